@@ -1,0 +1,177 @@
+package dev.once.server.grpc;
+
+import com.google.protobuf.ByteString;
+import dev.once.proto.v1.CacheGrpc;
+import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.GetRequest;
+import dev.once.proto.v1.GetResponse;
+import dev.once.proto.v1.PutRequest;
+import dev.once.proto.v1.PutResponse;
+import dev.once.server.store.Download;
+import dev.once.server.store.Entries;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Key;
+import dev.once.server.store.Store;
+import dev.once.server.store.Upload;
+import io.grpc.Channel;
+import io.grpc.Status;
+import io.grpc.StatusException;
+import io.grpc.stub.BlockingClientCall;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import org.jspecify.annotations.Nullable;
+
+/** A store at the other end of a gRPC channel. Nothing that it is sent is taken on trust. */
+public final class GrpcStore implements Store {
+  private interface Step<T extends @Nullable Object> {
+    T run() throws StatusException, InterruptedException, TimeoutException;
+  }
+
+  private final CacheGrpc.CacheBlockingV2Stub stub;
+  private final long patienceMillis;
+
+  /**
+   * Makes a client that gives a call up when the server is silent for {@code patience}. That bounds
+   * each message rather than the call, since a large result takes as long as it takes.
+   */
+  public GrpcStore(Channel channel, Duration patience) {
+    stub = CacheGrpc.newBlockingV2Stub(channel);
+    patienceMillis = patience.toMillis();
+  }
+
+  @Override
+  public Optional<Download> get(List<Key> keys) throws IOException {
+    GetRequest request = GetRequest.newBuilder().addAllKeys(bytes(keys)).build();
+    BlockingClientCall<?, GetResponse> call = stub.get(request);
+    GetResponse first = read(call);
+    if (first == null) {
+      return Optional.empty();
+    }
+    try {
+      GetResponse.Found found = first.getFound();
+      if (!request.getKeysList().contains(found.getKey())) {
+        throw new InvalidContentException("the server answered for a key that was not asked for");
+      }
+      Entries.check(found.getEntry());
+      return Optional.of(new Reader(call, new Key(found.getKey()), found.getEntry()));
+    } catch (InvalidContentException e) {
+      call.cancel("invalid answer", e);
+      throw e;
+    }
+  }
+
+  @Override
+  public Upload put(List<Key> keys, Entry entry) throws IOException {
+    Writer writer = new Writer(stub.put());
+    PutRequest.Start.Builder start =
+        PutRequest.Start.newBuilder().addAllKeys(bytes(keys)).setEntry(entry);
+    writer.write(PutRequest.newBuilder().setStart(start).build());
+    return writer;
+  }
+
+  private static List<ByteString> bytes(List<Key> keys) {
+    return keys.stream().map(Key::bytes).toList();
+  }
+
+  private <T> @Nullable T read(BlockingClientCall<?, T> call) throws IOException {
+    return this.<@Nullable T>attempt(call, () -> call.read(patienceMillis, TimeUnit.MILLISECONDS));
+  }
+
+  private <T extends @Nullable Object> T attempt(BlockingClientCall<?, ?> call, Step<T> step)
+      throws IOException {
+    try {
+      return step.run();
+    } catch (StatusException e) {
+      throw describe(e.getStatus());
+    } catch (TimeoutException e) {
+      call.cancel("no answer", e);
+      throw new IOException("no answer within " + patienceMillis + " ms", e);
+    } catch (InterruptedException e) {
+      call.cancel("interrupted", e);
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException();
+    }
+  }
+
+  private static IOException describe(Status status) {
+    Throwable cause = status.getCause();
+    String message = String.valueOf(cause == null ? status.getDescription() : cause.getMessage());
+    return switch (status.getCode()) {
+      case INVALID_ARGUMENT, DATA_LOSS -> new InvalidContentException(message);
+      default -> new IOException(status.getCode() + ": " + message);
+    };
+  }
+
+  private final class Reader implements Download {
+    private final BlockingClientCall<?, GetResponse> call;
+    private final Key key;
+    private final Entry entry;
+
+    Reader(BlockingClientCall<?, GetResponse> call, Key key, Entry entry) {
+      this.call = call;
+      this.key = key;
+      this.entry = entry;
+    }
+
+    @Override
+    public Key key() {
+      return key;
+    }
+
+    @Override
+    public Entry entry() {
+      return entry;
+    }
+
+    @Override
+    public ByteString nextChunk() throws IOException {
+      GetResponse response = read(call);
+      if (response == null || !response.hasChunk()) {
+        throw new InvalidContentException("the server sent fewer chunks than the entry names");
+      }
+      return response.getChunk();
+    }
+
+    @Override
+    public void close() {
+      call.cancel("done", null);
+    }
+  }
+
+  private final class Writer implements Upload {
+    private final BlockingClientCall<PutRequest, PutResponse> call;
+
+    Writer(BlockingClientCall<PutRequest, PutResponse> call) {
+      this.call = call;
+    }
+
+    void write(PutRequest request) throws IOException {
+      if (!attempt(call, () -> call.write(request, patienceMillis, TimeUnit.MILLISECONDS))) {
+        throw new IOException("the server ended the upload early");
+      }
+    }
+
+    @Override
+    public void add(ByteString chunk) throws IOException {
+      write(PutRequest.newBuilder().setChunk(chunk).build());
+    }
+
+    @Override
+    public void commit() throws IOException {
+      call.halfClose();
+      if (read(call) == null) {
+        throw new IOException("the server did not acknowledge the upload");
+      }
+    }
+
+    @Override
+    public void close() {
+      call.cancel("done", null);
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** The store over gRPC, from both ends. */
+@NullMarked
+package dev.once.server.grpc;
+
+import org.jspecify.annotations.NullMarked;

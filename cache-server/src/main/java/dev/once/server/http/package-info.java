@@ -1,0 +1,5 @@
+/** The server's HTTP routes. */
+@NullMarked
+package dev.once.server.http;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,43 @@
+package dev.once.server.store;
+
+import com.github.luben.zstd.Zstd;
+import com.github.luben.zstd.ZstdException;
+import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
+import dev.once.proto.v1.ChunkId;
+
+/** Names, compresses and verifies chunks. */
+public final class Chunks {
+  /** Keeps a chunk well inside gRPC's message limit, and the memory of a transfer small. */
+  public static final int MAX_SIZE = 1 << 20;
+
+  /** Builds wait for compression, and higher levels gain little on objects. */
+  private static final int LEVEL = 1;
+
+  private Chunks() {}
+
+  public static ChunkId identify(byte[] content) {
+    return ChunkId.newBuilder()
+        .setSha256(UnsafeByteOperations.unsafeWrap(Sha256.of(content)))
+        .setSize(content.length)
+        .build();
+  }
+
+  public static ByteString pack(byte[] content) {
+    return UnsafeByteOperations.unsafeWrap(Zstd.compress(content, LEVEL));
+  }
+
+  /** Returns the content that {@code id} names, or throws. */
+  public static byte[] unpack(ChunkId id, ByteString packed) throws InvalidContentException {
+    byte[] content = new byte[id.getSize()];
+    try {
+      long size = Zstd.decompress(content, packed.toByteArray());
+      if (size == content.length && identify(content).equals(id)) {
+        return content;
+      }
+    } catch (ZstdException e) {
+      throw new InvalidContentException("a chunk cannot be decompressed: " + e.getMessage());
+    }
+    throw new InvalidContentException("a chunk does not match its digest");
+  }
+}

@@ -1,0 +1,19 @@
+package dev.once.server.store;
+
+import com.google.protobuf.ByteString;
+import dev.once.proto.v1.Entry;
+import java.io.IOException;
+
+/** An entry that is being read. */
+public interface Download extends AutoCloseable {
+  /** The key that matched. */
+  Key key();
+
+  Entry entry();
+
+  /** The entry's next chunk, still compressed. Whoever unpacks it verifies it. */
+  ByteString nextChunk() throws IOException;
+
+  @Override
+  void close();
+}

@@ -1,0 +1,15 @@
+package dev.once.server.store;
+
+import com.google.protobuf.ByteString;
+import java.io.IOException;
+
+/** An entry that is being written. Closing it before {@link #commit} abandons it. */
+public interface Upload extends AutoCloseable {
+  /** Adds the entry's next chunk, compressed. */
+  void add(ByteString chunk) throws IOException;
+
+  void commit() throws IOException;
+
+  @Override
+  void close();
+}
