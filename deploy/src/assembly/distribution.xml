@@ -35,7 +35,8 @@
       <unpack>true</unpack>
       <unpackOptions>
         <includes>
-          <include>**/*.so</include>
+          <include>librocksdbjni-linux64.so</include>
+          <include>linux/amd64/*.so</include>
         </includes>
       </unpackOptions>
     </dependencySet>

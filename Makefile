@@ -1,0 +1,59 @@
+MVN ?= mvn -B -ntp
+PREFIX ?= /usr/local
+
+DIST := deploy/target/once
+ONCE := $(DIST)/bin/once
+SOURCES := $(shell find . -name target -prune -o -type f \( -name pom.xml -o -path '*/src/main/*' -o -path '*/src/assembly/*' \) -print)
+C_SOURCES := $(wildcard client-agent/src/main/c/*/*.[ch] deploy/example/*.cc deploy/example/*.h)
+SCRIPTS := .ci/run $(wildcard deploy/scripts/*.sh)
+PACKAGES := deploy/scripts/packages.sh
+
+.PHONY: dist demo test test-headers test-projects fuzz bench install format clean
+
+dist: $(ONCE)
+
+$(ONCE): $(SOURCES)
+	$(PACKAGES) build
+	rm -rf $(DIST)
+	$(MVN) -q package -Dmaven.test.skip=true
+	touch $@
+
+demo: dist
+	deploy/scripts/demo.sh $(ONCE)
+
+# From clean, because the linters see only what the compiler is made to compile.
+test:
+	$(PACKAGES) build test
+	shellcheck $(SCRIPTS)
+	clang-format --dry-run --Werror $(C_SOURCES)
+	$(MVN) -Plint clean verify
+
+# The scanner against -M on every header, where "make test" takes a sample.
+test-headers:
+	$(PACKAGES) build test
+	$(MVN) verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false -Dit.test=HeaderCorpusIT -Dheaders=all
+
+test-projects: dist
+	$(PACKAGES) test projects
+	deploy/scripts/real-projects.sh $(ONCE)
+
+fuzz:
+	$(PACKAGES) build
+	deploy/scripts/fuzz.sh
+
+bench: dist
+	$(PACKAGES) bench
+	java -Djdk.lang.Process.launchMechanism=VFORK -cp 'loadtest/target/classes:$(DIST)/lib/once/*' dev.once.loadtest.Benchmarks $(ONCE) $(ONLY)
+
+install: dist
+	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib"
+	rm -rf "$(DESTDIR)$(PREFIX)/lib/once"
+	cp -R $(DIST)/lib/once "$(DESTDIR)$(PREFIX)/lib/"
+	install -m 755 $(ONCE) "$(DESTDIR)$(PREFIX)/bin/once"
+
+format:
+	$(MVN) -q spotless:apply
+	clang-format -i $(C_SOURCES)
+
+clean:
+	$(MVN) -q clean

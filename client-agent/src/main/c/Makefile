@@ -1,0 +1,14 @@
+# Builds the launcher and the agent's JNI library. Maven runs this and passes JDK.
+OUT := ../../../target/native
+STRICT := -std=c11 -D_GNU_SOURCE -O2 -Wall -Wextra -Werror
+
+all: $(OUT)/once $(OUT)/libonce.so
+
+# Static, because the dynamic loader would take a fifth of a hit.
+$(OUT)/once: $(wildcard launcher/*) Makefile
+	mkdir -p $(OUT)
+	$(CC) $(STRICT) -static -s -o $@ $(filter %.c,$^)
+
+$(OUT)/libonce.so: $(wildcard jni/*) Makefile
+	mkdir -p $(OUT)
+	$(CC) $(STRICT) -shared -fPIC -I"$(JDK)/include" -I"$(JDK)/include/linux" -o $@ $(filter %.c,$^)

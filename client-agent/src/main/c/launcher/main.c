@@ -1,0 +1,90 @@
+// The `once` program. It holds no cache logic, and whatever goes wrong, it runs the compiler.
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "java.h"
+#include "search.h"
+#include "session.h"
+
+static bool is_one_of(const char *word, const char *const *words) {
+  for (; word && *words; words++) {
+    if (strcasecmp(word, *words) == 0) return true;
+  }
+  return false;
+}
+
+#define IS_ONE_OF(word, ...) is_one_of(word, (const char *const[]){__VA_ARGS__, NULL})
+
+// A closed one would be taken by our own socket or pipes.
+static bool standard_streams_open(void) {
+  for (int fd = 0; fd < 3; fd++) {
+    if (fcntl(fd, F_GETFD) < 0) return false;
+  }
+  return true;
+}
+
+static int compile(char **argv, bool called_by_link) {
+  char *program = find_compiler(argv, called_by_link);
+  if (!program) {
+    fprintf(stderr, "once: %s is neither a compiler on PATH nor a command (see once --help)\n",
+            base_name(argv[0]));
+    return 127;
+  }
+  if (!IS_ONE_OF(getenv("ONCE_DISABLE"), "1", "true", "yes", "on") && standard_streams_open()) {
+    call_agent(program, &argv, true);
+  }
+  execvp(program, argv);
+  int error = errno;
+  fprintf(stderr, "once: cannot run %s: %s\n", program, strerror(error));
+  return error == ENOENT ? 127 : 126;
+}
+
+static bool needs_agent(char **arguments) {
+  for (char **word = arguments; *word && strcmp(*word, "--") != 0; word++) {
+    if (IS_ONE_OF(*word, "-h", "--help")) return false;
+  }
+  return IS_ONE_OF(arguments[0], "scan", "clear") ||
+         (IS_ONE_OF(arguments[0], "agent") && IS_ONE_OF(arguments[1], "start"));
+}
+
+static Connection run_in_own_jvm(char **arguments) {
+  char *const brief[] = {"-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", NULL};
+  char *const lasting[] = {NULL};
+  char **command = java_command(IS_ONE_OF(arguments[0], "server") ? lasting : brief,
+                                "dev.once.agent.CommandMain", arguments);
+  if (command) {
+    for (char *const *variable = JAVA_ENVIRONMENT; *variable; variable++) putenv(*variable);
+    execv(command[0], command);
+  }
+  return NO_JAVA;
+}
+
+// A running agent answers in a millisecond, where a new JVM takes hundreds.
+static int command(char **arguments) {
+  Connection problem = NOT_RUNNING;
+  if (!IS_ONE_OF(arguments[0], "server"))
+    problem = call_agent(NULL, &arguments, needs_agent(arguments));
+  if (problem == NOT_RUNNING) problem = run_in_own_jvm(arguments);
+  fprintf(stderr, "once: %s\n",
+          problem == NO_JAVA ? "Java 17 or later was not found in JAVA_HOME or on PATH; until it "
+                               "is, compiles run uncached"
+          : problem == FOREIGN_OWNER
+              ? "another user holds the agent's socket; compiles run uncached"
+              : "the agent did not answer; once --version shows whether Java can run it");
+  return 1;
+}
+
+int main(int argc, char **argv) {
+  if (argc < 1) return 2;
+  if (strcmp(base_name(argv[0]), "once") != 0) return compile(argv, true);
+  if (argc == 1 || argv[1][0] == '-' ||
+      IS_ONE_OF(argv[1], "agent", "clear", "config", "flush", "help", "scan", "server", "stats")) {
+    return command(argv + 1);
+  }
+  return compile(argv + 1, false);
+}

@@ -1,0 +1,132 @@
+#include "outputs.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/sendfile.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "buffer.h"
+#include "search.h"
+
+enum { MAX_FILES = 16 };
+
+typedef struct {
+  char *path;
+  char *draft;
+  int fd;
+  bool exists;
+  bool overwrite;
+} File;
+
+static File files[MAX_FILES];
+static int file_count;
+static Buffer printed[2];
+// Where data goes now, if not to the last file.
+static Buffer *printing;
+static bool failed;
+static sigset_t original_signals;
+static bool signals_held;
+
+// A signal takes effect once the drafts are in place or gone.
+static void hold_signals(void) {
+  if (signals_held) return;
+  sigset_t all;
+  sigfillset(&all);
+  signals_held = sigprocmask(SIG_BLOCK, &all, &original_signals) == 0;
+}
+
+static bool begin_file(File *file, Placement placement, const char *path) {
+  struct stat status;
+  file->exists = lstat(path, &status) == 0;
+  // Links, devices and read-only files are for the compiler to deal with.
+  if (file->exists ? !S_ISREG(status.st_mode) || access(path, W_OK) != 0 : errno != ENOENT)
+    return false;
+  file->overwrite =
+      file->exists && (placement == PLACE_OVERWRITE ||
+                       (placement == PLACE_REPLACE_UNLESS_EMPTY && status.st_size == 0));
+  file->path = strdup(path);
+  int directory = base_name(path) - path;
+  if (!file->path ||
+      asprintf(&file->draft, "%.*s.once-%d-%d", directory, path, getpid(), file_count) < 0) {
+    return false;
+  }
+  hold_signals();
+  file->fd = open(file->draft, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  return file->fd >= 0;
+}
+
+void output_begin(Placement placement, const char *path) {
+  printing = placement >= PLACE_STDOUT ? &printed[placement == PLACE_STDERR] : NULL;
+  if (printing || failed) return;
+  if (file_count < MAX_FILES && begin_file(&files[file_count], placement, path)) {
+    file_count++;
+  } else {
+    failed = true;
+  }
+}
+
+void output_append(const char *data, size_t size) {
+  if (printing) {
+    buffer_append(printing, data, size);
+  } else if (failed || file_count == 0 || !write_all(files[file_count - 1].fd, data, size)) {
+    failed = true;
+  }
+}
+
+static bool overwrite(const File *file) {
+  int target = open(file->path, O_WRONLY | O_TRUNC | O_CLOEXEC);
+  if (target < 0) return false;
+  off_t offset = 0;
+  ssize_t copied;
+  while ((copied = sendfile(target, file->fd, &offset, 1 << 30)) > 0) {
+  }
+  return close(target) == 0 && copied == 0 && unlink(file->draft) == 0;
+}
+
+static bool place(File *file) {
+  bool copied = !file->overwrite || overwrite(file);
+  // Network file systems report a failed write only here.
+  bool closed = close(file->fd) == 0;
+  file->fd = -1;
+  if (file->overwrite || !closed) return copied && closed;
+  // Renaming over a file makes ext4 write the new one to disk first.
+  if (file->exists) unlink(file->path);
+  return rename(file->draft, file->path) == 0;
+}
+
+static void drop_drafts(int first) {
+  for (int i = first; i < file_count; i++) {
+    close(files[i].fd);
+    unlink(files[i].draft);
+  }
+  file_count = 0;
+  if (signals_held) sigprocmask(SIG_SETMASK, &original_signals, NULL);
+  signals_held = false;
+}
+
+bool outputs_commit(void) {
+  failed |= printed[0].failed || printed[1].failed;
+  int placed = 0;
+  while (!failed && placed < file_count && place(&files[placed])) placed++;
+  failed |= placed < file_count;
+  drop_drafts(placed);
+  if (failed) return false;
+  write_all(STDERR_FILENO, printed[1].data, printed[1].size);
+  if (!write_all(STDOUT_FILENO, printed[0].data, printed[0].size)) {
+    perror("once: cannot write to standard output");
+    _exit(1);
+  }
+  return true;
+}
+
+void outputs_discard(void) {
+  drop_drafts(0);
+  buffer_free(&printed[0]);
+  buffer_free(&printed[1]);
+  failed = false;
+}

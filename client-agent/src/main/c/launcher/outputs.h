@@ -1,0 +1,24 @@
+// Puts a cached result in place. Nothing shows until all of it has arrived.
+//
+// The launcher writes the files, rather than the agent, so that they get the caller's umask and
+// limits, and so that an agent which was given up on cannot write later.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+// What happens to a file that is already there; each compiler has its habits. Mirrors
+// Placement.java.
+typedef enum {
+  PLACE_REPLACE,
+  PLACE_REPLACE_UNLESS_EMPTY,
+  PLACE_OVERWRITE,
+  PLACE_STDOUT,
+  PLACE_STDERR,
+} Placement;
+
+void output_begin(Placement placement, const char *path);
+void output_append(const char *data, size_t size);
+// Returns false, having printed nothing, if the compiler must be run instead.
+bool outputs_commit(void);
+void outputs_discard(void);

@@ -1,0 +1,170 @@
+#include "run.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <sys/wait.h>
+#include <termios.h>
+#include <unistd.h>
+
+enum { MAX_CAPTURE = 256 << 20, PIPE_SIZE = 1 << 20 };
+
+typedef struct {
+  int ours;
+  int childs;
+  // Where to pass the bytes on, or -1.
+  int echo;
+  Buffer *capture;
+} Stream;
+
+// Compilers choose colour and width by asking their stderr, so it must look like the caller's.
+static bool open_terminal(Stream *stream) {
+  stream->ours = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
+  if (stream->ours < 0 || unlockpt(stream->ours) != 0) return false;
+  const char *name = ptsname(stream->ours);
+  stream->childs = name ? open(name, O_RDWR | O_NOCTTY | O_CLOEXEC) : -1;
+  struct termios modes;
+  if (stream->childs < 0 || tcgetattr(stream->childs, &modes) != 0) return false;
+  // The caller's terminal will translate line ends itself.
+  modes.c_oflag &= ~OPOST;
+  struct winsize size;
+  if (ioctl(stream->echo, TIOCGWINSZ, &size) == 0) ioctl(stream->childs, TIOCSWINSZ, &size);
+  return tcsetattr(stream->childs, TCSANOW, &modes) == 0;
+}
+
+static bool open_stream(Stream *stream) {
+  if (stream->echo == STDERR_FILENO && isatty(stream->echo)) {
+    if (!open_terminal(stream)) return false;
+  } else {
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0) return false;
+    stream->ours = ends[0];
+    stream->childs = ends[1];
+  }
+  return fcntl(stream->ours, F_SETFL, O_NONBLOCK) == 0;
+}
+
+static void drain(Stream *stream) {
+  static char data[1 << 16];
+  while (stream->ours >= 0) {
+    ssize_t size = read(stream->ours, data, sizeof data);
+    if (size < 0 && (errno == EAGAIN || errno == EINTR)) return;
+    if (size > 0) {
+      if (stream->capture->size > MAX_CAPTURE) stream->capture->failed = true;
+      buffer_append(stream->capture, data, size);
+      if (stream->echo < 0 || write_all(stream->echo, data, size)) continue;
+      // Closing passes the failure on to the compiler.
+      stream->capture->failed = true;
+    }
+    close(stream->ours);
+    stream->ours = -1;
+  }
+}
+
+_Noreturn static void become_compiler(const Run *run, const Stream *streams) {
+  // Whoever kills the launcher means to kill the compiler.
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (!run->visible) {
+    int input = memfd_create("stdin", MFD_CLOEXEC);
+    if (!write_all(input, run->input, run->input_size) || lseek(input, 0, SEEK_SET) != 0)
+      _exit(126);
+    dup2(input, STDIN_FILENO);
+  }
+  dup2(streams[0].childs, STDOUT_FILENO);
+  dup2(streams[1].childs, STDERR_FILENO);
+  for (char **change = run->environment_changes; change && *change; change++) {
+    strchr(*change, '=') ? putenv(*change) : unsetenv(*change);
+  }
+  execvp(run->program, run->argv);
+  fprintf(stderr, "once: cannot run %s: %s\n", run->program, strerror(errno));
+  _exit(126);
+}
+
+// A driver that dies of a signal leaves its cc1 or assembler running, and they are ours by now.
+static void end_orphans(void) {
+  char path[64];
+  snprintf(path, sizeof path, "/proc/self/task/%d/children", getpid());
+  for (int pid = 1; pid > 0;) {
+    FILE *children = fopen(path, "re");
+    if (!children) return;
+    if (fscanf(children, "%d", &pid) != 1) pid = 0;
+    fclose(children);
+    if (pid > 0 && (kill(pid, SIGKILL) != 0 || waitpid(pid, NULL, 0) != pid)) return;
+  }
+}
+
+// Returns the signal that this process was sent meanwhile, or 0.
+static int supervise(pid_t child, int signals, Stream *streams, int *status) {
+  int received = 0;
+  for (bool ended = false; !ended;) {
+    struct pollfd events[] = {
+        {streams[0].ours, POLLIN, 0}, {streams[1].ours, POLLIN, 0}, {signals, POLLIN, 0}};
+    poll(events, 3, -1);
+    struct signalfd_siginfo info;
+    if (events[2].revents && read(signals, &info, sizeof info) == sizeof info) {
+      if (info.ssi_signo == SIGCHLD) {
+        ended = waitpid(child, status, WNOHANG) == child;
+      } else {
+        received = info.ssi_signo;
+        prctl(PR_SET_CHILD_SUBREAPER, 1);
+        // The terminal signals the whole group, the child included.
+        if (info.ssi_code != SI_KERNEL) kill(child, received);
+      }
+    }
+    for (int i = 0; i < 2; i++) {
+      if (ended || events[i].revents) drain(&streams[i]);
+    }
+  }
+  return received;
+}
+
+bool run_child(const Run *run, RunResult *result) {
+  *result = (RunResult){0};
+  Stream streams[] = {{-1, -1, run->visible ? STDOUT_FILENO : -1, &result->out},
+                      {-1, -1, run->visible ? STDERR_FILENO : -1, &result->err}};
+  sigset_t watched, original;
+  sigemptyset(&watched);
+  static const int WATCHED[] = {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+  for (size_t i = 0; i < sizeof WATCHED / sizeof *WATCHED; i++) sigaddset(&watched, WATCHED[i]);
+  int signals = signalfd(-1, &watched, SFD_CLOEXEC);
+  if (signals < 0 || !open_stream(&streams[0]) || !open_stream(&streams[1])) return false;
+  // Preprocessed text is megabytes, and a small pipe would switch processes for each page of it.
+  if (!run->visible) fcntl(streams[0].ours, F_SETPIPE_SZ, PIPE_SIZE);
+
+  // Were SIGCHLD ignored, the child's status would be lost.
+  signal(SIGCHLD, SIG_DFL);
+  sigprocmask(SIG_BLOCK, &watched, &original);
+  pid_t child = fork();
+  if (child == 0) {
+    sigprocmask(SIG_SETMASK, &original, NULL);
+    become_compiler(run, streams);
+  }
+  for (int i = 0; i < 2; i++) close(streams[i].childs);
+  int received = child > 0 ? supervise(child, signals, streams, &result->status) : 0;
+  for (int i = 0; i < 2; i++) close(streams[i].ours);
+  close(signals);
+  if (received && result->status != 0) end_orphans();
+  sigprocmask(SIG_SETMASK, &original, NULL);
+  if (received && !run->visible) raise(received);
+  return child > 0;
+}
+
+void exit_like(int status) {
+  if (WIFSIGNALED(status)) {
+    // The core file, if any, should be the compiler's.
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    signal(WTERMSIG(status), SIG_DFL);
+    raise(WTERMSIG(status));
+    _exit(128 + WTERMSIG(status));
+  }
+  _exit(WEXITSTATUS(status));
+}

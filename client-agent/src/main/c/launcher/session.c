@@ -1,0 +1,142 @@
+#include "session.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <sys/ioctl.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "outputs.h"
+#include "run.h"
+
+static uint32_t columns(int fd) {
+  struct winsize size;
+  return ioctl(fd, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
+}
+
+static bool send_call(Agent *agent, const char *program, char **argv) {
+  char directory[PATH_MAX];
+  struct stat out, err;
+  if (fstat(STDOUT_FILENO, &out) != 0 || fstat(STDERR_FILENO, &err) != 0) return false;
+  bool terminal = S_ISCHR(err.st_mode) && isatty(STDERR_FILENO);
+  Buffer call = {0};
+  put_type(&call, program ? MESSAGE_COMPILE_CALL : MESSAGE_COMMAND_CALL);
+  put_string(&call, program ? program : "");
+  put_list(&call, argv);
+  put_string(&call, getcwd(directory, sizeof directory) ? directory : "");
+  put_list(&call, environ);
+  put_number(&call, terminal);
+  // GCC takes the width from stdin, and Clang from stderr.
+  put_number(&call, terminal ? columns(STDIN_FILENO) : 0);
+  put_number(&call, terminal ? columns(STDERR_FILENO) : 0);
+  put_number(&call, out.st_dev == err.st_dev && out.st_ino == err.st_ino);
+  return send_message(agent, &call);
+}
+
+static bool send_result(Agent *agent, RunResult *result) {
+  bool complete = !result->out.failed && !result->err.failed;
+  Buffer message = {0};
+  put_type(&message, MESSAGE_RESULT);
+  put_number(&message, result->status);
+  put_number(&message, complete);
+  put_bytes(&message, result->out.data, complete ? result->out.size : 0);
+  put_bytes(&message, result->err.data, complete ? result->err.size : 0);
+  buffer_free(&result->out);
+  buffer_free(&result->err);
+  return send_message(agent, &message);
+}
+
+static bool ask(Agent *agent, Message *message) {
+  Run run = {.program = take_string(message)};
+  run.argv = take_list(message);
+  run.environment_changes = take_list(message);
+  run.input = take_bytes(message, &run.input_size);
+  RunResult result;
+  return run_child(&run, &result) && send_result(agent, &result);
+}
+
+static void print(Message *message) {
+  int fd = take_number(message);
+  size_t size;
+  const char *data = take_bytes(message, &size);
+  write_all(fd, data, size);
+}
+
+// Once the compiler has run, its status stands whatever becomes of the agent.
+static void compile(Agent *agent, const char *program, Message *message) {
+  Run run = {.program = program, .argv = take_list(message), .visible = true};
+  RunResult result;
+  if (!run_child(&run, &result)) return;
+  if (send_result(agent, &result)) {
+    while (receive_message(agent, message)) {
+      if (message->type == MESSAGE_PRINT) {
+        print(message);
+      } else if (message->type != MESSAGE_ASK || !ask(agent, message)) {
+        break;
+      }
+    }
+  }
+  exit_like(result.status);
+}
+
+static bool finish(Agent *agent, Message *message) {
+  int status = take_number(message);
+  if (take_number(message)) receive_message(agent, message);
+  if (outputs_commit()) _exit(status);
+  Buffer reply = {0};
+  put_type(&reply, MESSAGE_UNDELIVERABLE);
+  return send_message(agent, &reply);
+}
+
+static bool obey(Agent *agent, const char *program, char ***argv, Message *message) {
+  size_t size;
+  switch (message->type) {
+    case MESSAGE_ASK:
+      return ask(agent, message);
+    case MESSAGE_COMPILE:
+      compile(agent, program, message);
+      return false;
+    case MESSAGE_OUTPUT: {
+      Placement placement = take_number(message);
+      output_begin(placement, take_string(message));
+      return true;
+    }
+    case MESSAGE_DATA: {
+      const char *data = take_bytes(message, &size);
+      output_append(data, size);
+      return true;
+    }
+    case MESSAGE_DISCARD:
+      outputs_discard();
+      return true;
+    case MESSAGE_PRINT:
+      print(message);
+      return true;
+    case MESSAGE_FINISH:
+      return finish(agent, message);
+    case MESSAGE_EXEC: {
+      char **replacement = take_list(message);
+      if (*replacement) *argv = replacement;
+      return false;
+    }
+    default:
+      return false;
+  }
+}
+
+Connection call_agent(const char *program, char ***argv, bool may_start) {
+  for (int attempt = 1;; attempt++) {
+    Agent agent;
+    Connection connection = connect_to_agent(&agent, may_start);
+    if (connection != CONNECTED) return connection;
+    Message message = {0};
+    if (send_call(&agent, program, *argv)) {
+      while (receive_message(&agent, &message) && obey(&agent, program, argv, &message)) {
+      }
+    }
+    close(agent.fd);
+    outputs_discard();
+    // An agent that closes without a word was on its way out, and another can take the call.
+    if (agent.answered || agent.fresh || attempt == 2) return UNREACHABLE;
+  }
+}

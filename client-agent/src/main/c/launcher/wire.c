@@ -1,0 +1,137 @@
+#include "wire.h"
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+enum { HEADER_SIZE = 5, POLL_MS = 500, SILENCE_LIMIT_MS = 10000 };
+
+void put_type(Buffer *message, char type) {
+  char header[HEADER_SIZE] = {type};
+  buffer_append(message, header, sizeof header);
+}
+
+void put_number(Buffer *message, uint32_t number) {
+  uint32_t ordered = htonl(number);
+  buffer_append(message, &ordered, sizeof ordered);
+}
+
+void put_bytes(Buffer *message, const char *data, size_t size) {
+  put_number(message, size);
+  buffer_append(message, data, size);
+  buffer_append(message, "", 1);
+}
+
+void put_string(Buffer *message, const char *string) { put_bytes(message, string, strlen(string)); }
+
+void put_list(Buffer *message, char *const *strings) {
+  uint32_t count = 0;
+  while (strings[count]) count++;
+  put_number(message, count);
+  while (*strings) put_string(message, *strings++);
+}
+
+static bool is_stopped(pid_t pid) {
+  char path[32], status[512] = "";
+  snprintf(path, sizeof path, "/proc/%d/stat", pid);
+  int fd = open(path, O_RDONLY | O_CLOEXEC);
+  if (fd < 0) return false;
+  ssize_t size = read(fd, status, sizeof status - 1);
+  close(fd);
+  const char *name_end = size > 0 ? strrchr(status, ')') : NULL;
+  return name_end && strncmp(name_end, ") T", 3) == 0;
+}
+
+// A working agent sends a heartbeat every second. One that does not is killed, so that the next
+// compile starts another instead of waiting again.
+static bool await(Agent *agent, short events) {
+  for (int waited = 0; waited < SILENCE_LIMIT_MS; waited += POLL_MS) {
+    if (poll(&(struct pollfd){.fd = agent->fd, .events = events}, 1, POLL_MS) != 0) return true;
+    if (is_stopped(agent->pid)) break;
+  }
+  // The pid is 0 when the agent is in another pid namespace.
+  if (agent->pid > 0) kill(agent->pid, SIGKILL);
+  agent->answered = true;
+  return false;
+}
+
+static bool transfer(Agent *agent, char *data, size_t size, short direction) {
+  while (size > 0) {
+    ssize_t moved = direction == POLLOUT ? send(agent->fd, data, size, MSG_NOSIGNAL)
+                                         : recv(agent->fd, data, size, 0);
+    if (moved > 0) {
+      data += moved;
+      size -= moved;
+    } else if (moved == 0 || (errno != EAGAIN && errno != EINTR) || !await(agent, direction)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+bool send_message(Agent *agent, Buffer *message) {
+  bool sent = false;
+  if (!message->failed) {
+    uint32_t length = htonl(message->size - HEADER_SIZE);
+    memcpy(message->data + 1, &length, sizeof length);
+    sent = transfer(agent, message->data, message->size, POLLOUT);
+  }
+  buffer_free(message);
+  return sent;
+}
+
+bool receive_message(Agent *agent, Message *message) {
+  do {
+    char header[HEADER_SIZE];
+    if (!transfer(agent, header, sizeof header, POLLIN)) return false;
+    agent->answered = true;
+    uint32_t length;
+    memcpy(&length, header + 1, sizeof length);
+    message->type = header[0];
+    message->position = message->fields.size = 0;
+    char *room = buffer_extend(&message->fields, ntohl(length));
+    if (!room || !transfer(agent, room, ntohl(length), POLLIN)) return false;
+  } while (message->type == MESSAGE_HEARTBEAT);
+  return true;
+}
+
+static char *take(Message *message, size_t size) {
+  if (size > message->fields.size - message->position) return NULL;
+  message->position += size;
+  return message->fields.data + message->position - size;
+}
+
+uint32_t take_number(Message *message) {
+  uint32_t ordered = 0;
+  const char *data = take(message, sizeof ordered);
+  if (data) memcpy(&ordered, data, sizeof ordered);
+  return ntohl(ordered);
+}
+
+char *take_bytes(Message *message, size_t *size) {
+  *size = take_number(message);
+  char *data = take(message, *size + 1);
+  if (!data) *size = 0;
+  return data ? data : "";
+}
+
+char *take_string(Message *message) {
+  size_t size;
+  return take_bytes(message, &size);
+}
+
+char **take_list(Message *message) {
+  static char *empty[] = {NULL};
+  size_t count = take_number(message);
+  char **strings = calloc(count + 1, sizeof *strings);
+  if (!strings) return empty;
+  for (size_t i = 0; i < count; i++) strings[i] = take_string(message);
+  return strings;
+}

@@ -1,0 +1,108 @@
+package dev.once.agent.cache;
+
+import dev.once.agent.inputs.FileDigests;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawFiles;
+import dev.once.agent.report.Counters;
+import dev.once.agent.report.Journal;
+import dev.once.agent.settings.Setting;
+import dev.once.agent.settings.Settings;
+import dev.once.agent.toolchain.Shelf;
+import dev.once.agent.toolchain.Toolchains;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** One cache directory, open. {@code docs/architecture.md} lists what is in it. */
+public final class CacheDirectory implements AutoCloseable {
+  static final String LOCK = "lock";
+  public static final String LOG = "once.log";
+
+  private final String path;
+  private final FileStatus.Identity lockIdentity;
+  private final LocalStore store;
+  private final Journal journal;
+  private final Toolchains toolchains;
+  private final Map<List<?>, Remote> remotes = new ConcurrentHashMap<>();
+
+  CacheDirectory(String path, FileDigests digests) throws IOException {
+    this.path = path;
+    Path directory = RawFiles.pinDirectory(path);
+    journal = new Journal(Counters.in(directory.resolve("counters-1")), directory.resolve(LOG));
+    if (!Files.exists(directory.resolve("CACHEDIR.TAG"))) {
+      // Backup tools pass over a directory with this file.
+      Files.writeString(
+          directory.resolve("CACHEDIR.TAG"), "Signature: 8a477f597d28d172789f06886806bc55\n");
+    }
+    store =
+        new LocalStore(
+            directory,
+            FileChannel.open(
+                directory.resolve(LOCK), StandardOpenOption.CREATE, StandardOpenOption.WRITE));
+    lockIdentity = FileStatus.of(directory.resolve(LOCK).toString()).identity();
+    toolchains = new Toolchains(new Shelf(directory.resolve("toolchains-1")), digests);
+  }
+
+  FileStatus.Identity lockIdentity() {
+    return lockIdentity;
+  }
+
+  boolean isDeleted() {
+    return !FileStatus.of(PathNames.resolve(path, LOCK)).identity().equals(lockIdentity);
+  }
+
+  public Journal journal() {
+    return journal;
+  }
+
+  public Toolchains toolchains() {
+    return toolchains;
+  }
+
+  /** The stores that one call may use. Throws if the local one cannot be opened. */
+  public Tiers tiers(Settings settings) throws IOException {
+    store.open();
+    List<String> servers = settings.get(Setting.REMOTE);
+    Duration patience = settings.get(Setting.REMOTE_TIMEOUT);
+    Optional<Remote> remote =
+        servers.isEmpty()
+            ? Optional.empty()
+            : Optional.of(
+                remotes.computeIfAbsent(
+                    List.of(servers, patience),
+                    unused -> new Remote(servers, patience, store, journal)));
+    return new Tiers(store, remote, settings, journal);
+  }
+
+  public void clear() throws IOException {
+    store.clear();
+  }
+
+  /** Waits for uploads, and describes those that could not be made. */
+  List<String> flush() throws InterruptedException {
+    List<String> problems = new ArrayList<>();
+    for (Remote remote : remotes.values()) {
+      remote.flush().ifPresent(problems::add);
+    }
+    return problems;
+  }
+
+  boolean isUploading() {
+    return remotes.values().stream().anyMatch(Remote::isUploading);
+  }
+
+  @Override
+  public void close() {
+    remotes.values().forEach(Remote::close);
+    store.close();
+  }
+}

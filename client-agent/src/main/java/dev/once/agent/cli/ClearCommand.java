@@ -1,0 +1,27 @@
+package dev.once.agent.cli;
+
+import dev.once.agent.os.RawText;
+import dev.once.agent.settings.Setting;
+import java.io.IOException;
+import picocli.CommandLine.Command;
+
+@Command(
+    name = "clear",
+    description = "Delete every result in the local cache. The server keeps its own.")
+final class ClearCommand extends Subcommand {
+  @Override
+  public Integer call() throws InterruptedException {
+    if (!context().settings().errors().isEmpty()) {
+      throw new CommandFailure(context().settings().errors().get(0));
+    }
+    // Uploads read from the local cache.
+    context().services().directories().flush().forEach(this::warn);
+    try {
+      context().cacheDirectory().clear();
+    } catch (IOException e) {
+      throw context().unusable(e);
+    }
+    out().println("Cleared " + RawText.printable(context().settings().get(Setting.DIR)));
+    return 0;
+  }
+}

@@ -1,0 +1,76 @@
+package dev.once.agent.cli;
+
+import dev.once.agent.lex.Escapes;
+import dev.once.agent.os.RawText;
+import dev.once.agent.settings.Setting;
+import dev.once.agent.settings.Settings;
+import dev.once.agent.settings.SettingsLoader;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(name = "config", description = "Show each setting's value and where it comes from.")
+final class ConfigCommand extends Subcommand {
+  @Option(names = "--json", description = "Print one JSON object.")
+  private boolean json;
+
+  static String[] settingsHelp() {
+    List<String> lines = new ArrayList<>();
+    lines.add(
+        "%nEach setting is ONCE_NAME in the environment, or name in $XDG_CONFIG_HOME/once/config.toml (~/.config), or else in $XDG_CONFIG_DIRS (/etc/xdg).");
+    for (Setting<?> setting : Setting.all()) {
+      lines.add("%n" + setting.name() + ": " + setting.allowed());
+      lines.add(setting.description());
+    }
+    return lines.toArray(String[]::new);
+  }
+
+  @Override
+  public Integer call() throws IOException {
+    Settings settings = context().settings();
+    if (json) {
+      Map<String, Object> fields = new LinkedHashMap<>();
+      for (Setting<?> setting : Setting.all()) {
+        fields.put(
+            setting.name(),
+            new TreeMap<>(
+                Map.of(
+                    "value",
+                    RawText.toUnicode(settings.text(setting)),
+                    "origin",
+                    settings.origin(setting))));
+      }
+      printJson(fields);
+    } else {
+      for (Setting<?> setting : Setting.all()) {
+        String value = RawText.printable(settings.text(setting));
+        out()
+            .println(
+                "%-44s # %s"
+                    .formatted(
+                        setting.name()
+                            + " = "
+                            + (settings.get(setting) instanceof Boolean on
+                                ? on
+                                : Escapes.quote(value)),
+                        settings.origin(setting)));
+      }
+      SettingsLoader.files(context().environment())
+          .forEach(file -> out().println("# reads " + RawText.printable(file)));
+    }
+    settings.messages().forEach(this::warn);
+    Set<String> known = Setting.all().stream().map(Setting::variable).collect(Collectors.toSet());
+    context().environment().names().stream()
+        .filter(name -> name.startsWith("ONCE_") && !known.contains(name))
+        .sorted()
+        .forEach(name -> warn(RawText.printable(name) + " is not a setting, and is ignored"));
+    return settings.messages().isEmpty() ? 0 : 1;
+  }
+}

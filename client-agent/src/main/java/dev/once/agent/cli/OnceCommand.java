@@ -1,0 +1,96 @@
+package dev.once.agent.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.once.agent.os.RawText;
+import dev.once.server.ServerCommand;
+import java.io.IOException;
+import java.io.OutputStreamWriter;
+import java.io.PrintWriter;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ScopeType;
+
+/** The root of the command tree. The launcher's {@code main.c} has the same list of names. */
+@Command(
+    name = "once",
+    scope = ScopeType.INHERIT,
+    mixinStandardHelpOptions = true,
+    versionProvider = OnceCommand.Version.class,
+    usageHelpWidth = 100,
+    subcommands = {
+      StatsCommand.class,
+      FlushCommand.class,
+      ConfigCommand.class,
+      ClearCommand.class,
+      ScanCommand.class,
+      AgentCommand.class,
+      ServerCommand.class,
+      CommandLine.HelpCommand.class
+    })
+public final class OnceCommand {
+  final Context context;
+
+  private OnceCommand(Context context) {
+    this.context = context;
+  }
+
+  /** Returns the exit status: 1 for a failure, and 2 for a wrong command line. */
+  public static int run(Context context) {
+    PrintWriter out = new PrintWriter(new OutputStreamWriter(context.stdout(), UTF_8));
+    PrintWriter err = new PrintWriter(new OutputStreamWriter(context.stderr(), UTF_8));
+    CommandLine commands =
+        new CommandLine(new OnceCommand(context))
+            .setOut(out)
+            .setErr(err)
+            .setExpandAtFiles(false)
+            .setExecutionExceptionHandler(OnceCommand::report);
+    commands.getSubcommands().get("scan").setStopAtPositional(true);
+    commands
+        .getCommandSpec()
+        .usageMessage()
+        .customSynopsis("once COMPILER [ARGUMENT...]", "   or: once COMMAND [OPTION...]")
+        .description(
+            "A shared compile cache for GCC and Clang. Put it in front of the compiler:",
+            "  once g++ -c main.cc        make CC=\"once gcc\"        cmake -DCMAKE_CXX_COMPILER_LAUNCHER=once");
+    commands
+        .getSubcommands()
+        .get("config")
+        .getCommandSpec()
+        .usageMessage()
+        .footer(ConfigCommand.settingsHelp());
+    try {
+      if (context.arguments().isEmpty()) {
+        commands.usage(err);
+        return CommandLine.ExitCode.USAGE;
+      }
+      return commands.execute(
+          context.arguments().stream().map(RawText::toUnicode).toArray(String[]::new));
+    } finally {
+      out.flush();
+      err.flush();
+    }
+  }
+
+  private static int report(Exception failure, CommandLine command, CommandLine.ParseResult parsed)
+      throws Exception {
+    if (!(failure instanceof CommandFailure || failure instanceof IOException)) {
+      throw failure;
+    }
+    command.getErr().println("once: " + failure.getMessage());
+    return 1;
+  }
+
+  static String version() {
+    return Objects.requireNonNullElse(
+        OnceCommand.class.getPackage().getImplementationVersion(), "unpackaged");
+  }
+
+  static final class Version implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {"once " + version()};
+    }
+  }
+}

@@ -1,0 +1,113 @@
+package dev.once.agent.cli;
+
+import dev.once.agent.cache.CacheDirectory;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawText;
+import dev.once.agent.report.Counter;
+import dev.once.agent.report.Counters;
+import dev.once.agent.report.Reason;
+import dev.once.agent.settings.Setting;
+import java.io.IOException;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.Locale;
+import java.util.Map;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(name = "stats", description = "Show what hit, what missed, and what could not be cached.")
+final class StatsCommand extends Subcommand {
+  @Option(names = "--json", description = "Print one JSON object.")
+  private boolean json;
+
+  @Option(names = "--zero", description = "Then set the counts to zero.")
+  private boolean zero;
+
+  @Override
+  public Integer call() throws IOException {
+    context().settings().messages().forEach(this::warn);
+    Counters counters = counters();
+    Map<Reason, Long> reasons = new EnumMap<>(Reason.class);
+    for (Reason reason : Reason.values()) {
+      if (counters.get(reason) > 0) {
+        reasons.put(reason, counters.get(reason));
+      }
+    }
+    long uncacheable = reasons.values().stream().mapToLong(Long::longValue).sum();
+    if (json) {
+      printJson(fields(counters, reasons, uncacheable));
+    } else {
+      printTable(counters, reasons, uncacheable);
+    }
+    if (zero) {
+      counters.zero();
+    }
+    return 0;
+  }
+
+  private Counters counters() {
+    try {
+      return context().cacheDirectory().journal().counters();
+    } catch (CommandFailure e) {
+      warn(e.getMessage() + "; compiles run uncached");
+      return context().services().directories().homeless().counters();
+    }
+  }
+
+  private static Map<String, Object> fields(
+      Counters counters, Map<Reason, Long> reasons, long uncacheable) {
+    Map<String, Object> fields = new LinkedHashMap<>();
+    for (Counter counter : Counter.values()) {
+      fields.put(counter.label(), counters.get(counter));
+    }
+    Map<String, Long> byLabel = new LinkedHashMap<>();
+    reasons.forEach((reason, count) -> byLabel.put(reason.label(), count));
+    fields.put("uncacheable", uncacheable);
+    fields.put("uncacheable_reasons", byLabel);
+    return fields;
+  }
+
+  private void printTable(Counters counters, Map<Reason, Long> reasons, long uncacheable) {
+    long hits = counters.get(Counter.HITS);
+    long cacheable = hits + counters.get(Counter.MISSES);
+    row(
+        "Hits",
+        hits,
+        hits == 0
+            ? ""
+            : String.format(
+                Locale.ROOT,
+                "%.1f%% of cacheable calls, %.1f s of compiling saved",
+                100.0 * hits / cacheable,
+                counters.get(Counter.COMPILE_MILLIS_SAVED) / 1000.0));
+    rowIfAny("  from the server", counters.get(Counter.REMOTE_HITS));
+    rowIfAny("  after preprocessing", counters.get(Counter.PREPROCESSED_HITS));
+    rowIfAny("  verified", counters.get(Counter.VERIFIED));
+    row("Misses", counters.get(Counter.MISSES), "");
+    rowIfAny("  not stored", counters.get(Counter.NOT_STORED));
+    row("Uncacheable", uncacheable, "");
+    reasons.forEach((reason, count) -> row("  " + reason.label(), count, reason.description()));
+    rowIfAny("Uploads", counters.get(Counter.UPLOADS));
+    rowIfAny("Scans left to -E", counters.get(Counter.SCANS_ABANDONED));
+    rowIfAny("Scans that -E corrected", counters.get(Counter.SCAN_DISAGREEMENTS));
+    rowIfAny("Server errors", counters.get(Counter.REMOTE_ERRORS));
+    rowIfAny("Local store errors", counters.get(Counter.LOCAL_ERRORS));
+    rowIfAny("Hits found wrong", counters.get(Counter.VERIFY_MISMATCHES));
+    String log = PathNames.resolve(context().settings().get(Setting.DIR), CacheDirectory.LOG);
+    if (FileStatus.of(log).exists()) {
+      out().println("Details are in " + RawText.printable(log));
+    }
+  }
+
+  private void rowIfAny(String label, long count) {
+    if (count > 0) {
+      row(label, count, "");
+    }
+  }
+
+  private void row(String label, long count, String remark) {
+    out()
+        .println(String.format(Locale.ROOT, "%-26s %7d  %s", label, count, remark).stripTrailing());
+  }
+}

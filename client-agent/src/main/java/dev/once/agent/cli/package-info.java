@@ -1,0 +1,5 @@
+/** Once's own commands. */
+@NullMarked
+package dev.once.agent.cli;
+
+import org.jspecify.annotations.NullMarked;

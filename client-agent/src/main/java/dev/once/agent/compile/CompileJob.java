@@ -1,0 +1,215 @@
+package dev.once.agent.compile;
+
+import dev.once.agent.cache.CacheDirectory;
+import dev.once.agent.cache.Tiers;
+import dev.once.agent.key.Binding;
+import dev.once.agent.key.KeySet;
+import dev.once.agent.key.TextAudit;
+import dev.once.agent.launcher.Call;
+import dev.once.agent.launcher.Launcher;
+import dev.once.agent.launcher.LauncherGoneException;
+import dev.once.agent.lex.ScanAbandoned;
+import dev.once.agent.os.RawText;
+import dev.once.agent.output.OutputPlan;
+import dev.once.agent.report.Bypass;
+import dev.once.agent.report.Counter;
+import dev.once.agent.report.Journal;
+import dev.once.agent.report.Reason;
+import dev.once.agent.scan.Closure;
+import dev.once.agent.scan.ScanCheck;
+import dev.once.agent.scan.Unit;
+import dev.once.agent.settings.Settings;
+import dev.once.proto.v1.Role;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** The way of one compile: from the cheapest key to the dearest, and then to the compiler. */
+final class CompileJob {
+  private final Compiles shared;
+  private final CacheDirectory directory;
+  private final Tiers tiers;
+  private final Call call;
+  private final Settings settings;
+  private final Launcher launcher;
+  private final Journal journal;
+  private final Lookup lookup;
+  private List<String> arguments;
+
+  CompileJob(
+      Compiles shared,
+      CacheDirectory directory,
+      Tiers tiers,
+      Call call,
+      Settings settings,
+      Launcher launcher) {
+    this.shared = shared;
+    this.directory = directory;
+    this.tiers = tiers;
+    this.call = call;
+    this.settings = settings;
+    this.launcher = launcher;
+    journal = directory.journal();
+    lookup = new Lookup(tiers, call, settings, launcher, journal.counters());
+    arguments = call.arguments();
+  }
+
+  void run() {
+    try {
+      serve();
+    } catch (Bypass bypass) {
+      giveUp(bypass);
+    } catch (LauncherGoneException e) {
+      throw e;
+    } catch (RuntimeException | StackOverflowError | LinkageError e) {
+      StackTraceElement[] trace = e.getStackTrace();
+      giveUp(
+          new Bypass(
+              Reason.INTERNAL_ERROR,
+              RawText.fromUnicode(e + (trace.length > 0 ? " at " + trace[0] : ""))));
+    }
+  }
+
+  private void giveUp(Bypass bypass) {
+    journal.record(bypass, "in " + call.directory());
+    launcher.exec(arguments);
+  }
+
+  private void serve() {
+    Optional<RecentCompiles.Recent> recent = shared.recent.find(call, settings);
+    if (recent.isPresent()) {
+      arguments = recent.get().arguments();
+      if (hits(recent.get().keys(), recent.get().outputs(), false)) {
+        return;
+      }
+    }
+    Planner planner = new Planner(call, settings, shared.digests);
+    arguments = planner.arguments();
+    Plan plan = planner.plan(directory.toolchains(), launcher);
+    Closure closure;
+    try {
+      closure = shared.scanner.scan(plan.unit(), launcher);
+    } catch (ScanAbandoned e) {
+      serveUnscanned(plan, Counter.SCANS_ABANDONED, e.cause());
+      return;
+    }
+    KeySet contentKeys = plan.keys().content(closure);
+    shared.recent.remember(call, settings, plan, contentKeys);
+    boolean tried = recent.isPresent() && recent.get().keys().all().equals(contentKeys.all());
+    if (tried || !hits(contentKeys, plan.outputs(), false)) {
+      serveContentMiss(plan, closure, contentKeys);
+    }
+  }
+
+  private boolean hits(KeySet keys, OutputPlan outputs, boolean preprocessed) {
+    Optional<Tiers.Hit> hit = lookup.stage(keys, outputs);
+    hit.ifPresent(found -> lookup.finish(found, outputs, preprocessed));
+    return hit.isPresent();
+  }
+
+  private void serveContentMiss(Plan plan, Closure closure, KeySet contentKeys) {
+    Unit unit = plan.unit();
+    Preprocessing preprocessing = Preprocessing.plain(unit, launcher);
+    TextAudit audit = new TextAudit(unit, preprocessing.text());
+    Binding binding = audit.binding(plan.location());
+    List<KeySet> keys = new ArrayList<>(List.of(contentKeys));
+    if (unit.invocation().language().needsPreprocessing()) {
+      Optional<String> disagreement =
+          ScanCheck.findDisagreement(unit, closure, preprocessing.text());
+      if (disagreement.isPresent()) {
+        // An edit since the scan explains it, and says nothing against the scanner.
+        boolean edited = unit.files().findChange().isPresent();
+        serveUnscanned(
+            plan,
+            edited ? Counter.SCANS_ABANDONED : Counter.SCAN_DISAGREEMENTS,
+            disagreement.get());
+        return;
+      }
+      if (audit.changesMacrosWhenCompiled()) {
+        ScanCheck.requireScanned(
+            unit, closure, Preprocessing.filesReadWhenCompiled(unit, launcher));
+      } else if (plan.keys().allowsPreprocessed()
+          && preprocessing.isSilent()
+          && !audit.enablesWarnings()) {
+        KeySet preprocessedKeys = plan.keys().preprocessed(closure, preprocessing.text());
+        if (hitsPreprocessed(plan, preprocessedKeys, contentKeys, binding)) {
+          return;
+        }
+        keys.add(preprocessedKeys);
+      }
+    }
+    compile(plan, preprocessing, keys, binding, unit.files()::findChange);
+  }
+
+  private boolean hitsPreprocessed(
+      Plan plan, KeySet preprocessedKeys, KeySet contentKeys, Binding binding) {
+    if (plan.unit().files().findChange().isPresent()) {
+      return false;
+    }
+    Optional<Tiers.Hit> hit = lookup.stage(preprocessedKeys, plan.outputs());
+    if (hit.isEmpty()) {
+      return false;
+    }
+    try {
+      tiers.alias(
+          hit.get().key(),
+          contentKeys
+              .keyFor(binding.and(preprocessedKeys.bindingOf(hit.get().key())))
+              .orElseThrow());
+    } catch (IOException e) {
+      journal.record(Counter.LOCAL_ERRORS, RawText.fromUnicode(String.valueOf(e.getMessage())));
+    }
+    lookup.finish(hit.get(), plan.outputs(), true);
+    return true;
+  }
+
+  private void serveUnscanned(Plan plan, Counter event, String cause) {
+    Unit unit = plan.unit();
+    if (!unit.invocation().language().needsPreprocessing()) {
+      throw new Bypass(Reason.UNSUPPORTED_OPTION, cause);
+    }
+    Preprocessing preprocessing = Preprocessing.thorough(unit, launcher);
+    journal.record(event, unit.invocation().source() + ": " + cause);
+    KeySet keys =
+        plan.keys().unscanned(preprocessing.text(), preprocessing.diagnostics(), shared.sources);
+    TextAudit audit = new TextAudit(unit, preprocessing.text());
+    Binding binding = audit.binding(plan.location());
+    if (audit.changesMacrosWhenCompiled()) {
+      throw new Bypass(
+          Reason.UNSUPPORTED_INPUT,
+          "#pragma GCC target or optimize in a unit that cannot be scanned");
+    }
+    if (!hits(keys, plan.outputs(), true)) {
+      // With no scan there is no list of failed lookups, so only a second run shows a new header.
+      Supplier<Optional<String>> change =
+          () ->
+              unit.files()
+                  .findChange()
+                  .or(
+                      () ->
+                          Optional.of("the preprocessed text")
+                              .filter(
+                                  unused ->
+                                      !Preprocessing.thorough(unit, launcher)
+                                          .isSameAs(preprocessing)));
+      compile(plan, preprocessing, List.of(keys), binding, change);
+    }
+  }
+
+  private void compile(
+      Plan plan,
+      Preprocessing preprocessing,
+      List<KeySet> keys,
+      Binding binding,
+      Supplier<Optional<String>> change) {
+    if (!plan.destinations().containsKey(Role.ROLE_PRIMARY)
+        && call.terminal().sharedWithStdout()
+        && !preprocessing.isSilent()) {
+      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "text and diagnostics mixed in one stream");
+    }
+    new Miss(plan, tiers, journal, launcher, lookup.heldForVerifying())
+        .compile(keys, binding, change);
+  }
+}

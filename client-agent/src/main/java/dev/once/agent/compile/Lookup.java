@@ -1,0 +1,69 @@
+package dev.once.agent.compile;
+
+import dev.once.agent.cache.Tiers;
+import dev.once.agent.key.KeySet;
+import dev.once.agent.launcher.Call;
+import dev.once.agent.launcher.Launcher;
+import dev.once.agent.output.Delivery;
+import dev.once.agent.output.OutputPlan;
+import dev.once.agent.output.OutputWatch;
+import dev.once.agent.report.Bypass;
+import dev.once.agent.report.Counter;
+import dev.once.agent.report.Counters;
+import dev.once.agent.report.Reason;
+import dev.once.agent.settings.Setting;
+import dev.once.agent.settings.Settings;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** Tries keys for one call, and ends the call on a hit. */
+final class Lookup {
+  private final Tiers tiers;
+  private final Call call;
+  private final Launcher launcher;
+  private final Counters counters;
+  private final boolean verifying;
+  private Optional<Tiers.Hit> held = Optional.empty();
+
+  Lookup(Tiers tiers, Call call, Settings settings, Launcher launcher, Counters counters) {
+    this.tiers = tiers;
+    this.call = call;
+    this.launcher = launcher;
+    this.counters = counters;
+    verifying = ThreadLocalRandom.current().nextDouble() < settings.get(Setting.VERIFY);
+  }
+
+  /** The hit that was held back, to be compared with a fresh compile. */
+  Optional<Tiers.Hit> heldForVerifying() {
+    return held;
+  }
+
+  /** Sends the launcher a result, if there is one. It takes effect with {@link #finish}. */
+  Optional<Tiers.Hit> stage(KeySet keys, OutputPlan outputs) {
+    if (!verifying) {
+      return tiers.fetch(
+          keys.all(), download -> Delivery.stage(download, outputs, call.terminal(), launcher));
+    }
+    held = held.or(() -> tiers.fetch(keys.all(), download -> {}));
+    return Optional.empty();
+  }
+
+  void finish(Tiers.Hit hit, OutputPlan outputs, boolean preprocessed) {
+    OutputWatch.noteDelivery(outputs, call.directory());
+    // Counted first, since the launcher exits without another word.
+    count(hit, preprocessed, 1);
+    if (!launcher.finish(0)) {
+      count(hit, preprocessed, -1);
+      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "an output cannot be put in place");
+    }
+  }
+
+  private void count(Tiers.Hit hit, boolean preprocessed, int sign) {
+    counters.add(Counter.HITS, sign);
+    counters.add(Counter.REMOTE_HITS, hit.remote() ? sign : 0);
+    counters.add(Counter.PREPROCESSED_HITS, preprocessed ? sign : 0);
+    counters.add(
+        Counter.COMPILE_MILLIS_SAVED,
+        sign * Integer.toUnsignedLong(hit.entry().getCompileMillis()));
+  }
+}

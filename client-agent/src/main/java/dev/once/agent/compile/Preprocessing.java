@@ -1,0 +1,119 @@
+package dev.once.agent.compile;
+
+import dev.once.agent.invocation.Effect;
+import dev.once.agent.invocation.Invocation;
+import dev.once.agent.key.TextAudit;
+import dev.once.agent.launcher.RunResult;
+import dev.once.agent.launcher.Runner;
+import dev.once.agent.os.RawText;
+import dev.once.agent.output.Depfile;
+import dev.once.agent.report.Bypass;
+import dev.once.agent.report.Reason;
+import dev.once.agent.scan.PreprocessedText;
+import dev.once.agent.scan.Unit;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+
+/** A run of the compiler's own preprocessor over a unit, out of the caller's sight. */
+final class Preprocessing {
+  private static final Set<Effect> DROPPED =
+      EnumSet.of(
+          Effect.COMPILE_STAGE,
+          Effect.ASSEMBLY_STAGE,
+          Effect.PREPROCESS_STAGE,
+          Effect.OUTPUT,
+          Effect.TEXT_STYLE,
+          Effect.DEPFILE,
+          Effect.DEPFILE_PATH,
+          Effect.DEPFILE_TARGET,
+          Effect.DEPFILE_STYLE,
+          Effect.DIAGNOSTICS_FILE);
+
+  private static final Set<Effect> WRITES_BESIDE =
+      EnumSet.of(Effect.COVERAGE_NOTES, Effect.STACK_USAGE, Effect.SPLIT_DWARF);
+
+  private final RunResult result;
+  private final PreprocessedText text;
+
+  private Preprocessing(RunResult result) {
+    this.result = result;
+    text = new PreprocessedText(result.stdout());
+  }
+
+  /** For a unit that was scanned. Input that needs no preprocessing stands for its own text. */
+  static Preprocessing plain(Unit unit, Runner runner) {
+    if (!unit.invocation().language().needsPreprocessing()) {
+      return new Preprocessing(
+          new RunResult(
+              0, true, unit.files().file(unit.invocation().source()).read(), new byte[0]));
+    }
+    return new Preprocessing(run(unit, runner, DROPPED, List.of("-E")));
+  }
+
+  /**
+   * For a unit that was not: also shows a precompiled header, and what only a depfile would list.
+   */
+  static Preprocessing thorough(Unit unit, Runner runner) {
+    List<String> options = new ArrayList<>(List.of("-E"));
+    if (!unit.toolchain().isClang()) {
+      options.add("-fpch-preprocess");
+    } else if (unit.invocation().has(Effect.DEPFILE)) {
+      options.addAll(List.of("-MD", "-MF", "-"));
+    }
+    return new Preprocessing(run(unit, runner, DROPPED, options));
+  }
+
+  /** The files that the real front end reads. This costs most of a compile. */
+  static List<String> filesReadWhenCompiled(Unit unit, Runner runner) {
+    Set<Effect> dropped = EnumSet.copyOf(DROPPED);
+    dropped.addAll(WRITES_BESIDE);
+    RunResult result =
+        run(unit, runner, dropped, List.of("-fsyntax-only", "-w", "-MD", "-MF", "-"));
+    return Depfile.parse(RawText.of(result.stdout()))
+        .orElseThrow(() -> new Bypass(Reason.COMPILE_FAILED, "no list of dependencies"))
+        .paths();
+  }
+
+  private static RunResult run(
+      Unit unit, Runner runner, Set<Effect> dropped, List<String> options) {
+    Invocation invocation = unit.invocation();
+    List<String> command = invocation.commandWithout(dropped);
+    command.addAll(options);
+    command.addAll(TextAudit.timeMarkers(invocation));
+    if (unit.toolchain().isClang()) {
+      command.add("-Qunused-arguments");
+    } else if (invocation.has(Effect.DEBUG_MACROS)) {
+      // At a higher level GCC prints every definition, those of the time markers too.
+      command.add("-g2");
+    }
+    command.add(invocation.source());
+    RunResult result = runner.ask(unit.call().program(), command, List.of("LC_ALL=C"), "");
+    if (!result.succeeded()) {
+      throw new Bypass(Reason.COMPILE_FAILED, result.complaint());
+    }
+    if (!result.isComplete()) {
+      throw new Bypass(Reason.TOO_LARGE, "the preprocessed text");
+    }
+    return result;
+  }
+
+  PreprocessedText text() {
+    return text;
+  }
+
+  byte[] diagnostics() {
+    return result.stderr();
+  }
+
+  boolean isSilent() {
+    return result.stderr().length == 0;
+  }
+
+  boolean isSameAs(Preprocessing other) {
+    return Arrays.equals(result.stdout(), other.result.stdout())
+        && Arrays.equals(result.stderr(), other.result.stderr());
+  }
+}

@@ -1,0 +1,83 @@
+package dev.once.agent.compile;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.Interner;
+import dev.once.agent.inputs.FileView;
+import dev.once.agent.inputs.Observation;
+import dev.once.agent.key.KeySet;
+import dev.once.agent.key.Variables;
+import dev.once.agent.launcher.Call;
+import dev.once.agent.output.OutputPlan;
+import dev.once.agent.settings.Setting;
+import dev.once.agent.settings.Settings;
+import java.util.List;
+import java.util.Optional;
+
+/** Lets a repeated call skip the scan: its keys stand while its observations hold. */
+final class RecentCompiles {
+  private static final long MAX_BYTES = 96 << 20;
+
+  /** What a repeat needs. */
+  record Recent(
+      List<Observation> observations, List<String> arguments, KeySet keys, OutputPlan outputs) {}
+
+  /** All that a plan depends on, apart from files. */
+  private record Request(
+      String program,
+      List<String> arguments,
+      String directory,
+      List<String> variables,
+      Call.Terminal terminal,
+      List<?> settings) {}
+
+  /** Units share most of their headers, and so most of their observations. */
+  private final Interner<Observation> shared = Interner.newWeakInterner();
+
+  private final Cache<Request, Recent> recent =
+      Caffeine.newBuilder()
+          .maximumWeight(MAX_BYTES)
+          .<Request, Recent>weigher(
+              (request, value) ->
+                  3000
+                      + 8 * value.observations().size()
+                      + request.arguments().stream().mapToInt(word -> 50 + word.length()).sum())
+          .executor(Runnable::run)
+          .build();
+
+  Optional<Recent> find(Call call, Settings settings) {
+    Recent found = recent.getIfPresent(request(call, settings));
+    if (found == null) {
+      return Optional.empty();
+    }
+    for (Observation observation : found.observations()) {
+      if (!observation.holds()) {
+        return Optional.empty();
+      }
+    }
+    return Optional.of(found);
+  }
+
+  void remember(Call call, Settings settings, Plan plan, KeySet keys) {
+    FileView files = plan.unit().files();
+    if (files.isSettled() && !plan.unit().toolchain().isWrapped()) {
+      List<Observation> observations = files.observations().stream().map(shared::intern).toList();
+      List<String> arguments = plan.unit().call().arguments();
+      recent.put(
+          request(call, settings), new Recent(observations, arguments, keys, plan.outputs()));
+    }
+  }
+
+  private static Request request(Call call, Settings settings) {
+    return new Request(
+        call.program(),
+        call.arguments(),
+        call.directory(),
+        call.environment().assignments(Variables.ALL),
+        call.terminal(),
+        List.of(
+            settings.get(Setting.SOURCE_ROOT),
+            settings.get(Setting.BUILD_ROOT),
+            settings.get(Setting.PREFIX_MAP)));
+  }
+}

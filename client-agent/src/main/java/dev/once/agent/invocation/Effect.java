@@ -1,0 +1,65 @@
+package dev.once.agent.invocation;
+
+/** What an option reads, writes or affects, beyond the code. {@code options.txt} assigns these. */
+public enum Effect {
+  COMPILE_STAGE,
+  ASSEMBLY_STAGE,
+  PREPROCESS_STAGE,
+  OUTPUT,
+  LANGUAGE,
+
+  DEFINE,
+  UNDEFINE,
+  /** Adds a directory to one of the four parts of the search path. */
+  SEARCH,
+  QUOTE_DIRECTORY,
+  ANGLE_DIRECTORY,
+  SYSTEM_DIRECTORY,
+  AFTER_DIRECTORY,
+  FORCED_INCLUDE,
+  FORCED_MACROS,
+  /** Changes preprocessing in a way that the scanner leaves to the compiler. */
+  BEYOND_SCANNER,
+  /** Changes how {@code -E} prints its text. */
+  TEXT_STYLE,
+  /** Reaches the preprocessor through {@code -Wp}, after the driver's own options. */
+  PAST_DRIVER,
+
+  DEPFILE,
+  DEPFILE_PATH,
+  DEPFILE_TARGET,
+  DEPFILE_STYLE,
+  SPLIT_DWARF,
+  COVERAGE_NOTES,
+  STACK_USAGE,
+  DIAGNOSTICS_FILE,
+
+  /** The compiler reads the file that the value names. */
+  READS_FILE,
+  PROFILE_USE,
+  PROFILE_DIRECTORY,
+  /** The value is a path that changes what the driver runs or finds. */
+  TOOLCHAIN_PATH,
+
+  DEBUG,
+  /** Every macro definition goes into the output. */
+  DEBUG_MACROS,
+  NO_DEBUG,
+  DEBUG_MAP,
+  MACRO_MAP,
+  /** Replaces the working directory in debug information. */
+  COMPILATION_DIRECTORY,
+  /** The output can depend on how inputs' paths are spelt. */
+  EMBEDS_PATHS,
+  /** The output can depend on the working directory. */
+  EMBEDS_DIRECTORY,
+  /** The output can depend on every word of the command, and on the working directory. */
+  EMBEDS_COMMAND,
+  /** GCC's default; to Clang it means {@link #EMBEDS_COMMAND}. */
+  RECORDS_SWITCHES,
+  /** The output holds source lines, even from files that {@code #line} names. */
+  QUOTES_SOURCE,
+  /** GCC's output differs from run to run, unless there is a {@link #SEED}. */
+  RANDOM,
+  SEED
+}

@@ -1,0 +1,64 @@
+package dev.once.agent.invocation;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * A command line that compiles one file.
+ *
+ * @param compiler the name that the compiler is called by
+ * @param words what follows it, with response files expanded
+ */
+public record Invocation(
+    String compiler,
+    List<String> words,
+    List<Option> options,
+    String source,
+    Language language,
+    Stage stage) {
+  public boolean has(Effect effect) {
+    return last(effect).isPresent();
+  }
+
+  public List<Option> all(Effect effect) {
+    return options.stream().filter(option -> option.has(effect)).toList();
+  }
+
+  public List<String> values(Effect effect) {
+    return all(effect).stream().map(Option::value).toList();
+  }
+
+  public Optional<Option> last(Effect effect) {
+    for (int i = options.size() - 1; i >= 0; i--) {
+      if (options.get(i).has(effect)) {
+        return Optional.of(options.get(i));
+      }
+    }
+    return Optional.empty();
+  }
+
+  public Optional<String> output() {
+    return last(Effect.OUTPUT).map(Option::value);
+  }
+
+  public boolean hasDebugInfo() {
+    boolean debug = false;
+    for (Option option : options) {
+      debug = option.has(Effect.DEBUG) || (debug && !option.has(Effect.NO_DEBUG));
+    }
+    return debug;
+  }
+
+  /** The compiler's name and the options that have none of these effects, without the source. */
+  public List<String> commandWithout(Set<Effect> dropped) {
+    List<String> command = new ArrayList<>(List.of(compiler));
+    for (Option option : options) {
+      if (!option.hasAny(dropped)) {
+        command.addAll(option.words());
+      }
+    }
+    return command;
+  }
+}

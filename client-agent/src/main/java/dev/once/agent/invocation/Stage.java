@@ -1,0 +1,8 @@
+package dev.once.agent.invocation;
+
+/** Where the compiler stops. */
+public enum Stage {
+  PREPROCESSED,
+  ASSEMBLY,
+  OBJECT
+}

@@ -1,0 +1,5 @@
+/** What a compiler's command line asks for. */
+@NullMarked
+package dev.once.agent.invocation;
+
+import org.jspecify.annotations.NullMarked;

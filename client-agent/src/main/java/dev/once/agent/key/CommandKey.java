@@ -1,0 +1,191 @@
+package dev.once.agent.key;
+
+import dev.once.agent.inputs.Hasher;
+import dev.once.agent.invocation.Effect;
+import dev.once.agent.invocation.Invocation;
+import dev.once.agent.invocation.Option;
+import dev.once.agent.invocation.Stage;
+import dev.once.agent.launcher.Runner;
+import dev.once.agent.os.Environment;
+import dev.once.agent.os.RawText;
+import dev.once.agent.report.Bypass;
+import dev.once.agent.report.Reason;
+import dev.once.agent.scan.Unit;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** The part of every key that comes from the toolchain, the command line and the environment. */
+final class CommandKey {
+  /** They choose where outputs go, not what is in them. */
+  private static final Set<Effect> NAMES_OUTPUT =
+      EnumSet.of(Effect.DEPFILE_PATH, Effect.DEPFILE_TARGET);
+
+  /** All that they do shows in preprocessed text and the macros that were used. */
+  private static final Set<Effect> SPENT_IN_PREPROCESSING =
+      EnumSet.of(Effect.DEFINE, Effect.UNDEFINE, Effect.SEARCH);
+
+  private static final Set<Effect> PATH_VALUED =
+      EnumSet.of(Effect.SEARCH, Effect.FORCED_INCLUDE, Effect.FORCED_MACROS, Effect.TOOLCHAIN_PATH);
+
+  /**
+   * In what a customised driver runs, these are signs of inputs or outputs that we know nothing of.
+   */
+  private static final Pattern SIDE_EFFECT =
+      Pattern.compile(
+          "--?(f(profile|auto-profile|branch-prob|test-coverage|plugin|pass-plugin|dump|stack-usage|callgraph|module|opt-info|save-opt"
+              + "|time-|compare-debug)|coverage-|load$|gsplit-dwarf|split-dwarf|save-temps|include-pch|emit-pch|output-pch|serialize-diag"
+              + "|aux-info|opt-record|stack-usage|ivfsoverlay|a[cdghlmns]*=).*");
+
+  private static final Set<String> WRITES_DEPFILE =
+      Set.of("-MD", "-MMD", "--MD", "-dependency-file");
+
+  private final Unit unit;
+  private final Invocation invocation;
+  private final Location location;
+  private final String depfileTarget;
+  private final Runner runner;
+
+  /** The target is the part of the depfile's first line that is stored rather than rewritten. */
+  CommandKey(Unit unit, Location location, String depfileTarget, Runner runner) {
+    this.unit = unit;
+    invocation = unit.invocation();
+    this.location = location;
+    this.depfileTarget = depfileTarget;
+    this.runner = runner;
+    if (unit.toolchain().isCustomised()) {
+      refuseHiddenOptions();
+    }
+    // With a fixed seed GCC cannot stamp its notes, so it deletes the old counts instead.
+    if (invocation.has(Effect.COVERAGE_NOTES)
+        && invocation.has(Effect.SEED)
+        && !unit.toolchain().isClang()
+        && (invocation.has(Effect.PROFILE_DIRECTORY)
+            || unit.files().type(ProfileData.countsFile(invocation)).exists())) {
+      throw new Bypass(Reason.UNSUPPORTED_OPTION, "-frandom-seed with coverage counts to delete");
+    }
+  }
+
+  private void refuseHiddenOptions() {
+    boolean expectsDepfile = unit.toolchain().isWrapped() && invocation.has(Effect.DEPFILE);
+    for (String word : unit.toolchain().expansion()) {
+      if (SIDE_EFFECT.matcher(word).matches()
+          || (!expectsDepfile && WRITES_DEPFILE.contains(word))) {
+        throw new Bypass(
+            Reason.UNSUPPORTED_OPTION, word + " with a wrapper, specs or a configuration file");
+      }
+    }
+  }
+
+  boolean embedsCommand() {
+    return invocation.has(Effect.EMBEDS_COMMAND)
+        || unit.toolchain().isCustomised()
+        || (unit.toolchain().isClang() && invocation.has(Effect.RECORDS_SWITCHES))
+        || Stream.concat(
+                invocation.all(Effect.DEBUG_MAP).stream(),
+                invocation.all(Effect.MACRO_MAP).stream())
+            .map(Option::value)
+            .anyMatch(PrefixMaps::isAmbiguous);
+  }
+
+  void addCommand(Hasher key, boolean withPreprocessorOptions) {
+    key.add(unit.toolchain().programsDigest())
+        .add(unit.toolchain().expansion().stream().map(location::portable).toList());
+    key.add(invocation.language().name())
+        .add(location.portable(invocation.source()))
+        .add(depfileTarget);
+    key.add(unit.call().environment().assignments(Variables.ASSEMBLER));
+    for (Option option : invocation.options()) {
+      if (!option.has(Effect.OUTPUT)
+          && (withPreprocessorOptions || !option.hasAny(SPENT_IN_PREPROCESSING))) {
+        key.add(option.name()).add(portableValue(option));
+      }
+    }
+    key.add("");
+    key.add(
+        invocation
+            .output()
+            .map(path -> path.equals("-"))
+            .orElse(invocation.stage() == Stage.PREPROCESSED));
+    if (invocation.has(Effect.SPLIT_DWARF)) {
+      key.add(invocation.output().orElse(""));
+    }
+    addFilesRead(key);
+    if (unit.toolchain().isWrapped()) {
+      addWhatWrapperMayRead(key);
+    }
+  }
+
+  private String portableValue(Option option) {
+    if (option.hasAny(NAMES_OUTPUT)) {
+      return "";
+    }
+    if (option.has(Effect.DEBUG_MAP) || option.has(Effect.MACRO_MAP)) {
+      String old = PrefixMaps.oldPrefix(option.value());
+      return location.portable(old) + option.value().substring(old.length());
+    }
+    return option.hasAny(PATH_VALUED) ? location.portable(option.value()) : option.value();
+  }
+
+  private void addFilesRead(Hasher key) {
+    List<String> paths = new ArrayList<>(invocation.values(Effect.READS_FILE));
+    if (invocation.has(Effect.PROFILE_USE)) {
+      paths.addAll(ProfileData.candidates(unit, location));
+    }
+    paths.forEach(path -> key.add(unit.files().digestIfFile(path)));
+  }
+
+  private void addWhatWrapperMayRead(Hasher key) {
+    String text = RawText.of(unit.files().file(unit.call().program()).read());
+    Environment environment = unit.call().environment();
+    key.add(
+        environment.assignments(
+            environment.names().stream()
+                .filter(
+                    name ->
+                        text.contains("$" + name)
+                            || text.contains("${" + name)
+                            || text.contains("\"" + name + "\"")
+                            || text.contains("'" + name + "'"))
+                .sorted()
+                .toList()));
+  }
+
+  /** Adds what the options put into the output of the real paths. Call it after the last path. */
+  void addLocation(Hasher key) {
+    boolean preprocessing = invocation.stage() == Stage.PREPROCESSED;
+    boolean debug = invocation.hasDebugInfo();
+    // The assembler does not get every prefix map, and -E applies none to its line markers.
+    boolean unmappedDebug = debug && (preprocessing || invocation.language().isAssembly());
+    boolean directory = embedsCommand() || unmappedDebug || invocation.has(Effect.EMBEDS_DIRECTORY);
+    boolean paths = directory || preprocessing || invocation.has(Effect.EMBEDS_PATHS);
+    PrefixMaps debugMaps = new PrefixMaps(invocation, Effect.DEBUG_MAP);
+    PrefixMaps macroMaps = new PrefixMaps(invocation, Effect.MACRO_MAP);
+    for (Root root : location.mentionedRootsByTag()) {
+      String path = root.path() + "/";
+      key.add(paths ? path : "");
+      macroMaps.addRemainders(key, path);
+      if (debug) {
+        addMapped(key, debugMaps, path);
+      }
+    }
+    if (debug && !invocation.has(Effect.COMPILATION_DIRECTORY)) {
+      addMapped(key, debugMaps, location.logicalDirectory());
+    }
+    key.add(directory ? location.directories() : List.of());
+    key.add(embedsCommand() ? unit.call().arguments() : List.of())
+        .add(embedsCommand() ? invocation.words() : List.of());
+    key.add(
+        debug || preprocessing || directory
+            ? unit.toolchain().translatedNames(unit.call(), runner)
+            : "");
+  }
+
+  private static void addMapped(Hasher key, PrefixMaps maps, String path) {
+    maps.addRemainders(key, path);
+    key.add(maps.hides(path) ? "" : path);
+  }
+}

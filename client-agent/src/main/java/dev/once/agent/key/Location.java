@@ -1,0 +1,70 @@
+package dev.once.agent.key;
+
+import dev.once.agent.inputs.FileView;
+import dev.once.agent.launcher.Call;
+import dev.once.agent.os.PathNames;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Where a compile takes place: its directories, and which of them its key has come to mention. */
+public final class Location {
+  private final List<Root> roots;
+  private final String logicalDirectory;
+  private final String physicalDirectory;
+  private final Set<Root> mentioned = new HashSet<>();
+
+  /** The roots come longest first. */
+  public Location(List<Root> roots, String logicalDirectory, String physicalDirectory) {
+    this.roots = roots;
+    this.logicalDirectory = logicalDirectory;
+    this.physicalDirectory = physicalDirectory;
+  }
+
+  /** Compilers prefer {@code $PWD}, links and all, if it is where they are. */
+  public static String logicalDirectory(Call call, FileView files) {
+    return call.environment()
+        .get("PWD")
+        .filter(PathNames::isAbsolute)
+        .filter(
+            path ->
+                path.equals(call.directory())
+                    || files
+                        .identity(path)
+                        .identity()
+                        .equals(files.identity(call.directory()).identity()))
+        .orElse(call.directory());
+  }
+
+  String logicalDirectory() {
+    return logicalDirectory;
+  }
+
+  List<String> directories() {
+    return List.of(logicalDirectory, physicalDirectory);
+  }
+
+  /** A path as keys hold it. */
+  String portable(String path) {
+    for (Root root : roots) {
+      if (root.contains(path)) {
+        mentioned.add(root);
+        return root.tag() + path.substring(root.path().length());
+      }
+    }
+    return "-" + path;
+  }
+
+  /**
+   * The roots that tags have stood for so far, the longest first. No other can reach the compiler.
+   */
+  public List<Root> mentionedRoots() {
+    return roots.stream().filter(mentioned::contains).toList();
+  }
+
+  /** In an order that does not depend on the checkout. */
+  List<Root> mentionedRootsByTag() {
+    return mentioned.stream().sorted(Comparator.comparing(Root::tag)).toList();
+  }
+}

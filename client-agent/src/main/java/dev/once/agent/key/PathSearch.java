@@ -1,0 +1,37 @@
+package dev.once.agent.key;
+
+import dev.once.agent.os.RawText;
+import java.util.List;
+
+/**
+ * Searches outputs for the checkout's paths. Finding none proves nothing, so this is only a second
+ * line of defence, behind what the options and the preprocessed text say.
+ */
+public final class PathSearch {
+  private static final int OVERLAP = 4096;
+
+  private final List<String> roots;
+  private final List<String> directories;
+  private String tail = "";
+  private Binding found = Binding.NONE;
+
+  public PathSearch(Location location) {
+    roots = location.mentionedRoots().stream().map(Root::path).toList();
+    directories = location.directories();
+  }
+
+  /** Takes the next piece of an output. */
+  public void search(byte[] piece) {
+    String text = tail + RawText.of(piece);
+    if (directories.stream().anyMatch(text::contains)) {
+      found = Binding.to(Binding.Place.DIRECTORY);
+    } else if (roots.stream().anyMatch(text::contains)) {
+      found = found.and(Binding.to(Binding.Place.PATHS));
+    }
+    tail = text.substring(Math.max(0, text.length() - OVERLAP));
+  }
+
+  public Binding binding() {
+    return found;
+  }
+}

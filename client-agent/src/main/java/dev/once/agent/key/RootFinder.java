@@ -1,0 +1,168 @@
+package dev.once.agent.key;
+
+import dev.once.agent.invocation.Effect;
+import dev.once.agent.invocation.Invocation;
+import dev.once.agent.os.Environment;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawFiles;
+import dev.once.agent.os.RawText;
+import dev.once.agent.settings.Setting;
+import dev.once.agent.settings.Settings;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * Guesses where a checkout and its build directory are. A wrong guess costs hits, never
+ * correctness.
+ */
+public final class RootFinder {
+  private static final List<String> BUILD_MARKS =
+      List.of("CMakeCache.txt", "meson-private", "config.status", "build.ninja");
+  private static final List<String> CHECKOUT_MARKS = List.of(".hg", ".svn", ".jj");
+  private static final List<String> PROJECT_MARKS =
+      List.of("CMakeLists.txt", "meson.build", "configure", "Makefile");
+  private static final int MAX_INCLUDE_DIRECTORIES = 8;
+
+  /** Compilers escape these in ways that differ, which would hide the path from a search. */
+  private static final Pattern AWKWARD = Pattern.compile("[\\\\\":=\\x00-\\x1f\\x7f]");
+
+  private final String directory;
+  private final String home;
+
+  private RootFinder(String directory, String home) {
+    this.directory = directory;
+    this.home = home;
+  }
+
+  /** Returns the roots, the longest first. */
+  public static List<Root> find(
+      Invocation invocation, String directory, Environment environment, Settings settings) {
+    RootFinder finder = new RootFinder(directory, environment.get("HOME").orElse("/"));
+    String build =
+        configured(settings, Setting.BUILD_ROOT)
+            .or(
+                () ->
+                    finder
+                        .ancestors(directory)
+                        .filter(path -> hasAny(path, BUILD_MARKS))
+                        .findFirst())
+            .orElse(directory);
+    String source =
+        configured(settings, Setting.SOURCE_ROOT)
+            .orElseGet(() -> finder.sourceRoot(invocation, build));
+    List<Root> roots = new ArrayList<>(List.of(new Root(Root.SOURCE, source)));
+    if (!build.equals(source)) {
+      roots.add(new Root(Root.BUILD, build));
+    }
+    finder
+        .relativeSpelling(source, invocation.source())
+        .ifPresent(path -> roots.add(new Root(Root.RELATIVE_SOURCE, path)));
+    roots.removeIf(root -> root.path().equals("/") || AWKWARD.matcher(root.path()).find());
+    roots.sort(Comparator.comparingInt(root -> -root.path().length()));
+    return roots;
+  }
+
+  private static Optional<String> configured(Settings settings, Setting<String> setting) {
+    return Optional.of(settings.get(setting)).filter(path -> !path.isEmpty()).map(PathNames::tidy);
+  }
+
+  private String sourceRoot(Invocation invocation, String build) {
+    String sourceDirectory = PathNames.parent(absolute(invocation.source()));
+    List<String> included =
+        invocation.values(Effect.ANGLE_DIRECTORY).stream()
+            .map(this::absolute)
+            .filter(path -> !PathNames.isWithin(path, build))
+            .limit(MAX_INCLUDE_DIRECTORIES)
+            .toList();
+    // A generated or downloaded source lies in the build directory, and says nothing of the
+    // checkout.
+    List<String> starts =
+        new ArrayList<>(
+            List.of(PathNames.isWithin(sourceDirectory, build) ? build : sourceDirectory));
+    if (starts.get(0).equals(build)) {
+      starts.addAll(included);
+    }
+    return starts.stream()
+        .flatMap(this::ancestors)
+        .filter(RootFinder::isCheckout)
+        .findFirst()
+        .or(() -> outermostProject(starts, build))
+        .orElseGet(() -> widen(starts.get(0), included));
+  }
+
+  /** A build directory has a Makefile of its own, so it counts only if nothing else does. */
+  private Optional<String> outermostProject(List<String> starts, String build) {
+    return starts.stream()
+        .flatMap(
+            start ->
+                ancestors(start)
+                    .filter(
+                        path ->
+                            hasAny(
+                                path,
+                                path.equals(build) ? PROJECT_MARKS.subList(0, 3) : PROJECT_MARKS))
+                    .reduce((inner, outer) -> outer)
+                    .stream())
+        .findFirst();
+  }
+
+  /** Takes in the headers of a tree that nothing marks, as with "src" beside "include". */
+  private String widen(String start, List<String> included) {
+    String root = start;
+    for (String ancestor : ancestors(start).limit(3).toList()) {
+      String inner = root;
+      if (included.stream()
+          .anyMatch(
+              path -> PathNames.isWithin(path, ancestor) && !PathNames.isWithin(path, inner))) {
+        root = ancestor;
+      }
+    }
+    return root;
+  }
+
+  private Optional<String> relativeSpelling(String root, String source) {
+    String absolute = absolute(source);
+    if (!source.startsWith("../")
+        || !PathNames.isWithin(absolute, root)
+        || !source.endsWith(absolute.substring(root.length()))) {
+      return Optional.empty();
+    }
+    return Optional.of(source.substring(0, source.length() - (absolute.length() - root.length())))
+        .filter(path -> !path.endsWith(".."));
+  }
+
+  private String absolute(String path) {
+    return PathNames.tidy(PathNames.resolve(directory, path));
+  }
+
+  /** A home directory under version control is not a checkout of everything in it. */
+  private Stream<String> ancestors(String path) {
+    return Stream.iterate(
+        path, ancestor -> !ancestor.equals("/") && !ancestor.equals(home), PathNames::parent);
+  }
+
+  private static boolean isCheckout(String path) {
+    FileStatus git = FileStatus.of(path + "/.git");
+    return git.isDirectory()
+        || (git.isFile() && !isSubmodule(path + "/.git"))
+        || hasAny(path, CHECKOUT_MARKS);
+  }
+
+  private static boolean isSubmodule(String gitFile) {
+    try {
+      return RawText.of(RawFiles.read(gitFile, 8192)).contains("/modules/");
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  private static boolean hasAny(String directory, List<String> names) {
+    return names.stream().anyMatch(name -> FileStatus.of(directory + "/" + name).exists());
+  }
+}

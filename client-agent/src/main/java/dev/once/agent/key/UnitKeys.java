@@ -1,0 +1,200 @@
+package dev.once.agent.key;
+
+import com.google.protobuf.ByteString;
+import dev.once.agent.inputs.Hasher;
+import dev.once.agent.invocation.Effect;
+import dev.once.agent.invocation.Invocation;
+import dev.once.agent.invocation.Stage;
+import dev.once.agent.launcher.Call;
+import dev.once.agent.launcher.Runner;
+import dev.once.agent.lex.Macro;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawText;
+import dev.once.agent.scan.Closure;
+import dev.once.agent.scan.Inclusion;
+import dev.once.agent.scan.MacroUse;
+import dev.once.agent.scan.PreprocessedText;
+import dev.once.agent.scan.SourceFiles;
+import dev.once.agent.scan.Unit;
+import dev.once.server.store.Key;
+import java.util.EnumSet;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+
+/** Makes a unit's keys. {@code docs/correctness.md} says what goes into each, and why. */
+public final class UnitKeys {
+  /** Changes whenever a key would otherwise come to mean something else. */
+  private static final String VERSION = "once key 1: ";
+
+  private final Unit unit;
+  private final Location location;
+  private final CommandKey command;
+
+  public UnitKeys(Unit unit, Location location, String depfileTarget, Runner runner) {
+    this.unit = unit;
+    this.location = location;
+    command = new CommandKey(unit, location, depfileTarget, runner);
+  }
+
+  /** From the scan alone, so a hit runs no compiler. */
+  public KeySet content(Closure closure) {
+    Hasher key = new Hasher(VERSION + "content");
+    command.addCommand(key, true);
+    addClosure(key, closure, inclusion -> inclusion.file().digest());
+    return finish(key, Optional.of(closure.lineFiles()));
+  }
+
+  /** Whether the options leave no way for a macro that is never used to show in the output. */
+  public boolean allowsPreprocessed() {
+    Invocation invocation = unit.invocation();
+    return invocation.stage() != Stage.PREPROCESSED
+        && !invocation.has(Effect.DEBUG_MACROS)
+        && !invocation.has(Effect.EMBEDS_DIRECTORY)
+        && !command.embedsCommand();
+  }
+
+  /**
+   * Survives changes to macros that the unit does not use. The text alone forgets spacing, comments
+   * and where tokens came from, so the code and the macros that it does use are keyed as written.
+   */
+  public KeySet preprocessed(Closure closure, PreprocessedText text) {
+    Hasher key = new Hasher(VERSION + "preprocessed");
+    command.addCommand(key, false);
+    // Clang's debug information has a checksum of each file.
+    boolean wholeFiles = unit.toolchain().isClang() && unit.invocation().hasDebugInfo();
+    addClosure(
+        key,
+        closure,
+        inclusion -> wholeFiles ? inclusion.file().digest() : inclusion.content().codeDigest());
+    addText(key, text);
+    List<Closure.Definition> definitions =
+        MacroUse.relevantDefinitions(closure, unit.toolchain().predefinedMacros().values());
+    key.add(definitions.size());
+    for (Closure.Definition definition : definitions) {
+      Macro macro = definition.macro();
+      key.add(definition.name())
+          .add(macro == null ? "\n" : macro.definition())
+          .add(definition.inclusion())
+          .add(definition.codeBefore());
+    }
+    // Diagnostics can quote any line, so a result that has them is not kept under this key.
+    return finish(key, Optional.empty());
+  }
+
+  /** For a unit with no scan to trust: what {@code -E} printed, and every file that it names. */
+  public KeySet unscanned(PreprocessedText text, byte[] diagnostics, SourceFiles sources) {
+    Hasher key = new Hasher(VERSION + "unscanned");
+    command.addCommand(key, true);
+    addText(key, text);
+    key.add(RawText.of(diagnostics));
+    Set<String> names = new LinkedHashSet<>(List.of(unit.invocation().source()));
+    text.markers().stream()
+        .filter(PreprocessedText.Marker::namesFile)
+        .forEach(marker -> names.add(marker.file()));
+    Set<String> entered = new HashSet<>(text.entries());
+    entered.add(unit.invocation().source());
+    for (String name : names) {
+      key.add(unit.files().digestIfFile(name));
+      if (entered.contains(name) && unit.files().type(name).exists()) {
+        sources.lex(unit.files().file(name), unit.toolchain().dialect());
+      }
+    }
+    return finish(key, Optional.of(Set.of()));
+  }
+
+  private void addClosure(Hasher key, Closure closure, Function<Inclusion, ByteString> content) {
+    key.add(closure.inclusions().size());
+    for (Inclusion inclusion : closure.inclusions()) {
+      key.add(location.portable(inclusion.name()))
+          .add(content.apply(inclusion))
+          .add(inclusion.outcome().name());
+      key.add(inclusion.system()).add(inclusion.likeEarlier());
+      // Only Clang cares which names are one file, apart from what the outcome already says.
+      key.add(unit.toolchain().isClang() ? inclusion.sameAs() : 0);
+    }
+    key.add(closure.lookups().size());
+    closure
+        .lookups()
+        .forEach(lookup -> key.add(location.portable(lookup.found())).add(lookup.system()));
+    key.add(closure.oddities().size());
+    closure
+        .oddities()
+        .forEach(oddity -> key.add(location.portable(oddity.path())).add(oddity.what()));
+    if (unit.invocation().has(Effect.QUOTES_SOURCE)) {
+      addFiles(key, closure.lineFiles());
+    }
+  }
+
+  private void addText(Hasher key, PreprocessedText text) {
+    key.add(text.code()).add(text.markers().size());
+    for (PreprocessedText.Marker marker : text.markers()) {
+      // Clang numbers the lines of <built-in> by how many macros the command line defines.
+      if (marker.namesFile()) {
+        key.add(marker.offset())
+            .add(marker.line())
+            .add(location.portable(marker.file()))
+            .add(marker.flags());
+      }
+    }
+  }
+
+  private void addFiles(Hasher key, Set<String> names) {
+    names.forEach(name -> key.add(unit.files().digestIfFile(name)));
+  }
+
+  /** With no {@code quotedFiles}, results that have diagnostics get no key. */
+  private KeySet finish(Hasher key, Optional<Set<String>> quotedFiles) {
+    command.addLocation(key);
+    ByteString base = key.finish();
+    Optional<String> epoch = unit.call().environment().get(Variables.EPOCH);
+    Optional<ByteString> terminal = quotedFiles.map(this::terminalDigest);
+    Map<Binding, Key> keys = new LinkedHashMap<>();
+    for (Binding.Place place : Binding.Place.values()) {
+      for (boolean dated : epoch.isPresent() ? List.of(false, true) : List.of(false)) {
+        keys.put(
+            new Binding(place, dated, false),
+            bind(base, place, dated ? epoch.get() : "", ByteString.EMPTY));
+        if (terminal.isPresent() && place != Binding.Place.ANYWHERE) {
+          keys.put(
+              new Binding(place, dated, true),
+              bind(base, place, dated ? epoch.get() : "", terminal.get()));
+        }
+      }
+    }
+    return new KeySet(keys);
+  }
+
+  private ByteString terminalDigest(Set<String> quotedFiles) {
+    Call.Terminal terminal = unit.call().terminal();
+    Hasher key = new Hasher("terminal").add(PathNames.baseName(unit.invocation().compiler()));
+    key.add(unit.call().environment().assignments(Variables.TERMINAL));
+    key.add(terminal.present()).add(terminal.stdinColumns()).add(terminal.stderrColumns());
+    // The driver's own warnings repeat options as they were spelt.
+    key.add(
+        unit
+            .invocation()
+            .commandWithout(EnumSet.of(Effect.OUTPUT, Effect.DEPFILE_PATH, Effect.DEPFILE_TARGET))
+            .stream()
+            .skip(1)
+            .toList());
+    addFiles(key, quotedFiles);
+    return key.finish();
+  }
+
+  private Key bind(ByteString base, Binding.Place place, String epoch, ByteString terminal) {
+    Hasher key = new Hasher(place.name()).add(base).add(epoch).add(terminal);
+    if (place != Binding.Place.ANYWHERE) {
+      key.add(location.mentionedRootsByTag().stream().map(Root::path).toList());
+    }
+    if (place == Binding.Place.DIRECTORY) {
+      key.add(location.directories());
+    }
+    return new Key(key.finish());
+  }
+}

@@ -1,0 +1,51 @@
+package dev.once.agent.launcher;
+
+import dev.once.agent.os.RawText;
+import java.util.List;
+
+/** How a program ended, and what it printed. */
+public final class RunResult {
+  private final int waitStatus;
+  private final boolean complete;
+  private final byte[] stdout;
+  private final byte[] stderr;
+
+  public RunResult(int waitStatus, boolean complete, byte[] stdout, byte[] stderr) {
+    this.waitStatus = waitStatus;
+    this.complete = complete;
+    this.stdout = stdout;
+    this.stderr = stderr;
+  }
+
+  public boolean succeeded() {
+    return waitStatus == 0;
+  }
+
+  /** As opposed to being killed by a signal. */
+  public boolean exitedByItself() {
+    return (waitStatus & 0x7f) == 0;
+  }
+
+  /** False if it printed too much to keep. */
+  public boolean isComplete() {
+    return complete;
+  }
+
+  public byte[] stdout() {
+    return stdout;
+  }
+
+  public byte[] stderr() {
+    return stderr;
+  }
+
+  /** The first line of stderr that speaks of an error, or failing that the first of all. Raw. */
+  public String complaint() {
+    List<String> lines = RawText.of(stderr).lines().toList();
+    return lines.stream()
+        .filter(line -> line.contains("error"))
+        .findFirst()
+        .or(() -> lines.stream().findFirst())
+        .orElse("no message");
+  }
+}

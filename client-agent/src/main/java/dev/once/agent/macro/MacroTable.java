@@ -1,0 +1,44 @@
+package dev.once.agent.macro;
+
+import dev.once.agent.lex.Macro;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The macros in force at one point of a unit. */
+public final class MacroTable {
+  private final Map<String, Macro> macros;
+  private final Map<String, Deque<Optional<Macro>>> pushed = new HashMap<>();
+
+  public MacroTable(Map<String, Macro> predefined) {
+    macros = new HashMap<>(predefined);
+  }
+
+  public @Nullable Macro get(String name) {
+    return macros.get(name);
+  }
+
+  public void define(Macro macro) {
+    macros.put(macro.name(), macro);
+  }
+
+  public void undefine(String name) {
+    macros.remove(name);
+  }
+
+  public void push(String name) {
+    pushed
+        .computeIfAbsent(name, unused -> new ArrayDeque<>())
+        .push(Optional.ofNullable(macros.get(name)));
+  }
+
+  public void pop(String name) {
+    Deque<Optional<Macro>> saved = pushed.get(name);
+    if (saved != null && !saved.isEmpty()) {
+      saved.pop().ifPresentOrElse(this::define, () -> undefine(name));
+    }
+  }
+}

@@ -1,0 +1,66 @@
+package dev.once.agent.os;
+
+/** What {@code stat} says of a path. Times are in nanoseconds since 1970. */
+public record FileStatus(
+    Type type, long device, long inode, long size, long modified, long changed) {
+  /** What is at the path. */
+  public enum Type {
+    FILE,
+    DIRECTORY,
+    LINK,
+    /** A device, pipe or socket. */
+    SPECIAL,
+    ABSENT,
+    INACCESSIBLE
+  }
+
+  /** The same for all the names of one file. */
+  public record Identity(long device, long inode) {}
+
+  private static final FileStatus ABSENT = new FileStatus(Type.ABSENT, 0, 0, 0, 0, 0);
+  private static final FileStatus INACCESSIBLE = new FileStatus(Type.INACCESSIBLE, 0, 0, 0, 0, 0);
+
+  public static FileStatus of(String path) {
+    return of(RawText.bytes(path), true);
+  }
+
+  public static FileStatus of(byte[] path, boolean followLink) {
+    long[] fields = new long[6];
+    int error = -Posix.stat(path, followLink, fields);
+    if (error != 0) {
+      return error == Posix.ENOENT || error == Posix.ENOTDIR ? ABSENT : INACCESSIBLE;
+    }
+    Type type =
+        switch ((int) fields[0] & 0170000) {
+          case 0100000 -> Type.FILE;
+          case 0040000 -> Type.DIRECTORY;
+          case 0120000 -> Type.LINK;
+          default -> Type.SPECIAL;
+        };
+    return new FileStatus(type, fields[1], fields[2], fields[3], fields[4], fields[5]);
+  }
+
+  public static FileStatus ofLink(String path) {
+    return of(RawText.bytes(path), false);
+  }
+
+  public boolean exists() {
+    return type != Type.ABSENT;
+  }
+
+  public boolean isFile() {
+    return type == Type.FILE;
+  }
+
+  public boolean isDirectory() {
+    return type == Type.DIRECTORY;
+  }
+
+  public Identity identity() {
+    return new Identity(device, inode);
+  }
+
+  public long modifiedSeconds() {
+    return Math.floorDiv(modified, 1_000_000_000L);
+  }
+}

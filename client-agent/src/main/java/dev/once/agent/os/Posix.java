@@ -1,0 +1,49 @@
+package dev.once.agent.os;
+
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+
+/** System calls, implemented in {@code posix.c}. A negative result is a negated errno. */
+final class Posix {
+  static final int ENOENT = 2;
+  static final int EEXIST = 17;
+  static final int ENOTDIR = 20;
+  static final int EINVAL = 22;
+
+  static {
+    System.loadLibrary("once");
+  }
+
+  private Posix() {}
+
+  static int check(int result) throws IOException {
+    if (result < 0) {
+      throw new IOException(strerror(-result));
+    }
+    return result;
+  }
+
+  /** Fills in mode, device, inode, size, and the modification and change times in nanoseconds. */
+  static native int stat(byte[] path, boolean follow, long[] fields);
+
+  static native int openForReading(byte[] path);
+
+  static native int mkdir(byte[] path);
+
+  static native boolean isExecutable(byte[] path);
+
+  static native byte @Nullable [] realpath(byte[] path);
+
+  static native int read(int fd, byte[] bytes, int offset, int size);
+
+  static native int send(int fd, byte[] bytes, int offset, int size, boolean wait);
+
+  /** Closes connections from other users unanswered. */
+  static native int acceptOwnUser(int listener);
+
+  static native void shutdown(int fd);
+
+  static native void close(int fd);
+
+  static native String strerror(int error);
+}

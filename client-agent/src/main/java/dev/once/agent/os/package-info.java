@@ -1,0 +1,5 @@
+/** The operating system, in bytes. Java's own file API cannot name every file. */
+@NullMarked
+package dev.once.agent.os;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,32 @@
+package dev.once.agent.report;
+
+import java.util.Locale;
+
+/** What is counted. Names appear in JSON and slots on disk, so neither ever changes. */
+public enum Counter {
+  HITS(0),
+  REMOTE_HITS(1),
+  /** Hits that needed the compiler's {@code -E}. */
+  PREPROCESSED_HITS(2),
+  MISSES(3),
+  /** Misses whose result could not be kept. */
+  NOT_STORED(4),
+  SCANS_ABANDONED(5),
+  SCAN_DISAGREEMENTS(6),
+  UPLOADS(7),
+  REMOTE_ERRORS(8),
+  LOCAL_ERRORS(9),
+  VERIFIED(10),
+  VERIFY_MISMATCHES(11),
+  COMPILE_MILLIS_SAVED(12);
+
+  final int slot;
+
+  Counter(int slot) {
+    this.slot = slot;
+  }
+
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}

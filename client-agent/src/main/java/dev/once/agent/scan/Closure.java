@@ -1,0 +1,64 @@
+package dev.once.agent.scan;
+
+import dev.once.agent.lex.Macro;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a scan found.
+ *
+ * @param inclusions in order, starting with the source file
+ * @param lookups the outcome of each {@code __has_include}
+ * @param oddities what else the scan saw that can show in a result
+ * @param definitions each {@code #define} and {@code #undef} that took effect, in order
+ * @param lineFiles the names that {@code #line} gave, whose lines diagnostics may quote
+ */
+public record Closure(
+    List<Inclusion> inclusions,
+    List<Lookup> lookups,
+    List<Oddity> oddities,
+    List<Definition> definitions,
+    Set<String> lineFiles) {
+  /**
+   * One {@code __has_include}.
+   *
+   * @param found the file's name, or empty
+   * @param after how many inclusions came before
+   */
+  public record Lookup(String found, boolean system, int after) {}
+
+  /** Something true of a path, such as that it is a directory met before under another name. */
+  public record Oddity(String path, String what) {}
+
+  /**
+   * A change to a macro.
+   *
+   * @param macro null for {@code #undef}
+   * @param inclusion the index of the file that holds it, or -1 for the command line
+   * @param codeBefore where it stands among that file's code
+   */
+  public record Definition(String name, @Nullable Macro macro, int inclusion, int codeBefore) {}
+
+  /** The files that {@code -M} lists. Clang, unlike GCC, lists those that it only found. */
+  public Set<String> dependencies(boolean clang) {
+    Set<String> names = new LinkedHashSet<>();
+    int lookup = 0;
+    for (int i = 0; i < inclusions.size(); i++) {
+      Inclusion inclusion = inclusions.get(i);
+      if (clang || inclusion.outcome() != Inclusion.Outcome.SKIPPED) {
+        names.add(withoutLeadingDot(inclusion.name()));
+      }
+      for (; clang && lookup < lookups.size() && lookups.get(lookup).after() == i + 1; lookup++) {
+        names.add(withoutLeadingDot(lookups.get(lookup).found()));
+      }
+    }
+    names.remove("");
+    return names;
+  }
+
+  private static String withoutLeadingDot(String name) {
+    return name.startsWith("./") ? name.replaceFirst("^(\\./+)+", "") : name;
+  }
+}

@@ -1,0 +1,277 @@
+package dev.once.agent.scan;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.once.agent.inputs.InputFile;
+import dev.once.agent.invocation.Effect;
+import dev.once.agent.invocation.Invocation;
+import dev.once.agent.invocation.Option;
+import dev.once.agent.lex.Dialect;
+import dev.once.agent.lex.Directive;
+import dev.once.agent.lex.LexedFile;
+import dev.once.agent.lex.Macro;
+import dev.once.agent.lex.ScanAbandoned;
+import dev.once.agent.lex.Token;
+import dev.once.agent.macro.Condition;
+import dev.once.agent.macro.Expander;
+import dev.once.agent.macro.MacroContext;
+import dev.once.agent.macro.MacroTable;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.scan.HeaderFinder.Found;
+import dev.once.agent.scan.Inclusion.Outcome;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** One pass over a unit's directives. */
+final class DirectiveWalk {
+  /** The compilers' own limit is 200. */
+  private static final int MAX_DEPTH = 198;
+
+  private static final int MAX_INCLUSIONS = 200_000;
+  private static final int COMMAND_LINE = -1;
+
+  private final Unit unit;
+  private final SourceFiles sources;
+  private final Dialect dialect;
+  private final Closure closure =
+      new Closure(
+          new ArrayList<>(),
+          new ArrayList<>(),
+          new ArrayList<>(),
+          new ArrayList<>(),
+          new LinkedHashSet<>());
+  private final HeaderFinder finder;
+  private final OnceOnly onceOnly;
+  private final MacroTable macros;
+  private final CompilerBuiltins builtins;
+  private final MacroContext context;
+  private final Deque<OpenFile> open = new ArrayDeque<>();
+  private final Map<FileStatus.Identity, Integer> fileNumbers = new HashMap<>();
+
+  DirectiveWalk(Unit unit, SourceFiles sources) {
+    this.unit = unit;
+    this.sources = sources;
+    dialect = unit.toolchain().dialect();
+    finder = new HeaderFinder(unit, closure.oddities());
+    onceOnly = new OnceOnly(unit.toolchain().isClang());
+    macros = new MacroTable(unit.toolchain().predefinedMacros());
+    builtins = new CompilerBuiltins(unit.toolchain(), this);
+    context = new MacroContext(macros, builtins, dialect);
+  }
+
+  Set<String> questions() {
+    return builtins.questions();
+  }
+
+  OpenFile current() {
+    return open.element();
+  }
+
+  String source() {
+    return unit.invocation().source();
+  }
+
+  Closure walk() {
+    Invocation invocation = unit.invocation();
+    applyMacroOptions(false);
+    applyMacroOptions(true);
+    enter(finder.source(source()), false);
+    invocation.values(Effect.FORCED_MACROS).forEach(this::includeForced);
+    if (unit.toolchain().includesPredefinedHeader()) {
+      finder
+          .find(new HeaderName("stdc-predef.h", true), current().location, false, false)
+          .ifPresent(found -> include(found, false));
+    }
+    for (String name : invocation.values(Effect.FORCED_INCLUDE)) {
+      includeForced(name);
+      finder.endOfPrecompiledHeaders();
+    }
+    runDirectives(current());
+    return closure;
+  }
+
+  private void applyMacroOptions(boolean pastDriver) {
+    for (Option option : unit.invocation().options()) {
+      if (option.has(Effect.PAST_DRIVER) != pastDriver) {
+        continue;
+      }
+      String text = option.value();
+      if (option.has(Effect.DEFINE)) {
+        define(
+            Macro.parse(text.contains("=") ? text.replaceFirst("=", " ") : text + " 1", dialect),
+            COMMAND_LINE,
+            0);
+      } else if (option.has(Effect.UNDEFINE)) {
+        undefine(Macro.parse(text, dialect).name(), COMMAND_LINE, 0);
+      }
+    }
+  }
+
+  private void includeForced(String name) {
+    include(
+        finder.findForced(name).orElseThrow(() -> new ScanAbandoned(name + " was not found")),
+        false);
+  }
+
+  private void include(Found found, boolean imported) {
+    if (open.size() > MAX_DEPTH || closure.inclusions().size() >= MAX_INCLUSIONS) {
+      throw new ScanAbandoned(
+          "includes nest deeper than " + MAX_DEPTH + " or number over " + MAX_INCLUSIONS);
+    }
+    if (enter(found, imported)) {
+      runDirectives(current());
+      open.pop();
+    }
+  }
+
+  private boolean enter(Found found, boolean imported) {
+    InputFile file = unit.files().file(found.name());
+    LexedFile content = sources.lex(file, dialect);
+    // Keyed in case a macro hides a once pragma, which takes code to do.
+    boolean likeEarlier = content.hasCode() && onceOnly.wasEntered(file, content);
+    boolean entered = onceOnly.enter(file, content, imported);
+    Inclusion inclusion =
+        new Inclusion(
+            found.name(),
+            file,
+            content,
+            !entered
+                ? Outcome.SKIPPED
+                : isEmptiedByGuard(content) ? Outcome.GUARDED : Outcome.ENTERED,
+            found.system() || (!open.isEmpty() && current().system),
+            fileNumbers.computeIfAbsent(file.status().identity(), unused -> fileNumbers.size()),
+            likeEarlier);
+    closure.inclusions().add(inclusion);
+    if (inclusion.outcome() == Outcome.ENTERED || open.isEmpty()) {
+      open.push(new OpenFile(found, inclusion, closure.inclusions().size() - 1, open.size()));
+      return true;
+    }
+    return false;
+  }
+
+  private boolean isEmptiedByGuard(LexedFile content) {
+    return content.guard().filter(context::isDefined).isPresent();
+  }
+
+  private void runDirectives(OpenFile file) {
+    List<Directive> directives = file.content.directives();
+    for (int i = 0; i < directives.size(); i++) {
+      Directive directive = directives.get(i);
+      file.line = directive.line();
+      context.spend(1);
+      if (directive.type().opensGroup()) {
+        while (!isTaken(directives.get(i))) {
+          i = file.content.endOfBranch(i);
+        }
+      } else if (directive.type().continuesGroup()) {
+        while (directives.get(i).type() != Directive.Type.ENDIF) {
+          i = file.content.endOfBranch(i);
+        }
+      } else {
+        run(directive, file);
+      }
+    }
+  }
+
+  private boolean isTaken(Directive directive) {
+    current().line = directive.line();
+    return switch (directive.type()) {
+      case IF, ELIF -> Condition.isTrue(directive.operands(), context);
+      case IFDEF, ELIFDEF -> context.isDefined(nameIn(directive));
+      case IFNDEF, ELIFNDEF -> !context.isDefined(nameIn(directive));
+      default -> true;
+    };
+  }
+
+  private static String nameIn(Directive directive) {
+    if (directive.operands().isEmpty() || !directive.operands().get(0).isIdentifier()) {
+      throw new ScanAbandoned("a directive lacks a macro's name");
+    }
+    return directive.operands().get(0).text();
+  }
+
+  private void run(Directive directive, OpenFile file) {
+    switch (directive.type()) {
+      case DEFINE ->
+          define(requireNonNull(directive.macro()), file.inclusion, directive.codeBefore());
+      case UNDEF -> undefine(nameIn(directive), file.inclusion, directive.codeBefore());
+      case INCLUDE, INCLUDE_NEXT, IMPORT -> runInclude(directive, file);
+      case PRAGMA -> runPragma(directive.operands(), file);
+      case CODE ->
+          Pragmas.in(directive.operands(), macros, context, dialect)
+              .forEach(pragma -> runPragma(pragma, file));
+      case LINE, LINE_MARKER -> {
+        file.renumbered = true;
+        LineMarkers.fileNamedIn(new Expander(directive.operands(), context).rest())
+            .ifPresent(closure.lineFiles()::add);
+      }
+      case ERROR -> throw new ScanAbandoned("#error " + Token.spell(directive.operands()));
+      case UNSUPPORTED -> throw new ScanAbandoned("#" + Token.spell(directive.operands()));
+      default -> {}
+    }
+  }
+
+  private void define(Macro macro, int inclusion, int codeBefore) {
+    macros.define(macro);
+    closure.definitions().add(new Closure.Definition(macro.name(), macro, inclusion, codeBefore));
+  }
+
+  private void undefine(String name, int inclusion, int codeBefore) {
+    macros.undefine(name);
+    builtins.remove(name);
+    closure.definitions().add(new Closure.Definition(name, null, inclusion, codeBefore));
+  }
+
+  private void runInclude(Directive directive, OpenFile file) {
+    HeaderName header = HeaderName.read(new Expander(directive.operands(), context));
+    Found found =
+        finder
+            .find(
+                header, file.location, file.system, directive.type() == Directive.Type.INCLUDE_NEXT)
+            .orElseThrow(() -> new ScanAbandoned(header.text() + " was not found"));
+    if (file.depth == 0) {
+      finder.endOfPrecompiledHeaders();
+    }
+    include(found, directive.type() == Directive.Type.IMPORT);
+  }
+
+  /** Answers {@code __has_include}. */
+  boolean lookUp(HeaderName header, boolean next) {
+    Optional<Found> found = finder.find(header, current().location, current().system, next);
+    closure
+        .lookups()
+        .add(
+            new Closure.Lookup(
+                found.map(Found::name).orElse(""),
+                found.filter(Found::system).isPresent(),
+                closure.inclusions().size()));
+    return found.isPresent();
+  }
+
+  private void runPragma(List<Token> tokens, OpenFile file) {
+    switch (tokens.isEmpty() ? "" : tokens.get(0).text()) {
+      case "once" -> {
+        if (file.depth > 0 || !unit.toolchain().isClang()) {
+          onceOnly.mark(file.file, file.content);
+        }
+      }
+      case "push_macro" -> Pragmas.operand(tokens, 1).ifPresent(macros::push);
+      case "pop_macro" -> Pragmas.operand(tokens, 1).ifPresent(macros::pop);
+      case "GCC", "clang" ->
+          file.system |= file.depth > 0 && tokens.size() > 1 && tokens.get(1).is("system_header");
+      default -> {}
+    }
+  }
+
+  /** Where the walk stopped, for a message. */
+  String place() {
+    return open.isEmpty() ? source() : current().location.name() + ":" + current().line;
+  }
+}

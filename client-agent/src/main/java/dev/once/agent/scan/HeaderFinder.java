@@ -1,0 +1,166 @@
+package dev.once.agent.scan;
+
+import dev.once.agent.inputs.FileView;
+import dev.once.agent.lex.ScanAbandoned;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawFiles;
+import dev.once.agent.report.Bypass;
+import dev.once.agent.report.Reason;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** Finds headers as the unit's compiler would, and spells their paths as it would. */
+final class HeaderFinder {
+  /** {@code #include_next} in such a file acts as {@code #include}. */
+  static final int NOT_FROM_SEARCH = -1;
+
+  /**
+   * A file that was found.
+   *
+   * @param directory where its own quoted includes look first
+   * @param resumeAt where on the search path its {@code #include_next} starts
+   */
+  record Found(String name, String directory, boolean system, int resumeAt) {}
+
+  private record Search(String name, int start) {}
+
+  private final FileView files;
+  private final boolean clang;
+  private final boolean shortensNames;
+  private final SearchPath path;
+  private final List<Closure.Oddity> oddities;
+  private final Map<Search, Optional<Found>> searches = new HashMap<>();
+  private final Map<String, String> realDirectories = new HashMap<>();
+  private final Map<FileStatus.Identity, String> firstDirectories = new HashMap<>();
+  private final Map<FileStatus.Identity, Integer> directoryNumbers = new HashMap<>();
+  private final Set<String> directoriesMet = new HashSet<>();
+  private boolean precompiledAllowed;
+
+  HeaderFinder(Unit unit, List<Closure.Oddity> oddities) {
+    files = unit.files();
+    clang = unit.toolchain().isClang();
+    this.oddities = oddities;
+    path = new SearchPath(unit, oddities);
+    precompiledAllowed = !clang;
+    shortensNames =
+        !clang
+            && Collections.disjoint(
+                unit.invocation().words(),
+                List.of("-fno-canonical-system-headers", "-no-canonical-prefixes"));
+    path.directories().forEach(directory -> meetDirectory(directory.name()));
+  }
+
+  /** GCC looks for a precompiled header only until it has included something. */
+  void endOfPrecompiledHeaders() {
+    precompiledAllowed = false;
+  }
+
+  Found source(String name) {
+    return found(name, false, NOT_FROM_SEARCH);
+  }
+
+  /** For {@code -include} and {@code -imacros}, which look in the working directory first. */
+  Optional<Found> findForced(String name) {
+    return find(
+        new HeaderName(name, false), new Found("", "./", false, NOT_FROM_SEARCH), false, false);
+  }
+
+  Optional<Found> find(HeaderName header, Found includer, boolean includerIsSystem, boolean next) {
+    String name = header.text();
+    if (PathNames.isAbsolute(name)) {
+      return lookIn("", name, false, NOT_FROM_SEARCH);
+    }
+    if (next && includer.resumeAt() != NOT_FROM_SEARCH) {
+      return search(name, includer.resumeAt());
+    }
+    if (header.angled()) {
+      return search(name, path.firstAngled());
+    }
+    // For a file found beside its includer, Clang's search goes on as the includer's would.
+    return lookIn(includer.directory(), name, includerIsSystem, clang ? includer.resumeAt() : 0)
+        .or(() -> search(name, 0));
+  }
+
+  private Optional<Found> search(String name, int start) {
+    return searches.computeIfAbsent(
+        new Search(name, start),
+        unused -> {
+          Optional<Found> found = Optional.empty();
+          for (int i = start; found.isEmpty() && i < path.directories().size(); i++) {
+            SearchPath.Directory directory = path.directories().get(i);
+            found = lookIn(directory.name(), name, directory.system(), i + 1);
+          }
+          return found;
+        });
+  }
+
+  private Optional<Found> lookIn(String directory, String name, boolean system, int resumeAt) {
+    String candidate = PathNames.resolve(directory, name);
+    // One missing "bits" answers for all of "bits/*", which shortens what a hit must check.
+    int slash = name.indexOf('/');
+    if (slash > 0 && !files.type(PathNames.resolve(directory, name.substring(0, slash))).exists()) {
+      return Optional.empty();
+    }
+    if (precompiledAllowed && files.type(candidate + ".gch").exists()) {
+      throw new Bypass(Reason.PRECOMPILED_HEADER, candidate + ".gch");
+    }
+    FileStatus status = files.type(candidate);
+    if (!status.exists() || status.isDirectory()) {
+      return Optional.empty();
+    }
+    if (!status.isFile()) {
+      throw new Bypass(Reason.UNSUPPORTED_INPUT, candidate + " is not a readable regular file");
+    }
+    return Optional.of(
+        found(system && shortensNames ? shortestName(candidate) : candidate, system, resumeAt));
+  }
+
+  private Found found(String name, boolean system, int resumeAt) {
+    String directory = PathNames.directoryPrefix(name);
+    if (clang) {
+      meetDirectory(directory);
+      // Clang has one record for a file, which keeps the directory that it was first found in.
+      directory =
+          firstDirectories.computeIfAbsent(
+              files.identity(name).identity(), unused -> PathNames.directoryPrefix(name));
+    }
+    return new Found(name, directory, system, resumeAt);
+  }
+
+  /** Clang names a directory as it first met it, so which names are one directory is a decision. */
+  private void meetDirectory(String name) {
+    if (clang && directoriesMet.add(name)) {
+      Integer earlier =
+          directoryNumbers.putIfAbsent(files.identity(name).identity(), directoryNumbers.size());
+      if (earlier != null) {
+        oddities.add(new Closure.Oddity(name, "is directory " + earlier));
+      }
+    }
+  }
+
+  /** GCC gives a system header its real path when that is shorter. */
+  private String shortestName(String name) {
+    String real =
+        files.isLink(name)
+            ? realPath(name)
+            : PathNames.resolve(
+                realDirectories.computeIfAbsent(PathNames.directoryPrefix(name), this::realPath),
+                PathNames.baseName(name));
+    if (real.length() >= name.length()) {
+      return name;
+    }
+    files.identity(name);
+    return real;
+  }
+
+  private String realPath(String name) {
+    return RawFiles.realPath(files.absolute(name))
+        .orElseThrow(() -> new ScanAbandoned(name + " has no real path"));
+  }
+}

@@ -1,0 +1,91 @@
+package dev.once.agent.scan;
+
+import dev.once.agent.lex.Escapes;
+import dev.once.agent.os.RawText;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** The output of the compiler's {@code -E}, split into line markers and the rest. */
+public final class PreprocessedText {
+  /**
+   * One line marker.
+   *
+   * @param offset where in the code it stood
+   * @param flags as printed, such as {@code " 1 3"}
+   */
+  public record Marker(int offset, String line, String file, String flags) {
+    public boolean entersFile() {
+      return flags.startsWith(" 1") && namesFile();
+    }
+
+    /** As opposed to {@code <built-in>} and the like. */
+    public boolean namesFile() {
+      return !(file.startsWith("<") && file.endsWith(">"));
+    }
+  }
+
+  private static final Pattern MARKER =
+      Pattern.compile("# (\\d+) (\".*\")((?: \\d)*)", Pattern.UNIX_LINES);
+
+  private final String code;
+  private final List<Marker> markers = new ArrayList<>();
+
+  public PreprocessedText(byte[] output) {
+    String text = RawText.of(output);
+    StringBuilder rest = new StringBuilder(text.length());
+    Map<String, String> unquoted = new HashMap<>();
+    Matcher marker = MARKER.matcher(text);
+    int copied = 0;
+    for (int start = 0; start >= 0; start = nextHashLine(text, start)) {
+      int end = text.indexOf('\n', start);
+      if (end >= 0 && marker.region(start, end).matches()) {
+        rest.append(text.substring(copied, start));
+        copied = end + 1;
+        String file = unquoted.computeIfAbsent(marker.group(2), Escapes::content);
+        // With -g, GCC notes the working directory in this way.
+        if (!file.endsWith("//")) {
+          markers.add(new Marker(rest.length(), marker.group(1), file, marker.group(3)));
+        }
+      }
+    }
+    code = rest.append(text.substring(copied)).toString();
+  }
+
+  private static int nextHashLine(String text, int after) {
+    int hash = text.indexOf('#', after + 1);
+    while (hash >= 0 && text.charAt(hash - 1) != '\n') {
+      hash = text.indexOf('#', hash + 1);
+    }
+    return hash;
+  }
+
+  /** Raw text. */
+  public String code() {
+    return code;
+  }
+
+  public List<Marker> markers() {
+    return markers;
+  }
+
+  /** Each file that was entered, in order and with repeats. The source file is not among them. */
+  public List<String> entries() {
+    return markers.stream().filter(Marker::entersFile).map(Marker::file).toList();
+  }
+
+  /** Whether the code at this offset came from a system header. */
+  public boolean isInSystemHeader(int offset) {
+    int found =
+        Collections.binarySearch(
+            markers,
+            new Marker(offset, "", "", ""),
+            (marker, key) -> marker.offset() <= key.offset() ? -1 : 1);
+    int before = -found - 2;
+    return before >= 0 && markers.get(before).flags().contains("3");
+  }
+}

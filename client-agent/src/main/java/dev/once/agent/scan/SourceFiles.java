@@ -1,0 +1,36 @@
+package dev.once.agent.scan;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.protobuf.ByteString;
+import dev.once.agent.inputs.InputFile;
+import dev.once.agent.lex.Dialect;
+import dev.once.agent.lex.FileLexer;
+import dev.once.agent.lex.LexedFile;
+import dev.once.agent.report.Bypass;
+import dev.once.agent.report.Reason;
+
+/** Lexed files, shared by all units and kept by content. */
+public final class SourceFiles {
+  private static final long MAX_BYTES = 96 << 20;
+
+  private record Content(ByteString digest, Dialect dialect) {}
+
+  private final Cache<Content, LexedFile> lexed =
+      Caffeine.newBuilder()
+          .maximumWeight(MAX_BYTES)
+          .<Content, LexedFile>weigher((content, file) -> file.weight())
+          .executor(Runnable::run)
+          .build();
+
+  public LexedFile lex(InputFile file, Dialect dialect) {
+    LexedFile result =
+        lexed.get(
+            new Content(file.digest(), dialect),
+            unused -> FileLexer.lex(file.read(), file.digest(), dialect));
+    if (result.comparesFileTimes()) {
+      throw new Bypass(Reason.TIME, "#pragma GCC dependency in " + file.path());
+    }
+    return result;
+  }
+}

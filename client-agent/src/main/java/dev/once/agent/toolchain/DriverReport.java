@@ -1,0 +1,79 @@
+package dev.once.agent.toolchain;
+
+import dev.once.agent.os.RawText;
+import dev.once.proto.v1.ToolchainProfile;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** What a driver prints for {@code -###}: the commands that it would run, and where it looked. */
+record DriverReport(List<String> lines, List<List<String>> commands) {
+  static final String PROBE_OUTPUT = "once-probe.o";
+
+  private static final Pattern WORD = Pattern.compile("\"((?:[^\"\\\\]++|\\\\.)*+)\"|(\\S+)");
+  private static final Pattern DIRECTORY_OPTION =
+      Pattern.compile("-f(debug|coverage)-compilation-dir.*");
+
+  static DriverReport parse(byte[] stderr) {
+    List<String> lines = RawText.of(stderr).lines().toList();
+    List<List<String>> commands = new ArrayList<>();
+    for (String line : lines) {
+      if (line.startsWith(" ") && !line.isBlank() && !line.startsWith(" (in-process)")) {
+        commands.add(
+            WORD.matcher(line)
+                .results()
+                .map(
+                    word ->
+                        word.group(1) == null
+                            ? word.group(2)
+                            : word.group(1).replaceAll("\\\\(.)", "$1"))
+                .toList());
+      }
+    }
+    return new DriverReport(lines, commands);
+  }
+
+  ToolchainProfile.Family family() {
+    if (commands.isEmpty()) {
+      return ToolchainProfile.Family.FAMILY_UNSPECIFIED;
+    }
+    if (commands.get(0).contains("-cc1") || commands.get(0).contains("-cc1as")) {
+      return ToolchainProfile.Family.FAMILY_CLANG;
+    }
+    return values("COLLECT_GCC=").isEmpty()
+        ? ToolchainProfile.Family.FAMILY_UNSPECIFIED
+        : ToolchainProfile.Family.FAMILY_GCC;
+  }
+
+  /** The rest of each line that starts so. */
+  List<String> values(String prefix) {
+    return lines.stream()
+        .filter(line -> line.startsWith(prefix))
+        .map(line -> line.substring(prefix.length()))
+        .toList();
+  }
+
+  /** The commands' words, less temporary names and the working directory. */
+  List<String> expansion() {
+    List<String> words = commands.stream().flatMap(List::stream).toList();
+    Set<String> outputs = new HashSet<>();
+    List<String> kept = new ArrayList<>();
+    String previous = "";
+    for (String word : words) {
+      if (previous.equals("-o")) {
+        outputs.add(word);
+      }
+      if (outputs.contains(word) || previous.equals("-fdebug-compilation-dir")) {
+        kept.add("");
+      } else if (word.contains("once-probe") || DIRECTORY_OPTION.matcher(word).matches()) {
+        kept.add(word.substring(0, word.indexOf('=') + 1));
+      } else {
+        kept.add(word);
+      }
+      previous = word;
+    }
+    return kept;
+  }
+}

@@ -1,0 +1,72 @@
+package dev.once.agent.toolchain;
+
+import dev.once.agent.invocation.Effect;
+import dev.once.agent.invocation.Invocation;
+import dev.once.agent.invocation.Language;
+import dev.once.agent.launcher.Call;
+import dev.once.agent.launcher.RunResult;
+import dev.once.agent.launcher.Runner;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * A caller's command, less what is particular to its source file. Most units of a build share one.
+ *
+ * @param arguments starting with the compiler's name
+ */
+record ProbeCommand(List<String> arguments, Language language) {
+  /** Probes must be readable, and must show the compiler's own search path alone. */
+  static final List<String> ENVIRONMENT =
+      List.of(
+          "LC_ALL=C",
+          "CPATH",
+          "C_INCLUDE_PATH",
+          "CPLUS_INCLUDE_PATH",
+          "OBJC_INCLUDE_PATH",
+          "OBJCPLUS_INCLUDE_PATH",
+          "SOURCE_DATE_EPOCH");
+
+  private static final Set<Effect> PARTICULAR =
+      EnumSet.of(
+          Effect.COMPILE_STAGE,
+          Effect.ASSEMBLY_STAGE,
+          Effect.PREPROCESS_STAGE,
+          Effect.OUTPUT,
+          Effect.LANGUAGE,
+          Effect.DEFINE,
+          Effect.UNDEFINE,
+          Effect.SEARCH,
+          Effect.FORCED_INCLUDE,
+          Effect.FORCED_MACROS,
+          Effect.BEYOND_SCANNER,
+          Effect.TEXT_STYLE,
+          Effect.DEPFILE,
+          Effect.DEPFILE_PATH,
+          Effect.DEPFILE_TARGET,
+          Effect.DEPFILE_STYLE,
+          Effect.DIAGNOSTICS_FILE,
+          Effect.READS_FILE,
+          Effect.PROFILE_USE,
+          Effect.PROFILE_DIRECTORY,
+          Effect.DEBUG_MAP,
+          Effect.MACRO_MAP,
+          Effect.COMPILATION_DIRECTORY,
+          Effect.SEED);
+
+  static ProbeCommand of(Invocation invocation) {
+    return new ProbeCommand(invocation.commandWithout(PARTICULAR), invocation.language().base());
+  }
+
+  List<String> withInput(List<String> options, String input) {
+    List<String> command = new ArrayList<>(arguments);
+    command.addAll(options);
+    command.addAll(List.of("-x", language.spelling(), input));
+    return command;
+  }
+
+  RunResult run(Call call, Runner runner, List<String> options, String source) {
+    return runner.ask(call.program(), withInput(options, "-"), ENVIRONMENT, source);
+  }
+}

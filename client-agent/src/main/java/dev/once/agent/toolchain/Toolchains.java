@@ -1,0 +1,184 @@
+package dev.once.agent.toolchain;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.protobuf.ByteString;
+import dev.once.agent.inputs.FileDigests;
+import dev.once.agent.inputs.FileView;
+import dev.once.agent.inputs.Hasher;
+import dev.once.agent.inputs.Observation;
+import dev.once.agent.invocation.Effect;
+import dev.once.agent.invocation.Invocation;
+import dev.once.agent.launcher.Call;
+import dev.once.agent.launcher.Runner;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawFiles;
+import dev.once.agent.os.RawText;
+import dev.once.proto.v1.ToolchainProfile;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+
+/** Gives each compile its toolchain, probing only when nothing remembered still holds. */
+public final class Toolchains {
+  /** What can change the programs that a driver runs, or the options that it gives them. */
+  public static final List<String> VARIABLES =
+      List.of(
+          "PATH",
+          "COMPILER_PATH",
+          "GCC_EXEC_PREFIX",
+          "GCC_ROOT",
+          "BINUTILS_ROOT",
+          "LIBRARY_PATH",
+          "LD_LIBRARY_PATH",
+          "LD_PRELOAD",
+          "CLANG_NO_DEFAULT_CONFIG",
+          "CLANG_TOOLCHAIN_PROGRAM_TIMEOUT",
+          "SDKROOT",
+          "MACOSX_DEPLOYMENT_TARGET",
+          "IPHONEOS_DEPLOYMENT_TARGET",
+          "RC_DEBUG_PREFIX_MAP",
+          "GNUTARGET",
+          "POSIXLY_CORRECT");
+
+  /**
+   * Drivers look in more places than they report, so even a profile that seems to hold is renewed.
+   */
+  private static final Duration MAX_AGE = Duration.ofDays(1);
+
+  /** Callers wait for each other's probe, but not for long: that caller may be suspended. */
+  private static final long PATIENCE_SECONDS = 5;
+
+  private final Shelf shelf;
+  private final FileDigests digests;
+  private final Cache<ByteString, Toolchain> loaded =
+      Caffeine.newBuilder().maximumSize(256).executor(Runnable::run).build();
+  private final Semaphore probing = new Semaphore(1);
+
+  public Toolchains(Shelf shelf, FileDigests digests) {
+    this.shelf = shelf;
+    this.digests = digests;
+  }
+
+  /** Adds what the answer relies on to {@code files}. */
+  public Toolchain resolve(Call call, Invocation invocation, FileView files, Runner runner) {
+    ProbeCommand probe = ProbeCommand.of(invocation);
+    DriverProbe direct = new DriverProbe(call, files, runner, shelf);
+    ByteString id = identify(call, invocation, probe);
+    Optional<Toolchain> known = recall(id, probe);
+    if (known.isPresent()) {
+      files.adopt(known.get().observations(), true);
+    } else if (!direct.isScript()) {
+      known = Optional.of(probeInTurn(id, probe, call, invocation, files, runner));
+    }
+    if (known.isPresent() && !known.get().isWrapped()) {
+      return known.get();
+    }
+    // A wrapper can act on any argument, so it is asked about this very command.
+    List<String> command = new ArrayList<>(List.of(invocation.compiler(), "-###"));
+    command.addAll(invocation.words());
+    return new Toolchain(
+        direct.run(command, List.of("LC_ALL=C"), invocation).setWrapped(true).build(),
+        probe,
+        unused -> {});
+  }
+
+  private Toolchain probeInTurn(
+      ByteString id,
+      ProbeCommand probe,
+      Call call,
+      Invocation invocation,
+      FileView unitFiles,
+      Runner runner) {
+    boolean inTurn = awaitTurn();
+    try {
+      Optional<Toolchain> known = recall(id, probe);
+      if (known.isPresent()) {
+        unitFiles.adopt(known.get().observations(), true);
+        return known.get();
+      }
+      FileView files = new FileView(call.directory(), digests);
+      List<String> command =
+          probe.withInput(List.of("-###", "-c", "-o", DriverReport.PROBE_OUTPUT), "/dev/null");
+      ToolchainProfile.Builder profile =
+          new DriverProbe(call, files, runner, shelf)
+              .run(command, ProbeCommand.ENVIRONMENT, invocation);
+      if (!profile.getWrapped()) {
+        PreprocessorProbe.run(probe, call, runner, files, profile);
+      }
+      files.observations().forEach(observation -> profile.addObservations(observation.toProto()));
+      profile.setProbedAtMillis(System.currentTimeMillis());
+      unitFiles.adopt(files.observations(), files.isSettled());
+      if (!files.isSettled()) {
+        return new Toolchain(profile.build(), probe, unused -> {});
+      }
+      shelf.write(id, profile.build());
+      return load(id, profile.build(), probe);
+    } finally {
+      probing.release(inTurn ? 1 : 0);
+    }
+  }
+
+  private boolean awaitTurn() {
+    try {
+      return probing.tryAcquire(PATIENCE_SECONDS, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+
+  private Optional<Toolchain> recall(ByteString id, ProbeCommand probe) {
+    return Optional.ofNullable(loaded.getIfPresent(id))
+        .or(() -> shelf.profile(id).map(profile -> load(id, profile, probe)))
+        .filter(
+            toolchain ->
+                System.currentTimeMillis() - toolchain.profile().getProbedAtMillis()
+                    < MAX_AGE.toMillis())
+        .filter(toolchain -> toolchain.observations().stream().allMatch(Observation::holds));
+  }
+
+  private Toolchain load(ByteString id, ToolchainProfile profile, ProbeCommand probe) {
+    Toolchain toolchain = new Toolchain(profile, probe, grown -> shelf.write(id, grown));
+    loaded.put(id, toolchain);
+    return toolchain;
+  }
+
+  private static ByteString identify(Call call, Invocation invocation, ProbeCommand probe) {
+    Hasher id =
+        new Hasher("toolchain")
+            .add(call.program())
+            .add(probe.arguments())
+            .add(probe.language().name())
+            .add(call.environment().assignments(VARIABLES));
+    List<String> paths = new ArrayList<>(invocation.values(Effect.TOOLCHAIN_PATH));
+    paths.add(call.program());
+    for (String variable : VARIABLES) {
+      if (variable.endsWith("PATH") || variable.equals("GCC_EXEC_PREFIX")) {
+        call.environment()
+            .get(variable)
+            .ifPresent(list -> paths.addAll(List.of(list.split(":", -1))));
+      }
+    }
+    if (!paths.stream().allMatch(PathNames::isAbsolute)) {
+      id.add(call.directory());
+    }
+    // A cache directory can outlive, or be shared beyond, the processor that "native" meant.
+    if (probe.arguments().stream().anyMatch(word -> word.contains("=native"))) {
+      id.add(bootId());
+    }
+    return id.finish();
+  }
+
+  private static String bootId() {
+    try {
+      return RawText.of(RawFiles.read("/proc/sys/kernel/random/boot_id", 64));
+    } catch (IOException e) {
+      return "agent " + ProcessHandle.current().pid();
+    }
+  }
+}

@@ -1,0 +1,44 @@
+#!/usr/bin/env bash
+# Makes sure of the Debian packages in the named groups: installs them as root, and else names them.
+set -euo pipefail
+
+missing=()
+# Any Java, Maven or compiler will do for building, wherever it came from.
+need_program() { command -v "$1" >/dev/null || missing+=("$2"); }
+need_packages() {
+  for package; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+  done
+}
+
+for group; do
+  case $group in
+    build)
+      need_program javac openjdk-17-jdk-headless
+      need_program mvn maven
+      need_program g++ g++
+      ;;
+    test)
+      need_packages bsdutils clang clang-format cmake gcc-12-locales googletest libboost1.74-dev \
+        libclang-rt-14-dev llvm-14 locales ninja-build procps python3 shellcheck util-linux
+      ;;
+    projects)
+      need_packages bc binutils-source bison clang-19 dpkg-dev flex g++-11 gcc-aarch64-linux-gnu \
+        libc6-dev-arm64-cross libelf-dev libssl-dev linux-source-6.1 meson
+      ;;
+    bench) need_packages ccache clang cmake googletest ninja-build ;;
+    *)
+      echo "$0: there is no group called $group" >&2
+      exit 2
+      ;;
+  esac
+done
+
+if ((${#missing[@]} == 0)); then
+  exit 0
+elif ((EUID != 0)); then
+  echo "These Debian packages are needed. Run: sudo apt-get install ${missing[*]}" >&2
+  exit 1
+fi
+apt-get update -qq
+DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
