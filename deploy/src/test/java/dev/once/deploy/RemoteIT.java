@@ -54,9 +54,10 @@ class RemoteIT {
     }
     assertThat(second.succeed(shared, objects)).isEqualTo(bare);
     assertThat(first.count("scan_disagreements") + first.count("scans_abandoned")).isZero();
+    assertThat(second.count("hits")).isEqualTo(bare.lines().count()).isGreaterThan(10);
+    // A few sources are in several targets, and after the first time those are local hits.
     assertThat(second.count("remote_hits"))
-        .isGreaterThanOrEqualTo(16)
-        .isEqualTo(first.count("misses"));
+        .isGreaterThanOrEqualTo(bare.lines().map(line -> line.substring(0, 64)).distinct().count());
     assertThat(second.count("misses") + second.count("uncacheable")).isZero();
   }
 

@@ -39,7 +39,7 @@ public final class CacheDirectories implements AutoCloseable {
     if (directory != null) {
       return directory;
     }
-    for (CacheDirectory other : open.values()) {
+    for (CacheDirectory other : List.copyOf(open.values())) {
       if (other.isDeleted()) {
         open.remove(other.lockIdentity());
         other.close();

@@ -1,6 +1,7 @@
 package dev.once.agent.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.once.agent.os.RawText;
 import dev.once.server.ServerCommand;
@@ -46,7 +47,7 @@ public final class OnceCommand {
             .setErr(err)
             .setExpandAtFiles(false)
             .setExecutionExceptionHandler(OnceCommand::report);
-    commands.getSubcommands().get("scan").setStopAtPositional(true);
+    requireNonNull(commands.getSubcommands().get("scan")).setStopAtPositional(true);
     commands
         .getCommandSpec()
         .usageMessage()
@@ -54,9 +55,7 @@ public final class OnceCommand {
         .description(
             "A shared compile cache for GCC and Clang. Put it in front of the compiler:",
             "  once g++ -c main.cc        make CC=\"once gcc\"        cmake -DCMAKE_CXX_COMPILER_LAUNCHER=once");
-    commands
-        .getSubcommands()
-        .get("config")
+    requireNonNull(commands.getSubcommands().get("config"))
         .getCommandSpec()
         .usageMessage()
         .footer(ConfigCommand.settingsHelp());

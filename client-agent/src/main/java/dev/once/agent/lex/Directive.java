@@ -11,9 +11,9 @@ import org.jspecify.annotations.Nullable;
  * @param codeBefore how many stretches of code, between directives, come before it in its file
  */
 public record Directive(
-    Type type, List<Token> operands, @Nullable Macro macro, int line, int codeBefore) {
+    Keyword type, List<Token> operands, @Nullable Macro macro, int line, int codeBefore) {
   /** The directives. */
-  public enum Type {
+  public enum Keyword {
     IF,
     IFDEF,
     IFNDEF,

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.inputs.Hasher;
-import dev.once.agent.lex.Directive.Type;
+import dev.once.agent.lex.Directive.Keyword;
 import dev.once.agent.lex.Token.Kind;
 import dev.once.server.store.Sha256;
 import java.util.ArrayList;
@@ -107,19 +107,19 @@ public final class FileLexer {
               || tokenizer.isIdentifier("pop_macro");
     }
     if (hasPragmaWord || (startsWithName && count == 1)) {
-      add(Type.CODE, new Tokenizer(source, from, dialect).restOfLine(), null, from);
+      add(Keyword.CODE, new Tokenizer(source, from, dialect).restOfLine(), null, from);
     }
   }
 
   private void readDirective() {
     int from = tokenizer.start();
-    Type type = next(false) == Kind.NUMBER ? Type.LINE_MARKER : typeNamed(tokenizer.text());
-    if (dialect.assembler() && (type == Type.UNSUPPORTED || type == Type.LINE_MARKER)) {
+    Keyword type = next(false) == Kind.NUMBER ? Keyword.LINE_MARKER : typeNamed(tokenizer.text());
+    if (dialect.assembler() && (type == Keyword.UNSUPPORTED || type == Keyword.LINE_MARKER)) {
       readCode(from);
       return;
     }
     inCode = false;
-    if (type == Type.DEFINE) {
+    if (type == Keyword.DEFINE) {
       readDefinition(from);
     } else if (!tokenizer.atLineEnd()) {
       List<Token> operands = readOperands(type);
@@ -127,44 +127,44 @@ public final class FileLexer {
         add(type, operands, null, from);
       }
     }
-    spans.add(new Span(from, tokenizer.end(), type == Type.DEFINE || type == Type.UNDEF));
+    spans.add(new Span(from, tokenizer.end(), type == Keyword.DEFINE || type == Keyword.UNDEF));
   }
 
   /** Null for a directive that decides nothing. */
-  private @Nullable Type typeNamed(String name) {
+  private @Nullable Keyword typeNamed(String name) {
     return switch (name) {
-      case "if" -> Type.IF;
-      case "ifdef" -> Type.IFDEF;
-      case "ifndef" -> Type.IFNDEF;
-      case "elif" -> Type.ELIF;
-      case "elifdef" -> dialect.elifdef() ? Type.ELIFDEF : Type.UNSUPPORTED;
-      case "elifndef" -> dialect.elifdef() ? Type.ELIFNDEF : Type.UNSUPPORTED;
-      case "else" -> Type.ELSE;
-      case "endif" -> Type.ENDIF;
-      case "define" -> Type.DEFINE;
-      case "undef" -> Type.UNDEF;
-      case "include" -> Type.INCLUDE;
-      case "include_next" -> Type.INCLUDE_NEXT;
-      case "import" -> Type.IMPORT;
-      case "pragma" -> Type.PRAGMA;
-      case "line" -> Type.LINE;
-      case "error" -> Type.ERROR;
+      case "if" -> Keyword.IF;
+      case "ifdef" -> Keyword.IFDEF;
+      case "ifndef" -> Keyword.IFNDEF;
+      case "elif" -> Keyword.ELIF;
+      case "elifdef" -> dialect.elifdef() ? Keyword.ELIFDEF : Keyword.UNSUPPORTED;
+      case "elifndef" -> dialect.elifdef() ? Keyword.ELIFNDEF : Keyword.UNSUPPORTED;
+      case "else" -> Keyword.ELSE;
+      case "endif" -> Keyword.ENDIF;
+      case "define" -> Keyword.DEFINE;
+      case "undef" -> Keyword.UNDEF;
+      case "include" -> Keyword.INCLUDE;
+      case "include_next" -> Keyword.INCLUDE_NEXT;
+      case "import" -> Keyword.IMPORT;
+      case "pragma" -> Keyword.PRAGMA;
+      case "line" -> Keyword.LINE;
+      case "error" -> Keyword.ERROR;
       case "warning", "ident", "sccs", "\n", "" -> null;
-      default -> Type.UNSUPPORTED;
+      default -> Keyword.UNSUPPORTED;
     };
   }
 
   private void readDefinition(int from) {
     if (next(false) != Kind.IDENTIFIER) {
       skipLine();
-      add(Type.UNSUPPORTED, List.of(), null, from);
+      add(Keyword.UNSUPPORTED, List.of(), null, from);
       return;
     }
     String name = tokenizer.text();
     int bodyStart = tokenizer.end();
     int bodyEnd = skipLine();
     add(
-        Type.DEFINE,
+        Keyword.DEFINE,
         List.of(),
         new Macro(name, new String(source, bodyStart, bodyEnd - bodyStart, ISO_8859_1), dialect),
         from);
@@ -179,15 +179,15 @@ public final class FileLexer {
     return end;
   }
 
-  private List<Token> readOperands(@Nullable Type type) {
+  private List<Token> readOperands(@Nullable Keyword type) {
     List<Token> operands = new ArrayList<>();
-    if (type == Type.LINE_MARKER || type == Type.UNSUPPORTED) {
+    if (type == Keyword.LINE_MARKER || type == Keyword.UNSUPPORTED) {
       operands.add(tokenizer.token());
     }
     for (next(type != null && type.includes());
         !tokenizer.atLineEnd();
         next(opensHasInclude(operands))) {
-      if (type != Type.UNDEF) {
+      if (type != Keyword.UNDEF) {
         noteWord();
       }
       operands.add(tokenizer.token());
@@ -202,7 +202,7 @@ public final class FileLexer {
         && operands.get(size - 2).text().startsWith("__has_include");
   }
 
-  private void add(Type type, List<Token> operands, @Nullable Macro macro, int position) {
+  private void add(Keyword type, List<Token> operands, @Nullable Macro macro, int position) {
     for (; countedTo < position; countedTo++) {
       line += source[countedTo] == '\n' ? 1 : 0;
     }

@@ -48,8 +48,8 @@ public final class LexedFile {
   private static Optional<String> nameTestedBy(Directive directive) {
     String test = directive.operands().stream().map(Token::text).collect(Collectors.joining(" "));
     Matcher name =
-        (directive.type() == Directive.Type.IFNDEF ? IFNDEF_GUARD : IF_GUARD).matcher(test);
-    return directive.type() != Directive.Type.IFDEF && name.matches()
+        (directive.type() == Directive.Keyword.IFNDEF ? IFNDEF_GUARD : IF_GUARD).matcher(test);
+    return directive.type() != Directive.Keyword.IFDEF && name.matches()
         ? Optional.of(name.group(1))
         : Optional.empty();
   }
@@ -58,8 +58,8 @@ public final class LexedFile {
     int[] next = new int[directives.size()];
     Deque<Integer> open = new ArrayDeque<>();
     for (int i = 0; i < next.length; i++) {
-      Directive.Type type = directives.get(i).type();
-      if (type.continuesGroup() || type == Directive.Type.ENDIF) {
+      Directive.Keyword type = directives.get(i).type();
+      if (type.continuesGroup() || type == Directive.Keyword.ENDIF) {
         if (open.isEmpty()) {
           return new int[next.length];
         }

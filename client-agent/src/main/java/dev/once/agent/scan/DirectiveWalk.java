@@ -171,7 +171,7 @@ final class DirectiveWalk {
           i = file.content.endOfBranch(i);
         }
       } else if (directive.type().continuesGroup()) {
-        while (directives.get(i).type() != Directive.Type.ENDIF) {
+        while (directives.get(i).type() != Directive.Keyword.ENDIF) {
           i = file.content.endOfBranch(i);
         }
       } else {
@@ -234,12 +234,15 @@ final class DirectiveWalk {
     Found found =
         finder
             .find(
-                header, file.location, file.system, directive.type() == Directive.Type.INCLUDE_NEXT)
+                header,
+                file.location,
+                file.system,
+                directive.type() == Directive.Keyword.INCLUDE_NEXT)
             .orElseThrow(() -> new ScanAbandoned(header.text() + " was not found"));
     if (file.depth == 0) {
       finder.endOfPrecompiledHeaders();
     }
-    include(found, directive.type() == Directive.Type.IMPORT);
+    include(found, directive.type() == Directive.Keyword.IMPORT);
   }
 
   /** Answers {@code __has_include}. */
