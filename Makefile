@@ -8,7 +8,7 @@ C_SOURCES := $(wildcard client-agent/src/main/c/*/*.[ch] deploy/example/*.cc dep
 SCRIPTS := .ci/run $(wildcard deploy/scripts/*.sh)
 PACKAGES := deploy/scripts/packages.sh
 
-.PHONY: dist demo test test-headers test-projects fuzz bench install format clean
+.PHONY: dist demo test test-headers test-projects test-pch fuzz bench install format clean
 
 dist: $(ONCE)
 
@@ -36,6 +36,10 @@ test-headers:
 test-projects: dist
 	$(PACKAGES) test projects
 	deploy/scripts/real-projects.sh $(ONCE)
+
+test-pch: dist
+	$(PACKAGES) test projects
+	deploy/scripts/pch-corpus.sh $(ONCE)
 
 fuzz:
 	$(PACKAGES) build

@@ -23,8 +23,8 @@ for group; do
         libclang-rt-14-dev llvm-14 locales ninja-build procps python3 shellcheck util-linux
       ;;
     projects)
-      need_packages bc binutils-source bison clang-19 dpkg-dev flex g++-11 gcc-aarch64-linux-gnu \
-        libc6-dev-arm64-cross libelf-dev libssl-dev linux-source-6.1 meson
+      need_packages bc binutils-source bison clang-19 dpkg-dev flex g++-11 \
+        libboost1.74-doc libelf-dev libssl-dev linux-source-6.1 meson
       ;;
     bench) need_packages ccache clang cmake googletest ninja-build ;;
     *)

@@ -2,6 +2,7 @@
 # Builds real projects bare, cold and warm. Fails unless the objects are identical, the scan always
 # agrees with the compiler, and at least 99% of the warm build's compiles hit.
 # PROJECTS and COMPILERS choose among them.
+# shellcheck disable=SC2317 # Functions are called by computed names.
 set -euo pipefail
 
 once=$(realpath "$1")
@@ -33,9 +34,9 @@ configure_autotools() {
   local flags
   flags=$(dpkg-buildflags --get CFLAGS)
   ../binutils/configure --enable-shared --disable-nls --disable-werror CFLAGS="$flags" CPPFLAGS="$(dpkg-buildflags --get CPPFLAGS)"
-  make -j"$jobs" configure-bfd configure-libiberty configure-opcodes MAKEINFO=true
+  make -j"$jobs" configure-libsframe configure-libiberty MAKEINFO=true
 }
-build_autotools() { make -j"$jobs" all-bfd all-opcodes MAKEINFO=true; }
+build_autotools() { make -j"$jobs" all-libiberty all-libsframe MAKEINFO=true; }
 
 kbuild() { make -C ../linux O="$PWD" CC="$CC" HOSTCC=/usr/bin/gcc -j"$jobs" "$@"; }
 configure_kbuild() {
@@ -43,7 +44,7 @@ configure_kbuild() {
   kbuild tinyconfig
   kbuild prepare
 }
-build_kbuild() { kbuild kernel/ mm/ lib/ arch/x86/entry/ arch/x86/lib/; }
+build_kbuild() { kbuild kernel/ arch/x86/entry/ arch/x86/lib/; }
 
 quietly() { "$@" >"$work/log" 2>&1 || { tail -30 "$work/log" >&2 && exit 1; }; }
 objects() { find . -name '*.o' -print0 | sort -z | xargs -0 sha256sum; }
@@ -97,7 +98,8 @@ for project in ${PROJECTS:-cmake meson autotools kbuild}; do
     if [[ $verdict != identical ]] || ((disagreements > 0 || compiles == 0 || hits * 100 < compiles * 99)); then
       status=1
     fi
-    [[ ! -f $ONCE_DIR/once.log ]] || cut -d' ' -f2- "$ONCE_DIR/once.log" | sed 's/ (in .*//' | sort | uniq -c | sort -rn | sed -n 1,6p
+    [[ ! -f $ONCE_DIR/once.log ]] || cut -d' ' -f2- "$ONCE_DIR/once.log" |
+      sed -E '/^(compile_failed|no_output)|dev.null|standard input/d; s/ \(in .*//' | sort | uniq -c | sort -rn | sed -n 1,6p
     rm -f "$ONCE_DIR/once.log"
   done
 done

@@ -3,10 +3,13 @@
 #include <fcntl.h>
 #include <jni.h>
 #include <limits.h>
+#include <signal.h>
+#include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #define NATIVE(type, name, ...)                               \
@@ -101,6 +104,54 @@ NATIVE(jint, acceptOwnUser, jint listener) {
     close(fd);
   }
 }
+
+// Returns a NULL-terminated array with the strings behind it, in one allocation.
+static char **strings_of(JNIEnv *env, jbyteArray bytes) {
+  size_t size = (*env)->GetArrayLength(env, bytes);
+  char **strings = calloc(1, (size + 1) * sizeof *strings + size + 1);
+  if (!strings) return NULL;
+  char *text = (char *)(strings + size + 1);
+  (*env)->GetByteArrayRegion(env, bytes, 0, size, (jbyte *)text);
+  for (size_t at = 0, count = 0; at < size; at += strlen(text + at) + 1)
+    strings[count++] = text + at;
+  return strings;
+}
+
+static jint spawn_with(char **paths, char **arguments, char **environment) {
+  posix_spawn_file_actions_t files;
+  posix_spawn_file_actions_init(&files);
+  posix_spawn_file_actions_addchdir_np(&files, paths[1]);
+  posix_spawn_file_actions_addopen(&files, STDIN_FILENO, paths[2], O_RDONLY, 0);
+  for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO; fd++) {
+    posix_spawn_file_actions_addopen(&files, fd, paths[2 + fd], O_WRONLY | O_CREAT | O_TRUNC, 0600);
+  }
+  // The agent's listener: a child that outlived the agent would keep its name in use.
+  posix_spawn_file_actions_addclose(&files, STDERR_FILENO + 1);
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK);
+  pid_t pid;
+  int error = posix_spawn(&pid, paths[0], &files, &attributes, arguments, environment);
+  posix_spawnattr_destroy(&attributes);
+  posix_spawn_file_actions_destroy(&files);
+  return error ? -error : pid;
+}
+
+NATIVE(jint, spawn, jbyteArray paths, jbyteArray arguments, jbyteArray environment) {
+  char **lists[] = {strings_of(env, paths), strings_of(env, arguments),
+                    strings_of(env, environment)};
+  jint result =
+      lists[0] && lists[1] && lists[2] ? spawn_with(lists[0], lists[1], lists[2]) : -ENOMEM;
+  for (int i = 0; i < 3; i++) free(lists[i]);
+  return result;
+}
+
+NATIVE(jint, waitFor, jint pid) {
+  int status;
+  return TEMP_FAILURE_RETRY(waitpid(pid, &status, 0)) < 0 ? -errno : status;
+}
+
+NATIVE(void, killGroup, jint pid) { kill(-pid, SIGKILL); }
 
 NATIVE(void, shutdown, jint fd) { shutdown(fd, SHUT_RDWR); }
 

@@ -2,6 +2,7 @@ package dev.once.server;
 
 import dev.once.server.grpc.CacheService;
 import dev.once.server.http.HttpFront;
+import dev.once.server.store.ByteSize;
 import dev.once.server.store.RocksStore;
 import io.grpc.Server;
 import io.grpc.netty.NettyServerBuilder;
@@ -48,6 +49,14 @@ public final class ServerCommand implements Callable<Integer> {
   private @Nullable ListenAddress http;
 
   @Option(
+      names = "--max-size",
+      paramLabel = "SIZE",
+      defaultValue = "50G",
+      description =
+          "The disk space to use; the least recently used results go first (default: ${DEFAULT-VALUE}).")
+  private String maxSize;
+
+  @Option(
       names = "--allow-anonymous",
       description = "Listen beyond loopback. Anyone who can connect can read and replace results.")
   private boolean allowAnonymous;
@@ -86,8 +95,15 @@ public final class ServerCommand implements Callable<Integer> {
   }
 
   private RocksStore openStore() throws IOException {
+    long bytes =
+        ByteSize.parse(maxSize)
+            .orElseThrow(
+                () ->
+                    new CommandLine.ParameterException(
+                        spec.commandLine(),
+                        "--max-size is '" + maxSize + "', but must be " + ByteSize.ALLOWED));
     try {
-      return new RocksStore(directory);
+      return new RocksStore(directory, bytes);
     } catch (IOException e) {
       throw new IOException("cannot open the store in " + directory + ": " + e.getMessage(), e);
     }

@@ -3,6 +3,8 @@ package dev.once.server.store;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayDeque;
@@ -13,20 +15,25 @@ import java.util.EnumMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.rocksdb.AbstractNativeReference;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
 import org.rocksdb.ColumnFamilyDescriptor;
 import org.rocksdb.ColumnFamilyHandle;
 import org.rocksdb.ColumnFamilyOptions;
+import org.rocksdb.CompactRangeOptions;
 import org.rocksdb.CompressionType;
 import org.rocksdb.DBOptions;
 import org.rocksdb.InfoLogLevel;
 import org.rocksdb.LRUCache;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
+import org.rocksdb.RocksIterator;
 import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteOptions;
 
@@ -40,7 +47,11 @@ final class Database implements AutoCloseable {
     /** Key to serialized entry. */
     ENTRIES("default"),
     /** Digest to zstd frame. */
-    CHUNKS("chunks");
+    CHUNKS("chunks"),
+    /** An item's name to its {@code Usage}; and "total" to the sum of them. */
+    USAGE("usage"),
+    /** Last use, big-endian, then the item's name: the order of eviction. */
+    RECENCY("recency");
 
     private final String familyName;
 
@@ -58,14 +69,16 @@ final class Database implements AutoCloseable {
 
   private static final long MIB = 1 << 20;
 
-  private final Deque<org.rocksdb.AbstractNativeReference> handles = new ArrayDeque<>();
+  private final Deque<AbstractNativeReference> handles = new ArrayDeque<>();
   private final Map<Table, ColumnFamilyHandle> tables = new EnumMap<>(Table.class);
   private final ReadWriteLock inUse = new ReentrantReadWriteLock();
+  private final Path directory;
   private final RocksDB db;
   private final WriteOptions writeOptions;
   private boolean closed;
 
   Database(Path directory) throws IOException {
+    this.directory = directory;
     RocksDB.loadLibrary();
     DBOptions options =
         own(new DBOptions())
@@ -74,7 +87,8 @@ final class Database implements AutoCloseable {
             .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
             .setKeepLogFileNum(2)
             .setAllowFAllocate(false)
-            .setMaxTotalWalSize(64 * MIB);
+            .setMaxManifestFileSize(4 * MIB)
+            .setMaxTotalWalSize(16 * MIB);
     BlockBasedTableConfig blocks =
         new BlockBasedTableConfig()
             .setBlockCache(own(new LRUCache(16 * MIB)))
@@ -102,22 +116,66 @@ final class Database implements AutoCloseable {
     ColumnFamilyOptions options =
         own(new ColumnFamilyOptions())
             .setTableFormatConfig(blocks)
-            .setWriteBufferSize(16 * MIB)
+            .setWriteBufferSize(8 * MIB)
             // Values are digests or already compressed.
             .setCompressionType(CompressionType.NO_COMPRESSION);
     // Blob files keep compaction from rewriting large values.
     return table == Table.CHUNKS
-        ? options.setEnableBlobFiles(true).setMinBlobSize(1024).setEnableBlobGarbageCollection(true)
+        ? options
+            .setEnableBlobFiles(true)
+            .setMinBlobSize(1024)
+            .setBlobFileSize(16 * MIB)
+            .setEnableBlobGarbageCollection(true)
         : options;
   }
 
-  private <T extends org.rocksdb.AbstractNativeReference> T own(T handle) {
+  private <T extends AbstractNativeReference> T own(T handle) {
     handles.push(handle);
     return handle;
   }
 
   byte @Nullable [] get(Table table, ByteString key) throws IOException {
     return this.<byte @Nullable []>whileOpen(() -> db.get(tables.get(table), key.toByteArray()));
+  }
+
+  /** At most {@code limit} keys, in order, from {@code first} on. */
+  List<ByteString> keys(Table table, ByteString first, int limit) throws IOException {
+    return whileOpen(
+        () -> {
+          List<ByteString> keys = new ArrayList<>();
+          try (RocksIterator cursor = db.newIterator(tables.get(table))) {
+            for (cursor.seek(first.toByteArray());
+                cursor.isValid() && keys.size() < limit;
+                cursor.next()) {
+              keys.add(UnsafeByteOperations.unsafeWrap(cursor.key()));
+            }
+            cursor.status();
+          }
+          return keys;
+        });
+  }
+
+  /** The bytes of all its files, garbage and logs included. */
+  long diskSize() {
+    return Stream.of(Objects.requireNonNullElse(directory.toFile().listFiles(), new File[0]))
+        .mapToLong(File::length)
+        .sum();
+  }
+
+  /** Drops deleted values, and rewrites the oldest quarter of the blob files without theirs. */
+  void compact() throws IOException {
+    whileOpen(
+        () -> {
+          try (CompactRangeOptions everything =
+              new CompactRangeOptions()
+                  .setBottommostLevelCompaction(
+                      CompactRangeOptions.BottommostLevelCompaction.kForceOptimized)) {
+            for (ColumnFamilyHandle table : tables.values()) {
+              db.compactRange(table, null, null, everything);
+            }
+          }
+          return true;
+        });
   }
 
   /** Applies all the changes or none. */
@@ -145,12 +203,15 @@ final class Database implements AutoCloseable {
     Arrays.fill(afterEveryKey, (byte) 0xff);
     whileOpen(
         () -> {
-          for (ColumnFamilyHandle table : tables.values()) {
-            db.deleteRange(table, new byte[0], afterEveryKey);
-            db.compactRange(table);
+          try (WriteBatch batch = new WriteBatch()) {
+            for (ColumnFamilyHandle table : tables.values()) {
+              batch.deleteRange(table, new byte[0], afterEveryKey);
+            }
+            db.write(writeOptions, batch);
           }
           return true;
         });
+    compact();
   }
 
   private <T extends @Nullable Object> T whileOpen(Action<T> action) throws IOException {

@@ -4,32 +4,66 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.proto.v1.ChunkId;
 import dev.once.proto.v1.Entry;
-import dev.once.server.store.Database.Change;
 import dev.once.server.store.Database.Table;
+import dev.once.server.store.Ledger.Item;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 
-/** A store on the local disk. One process at a time can open it. */
+/**
+ * A store on the local disk, which evicts the least recently used. One process at a time can open
+ * it.
+ */
 public final class RocksStore implements Store, AutoCloseable {
   private final Database database;
 
-  public RocksStore(Path directory) throws IOException {
+  private final Ledger ledger;
+  private final Evictor evictor;
+
+  public RocksStore(Path directory, long maxSize) throws IOException {
     StoreFormat.checkOrCreate(directory);
     database = new Database(directory.resolve("db"));
+    try {
+      ledger = new Ledger(database);
+    } catch (IOException e) {
+      database.close();
+      throw e;
+    }
+    evictor = new Evictor(database, ledger, maxSize);
+  }
+
+  public void setMaxSize(long bytes) {
+    evictor.setMaxSize(bytes);
   }
 
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
     for (Key key : keys) {
-      byte[] entry = database.get(Table.ENTRIES, key.bytes());
-      if (entry != null) {
-        return Optional.of(new Reader(key, Entry.parseFrom(entry)));
+      byte[] stored = database.get(Table.ENTRIES, key.bytes());
+      Entry entry = stored == null ? null : Entry.parseFrom(stored);
+      if (entry != null && hasChunks(entry)) {
+        ledger.touch(new Item(Table.ENTRIES, key.bytes()));
+        Entries.chunks(entry).forEach(chunk -> ledger.touch(item(chunk)));
+        return Optional.of(new Reader(key, entry));
       }
     }
     return Optional.empty();
+  }
+
+  private boolean hasChunks(Entry entry) throws IOException {
+    for (ChunkId chunk : Entries.chunks(entry)) {
+      if (!ledger.has(item(chunk))) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private static Item item(ChunkId chunk) {
+    return new Item(Table.CHUNKS, chunk.getSha256());
   }
 
   @Override
@@ -39,11 +73,17 @@ public final class RocksStore implements Store, AutoCloseable {
   }
 
   public void clear() throws IOException {
-    database.clear();
+    ledger.clear();
   }
 
   @Override
   public void close() {
+    evictor.close();
+    try {
+      ledger.saveTouches();
+    } catch (IOException e) {
+      // The last second's uses are lost, as they would be in a crash.
+    }
     database.close();
   }
 
@@ -81,7 +121,17 @@ public final class RocksStore implements Store, AutoCloseable {
     public void close() {}
   }
 
+  private boolean holds(ChunkId id, ByteString chunk) {
+    try {
+      return ledger.has(item(id))
+          && Arrays.equals(database.get(Table.CHUNKS, id.getSha256()), chunk.toByteArray());
+    } catch (IOException damaged) {
+      return false;
+    }
+  }
+
   private final class Writer implements Upload {
+    private long size;
     private final List<Key> keys;
     private final Entry entry;
     private final Iterator<ChunkId> remaining;
@@ -99,7 +149,17 @@ public final class RocksStore implements Store, AutoCloseable {
       }
       ChunkId id = remaining.next();
       Chunks.unpack(id, chunk);
-      database.write(List.of(new Change(Table.CHUNKS, id.getSha256(), chunk)));
+      size += chunk.size();
+      // Its first chunks would be evicted to make room for its last.
+      if (size > evictor.maxSize() / 2) {
+        throw new InvalidContentException("the result is larger than half of the cache");
+      }
+      if (holds(id, chunk)) {
+        ledger.touch(item(id));
+      } else {
+        evictor.makeRoom(chunk.size());
+        ledger.put(List.of(item(id)), chunk);
+      }
     }
 
     @Override
@@ -108,8 +168,8 @@ public final class RocksStore implements Store, AutoCloseable {
         throw new InvalidContentException("fewer chunks were sent than the entry names");
       }
       ByteString value = entry.toByteString();
-      database.write(
-          keys.stream().map(key -> new Change(Table.ENTRIES, key.bytes(), value)).toList());
+      evictor.makeRoom((long) keys.size() * (value.size() + Ledger.OVERHEAD));
+      ledger.put(keys.stream().map(key -> new Item(Table.ENTRIES, key.bytes())).toList(), value);
     }
 
     @Override

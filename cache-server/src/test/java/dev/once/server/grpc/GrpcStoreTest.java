@@ -31,7 +31,7 @@ class GrpcStoreTest extends StoreContract {
 
   @BeforeEach
   void start() throws IOException {
-    disk = new RocksStore(directory);
+    disk = new RocksStore(directory, 1L << 30);
     server =
         NettyServerBuilder.forAddress(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
             .addService(new CacheService(disk))

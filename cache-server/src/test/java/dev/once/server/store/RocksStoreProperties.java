@@ -22,7 +22,7 @@ class RocksStoreProperties {
     Path directory = Files.createTempDirectory(Path.of("target"), "store");
     Map<Key, byte[]> model = new HashMap<>();
     for (int life = 0; life < 3; life++) {
-      try (RocksStore store = new RocksStore(directory)) {
+      try (RocksStore store = new RocksStore(directory, 1L << 30)) {
         for (int step = 0; step < 60; step++) {
           Key key = key(random.nextInt(12));
           assertThat(get(store, key)).isEqualTo(model.get(key));

@@ -52,17 +52,8 @@ final class BorrowedStore implements ClearableStore {
       bell.connect(UnixDomainSocketAddress.of(doorbell));
       bell.register(selector, SelectionKey.OP_READ);
       if (selector.select(PATIENCE.toMillis()) == 0 || bell.read(ByteBuffer.allocate(1)) != 1) {
-        throw new TimedOut();
+        throw new IOException("the agent that owns the directory does not answer");
       }
-    }
-  }
-
-  /** The owner is there, but does not answer. */
-  static final class TimedOut extends IOException {
-    private static final long serialVersionUID = 1;
-
-    TimedOut() {
-      super("the agent that owns the directory does not answer");
     }
   }
 
@@ -70,6 +61,9 @@ final class BorrowedStore implements ClearableStore {
   public Store store() {
     return store;
   }
+
+  @Override
+  public void setMaxSize(long bytes) {}
 
   @Override
   public void clear() throws IOException {

@@ -6,6 +6,7 @@ import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.report.Counters;
 import dev.once.agent.report.Journal;
+import dev.once.agent.settings.AutoPchMode;
 import dev.once.agent.settings.Setting;
 import dev.once.agent.settings.Settings;
 import dev.once.agent.toolchain.Shelf;
@@ -27,7 +28,10 @@ public final class CacheDirectory implements AutoCloseable {
   static final String LOCK = "lock";
   public static final String LOG = "once.log";
 
+  public static final String PCH_FOLDER = "pch-1";
+
   private final String path;
+  private final Path directory;
   private final FileStatus.Identity lockIdentity;
   private final LocalStore store;
   private final Journal journal;
@@ -36,7 +40,7 @@ public final class CacheDirectory implements AutoCloseable {
 
   CacheDirectory(String path, FileDigests digests) throws IOException {
     this.path = path;
-    Path directory = RawFiles.pinDirectory(path);
+    directory = RawFiles.pinDirectory(path);
     journal = new Journal(Counters.in(directory.resolve("counters-1")), directory.resolve(LOG));
     if (!Files.exists(directory.resolve("CACHEDIR.TAG"))) {
       // Backup tools pass over a directory with this file.
@@ -60,6 +64,21 @@ public final class CacheDirectory implements AutoCloseable {
     return !FileStatus.of(PathNames.resolve(path, LOCK)).identity().equals(lockIdentity);
   }
 
+  /** For this process. */
+  public Path path() {
+    return directory;
+  }
+
+  /** For other processes. */
+  public String rawPath() {
+    return path;
+  }
+
+  /** A fifth of the size limit is set aside for unpacked automatic PCHs. */
+  static long pchBudget(Settings settings) {
+    return settings.get(Setting.MAX_SIZE) / 5;
+  }
+
   public Journal journal() {
     return journal;
   }
@@ -70,7 +89,9 @@ public final class CacheDirectory implements AutoCloseable {
 
   /** The stores that one call may use. Throws if the local one cannot be opened. */
   public Tiers tiers(Settings settings) throws IOException {
-    store.open();
+    store.open(
+        settings.get(Setting.MAX_SIZE)
+            - (settings.get(Setting.AUTO_PCH) == AutoPchMode.OFF ? 0 : pchBudget(settings)));
     List<String> servers = settings.get(Setting.REMOTE);
     Duration patience = settings.get(Setting.REMOTE_TIMEOUT);
     Optional<Remote> remote =

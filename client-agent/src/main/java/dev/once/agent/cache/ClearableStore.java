@@ -7,6 +7,9 @@ import java.io.IOException;
 interface ClearableStore extends AutoCloseable {
   Store store();
 
+  /** Has no effect on a store that another agent owns, whose callers set its limit. */
+  void setMaxSize(long bytes);
+
   void clear() throws IOException;
 
   @Override

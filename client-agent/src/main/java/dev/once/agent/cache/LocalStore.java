@@ -25,6 +25,9 @@ final class LocalStore implements AutoCloseable {
   private @Nullable IOException failure;
   private long failedAt;
 
+  /** Until a call's settings are known, nothing is evicted. */
+  private long maxSize = Long.MAX_VALUE;
+
   LocalStore(Path directory, FileChannel lockFile) {
     this.directory = directory;
     this.lockFile = lockFile;
@@ -47,6 +50,11 @@ final class LocalStore implements AutoCloseable {
   void clear() throws IOException {
     use(store -> store.get(List.of()));
     open().clear();
+  }
+
+  synchronized void open(long maxSize) throws IOException {
+    this.maxSize = maxSize;
+    open().setMaxSize(maxSize);
   }
 
   synchronized ClearableStore open() throws IOException {
@@ -73,7 +81,7 @@ final class LocalStore implements AutoCloseable {
         java.util.concurrent.locks.LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(20))) {
       FileLock lock = lockFile.tryLock();
       try {
-        return lock != null ? new OwnedStore(directory) : new BorrowedStore(directory);
+        return lock != null ? new OwnedStore(directory, maxSize) : new BorrowedStore(directory);
       } catch (IOException e) {
         if (lock != null) {
           lock.release();

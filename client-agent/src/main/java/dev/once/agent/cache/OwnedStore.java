@@ -26,9 +26,9 @@ final class OwnedStore implements ClearableStore {
   private @Nullable ServerSocketChannel doorbell;
   private @Nullable GuestService guests;
 
-  OwnedStore(Path directory) throws IOException {
+  OwnedStore(Path directory, long maxSize) throws IOException {
     this.directory = directory;
-    store = new RocksStore(directory.resolve("store"));
+    store = new RocksStore(directory.resolve("store"), maxSize);
     try {
       Files.deleteIfExists(directory.resolve(DOORBELL));
       ServerSocketChannel bell = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
@@ -61,6 +61,11 @@ final class OwnedStore implements ClearableStore {
   @Override
   public Store store() {
     return store;
+  }
+
+  @Override
+  public void setMaxSize(long bytes) {
+    store.setMaxSize(bytes);
   }
 
   @Override

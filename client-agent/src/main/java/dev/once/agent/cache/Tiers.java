@@ -1,15 +1,22 @@
 package dev.once.agent.cache;
 
+import com.google.protobuf.ByteString;
 import dev.once.agent.os.RawText;
 import dev.once.agent.report.Counter;
 import dev.once.agent.report.Journal;
 import dev.once.agent.settings.Setting;
 import dev.once.agent.settings.Settings;
 import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.Output;
+import dev.once.proto.v1.Role;
+import dev.once.server.store.Chunks;
 import dev.once.server.store.Download;
+import dev.once.server.store.Entries;
 import dev.once.server.store.Key;
 import dev.once.server.store.Store;
+import dev.once.server.store.Upload;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
@@ -53,9 +60,13 @@ public final class Tiers {
     try {
       return local.use(store -> read(store, keys, reader, fromRemote));
     } catch (IOException e) {
-      journal.record(Counter.LOCAL_ERRORS, RawText.fromUnicode(String.valueOf(e.getMessage())));
+      recordLocal(e);
       return Optional.empty();
     }
+  }
+
+  private void recordLocal(IOException e) {
+    journal.record(Counter.LOCAL_ERRORS, RawText.fromUnicode(String.valueOf(e.getMessage())));
   }
 
   private Optional<Hit> fetchRemote(Remote servers, List<Key> keys, Reader reader) {
@@ -103,11 +114,54 @@ public final class Tiers {
     }
   }
 
+  /** The bytes that unpacked automatic PCHs may take. */
+  public long pchBudget() {
+    return CacheDirectory.pchBudget(settings);
+  }
+
+  /** Keeps a few bytes in the local store alone, even when results are not kept. */
+  public void keepNote(Key key, ByteString note) {
+    byte[] bytes = note.toByteArray();
+    Entry entry =
+        Entry.newBuilder()
+            .addOutputs(
+                Output.newBuilder().setRole(Role.ROLE_PRIMARY).addChunks(Chunks.identify(bytes)))
+            .build();
+    try {
+      local.use(
+          store -> {
+            try (Upload upload = store.put(List.of(key), entry)) {
+              upload.add(Chunks.pack(bytes));
+              upload.commit();
+            }
+            return true;
+          });
+    } catch (IOException e) {
+      recordLocal(e);
+    }
+  }
+
+  public Optional<ByteString> note(Key key) {
+    List<ByteString> note = new ArrayList<>();
+    fetchLocal(
+        List.of(key),
+        download ->
+            note.add(
+                ByteString.copyFrom(
+                    Chunks.unpack(Entries.chunks(download.entry()).get(0), download.nextChunk()))),
+        false);
+    return note.stream().findFirst();
+  }
+
   /** Makes a local entry available under another key too. */
-  public void alias(Key existing, Key alias) throws IOException {
-    store(
-        List.of(alias),
-        (store, keys) ->
-            read(store, List.of(existing), download -> store.copy(download, keys), false));
+  public void alias(Key existing, Key alias) {
+    try {
+      store(
+          List.of(alias),
+          (store, keys) ->
+              read(store, List.of(existing), download -> store.copy(download, keys), false));
+    } catch (IOException e) {
+      recordLocal(e);
+    }
   }
 }

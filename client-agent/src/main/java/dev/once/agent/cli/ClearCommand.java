@@ -15,9 +15,9 @@ final class ClearCommand extends Subcommand {
       throw new CommandFailure(context().settings().errors().get(0));
     }
     // Uploads read from the local cache.
-    context().services().directories().flush().forEach(this::warn);
+    context().services().compiles().flush().forEach(this::warn);
     try {
-      context().cacheDirectory().clear();
+      context().services().compiles().clear(context().cacheDirectory());
     } catch (IOException e) {
       throw context().unusable(e);
     }

@@ -85,9 +85,22 @@ final class StatsCommand extends Subcommand {
     rowIfAny("  after preprocessing", counters.get(Counter.PREPROCESSED_HITS));
     rowIfAny("  verified", counters.get(Counter.VERIFIED));
     row("Misses", counters.get(Counter.MISSES), "");
+    long pchUses = counters.get(Counter.AUTO_PCH_USES);
+    if (pchUses > 0) {
+      row(
+          "  with an automatic PCH",
+          pchUses,
+          String.format(
+              Locale.ROOT,
+              "about %.1f s saved",
+              counters.get(Counter.AUTO_PCH_MILLIS_SAVED) / 1000.0));
+    }
+    rowIfAny("  again without it", counters.get(Counter.AUTO_PCH_RETRIES));
     rowIfAny("  not stored", counters.get(Counter.NOT_STORED));
     row("Uncacheable", uncacheable, "");
     reasons.forEach((reason, count) -> row("  " + reason.label(), count, reason.description()));
+    rowIfAny("Automatic PCHs made", counters.get(Counter.AUTO_PCH_BUILDS));
+    rowIfAny("Automatic PCHs refused", counters.get(Counter.AUTO_PCH_REFUSED));
     rowIfAny("Uploads", counters.get(Counter.UPLOADS));
     rowIfAny("Scans left to -E", counters.get(Counter.SCANS_ABANDONED));
     rowIfAny("Scans that -E corrected", counters.get(Counter.SCAN_DISAGREEMENTS));

@@ -2,15 +2,23 @@ package dev.once.agent.compile;
 
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.Tiers;
+import dev.once.agent.inputs.InputFile;
+import dev.once.agent.invocation.Effect;
+import dev.once.agent.invocation.Stage;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
+import dev.once.agent.key.PchUse;
 import dev.once.agent.key.TextAudit;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.Launcher;
 import dev.once.agent.launcher.LauncherGoneException;
 import dev.once.agent.lex.ScanAbandoned;
+import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
+import dev.once.agent.output.Depfile;
+import dev.once.agent.output.Destination;
 import dev.once.agent.output.OutputPlan;
+import dev.once.agent.preamble.AutoPchs;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Counter;
 import dev.once.agent.report.Journal;
@@ -18,6 +26,7 @@ import dev.once.agent.report.Reason;
 import dev.once.agent.scan.Closure;
 import dev.once.agent.scan.ScanCheck;
 import dev.once.agent.scan.Unit;
+import dev.once.agent.settings.Setting;
 import dev.once.agent.settings.Settings;
 import dev.once.proto.v1.Role;
 import java.io.IOException;
@@ -87,7 +96,9 @@ final class CompileJob {
     }
     Planner planner = new Planner(call, settings, shared.digests);
     arguments = planner.arguments();
-    Plan plan = planner.plan(directory.toolchains(), launcher);
+    Plan plan =
+        planner.plan(
+            directory.toolchains(), shared.pchFiles, settings.get(Setting.AUTO_PCH), launcher);
     Closure closure;
     try {
       closure = shared.scanner.scan(plan.unit(), launcher);
@@ -95,11 +106,65 @@ final class CompileJob {
       serveUnscanned(plan, Counter.SCANS_ABANDONED, e.cause());
       return;
     }
-    KeySet contentKeys = plan.keys().content(closure);
+    Optional<PchUse> pch = shared.pchFiles.identify(plan.unit(), closure.precompiled(), tiers);
+    KeySet contentKeys = plan.keys().content(closure, pch);
     shared.recent.remember(call, settings, plan, contentKeys);
     boolean tried = recent.isPresent() && recent.get().keys().all().equals(contentKeys.all());
-    if (tried || !hits(contentKeys, plan.outputs(), false)) {
+    if (!tried && hits(contentKeys, plan.outputs(), false)) {
+      return;
+    }
+    if (pch.isPresent()) {
+      servePchUser(plan, closure, pch.get(), contentKeys);
+    } else {
       serveContentMiss(plan, closure, contentKeys);
+    }
+  }
+
+  /**
+   * The scan read the headers, but the compiler takes its macros from the PCH, which may be stale.
+   */
+  private void servePchUser(Plan plan, Closure closure, PchUse pch, KeySet keys) {
+    Unit unit = plan.unit();
+    boolean clang = unit.toolchain().isClang();
+    Preprocessing preprocessing =
+        clang ? Preprocessing.plain(unit, launcher) : Preprocessing.loadingPch(unit, launcher);
+    TextAudit audit = new TextAudit(unit, preprocessing.text());
+    Binding binding = audit.binding(plan.location(), true);
+    Optional<String> disagreement = ScanCheck.findDisagreement(unit, closure, preprocessing.text());
+    if (disagreement.isPresent()) {
+      throw new Bypass(Reason.PRECOMPILED_HEADER, "with it, " + disagreement.get());
+    }
+    // Clang's -E does not load the PCH, so only its front end can say what is read after it.
+    Supplier<Optional<String>> check =
+        () -> {
+          if (clang || audit.changesMacrosWhenCompiled()) {
+            ScanCheck.requireScanned(
+                unit,
+                closure,
+                pch.covered(),
+                fullDepfile(plan)
+                    .orElseGet(() -> Preprocessing.filesReadWhenCompiled(unit, launcher)));
+          }
+          return unit.files().findChange();
+        };
+    miss(plan, preprocessing, List.of(keys), binding, check).compile();
+  }
+
+  /** What the compile has just listed, if it was asked for system headers too. */
+  private static Optional<List<String>> fullDepfile(Plan plan) {
+    Destination depfile = plan.destinations().get(Role.ROLE_DEPFILE);
+    if (depfile == null
+        || !plan.unit().invocation().all(Effect.DEPFILE).stream()
+            .allMatch(option -> option.name().endsWith("-MD"))) {
+      return Optional.empty();
+    }
+    try {
+      return Depfile.parse(
+              RawText.of(
+                  RawFiles.read(plan.unit().files().absolute(depfile.path()), InputFile.MAX_SIZE)))
+          .map(Depfile::paths);
+    } catch (IOException e) {
+      return Optional.empty();
     }
   }
 
@@ -111,9 +176,12 @@ final class CompileJob {
 
   private void serveContentMiss(Plan plan, Closure closure, KeySet contentKeys) {
     Unit unit = plan.unit();
-    Preprocessing preprocessing = Preprocessing.plain(unit, launcher);
+    Preprocessing preprocessing =
+        plan.autoPch() && unit.invocation().has(Effect.DEPFILE)
+            ? Preprocessing.withDepfile(unit, launcher)
+            : Preprocessing.plain(unit, launcher);
     TextAudit audit = new TextAudit(unit, preprocessing.text());
-    Binding binding = audit.binding(plan.location());
+    Binding binding = audit.binding(plan.location(), false);
     List<KeySet> keys = new ArrayList<>(List.of(contentKeys));
     if (unit.invocation().language().needsPreprocessing()) {
       Optional<String> disagreement =
@@ -129,7 +197,7 @@ final class CompileJob {
       }
       if (audit.changesMacrosWhenCompiled()) {
         ScanCheck.requireScanned(
-            unit, closure, Preprocessing.filesReadWhenCompiled(unit, launcher));
+            unit, closure, List.of(), Preprocessing.filesReadWhenCompiled(unit, launcher));
       } else if (plan.keys().allowsPreprocessed()
           && preprocessing.isSilent()
           && !audit.enablesWarnings()) {
@@ -140,7 +208,20 @@ final class CompileJob {
         keys.add(preprocessedKeys);
       }
     }
-    compile(plan, preprocessing, keys, binding, unit.files()::findChange);
+    Miss miss = miss(plan, preprocessing, keys, binding, unit.files()::findChange);
+    // A PCH would freeze the time, and an audit must see what the bare compiler does.
+    if (plan.autoPch()
+        && preprocessing.isSilent()
+        && !binding.epoch()
+        && !audit.changesMacrosWhenCompiled()
+        && lookup.heldForVerifying().isEmpty()) {
+      miss.compileWithAutoPch(
+          shared.autoPchs(directory),
+          new AutoPchs.Sighting(unit, closure, preprocessing.text(), plan.keys(), tiers),
+          preprocessing);
+    } else {
+      miss.compile();
+    }
   }
 
   private boolean hitsPreprocessed(
@@ -152,15 +233,9 @@ final class CompileJob {
     if (hit.isEmpty()) {
       return false;
     }
-    try {
-      tiers.alias(
-          hit.get().key(),
-          contentKeys
-              .keyFor(binding.and(preprocessedKeys.bindingOf(hit.get().key())))
-              .orElseThrow());
-    } catch (IOException e) {
-      journal.record(Counter.LOCAL_ERRORS, RawText.fromUnicode(String.valueOf(e.getMessage())));
-    }
+    tiers.alias(
+        hit.get().key(),
+        contentKeys.keyFor(binding.and(preprocessedKeys.bindingOf(hit.get().key()))).orElseThrow());
     lookup.finish(hit.get(), plan.outputs(), true);
     return true;
   }
@@ -170,12 +245,16 @@ final class CompileJob {
     if (!unit.invocation().language().needsPreprocessing()) {
       throw new Bypass(Reason.UNSUPPORTED_OPTION, cause);
     }
+    if (unit.invocation().stage() == Stage.PRECOMPILED_HEADER
+        || shared.pchFiles.identify(unit, List.of(), tiers).isPresent()) {
+      throw new Bypass(Reason.PRECOMPILED_HEADER, "in a unit that cannot be scanned: " + cause);
+    }
     Preprocessing preprocessing = Preprocessing.thorough(unit, launcher);
     journal.record(event, unit.invocation().source() + ": " + cause);
     KeySet keys =
         plan.keys().unscanned(preprocessing.text(), preprocessing.diagnostics(), shared.sources);
     TextAudit audit = new TextAudit(unit, preprocessing.text());
-    Binding binding = audit.binding(plan.location());
+    Binding binding = audit.binding(plan.location(), false);
     if (audit.changesMacrosWhenCompiled()) {
       throw new Bypass(
           Reason.UNSUPPORTED_INPUT,
@@ -194,11 +273,11 @@ final class CompileJob {
                                   unused ->
                                       !Preprocessing.thorough(unit, launcher)
                                           .isSameAs(preprocessing)));
-      compile(plan, preprocessing, List.of(keys), binding, change);
+      miss(plan, preprocessing, List.of(keys), binding, change).compile();
     }
   }
 
-  private void compile(
+  private Miss miss(
       Plan plan,
       Preprocessing preprocessing,
       List<KeySet> keys,
@@ -209,7 +288,11 @@ final class CompileJob {
         && !preprocessing.isSilent()) {
       throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "text and diagnostics mixed in one stream");
     }
-    new Miss(plan, tiers, journal, launcher, lookup.heldForVerifying())
-        .compile(keys, binding, change);
+    return new Miss(
+        plan,
+        launcher,
+        journal,
+        new Keeper(
+            plan, tiers, journal, launcher, lookup.heldForVerifying(), keys, binding, change));
   }
 }

@@ -7,6 +7,8 @@ import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.Launcher;
 import dev.once.agent.launcher.Runner;
 import dev.once.agent.os.RawText;
+import dev.once.agent.pch.PchFiles;
+import dev.once.agent.preamble.AutoPchs;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Journal;
 import dev.once.agent.report.Reason;
@@ -16,6 +18,9 @@ import dev.once.agent.scan.Unit;
 import dev.once.agent.settings.Setting;
 import dev.once.agent.settings.Settings;
 import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
 /** Serves calls to compile, and holds what they share. */
 public final class Compiles {
@@ -24,7 +29,10 @@ public final class Compiles {
   final Scanner scanner = new Scanner(sources);
   final RecentCompiles recent = new RecentCompiles();
 
+  final PchFiles pchFiles = new PchFiles();
+
   private final CacheDirectories directories;
+  private final Map<CacheDirectory, AutoPchs> autoPchs = new ConcurrentHashMap<>();
 
   public Compiles(FileDigests digests, CacheDirectories directories) {
     this.digests = digests;
@@ -60,7 +68,34 @@ public final class Compiles {
       throws IOException {
     Unit unit =
         new Planner(call, settings, digests)
-            .unit(directories.get(settings.get(Setting.DIR)).toolchains(), runner);
+            .unit(directories.get(settings.get(Setting.DIR)).toolchains(), pchFiles, runner);
     return ScanReport.of(unit, scanner, runner, check);
+  }
+
+  AutoPchs autoPchs(CacheDirectory directory) {
+    return autoPchs.computeIfAbsent(directory, unused -> new AutoPchs(directory, scanner, digests));
+  }
+
+  /** Deletes every result and automatic PCH. */
+  public void clear(CacheDirectory directory) throws IOException {
+    directory.clear();
+    autoPchs(directory).clear();
+  }
+
+  public boolean hasBackgroundWork() {
+    return autoPchs.values().stream().anyMatch(AutoPchs::isBusy) || directories.isUploading();
+  }
+
+  /** Waits for background work, and describes the uploads that could not be made. */
+  public List<String> flush() throws InterruptedException {
+    for (AutoPchs pchs : autoPchs.values()) {
+      pchs.flush();
+    }
+    return directories.flush();
+  }
+
+  /** Gives up PCHs that are being made, and starts no more. */
+  public void abandonPchs() {
+    autoPchs.values().forEach(AutoPchs::close);
   }
 }

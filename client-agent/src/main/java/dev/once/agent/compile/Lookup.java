@@ -7,6 +7,7 @@ import dev.once.agent.launcher.Launcher;
 import dev.once.agent.output.Delivery;
 import dev.once.agent.output.OutputPlan;
 import dev.once.agent.output.OutputWatch;
+import dev.once.agent.pch.PchOrigins;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Counter;
 import dev.once.agent.report.Counters;
@@ -50,6 +51,9 @@ final class Lookup {
 
   void finish(Tiers.Hit hit, OutputPlan outputs, boolean preprocessed) {
     OutputWatch.noteDelivery(outputs, call.directory());
+    if (outputs.primary() == OutputPlan.Primary.GCC_PCH) {
+      PchOrigins.record(tiers, hit.entry(), hit.key());
+    }
     // Counted first, since the launcher exits without another word.
     count(hit, preprocessed, 1);
     if (!launcher.finish(0)) {

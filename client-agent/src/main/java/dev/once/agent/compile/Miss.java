@@ -1,136 +1,159 @@
 package dev.once.agent.compile;
 
-import dev.once.agent.cache.Tiers;
+import static java.util.Objects.requireNonNull;
+
+import dev.once.agent.inputs.Observation;
 import dev.once.agent.invocation.Effect;
-import dev.once.agent.invocation.Invocation;
-import dev.once.agent.key.Binding;
-import dev.once.agent.key.KeySet;
 import dev.once.agent.launcher.Launcher;
 import dev.once.agent.launcher.RunResult;
+import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawText;
-import dev.once.agent.output.FreshResult;
+import dev.once.agent.output.Destination;
 import dev.once.agent.output.OutputPlan;
 import dev.once.agent.output.OutputWatch;
+import dev.once.agent.pch.ClangPch;
+import dev.once.agent.preamble.AutoPchs;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Counter;
 import dev.once.agent.report.Journal;
 import dev.once.agent.report.Reason;
-import dev.once.proto.v1.Entry;
-import dev.once.server.store.Key;
+import dev.once.agent.scan.Unit;
+import dev.once.proto.v1.Role;
 import java.io.IOException;
-import java.util.LinkedHashSet;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
-import java.util.concurrent.TimeUnit;
-import java.util.function.Supplier;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
-/** Has the compiler run, and keeps its result if that is safe. */
+/**
+ * Has the compiler run, with an automatic PCH if there is one, and hands the result to a {@link
+ * Keeper}.
+ */
 final class Miss {
+  /**
+   * Parsing takes about this many times as long as preprocessing, which is all that is measured.
+   */
+  private static final int PARSE_FACTOR = 4;
+
   private final Plan plan;
-  private final Tiers tiers;
-  private final Journal journal;
+  private final Unit unit;
   private final Launcher launcher;
-  private final Optional<Tiers.Hit> expected;
-  private final String source;
+  private final Journal journal;
+  private final Keeper keeper;
+  private final OutputPlan outputs;
 
-  /** An expected result makes this the audit of a hit. */
-  Miss(Plan plan, Tiers tiers, Journal journal, Launcher launcher, Optional<Tiers.Hit> expected) {
+  Miss(Plan plan, Launcher launcher, Journal journal, Keeper keeper) {
     this.plan = plan;
-    this.tiers = tiers;
-    this.journal = journal;
+    unit = plan.unit();
     this.launcher = launcher;
-    this.expected = expected;
-    source = plan.unit().files().absolute(plan.unit().invocation().source());
+    this.journal = journal;
+    this.keeper = keeper;
+    outputs = plan.outputs();
   }
 
-  /** {@code change} names an input that is no longer what the keys say. */
-  void compile(List<KeySet> keys, Binding binding, Supplier<Optional<String>> change) {
-    OutputPlan outputs = plan.outputs();
-    try (OutputWatch watch = new OutputWatch(outputs, plan.unit().call().directory())) {
-      long start = System.nanoTime();
-      RunResult run = launcher.compile(plan.unit().call().arguments());
-      long millis = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
-      if (!run.succeeded()) {
-        journal.record(new Bypass(Reason.COMPILE_FAILED, run.complaint()), source);
-        if (expected.isPresent() && run.exitedByItself() && change.get().isEmpty()) {
-          reportMismatch("the exit status");
-        }
-        return;
-      }
-      countSuccess();
+  /** Returns whether it succeeded without a word. */
+  boolean compile() {
+    boolean addsTimes = outputs.primary() == OutputPlan.Primary.CLANG_PCH_WITH_TIMES;
+    List<String> arguments = new ArrayList<>(unit.call().arguments());
+    Map<FileStatus.Identity, Long> times = addsTimes ? timesOfInputs() : Map.of();
+    arguments.addAll(addsTimes ? ClangPch.WITHOUT_TIMES : List.of());
+    try (OutputWatch watch = new OutputWatch(outputs, unit.call().directory())) {
+      RunResult run = launcher.compile(arguments);
       try {
-        Optional<String> changed = change.get();
-        if (changed.isPresent()) {
-          throw new IOException(changed.get() + " changed during the compile");
+        keeper.take(run, watch, Optional.empty());
+      } finally {
+        if (addsTimes && run.succeeded()) {
+          addTimes(times);
         }
-        keep(new FreshResult(outputs, watch, run, millis, plan.location()), keys, binding);
-      } catch (IOException | Bypass e) {
-        journal.record(Counter.NOT_STORED, source + ": " + e.getMessage());
+      }
+      return run.isClean();
+    }
+  }
+
+  /** Taken before the compile, so that a header edited during it makes the PCH stale. */
+  private Map<FileStatus.Identity, Long> timesOfInputs() {
+    Map<FileStatus.Identity, Long> times = new HashMap<>();
+    for (Observation observation : unit.files().observations()) {
+      if (observation.status().isFile()) {
+        if (!ClangPch.canRecord(observation.status().modifiedSeconds())) {
+          throw new Bypass(Reason.TIME, observation.path() + " has a time outside 1970 to 2038");
+        }
+        times.put(observation.status().identity(), observation.status().modifiedSeconds());
       }
     }
+    return times;
   }
 
-  private void countSuccess() {
-    journal.counters().increment(expected.isPresent() ? Counter.HITS : Counter.MISSES);
-    if (expected.filter(Tiers.Hit::remote).isPresent()) {
-      journal.counters().increment(Counter.REMOTE_HITS);
+  private void addTimes(Map<FileStatus.Identity, Long> times) {
+    String path =
+        unit.files().absolute(requireNonNull(outputs.destinations().get(Role.ROLE_PRIMARY)).path());
+    try {
+      // A file that was replaced meanwhile gets a time that it cannot have.
+      ClangPch.setTimesIn(path, input -> times.getOrDefault(FileStatus.of(input).identity(), 1L));
+    } catch (IOException e) {
+      launcher.warn(
+          RawText.printable(path)
+              + " lacks its files' times, so Clang may not notice when it is stale: "
+              + e.getMessage());
     }
   }
 
-  private void keep(FreshResult result, List<KeySet> keySets, Binding binding) throws IOException {
-    Set<Key> keys = new LinkedHashSet<>();
-    keySets.forEach(set -> set.keyFor(binding.and(result.binding())).ifPresent(keys::add));
-    if (expected.isPresent()) {
-      if (agrees(expected.get().entry(), result.entry())) {
-        return;
-      }
-      keys.add(expected.get().key());
+  /** Whatever a compile with the PCH prints, the caller sees only what a plain one does. */
+  void compileWithAutoPch(AutoPchs pchs, AutoPchs.Sighting sighting, Preprocessing preprocessing) {
+    boolean lacksDepfile =
+        unit.invocation().has(Effect.DEPFILE) && preprocessing.depfile().isEmpty();
+    Optional<AutoPchs.Offer> offer = lacksDepfile ? Optional.empty() : pchs.offer(sighting);
+    if (offer.isEmpty() || !tryWith(offer.get(), preprocessing)) {
+      journal.counters().add(Counter.AUTO_PCH_RETRIES, offer.isPresent() ? 1 : 0);
+      pchs.notePlainCompile(unit, compile(), offer);
     }
-    tiers.store(List.copyOf(keys), result::writeTo);
   }
 
-  private boolean agrees(Entry cached, Entry fresh) {
-    Invocation invocation = plan.unit().invocation();
-    if (!plan.unit().toolchain().isClang()
-        && invocation.has(Effect.RANDOM)
-        && !invocation.has(Effect.SEED)) {
-      return true;
-    }
-    journal.counters().increment(Counter.VERIFIED);
-    String differing =
-        Stream.concat(cached.getOutputsList().stream(), fresh.getOutputsList().stream())
-            .filter(
-                output ->
-                    !cached.getOutputsList().contains(output)
-                        || !fresh.getOutputsList().contains(output))
+  private boolean tryWith(AutoPchs.Offer offer, Preprocessing preprocessing) {
+    List<String> command =
+        unit.invocation()
+            .commandWithout(
+                EnumSet.of(
+                    Effect.DEPFILE,
+                    Effect.DEPFILE_PATH,
+                    Effect.DEPFILE_TARGET,
+                    Effect.DEPFILE_STYLE));
+    command.addAll(1, offer.options());
+    command.add(unit.invocation().source());
+    Optional<byte[]> depfile =
+        preprocessing
+            .depfile()
             .map(
-                output ->
-                    output
-                        .getRole()
-                        .name()
-                        .replace("ROLE_", "")
-                        .replace('_', ' ')
-                        .toLowerCase(Locale.ROOT))
-            .distinct()
-            .collect(Collectors.joining(", "));
-    if (!differing.isEmpty()) {
-      reportMismatch("these outputs: " + differing);
+                listed ->
+                    RawText.bytes(
+                        listed
+                            .withTarget(plan.target().rewritten().orElseThrow())
+                            .format(outputs.clang())));
+    try (OutputWatch watch = new OutputWatch(outputs, unit.call().directory())) {
+      RunResult run = launcher.ask(unit.call().program(), command, List.of(), "");
+      // The PCH holds the headers as they were at the scan, and the caller may have edited since.
+      if (!run.isClean() || unit.files().findChange().isPresent()) {
+        return false;
+      }
+      long saved =
+          PARSE_FACTOR
+              * preprocessing.millis()
+              * offer.codeSize()
+              / preprocessing.text().code().length();
+      keeper.take(run, watch, depfile);
+      journal.counters().increment(Counter.AUTO_PCH_USES);
+      journal.counters().add(Counter.AUTO_PCH_MILLIS_SAVED, saved);
     }
-    return differing.isEmpty();
-  }
-
-  private void reportMismatch(String what) {
-    String message =
-        source
-            + ": the cached result "
-            + expected.orElseThrow().key()
-            + " differs from the compiler's in "
-            + what;
-    journal.record(Counter.VERIFY_MISMATCHES, message);
-    launcher.warn(RawText.printable(message) + "; the compiler's was used");
+    if (depfile.isPresent()) {
+      Destination destination = requireNonNull(outputs.destinations().get(Role.ROLE_DEPFILE));
+      launcher.beginOutput(destination.placement(), destination.path());
+      launcher.appendOutput(depfile.get());
+    }
+    if (!launcher.finish(0)) {
+      launcher.exec(unit.call().arguments());
+    }
+    return true;
   }
 }

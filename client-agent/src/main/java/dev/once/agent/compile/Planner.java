@@ -12,13 +12,18 @@ import dev.once.agent.key.UnitKeys;
 import dev.once.agent.key.Variables;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.Runner;
+import dev.once.agent.os.FileStatus;
 import dev.once.agent.output.DepfileTarget;
 import dev.once.agent.output.Destinations;
+import dev.once.agent.pch.PchFiles;
+import dev.once.agent.preamble.AutoPchRules;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
 import dev.once.agent.scan.Unit;
+import dev.once.agent.settings.AutoPchMode;
 import dev.once.agent.settings.Setting;
 import dev.once.agent.settings.Settings;
+import dev.once.agent.toolchain.Toolchain;
 import dev.once.agent.toolchain.Toolchains;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,8 +42,11 @@ final class Planner {
     files = new FileView(original.directory(), digests);
     Invocation asGiven = CommandLineParser.parse(original.arguments(), files);
     Variables.refuseUnsupported(original.environment());
-    if (!files.type(asGiven.source()).exists()) {
-      throw new Bypass(Reason.NO_INPUT, asGiven.source());
+    // Before the toolchain is probed, since build systems try many options on /dev/null.
+    FileStatus source = files.type(asGiven.source());
+    if (!source.isFile()) {
+      throw new Bypass(
+          source.exists() ? Reason.UNSUPPORTED_INPUT : Reason.NO_INPUT, asGiven.source());
     }
     String directory = Location.logicalDirectory(original, files);
     List<Root> roots = RootFinder.find(asGiven, directory, original.environment(), settings);
@@ -76,28 +84,22 @@ final class Planner {
     return call.arguments();
   }
 
-  Unit unit(Toolchains toolchains, Runner runner) {
-    Unit unit =
-        new Unit(call, invocation, toolchains.resolve(call, invocation, files, runner), files);
-    // Clang's driver swaps such a file in before the preprocessor starts.
-    if (unit.toolchain().isClang()) {
-      for (String header : invocation.values(Effect.FORCED_INCLUDE)) {
-        if (files.type(header + ".pch").exists() || files.type(header + ".gch").exists()) {
-          throw new Bypass(Reason.PRECOMPILED_HEADER, header);
-        }
-      }
-    }
-    return unit;
+  Unit unit(Toolchains toolchains, PchFiles pchFiles, Runner runner) {
+    Toolchain toolchain = toolchains.resolve(call, invocation, files, runner);
+    return new Unit(
+        call, invocation, toolchain, pchFiles.forcedIncludes(invocation, toolchain, files), files);
   }
 
-  Plan plan(Toolchains toolchains, Runner runner) {
-    Unit unit = unit(toolchains, runner);
+  Plan plan(Toolchains toolchains, PchFiles pchFiles, AutoPchMode mode, Runner runner) {
+    Unit unit = unit(toolchains, pchFiles, runner);
     DepfileTarget target = DepfileTarget.of(invocation, unit.toolchain().isClang());
-    return new Plan(
-        unit,
-        location,
-        new UnitKeys(unit, location, target.keyed(), runner),
-        Destinations.of(unit),
-        target);
+    // With a PCH the depfile comes from -E, and has its target put in afterwards.
+    boolean autoPch =
+        AutoPchRules.allows(mode, unit)
+            && (target.rewritten().isPresent() || !invocation.has(Effect.DEPFILE));
+    UnitKeys keys =
+        new UnitKeys(
+            unit, location, target.keyed(), autoPch && !AutoPchRules.isExact(unit), runner);
+    return new Plan(unit, location, keys, Destinations.of(unit), target, autoPch);
   }
 }

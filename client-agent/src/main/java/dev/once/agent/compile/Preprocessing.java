@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /** A run of the compiler's own preprocessor over a unit, out of the caller's sight. */
@@ -30,7 +31,10 @@ final class Preprocessing {
           Effect.DEPFILE_PATH,
           Effect.DEPFILE_TARGET,
           Effect.DEPFILE_STYLE,
-          Effect.DIAGNOSTICS_FILE);
+          Effect.DIAGNOSTICS_FILE,
+          Effect.EMITS_PCH);
+
+  private static final String DEPFILE_TARGET = "once-depfile-target";
 
   private static final Set<Effect> WRITES_BESIDE =
       EnumSet.of(Effect.COVERAGE_NOTES, Effect.STACK_USAGE, Effect.SPLIT_DWARF);
@@ -38,9 +42,54 @@ final class Preprocessing {
   private final RunResult result;
   private final PreprocessedText text;
 
+  private final Optional<Depfile> depfile;
+
   private Preprocessing(RunResult result) {
     this.result = result;
     text = new PreprocessedText(result.stdout());
+    depfile = Optional.empty();
+  }
+
+  private Preprocessing(RunResult result, String output, int depfileStart) {
+    this.result = result;
+    text = new PreprocessedText(Arrays.copyOf(result.stdout(), depfileStart));
+    depfile = Depfile.parse(output.substring(depfileStart));
+  }
+
+  /** Like {@link #plain}, but also gets the depfile, which a compile with a PCH would get wrong. */
+  static Preprocessing withDepfile(Unit unit, Runner runner) {
+    List<String> options = new ArrayList<>(List.of("-E", "-MF", "-", "-MT", DEPFILE_TARGET));
+    unit.invocation()
+        .all(Effect.DEPFILE)
+        .forEach(option -> options.add(option.name().replace("-Wp,", "")));
+    unit.invocation().all(Effect.DEPFILE_STYLE).forEach(option -> options.addAll(option.words()));
+    RunResult result = run(unit, runner, DROPPED, options);
+    String output = RawText.of(result.stdout());
+    int start = output.lastIndexOf(DEPFILE_TARGET + ":");
+    return start <= 0 ? plain(unit, runner) : new Preprocessing(result, output, start);
+  }
+
+  /**
+   * For a unit that GCC may give a PCH. Loading one resets the time macros, so markers would not
+   * show; GCC's own warning does, once it is the only one and is on for system headers too.
+   */
+  static Preprocessing loadingPch(Unit unit, Runner runner) {
+    List<String> command = unit.invocation().commandWithout(DROPPED);
+    command.removeIf(
+        word -> word.matches("-w|--?pedantic.*|--no-warnings|-W(error|fatal-errors|pedantic).*"));
+    command.addAll(
+        List.of(
+            "-E",
+            "-fpch-preprocess",
+            "-Wdate-time",
+            "-Wsystem-headers",
+            "-fmessage-length=0",
+            unit.invocation().source()));
+    RunResult result = ask(unit, runner, command);
+    if (RawText.of(result.stderr()).contains("prevent reproducible builds")) {
+      throw new Bypass(Reason.TIME, "a time macro in a unit with a precompiled header");
+    }
+    return new Preprocessing(result);
   }
 
   /** For a unit that was scanned. Input that needs no preprocessing stands for its own text. */
@@ -48,7 +97,7 @@ final class Preprocessing {
     if (!unit.invocation().language().needsPreprocessing()) {
       return new Preprocessing(
           new RunResult(
-              0, true, unit.files().file(unit.invocation().source()).read(), new byte[0]));
+              0, 0, true, unit.files().file(unit.invocation().source()).read(), new byte[0]));
     }
     return new Preprocessing(run(unit, runner, DROPPED, List.of("-E")));
   }
@@ -90,6 +139,10 @@ final class Preprocessing {
       command.add("-g2");
     }
     command.add(invocation.source());
+    return ask(unit, runner, command);
+  }
+
+  private static RunResult ask(Unit unit, Runner runner, List<String> command) {
     RunResult result = runner.ask(unit.call().program(), command, List.of("LC_ALL=C"), "");
     if (!result.succeeded()) {
       throw new Bypass(Reason.COMPILE_FAILED, result.complaint());
@@ -102,6 +155,14 @@ final class Preprocessing {
 
   PreprocessedText text() {
     return text;
+  }
+
+  long millis() {
+    return result.millis();
+  }
+
+  Optional<Depfile> depfile() {
+    return depfile;
   }
 
   byte[] diagnostics() {

@@ -78,6 +78,7 @@ final class RecentCompiles {
         List.of(
             settings.get(Setting.SOURCE_ROOT),
             settings.get(Setting.BUILD_ROOT),
-            settings.get(Setting.PREFIX_MAP)));
+            settings.get(Setting.PREFIX_MAP),
+            settings.get(Setting.AUTO_PCH)));
   }
 }

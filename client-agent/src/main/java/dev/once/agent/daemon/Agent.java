@@ -58,12 +58,18 @@ public final class Agent {
 
   /** Ends with the process. */
   public void run() throws InterruptedException {
-    Runtime.getRuntime().addShutdownHook(new Thread(services.directories()::close));
+    Runtime.getRuntime()
+        .addShutdownHook(
+            new Thread(
+                () -> {
+                  services.compiles().abandonPchs();
+                  services.directories().close();
+                }));
     Threads.named("accept").newThread(this::acceptAll).start();
     while (true) {
       Thread.sleep(TICK_MILLIS);
       launchers.forEach(Launcher::heartbeat);
-      if (!launchers.isEmpty() || services.directories().isUploading()) {
+      if (!launchers.isEmpty() || services.compiles().hasBackgroundWork()) {
         lastActive = System.nanoTime();
       } else if (System.nanoTime() - lastActive > idleTimeout.toNanos()) {
         stop();
@@ -119,6 +125,7 @@ public final class Agent {
     if (stopped) {
       return List.of();
     }
+    services.compiles().abandonPchs();
     List<String> problems = services.directories().flush();
     listener.shutdown();
     notListening.await();

@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * The file system as one compile sees it. Whatever goes into a key is read through here, so that
@@ -135,15 +136,17 @@ public final class FileView {
 
   /** A path that is no longer as it was seen. */
   public Optional<String> findChange() {
-    for (Observation observation : observations()) {
-      if (!observation.holds()) {
-        return Optional.of(observation.path());
-      }
-    }
-    return recentFiles.stream()
-        .filter(file -> !hasSameContent(file))
-        .map(InputFile::path)
-        .findFirst();
+    return findChangeExcept("/");
+  }
+
+  public Optional<String> findChangeExcept(String ignored) {
+    Stream<String> changed =
+        Stream.concat(
+            observations().stream()
+                .filter(observation -> !observation.holds())
+                .map(Observation::path),
+            recentFiles.stream().filter(file -> !hasSameContent(file)).map(InputFile::path));
+    return changed.filter(path -> !path.equals(absolute(ignored))).findFirst();
   }
 
   private static boolean hasSameContent(InputFile file) {

@@ -51,7 +51,10 @@ public final class CommandLineParser {
         inputs.add(word);
       }
     }
-    Stage stage = stage();
+    boolean header =
+        inputs.size() == 1
+            && language(compiler, inputs.get(0)).filter(Language::isHeader).isPresent();
+    Stage stage = stage(header);
     if (firstRefusal != null) {
       throw firstRefusal;
     }
@@ -66,8 +69,9 @@ public final class CommandLineParser {
     Language language =
         language(compiler, source)
             .orElseThrow(() -> new Bypass(Reason.UNSUPPORTED_LANGUAGE, source));
-    if (language.isHeader() && stage != Stage.PREPROCESSED) {
-      throw new Bypass(Reason.PRECOMPILED_HEADER, source);
+    if ((header && stage == Stage.ASSEMBLY)
+        || (has(Effect.EMITS_PCH) && stage != Stage.PRECOMPILED_HEADER)) {
+      throw new Bypass(Reason.PRECOMPILED_HEADER, source + " with -S or -E");
     }
     if (stage == Stage.PREPROCESSED
         ? !language.needsPreprocessing()
@@ -77,15 +81,15 @@ public final class CommandLineParser {
     return new Invocation(compiler, expanded, options, source, language, stage);
   }
 
-  private Stage stage() {
+  private Stage stage(boolean header) {
     if (has(Effect.PREPROCESS_STAGE)) {
       return Stage.PREPROCESSED;
     }
     if (has(Effect.ASSEMBLY_STAGE)) {
       return Stage.ASSEMBLY;
     }
-    if (has(Effect.COMPILE_STAGE)) {
-      return Stage.OBJECT;
+    if (header || has(Effect.COMPILE_STAGE)) {
+      return header || has(Effect.EMITS_PCH) ? Stage.PRECOMPILED_HEADER : Stage.OBJECT;
     }
     // A link has options of its own, and their being unknown is beside the point.
     if (firstRefusal != null
@@ -117,7 +121,21 @@ public final class CommandLineParser {
     } else if (word.equals("-Xassembler") || word.equals("-Xclang") || word.equals("-mllvm")) {
       String value = takeValue(word);
       String tool = word.equals("-mllvm") ? "llvm:" : word.equals("-Xclang") ? "cc1:" : "as:";
-      passOn(tool, List.of(value), List.of(word, value));
+      Optional<Rule> paired =
+          OptionTable.STANDARD.find(tool + value).filter(rule -> rule.form() == Form.SEPARATE);
+      if (paired.isPresent() && word.equals(words.peek())) {
+        String operand = takeValue(words.remove());
+        options.add(
+            new Option(
+                tool + value,
+                operand,
+                List.of(word, value, word, operand),
+                paired.get().effects()));
+      } else if (paired.isPresent()) {
+        refuse(Reason.UNKNOWN_OPTION, word + " " + value + " without a value");
+      } else {
+        passOn(tool, List.of(value), List.of(word, value));
+      }
     } else {
       find(word, word).ifPresent(rule -> readByRule(word, rule));
     }

@@ -18,11 +18,21 @@ public enum Effect {
   AFTER_DIRECTORY,
   FORCED_INCLUDE,
   FORCED_MACROS,
+  /** Names a PCH for Clang to load. */
+  USES_PCH,
+  /** Has Clang write a PCH, whatever the language. */
+  EMITS_PCH,
+  OMITS_PCH_TIMES,
+  /** Makes a compile with a PCH differ from a plain one. */
+  SHAPES_PCH,
   /** Changes preprocessing in a way that the scanner leaves to the compiler. */
   BEYOND_SCANNER,
   /** Changes how {@code -E} prints its text. */
   TEXT_STYLE,
-  /** Reaches the preprocessor through {@code -Wp}, after the driver's own options. */
+  /**
+   * Reaches the preprocessor through {@code -Wp} or {@code -Xclang}, after the driver's own
+   * options.
+   */
   PAST_DRIVER,
 
   DEPFILE,

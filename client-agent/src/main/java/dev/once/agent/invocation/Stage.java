@@ -4,5 +4,6 @@ package dev.once.agent.invocation;
 public enum Stage {
   PREPROCESSED,
   ASSEMBLY,
-  OBJECT
+  OBJECT,
+  PRECOMPILED_HEADER
 }

@@ -29,7 +29,12 @@ final class CommandKey {
       EnumSet.of(Effect.DEFINE, Effect.UNDEFINE, Effect.SEARCH);
 
   private static final Set<Effect> PATH_VALUED =
-      EnumSet.of(Effect.SEARCH, Effect.FORCED_INCLUDE, Effect.FORCED_MACROS, Effect.TOOLCHAIN_PATH);
+      EnumSet.of(
+          Effect.SEARCH,
+          Effect.FORCED_INCLUDE,
+          Effect.FORCED_MACROS,
+          Effect.USES_PCH,
+          Effect.TOOLCHAIN_PATH);
 
   /**
    * In what a customised driver runs, these are signs of inputs or outputs that we know nothing of.
@@ -91,13 +96,12 @@ final class CommandKey {
             .anyMatch(PrefixMaps::isAmbiguous);
   }
 
-  void addCommand(Hasher key, boolean withPreprocessorOptions) {
+  /** Adds what units that differ only in their files have in common. */
+  void addOptions(Hasher key, boolean withPreprocessorOptions) {
     key.add(unit.toolchain().programsDigest())
         .add(unit.toolchain().expansion().stream().map(location::portable).toList());
     key.add(invocation.language().name())
-        .add(location.portable(invocation.source()))
-        .add(depfileTarget);
-    key.add(unit.call().environment().assignments(Variables.ASSEMBLER));
+        .add(unit.call().environment().assignments(Variables.ASSEMBLER));
     for (Option option : invocation.options()) {
       if (!option.has(Effect.OUTPUT)
           && (withPreprocessorOptions || !option.hasAny(SPENT_IN_PREPROCESSING))) {
@@ -105,18 +109,28 @@ final class CommandKey {
       }
     }
     key.add("");
+  }
+
+  void addCommand(Hasher key, boolean withPreprocessorOptions) {
+    addOptions(key, withPreprocessorOptions);
+    key.add(location.portable(invocation.source())).add(depfileTarget);
     key.add(
         invocation
             .output()
             .map(path -> path.equals("-"))
             .orElse(invocation.stage() == Stage.PREPROCESSED));
-    if (invocation.has(Effect.SPLIT_DWARF)) {
+    if (invocation.has(Effect.SPLIT_DWARF) || makesClangPch()) {
       key.add(invocation.output().orElse(""));
     }
     addFilesRead(key);
     if (unit.toolchain().isWrapped()) {
       addWhatWrapperMayRead(key);
     }
+  }
+
+  /** It records absolute paths, its own among them. */
+  private boolean makesClangPch() {
+    return invocation.stage() == Stage.PRECOMPILED_HEADER && unit.toolchain().isClang();
   }
 
   private String portableValue(Option option) {
@@ -160,8 +174,16 @@ final class CommandKey {
     boolean debug = invocation.hasDebugInfo();
     // The assembler does not get every prefix map, and -E applies none to its line markers.
     boolean unmappedDebug = debug && (preprocessing || invocation.language().isAssembly());
-    boolean directory = embedsCommand() || unmappedDebug || invocation.has(Effect.EMBEDS_DIRECTORY);
-    boolean paths = directory || preprocessing || invocation.has(Effect.EMBEDS_PATHS);
+    boolean directory =
+        embedsCommand()
+            || unmappedDebug
+            || makesClangPch()
+            || invocation.has(Effect.EMBEDS_DIRECTORY);
+    boolean paths =
+        directory
+            || preprocessing
+            || invocation.stage() == Stage.PRECOMPILED_HEADER
+            || invocation.has(Effect.EMBEDS_PATHS);
     PrefixMaps debugMaps = new PrefixMaps(invocation, Effect.DEBUG_MAP);
     PrefixMaps macroMaps = new PrefixMaps(invocation, Effect.MACRO_MAP);
     for (Root root : location.mentionedRootsByTag()) {
@@ -178,10 +200,11 @@ final class CommandKey {
     key.add(directory ? location.directories() : List.of());
     key.add(embedsCommand() ? unit.call().arguments() : List.of())
         .add(embedsCommand() ? invocation.words() : List.of());
-    key.add(
-        debug || preprocessing || directory
-            ? unit.toolchain().translatedNames(unit.call(), runner)
-            : "");
+    key.add(debug || preprocessing || directory ? translatedNames() : "");
+  }
+
+  String translatedNames() {
+    return unit.toolchain().translatedNames(unit.call(), runner);
   }
 
   private static void addMapped(Hasher key, PrefixMaps maps, String path) {

@@ -16,8 +16,12 @@ public final class PathSearch {
   private Binding found = Binding.NONE;
 
   public PathSearch(Location location) {
-    roots = location.mentionedRoots().stream().map(Root::path).toList();
-    directories = location.directories();
+    this(location.mentionedRoots().stream().map(Root::path).toList(), location.directories());
+  }
+
+  public PathSearch(List<String> roots, List<String> directories) {
+    this.roots = roots;
+    this.directories = directories;
   }
 
   /** Takes the next piece of an output. */

@@ -61,16 +61,20 @@ public final class TextAudit {
   }
 
   /** Throws {@link Bypass} if the code has an input that no key covers. */
-  public Binding binding(Location location) {
+  public Binding binding(Location location, boolean pchIsKeyed) {
     String code = text.code();
-    if (userPragmas.contains("pch_preprocess")) {
+    if (!pchIsKeyed && text.loadedPch().isPresent()) {
       throw new Bypass(Reason.PRECOMPILED_HEADER, "#pragma GCC pch_preprocess");
     }
     if (AssemblerInput.isRead(code, unit.invocation().language(), unit.toolchain().dialect())) {
       throw new Bypass(Reason.ASSEMBLER_INPUT, ".incbin or .include");
     }
+    // The code of a PCH is out of sight, and could ask for its caller's path.
     return time(code)
-        .and(dependsOnPaths(code, location) ? Binding.to(Binding.Place.PATHS) : Binding.NONE);
+        .and(
+            pchIsKeyed || dependsOnPaths(code, location)
+                ? Binding.to(Binding.Place.PATHS)
+                : Binding.NONE);
   }
 
   private Binding time(String code) {

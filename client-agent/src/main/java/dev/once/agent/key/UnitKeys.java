@@ -12,11 +12,13 @@ import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.agent.scan.Closure;
 import dev.once.agent.scan.Inclusion;
+import dev.once.agent.scan.LeadingInclude;
 import dev.once.agent.scan.MacroUse;
 import dev.once.agent.scan.PreprocessedText;
 import dev.once.agent.scan.SourceFiles;
 import dev.once.agent.scan.Unit;
 import dev.once.server.store.Key;
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -35,25 +37,67 @@ public final class UnitKeys {
   private final Unit unit;
   private final Location location;
   private final CommandKey command;
+  private final boolean inexact;
 
-  public UnitKeys(Unit unit, Location location, String depfileTarget, Runner runner) {
+  /** A result that may be {@code inexact} is kept apart from those that are the bare compiler's. */
+  public UnitKeys(
+      Unit unit, Location location, String depfileTarget, boolean inexact, Runner runner) {
+    this.inexact = inexact;
     this.unit = unit;
     this.location = location;
     command = new CommandKey(unit, location, depfileTarget, runner);
   }
 
   /** From the scan alone, so a hit runs no compiler. */
-  public KeySet content(Closure closure) {
+  public KeySet content(Closure closure, Optional<PchUse> pch) {
     Hasher key = new Hasher(VERSION + "content");
     command.addCommand(key, true);
     addClosure(key, closure, inclusion -> inclusion.file().digest());
-    return finish(key, Optional.of(closure.lineFiles()));
+    key.add(pch.map(PchUse::digest).orElse(ByteString.EMPTY));
+    return finish(
+        key,
+        Optional.of(closure.lineFiles()).filter(unused -> pch.map(PchUse::quotable).orElse(true)));
+  }
+
+  /**
+   * For each leading include, the key of a PCH of it and those before it. A PCH holds real paths.
+   */
+  public List<Key> preambles(Closure closure) {
+    Hasher start = new Hasher(VERSION + "preamble");
+    command.addOptions(start, true);
+    start
+        .add(
+            unit.invocation()
+                .commandWithout(
+                    EnumSet.of(Effect.OUTPUT, Effect.DEPFILE_PATH, Effect.DEPFILE_TARGET)))
+        .add(location.directories());
+    start
+        .add(unit.invocation().hasDebugInfo() ? command.translatedNames() : "")
+        .add(unit.call().environment().assignments(Variables.SEARCH));
+    ByteString chain = start.finish();
+    List<Key> keys = new ArrayList<>();
+    int inclusion = 1;
+    int lookup = 0;
+    for (LeadingInclude include : closure.leadingIncludes()) {
+      Hasher link = new Hasher(include.spelling()).add(chain).add(include.end());
+      for (; inclusion < include.end(); inclusion++) {
+        Inclusion one = closure.inclusions().get(inclusion);
+        addInclusion(link.add(one.name()), one, one.file().digest());
+      }
+      for (; lookup < include.lookups(); lookup++) {
+        link.add(closure.lookups().get(lookup).found());
+      }
+      chain = link.finish();
+      keys.add(new Key(chain));
+    }
+    return keys;
   }
 
   /** Whether the options leave no way for a macro that is never used to show in the output. */
   public boolean allowsPreprocessed() {
     Invocation invocation = unit.invocation();
     return invocation.stage() != Stage.PREPROCESSED
+        && invocation.stage() != Stage.PRECOMPILED_HEADER
         && !invocation.has(Effect.DEBUG_MACROS)
         && !invocation.has(Effect.EMBEDS_DIRECTORY)
         && !command.embedsCommand();
@@ -111,12 +155,8 @@ public final class UnitKeys {
   private void addClosure(Hasher key, Closure closure, Function<Inclusion, ByteString> content) {
     key.add(closure.inclusions().size());
     for (Inclusion inclusion : closure.inclusions()) {
-      key.add(location.portable(inclusion.name()))
-          .add(content.apply(inclusion))
-          .add(inclusion.outcome().name());
-      key.add(inclusion.system()).add(inclusion.likeEarlier());
-      // Only Clang cares which names are one file, apart from what the outcome already says.
-      key.add(unit.toolchain().isClang() ? inclusion.sameAs() : 0);
+      addInclusion(
+          key.add(location.portable(inclusion.name())), inclusion, content.apply(inclusion));
     }
     key.add(closure.lookups().size());
     closure
@@ -129,6 +169,15 @@ public final class UnitKeys {
     if (unit.invocation().has(Effect.QUOTES_SOURCE)) {
       addFiles(key, closure.lineFiles());
     }
+  }
+
+  private void addInclusion(Hasher key, Inclusion inclusion, ByteString content) {
+    key.add(content)
+        .add(inclusion.outcome().name())
+        .add(inclusion.system())
+        .add(inclusion.likeEarlier());
+    // Only Clang cares which names are one file, apart from what the outcome already says.
+    key.add(unit.toolchain().isClang() ? inclusion.sameAs() : 0);
   }
 
   private void addText(Hasher key, PreprocessedText text) {
@@ -151,7 +200,7 @@ public final class UnitKeys {
   /** With no {@code quotedFiles}, results that have diagnostics get no key. */
   private KeySet finish(Hasher key, Optional<Set<String>> quotedFiles) {
     command.addLocation(key);
-    ByteString base = key.finish();
+    ByteString base = key.add(inexact).finish();
     Optional<String> epoch = unit.call().environment().get(Variables.EPOCH);
     Optional<ByteString> terminal = quotedFiles.map(this::terminalDigest);
     Map<Binding, Key> keys = new LinkedHashMap<>();

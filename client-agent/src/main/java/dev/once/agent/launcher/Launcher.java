@@ -138,12 +138,18 @@ public final class Launcher implements Runner, AutoCloseable {
   }
 
   private RunResult receiveResult() {
+    long start = System.nanoTime();
     return receive(
         message -> {
           if (!message.is(MessageType.RESULT)) {
             throw new IOException("not a result");
           }
-          return new RunResult(message.number(), message.flag(), message.bytes(), message.bytes());
+          return new RunResult(
+              TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start),
+              message.number(),
+              message.flag(),
+              message.bytes(),
+              message.bytes());
         });
   }
 

@@ -5,16 +5,28 @@ import java.util.List;
 
 /** How a program ended, and what it printed. */
 public final class RunResult {
+  private final long millis;
   private final int waitStatus;
   private final boolean complete;
   private final byte[] stdout;
   private final byte[] stderr;
 
-  public RunResult(int waitStatus, boolean complete, byte[] stdout, byte[] stderr) {
+  public RunResult(long millis, int waitStatus, boolean complete, byte[] stdout, byte[] stderr) {
+    this.millis = millis;
     this.waitStatus = waitStatus;
     this.complete = complete;
     this.stdout = stdout;
     this.stderr = stderr;
+  }
+
+  /** How long it ran. */
+  public long millis() {
+    return millis;
+  }
+
+  /** Whether it succeeded and printed nothing. */
+  public boolean isClean() {
+    return succeeded() && complete && stdout.length == 0 && stderr.length == 0;
   }
 
   public boolean succeeded() {

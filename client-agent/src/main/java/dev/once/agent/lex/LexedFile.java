@@ -17,7 +17,7 @@ public final class LexedFile {
       Pattern.compile("(?:\\( )*(?:!|not) (?:\\( )*defined (?:\\( )?([^ ()]+)(?: \\))*");
   private final List<Directive> directives;
   private final int[] nextInGroup;
-  private final boolean hasCode;
+  private final int codeStretches;
   private final Optional<String> guard;
   private final boolean comparesFileTimes;
   private final ByteString textDigest;
@@ -26,7 +26,7 @@ public final class LexedFile {
 
   LexedFile(FileLexer lexer, ByteString textDigest) {
     directives = List.copyOf(lexer.directives);
-    hasCode = lexer.codeStretches > 0;
+    codeStretches = lexer.codeStretches;
     comparesFileTimes = lexer.comparesFileTimes;
     this.textDigest = textDigest;
     codeDigest = lexer.code.finish();
@@ -86,7 +86,13 @@ public final class LexedFile {
 
   /** Whether anything but directives and comments is there. */
   public boolean hasCode() {
-    return hasCode;
+    return codeStretches > 0;
+  }
+
+  /** Whether code stands just before this directive; or, one past the last, at the end. */
+  public boolean hasCodeBefore(int index) {
+    int before = index < directives.size() ? directives.get(index).codeBefore() : codeStretches;
+    return before > (index == 0 ? 0 : directives.get(index - 1).codeBefore());
   }
 
   /** The macro that, once defined, empties the file, so that a compiler need not reopen it. */

@@ -2,6 +2,7 @@ package dev.once.agent.os;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.nio.file.Path;
 
 /** An open file or socket. */
 public class Descriptor extends InputStream {
@@ -10,6 +11,11 @@ public class Descriptor extends InputStream {
 
   Descriptor(int fd) {
     this.fd = fd;
+  }
+
+  /** A name for the file that Java can use, for as long as this is open. */
+  public Path alias() {
+    return Path.of("/proc/self/fd/" + fd);
   }
 
   @Override

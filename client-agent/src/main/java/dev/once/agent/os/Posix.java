@@ -41,6 +41,16 @@ final class Posix {
   /** Closes connections from other users unanswered. */
   static native int acceptOwnUser(int listener);
 
+  /**
+   * Each array holds strings that end in NUL. The paths are program, directory, stdin, stdout and
+   * stderr.
+   */
+  static native int spawn(byte[] paths, byte[] arguments, byte[] environment);
+
+  static native int waitFor(int pid);
+
+  static native void killGroup(int pid);
+
   static native void shutdown(int fd);
 
   static native void close(int fd);

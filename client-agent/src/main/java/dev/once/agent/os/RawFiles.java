@@ -41,7 +41,7 @@ public final class RawFiles {
     if (!FileStatus.of(path).isDirectory()) {
       throw new IOException("Not a directory");
     }
-    return Path.of("/proc/self/fd/" + open(path).fd);
+    return open(path).alias();
   }
 
   private static void createDirectories(String path) throws IOException {

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.Launcher;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.pch.ClangPch;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
 import dev.once.proto.v1.ChunkId;
@@ -16,6 +18,7 @@ import dev.once.server.store.InvalidContentException;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.util.EnumSet;
+import java.util.List;
 import java.util.Set;
 
 /** Hands a cached result to a launcher, verifying every chunk on the way. */
@@ -35,10 +38,17 @@ public final class Delivery {
         launcher.beginOutput(destination.placement(), destination.path());
         if (output.getRole() == Role.ROLE_DEPFILE) {
           launcher.appendOutput(plan.deliverableDepfile(readDepfile(download, output)));
-        } else {
-          for (ChunkId chunk : output.getChunksList()) {
-            launcher.appendOutput(Chunks.unpack(chunk, download.nextChunk()));
-          }
+          continue;
+        }
+        List<ChunkId> chunks = output.getChunksList();
+        int sent = 0;
+        if (output.getRole() == Role.ROLE_PRIMARY
+            && plan.primary() == OutputPlan.Primary.CLANG_PCH_WITH_TIMES) {
+          sent = Math.min(chunks.size(), ClangPch.HEAD_SIZE / Chunks.MAX_SIZE);
+          launcher.appendOutput(withTimes(read(download, chunks.subList(0, sent))));
+        }
+        for (ChunkId chunk : chunks.subList(sent, chunks.size())) {
+          launcher.appendOutput(Chunks.unpack(chunk, download.nextChunk()));
         }
       }
     } catch (IOException e) {
@@ -67,8 +77,21 @@ public final class Delivery {
     if (output.getChunksCount() > MAX_DEPFILE_CHUNKS) {
       throw new InvalidContentException("the depfile is too large");
     }
+    return read(download, output.getChunksList());
+  }
+
+  private static byte[] withTimes(byte[] head) throws InvalidContentException {
+    try {
+      ClangPch.parse(head).setTimes(head, path -> FileStatus.of(path).modifiedSeconds());
+      return head;
+    } catch (IOException e) {
+      throw new InvalidContentException(String.valueOf(e.getMessage()));
+    }
+  }
+
+  private static byte[] read(Download download, List<ChunkId> chunks) throws IOException {
     ByteArrayOutputStream content = new ByteArrayOutputStream();
-    for (ChunkId chunk : output.getChunksList()) {
+    for (ChunkId chunk : chunks) {
       content.writeBytes(Chunks.unpack(chunk, download.nextChunk()));
     }
     return content.toByteArray();

@@ -68,6 +68,10 @@ public record Depfile(List<String> targets, List<String> dependencies, List<Stri
         .toList();
   }
 
+  public Depfile withTarget(String target) {
+    return new Depfile(List.of(target), dependencies, rest);
+  }
+
   /** Changes each dependency, and likewise each later line, which starts with one. */
   Depfile map(List<String> newTargets, UnaryOperator<String> change) {
     return new Depfile(

@@ -42,7 +42,9 @@ public record DepfileTarget(Optional<String> rewritten, String keyed) {
     }
     if (targets.size() == 1
         && SIMPLE.matcher(targets.get(0)).matches()
-        && !(implied && invocation.stage() == Stage.PREPROCESSED)) {
+        && !(implied
+            && (invocation.stage() == Stage.PREPROCESSED
+                || invocation.stage() == Stage.PRECOMPILED_HEADER))) {
       return new DepfileTarget(Optional.of(targets.get(0)), "rewritten");
     }
     return new DepfileTarget(Optional.empty(), targets.size() + "\0" + String.join("\0", targets));

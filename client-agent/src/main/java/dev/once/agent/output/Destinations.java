@@ -22,15 +22,17 @@ import java.util.Set;
 public final class Destinations {
   private final Invocation invocation;
   private final boolean clang;
+  private final int version;
   private final Map<Role, Destination> destinations = new EnumMap<>(Role.class);
 
-  private Destinations(Invocation invocation, boolean clang) {
-    this.invocation = invocation;
-    this.clang = clang;
+  private Destinations(Unit unit) {
+    invocation = unit.invocation();
+    clang = unit.toolchain().isClang();
+    version = unit.toolchain().majorVersion();
   }
 
   public static Map<Role, Destination> of(Unit unit) {
-    Destinations plan = new Destinations(unit.invocation(), unit.toolchain().isClang());
+    Destinations plan = new Destinations(unit);
     plan.addPrimary();
     plan.addDepfile();
     plan.addSideOutputs();
@@ -51,9 +53,11 @@ public final class Destinations {
                       case PREPROCESSED -> "-";
                       case ASSEMBLY -> beside(bitcode ? ".ll" : ".s");
                       case OBJECT -> beside(bitcode ? ".bc" : ".o");
+                      case PRECOMPILED_HEADER ->
+                          invocation.source() + (clang && version >= 16 ? ".pch" : ".gch");
                     });
     boolean object = invocation.stage() == Stage.OBJECT;
-    if (object || !path.equals("-")) {
+    if (object || invocation.stage() == Stage.PRECOMPILED_HEADER || !path.equals("-")) {
       add(
           Role.ROLE_PRIMARY,
           path,

@@ -22,6 +22,7 @@ import java.io.InputStream;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * What a compile has just produced. Files are read once to name their chunks, and again to store
@@ -32,43 +33,73 @@ public final class FreshResult {
     InputStream open() throws IOException;
   }
 
-  private final Map<Role, Source> sources = new EnumMap<>(Role.class);
+  private final Map<Role, Source> sources;
   private final Entry entry;
   private final Binding binding;
 
-  public FreshResult(
-      OutputPlan plan, OutputWatch watch, RunResult run, long compileMillis, Location location)
+  private FreshResult(
+      Map<Role, Source> sources, long compileMillis, PathSearch search, Binding known)
+      throws IOException {
+    this.sources = sources;
+    Entry.Builder builder = Entry.newBuilder().setCompileMillis((int) compileMillis);
+    for (Map.Entry<Role, Source> source : sources.entrySet()) {
+      builder.addOutputs(describe(source.getKey(), source.getValue(), search));
+    }
+    entry = builder.build();
+    binding = search.binding().and(known);
+  }
+
+  /** A depfile is given here if the compiler was not the one to write it. */
+  public static FreshResult of(
+      OutputPlan plan,
+      OutputWatch watch,
+      RunResult run,
+      Optional<byte[]> depfile,
+      Location location)
       throws IOException {
     if (!run.isComplete()) {
       throw new IOException("the compiler printed too much to keep");
     }
-    for (Map.Entry<Role, String> file : watch.written().entrySet()) {
+    Map<Role, Source> sources = new EnumMap<>(Role.class);
+    for (Map.Entry<Role, String> file : watch.written(depfile.isPresent()).entrySet()) {
       if (file.getKey() == Role.ROLE_DEPFILE) {
         addBytes(
+            sources,
             file.getKey(),
             plan.storableDepfile(RawFiles.read(file.getValue(), InputFile.MAX_SIZE)));
       } else {
         sources.put(file.getKey(), () -> RawFiles.open(file.getValue()));
       }
     }
-    addBytes(Role.ROLE_STDOUT, run.stdout());
-    addBytes(Role.ROLE_STDERR, run.stderr());
-
-    PathSearch search = new PathSearch(location);
-    Entry.Builder builder = Entry.newBuilder().setCompileMillis((int) compileMillis);
-    for (Map.Entry<Role, Source> source : sources.entrySet()) {
-      builder.addOutputs(describe(source.getKey(), source.getValue(), search));
+    if (depfile.isPresent()) {
+      addBytes(sources, Role.ROLE_DEPFILE, plan.storableDepfile(depfile.get()));
     }
-    watch.requireSoleWriter();
-    entry = builder.build();
+    addBytes(sources, Role.ROLE_STDOUT, run.stdout());
+    addBytes(sources, Role.ROLE_STDERR, run.stderr());
     // Only -E and -S put their result on stdout. From an assembler, it is a message.
     boolean prints =
         run.stderr().length > 0
             || (run.stdout().length > 0 && sources.containsKey(Role.ROLE_PRIMARY));
-    binding = search.binding().and(prints ? Binding.TERMINAL : Binding.NONE);
+    FreshResult result =
+        new FreshResult(
+            sources,
+            run.millis(),
+            new PathSearch(location),
+            prints ? Binding.TERMINAL : Binding.NONE);
+    watch.requireSoleWriter();
+    return result;
   }
 
-  private void addBytes(Role role, byte[] content) {
+  /** One file, whose key already says where it may be used. */
+  public static FreshResult ofFile(String path, long compileMillis) throws IOException {
+    return new FreshResult(
+        Map.of(Role.ROLE_PRIMARY, () -> RawFiles.open(path)),
+        compileMillis,
+        new PathSearch(List.of(), List.of()),
+        Binding.NONE);
+  }
+
+  private static void addBytes(Map<Role, Source> sources, Role role, byte[] content) {
     if (content.length > 0) {
       sources.put(role, () -> new ByteArrayInputStream(content));
     }

@@ -15,7 +15,19 @@ import java.util.Map;
  * @param roots the longest first
  */
 public record OutputPlan(
-    Map<Role, Destination> destinations, DepfileTarget target, List<Root> roots, boolean clang) {
+    Map<Role, Destination> destinations,
+    DepfileTarget target,
+    List<Root> roots,
+    boolean clang,
+    Primary primary) {
+  /** What the main output is, where that calls for more than copying it. */
+  public enum Primary {
+    ORDINARY,
+    GCC_PCH,
+    /** Stored without its files' times, which it gets when it is put in place. */
+    CLANG_PCH_WITH_TIMES
+  }
+
   /** In a stored depfile, this and a root's tag stand for the root's path. */
   private static final String PLACEHOLDER = "\1";
 

@@ -74,9 +74,12 @@ public final class OutputWatch implements AutoCloseable {
   }
 
   /** The absolute path of each file that was written. */
-  Map<Role, String> written() throws IOException {
+  Map<Role, String> written(boolean exceptDepfile) throws IOException {
     Map<Role, String> written = new EnumMap<>(Role.class);
     for (Map.Entry<Role, String> file : paths.entrySet()) {
+      if (exceptDepfile && file.getKey() == Role.ROLE_DEPFILE) {
+        continue;
+      }
       FileStatus now = FileStatus.ofLink(file.getValue());
       if (now.isFile() && !now.equals(before.get(file.getKey()))) {
         written.put(file.getKey(), file.getValue());

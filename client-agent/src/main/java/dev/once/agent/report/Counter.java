@@ -18,7 +18,14 @@ public enum Counter {
   LOCAL_ERRORS(9),
   VERIFIED(10),
   VERIFY_MISMATCHES(11),
-  COMPILE_MILLIS_SAVED(12);
+  COMPILE_MILLIS_SAVED(12),
+  AUTO_PCH_BUILDS(13),
+  /** Preambles that recurred, but whose PCH could not be made or would not be the same. */
+  AUTO_PCH_REFUSED(14),
+  AUTO_PCH_USES(15),
+  /** Compiles that printed or failed with an automatic PCH, and were done again without. */
+  AUTO_PCH_RETRIES(16),
+  AUTO_PCH_MILLIS_SAVED(17);
 
   final int slot;
 

@@ -18,7 +18,7 @@ public enum Reason {
   UNSUPPORTED_ENVIRONMENT(75, "has a variable with effects that cannot be replayed"),
   RESPONSE_FILE(76, "has a response file that is unreadable, ambiguous or too large"),
   MODULES(77, "uses modules"),
-  PRECOMPILED_HEADER(78, "makes or uses a precompiled header"),
+  PRECOMPILED_HEADER(78, "has a precompiled header that is stale, chained or unreadable"),
   TIME(79, "depends on the time, or on a file's time"),
   ASSEMBLER_INPUT(80, "has the assembler read a file"),
   PROFILE_DATA(81, "needs profile data that was not found"),

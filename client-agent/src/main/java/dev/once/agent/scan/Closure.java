@@ -1,6 +1,7 @@
 package dev.once.agent.scan;
 
 import dev.once.agent.lex.Macro;
+import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -14,13 +15,35 @@ import org.jspecify.annotations.Nullable;
  * @param oddities what else the scan saw that can show in a result
  * @param definitions each {@code #define} and {@code #undef} that took effect, in order
  * @param lineFiles the names that {@code #line} gave, whose lines diagnostics may quote
+ * @param precompiled the PCHs that GCC would try in place of a header
  */
 public record Closure(
     List<Inclusion> inclusions,
     List<Lookup> lookups,
     List<Oddity> oddities,
     List<Definition> definitions,
-    Set<String> lineFiles) {
+    Set<String> lineFiles,
+    List<Precompiled> precompiled,
+    List<LeadingInclude> leadingIncludes) {
+  /** An empty one, to be filled. */
+  Closure() {
+    this(
+        new ArrayList<>(),
+        new ArrayList<>(),
+        new ArrayList<>(),
+        new ArrayList<>(),
+        new LinkedHashSet<>(),
+        new ArrayList<>(),
+        new ArrayList<>());
+  }
+
+  /**
+   * A {@code .gch} file or directory.
+   *
+   * @param inclusion the index of the header that it would replace
+   */
+  public record Precompiled(String path, int inclusion) {}
+
   /**
    * One {@code __has_include}.
    *

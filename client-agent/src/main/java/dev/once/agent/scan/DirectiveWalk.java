@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.once.agent.inputs.InputFile;
 import dev.once.agent.invocation.Effect;
-import dev.once.agent.invocation.Invocation;
 import dev.once.agent.invocation.Option;
 import dev.once.agent.lex.Dialect;
 import dev.once.agent.lex.Directive;
@@ -23,7 +22,6 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -40,13 +38,7 @@ final class DirectiveWalk {
   private final Unit unit;
   private final SourceFiles sources;
   private final Dialect dialect;
-  private final Closure closure =
-      new Closure(
-          new ArrayList<>(),
-          new ArrayList<>(),
-          new ArrayList<>(),
-          new ArrayList<>(),
-          new LinkedHashSet<>());
+  private final Closure closure = new Closure();
   private final HeaderFinder finder;
   private final OnceOnly onceOnly;
   private final MacroTable macros;
@@ -55,11 +47,14 @@ final class DirectiveWalk {
   private final Deque<OpenFile> open = new ArrayDeque<>();
   private final Map<FileStatus.Identity, Integer> fileNumbers = new HashMap<>();
 
+  /** Counts the code and the directives that have had an effect. */
+  private int effects;
+
   DirectiveWalk(Unit unit, SourceFiles sources) {
     this.unit = unit;
     this.sources = sources;
     dialect = unit.toolchain().dialect();
-    finder = new HeaderFinder(unit, closure.oddities());
+    finder = new HeaderFinder(unit, closure);
     onceOnly = new OnceOnly(unit.toolchain().isClang());
     macros = new MacroTable(unit.toolchain().predefinedMacros());
     builtins = new CompilerBuiltins(unit.toolchain(), this);
@@ -79,22 +74,77 @@ final class DirectiveWalk {
   }
 
   Closure walk() {
-    Invocation invocation = unit.invocation();
+    start();
+    unit.forcedIncludes().forEach(name -> includeLeading("", 0, () -> includeForced(name)));
+    List<Directive> leading = leadingDirectives();
+    for (Directive directive : leading) {
+      includeLeading(
+          directive.operands().get(0).text(),
+          directive.line(),
+          () -> runInclude(directive, current()));
+    }
+    runDirectives(current(), leading.size());
+    return closure;
+  }
+
+  /**
+   * Runs the first leading includes, then runs them again as a unit does after a PCH of them.
+   * Returns how many of them, from the first, did nothing the second time.
+   */
+  int countSuppressed(int count) {
+    start();
+    List<Runnable> includes = new ArrayList<>();
+    unit.forcedIncludes().forEach(name -> includes.add(() -> includeForced(name)));
+    leadingDirectives().forEach(directive -> includes.add(() -> runInclude(directive, current())));
+    includes.stream().limit(count).forEach(Runnable::run);
+    int before = effects;
+    int suppressed = 0;
+    for (; suppressed < Math.min(count, includes.size()); suppressed++) {
+      includes.get(suppressed).run();
+      if (effects > before) {
+        break;
+      }
+    }
+    return suppressed;
+  }
+
+  Closure closure() {
+    return closure;
+  }
+
+  private List<Directive> leadingDirectives() {
+    return current().content.directives().stream()
+        .takeWhile(
+            directive ->
+                directive.type() == Directive.Keyword.INCLUDE
+                    && directive.codeBefore() == 0
+                    && directive.operands().size() == 1
+                    && directive.operands().get(0).kind() == Token.Kind.HEADER_NAME)
+        .toList();
+  }
+
+  private void includeLeading(String spelling, int line, Runnable include) {
+    int first = closure.inclusions().size();
+    current().line = line;
+    include.run();
+    finder.endOfPrecompiledHeaders();
+    closure
+        .leadingIncludes()
+        .add(
+            new LeadingInclude(
+                spelling, line, first, closure.inclusions().size(), closure.lookups().size()));
+  }
+
+  private void start() {
     applyMacroOptions(false);
     applyMacroOptions(true);
     enter(finder.source(source()), false);
-    invocation.values(Effect.FORCED_MACROS).forEach(this::includeForced);
+    unit.invocation().values(Effect.FORCED_MACROS).forEach(this::includeForced);
     if (unit.toolchain().includesPredefinedHeader()) {
       finder
           .find(new HeaderName("stdc-predef.h", true), current().location, false, false)
           .ifPresent(found -> include(found, false));
     }
-    for (String name : invocation.values(Effect.FORCED_INCLUDE)) {
-      includeForced(name);
-      finder.endOfPrecompiledHeaders();
-    }
-    runDirectives(current());
-    return closure;
   }
 
   private void applyMacroOptions(boolean pastDriver) {
@@ -126,7 +176,7 @@ final class DirectiveWalk {
           "includes nest deeper than " + MAX_DEPTH + " or number over " + MAX_INCLUSIONS);
     }
     if (enter(found, imported)) {
-      runDirectives(current());
+      runDirectives(current(), 0);
       open.pop();
     }
   }
@@ -146,6 +196,7 @@ final class DirectiveWalk {
                 ? Outcome.SKIPPED
                 : isEmptiedByGuard(content) ? Outcome.GUARDED : Outcome.ENTERED,
             found.system() || (!open.isEmpty() && current().system),
+            open.size(),
             fileNumbers.computeIfAbsent(file.status().identity(), unused -> fileNumbers.size()),
             likeEarlier);
     closure.inclusions().add(inclusion);
@@ -160,9 +211,13 @@ final class DirectiveWalk {
     return content.guard().filter(context::isDefined).isPresent();
   }
 
-  private void runDirectives(OpenFile file) {
+  private void runDirectives(OpenFile file, int first) {
     List<Directive> directives = file.content.directives();
-    for (int i = 0; i < directives.size(); i++) {
+    for (int i = first; ; i++) {
+      effects += file.content.hasCodeBefore(i) ? 1 : 0;
+      if (i == directives.size()) {
+        return;
+      }
       Directive directive = directives.get(i);
       file.line = directive.line();
       context.spend(1);
@@ -219,11 +274,13 @@ final class DirectiveWalk {
   }
 
   private void define(Macro macro, int inclusion, int codeBefore) {
+    effects++;
     macros.define(macro);
     closure.definitions().add(new Closure.Definition(macro.name(), macro, inclusion, codeBefore));
   }
 
   private void undefine(String name, int inclusion, int codeBefore) {
+    effects++;
     macros.undefine(name);
     builtins.remove(name);
     closure.definitions().add(new Closure.Definition(name, null, inclusion, codeBefore));
@@ -259,16 +316,19 @@ final class DirectiveWalk {
   }
 
   private void runPragma(List<Token> tokens, OpenFile file) {
+    boolean marksSystem = tokens.size() > 1 && tokens.get(1).is("system_header");
+    effects += marksSystem ? 0 : 1;
     switch (tokens.isEmpty() ? "" : tokens.get(0).text()) {
       case "once" -> {
-        if (file.depth > 0 || !unit.toolchain().isClang()) {
+        if (file.depth > 0
+            || !unit.toolchain().isClang()
+            || unit.invocation().language().isHeader()) {
           onceOnly.mark(file.file, file.content);
         }
       }
       case "push_macro" -> Pragmas.operand(tokens, 1).ifPresent(macros::push);
       case "pop_macro" -> Pragmas.operand(tokens, 1).ifPresent(macros::pop);
-      case "GCC", "clang" ->
-          file.system |= file.depth > 0 && tokens.size() > 1 && tokens.get(1).is("system_header");
+      case "GCC", "clang" -> file.system |= file.depth > 0 && marksSystem;
       default -> {}
     }
   }

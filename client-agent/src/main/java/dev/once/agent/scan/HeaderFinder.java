@@ -34,7 +34,8 @@ final class HeaderFinder {
   private final boolean clang;
   private final boolean shortensNames;
   private final SearchPath path;
-  private final List<Closure.Oddity> oddities;
+  private final Closure closure;
+  private final String ownOutput;
   private final Map<Search, Optional<Found>> searches = new HashMap<>();
   private final Map<String, String> realDirectories = new HashMap<>();
   private final Map<FileStatus.Identity, String> firstDirectories = new HashMap<>();
@@ -42,11 +43,16 @@ final class HeaderFinder {
   private final Set<String> directoriesMet = new HashSet<>();
   private boolean precompiledAllowed;
 
-  HeaderFinder(Unit unit, List<Closure.Oddity> oddities) {
+  HeaderFinder(Unit unit, Closure closure) {
+    this.closure = closure;
+    ownOutput =
+        unit.invocation()
+            .output()
+            .map(name -> PathNames.tidy(unit.files().absolute(name)))
+            .orElse("");
     files = unit.files();
     clang = unit.toolchain().isClang();
-    this.oddities = oddities;
-    path = new SearchPath(unit, oddities);
+    path = new SearchPath(unit, closure.oddities());
     precompiledAllowed = !clang;
     shortensNames =
         !clang
@@ -107,8 +113,12 @@ final class HeaderFinder {
     if (slash > 0 && !files.type(PathNames.resolve(directory, name.substring(0, slash))).exists()) {
       return Optional.empty();
     }
-    if (precompiledAllowed && files.type(candidate + ".gch").exists()) {
-      throw new Bypass(Reason.PRECOMPILED_HEADER, candidate + ".gch");
+    String precompiled = candidate + ".gch";
+    // While GCC writes a PCH, the old one of that name is already unusable.
+    if (precompiledAllowed
+        && !PathNames.tidy(files.absolute(precompiled)).equals(ownOutput)
+        && files.type(precompiled).exists()) {
+      closure.precompiled().add(new Closure.Precompiled(precompiled, closure.inclusions().size()));
     }
     FileStatus status = files.type(candidate);
     if (!status.exists() || status.isDirectory()) {
@@ -139,7 +149,7 @@ final class HeaderFinder {
       Integer earlier =
           directoryNumbers.putIfAbsent(files.identity(name).identity(), directoryNumbers.size());
       if (earlier != null) {
-        oddities.add(new Closure.Oddity(name, "is directory " + earlier));
+        closure.oddities().add(new Closure.Oddity(name, "is directory " + earlier));
       }
     }
   }

@@ -16,6 +16,7 @@ public record Inclusion(
     LexedFile content,
     Outcome outcome,
     boolean system,
+    int depth,
     int sameAs,
     boolean likeEarlier) {
   /** What came of it. */

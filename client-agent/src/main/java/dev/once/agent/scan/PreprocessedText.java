@@ -7,6 +7,7 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -76,6 +77,49 @@ public final class PreprocessedText {
   /** Each file that was entered, in order and with repeats. The source file is not among them. */
   public List<String> entries() {
     return markers.stream().filter(Marker::entersFile).map(Marker::file).toList();
+  }
+
+  /** The PCH that GCC loaded, if it was run with {@code -fpch-preprocess}. */
+  public Optional<String> loadedPch() {
+    String pragma = "#pragma GCC pch_preprocess \"";
+    int at = code.indexOf(pragma);
+    return at < 0
+        ? Optional.empty()
+        : Optional.of(
+            code.substring(at + pragma.length())
+                .lines()
+                .findFirst()
+                .orElse("")
+                .replaceFirst("\"$", ""));
+  }
+
+  /** The length of the code that comes up to and through the source's include on this line. */
+  public int offsetAfter(String source, int line) {
+    int last = lastMarkerThrough(source, line);
+    return last < 0 ? 0 : markers.get(last).offset();
+  }
+
+  /** The files that were entered up to and through the source's include on this line. */
+  public List<String> entriesBefore(String source, int line) {
+    return markers.stream()
+        .limit(lastMarkerThrough(source, line) + 1L)
+        .filter(Marker::entersFile)
+        .map(Marker::file)
+        .toList();
+  }
+
+  private int lastMarkerThrough(String source, int line) {
+    int last = -1;
+    for (int i = 0; i < markers.size(); i++) {
+      Marker marker = markers.get(i);
+      if (marker.file().equals(source)) {
+        if (marker.line().length() > 9 || Integer.parseInt(marker.line()) > line + 1) {
+          break;
+        }
+        last = i;
+      }
+    }
+    return last;
   }
 
   /** Whether the code at this offset came from a system header. */

@@ -1,8 +1,10 @@
 package dev.once.agent.scan;
 
 import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashSet;
 import java.util.List;
@@ -17,7 +19,7 @@ public final class ScanCheck {
   public static Optional<String> findDisagreement(
       Unit unit, Closure closure, PreprocessedText text) {
     List<Inclusion> scanned =
-        closure.inclusions().stream()
+        withoutPrecompiled(closure, text).stream()
             .skip(1)
             .filter(inclusion -> inclusion.outcome() != Inclusion.Outcome.SKIPPED)
             .toList();
@@ -47,8 +49,9 @@ public final class ScanCheck {
   /**
    * Throws {@link Bypass} if a real compile reads a file that the scan, like {@code -E}, did not.
    */
-  public static void requireScanned(Unit unit, Closure closure, List<String> filesRead) {
-    Set<FileStatus.Identity> scanned = new HashSet<>();
+  public static void requireScanned(
+      Unit unit, Closure closure, List<FileStatus.Identity> alsoKeyed, List<String> filesRead) {
+    Set<FileStatus.Identity> scanned = new HashSet<>(alsoKeyed);
     closure.inclusions().forEach(inclusion -> scanned.add(inclusion.file().status().identity()));
     for (String name : filesRead) {
       if (!scanned.contains(FileStatus.of(unit.files().absolute(name)).identity())) {
@@ -56,6 +59,29 @@ public final class ScanCheck {
             Reason.UNSUPPORTED_INPUT, name + " is included only when the unit is compiled");
       }
     }
+  }
+
+  /** A PCH that GCC loads stands for one header and all that it includes. */
+  private static List<Inclusion> withoutPrecompiled(Closure closure, PreprocessedText text) {
+    List<Inclusion> inclusions = new ArrayList<>(closure.inclusions());
+    Optional<String> loaded = closure.precompiled().isEmpty() ? Optional.empty() : text.loadedPch();
+    if (loaded.isPresent()) {
+      int first =
+          closure.precompiled().stream()
+              .filter(
+                  pch ->
+                      PathNames.isWithin(loaded.get(), pch.path())
+                          && pch.inclusion() < inclusions.size())
+              .findFirst()
+              .orElseThrow(
+                  () -> new Bypass(Reason.PRECOMPILED_HEADER, loaded.get() + " was not foreseen"))
+              .inclusion();
+      int depth = inclusions.remove(first).depth();
+      while (first < inclusions.size() && inclusions.get(first).depth() > depth) {
+        inclusions.remove(first);
+      }
+    }
+    return inclusions;
   }
 
   private static void addWithOptional(BitSet positions, int first, List<Inclusion> scanned) {

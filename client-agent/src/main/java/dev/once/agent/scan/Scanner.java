@@ -9,10 +9,8 @@ import dev.once.agent.lex.LexedFile;
 import dev.once.agent.lex.ScanAbandoned;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 
 /** Finds the files that a unit includes, without running the preprocessor. */
 public final class Scanner {
@@ -56,25 +54,51 @@ public final class Scanner {
     throw new ScanAbandoned("more than " + MAX_ROUNDS + " rounds of questions for the compiler");
   }
 
+  /**
+   * Of a unit's first {@code count} leading includes, how many do nothing when they come again
+   * after all of those. 0 if the files are no longer those of {@code scanned}.
+   */
+  public int countSuppressed(Unit unit, Closure scanned, int count) {
+    try {
+      DirectiveWalk walk = new DirectiveWalk(unit, sources);
+      int suppressed = walk.countSuppressed(count);
+      LeadingInclude last = scanned.leadingIncludes().get(count - 1);
+      Closure again = walk.closure();
+      boolean same =
+          again.inclusions().stream()
+                  .limit(last.end())
+                  .toList()
+                  .equals(scanned.inclusions().subList(0, last.end()))
+              && again.lookups().stream()
+                  .limit(last.lookups())
+                  .toList()
+                  .equals(scanned.lookups().subList(0, last.lookups()));
+      return same && walk.questions().isEmpty() ? suppressed : 0;
+    } catch (ScanAbandoned e) {
+      return 0;
+    }
+  }
+
   /** Input that has been preprocessed includes nothing, as long as it has no live directives. */
   private Closure alone(Unit unit) {
     String name = unit.invocation().source();
     InputFile file = unit.files().file(name);
     LexedFile content = sources.lex(file, unit.toolchain().dialect());
-    Set<String> lineFiles = new LinkedHashSet<>();
+    Closure closure = new Closure();
     if (!unit.invocation().language().isAssembly()) {
       for (Directive directive : content.directives()) {
         switch (directive.type()) {
           case LINE, LINE_MARKER ->
-              LineMarkers.fileNamedIn(directive.operands()).ifPresent(lineFiles::add);
+              LineMarkers.fileNamedIn(directive.operands()).ifPresent(closure.lineFiles()::add);
           case PRAGMA, CODE, DEFINE, UNDEF -> {}
           default ->
               throw new Bypass(Reason.UNSUPPORTED_INPUT, name + " is not fully preprocessed");
         }
       }
     }
-    Inclusion inclusion =
-        new Inclusion(name, file, content, Inclusion.Outcome.ENTERED, false, 0, false);
-    return new Closure(List.of(inclusion), List.of(), List.of(), List.of(), lineFiles);
+    closure
+        .inclusions()
+        .add(new Inclusion(name, file, content, Inclusion.Outcome.ENTERED, false, 0, 0, false));
+    return closure;
   }
 }

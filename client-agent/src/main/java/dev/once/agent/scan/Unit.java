@@ -4,6 +4,20 @@ import dev.once.agent.inputs.FileView;
 import dev.once.agent.invocation.Invocation;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.toolchain.Toolchain;
+import java.util.List;
 
-/** One compile, with the files as it sees them. */
-public record Unit(Call call, Invocation invocation, Toolchain toolchain, FileView files) {}
+/**
+ * One compile, with the files as it sees them.
+ *
+ * @param forcedIncludes the files that are read before the source, in order
+ */
+public record Unit(
+    Call call,
+    Invocation invocation,
+    Toolchain toolchain,
+    List<String> forcedIncludes,
+    FileView files) {
+  public Unit withFiles(FileView other) {
+    return new Unit(call, invocation, toolchain, forcedIncludes, other);
+  }
+}

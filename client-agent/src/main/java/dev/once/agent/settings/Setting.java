@@ -19,6 +19,18 @@ public final class Setting<T> {
           ValueType.PATH,
           "",
           "The cache directory. Unset, it is $XDG_CACHE_HOME/once or ~/.cache/once.");
+  public static final Setting<Long> MAX_SIZE =
+      new Setting<>(
+          "max_size",
+          ValueType.SIZE,
+          "10G",
+          "The disk space that the cache directory may take. The least recently used results go first.");
+  public static final Setting<AutoPchMode> AUTO_PCH =
+      new Setting<>(
+          "auto_pch",
+          ValueType.AUTO_PCH,
+          "exact",
+          "Precompile includes that recur: where the object is known to be the same, also where debug information may differ, or never.");
   public static final Setting<List<String>> REMOTE =
       new Setting<>(
           "remote",

@@ -1,5 +1,6 @@
 package dev.once.agent.settings;
 
+import dev.once.server.store.ByteSize;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -8,6 +9,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** A kind of setting value: what is allowed, and how it is read from raw text. */
 record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
@@ -21,6 +23,15 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
           "a whole number above 0 with ms, s, m or h, such as 30s", ValueType::parseDuration);
   static final ValueType<List<String>> SERVERS =
       new ValueType<>("grpc://HOST:PORT, or several with commas between", ValueType::parseServers);
+
+  static final ValueType<Long> SIZE = new ValueType<>(ByteSize.ALLOWED, ByteSize::parse);
+  static final ValueType<AutoPchMode> AUTO_PCH =
+      new ValueType<>(
+          "exact, all or off",
+          text ->
+              Stream.of(AutoPchMode.values())
+                  .filter(mode -> mode.name().equalsIgnoreCase(text.strip()))
+                  .findFirst());
 
   private static final Pattern SHARE_FORM =
       Pattern.compile("(\\d+\\.?\\d*|\\.\\d+)([eE]-?\\d{1,2})?");

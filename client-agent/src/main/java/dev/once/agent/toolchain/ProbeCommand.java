@@ -40,6 +40,8 @@ record ProbeCommand(List<String> arguments, Language language) {
           Effect.SEARCH,
           Effect.FORCED_INCLUDE,
           Effect.FORCED_MACROS,
+          Effect.USES_PCH,
+          Effect.EMITS_PCH,
           Effect.BEYOND_SCANNER,
           Effect.TEXT_STYLE,
           Effect.DEPFILE,

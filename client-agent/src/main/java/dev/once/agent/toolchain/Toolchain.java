@@ -92,6 +92,14 @@ public final class Toolchain {
     return Collections.unmodifiableMap(predefinedMacros);
   }
 
+  /** 0 if it is unknown. */
+  public int majorVersion() {
+    Macro version = predefinedMacros.get(isClang() ? "__clang_major__" : "__GNUC__");
+    return version != null && version.definition().strip().matches("\\d{1,4}")
+        ? Integer.parseInt(version.definition().strip())
+        : 0;
+  }
+
   public boolean hasBuiltinMacro(String name) {
     return features.contains(name);
   }

@@ -1,0 +1,27 @@
+package dev.once.server.store;
+
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Sizes as people write them. The units are powers of 1024. */
+public final class ByteSize {
+  public static final String ALLOWED = "a size of at least 100M, such as 500M, 1.5G or 2T";
+
+  private static final long MINIMUM = 100L << 20;
+  private static final Pattern FORM =
+      Pattern.compile("(\\d{1,6}(?:\\.\\d{1,6})?) ?([MGT])(?:i?B?)", Pattern.CASE_INSENSITIVE);
+
+  private ByteSize() {}
+
+  public static Optional<Long> parse(String text) {
+    Matcher parts = FORM.matcher(text.strip());
+    if (!parts.matches()) {
+      return Optional.empty();
+    }
+    int shift = 20 + 10 * "MGT".indexOf(parts.group(2).toUpperCase(Locale.ROOT));
+    return Optional.of((long) (Double.parseDouble(parts.group(1)) * (1L << shift)))
+        .filter(size -> size >= MINIMUM);
+  }
+}

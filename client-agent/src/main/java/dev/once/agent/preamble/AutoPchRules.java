@@ -1,0 +1,168 @@
+package dev.once.agent.preamble;
+
+import com.google.protobuf.ByteString;
+import dev.once.agent.invocation.Effect;
+import dev.once.agent.invocation.Invocation;
+import dev.once.agent.invocation.Language;
+import dev.once.agent.invocation.Stage;
+import dev.once.agent.lex.WordSet;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.scan.Closure;
+import dev.once.agent.scan.Inclusion;
+import dev.once.agent.scan.PreprocessedText;
+import dev.once.agent.scan.Unit;
+import dev.once.agent.settings.AutoPchMode;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/**
+ * When a compile with a PCH cannot be told from a plain one. {@code docs/pch.md} has the evidence.
+ */
+public final class AutoPchRules {
+  /** The major versions for which {@code make test-pch} has shown identical objects. */
+  private static final Set<Integer> MEASURED_GCC = Set.of(11, 12);
+
+  private static final Set<Integer> MEASURED_CLANG = Set.of(14, 19);
+
+  private static final Set<Effect> UNMEASURED =
+      EnumSet.of(
+          Effect.EMBEDS_PATHS,
+          Effect.EMBEDS_DIRECTORY,
+          Effect.EMBEDS_COMMAND,
+          Effect.RECORDS_SWITCHES,
+          Effect.DEBUG_MACROS,
+          Effect.SPLIT_DWARF,
+          Effect.STACK_USAGE,
+          Effect.FORCED_MACROS,
+          Effect.USES_PCH,
+          Effect.SHAPES_PCH);
+
+  /** They give the name of a file after preprocessing, when a PCH may have changed that name. */
+  private static final List<String> NAME_BUILTINS =
+      List.of("__builtin_FILE", "__builtin_source_location");
+
+  private static final Pattern PRAGMA = Pattern.compile("#pragma[ \t]+(.*)");
+  private static final Pattern LOCAL_PRAGMA =
+      Pattern.compile(
+          "(GCC|clang) (diagnostic (push|pop|ignored.*)|unroll.*|ivdep|loop .*)\\s*|unroll.*|omp (declare )?simd.*");
+  private static final Pattern OPENING_PRAGMA =
+      Pattern.compile("GCC visibility push.*|pack *\\( *push.*");
+  private static final Pattern CLOSING_PRAGMA =
+      Pattern.compile("GCC visibility pop\\s*|pack *\\( *pop *\\)\\s*");
+
+  private AutoPchRules() {}
+
+  /** Whether the mode lets this command have a PCH at all. */
+  public static boolean allows(AutoPchMode mode, Unit unit) {
+    Invocation invocation = unit.invocation();
+    return mode != AutoPchMode.OFF
+        && (mode == AutoPchMode.ALL || isExact(unit))
+        && invocation.stage() == Stage.OBJECT
+        && invocation.language() == Language.CXX
+        && !unit.toolchain().isCustomised()
+        && invocation.options().stream()
+            .noneMatch(
+                option -> option.hasAny(UNMEASURED) || option.words().contains("-Weverything"));
+  }
+
+  public static boolean isExact(Unit unit) {
+    int version = unit.toolchain().majorVersion();
+    return unit.toolchain().isClang()
+        ? MEASURED_CLANG.contains(version) && !unit.invocation().hasDebugInfo()
+        : MEASURED_GCC.contains(version);
+  }
+
+  /** Whether the rest of this unit would be compiled the same after a PCH of its first includes. */
+  static boolean fits(Unit unit, Closure closure, PreprocessedText text, Preamble preamble) {
+    List<Inclusion> inside = closure.inclusions().subList(1, preamble.end());
+    List<Inclusion> after =
+        closure.inclusions().subList(preamble.end(), closure.inclusions().size());
+    boolean clang = unit.toolchain().isClang();
+    // Clang makes every name absolute; for GCC, see Preamble.
+    boolean renames =
+        clang
+            ? inside.stream()
+                .map(Inclusion::name)
+                .anyMatch(
+                    name ->
+                        !PathNames.isAbsolute(name) || name.contains("/./") || name.contains("//"))
+            : preamble.gainsLeadingDot();
+    if (renames
+        && (NAME_BUILTINS.stream().anyMatch(text.code()::contains)
+            || (clang && text.code().contains("__PRETTY_FUNCTION__")))) {
+      return false;
+    }
+    if (renames
+        && !clang
+        && unit.invocation().hasDebugInfo()
+        && !canDropLeadingDots(unit, closure)) {
+      return false;
+    }
+    // After a PCH, GCC takes any file with the text of a once-only file for that file, and either
+    // compiler may give a file that is entered again the name that it had in the PCH.
+    Map<ByteString, String> names = new HashMap<>();
+    inside.forEach(inclusion -> names.put(inclusion.content().textDigest(), inclusion.name()));
+    return after.stream()
+        .filter(
+            inclusion ->
+                inclusion.outcome() == Inclusion.Outcome.ENTERED
+                    && names.containsKey(inclusion.content().textDigest()))
+        .allMatch(
+            inclusion ->
+                inclusion.name().equals(names.get(inclusion.content().textDigest()))
+                    && (!renames || PathNames.isAbsolute(inclusion.name())));
+  }
+
+  private static boolean canDropLeadingDots(Unit unit, Closure closure) {
+    return closure.lineFiles().isEmpty()
+        && closure.inclusions().stream().noneMatch(inclusion -> inclusion.name().startsWith("./"))
+        && unit.invocation().values(Effect.DEBUG_MAP).stream().allMatch(PathNames::isAbsolute);
+  }
+
+  /** A PCH does not carry every pragma's state, so the code may leave none in force. */
+  static boolean leavesNoPragma(String code) {
+    int open = 0;
+    for (String pragma : PRAGMA.matcher(code).results().map(match -> match.group(1)).toList()) {
+      if (OPENING_PRAGMA.matcher(pragma).matches()) {
+        open++;
+      } else if (CLOSING_PRAGMA.matcher(pragma).matches()) {
+        open--;
+      } else if (!LOCAL_PRAGMA.matcher(pragma).matches()) {
+        return false;
+      }
+    }
+    return open == 0 && !code.contains("#ident");
+  }
+
+  /** Clang's PCH forgets which private fields are unused, which would lose a warning. */
+  static boolean couldLoseWarning(Unit unit, List<Inclusion> inside) {
+    boolean enabled = false;
+    for (String word : unit.invocation().words()) {
+      enabled =
+          word.matches("-W(error=)?(all|most|unused|unused-private-field)")
+              || (enabled && !word.equals("-Wno-unused-private-field"));
+    }
+    WordSet words = new WordSet();
+    inside.stream()
+        .filter(inclusion -> !inclusion.system())
+        .forEach(inclusion -> inclusion.content().addWordsTo(words));
+    boolean throughMacro =
+        inside.stream()
+            .flatMap(
+                inclusion ->
+                    inclusion.content().directives().stream().filter(unused -> !inclusion.system()))
+            .anyMatch(
+                directive ->
+                    directive.macro() != null
+                        && directive.macro().definition().matches("(?s).*\\b(class|private)\\b.*"));
+    return enabled
+        && unit.toolchain().isClang()
+        && (throughMacro
+            || words.contains("class".hashCode())
+            || words.contains("private".hashCode()));
+  }
+}

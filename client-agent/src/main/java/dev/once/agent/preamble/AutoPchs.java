@@ -1,0 +1,280 @@
+package dev.once.agent.preamble;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.once.agent.cache.CacheDirectory;
+import dev.once.agent.cache.Threads;
+import dev.once.agent.cache.Tiers;
+import dev.once.agent.inputs.FileDigests;
+import dev.once.agent.inputs.FileView;
+import dev.once.agent.key.UnitKeys;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.output.FreshResult;
+import dev.once.agent.report.Counter;
+import dev.once.agent.report.Journal;
+import dev.once.agent.scan.Closure;
+import dev.once.agent.scan.PreprocessedText;
+import dev.once.agent.scan.Scanner;
+import dev.once.agent.scan.Unit;
+import dev.once.proto.v1.ChunkId;
+import dev.once.server.store.Chunks;
+import dev.once.server.store.Download;
+import dev.once.server.store.Entries;
+import dev.once.server.store.Key;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** Decides which preambles get a PCH, and gets them made or fetched, for one cache directory. */
+public final class AutoPchs implements AutoCloseable {
+  /** A PCH that a compile can use now, with the options that load it. */
+  public record Offer(Key key, List<String> options, int codeSize) {}
+
+  /** What a miss brings along. */
+  public record Sighting(
+      Unit unit, Closure closure, PreprocessedText text, UnitKeys keys, Tiers tiers) {}
+
+  /**
+   * A PCH is made once the time that it would have saved so far covers its cost. Both are multiples
+   * of the time to parse the preamble: a use saves most of it, and making the PCH takes about 1.3
+   * times as long with Clang and over twice with GCC.
+   */
+  private static final int SIGHTINGS_FOR_CLANG = 2;
+
+  private static final int SIGHTINGS_FOR_GCC = 3;
+
+  private static final int MAX_QUEUED = 8;
+  private static final int MAX_REMEMBERED = 50_000;
+
+  private static final class History {
+    int sightings;
+    boolean fetchTried;
+
+    /** It is being made, or cannot be. */
+    volatile boolean taken;
+  }
+
+  private final PchFolder folder;
+  private final Scanner scanner;
+  private final FileDigests digests;
+  private final Journal journal;
+  private final BackgroundRunner runner = new BackgroundRunner();
+  private final ExecutorService worker = Executors.newSingleThreadExecutor(Threads.named("pch"));
+  private final AtomicInteger queued = new AtomicInteger();
+  private final Cache<Key, History> histories =
+      Caffeine.newBuilder().maximumSize(MAX_REMEMBERED).executor(Runnable::run).build();
+
+  /** A source that prints, with the key of the PCH if it does so only with that PCH. */
+  private final Cache<List<?>, Boolean> avoided =
+      Caffeine.newBuilder().maximumSize(MAX_REMEMBERED).executor(Runnable::run).build();
+
+  /** One at a time, so that a build loses at most one core to PCHs. */
+  private volatile boolean building;
+
+  public AutoPchs(CacheDirectory directory, Scanner scanner, FileDigests digests) {
+    folder =
+        new PchFolder(
+            directory.path().resolve(CacheDirectory.PCH_FOLDER),
+            PathNames.resolve(directory.rawPath(), CacheDirectory.PCH_FOLDER));
+    journal = directory.journal();
+    this.scanner = scanner;
+    this.digests = digests;
+  }
+
+  /** Notes a miss, starts what is now worth starting, and never waits for it. */
+  public Optional<Offer> offer(Sighting miss) {
+    Unit unit = miss.unit();
+    if (avoided.getIfPresent(List.of(sourceOf(unit))) != null) {
+      return Optional.empty();
+    }
+    List<Preamble> choices = Preamble.choices(unit, miss.closure(), miss.text(), miss.keys());
+    Optional<Preamble> ready =
+        choices.stream()
+            .filter(
+                choice ->
+                    folder.has(choice.key())
+                        && avoided.getIfPresent(List.of(sourceOf(unit), choice.key())) == null)
+            .filter(choice -> AutoPchRules.fits(unit, miss.closure(), miss.text(), choice))
+            .findFirst();
+    // Another PCH must save a good deal more than the one at hand to pay for itself.
+    int toBeat = ready.map(choice -> choice.codeSize() * 3 / 2).orElse(0);
+    plan(
+        miss,
+        choices.stream()
+            .filter(choice -> choice.codeSize() > toBeat && !folder.has(choice.key()))
+            .toList());
+    return ready.filter(choice -> folder.touch(choice.key())).map(choice -> offerOf(unit, choice));
+  }
+
+  private Offer offerOf(Unit unit, Preamble preamble) {
+    List<String> options =
+        new ArrayList<>(folder.optionsFor(preamble.key(), unit.toolchain().isClang()));
+    options.addAll(preamble.commonOptions(unit));
+    return new Offer(preamble.key(), options, preamble.codeSize());
+  }
+
+  /** Learns from a plain compile, so that no unit keeps paying for two. */
+  public void notePlainCompile(Unit unit, boolean silent, Optional<Offer> tried) {
+    if (!silent) {
+      avoided.put(List.of(sourceOf(unit)), true);
+    } else if (tried.isPresent()) {
+      avoided.put(List.of(sourceOf(unit), tried.get().key()), true);
+    } else {
+      avoided.invalidate(List.of(sourceOf(unit)));
+    }
+  }
+
+  private static String sourceOf(Unit unit) {
+    return unit.files().absolute(unit.invocation().source());
+  }
+
+  private synchronized void plan(Sighting miss, List<Preamble> choices) {
+    if (queued.get() >= MAX_QUEUED || worker.isShutdown()) {
+      return;
+    }
+    List<Key> unfetched = new ArrayList<>();
+    for (Preamble choice : choices) {
+      History history = historyOf(choice);
+      history.sightings++;
+      if (!history.fetchTried) {
+        history.fetchTried = true;
+        unfetched.add(choice.key());
+      }
+    }
+    if (!unfetched.isEmpty()) {
+      submit(() -> fetch(unfetched, miss.tiers()));
+    }
+    int needed = miss.unit().toolchain().isClang() ? SIGHTINGS_FOR_CLANG : SIGHTINGS_FOR_GCC;
+    List<Preamble> recurring =
+        choices.stream()
+            .filter(choice -> historyOf(choice).sightings >= needed && !historyOf(choice).taken)
+            .toList();
+    if (!recurring.isEmpty() && !miss.tiers().isReadOnly() && !building) {
+      startLongestSafe(miss, recurring);
+    }
+  }
+
+  private History historyOf(Preamble preamble) {
+    return histories.get(preamble.key(), unused -> new History());
+  }
+
+  private void startLongestSafe(Sighting miss, List<Preamble> recurring) {
+    int safeCount = Integer.MAX_VALUE;
+    for (Preamble choice : recurring) {
+      if (!AutoPchRules.fits(miss.unit(), miss.closure(), miss.text(), choice)) {
+        continue;
+      }
+      historyOf(choice).taken = true;
+      if (choice.includes().size() > safeCount
+          || AutoPchRules.couldLoseWarning(
+              miss.unit(), miss.closure().inclusions().subList(1, choice.end()))
+          || !AutoPchRules.leavesNoPragma(miss.text().code().substring(0, choice.codeSize()))) {
+        continue;
+      }
+      Unit alone = miss.unit().withFiles(new FileView(miss.unit().call().directory(), digests));
+      safeCount = scanner.countSuppressed(alone, miss.closure(), choice.includes().size());
+      if (safeCount == choice.includes().size()) {
+        PchBuild build = new PchBuild(alone, choice, miss.text());
+        Tiers tiers = miss.tiers();
+        building = true;
+        submit(() -> build(build, choice, tiers));
+        return;
+      }
+    }
+  }
+
+  private void fetch(List<Key> keys, Tiers tiers) throws IOException {
+    tiers.fetch(keys, download -> unpack(download, tiers));
+  }
+
+  private void unpack(Download download, Tiers tiers) throws IOException {
+    try (Scratch scratch = folder.scratch()) {
+      try (OutputStream out = Files.newOutputStream(scratch.path("result"))) {
+        for (ChunkId chunk : Entries.chunks(download.entry())) {
+          out.write(Chunks.unpack(chunk, download.nextChunk()));
+        }
+      }
+      folder.admit(download.key(), scratch.path("result"), tiers.pchBudget());
+    }
+    histories.invalidate(download.key());
+  }
+
+  private void build(PchBuild build, Preamble preamble, Tiers tiers) throws IOException {
+    try (Scratch scratch = folder.scratch()) {
+      // Another agent may have made it since the first look.
+      fetch(List.of(preamble.key()), tiers);
+      if (folder.has(preamble.key())) {
+        return;
+      }
+      long millis = build.run(scratch, runner);
+      if (build.inputsChanged()) {
+        throw new IOException("a header changed meanwhile");
+      }
+      FreshResult result = FreshResult.ofFile(scratch.rawPath("result"), millis);
+      tiers.store(List.of(preamble.key()), result::writeTo);
+      folder.admit(preamble.key(), scratch.path("result"), tiers.pchBudget());
+      histories.invalidate(preamble.key());
+      journal.counters().increment(Counter.AUTO_PCH_BUILDS);
+    } catch (IOException e) {
+      throw new IOException(preamble.source().replace('\n', ' ') + e.getMessage(), e);
+    } finally {
+      building = false;
+    }
+  }
+
+  private interface Job {
+    void run() throws IOException;
+  }
+
+  private void submit(Job job) {
+    queued.incrementAndGet();
+    worker.execute(
+        () -> {
+          try {
+            job.run();
+          } catch (IOException e) {
+            journal.record(Counter.AUTO_PCH_REFUSED, String.valueOf(e.getMessage()));
+          } finally {
+            queued.decrementAndGet();
+          }
+        });
+  }
+
+  public boolean isBusy() {
+    return queued.get() > 0;
+  }
+
+  /** Waits for what has been started. */
+  public void flush() throws InterruptedException {
+    while (isBusy()) {
+      Thread.sleep(10);
+    }
+  }
+
+  public void clear() throws IOException {
+    folder.trim(0);
+    histories.invalidateAll();
+    avoided.invalidateAll();
+  }
+
+  /** Abandons a build that is under way. */
+  @Override
+  public void close() {
+    synchronized (this) {
+      worker.shutdown();
+    }
+    runner.close();
+    try {
+      worker.awaitTermination(2, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

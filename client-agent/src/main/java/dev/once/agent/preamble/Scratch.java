@@ -1,0 +1,41 @@
+package dev.once.agent.preamble;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+
+/** A directory for one background job, inside the cache directory. */
+final class Scratch implements AutoCloseable {
+  private final Path directory;
+  private final String rawDirectory;
+
+  Scratch(Path parent, String rawParent) throws IOException {
+    directory = Files.createTempDirectory(Files.createDirectories(parent), "scratch-");
+    rawDirectory = rawParent + "/" + directory.getFileName();
+  }
+
+  /** For this process. */
+  Path path(String name) {
+    return directory.resolve(name);
+  }
+
+  /** For a compiler. */
+  String rawPath(String name) {
+    return rawDirectory + "/" + name;
+  }
+
+  @Override
+  public void close() throws IOException {
+    remove(directory);
+  }
+
+  static void remove(Path directory) throws IOException {
+    try (Stream<Path> files = Files.list(directory)) {
+      for (Path file : files.toList()) {
+        Files.deleteIfExists(file);
+      }
+    }
+    Files.deleteIfExists(directory);
+  }
+}

@@ -1,0 +1,94 @@
+package dev.once.loadtest;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** A scratch directory with caches of its own, where commands are run and timed. */
+final class Workspace implements AutoCloseable {
+  final String once;
+  final Path directory;
+
+  Workspace(String once) throws IOException {
+    this.once = once;
+    directory = Files.createTempDirectory("once-bench");
+  }
+
+  void write(String name, String content) throws IOException {
+    Files.writeString(directory.resolve(name), content);
+  }
+
+  /** Returns the milliseconds that it took. */
+  double time(Map<String, String> variables, List<String> command)
+      throws IOException, InterruptedException {
+    ProcessBuilder builder = builder(command).redirectOutput(ProcessBuilder.Redirect.DISCARD);
+    builder.environment().putAll(variables);
+    long start = System.nanoTime();
+    int status = builder.start().waitFor();
+    if (status != 0) {
+      throw new IOException(String.join(" ", command) + " exited with " + status);
+    }
+    return (System.nanoTime() - start) / 1e6;
+  }
+
+  double time(List<String> command) throws IOException, InterruptedException {
+    return time(Map.of(), command);
+  }
+
+  void once(String... arguments) throws IOException, InterruptedException {
+    time(prefixed(once, List.of(arguments)));
+  }
+
+  static List<String> prefixed(String launcher, List<String> command) {
+    return Stream.concat(Stream.of(launcher), command.stream()).toList();
+  }
+
+  String output(List<String> command) throws IOException {
+    try (InputStream out = builder(command).start().getInputStream()) {
+      return new String(out.readAllBytes(), UTF_8);
+    }
+  }
+
+  long count(String name) throws IOException {
+    return new ObjectMapper()
+        .readTree(output(List.of(once, "stats", "--json")))
+        .required(name)
+        .asLong();
+  }
+
+  private ProcessBuilder builder(List<String> command) {
+    ProcessBuilder builder =
+        new ProcessBuilder(command)
+            .directory(directory.toFile())
+            .redirectError(ProcessBuilder.Redirect.INHERIT);
+    Map<String, String> environment = builder.environment();
+    environment
+        .keySet()
+        .removeIf(
+            name ->
+                name.startsWith("ONCE_") || name.startsWith("CCACHE_") || name.startsWith("MAKE"));
+    environment.put("ONCE_DIR", directory + "/once");
+    environment.put("CCACHE_DIR", directory + "/ccache");
+    environment.put("XDG_CONFIG_HOME", directory.toString());
+    environment.put("XDG_CONFIG_DIRS", directory.toString());
+    return builder;
+  }
+
+  @Override
+  public void close() throws IOException {
+    output(List.of(once, "agent", "stop"));
+    try (Stream<Path> paths = Files.walk(directory)) {
+      for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
+        Files.delete(path);
+      }
+    }
+  }
+}
