@@ -16,6 +16,10 @@
       <source>../client-agent/target/native/libonce.so</source>
       <outputDirectory>lib/once</outputDirectory>
     </file>
+    <file>
+      <source>src/assembly/agent.jit</source>
+      <outputDirectory>lib/once</outputDirectory>
+    </file>
   </files>
 
   <dependencySets>

@@ -20,10 +20,6 @@
 enum { LISTENER_FD = 3 };
 enum { MAX_GROUPS = 1024, CONNECT_ATTEMPTS = 200, RETRY_MICROSECONDS = 1000 };
 
-static char *const AGENT_OPTIONS[] = {
-    "-XX:+UseSerialGC", "-Xms48m", "-Xmn32m", "-XX:+ExitOnOutOfMemoryError", NULL,
-};
-
 typedef struct {
   struct sockaddr_un name;
   socklen_t size;
@@ -146,7 +142,7 @@ Connection connect_to_agent(Agent *agent, bool may_start) {
   Connection result = try_connect(agent, &address);
   if (result != NOT_RUNNING || !may_start) return result;
 
-  char **command = java_command(AGENT_OPTIONS, "dev.once.agent.AgentMain", (char *[]){NULL});
+  char **command = java_command(JAVA_AGENT, (char *[]){NULL});
   if (!command) return NO_JAVA;
   agent->fresh = true;
   start_agent(&address, command);

@@ -60,15 +60,24 @@ static void append_words(Buffer *command, char *const *words) {
   for (; *words; words++) buffer_append(command, words, sizeof *words);
 }
 
-char **java_command(char *const *jvm_options, char *main_class, char *const *arguments) {
-  char *java = find_java(), *prefix = prefix_of("/proc/self/exe"), *classes, *libraries;
+char **java_command(JavaRole role, char *const *arguments) {
+  char *java = find_java(), *prefix = prefix_of("/proc/self/exe"), *classes, *libraries, *jit;
   if (!java || !prefix || asprintf(&classes, "%s/lib/once/*", prefix) < 0 ||
-      asprintf(&libraries, "-Djava.library.path=%s/lib/once", prefix) < 0) {
+      asprintf(&libraries, "-Djava.library.path=%s/lib/once", prefix) < 0 ||
+      asprintf(&jit, "-XX:CompilerDirectivesFile=%s/lib/once/agent.jit", prefix) < 0) {
     return NULL;
   }
+  char *const *const options[] = {
+      [JAVA_AGENT] =
+          (char *[]){"-XX:+UseSerialGC", "-Xms160m", "-Xmn64m", "-XX:+ExitOnOutOfMemoryError",
+                     "-XX:+UnlockDiagnosticVMOptions", jit, NULL},
+      [JAVA_COMMAND] = (char *[]){"-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", NULL},
+      [JAVA_SERVER] = (char *[]){NULL},
+  };
+  char *main_class = role == JAVA_AGENT ? "dev.once.agent.AgentMain" : "dev.once.agent.CommandMain";
   Buffer command = {0};
   append_words(&command, (char *[]){java, "-XX:-UsePerfData", libraries, "-cp", classes, NULL});
-  append_words(&command, jvm_options);
+  append_words(&command, options[role]);
   append_words(&command, (char *[]){main_class, NULL});
   append_words(&command, arguments);
   buffer_append(&command, &(char *){NULL}, sizeof(char *));

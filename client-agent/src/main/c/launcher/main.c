@@ -53,10 +53,8 @@ static bool needs_agent(char **arguments) {
 }
 
 static Connection run_in_own_jvm(char **arguments) {
-  char *const brief[] = {"-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", NULL};
-  char *const lasting[] = {NULL};
-  char **command = java_command(IS_ONE_OF(arguments[0], "server") ? lasting : brief,
-                                "dev.once.agent.CommandMain", arguments);
+  char **command =
+      java_command(IS_ONE_OF(arguments[0], "server") ? JAVA_SERVER : JAVA_COMMAND, arguments);
   if (command) {
     for (char *const *variable = JAVA_ENVIRONMENT; *variable; variable++) putenv(*variable);
     execv(command[0], command);

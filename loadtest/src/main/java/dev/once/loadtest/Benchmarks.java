@@ -42,7 +42,8 @@ public final class Benchmarks {
   public static void main(String[] arguments) throws IOException, InterruptedException {
     Map<String, Benchmark> all = new LinkedHashMap<>();
     all.put("hit", Benchmarks::hit);
-    all.put("edit", Benchmarks::edit);
+    all.put("edit", (work, compiler) -> edit(work, compiler, "-O0"));
+    all.put("edit-O2", (work, compiler) -> edit(work, compiler, "-O2"));
     all.put("shared", Benchmarks::sharedPreamble);
     all.put("distinct", Benchmarks::distinctPreambles);
     List<String> chosen =
@@ -63,10 +64,10 @@ public final class Benchmarks {
     }
   }
 
-  private static List<String> sampleCommand(String compiler, String source) {
+  private static List<String> sampleCommand(String compiler, String level, String source) {
     return List.of(
         compiler,
-        "-O2",
+        level,
         "-I" + GTEST + "/include",
         "-I" + GTEST + "/samples",
         "-MD",
@@ -79,7 +80,7 @@ public final class Benchmarks {
   /** A local hit on one of googletest's samples. */
   private static void hit(Workspace work, String compiler)
       throws IOException, InterruptedException {
-    List<String> command = sampleCommand(compiler, GTEST + "/samples/sample1_unittest.cc");
+    List<String> command = sampleCommand(compiler, "-O2", GTEST + "/samples/sample1_unittest.cc");
     Comparison.Contender once = () -> hitTime(work, work.once, command);
     Comparison.Contender ccache = () -> hitTime(work, "ccache", command);
     Comparison first = new Comparison(21, once, ccache);
@@ -105,17 +106,17 @@ public final class Benchmarks {
   }
 
   /** Editing and recompiling a sample, once its PCH has been made. */
-  private static void edit(Workspace work, String compiler)
+  private static void edit(Workspace work, String compiler, String level)
       throws IOException, InterruptedException {
     String sample = Files.readString(Path.of(GTEST, "samples/sample1_unittest.cc"));
-    List<String> command = sampleCommand(compiler, work.directory + "/sample.cc");
+    List<String> command = sampleCommand(compiler, level, work.directory + "/sample.cc");
     AtomicInteger edits = new AtomicInteger();
     Comparison.Contender once =
         () -> {
           work.write("sample.cc", sample + "int edit = " + edits.incrementAndGet() + ";\n");
           return work.time(Workspace.prefixed(work.once, command));
         };
-    for (int i = 0; i < 3; i++) {
+    for (int i = 0; i < 4; i++) {
       once.run();
       work.once("flush");
     }

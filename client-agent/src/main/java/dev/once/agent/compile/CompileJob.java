@@ -18,7 +18,6 @@ import dev.once.agent.os.RawText;
 import dev.once.agent.output.Depfile;
 import dev.once.agent.output.Destination;
 import dev.once.agent.output.OutputPlan;
-import dev.once.agent.preamble.AutoPchs;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Counter;
 import dev.once.agent.report.Journal;
@@ -30,7 +29,6 @@ import dev.once.agent.settings.Setting;
 import dev.once.agent.settings.Settings;
 import dev.once.proto.v1.Role;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -39,12 +37,10 @@ import java.util.function.Supplier;
 final class CompileJob {
   private final Compiles shared;
   private final CacheDirectory directory;
-  private final Tiers tiers;
-  private final Call call;
   private final Settings settings;
+  private final Job job;
+  private final Call call;
   private final Launcher launcher;
-  private final Journal journal;
-  private final Lookup lookup;
   private List<String> arguments;
 
   CompileJob(
@@ -56,12 +52,18 @@ final class CompileJob {
       Launcher launcher) {
     this.shared = shared;
     this.directory = directory;
-    this.tiers = tiers;
+
     this.call = call;
     this.settings = settings;
     this.launcher = launcher;
-    journal = directory.journal();
-    lookup = new Lookup(tiers, call, settings, launcher, journal.counters());
+    Journal journal = directory.journal();
+    job =
+        new Job(
+            call,
+            launcher,
+            tiers,
+            journal,
+            new Lookup(tiers, call, settings, launcher, journal.counters()));
     arguments = call.arguments();
   }
 
@@ -82,7 +84,7 @@ final class CompileJob {
   }
 
   private void giveUp(Bypass bypass) {
-    journal.record(bypass, "in " + call.directory());
+    job.journal().record(bypass, "in " + call.directory());
     launcher.exec(arguments);
   }
 
@@ -106,7 +108,8 @@ final class CompileJob {
       serveUnscanned(plan, Counter.SCANS_ABANDONED, e.cause());
       return;
     }
-    Optional<PchUse> pch = shared.pchFiles.identify(plan.unit(), closure.precompiled(), tiers);
+    Optional<PchUse> pch =
+        shared.pchFiles.identify(plan.unit(), closure.precompiled(), job.tiers());
     KeySet contentKeys = plan.keys().content(closure, pch);
     shared.recent.remember(call, settings, plan, contentKeys);
     boolean tried = recent.isPresent() && recent.get().keys().all().equals(contentKeys.all());
@@ -115,8 +118,15 @@ final class CompileJob {
     }
     if (pch.isPresent()) {
       servePchUser(plan, closure, pch.get(), contentKeys);
-    } else {
-      serveContentMiss(plan, closure, contentKeys);
+      return;
+    }
+    Optional<String> disagreement =
+        new ScannedMiss(job, plan, closure, contentKeys, shared.autoPchs(directory)).serve();
+    if (disagreement.isPresent()) {
+      // An edit since the scan explains it, and says nothing against the scanner.
+      boolean edited = plan.unit().files().findChange().isPresent();
+      serveUnscanned(
+          plan, edited ? Counter.SCANS_ABANDONED : Counter.SCAN_DISAGREEMENTS, disagreement.get());
     }
   }
 
@@ -147,7 +157,7 @@ final class CompileJob {
           }
           return unit.files().findChange();
         };
-    miss(plan, preprocessing, List.of(keys), binding, check).compile();
+    job.miss(plan, preprocessing, List.of(keys), binding, check).compile();
   }
 
   /** What the compile has just listed, if it was asked for system headers too. */
@@ -169,75 +179,9 @@ final class CompileJob {
   }
 
   private boolean hits(KeySet keys, OutputPlan outputs, boolean preprocessed) {
-    Optional<Tiers.Hit> hit = lookup.stage(keys, outputs);
-    hit.ifPresent(found -> lookup.finish(found, outputs, preprocessed));
+    Optional<Tiers.Hit> hit = job.lookup().stage(keys, outputs);
+    hit.ifPresent(found -> job.lookup().finish(found, outputs, preprocessed));
     return hit.isPresent();
-  }
-
-  private void serveContentMiss(Plan plan, Closure closure, KeySet contentKeys) {
-    Unit unit = plan.unit();
-    Preprocessing preprocessing =
-        plan.autoPch() && unit.invocation().has(Effect.DEPFILE)
-            ? Preprocessing.withDepfile(unit, launcher)
-            : Preprocessing.plain(unit, launcher);
-    TextAudit audit = new TextAudit(unit, preprocessing.text());
-    Binding binding = audit.binding(plan.location(), false);
-    List<KeySet> keys = new ArrayList<>(List.of(contentKeys));
-    if (unit.invocation().language().needsPreprocessing()) {
-      Optional<String> disagreement =
-          ScanCheck.findDisagreement(unit, closure, preprocessing.text());
-      if (disagreement.isPresent()) {
-        // An edit since the scan explains it, and says nothing against the scanner.
-        boolean edited = unit.files().findChange().isPresent();
-        serveUnscanned(
-            plan,
-            edited ? Counter.SCANS_ABANDONED : Counter.SCAN_DISAGREEMENTS,
-            disagreement.get());
-        return;
-      }
-      if (audit.changesMacrosWhenCompiled()) {
-        ScanCheck.requireScanned(
-            unit, closure, List.of(), Preprocessing.filesReadWhenCompiled(unit, launcher));
-      } else if (plan.keys().allowsPreprocessed()
-          && preprocessing.isSilent()
-          && !audit.enablesWarnings()) {
-        KeySet preprocessedKeys = plan.keys().preprocessed(closure, preprocessing.text());
-        if (hitsPreprocessed(plan, preprocessedKeys, contentKeys, binding)) {
-          return;
-        }
-        keys.add(preprocessedKeys);
-      }
-    }
-    Miss miss = miss(plan, preprocessing, keys, binding, unit.files()::findChange);
-    // A PCH would freeze the time, and an audit must see what the bare compiler does.
-    if (plan.autoPch()
-        && preprocessing.isSilent()
-        && !binding.epoch()
-        && !audit.changesMacrosWhenCompiled()
-        && lookup.heldForVerifying().isEmpty()) {
-      miss.compileWithAutoPch(
-          shared.autoPchs(directory),
-          new AutoPchs.Sighting(unit, closure, preprocessing.text(), plan.keys(), tiers),
-          preprocessing);
-    } else {
-      miss.compile();
-    }
-  }
-
-  private boolean hitsPreprocessed(
-      Plan plan, KeySet preprocessedKeys, KeySet contentKeys, Binding binding) {
-    if (plan.unit().files().findChange().isPresent()) {
-      return false;
-    }
-    Optional<Tiers.Hit> hit = lookup.stage(preprocessedKeys, plan.outputs());
-    if (hit.isEmpty()) {
-      return false;
-    }
-    tiers.alias(
-        hit.get().key(),
-        contentKeys.keyFor(binding.and(preprocessedKeys.bindingOf(hit.get().key()))).orElseThrow());
-    lookup.finish(hit.get(), plan.outputs(), true);
-    return true;
   }
 
   private void serveUnscanned(Plan plan, Counter event, String cause) {
@@ -246,11 +190,11 @@ final class CompileJob {
       throw new Bypass(Reason.UNSUPPORTED_OPTION, cause);
     }
     if (unit.invocation().stage() == Stage.PRECOMPILED_HEADER
-        || shared.pchFiles.identify(unit, List.of(), tiers).isPresent()) {
+        || shared.pchFiles.identify(unit, List.of(), job.tiers()).isPresent()) {
       throw new Bypass(Reason.PRECOMPILED_HEADER, "in a unit that cannot be scanned: " + cause);
     }
     Preprocessing preprocessing = Preprocessing.thorough(unit, launcher);
-    journal.record(event, unit.invocation().source() + ": " + cause);
+    job.journal().record(event, unit.invocation().source() + ": " + cause);
     KeySet keys =
         plan.keys().unscanned(preprocessing.text(), preprocessing.diagnostics(), shared.sources);
     TextAudit audit = new TextAudit(unit, preprocessing.text());
@@ -273,26 +217,7 @@ final class CompileJob {
                                   unused ->
                                       !Preprocessing.thorough(unit, launcher)
                                           .isSameAs(preprocessing)));
-      miss(plan, preprocessing, List.of(keys), binding, change).compile();
+      job.miss(plan, preprocessing, List.of(keys), binding, change).compile();
     }
-  }
-
-  private Miss miss(
-      Plan plan,
-      Preprocessing preprocessing,
-      List<KeySet> keys,
-      Binding binding,
-      Supplier<Optional<String>> change) {
-    if (!plan.destinations().containsKey(Role.ROLE_PRIMARY)
-        && call.terminal().sharedWithStdout()
-        && !preprocessing.isSilent()) {
-      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "text and diagnostics mixed in one stream");
-    }
-    return new Miss(
-        plan,
-        launcher,
-        journal,
-        new Keeper(
-            plan, tiers, journal, launcher, lookup.heldForVerifying(), keys, binding, change));
   }
 }

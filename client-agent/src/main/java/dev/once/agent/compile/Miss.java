@@ -21,7 +21,6 @@ import dev.once.agent.scan.Unit;
 import dev.once.proto.v1.Role;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -35,7 +34,7 @@ final class Miss {
   /**
    * Parsing takes about this many times as long as preprocessing, which is all that is measured.
    */
-  private static final int PARSE_FACTOR = 4;
+  private static final int PARSE_FACTOR = 3;
 
   private final Plan plan;
   private final Unit unit;
@@ -100,28 +99,36 @@ final class Miss {
     }
   }
 
-  /** Whatever a compile with the PCH prints, the caller sees only what a plain one does. */
-  void compileWithAutoPch(AutoPchs pchs, AutoPchs.Sighting sighting, Preprocessing preprocessing) {
+  /**
+   * Whatever a compile with the PCH prints, the caller sees only what a plain one does. A trial
+   * that has already run counts if it had the PCH that is now on offer.
+   */
+  void compileWithAutoPch(
+      AutoPchs pchs,
+      AutoPchs.Sighting sighting,
+      Preprocessing preprocessing,
+      Optional<PchTrial> early) {
     boolean lacksDepfile =
         unit.invocation().has(Effect.DEPFILE) && preprocessing.depfile().isEmpty();
     Optional<AutoPchs.Offer> offer = lacksDepfile ? Optional.empty() : pchs.offer(sighting);
-    if (offer.isEmpty() || !tryWith(offer.get(), preprocessing)) {
-      journal.counters().add(Counter.AUTO_PCH_RETRIES, offer.isPresent() ? 1 : 0);
-      pchs.notePlainCompile(unit, compile(), offer);
+    early.filter(trial -> !offer.equals(Optional.of(trial.offer()))).ifPresent(PchTrial::close);
+    if (offer.isPresent()) {
+      try (PchTrial trial =
+          early
+              .filter(done -> done.offer().equals(offer.get()))
+              .orElseGet(() -> new PchTrial(plan, offer.get(), launcher))) {
+        // The PCH holds the headers as they were at the scan, and the caller may have edited since.
+        if (trial.run().isClean() && unit.files().findChange().isEmpty()) {
+          accept(trial, preprocessing);
+          return;
+        }
+      }
+      journal.counters().increment(Counter.AUTO_PCH_RETRIES);
     }
+    pchs.notePlainCompile(unit, compile(), offer);
   }
 
-  private boolean tryWith(AutoPchs.Offer offer, Preprocessing preprocessing) {
-    List<String> command =
-        unit.invocation()
-            .commandWithout(
-                EnumSet.of(
-                    Effect.DEPFILE,
-                    Effect.DEPFILE_PATH,
-                    Effect.DEPFILE_TARGET,
-                    Effect.DEPFILE_STYLE));
-    command.addAll(1, offer.options());
-    command.add(unit.invocation().source());
+  private void accept(PchTrial trial, Preprocessing preprocessing) {
     Optional<byte[]> depfile =
         preprocessing
             .depfile()
@@ -131,21 +138,17 @@ final class Miss {
                         listed
                             .withTarget(plan.target().rewritten().orElseThrow())
                             .format(outputs.clang())));
-    try (OutputWatch watch = new OutputWatch(outputs, unit.call().directory())) {
-      RunResult run = launcher.ask(unit.call().program(), command, List.of(), "");
-      // The PCH holds the headers as they were at the scan, and the caller may have edited since.
-      if (!run.isClean() || unit.files().findChange().isPresent()) {
-        return false;
-      }
-      long saved =
-          PARSE_FACTOR
-              * preprocessing.millis()
-              * offer.codeSize()
-              / preprocessing.text().code().length();
-      keeper.take(run, watch, depfile);
-      journal.counters().increment(Counter.AUTO_PCH_USES);
-      journal.counters().add(Counter.AUTO_PCH_MILLIS_SAVED, saved);
-    }
+    keeper.take(trial.run(), trial.watch(), depfile);
+    trial.close();
+    journal.counters().increment(Counter.AUTO_PCH_USES);
+    journal
+        .counters()
+        .add(
+            Counter.AUTO_PCH_MILLIS_SAVED,
+            PARSE_FACTOR
+                * preprocessing.millis()
+                * trial.offer().codeSize()
+                / preprocessing.text().code().length());
     if (depfile.isPresent()) {
       Destination destination = requireNonNull(outputs.destinations().get(Role.ROLE_DEPFILE));
       launcher.beginOutput(destination.placement(), destination.path());
@@ -154,6 +157,5 @@ final class Miss {
     if (!launcher.finish(0)) {
       launcher.exec(unit.call().arguments());
     }
-    return true;
   }
 }

@@ -2,16 +2,22 @@ package dev.once.agent.preamble;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.protobuf.ByteString;
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.Threads;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.inputs.FileDigests;
 import dev.once.agent.inputs.FileView;
 import dev.once.agent.key.UnitKeys;
+import dev.once.agent.launcher.Call;
+import dev.once.agent.launcher.Runner;
 import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawText;
 import dev.once.agent.output.FreshResult;
+import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Counter;
 import dev.once.agent.report.Journal;
+import dev.once.agent.report.Reason;
 import dev.once.agent.scan.Closure;
 import dev.once.agent.scan.PreprocessedText;
 import dev.once.agent.scan.Scanner;
@@ -27,10 +33,13 @@ import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Function;
+import java.util.function.Supplier;
 
 /** Decides which preambles get a PCH, and gets them made or fetched, for one cache directory. */
 public final class AutoPchs implements AutoCloseable {
@@ -71,9 +80,7 @@ public final class AutoPchs implements AutoCloseable {
   private final Cache<Key, History> histories =
       Caffeine.newBuilder().maximumSize(MAX_REMEMBERED).executor(Runnable::run).build();
 
-  /** A source that prints, with the key of the PCH if it does so only with that PCH. */
-  private final Cache<List<?>, Boolean> avoided =
-      Caffeine.newBuilder().maximumSize(MAX_REMEMBERED).executor(Runnable::run).build();
+  private final UnitHistory units = new UnitHistory();
 
   /** One at a time, so that a build loses at most one core to PCHs. */
   private volatile boolean building;
@@ -91,16 +98,13 @@ public final class AutoPchs implements AutoCloseable {
   /** Notes a miss, starts what is now worth starting, and never waits for it. */
   public Optional<Offer> offer(Sighting miss) {
     Unit unit = miss.unit();
-    if (avoided.getIfPresent(List.of(sourceOf(unit))) != null) {
+    if (units.prints(unit)) {
       return Optional.empty();
     }
     List<Preamble> choices = Preamble.choices(unit, miss.closure(), miss.text(), miss.keys());
     Optional<Preamble> ready =
         choices.stream()
-            .filter(
-                choice ->
-                    folder.has(choice.key())
-                        && avoided.getIfPresent(List.of(sourceOf(unit), choice.key())) == null)
+            .filter(choice -> folder.has(choice.key()) && !units.isUnfit(unit, choice.key()))
             .filter(choice -> AutoPchRules.fits(unit, miss.closure(), miss.text(), choice))
             .findFirst();
     // Another PCH must save a good deal more than the one at hand to pay for itself.
@@ -110,7 +114,54 @@ public final class AutoPchs implements AutoCloseable {
         choices.stream()
             .filter(choice -> choice.codeSize() > toBeat && !folder.has(choice.key()))
             .toList());
-    return ready.filter(choice -> folder.touch(choice.key())).map(choice -> offerOf(unit, choice));
+    Optional<Offer> offer =
+        ready.filter(choice -> folder.touch(choice.key())).map(choice -> offerOf(unit, choice));
+    units.setServed(
+        unit,
+        offer.map(served -> new UnitHistory.Served(served, codeOf(miss.closure()))).orElse(null));
+    return offer;
+  }
+
+  /** The PCH that served this source last time, if only its code has changed. It is a guess. */
+  public Optional<Offer> offerAgainIfEdited(Unit unit, Closure closure, UnitKeys keys) {
+    return units
+        .lastServed(unit)
+        .filter(served -> !served.code().equals(codeOf(closure)))
+        .map(UnitHistory.Served::offer)
+        .filter(offer -> folder.has(offer.key()) && keys.preambles(closure).contains(offer.key()));
+  }
+
+  public void forgetOffer(Unit unit) {
+    units.setServed(unit, null);
+  }
+
+  private static ByteString codeOf(Closure closure) {
+    return closure.inclusions().get(0).content().codeDigest();
+  }
+
+  /** Starts work that runs a compiler from the agent, while the launcher is busy with another. */
+  public <T> Supplier<T> alongside(Call call, Function<Runner, T> work) {
+    Runner fromAgent =
+        (program, arguments, changes, stdin) -> {
+          try (Scratch scratch = folder.scratch();
+              BackgroundRunner own = new BackgroundRunner()) {
+            Files.write(scratch.path("in"), RawText.bytes(stdin));
+            return own.run(call.withArguments(arguments), changes, scratch, "in");
+          } catch (IOException e) {
+            throw new Bypass(Reason.CACHE_UNAVAILABLE, String.valueOf(e.getMessage()));
+          }
+        };
+    CompletableFuture<T> result =
+        CompletableFuture.supplyAsync(
+            () -> work.apply(fromAgent),
+            task -> Threads.named("alongside").newThread(task).start());
+    return () -> {
+      try {
+        return result.join();
+      } catch (java.util.concurrent.CompletionException e) {
+        throw e.getCause() instanceof Bypass bypass ? bypass : e;
+      }
+    };
   }
 
   private Offer offerOf(Unit unit, Preamble preamble) {
@@ -122,17 +173,7 @@ public final class AutoPchs implements AutoCloseable {
 
   /** Learns from a plain compile, so that no unit keeps paying for two. */
   public void notePlainCompile(Unit unit, boolean silent, Optional<Offer> tried) {
-    if (!silent) {
-      avoided.put(List.of(sourceOf(unit)), true);
-    } else if (tried.isPresent()) {
-      avoided.put(List.of(sourceOf(unit), tried.get().key()), true);
-    } else {
-      avoided.invalidate(List.of(sourceOf(unit)));
-    }
-  }
-
-  private static String sourceOf(Unit unit) {
-    return unit.files().absolute(unit.invocation().source());
+    units.notePlainCompile(unit, silent, tried.map(Offer::key));
   }
 
   private synchronized void plan(Sighting miss, List<Preamble> choices) {
@@ -261,7 +302,7 @@ public final class AutoPchs implements AutoCloseable {
   public void clear() throws IOException {
     folder.trim(0);
     histories.invalidateAll();
-    avoided.invalidateAll();
+    units.clear();
   }
 
   /** Abandons a build that is under way. */

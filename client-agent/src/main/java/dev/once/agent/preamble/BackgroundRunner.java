@@ -12,16 +12,20 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
-/** Runs a compiler that no build waits for, in the surroundings of the call that gave the idea. */
+/** Runs a compiler from the agent, in a call's directory and environment. */
 final class BackgroundRunner implements AutoCloseable {
   private @Nullable ChildProcess running;
   private boolean closed;
 
-  RunResult run(Call call, Scratch scratch, String stdin) throws IOException {
-    Environment environment = call.environment();
+  /** The overrides are NAME=VALUE, and stdin is the name of a file in the scratch directory. */
+  RunResult run(Call call, List<String> overrides, Scratch scratch, String stdin)
+      throws IOException {
+    List<String> assignments = new ArrayList<>(overrides);
     // The caller's temporary directory may be gone by now.
-    List<String> variables = new ArrayList<>(List.of("TMPDIR=" + scratch.rawPath("")));
-    variables.addAll(environment.assignments(environment.names()));
+    assignments.add("TMPDIR=" + scratch.rawPath(""));
+    assignments.addAll(call.environment().assignments(call.environment().names()));
+    Environment merged = new Environment(assignments);
+    List<String> variables = merged.assignments(merged.names());
     ChildProcess child;
     synchronized (this) {
       if (closed) {

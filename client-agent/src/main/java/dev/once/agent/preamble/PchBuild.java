@@ -72,7 +72,8 @@ final class PchBuild {
     }
     command.addAll(preamble.commonOptions(unit));
     command.addAll(options);
-    RunResult result = runner.run(unit.call().withArguments(command), scratch, "preamble.h");
+    RunResult result =
+        runner.run(unit.call().withArguments(command), List.of(), scratch, "preamble.h");
     if (!result.succeeded() || result.stderr().length > 0) {
       throw new IOException("it does not compile silently: " + result.complaint());
     }
