@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs Jazzer on each parser for SECONDS_EACH. A finding lands among the tests' inputs.
+# Runs Jazzer on each parser for SECONDS_EACH (60). A finding lands among the tests' inputs.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 

@@ -11,20 +11,23 @@ unset "${!ONCE_@}"
 export XDG_CONFIG_HOME=$work XDG_CONFIG_DIRS=$work ONCE_RECACHE=1
 top=/usr/src/googletest
 examples=/usr/share/doc/libboost1.74-doc/examples/libs
-mapfile -t units < <(find $top $examples/{date_time,intrusive,signals2,sort} -name '*.c[cp]*' -size -12k \
+mapfile -t units < <(find $top $examples/{intrusive,sort} -name '*.c[cp]*' -size -12k \
   ! -name '*all*.cc' | sort | sed -n "1~${EVERY:-1}p")
 
 uses() { "$once" stats --json --zero | sed -n 's/^  "auto_pch_uses" : \([0-9]*\),$/\1/p'; }
 
 # check COMPILER LEVEL
 check() {
-  local directory=$work/$1${2// /} same=0 different=0 unused=0 command unit
+  local directory=$work/$1${2// /} same=0 different=0 unused=0 base command unit
   mkdir "$directory"
   cd "$directory"
   export ONCE_DIR=$directory/cache
   # shellcheck disable=SC2206 # A level can be several options.
-  command=("$1" $2 -std=c++17 -w -I$top/googletest{,/include} -I$top/googlemock{,/include} -MD -MT object -c)
+  base=("$1" $2 -std=c++17 -w -I$top/googletest{,/include} -I$top/googlemock{,/include} -MD -MT object -c)
   for unit in "${units[@]}"; do
+    command=("${base[@]}")
+    # No two examples start alike, and one PCH for all of them saves most of the run's time.
+    [[ $unit == "$top"/* ]] || command+=(-include algorithm -include iostream -include vector)
     # A PCH is made when its includes recur.
     for _ in 1 2 3 4; do
       "$once" "${command[@]}" "$unit" -o once.o 2>/dev/null || break

@@ -31,8 +31,8 @@ class BuildsPchIT extends DifferentialTest {
         Arguments.of(Family.GCC, "pch.h", "-include pch.h -MMD"),
         Arguments.of(
             Family.GCC,
-            "-g -x c++-header -c pch.h -o out/pch.h.gch",
-            "-g -Iout -include pch.h -iquote out -MD"),
+            "-g -x c++-header -c pch.h -o out/meson.h.gch",
+            "-g -Iout -fpch-preprocess -include meson.h -MD"),
         Arguments.of(Family.GCC, "-x c++-header -c pch.h -o out/qt.gch/c++", "-include out/qt"),
         Arguments.of(
             Family.CLANG,
@@ -50,10 +50,7 @@ class BuildsPchIT extends DifferentialTest {
   @ParameterizedTest
   @MethodSource("forms")
   void isCachedWithItsUsersAndSurvivesAFreshCheckout(Family family, String make, String use) {
-    Project p =
-        withHeaders(family)
-            .write("out/qt.gch/c", "not for this language")
-            .write("out/qt", "#include \"../pch.h\"\n");
+    Project p = withHeaders(family).write("out/qt.gch/c", "not for this language");
     String user = "$CXX " + use + " -c m.cc";
     p.misses("$CXX " + make);
     p.caches(user);
@@ -62,12 +59,23 @@ class BuildsPchIT extends DifferentialTest {
         "find . -type f \\( -name '*.[gp]ch' -o -name c++ \\) -delete; for f in *.h *.cc; do cp $f new; mv new $f; done; touch -d 2021-01-01 *.h *.cc");
     p.hits("$CXX " + make);
     p.hits(user);
+    assertThat(p.count("preprocessed_hits")).isZero();
     p.write("own.h", "#define OWN 2\n").misses(user);
     assertThat(p.lastRun()).isEqualTo(new Machine.Ran(0, "", ""));
 
     p.sh("sed -i s/first/other/ v.h");
     p.misses("$CXX " + make);
     p.misses(user);
+  }
+
+  @Test
+  void aForeignPchWithNoHeaderIsKeyedOnItsBytes() {
+    Project p = withHeaders(Family.GCC);
+    for (int value = 1; value <= 2; value++) {
+      p.write("hidden.h", "const int hidden = " + value + ";\n").write("m.cc", "int v = hidden;\n");
+      p.sh("$CXX hidden.h -o lone.h.gch; rm hidden.h");
+      p.caches("$CXX -include lone.h -c m.cc -MD");
+    }
   }
 
   @Test

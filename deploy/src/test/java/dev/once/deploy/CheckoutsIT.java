@@ -92,6 +92,13 @@ class CheckoutsIT extends DifferentialTest {
     }
   }
 
+  @BothCompilers
+  void hitUnderBazelsWorkingDirectory(Family family) {
+    assertThat(
+            second(family, ".git/HEAD", "NAME", "", "PWD=/proc/self/cwd $CXX -g -Iinc -c src/m.cc"))
+        .isEqualTo("hit");
+  }
+
   @Test
   void missWhenClangPutsThePathInATypesName() {
     String source =
@@ -102,11 +109,9 @@ class CheckoutsIT extends DifferentialTest {
 
   @BothCompilers
   void shareDebugBuildsWhenAskedToMapPaths(Family family) {
-    String maps = "$(test -n \"$LAUNCHER\" || echo yes)";
+    // The bare compiler is given the options that Once is to add.
     String command =
-        "export ONCE_PREFIX_MAP=1; set --; if [ -n \""
-            + maps
-            + "\" ]; then set -- -ffile-prefix-map=\"$S\"=. -ffile-prefix-map=\"$B\"=./build; fi; "
+        "export ONCE_PREFIX_MAP=1; [ \"$LAUNCHER\" ] || set -- -ffile-prefix-map=\"$S\"=. -ffile-prefix-map=\"$B\"=./build; "
             + absolute("-MT m.o -g \"$@\"");
     assertThat(second(family, ".git/HEAD", "builds/NAME", "const char *name = __FILE__;", command))
         .isEqualTo("hit");

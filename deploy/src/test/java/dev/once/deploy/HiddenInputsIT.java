@@ -51,6 +51,13 @@ class HiddenInputsIT extends DifferentialTest {
     p.hits("SOURCE_DATE_EPOCH=2 $CC -g3 -c unused.c");
   }
 
+  @BothCompilers
+  void neverFreezesTheTimeInAMessage(Family family) {
+    Project p =
+        project(family).write("m.c", "#define NOW __TIME__\n#pragma message(\"at \" NOW)\n");
+    assertThat(p.outcomeOf("$CC -c m.c")).isEqualTo("time");
+  }
+
   @Test
   void keysAFixedTime() {
     Project p = project(Family.GCC).write("m.c", "char *s = __DATE__ __TIME__;\n");
@@ -163,7 +170,7 @@ class HiddenInputsIT extends DifferentialTest {
 
   @BothCompilers
   void storesNothingAfterAnEditDuringTheCompile(Family family) {
-    Project p = project(family).write("m.c", USES_V).write("a/v.h", "#define V 1\n");
+    Project p = project(family).write("a/v.h", "#define V 1\n");
     // Stderr is passed on as it comes, so a full pipe holds the compiler still while we edit.
     p.write("m.c", "#warning wait\n".repeat(3000) + USES_V);
     assertThat(

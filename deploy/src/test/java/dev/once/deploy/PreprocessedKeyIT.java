@@ -2,6 +2,7 @@ package dev.once.deploy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -31,6 +32,17 @@ class PreprocessedKeyIT extends DifferentialTest {
     p.write("v.h", "#define V 1\nint w;\n#define OTHER 2\n");
     assertThat(p.compare("$CC -g -c m.c")).isEqualTo(family == Family.GCC ? "hit" : "miss");
     p.write("v.h", "#define V 1\nint      w;\n#define OTHER 2\n").misses("$CC -g -c m.c");
+  }
+
+  @Test
+  void seesAMacroThatOnlyAPragmaUses() {
+    Project p =
+        project(Family.CLANG)
+            .write(
+                "m.c",
+                "_Pragma(\"pack(WIDTH)\")\nint size = sizeof(struct { char c; long l; });\n");
+    p.misses("$CC -DWIDTH=1 -c m.c");
+    p.misses("$CC -DWIDTH=2 -c m.c");
   }
 
   /** Each pair preprocesses to the same tokens, but only the first compiles without a warning. */

@@ -100,7 +100,11 @@ final class CompileJob {
     arguments = planner.arguments();
     Plan plan =
         planner.plan(
-            directory.toolchains(), shared.pchFiles, settings.get(Setting.AUTO_PCH), launcher);
+            directory.toolchains(),
+            shared.pchFiles,
+            job.tiers(),
+            settings.get(Setting.AUTO_PCH),
+            launcher);
     Closure closure;
     try {
       closure = shared.scanner.scan(plan.unit(), launcher);
@@ -142,7 +146,8 @@ final class CompileJob {
     Binding binding = audit.binding(plan.location(), true);
     Optional<String> disagreement = ScanCheck.findDisagreement(unit, closure, preprocessing.text());
     if (disagreement.isPresent()) {
-      throw new Bypass(Reason.PRECOMPILED_HEADER, "with it, " + disagreement.get());
+      serveUnscanned(plan, Counter.SCANS_ABANDONED, "with its PCH, " + disagreement.get());
+      return;
     }
     // Clang's -E does not load the PCH, so only its front end can say what is read after it.
     Supplier<Optional<String>> check =
@@ -195,10 +200,23 @@ final class CompileJob {
     }
     Preprocessing preprocessing = Preprocessing.thorough(unit, launcher);
     job.journal().record(event, unit.invocation().source() + ": " + cause);
+    Optional<PchUse> pch =
+        preprocessing
+            .text()
+            .loadedPch()
+            .flatMap(
+                path ->
+                    shared.pchFiles.identify(
+                        unit, List.of(new Closure.Precompiled(path, 0)), job.tiers()));
+    if (pch.isPresent()) {
+      // For its check of the time macros.
+      Preprocessing.loadingPch(unit, launcher);
+    }
     KeySet keys =
-        plan.keys().unscanned(preprocessing.text(), preprocessing.diagnostics(), shared.sources);
+        plan.keys()
+            .unscanned(preprocessing.text(), preprocessing.diagnostics(), pch, shared.sources);
     TextAudit audit = new TextAudit(unit, preprocessing.text());
-    Binding binding = audit.binding(plan.location(), false);
+    Binding binding = audit.binding(plan.location(), pch.isPresent());
     if (audit.changesMacrosWhenCompiled()) {
       throw new Bypass(
           Reason.UNSUPPORTED_INPUT,

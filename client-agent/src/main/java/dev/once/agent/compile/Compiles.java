@@ -66,9 +66,10 @@ public final class Compiles {
   /** For {@code once scan}. */
   public ScanReport scan(Call call, Settings settings, Runner runner, boolean check)
       throws IOException {
+    CacheDirectory directory = directories.get(settings.get(Setting.DIR));
     Unit unit =
         new Planner(call, settings, digests)
-            .unit(directories.get(settings.get(Setting.DIR)).toolchains(), pchFiles, runner);
+            .unit(directory.toolchains(), pchFiles, directory.tiers(settings), runner);
     return ScanReport.of(unit, scanner, runner, check);
   }
 

@@ -78,7 +78,7 @@ record Keeper(
       throw new IOException("its diagnostics may quote files that no key covers");
     }
     if (plan.outputs().primary() == OutputPlan.Primary.GCC_PCH) {
-      PchOrigins.record(tiers, result.entry(), keys.iterator().next());
+      PchOrigins.record(tiers, result.entry(), keys.iterator().next(), source());
     }
     if (expected.isPresent()) {
       if (!plan.isReproducible() || agrees(expected.get().entry(), result.entry())) {

@@ -52,7 +52,7 @@ final class Lookup {
   void finish(Tiers.Hit hit, OutputPlan outputs, boolean preprocessed) {
     OutputWatch.noteDelivery(outputs, call.directory());
     if (outputs.primary() == OutputPlan.Primary.GCC_PCH) {
-      PchOrigins.record(tiers, hit.entry(), hit.key());
+      PchOrigins.record(tiers, hit.entry(), hit.key(), outputs.source());
     }
     // Counted first, since the launcher exits without another word.
     count(hit, preprocessed, 1);

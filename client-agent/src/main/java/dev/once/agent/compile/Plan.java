@@ -29,7 +29,12 @@ record Plan(
   /** Call it once the keys have been made, since they decide which roots matter. */
   OutputPlan outputs() {
     return new OutputPlan(
-        destinations, target, location.mentionedRoots(), unit.toolchain().isClang(), primary());
+        destinations,
+        target,
+        location.mentionedRoots(),
+        unit.toolchain().isClang(),
+        primary(),
+        unit.files().absolute(unit.invocation().source()));
   }
 
   private OutputPlan.Primary primary() {

@@ -1,5 +1,6 @@
 package dev.once.agent.compile;
 
+import dev.once.agent.cache.Tiers;
 import dev.once.agent.inputs.FileDigests;
 import dev.once.agent.inputs.FileView;
 import dev.once.agent.invocation.CommandLineParser;
@@ -49,7 +50,12 @@ final class Planner {
           source.exists() ? Reason.UNSUPPORTED_INPUT : Reason.NO_INPUT, asGiven.source());
     }
     String directory = Location.logicalDirectory(original, files);
-    List<Root> roots = RootFinder.find(asGiven, directory, original.environment(), settings);
+    List<Root> roots =
+        RootFinder.find(
+            asGiven,
+            directory.equals(Location.OWN_DIRECTORY) ? original.directory() : directory,
+            original.environment(),
+            settings);
     location = new Location(roots, directory, original.directory());
     boolean maps = settings.get(Setting.PREFIX_MAP);
     call = maps ? withPrefixMaps(original, roots) : original;
@@ -84,14 +90,20 @@ final class Planner {
     return call.arguments();
   }
 
-  Unit unit(Toolchains toolchains, PchFiles pchFiles, Runner runner) {
+  Unit unit(Toolchains toolchains, PchFiles pchFiles, Tiers tiers, Runner runner) {
     Toolchain toolchain = toolchains.resolve(call, invocation, files, runner);
     return new Unit(
-        call, invocation, toolchain, pchFiles.forcedIncludes(invocation, toolchain, files), files);
+        call,
+        invocation,
+        toolchain,
+        pchFiles.forcedIncludes(invocation, toolchain, files),
+        pchFiles.sources(tiers),
+        files);
   }
 
-  Plan plan(Toolchains toolchains, PchFiles pchFiles, AutoPchMode mode, Runner runner) {
-    Unit unit = unit(toolchains, pchFiles, runner);
+  Plan plan(
+      Toolchains toolchains, PchFiles pchFiles, Tiers tiers, AutoPchMode mode, Runner runner) {
+    Unit unit = unit(toolchains, pchFiles, tiers, runner);
     DepfileTarget target = DepfileTarget.of(invocation, unit.toolchain().isClang());
     // With a PCH the depfile comes from -E, and has its target put in afterwards.
     boolean autoPch =

@@ -10,6 +10,9 @@ import java.util.Set;
 
 /** Where a compile takes place: its directories, and which of them its key has come to mention. */
 public final class Location {
+  /** Bazel's {@code $PWD}. It is right for every process, but leads the agent to its own. */
+  public static final String OWN_DIRECTORY = "/proc/self/cwd";
+
   private final List<Root> roots;
   private final String logicalDirectory;
   private final String physicalDirectory;
@@ -30,6 +33,7 @@ public final class Location {
         .filter(
             path ->
                 path.equals(call.directory())
+                    || path.equals(OWN_DIRECTORY)
                     || files
                         .identity(path)
                         .identity()

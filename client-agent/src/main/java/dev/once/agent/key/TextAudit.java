@@ -27,7 +27,7 @@ public final class TextAudit {
   private static final List<String> TYPE_NAME_BUILTINS =
       List.of("__PRETTY_FUNCTION__", "__builtin_dump_struct", "FUNCSIG");
 
-  private static final Pattern PRAGMA = Pattern.compile("#pragma +(GCC|clang) +(\\w+) *(\\w*)");
+  private static final Pattern PRAGMA = Pattern.compile("(GCC|clang) +(\\w+) *(\\w*)");
 
   private final Unit unit;
   private final PreprocessedText text;
@@ -36,10 +36,9 @@ public final class TextAudit {
   public TextAudit(Unit unit, PreprocessedText text) {
     this.unit = unit;
     this.text = text;
-    String code = text.code();
-    Matcher pragma = PRAGMA.matcher(code);
-    for (int at = code.indexOf("#pragma"); at >= 0; at = code.indexOf("#pragma", at + 1)) {
-      if (pragma.region(at, code.length()).lookingAt() && !text.isInSystemHeader(at)) {
+    for (PreprocessedText.Pragma line : text.pragmas()) {
+      Matcher pragma = PRAGMA.matcher(line.text());
+      if (pragma.lookingAt() && !text.isInSystemHeader(line.offset())) {
         userPragmas.add(pragma.group(2));
         userPragmas.add(pragma.group(2) + " " + pragma.group(3));
       }

@@ -118,7 +118,8 @@ public final class UnitKeys {
         inclusion -> wholeFiles ? inclusion.file().digest() : inclusion.content().codeDigest());
     addText(key, text);
     List<Closure.Definition> definitions =
-        MacroUse.relevantDefinitions(closure, unit.toolchain().predefinedMacros().values());
+        MacroUse.relevantDefinitions(
+            closure, text.pragmas(), unit.toolchain().predefinedMacros().values());
     key.add(definitions.size());
     for (Closure.Definition definition : definitions) {
       Macro macro = definition.macro();
@@ -132,11 +133,12 @@ public final class UnitKeys {
   }
 
   /** For a unit with no scan to trust: what {@code -E} printed, and every file that it names. */
-  public KeySet unscanned(PreprocessedText text, byte[] diagnostics, SourceFiles sources) {
+  public KeySet unscanned(
+      PreprocessedText text, byte[] diagnostics, Optional<PchUse> pch, SourceFiles sources) {
     Hasher key = new Hasher(VERSION + "unscanned");
     command.addCommand(key, true);
     addText(key, text);
-    key.add(RawText.of(diagnostics));
+    key.add(RawText.of(diagnostics)).add(pch.map(PchUse::digest).orElse(ByteString.EMPTY));
     Set<String> names = new LinkedHashSet<>(List.of(unit.invocation().source()));
     text.markers().stream()
         .filter(PreprocessedText.Marker::namesFile)
@@ -149,7 +151,8 @@ public final class UnitKeys {
         sources.lex(unit.files().file(name), unit.toolchain().dialect());
       }
     }
-    return finish(key, Optional.of(Set.of()));
+    // A diagnostic could quote a header inside the PCH, which the text does not name.
+    return finish(key, pch.isPresent() ? Optional.empty() : Optional.of(Set.of()));
   }
 
   private void addClosure(Hasher key, Closure closure, Function<Inclusion, ByteString> content) {
@@ -225,13 +228,14 @@ public final class UnitKeys {
     key.add(unit.call().environment().assignments(Variables.TERMINAL));
     key.add(terminal.present()).add(terminal.stdinColumns()).add(terminal.stderrColumns());
     // The driver's own warnings repeat options as they were spelt.
-    key.add(
-        unit
-            .invocation()
-            .commandWithout(EnumSet.of(Effect.OUTPUT, Effect.DEPFILE_PATH, Effect.DEPFILE_TARGET))
-            .stream()
-            .skip(1)
-            .toList());
+    Invocation invocation = unit.invocation();
+    boolean writesDepfile =
+        invocation.has(Effect.DEPFILE) && invocation.language().needsPreprocessing();
+    Set<Effect> neverQuoted =
+        writesDepfile
+            ? EnumSet.of(Effect.OUTPUT, Effect.DEPFILE_PATH, Effect.DEPFILE_TARGET)
+            : EnumSet.of(Effect.OUTPUT);
+    key.add(invocation.commandWithout(neverQuoted).stream().skip(1).toList());
     addFiles(key, quotedFiles);
     return key.finish();
   }

@@ -13,13 +13,15 @@ import java.util.Map;
  * All that is needed to put a result in place, or to gather one.
  *
  * @param roots the longest first
+ * @param source an absolute path
  */
 public record OutputPlan(
     Map<Role, Destination> destinations,
     DepfileTarget target,
     List<Root> roots,
     boolean clang,
-    Primary primary) {
+    Primary primary,
+    String source) {
   /** What the main output is, where that calls for more than copying it. */
   public enum Primary {
     ORDINARY,

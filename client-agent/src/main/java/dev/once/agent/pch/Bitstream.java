@@ -15,14 +15,14 @@ final class Bitstream {
    * @param positions the bit at which each operand starts
    * @param widths the bits that each operand takes
    */
-  record Record(
+  record Row(
       long code, List<Long> operands, List<Long> positions, List<Long> widths, String blob) {}
 
   /** Decides which blocks to enter, and takes their records. */
   interface Visitor {
     boolean enters(long block);
 
-    void visit(long block, Record record) throws IOException;
+    void visit(long block, Row record) throws IOException;
   }
 
   private enum Encoding {
@@ -107,7 +107,7 @@ final class Bitstream {
     return operands;
   }
 
-  private Record readRecord(List<Operand> abbreviation) throws IOException {
+  private Row readRecord(List<Operand> abbreviation) throws IOException {
     Iterator<Operand> layout = abbreviation.iterator();
     long code = scalar(next(layout));
     List<Long> operands = new ArrayList<>();
@@ -129,7 +129,7 @@ final class Bitstream {
         widths.add(position - positions.get(positions.size() - 1));
       }
     }
-    return new Record(code, operands, positions, widths, blob);
+    return new Row(code, operands, positions, widths, blob);
   }
 
   private static Operand next(Iterator<Operand> layout) throws IOException {

@@ -61,7 +61,7 @@ public final class ClangPch {
               }
 
               @Override
-              public void visit(long block, Bitstream.Record record) throws IOException {
+              public void visit(long block, Bitstream.Row record) throws IOException {
                 pch.take(block, record);
               }
             });
@@ -71,7 +71,7 @@ public final class ClangPch {
     return pch;
   }
 
-  private void take(long block, Bitstream.Record record) throws IOException {
+  private void take(long block, Bitstream.Row record) throws IOException {
     if (block == CONTROL_BLOCK && record.code() == IMPORTS) {
       throw new IOException("the PCH is chained to another");
     } else if (block == CONTROL_BLOCK && record.code() == ORIGINAL_FILE) {

@@ -97,6 +97,16 @@ public final class PchFiles {
     return found.stream().findFirst();
   }
 
+  /** A wrong answer does no harm, since the scan that it guides is checked against the compiler. */
+  public Unit.PchSources sources(Tiers tiers) {
+    return (pch, files) ->
+        variantsOf(pch, files).stream()
+            .flatMap(path -> PchOrigins.find(tiers, readGcc(files.file(path)).bytes()).stream())
+            .map(PchOrigins.Origin::source)
+            .filter(source -> files.type(source).isFile())
+            .findFirst();
+  }
+
   /** Empty if the unit meets none. With no closure, only Clang's can be known of. */
   public Optional<PchUse> identify(Unit unit, List<Closure.Precompiled> met, Tiers tiers) {
     Optional<PchUse> use =
@@ -105,13 +115,10 @@ public final class PchFiles {
                 .map(path -> identifyClang(path, unit.files()))
             : met.isEmpty() ? Optional.empty() : Optional.of(identifyGcc(met, unit.files(), tiers));
     Stage stage = unit.invocation().stage();
-    // GCC's -E ignores precompiled headers.
-    if (stage == Stage.PREPROCESSED && !unit.toolchain().isClang()) {
-      return Optional.empty();
-    }
+
     if (use.isPresent() && (stage == Stage.PRECOMPILED_HEADER || stage == Stage.PREPROCESSED)) {
       throw new Bypass(
-          Reason.PRECOMPILED_HEADER, "one that is used to make another, or preprocessed text");
+          Reason.PRECOMPILED_HEADER, "one that is met while making another, or under -E");
     }
     return use;
   }
@@ -162,7 +169,8 @@ public final class PchFiles {
       variants.sort(Comparator.comparing(GccPch::kind));
       digest.add(candidate.path()).add(variants.size());
       for (GccPch variant : variants) {
-        Optional<ByteString> origin = PchOrigins.find(tiers, variant.bytes());
+        Optional<ByteString> origin =
+            PchOrigins.find(tiers, variant.bytes()).map(PchOrigins.Origin::key);
         if (origin.isEmpty() && variant.hasAssemblerInput()) {
           throw new Bypass(Reason.ASSEMBLER_INPUT, "in " + candidate.path());
         }

@@ -1,8 +1,11 @@
 package dev.once.agent.pch;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.inputs.Hasher;
+import dev.once.agent.os.RawText;
 import dev.once.proto.v1.ChunkId;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Role;
@@ -17,17 +20,26 @@ import java.util.Optional;
 public final class PchOrigins {
   private PchOrigins() {}
 
-  public static void record(Tiers tiers, Entry pch, Key origin) {
+  /** The key that a PCH was made under, and the absolute path of its source in this checkout. */
+  record Origin(ByteString key, String source) {}
+
+  public static void record(Tiers tiers, Entry pch, Key origin, String source) {
     List<ChunkId> chunks =
         pch.getOutputsList().stream()
             .filter(output -> output.getRole() == Role.ROLE_PRIMARY)
             .flatMap(output -> output.getChunksList().stream())
             .toList();
-    tiers.keepNote(keyFor(chunks), origin.bytes());
+    tiers.keepNote(
+        keyFor(chunks), origin.bytes().concat(ByteString.copyFrom(RawText.bytes(source))));
   }
 
-  static Optional<ByteString> find(Tiers tiers, Key pch) {
-    return tiers.note(pch);
+  static Optional<Origin> find(Tiers tiers, Key pch) {
+    return tiers
+        .note(pch)
+        .map(
+            note ->
+                new Origin(
+                    note.substring(0, Key.SIZE), note.substring(Key.SIZE).toString(ISO_8859_1)));
   }
 
   static Key keyFor(List<ChunkId> chunks) {

@@ -45,7 +45,6 @@ public final class AutoPchRules {
   private static final List<String> NAME_BUILTINS =
       List.of("__builtin_FILE", "__builtin_source_location");
 
-  private static final Pattern PRAGMA = Pattern.compile("#pragma[ \t]+(.*)");
   private static final Pattern LOCAL_PRAGMA =
       Pattern.compile(
           "(GCC|clang) (diagnostic (push|pop|ignored.*)|unroll.*|ivdep|loop .*)\\s*|unroll.*|omp (declare )?simd.*");
@@ -124,9 +123,13 @@ public final class AutoPchRules {
   }
 
   /** A PCH does not carry every pragma's state, so the code may leave none in force. */
-  static boolean leavesNoPragma(String code) {
+  static boolean leavesNoPragma(PreprocessedText text, Preamble preamble) {
     int open = 0;
-    for (String pragma : PRAGMA.matcher(code).results().map(match -> match.group(1)).toList()) {
+    for (String pragma :
+        text.pragmas().stream()
+            .filter(line -> line.offset() < preamble.codeSize())
+            .map(PreprocessedText.Pragma::text)
+            .toList()) {
       if (OPENING_PRAGMA.matcher(pragma).matches()) {
         open++;
       } else if (CLOSING_PRAGMA.matcher(pragma).matches()) {
@@ -135,7 +138,7 @@ public final class AutoPchRules {
         return false;
       }
     }
-    return open == 0 && !code.contains("#ident");
+    return open == 0 && !text.code().contains("#ident");
   }
 
   /** Clang's PCH forgets which private fields are unused, which would lose a warning. */

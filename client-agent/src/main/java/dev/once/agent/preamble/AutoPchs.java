@@ -216,7 +216,7 @@ public final class AutoPchs implements AutoCloseable {
       if (choice.includes().size() > safeCount
           || AutoPchRules.couldLoseWarning(
               miss.unit(), miss.closure().inclusions().subList(1, choice.end()))
-          || !AutoPchRules.leavesNoPragma(miss.text().code().substring(0, choice.codeSize()))) {
+          || !AutoPchRules.leavesNoPragma(miss.text(), choice)) {
         continue;
       }
       Unit alone = miss.unit().withFiles(new FileView(miss.unit().call().directory(), digests));

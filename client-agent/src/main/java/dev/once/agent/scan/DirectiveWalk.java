@@ -127,7 +127,6 @@ final class DirectiveWalk {
     int first = closure.inclusions().size();
     current().line = line;
     include.run();
-    finder.endOfPrecompiledHeaders();
     closure
         .leadingIncludes()
         .add(
@@ -165,9 +164,10 @@ final class DirectiveWalk {
   }
 
   private void includeForced(String name) {
-    include(
-        finder.findForced(name).orElseThrow(() -> new ScanAbandoned(name + " was not found")),
-        false);
+    Found found =
+        finder.findForced(name).orElseThrow(() -> new ScanAbandoned(name + " was not found"));
+    finder.endOfPrecompiledHeaders();
+    include(found, false);
   }
 
   private void include(Found found, boolean imported) {

@@ -36,6 +36,7 @@ final class HeaderFinder {
   private final SearchPath path;
   private final Closure closure;
   private final String ownOutput;
+  private final Unit.PchSources pchSources;
   private final Map<Search, Optional<Found>> searches = new HashMap<>();
   private final Map<String, String> realDirectories = new HashMap<>();
   private final Map<FileStatus.Identity, String> firstDirectories = new HashMap<>();
@@ -45,6 +46,7 @@ final class HeaderFinder {
 
   HeaderFinder(Unit unit, Closure closure) {
     this.closure = closure;
+    pchSources = unit.pchSources();
     ownOutput =
         unit.invocation()
             .output()
@@ -119,6 +121,13 @@ final class HeaderFinder {
         && !PathNames.tidy(files.absolute(precompiled)).equals(ownOutput)
         && files.type(precompiled).exists()) {
       closure.precompiled().add(new Closure.Precompiled(precompiled, closure.inclusions().size()));
+      Optional<String> source =
+          files.type(candidate).exists()
+              ? Optional.empty()
+              : pchSources.sourceOf(precompiled, files);
+      if (source.isPresent()) {
+        return Optional.of(found(source.get(), false, NOT_FROM_SEARCH));
+      }
     }
     FileStatus status = files.type(candidate);
     if (!status.exists() || status.isDirectory()) {

@@ -9,6 +9,7 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** Picks out the macro definitions that a unit may use, erring towards more. */
 public final class MacroUse {
@@ -18,8 +19,13 @@ public final class MacroUse {
   private MacroUse() {}
 
   public static List<Closure.Definition> relevantDefinitions(
-      Closure closure, Collection<Macro> predefined) {
+      Closure closure, List<PreprocessedText.Pragma> pragmas, Collection<Macro> predefined) {
     MacroUse use = new MacroUse();
+    // A pragma's macros are expanded only when it is compiled, and _Pragma hides them in a string.
+    pragmas.forEach(
+        pragma ->
+            Stream.of(pragma.text().split("[^\\w$\\x80-\\xff]+"))
+                .forEach(word -> use.words.add(word.hashCode())));
     closure.inclusions().stream()
         .map(Inclusion::content)
         .distinct()

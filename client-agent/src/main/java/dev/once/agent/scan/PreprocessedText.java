@@ -30,11 +30,16 @@ public final class PreprocessedText {
     }
   }
 
+  /** What follows one {@code #pragma}, and where in the code that stands. */
+  public record Pragma(int offset, String text) {}
+
+  private static final String PRAGMA = "#pragma ";
   private static final Pattern MARKER =
       Pattern.compile("# (\\d+) (\".*\")((?: \\d)*)", Pattern.UNIX_LINES);
 
   private final String code;
   private final List<Marker> markers = new ArrayList<>();
+  private final List<Pragma> pragmas = new ArrayList<>();
 
   public PreprocessedText(byte[] output) {
     String text = RawText.of(output);
@@ -55,6 +60,13 @@ public final class PreprocessedText {
       }
     }
     code = rest.append(text.substring(copied)).toString();
+    for (int at = code.indexOf(PRAGMA); at >= 0; at = code.indexOf(PRAGMA, at + 1)) {
+      int end = code.indexOf('\n', at);
+      pragmas.add(
+          new Pragma(
+              at, code.substring(at + PRAGMA.length(), end < 0 ? code.length() : end).strip()));
+      at = Math.max(at, end);
+    }
   }
 
   private static int nextHashLine(String text, int after) {
@@ -70,6 +82,10 @@ public final class PreprocessedText {
     return code;
   }
 
+  public List<Pragma> pragmas() {
+    return pragmas;
+  }
+
   public List<Marker> markers() {
     return markers;
   }
@@ -81,16 +97,12 @@ public final class PreprocessedText {
 
   /** The PCH that GCC loaded, if it was run with {@code -fpch-preprocess}. */
   public Optional<String> loadedPch() {
-    String pragma = "#pragma GCC pch_preprocess \"";
-    int at = code.indexOf(pragma);
-    return at < 0
-        ? Optional.empty()
-        : Optional.of(
-            code.substring(at + pragma.length())
-                .lines()
-                .findFirst()
-                .orElse("")
-                .replaceFirst("\"$", ""));
+    String start = "GCC pch_preprocess \"";
+    return pragmas.stream()
+        .map(Pragma::text)
+        .filter(text -> text.startsWith(start) && text.length() > start.length())
+        .map(text -> text.substring(start.length(), text.length() - 1))
+        .findFirst();
   }
 
   /** The length of the code that comes up to and through the source's include on this line. */

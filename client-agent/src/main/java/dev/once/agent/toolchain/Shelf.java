@@ -8,23 +8,30 @@ import dev.once.proto.v1.ProgramDigest;
 import dev.once.proto.v1.ToolchainProfile;
 import dev.once.server.store.Key;
 import dev.once.server.store.Sha256;
+import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.HexFormat;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * Keeps what was learnt about toolchains in a directory, one file for each thing. Each file starts
  * with the SHA-256 of the rest, and one that is missing, damaged or unwritable only costs time.
  */
 public final class Shelf {
+  private static final Duration KEPT_FOR = Duration.ofDays(7);
+
   private final Path directory;
+  private final AtomicBoolean pruned = new AtomicBoolean();
 
   public Shelf(Path directory) {
     this.directory = directory;
@@ -60,8 +67,19 @@ public final class Shelf {
         out.write(content);
       }
       Files.move(draft, path(id), StandardCopyOption.ATOMIC_MOVE);
+      if (!pruned.getAndSet(true)) {
+        prune();
+      }
     } catch (IOException e) {
       draft.toFile().delete();
+    }
+  }
+
+  private void prune() {
+    for (File file : Objects.requireNonNullElse(directory.toFile().listFiles(), new File[0])) {
+      if (System.currentTimeMillis() - file.lastModified() > KEPT_FOR.toMillis()) {
+        file.delete();
+      }
     }
   }
 
