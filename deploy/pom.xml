@@ -56,6 +56,12 @@
       <!-- The *IT tests use the assembled distribution, as a user would. -->
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <forkCount>2</forkCount>
+          <systemPropertyVariables>
+            <jqwik.reporting.onlyFailures>true</jqwik.reporting.onlyFailures>
+          </systemPropertyVariables>
+        </configuration>
         <executions>
           <execution>
             <goals>

@@ -15,7 +15,7 @@ cd "$work"
 
 # Each project has a configure_ step, which is not counted, and a build_ step. Both run in the
 # build directory, with CC and CXX naming a compiler that may be a link to Once.
-configure_cmake() { cmake /usr/src/googletest -G Ninja -Dgtest_build_samples=ON -DCMAKE_BUILD_TYPE=Debug; }
+configure_cmake() { cmake /usr/src/googletest -G Ninja -Dgtest_build_samples=ON -DBUILD_GMOCK=OFF -DCMAKE_BUILD_TYPE=Debug; }
 build_cmake() { ninja -j"$jobs"; }
 
 configure_meson() {

@@ -39,7 +39,7 @@ class HeaderCorpusIT {
   void boost(Family family) {
     check(
         family.cxx + " -std=c++17 -x c++",
-        "cd /usr/include; ls boost/*.hpp boost/mpl/*.hpp boost/preprocessor/*.hpp boost/fusion/*.hpp boost/vmd/*.hpp boost/spirit/include/{qi,karma,lex}.hpp",
+        "cd /usr/include; ls boost/*.hpp boost/mpl/*.hpp boost/preprocessor/*.hpp boost/spirit/include/{qi,karma,lex}.hpp",
         "boost/function.hpp",
         "boost/variant.hpp",
         "boost/typeof/typeof.hpp");

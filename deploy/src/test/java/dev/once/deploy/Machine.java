@@ -46,6 +46,8 @@ final class Machine implements AutoCloseable, AfterAllCallback {
     environment.put("XDG_CONFIG_DIRS", home.resolve("etc").toString());
     environment.put("ONCE_DIR", home.resolve("cache").toString());
     environment.put("ONCE_IDLE_TIMEOUT", "2m");
+    // A loaded machine must not pass for a silent server.
+    environment.put("ONCE_REMOTE_TIMEOUT", "1m");
     environment.put("LC_ALL", "C");
   }
 

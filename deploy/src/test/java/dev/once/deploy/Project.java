@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.once.server.store.Sha256;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -154,8 +155,7 @@ final class Project {
             : " "
                 + content.length()
                 + " "
-                + HexFormat.of()
-                    .formatHex(dev.once.server.store.Sha256.of(content.getBytes(ISO_8859_1))));
+                + HexFormat.of().formatHex(Sha256.of(content.getBytes(ISO_8859_1))));
   }
 
   private Map<String, Saved> snapshot() throws IOException {

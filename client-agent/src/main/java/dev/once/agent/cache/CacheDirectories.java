@@ -6,6 +6,7 @@ import dev.once.agent.os.PathNames;
 import dev.once.agent.report.Counters;
 import dev.once.agent.report.Journal;
 import java.io.IOException;
+import java.nio.file.FileSystemException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -47,7 +48,7 @@ public final class CacheDirectories implements AutoCloseable {
     }
     try {
       directory = new CacheDirectory(path, digests);
-    } catch (java.nio.file.FileSystemException e) {
+    } catch (FileSystemException e) {
       // Its own message would give the directory's pinned name, which means nothing to a user.
       throw new IOException(e.getReason() == null ? "Permission denied" : e.getReason(), e);
     }

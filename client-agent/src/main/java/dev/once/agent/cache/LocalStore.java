@@ -7,6 +7,7 @@ import java.nio.channels.FileLock;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,7 +79,7 @@ final class LocalStore implements AutoCloseable {
   private ClearableStore ownOrBorrow() throws IOException {
     for (long start = System.nanoTime();
         ;
-        java.util.concurrent.locks.LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(20))) {
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(20))) {
       FileLock lock = lockFile.tryLock();
       try {
         return lock != null ? new OwnedStore(directory, maxSize) : new BorrowedStore(directory);

@@ -6,17 +6,13 @@ import dev.once.agent.launcher.RunResult;
 import dev.once.agent.output.OutputWatch;
 import dev.once.agent.preamble.AutoPchs;
 import dev.once.agent.scan.Unit;
-import java.util.EnumSet;
 import java.util.List;
-import java.util.Set;
 
 /**
  * A compile with an automatic PCH, out of the caller's sight. Its outputs stand only if it is
  * clean.
  */
 final class PchTrial implements AutoCloseable {
-  private static final Set<Effect> DEPFILE_OPTIONS =
-      EnumSet.of(Effect.DEPFILE, Effect.DEPFILE_PATH, Effect.DEPFILE_TARGET, Effect.DEPFILE_STYLE);
 
   private final AutoPchs.Offer offer;
   private final OutputWatch watch;
@@ -25,7 +21,7 @@ final class PchTrial implements AutoCloseable {
   PchTrial(Plan plan, AutoPchs.Offer offer, Launcher launcher) {
     this.offer = offer;
     Unit unit = plan.unit();
-    List<String> command = unit.invocation().commandWithout(DEPFILE_OPTIONS);
+    List<String> command = unit.invocation().commandWithout(Effect.DEPFILE_OPTIONS);
     command.addAll(1, offer.options());
     command.add(unit.invocation().source());
     watch = new OutputWatch(plan.outputs(), unit.call().directory());

@@ -20,19 +20,6 @@ import java.util.Set;
 
 /** A run of the compiler's own preprocessor over a unit, out of the caller's sight. */
 final class Preprocessing {
-  private static final Set<Effect> DROPPED =
-      EnumSet.of(
-          Effect.COMPILE_STAGE,
-          Effect.ASSEMBLY_STAGE,
-          Effect.PREPROCESS_STAGE,
-          Effect.OUTPUT,
-          Effect.TEXT_STYLE,
-          Effect.DEPFILE,
-          Effect.DEPFILE_PATH,
-          Effect.DEPFILE_TARGET,
-          Effect.DEPFILE_STYLE,
-          Effect.DIAGNOSTICS_FILE,
-          Effect.EMITS_PCH);
 
   private static final String DEPFILE_TARGET = "once-depfile-target";
 
@@ -63,7 +50,7 @@ final class Preprocessing {
         .all(Effect.DEPFILE)
         .forEach(option -> options.add(option.name().replace("-Wp,", "")));
     unit.invocation().all(Effect.DEPFILE_STYLE).forEach(option -> options.addAll(option.words()));
-    RunResult result = run(unit, runner, DROPPED, options);
+    RunResult result = run(unit, runner, Set.of(), options);
     String output = RawText.of(result.stdout());
     int start = output.lastIndexOf(DEPFILE_TARGET + ":");
     return start <= 0 ? plain(unit, runner) : new Preprocessing(result, output, start);
@@ -74,7 +61,7 @@ final class Preprocessing {
    * show; GCC's own warning does, once it is the only one and is on for system headers too.
    */
   static Preprocessing loadingPch(Unit unit, Runner runner) {
-    List<String> command = unit.invocation().commandWithout(DROPPED);
+    List<String> command = unit.invocation().commandForOtherOutput(Set.of());
     command.removeIf(
         word -> word.matches("-w|--?pedantic.*|--no-warnings|-W(error|fatal-errors|pedantic).*"));
     command.addAll(
@@ -99,7 +86,7 @@ final class Preprocessing {
           new RunResult(
               0, 0, true, unit.files().file(unit.invocation().source()).read(), new byte[0]));
     }
-    return new Preprocessing(run(unit, runner, DROPPED, List.of("-E")));
+    return new Preprocessing(run(unit, runner, Set.of(), List.of("-E")));
   }
 
   /**
@@ -112,15 +99,13 @@ final class Preprocessing {
     } else if (unit.invocation().has(Effect.DEPFILE)) {
       options.addAll(List.of("-MD", "-MF", "-"));
     }
-    return new Preprocessing(run(unit, runner, DROPPED, options));
+    return new Preprocessing(run(unit, runner, Set.of(), options));
   }
 
   /** The files that the real front end reads. This costs most of a compile. */
   static List<String> filesReadWhenCompiled(Unit unit, Runner runner) {
-    Set<Effect> dropped = EnumSet.copyOf(DROPPED);
-    dropped.addAll(WRITES_BESIDE);
     RunResult result =
-        run(unit, runner, dropped, List.of("-fsyntax-only", "-w", "-MD", "-MF", "-"));
+        run(unit, runner, WRITES_BESIDE, List.of("-fsyntax-only", "-w", "-MD", "-MF", "-"));
     return Depfile.parse(RawText.of(result.stdout()))
         .orElseThrow(() -> new Bypass(Reason.COMPILE_FAILED, "no list of dependencies"))
         .paths();
@@ -129,7 +114,7 @@ final class Preprocessing {
   private static RunResult run(
       Unit unit, Runner runner, Set<Effect> dropped, List<String> options) {
     Invocation invocation = unit.invocation();
-    List<String> command = invocation.commandWithout(dropped);
+    List<String> command = invocation.commandForOtherOutput(dropped);
     command.addAll(options);
     command.addAll(TextAudit.timeMarkers(invocation));
     if (unit.toolchain().isClang()) {

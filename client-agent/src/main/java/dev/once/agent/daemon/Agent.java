@@ -18,6 +18,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 
 /** Accepts launchers until it is stopped or has been idle for long enough. */
 public final class Agent {
@@ -90,7 +91,7 @@ public final class Agent {
         workers.execute(() -> serve(launcher));
       } catch (IOException e) {
         // Out of descriptors or memory: callers wait in the backlog until some are free.
-        java.util.concurrent.locks.LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));
       }
     }
     listener.close();

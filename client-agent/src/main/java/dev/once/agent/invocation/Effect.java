@@ -1,5 +1,7 @@
 package dev.once.agent.invocation;
 
+import java.util.Set;
+
 /** What an option reads, writes or affects, beyond the code. {@code options.txt} assigns these. */
 public enum Effect {
   COMPILE_STAGE,
@@ -71,5 +73,9 @@ public enum Effect {
   QUOTES_SOURCE,
   /** GCC's output differs from run to run, unless there is a {@link #SEED}. */
   RANDOM,
-  SEED
+  SEED;
+
+  /** The effects of the options that ask for a depfile or shape it. */
+  public static final Set<Effect> DEPFILE_OPTIONS =
+      Set.of(DEPFILE, DEPFILE_PATH, DEPFILE_TARGET, DEPFILE_STYLE);
 }

@@ -1,6 +1,7 @@
 package dev.once.agent.invocation;
 
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -49,6 +50,25 @@ public record Invocation(
       debug = option.has(Effect.DEBUG) || (debug && !option.has(Effect.NO_DEBUG));
     }
     return debug;
+  }
+
+  /**
+   * For a run that has a stage and outputs of its own: like {@link #commandWithout}, less those
+   * too.
+   */
+  public List<String> commandForOtherOutput(Set<Effect> alsoDropped) {
+    Set<Effect> dropped =
+        EnumSet.of(
+            Effect.COMPILE_STAGE,
+            Effect.ASSEMBLY_STAGE,
+            Effect.PREPROCESS_STAGE,
+            Effect.EMITS_PCH,
+            Effect.OUTPUT,
+            Effect.TEXT_STYLE,
+            Effect.DIAGNOSTICS_FILE);
+    dropped.addAll(Effect.DEPFILE_OPTIONS);
+    dropped.addAll(alsoDropped);
+    return commandWithout(dropped);
   }
 
   /** The compiler's name and the options that have none of these effects, without the source. */

@@ -29,6 +29,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.security.DigestInputStream;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -233,8 +234,7 @@ public final class PchFiles {
 
   /** What is read is remembered under the file's digest, so it must be that content. */
   private static <T> T read(InputFile file, Reader<T> reader) {
-    try (java.security.DigestInputStream in =
-        new java.security.DigestInputStream(RawFiles.open(file.path()), Sha256.start())) {
+    try (DigestInputStream in = new DigestInputStream(RawFiles.open(file.path()), Sha256.start())) {
       T result = reader.read(in);
       if (!Arrays.equals(in.getMessageDigest().digest(), file.digest().toByteArray())) {
         throw new IOException("changed while it was read");

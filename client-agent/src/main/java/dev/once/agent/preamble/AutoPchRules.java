@@ -41,6 +41,10 @@ public final class AutoPchRules {
           Effect.USES_PCH,
           Effect.SHAPES_PCH);
 
+  /** Warnings that rest on state which a PCH does not keep. */
+  private static final Pattern KEEPS_STATE =
+      Pattern.compile("-W(error=)?(everything|system-headers|mismatched-tags|redundant-tags)");
+
   /** They give the name of a file after preprocessing, when a PCH may have changed that name. */
   private static final List<String> NAME_BUILTINS =
       List.of("__builtin_FILE", "__builtin_source_location");
@@ -65,7 +69,11 @@ public final class AutoPchRules {
         && !unit.toolchain().isCustomised()
         && invocation.options().stream()
             .noneMatch(
-                option -> option.hasAny(UNMEASURED) || option.words().contains("-Weverything"));
+                option ->
+                    option.hasAny(UNMEASURED)
+                        || KEEPS_STATE
+                            .matcher(option.words().get(option.words().size() - 1))
+                            .matches());
   }
 
   public static boolean isExact(Unit unit) {

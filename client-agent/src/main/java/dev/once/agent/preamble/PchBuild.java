@@ -9,21 +9,11 @@ import dev.once.agent.scan.Unit;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
-import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
 
 /** Makes one automatic PCH, in the background, and checks that it stands for what the unit has. */
 final class PchBuild {
-  private static final Set<Effect> DROPPED =
-      EnumSet.of(
-          Effect.COMPILE_STAGE,
-          Effect.OUTPUT,
-          Effect.LANGUAGE,
-          Effect.DEPFILE,
-          Effect.DEPFILE_PATH,
-          Effect.DEPFILE_TARGET,
-          Effect.DEPFILE_STYLE);
 
   private final Unit unit;
   private final Preamble preamble;
@@ -66,7 +56,7 @@ final class PchBuild {
 
   private RunResult compile(Scratch scratch, BackgroundRunner runner, List<String> options)
       throws IOException {
-    List<String> command = unit.invocation().commandWithout(DROPPED);
+    List<String> command = unit.invocation().commandForOtherOutput(Set.of(Effect.LANGUAGE));
     if (!preamble.sourceDirectory().isEmpty()) {
       command.addAll(1, List.of("-iquote", preamble.sourceDirectory()));
     }

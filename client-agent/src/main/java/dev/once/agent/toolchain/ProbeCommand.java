@@ -30,10 +30,6 @@ record ProbeCommand(List<String> arguments, Language language) {
 
   private static final Set<Effect> PARTICULAR =
       EnumSet.of(
-          Effect.COMPILE_STAGE,
-          Effect.ASSEMBLY_STAGE,
-          Effect.PREPROCESS_STAGE,
-          Effect.OUTPUT,
           Effect.LANGUAGE,
           Effect.DEFINE,
           Effect.UNDEFINE,
@@ -41,14 +37,7 @@ record ProbeCommand(List<String> arguments, Language language) {
           Effect.FORCED_INCLUDE,
           Effect.FORCED_MACROS,
           Effect.USES_PCH,
-          Effect.EMITS_PCH,
           Effect.BEYOND_SCANNER,
-          Effect.TEXT_STYLE,
-          Effect.DEPFILE,
-          Effect.DEPFILE_PATH,
-          Effect.DEPFILE_TARGET,
-          Effect.DEPFILE_STYLE,
-          Effect.DIAGNOSTICS_FILE,
           Effect.READS_FILE,
           Effect.PROFILE_USE,
           Effect.PROFILE_DIRECTORY,
@@ -58,7 +47,8 @@ record ProbeCommand(List<String> arguments, Language language) {
           Effect.SEED);
 
   static ProbeCommand of(Invocation invocation) {
-    return new ProbeCommand(invocation.commandWithout(PARTICULAR), invocation.language().base());
+    return new ProbeCommand(
+        invocation.commandForOtherOutput(PARTICULAR), invocation.language().base());
   }
 
   List<String> withInput(List<String> options, String input) {

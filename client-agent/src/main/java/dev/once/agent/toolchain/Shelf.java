@@ -1,6 +1,8 @@
 package dev.once.agent.toolchain;
 
 import com.google.protobuf.ByteString;
+import com.google.protobuf.MessageLite;
+import com.google.protobuf.Parser;
 import dev.once.agent.inputs.FileDigests;
 import dev.once.agent.inputs.Hasher;
 import dev.once.agent.inputs.Observation;
@@ -56,7 +58,7 @@ public final class Shelf {
     return digest;
   }
 
-  void write(ByteString id, com.google.protobuf.MessageLite message) {
+  void write(ByteString id, MessageLite message) {
     byte[] content = message.toByteArray();
     Path draft =
         directory.resolve("draft-" + Long.toHexString(ThreadLocalRandom.current().nextLong()));
@@ -83,7 +85,7 @@ public final class Shelf {
     }
   }
 
-  private <T> Optional<T> read(ByteString id, com.google.protobuf.Parser<T> parser) {
+  private <T> Optional<T> read(ByteString id, Parser<T> parser) {
     try (InputStream in = Files.newInputStream(path(id))) {
       byte[] checksum = in.readNBytes(Key.SIZE);
       byte[] content = in.readAllBytes();
