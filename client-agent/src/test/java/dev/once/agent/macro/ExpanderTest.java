@@ -29,7 +29,7 @@ class ExpanderTest {
       delimiter = '|',
       quoteCharacter = '`',
       value = {
-        "a a + b;b a | a b | a + a b + b",
+        "a a + b;b a | a b | a + a a + b",
         "f(x) x * g;g(x) f(x) | f(2)(9) | 2 * 9 * g",
         "id(x) x;loop id(loop) | id(loop) | loop",
         "f(x) [x] | f + f() f((a, b)) | f + [] [(a, b)]",
