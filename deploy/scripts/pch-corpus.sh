@@ -51,7 +51,7 @@ check() {
 }
 
 status=0
-for compiler in ${COMPILERS:-g++-11 g++-12 clang++-14 clang++-19}; do
+for compiler in ${COMPILERS:-g++-12 clang++-14}; do
   # Clang's debug information differs with a PCH, so by default it gets none with -g.
   if [[ $compiler == clang* ]]; then levels=(-O0 -O2); else levels=("-O0 -g" -O2); fi
   running=()

@@ -62,6 +62,7 @@ class AutoPchIT extends DifferentialTest {
         "GCC | #pragma once@inline const char *who() { return __BASE_FILE__; } | const char *name = who();",
         "GCC | #pragma once@#pragma pack(1) | struct S { char c; int i; } s;",
         "GCC | #pragma once@#pragma GCC diagnostic warning \"-Wconversion\" |",
+        "CLANG | #pragma once@int f();@namespace n { static int first = f(); }@static int second = f(); |",
         "CLANG | #pragma once@class A { int field = 1; public: int get(); }; |",
       })
   void stopsBeforeAHeaderThatAPchWouldChange(Family family, String header, String body) {
@@ -104,7 +105,7 @@ class AutoPchIT extends DifferentialTest {
     Project p = project(Family.CLANG);
     assertThat(usesPchInTheEnd(p, HEAVY, "", "ONCE_AUTO_PCH=off $CXX -c src/m.cc")).isFalse();
     assertThat(usesPchInTheEnd(p, HEAVY, "", "$CXX -g -c src/m.cc")).isFalse();
-    for (int i = 0; i < 3; i++) {
+    for (int i = 0; i < 4; i++) {
       p.sh(
           "echo 'int more%d;' >> src/m.cc; ONCE_AUTO_PCH=all once $CXX -g -c src/m.cc; once flush"
               .formatted(i));

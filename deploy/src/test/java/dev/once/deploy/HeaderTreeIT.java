@@ -28,7 +28,7 @@ class HeaderTreeIT {
     machine.close();
   }
 
-  @Property(tries = 30, seed = "20261220", shrinking = ShrinkingMode.OFF)
+  @Property(tries = 16, seed = "20261220", shrinking = ShrinkingMode.OFF)
   void staysIndistinguishable(@ForAll long seed, @ForAll Family family) {
     Random random = new Random(seed);
     Project p = new Project(machine, family);

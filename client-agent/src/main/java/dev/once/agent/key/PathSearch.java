@@ -16,7 +16,11 @@ public final class PathSearch {
   private Binding found = Binding.NONE;
 
   public PathSearch(Location location) {
-    this(location.mentionedRoots().stream().map(Root::path).toList(), location.directories());
+    this(
+        location.mentionedRoots().stream().map(Root::path).toList(),
+        location.directories().stream()
+            .filter(path -> !path.equals(Location.OWN_DIRECTORY))
+            .toList());
   }
 
   public PathSearch(List<String> roots, List<String> directories) {

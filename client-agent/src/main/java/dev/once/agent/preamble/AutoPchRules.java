@@ -24,9 +24,9 @@ import java.util.regex.Pattern;
  */
 public final class AutoPchRules {
   /** The major versions for which {@code make test-pch} has shown identical objects. */
-  private static final Set<Integer> MEASURED_GCC = Set.of(11, 12);
+  private static final Set<Integer> MEASURED_GCC = Set.of(12);
 
-  private static final Set<Integer> MEASURED_CLANG = Set.of(14, 19);
+  private static final Set<Integer> MEASURED_CLANG = Set.of(14);
 
   private static final Set<Effect> UNMEASURED =
       EnumSet.of(

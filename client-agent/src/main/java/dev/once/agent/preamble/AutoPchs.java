@@ -53,12 +53,10 @@ public final class AutoPchs implements AutoCloseable {
 
   /**
    * A PCH is made once the time that it would have saved so far covers its cost. Both are multiples
-   * of the time to parse the preamble: a use saves most of it, and making the PCH takes about 1.3
-   * times as long with Clang and over twice with GCC.
+   * of the time to parse the preamble: a use saves most of it, and making and checking the PCH
+   * takes over twice as long.
    */
-  private static final int SIGHTINGS_FOR_CLANG = 2;
-
-  private static final int SIGHTINGS_FOR_GCC = 3;
+  private static final int SIGHTINGS = 3;
 
   private static final int MAX_QUEUED = 8;
   private static final int MAX_REMEMBERED = 50_000;
@@ -193,10 +191,10 @@ public final class AutoPchs implements AutoCloseable {
     if (!unfetched.isEmpty()) {
       submit(() -> fetch(unfetched, miss.tiers()));
     }
-    int needed = miss.unit().toolchain().isClang() ? SIGHTINGS_FOR_CLANG : SIGHTINGS_FOR_GCC;
+
     List<Preamble> recurring =
         choices.stream()
-            .filter(choice -> historyOf(choice).sightings >= needed && !historyOf(choice).taken)
+            .filter(choice -> historyOf(choice).sightings >= SIGHTINGS && !historyOf(choice).taken)
             .toList();
     if (!recurring.isEmpty() && !miss.tiers().isReadOnly() && !building) {
       startLongestSafe(miss, recurring);

@@ -9,6 +9,7 @@ import dev.once.agent.scan.Unit;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Set;
 
@@ -46,7 +47,37 @@ final class PchBuild {
 
     List<String> options = new ArrayList<>(clang ? ClangPch.WITHOUT_TIMES : List.of());
     options.addAll(List.of("-c", "-x", "c++-header", input, "-o", scratch.rawPath("result")));
-    return compile(scratch, runner, options).millis();
+    long millis = compile(scratch, runner, options).millis();
+    if (clang
+        && !Arrays.equals(
+            emitted(scratch, runner, List.of()),
+            emitted(scratch, runner, List.of("-include-pch", scratch.rawPath("result"))))) {
+      throw new IOException("with a PCH, its definitions are emitted in another order");
+    }
+    return millis;
+  }
+
+  /**
+   * The unoptimised code of the preamble alone. Clang hands a PCH's definitions to its code
+   * generator outermost scope first, which need not be the order in which they were written.
+   */
+  private byte[] emitted(Scratch scratch, BackgroundRunner runner, List<String> pchOptions)
+      throws IOException {
+    List<String> options = new ArrayList<>(pchOptions);
+    options.addAll(
+        List.of(
+            "-w",
+            "-g0",
+            "-S",
+            "-emit-llvm",
+            "-Xclang",
+            "-disable-llvm-passes",
+            "-x",
+            "c++",
+            "-",
+            "-o",
+            "-"));
+    return compile(scratch, runner, options).stdout();
   }
 
   /** The source itself is not in the PCH, and may well be edited meanwhile. */
