@@ -24,7 +24,8 @@ class HeaderCorpusIT {
     check(
         family.cxx + " -std=c++20 -x c++",
         "cd /usr/include/c++/12; find . -type f | cut -c3-",
-        "bits/stdc++.h");
+        "bits/stdc++.h",
+        "ext/random");
   }
 
   @BothCompilers
@@ -42,7 +43,8 @@ class HeaderCorpusIT {
         "cd /usr/include; ls boost/*.hpp boost/mpl/*.hpp boost/preprocessor/*.hpp boost/spirit/include/{qi,karma,lex}.hpp",
         "boost/function.hpp",
         "boost/variant.hpp",
-        "boost/typeof/typeof.hpp");
+        "boost/typeof/typeof.hpp",
+        "boost/outcome.hpp");
   }
 
   @BothCompilers

@@ -62,12 +62,7 @@ final class CompilerBuiltins implements Builtins {
       case "__FILE_NAME__" -> string(PathNames.baseName(truthfulFile().location.name()));
       case "__BASE_FILE__" -> string(walk.source());
       case "__has_include", "__has_include_next" -> hasInclude(name, rest);
-      case "__COUNTER__",
-          "__DATE__",
-          "__TIME__",
-          "__TIMESTAMP__",
-          "__has_embed",
-          "__building_module" ->
+      case "__COUNTER__", "__DATE__", "__TIME__", "__TIMESTAMP__", "__has_embed" ->
           throw new ScanAbandoned(name + " in a directive");
       default -> answer(name, rest);
     };

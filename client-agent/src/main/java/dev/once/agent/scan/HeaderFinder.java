@@ -41,6 +41,8 @@ final class HeaderFinder {
   private final Map<String, String> realDirectories = new HashMap<>();
   private final Map<FileStatus.Identity, String> firstDirectories = new HashMap<>();
   private final Map<FileStatus.Identity, Integer> directoryNumbers = new HashMap<>();
+  private final Map<FileStatus.Identity, String> directoryNames = new HashMap<>();
+  private final boolean keepsDirectoryNames;
   private final Set<String> directoriesMet = new HashSet<>();
   private boolean precompiledAllowed;
 
@@ -56,6 +58,7 @@ final class HeaderFinder {
     clang = unit.toolchain().isClang();
     path = new SearchPath(unit, closure.oddities());
     precompiledAllowed = !clang;
+    keepsDirectoryNames = unit.toolchain().majorVersion() < 16;
     shortensNames =
         !clang
             && Collections.disjoint(
@@ -147,16 +150,26 @@ final class HeaderFinder {
       // Clang has one record for a file, which keeps the directory that it was first found in.
       directory =
           firstDirectories.computeIfAbsent(
-              files.identity(name).identity(), unused -> PathNames.directoryPrefix(name));
+              files.identity(name).identity(), unused -> directoryOf(name));
     }
     return new Found(name, directory, system, resumeAt);
   }
 
-  /** Clang names a directory as it first met it, so which names are one directory is a decision. */
+  private String directoryOf(String name) {
+    String spelt = PathNames.directoryPrefix(name);
+    return keepsDirectoryNames
+        ? directoryNames.getOrDefault(files.identity(spelt).identity(), spelt)
+        : spelt;
+  }
+
+  /**
+   * Clang may name a directory as it first met it, so which names are one directory is a decision.
+   */
   private void meetDirectory(String name) {
     if (clang && directoriesMet.add(name)) {
       Integer earlier =
           directoryNumbers.putIfAbsent(files.identity(name).identity(), directoryNumbers.size());
+      directoryNames.putIfAbsent(files.identity(name).identity(), name);
       if (earlier != null) {
         closure.oddities().add(new Closure.Oddity(name, "is directory " + earlier));
       }
