@@ -7,8 +7,9 @@ SOURCES := $(shell find . -name target -prune -o -type f \( -name pom.xml -o -pa
 C_SOURCES := $(wildcard client-agent/src/main/c/*/*.[ch] deploy/example/*.cc deploy/example/*.h)
 SCRIPTS := .ci/run $(wildcard deploy/scripts/*.sh)
 PACKAGES := deploy/scripts/packages.sh
+LOADTEST := java -Djdk.lang.Process.launchMechanism=VFORK -cp '$(DIST)/lib/once/*' dev.once.loadtest
 
-.PHONY: dist demo test test-headers test-projects test-pch fuzz bench install format clean
+.PHONY: dist demo test test-headers test-projects test-pch test-faults fuzz bench install format clean
 
 dist: $(ONCE)
 
@@ -41,13 +42,17 @@ test-pch: dist
 	$(PACKAGES) test projects
 	deploy/scripts/pch-corpus.sh $(ONCE)
 
+test-faults: dist
+	$(PACKAGES) test
+	$(LOADTEST).faults.Faults $(ONCE) $(ONLY)
+
 fuzz:
 	$(PACKAGES) build
 	deploy/scripts/fuzz.sh
 
 bench: dist
 	$(PACKAGES) bench
-	java -Djdk.lang.Process.launchMechanism=VFORK -cp 'loadtest/target/classes:$(DIST)/lib/once/*' dev.once.loadtest.Benchmarks $(ONCE) $(ONLY)
+	$(LOADTEST).Benchmarks $(ONCE) $(ONLY)
 
 install: dist
 	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib"

@@ -17,7 +17,6 @@
     <dependency>
       <groupId>dev.once</groupId>
       <artifactId>once-loadtest</artifactId>
-      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>com.tngtech.archunit</groupId>

@@ -20,11 +20,12 @@ for group; do
       ;;
     test)
       need_packages bsdutils clang clang-format cmake gcc-12-locales googletest libboost1.74-dev \
-        libclang-rt-14-dev llvm-14 locales ninja-build procps python3 shellcheck util-linux
+        libclang-rt-14-dev llvm-14 locales meson ninja-build openssl procps prometheus python3 qmake6 \
+        shellcheck util-linux
       ;;
     projects)
       need_packages bc binutils-source bison clang-19 dpkg-dev flex g++-11 \
-        libboost1.74-doc libelf-dev libssl-dev linux-source-6.1 meson
+        libboost1.74-doc libelf-dev libssl-dev linux-source-6.1
       ;;
     bench) need_packages ccache clang cmake googletest ninja-build ;;
     *)

@@ -16,6 +16,8 @@ char *const JAVA_ENVIRONMENT[] = {
     "LC_ALL=C.UTF-8",
     // Saves RocksDB from running a shell to find out.
     "ROCKSDB_MUSL_LIBC=false",
+    // Or glibc keeps freed memory in an arena for nearly every thread.
+    "MALLOC_ARENA_MAX=2",
     NULL,
 };
 
@@ -72,7 +74,9 @@ char **java_command(JavaRole role, char *const *arguments) {
           (char *[]){"-XX:+UseSerialGC", "-Xms160m", "-Xmn64m", "-XX:+ExitOnOutOfMemoryError",
                      "-XX:+UnlockDiagnosticVMOptions", jit, NULL},
       [JAVA_COMMAND] = (char *[]){"-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", NULL},
-      [JAVA_SERVER] = (char *[]){NULL},
+      // The server's limits on transfers are set to fit these.
+      [JAVA_SERVER] = (char *[]){"-XX:+UseParallelGC", "-Xmx384m", "-XX:MaxDirectMemorySize=256m",
+                                 "-XX:+ExitOnOutOfMemoryError", NULL},
   };
   char *main_class = role == JAVA_AGENT ? "dev.once.agent.AgentMain" : "dev.once.agent.CommandMain";
   Buffer command = {0};

@@ -48,7 +48,7 @@ static bool needs_agent(char **arguments) {
   for (char **word = arguments; *word && strcmp(*word, "--") != 0; word++) {
     if (IS_ONE_OF(*word, "-h", "--help")) return false;
   }
-  return IS_ONE_OF(arguments[0], "scan", "clear") ||
+  return IS_ONE_OF(arguments[0], "scan", "clear", "doctor") ||
          (IS_ONE_OF(arguments[0], "agent") && IS_ONE_OF(arguments[1], "start"));
 }
 
@@ -65,9 +65,12 @@ static Connection run_in_own_jvm(char **arguments) {
 // A running agent answers in a millisecond, where a new JVM takes hundreds.
 static int command(char **arguments) {
   Connection problem = NOT_RUNNING;
-  if (!IS_ONE_OF(arguments[0], "server"))
+  // These two name files by relative paths, and have no use for the agent.
+  if (!IS_ONE_OF(arguments[0], "server", "token")) {
     problem = call_agent(NULL, &arguments, needs_agent(arguments));
-  if (problem == NOT_RUNNING) problem = run_in_own_jvm(arguments);
+  }
+  if (problem == NOT_RUNNING || (problem == UNREACHABLE && IS_ONE_OF(arguments[0], "doctor")))
+    problem = run_in_own_jvm(arguments);
   fprintf(stderr, "once: %s\n",
           problem == NO_JAVA ? "Java 17 or later was not found in JAVA_HOME or on PATH; until it "
                                "is, compiles run uncached"
@@ -81,7 +84,8 @@ int main(int argc, char **argv) {
   if (argc < 1) return 2;
   if (strcmp(base_name(argv[0]), "once") != 0) return compile(argv, true);
   if (argc == 1 || argv[1][0] == '-' ||
-      IS_ONE_OF(argv[1], "agent", "clear", "config", "flush", "help", "scan", "server", "stats")) {
+      IS_ONE_OF(argv[1], "agent", "clear", "config", "doctor", "flush", "help", "purge", "scan",
+                "server", "stats", "token")) {
     return command(argv + 1);
   }
   return compile(argv + 1, false);

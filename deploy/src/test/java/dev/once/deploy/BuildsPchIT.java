@@ -147,16 +147,41 @@ class BuildsPchIT extends DifferentialTest {
     assertThat(p.sh("grep -lF \"$TOP/one\" two/*.gch || true")).isEmpty();
   }
 
-  @BothCompilers
-  void aSecondAgentGetsACMakeProjectsPch(Family family) throws IOException {
+  static Stream<Arguments> buildSystems() {
+    return Stream.of(Family.values())
+        .flatMap(
+            family ->
+                Stream.of(
+                    Arguments.of(
+                        family,
+                        "CXX=%1$s cmake -B build -G Ninja -DCMAKE_CXX_COMPILER_LAUNCHER=once",
+                        "ninja -C build"),
+                    Arguments.of(family, "CXX='once %1$s' meson setup build", "ninja -C build"),
+                    Arguments.of(
+                        family,
+                        "mkdir build; (cd build; qmake6 -spec linux-"
+                            + (family == Family.GCC ? "g++" : "clang")
+                            + " ..)",
+                        "make -C build CXX='once %1$s'")));
+  }
+
+  @ParameterizedTest
+  @MethodSource("buildSystems")
+  void aSecondAgentGetsAProjectsPch(Family family, String configure, String make)
+      throws IOException {
     Project p = withHeaders(family);
     p.write(
         "CMakeLists.txt",
         "cmake_minimum_required(VERSION 3.16)\nproject(p CXX)\nadd_library(p m.cc)\ntarget_precompile_headers(p PRIVATE pch.h)\n");
+    p.write("pch/all.h", "#include \"../pch.h\"\n");
+    p.write(
+        "meson.build", "project('p', 'cpp')\nstatic_library('p', 'm.cc', cpp_pch: 'pch/all.h')\n");
+    p.write(
+        "p.pro",
+        "TEMPLATE = lib\nCONFIG -= qt\nCONFIG += staticlib precompile_header\nPRECOMPILED_HEADER = pch.h\nSOURCES = m.cc\n");
     String build =
-        "rm -rf build; touch *.h; CXX="
-            + family.cxx
-            + " cmake -B build -G Ninja -DCMAKE_CXX_COMPILER_LAUNCHER=once; ninja -C build; once flush";
+        ("rm -rf build; touch *.h; " + configure + "; once stats --zero; " + make + "; once flush")
+            .formatted(family.cxx);
     try (Machine first = new Machine();
         Machine second = new Machine();
         Server server = new Server(first, "")) {
@@ -167,7 +192,8 @@ class BuildsPchIT extends DifferentialTest {
               + server.grpc
               + "; "
               + build
-              + "; echo 'int w = f();' >> m.cc; ninja -C build");
+              + "; echo 'int w = f();' >> m.cc; "
+              + make.formatted(family.cxx));
       assertThat(second.count("remote_hits")).isEqualTo(2);
       assertThat(second.count("misses")).isOne();
     }

@@ -2,6 +2,7 @@ package dev.once.deploy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.once.loadtest.process.Child;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -11,6 +12,7 @@ import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -59,6 +61,31 @@ class RemoteIT {
     assertThat(second.count("remote_hits"))
         .isGreaterThanOrEqualTo(bare.lines().map(line -> line.substring(0, 64)).distinct().count());
     assertThat(second.count("misses") + second.count("uncacheable")).isZero();
+  }
+
+  /**
+   * Neither process could hold it: the server's heap is smaller, and the agent's peak is checked.
+   */
+  @Test
+  void streamsAPchOfHalfAGigabyte() throws IOException {
+    Path shared = Files.createDirectory(first.home.resolve("workspace"));
+    first.succeed(
+        shared,
+        "for i in $(seq 52); do echo \"const char text$i[] = \\\"$(head -c 7500000 /dev/urandom | base64 -w0)\\\";\" > part$i.h; echo \"#include \\\"part$i.h\\\"\" >> pch.h; done");
+    String make =
+        "once gcc -x c-header pch.h; once flush; test $(stat -c %s pch.h.gch) -gt 500000000; sha256sum pch.h.gch";
+    try (Server server = new Server(first, "")) {
+      useRemote(server.grpc);
+      String digest = first.succeed(shared, make);
+      assertThat(second.succeed(shared, "rm pch.h.gch; " + make)).isEqualTo(digest);
+      assertThat(second.count("remote_hits")).as(first.log()).isOne();
+      assertThat(
+              List.of(
+                  server.peakResidentBytes(),
+                  Child.peakResidentBytes(first.agentPid()),
+                  Child.peakResidentBytes(second.agentPid())))
+          .allMatch(bytes -> bytes < 500_000_000);
+    }
   }
 
   @Test

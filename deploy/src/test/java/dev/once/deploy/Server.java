@@ -1,54 +1,39 @@
 package dev.once.deploy;
 
-import static org.assertj.core.api.Assertions.assertThat;
-
-import java.io.BufferedReader;
+import dev.once.loadtest.process.ServerProcess;
+import dev.once.server.client.Credentials;
+import dev.once.server.client.Endpoint;
+import dev.once.server.wire.Tls;
 import java.io.IOException;
-import java.net.URI;
+import java.time.Duration;
 
-/** A real {@code once server} on free loopback ports. */
-final class Server implements AutoCloseable {
-  final String grpc;
-  final String http;
-  private final Process process;
-
+/** A real {@code once server} on free loopback ports, in a machine's home. */
+final class Server extends ServerProcess {
   Server(Machine machine, String options) throws IOException {
-    process =
-        machine
-            .builder(
-                machine.home,
-                "exec once server --dir server --http 127.0.0.1:0 "
-                    + (options.contains("--listen") ? "" : "--listen 127.0.0.1:0 ")
-                    + options)
-            .redirectError(
-                ProcessBuilder.Redirect.appendTo(machine.home.resolve("server.log").toFile()))
-            .start();
-    BufferedReader announcements = process.inputReader();
-    http = address(announcements, machine);
-    grpc = address(announcements, machine);
+    this(machine, "exec", options);
   }
 
-  private static String address(BufferedReader announcements, Machine machine) throws IOException {
-    String line = announcements.readLine();
-    assertThat(line).as(() -> machine.run("cat server.log").out()).startsWith("listening on ");
-    return line.substring("listening on ".length());
+  /** The prefix is shell text that ends by running the command after it. */
+  Server(Machine machine, String prefix, String options) throws IOException {
+    super(
+        machine.builder(
+            machine.home,
+            prefix
+                + " once server --http 127.0.0.1:0 "
+                + (options.contains("--dir") ? "" : "--dir server ")
+                + (options.contains("--listen") ? "" : "--listen 127.0.0.1:0 ")
+                + options),
+        machine.home.resolve("server.log"));
   }
 
-  int port() {
-    return URI.create(grpc).getPort();
-  }
-
-  long pid() {
-    return process.pid();
-  }
-
-  void kill() {
-    process.destroyForcibly().onExit().join();
+  /** A client with no breaker in the way. */
+  Endpoint connect(String token) {
+    return new Endpoint(
+        grpc, new Credentials(token, "", Tls.NONE), Duration.ofMinutes(1), () -> {});
   }
 
   @Override
   public void close() {
-    process.destroy();
-    process.onExit().join();
+    stop();
   }
 }

@@ -44,7 +44,8 @@ public final class Benchmarks {
     all.put("hit", Benchmarks::hit);
     all.put("edit", (work, compiler) -> edit(work, compiler, "-O0"));
     all.put("edit-O2", (work, compiler) -> edit(work, compiler, "-O2"));
-    all.put("shared", Benchmarks::sharedPreamble);
+    all.put("shared", (work, compiler) -> sharedPreamble(work, compiler, "-O0"));
+    all.put("shared-O2", (work, compiler) -> sharedPreamble(work, compiler, "-O2"));
     all.put("distinct", Benchmarks::distinctPreambles);
     List<String> chosen =
         arguments.length > 1
@@ -129,10 +130,10 @@ public final class Benchmarks {
   /**
    * A cold build of 100 units that start alike, with the agent's start and the making of the PCH.
    */
-  private static void sharedPreamble(Workspace work, String compiler)
+  private static void sharedPreamble(Workspace work, String compiler, String level)
       throws IOException, InterruptedException {
     work.write("common.h", "#pragma once\n" + includes(STANDARD_HEADERS));
-    writeProject(work, 100, unit -> "#include \"common.h\"\n");
+    writeProject(work, 100, level, unit -> "#include \"common.h\"\n");
     Comparison comparison =
         new Comparison(
             1, () -> coldBuild(work, compiler, "exact"), () -> build(work, compiler, Map.of()));
@@ -150,6 +151,7 @@ public final class Benchmarks {
     writeProject(
         work,
         units,
+        "-O2",
         unit -> "#include \"own" + unit + ".h\"\n" + includes(List.of("map", "sstream", "vector")));
     Comparison comparison =
         new Comparison(
@@ -164,9 +166,9 @@ public final class Benchmarks {
         .collect(Collectors.joining());
   }
 
-  private static void writeProject(Workspace work, int units, IntFunction<String> preamble)
-      throws IOException {
-    StringJoiner objects = new StringJoiner(" ", "CXXFLAGS = -O2 -MD\nall: ", "\n");
+  private static void writeProject(
+      Workspace work, int units, String level, IntFunction<String> preamble) throws IOException {
+    StringJoiner objects = new StringJoiner(" ", "CXXFLAGS = " + level + " -MD\nall: ", "\n");
     for (int unit = 0; unit < units; unit++) {
       String body =
           """

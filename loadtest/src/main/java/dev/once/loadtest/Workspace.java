@@ -3,11 +3,11 @@ package dev.once.loadtest;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.once.loadtest.process.Scratch;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -85,10 +85,6 @@ final class Workspace implements AutoCloseable {
   @Override
   public void close() throws IOException {
     output(List.of(once, "agent", "stop"));
-    try (Stream<Path> paths = Files.walk(directory)) {
-      for (Path path : paths.sorted(Comparator.reverseOrder()).toList()) {
-        Files.delete(path);
-      }
-    }
+    Scratch.delete(directory);
   }
 }

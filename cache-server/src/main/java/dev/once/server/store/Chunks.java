@@ -11,6 +11,9 @@ public final class Chunks {
   /** Keeps a chunk well inside gRPC's message limit, and the memory of a transfer small. */
   public static final int MAX_SIZE = 1 << 20;
 
+  /** zstd adds less than this to content that it cannot shrink. */
+  private static final int MAX_GROWTH = 4096 + 128;
+
   /** Builds wait for compression, and higher levels gain little on objects. */
   private static final int LEVEL = 1;
 
@@ -29,6 +32,9 @@ public final class Chunks {
 
   /** Returns the content that {@code id} names, or throws. */
   public static byte[] unpack(ChunkId id, ByteString packed) throws InvalidContentException {
+    if (packed.size() > id.getSize() + MAX_GROWTH) {
+      throw new InvalidContentException("a chunk is larger than the content that it stands for");
+    }
     byte[] content = new byte[id.getSize()];
     try {
       long size = Zstd.decompress(content, packed.toByteArray());

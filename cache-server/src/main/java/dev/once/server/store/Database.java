@@ -1,197 +1,178 @@
 package dev.once.server.store;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
-import java.io.File;
 import java.io.IOException;
-import java.nio.file.Path;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Deque;
-import java.util.EnumMap;
-import java.util.Iterator;
 import java.util.List;
-import java.util.Map;
-import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.rocksdb.AbstractNativeReference;
-import org.rocksdb.BlockBasedTableConfig;
-import org.rocksdb.BloomFilter;
-import org.rocksdb.ColumnFamilyDescriptor;
-import org.rocksdb.ColumnFamilyHandle;
-import org.rocksdb.ColumnFamilyOptions;
 import org.rocksdb.CompactRangeOptions;
-import org.rocksdb.CompressionType;
-import org.rocksdb.DBOptions;
-import org.rocksdb.InfoLogLevel;
-import org.rocksdb.LRUCache;
-import org.rocksdb.RocksDB;
+import org.rocksdb.MutableColumnFamilyOptions;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.RocksIterator;
 import org.rocksdb.WriteBatch;
-import org.rocksdb.WriteOptions;
 
 /**
- * Owns RocksDB's native handles. They are not garbage-collected and using a closed one kills the
- * JVM, so every call holds a lock that {@link #close} waits for.
+ * RocksDB, safe to reopen and to close while it is in use. Using a closed handle kills the JVM, so
+ * every call holds a lock that those two wait for.
  */
 final class Database implements AutoCloseable {
-  /** The column families. */
-  enum Table {
-    /** Key to serialized entry. */
-    ENTRIES("default"),
-    /** Digest to zstd frame. */
-    CHUNKS("chunks"),
-    /** An item's name to its {@code Usage}; and "total" to the sum of them. */
-    USAGE("usage"),
-    /** Last use, big-endian, then the item's name: the order of eviction. */
-    RECENCY("recency");
-
-    private final String familyName;
-
-    Table(String familyName) {
-      this.familyName = familyName;
-    }
-  }
-
   /** A write; a null value deletes. */
   record Change(Table table, ByteString key, @Nullable ByteString value) {}
 
+  record Row(ByteString key, ByteString value) {
+    /** Where to go on reading. */
+    ByteString next() {
+      return key.concat(ByteString.copyFrom(new byte[1]));
+    }
+  }
+
   private interface Action<T extends @Nullable Object> {
-    T run() throws RocksDBException;
+    T run(Handles open) throws RocksDBException;
   }
 
-  private static final long MIB = 1 << 20;
-
-  private final Deque<AbstractNativeReference> handles = new ArrayDeque<>();
-  private final Map<Table, ColumnFamilyHandle> tables = new EnumMap<>(Table.class);
   private final ReadWriteLock inUse = new ReentrantReadWriteLock();
-  private final Path directory;
-  private final RocksDB db;
-  private final WriteOptions writeOptions;
-  private boolean closed;
+  private final StoreFiles files;
+  private @Nullable Handles handles;
+  private volatile boolean closed;
 
-  Database(Path directory) throws IOException {
-    this.directory = directory;
-    RocksDB.loadLibrary();
-    DBOptions options =
-        own(new DBOptions())
-            .setCreateIfMissing(true)
-            .setCreateMissingColumnFamilies(true)
-            .setInfoLogLevel(InfoLogLevel.WARN_LEVEL)
-            .setKeepLogFileNum(2)
-            .setAllowFAllocate(false)
-            .setMaxManifestFileSize(4 * MIB)
-            .setMaxTotalWalSize(16 * MIB);
-    BlockBasedTableConfig blocks =
-        new BlockBasedTableConfig()
-            .setBlockCache(own(new LRUCache(16 * MIB)))
-            .setFilterPolicy(own(new BloomFilter(10)));
-    List<ColumnFamilyDescriptor> descriptors = new ArrayList<>();
-    for (Table table : Table.values()) {
-      descriptors.add(
-          new ColumnFamilyDescriptor(table.familyName.getBytes(UTF_8), optionsFor(table, blocks)));
-    }
-    writeOptions = own(new WriteOptions());
-    List<ColumnFamilyHandle> opened = new ArrayList<>();
-    try {
-      db = own(RocksDB.open(options, directory.toString(), descriptors, opened));
-    } catch (RocksDBException e) {
-      release();
-      throw new IOException(e.getMessage(), e);
-    }
-    Iterator<ColumnFamilyHandle> handle = opened.iterator();
-    for (Table table : Table.values()) {
-      tables.put(table, own(handle.next()));
-    }
+  /** After a failed write RocksDB takes no other, and only reopening it helps. */
+  private volatile @Nullable IOException writeFailure;
+
+  Database(StoreFiles files) {
+    this.files = files;
   }
 
-  private ColumnFamilyOptions optionsFor(Table table, BlockBasedTableConfig blocks) {
-    ColumnFamilyOptions options =
-        own(new ColumnFamilyOptions())
-            .setTableFormatConfig(blocks)
-            .setWriteBufferSize(8 * MIB)
-            // Values are digests or already compressed.
-            .setCompressionType(CompressionType.NO_COMPRESSION);
-    // Blob files keep compaction from rewriting large values.
-    return table == Table.CHUNKS
-        ? options
-            .setEnableBlobFiles(true)
-            .setMinBlobSize(1024)
-            .setBlobFileSize(16 * MIB)
-            .setEnableBlobGarbageCollection(true)
-        : options;
-  }
-
-  private <T extends AbstractNativeReference> T own(T handle) {
-    handles.push(handle);
-    return handle;
-  }
-
-  byte @Nullable [] get(Table table, ByteString key) throws IOException {
-    return this.<byte @Nullable []>whileOpen(() -> db.get(tables.get(table), key.toByteArray()));
-  }
-
-  /** At most {@code limit} keys, in order, from {@code first} on. */
-  List<ByteString> keys(Table table, ByteString first, int limit) throws IOException {
-    return whileOpen(
+  /** Opens it anew. If it cannot be written, as on a full disk, it is opened for reading. */
+  void open() throws IOException {
+    exclusively(
         () -> {
-          List<ByteString> keys = new ArrayList<>();
-          try (RocksIterator cursor = db.newIterator(tables.get(table))) {
-            for (cursor.seek(first.toByteArray());
-                cursor.isValid() && keys.size() < limit;
-                cursor.next()) {
-              keys.add(UnsafeByteOperations.unsafeWrap(cursor.key()));
+          try {
+            handles = new Handles(files.database(), files.writeBuffer(), false);
+            writeFailure = null;
+          } catch (RocksDBException e) {
+            IOException failure = translate(e);
+            writeFailure = failure;
+            if (!(failure instanceof RefusedException)) {
+              throw failure;
             }
-            cursor.status();
+            openForReading(failure);
           }
-          return keys;
         });
   }
 
-  /** The bytes of all its files, garbage and logs included. */
-  long diskSize() {
-    return Stream.of(Objects.requireNonNullElse(directory.toFile().listFiles(), new File[0]))
-        .mapToLong(File::length)
-        .sum();
+  private void openForReading(IOException full) throws IOException {
+    try {
+      handles = new Handles(files.database(), files.writeBuffer(), true);
+    } catch (RocksDBException e) {
+      throw full;
+    }
   }
 
-  /** Drops deleted values, and rewrites the oldest quarter of the blob files without theirs. */
-  void compact() throws IOException {
-    whileOpen(
-        () -> {
-          try (CompactRangeOptions everything =
-              new CompactRangeOptions()
-                  .setBottommostLevelCompaction(
-                      CompactRangeOptions.BottommostLevelCompaction.kForceOptimized)) {
-            for (ColumnFamilyHandle table : tables.values()) {
-              db.compactRange(table, null, null, everything);
+  /** Moves its files out of the way, and leaves it to be opened. */
+  void setAside() throws IOException {
+    exclusively(files::setDatabaseAside);
+  }
+
+  private interface Step {
+    void run() throws IOException;
+  }
+
+  private void exclusively(Step step) throws IOException {
+    inUse.writeLock().lock();
+    try {
+      release();
+      if (closed) {
+        throw new IOException("the store is closed");
+      }
+      step.run();
+    } finally {
+      inUse.writeLock().unlock();
+    }
+  }
+
+  Optional<IOException> writeFailure() {
+    return Optional.ofNullable(writeFailure);
+  }
+
+  byte @Nullable [] get(Table table, ByteString key) throws IOException {
+    return this.<byte @Nullable []>reading(open -> open.db.get(open.of(table), key.toByteArray()));
+  }
+
+  /** At most {@code limit} rows, in order, from {@code first} on while they have the prefix. */
+  List<Row> rows(Table table, ByteString prefix, ByteString first, int limit) throws IOException {
+    return reading(
+        open -> {
+          List<Row> rows = new ArrayList<>();
+          try (RocksIterator cursor = open.db.newIterator(open.of(table))) {
+            for (cursor.seek(first.toByteArray());
+                cursor.isValid() && rows.size() < limit;
+                cursor.next()) {
+              ByteString key = UnsafeByteOperations.unsafeWrap(cursor.key());
+              if (!key.startsWith(prefix)) {
+                break;
+              }
+              rows.add(new Row(key, UnsafeByteOperations.unsafeWrap(cursor.value())));
             }
+            cursor.status();
           }
+          return rows;
+        });
+  }
+
+  /** Drops deleted values, and the blob files that hold nothing else. */
+  void compact() throws IOException {
+    for (Table table : Table.values()) {
+      writing(open -> compact(open, table));
+    }
+  }
+
+  /** Rewrites the oldest blob files without their deleted values. */
+  void collectBlobs() throws IOException {
+    writing(
+        open -> {
+          setCollection(open, true);
+          compact(open, Table.CHUNKS);
+          setCollection(open, false);
           return true;
         });
   }
 
-  /** Applies all the changes or none. */
+  private static void setCollection(Handles open, boolean on) throws RocksDBException {
+    open.db.setOptions(
+        open.of(Table.CHUNKS),
+        MutableColumnFamilyOptions.builder().setEnableBlobGarbageCollection(on).build());
+  }
+
+  private static boolean compact(Handles open, Table table) throws RocksDBException {
+    try (CompactRangeOptions everything = new CompactRangeOptions()) {
+      everything.setBottommostLevelCompaction(
+          CompactRangeOptions.BottommostLevelCompaction.kForceOptimized);
+      open.db.compactRange(open.of(table), null, null, everything);
+    }
+    return true;
+  }
+
+  /** Applies all the changes or none. They survive the process's death, if not the machine's. */
   void write(List<Change> changes) throws IOException {
-    whileOpen(
-        () -> {
+    writing(
+        open -> {
           try (WriteBatch batch = new WriteBatch()) {
             for (Change change : changes) {
-              ColumnFamilyHandle table = tables.get(change.table());
               if (change.value() == null) {
-                batch.delete(table, change.key().toByteArray());
+                batch.delete(open.of(change.table()), change.key().toByteArray());
               } else {
-                batch.put(table, change.key().toByteArray(), change.value().toByteArray());
+                batch.put(
+                    open.of(change.table()),
+                    change.key().toByteArray(),
+                    change.value().toByteArray());
               }
             }
-            db.write(writeOptions, batch);
+            open.db.write(open.writeOptions, batch);
           }
           return true;
         });
@@ -201,38 +182,85 @@ final class Database implements AutoCloseable {
   void clear() throws IOException {
     byte[] afterEveryKey = new byte[Key.SIZE + 1];
     Arrays.fill(afterEveryKey, (byte) 0xff);
-    whileOpen(
-        () -> {
+    writing(
+        open -> {
           try (WriteBatch batch = new WriteBatch()) {
-            for (ColumnFamilyHandle table : tables.values()) {
-              batch.deleteRange(table, new byte[0], afterEveryKey);
+            for (Table table : Table.values()) {
+              batch.deleteRange(open.of(table), new byte[0], afterEveryKey);
             }
-            db.write(writeOptions, batch);
+            open.db.write(open.writeOptions, batch);
           }
           return true;
         });
     compact();
   }
 
-  private <T extends @Nullable Object> T whileOpen(Action<T> action) throws IOException {
+  private void writing(Action<Boolean> action) throws IOException {
     inUse.readLock().lock();
     try {
-      if (closed) {
-        throw new IOException("the store is closed");
+      IOException earlier = writeFailure;
+      if (earlier != null) {
+        throw earlier;
       }
-      return action.run();
-    } catch (RocksDBException e) {
-      throw new IOException(e.getMessage(), e);
+      reading(action);
+    } catch (IOException e) {
+      writeFailure = e;
+      throw e;
     } finally {
       inUse.readLock().unlock();
     }
   }
 
+  private <T extends @Nullable Object> T reading(Action<T> action) throws IOException {
+    inUse.readLock().lock();
+    try {
+      if (handles == null) {
+        throw new IOException("the store is closed");
+      }
+      return action.run(handles);
+    } catch (RocksDBException e) {
+      throw translate(e);
+    } finally {
+      inUse.readLock().unlock();
+    }
+  }
+
+  /** Java's status codes tell neither a missing file nor a spent quota from any other fault. */
+  private static IOException translate(RocksDBException e) {
+    String message = String.valueOf(e.getMessage());
+    if (message.contains("No space left") || message.contains("quota exceeded")) {
+      return new RefusedException(RefusedException.Kind.FULL, "the disk is full");
+    }
+    boolean corrupt =
+        e.getStatus() != null && e.getStatus().getCode() == org.rocksdb.Status.Code.Corruption;
+    return corrupt || message.contains("No such file")
+        ? new DamageException(e)
+        : new IOException(message, e);
+  }
+
   @Override
   public void close() {
+    closed = true;
+    try {
+      writing(
+          open -> {
+            open.flush();
+            return true;
+          });
+    } catch (IOException e) {
+      // The log has it all.
+    }
+    inUse.readLock().lock();
+    try {
+      // A compaction could hold the lock for minutes.
+      if (handles != null) {
+        handles.db.cancelAllBackgroundWork(false);
+      }
+    } finally {
+      inUse.readLock().unlock();
+    }
     inUse.writeLock().lock();
     try {
-      closed = true;
       release();
     } finally {
       inUse.writeLock().unlock();
@@ -240,8 +268,9 @@ final class Database implements AutoCloseable {
   }
 
   private void release() {
-    while (!handles.isEmpty()) {
-      handles.pop().close();
+    if (handles != null) {
+      handles.close();
+      handles = null;
     }
   }
 }

@@ -6,6 +6,11 @@ import java.io.IOException;
 
 /** An entry that is being read. */
 public interface Download extends AutoCloseable {
+  /** Makes something of a download, and throws if it is no good. */
+  interface Reader<T> {
+    T read(Download download) throws IOException;
+  }
+
   /** The key that matched. */
   Key key();
 

@@ -13,7 +13,15 @@ public final class Entries {
   /** With full chunks, 4 GiB. */
   public static final int MAX_CHUNKS = 4096;
 
+  /** Of the entry itself, without its chunks. */
+  private static final int MAX_SERIALIZED_SIZE = 256 << 10;
+
   private Entries() {}
+
+  /** Of its content, unpacked. */
+  public static long size(Entry entry) {
+    return chunks(entry).stream().mapToLong(ChunkId::getSize).sum();
+  }
 
   /** An entry's chunks, in the order in which they travel. */
   public static List<ChunkId> chunks(Entry entry) {
@@ -25,6 +33,10 @@ public final class Entries {
   }
 
   public static void check(Entry entry) throws InvalidContentException {
+    if (entry.getSerializedSize() > MAX_SERIALIZED_SIZE) {
+      throw new InvalidContentException(
+          "an entry's list of outputs has at most " + MAX_SERIALIZED_SIZE + " bytes");
+    }
     Set<Integer> roles = new HashSet<>();
     for (Output output : entry.getOutputsList()) {
       if (!roles.add(output.getRoleValue())) {

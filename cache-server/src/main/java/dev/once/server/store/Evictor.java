@@ -1,103 +1,83 @@
 package dev.once.server.store;
 
 import java.io.IOException;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ScheduledExecutorService;
+import java.time.Duration;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.Lock;
-import java.util.concurrent.locks.ReentrantLock;
 
 /**
  * Keeps a store's real disk use near its limit. Deleting frees nothing until RocksDB rewrites the
  * files, so this evicts well below the limit and then has the oldest files rewritten.
  */
-final class Evictor implements AutoCloseable {
+final class Evictor {
   /** What is kept, as a share of the limit. The rest is room for garbage between two rounds. */
   private static final double LIVE_SHARE = 0.75;
 
-  /** Above this share of the limit, writers wait for a round to end. */
-  private static final double STALL_SHARE = 1.05;
+  /** A round ends when the files are down to this share of the limit. */
+  private static final double GOAL_SHARE = 0.875;
 
-  /** Each pass rewrites the oldest quarter of the files. */
-  private static final int MAX_PASSES = 5;
+  /** Enough to rewrite every blob file. */
+  private static final int MAX_PASSES = (int) (1 / Handles.COLLECTED_SHARE) + 2;
 
-  private static final long PERIOD_MILLIS = 1000;
-
+  private final StoreFiles files;
   private final Database database;
   private final Ledger ledger;
-  private final Lock evicting = new ReentrantLock(true);
-  private final AtomicLong estimatedSize = new AtomicLong();
-  private final ScheduledExecutorService timer =
-      Executors.newSingleThreadScheduledExecutor(
-          task -> {
-            Thread thread = new Thread(task, "evictor");
-            thread.setDaemon(true);
-            return thread;
-          });
-  private volatile long maxSize;
+  private final Space space;
+  private long expiredSinceCompaction;
 
-  @SuppressWarnings("FutureReturnValueIgnored") // It runs until the timer is shut down.
-  Evictor(Database database, Ledger ledger, long maxSize) {
+  Evictor(StoreFiles files, Database database, Ledger ledger, Space space) {
+    this.files = files;
     this.database = database;
     this.ledger = ledger;
-    this.maxSize = maxSize;
-    estimatedSize.set(database.diskSize());
-    timer.scheduleWithFixedDelay(this::tick, PERIOD_MILLIS, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+    this.space = space;
   }
 
-  void setMaxSize(long bytes) {
-    maxSize = bytes;
+  void evictIfFull() throws IOException {
+    if (space.measure() <= space.limit()) {
+      return;
+    }
+    files.deleteDamaged();
+    long limit = space.limit();
+    if (space.measure() <= limit) {
+      return;
+    }
+    evict((long) (limit * LIVE_SHARE), 0);
+    shrinkTo((long) (limit * GOAL_SHARE), (long) (limit * LIVE_SHARE));
   }
 
-  long maxSize() {
-    return maxSize;
-  }
-
-  /** Call it before a write. It blocks if writes have outrun eviction. */
-  void makeRoom(long bytes) throws IOException {
-    if (estimatedSize.addAndGet(bytes) > maxSize * STALL_SHARE) {
-      evictIfFull();
+  void evictOlderThan(Duration age) throws IOException {
+    expiredSinceCompaction +=
+        evict(Long.MAX_VALUE, Micros.now() - TimeUnit.MILLISECONDS.toMicros(age.toMillis()));
+    if (expiredSinceCompaction > space.estimate() / 4) {
+      shrinkTo(space.estimate() - expiredSinceCompaction / 2, Long.MAX_VALUE);
     }
   }
 
-  private void tick() {
-    try {
+  /** Returns the bytes that it deleted, more or less. */
+  private long evict(long target, long expiry) throws IOException {
+    long freed = 0;
+    boolean more = true;
+    while (more) {
       ledger.saveTouches();
-      if (estimatedSize.get() > maxSize) {
-        evictIfFull();
-      }
-    } catch (IOException e) {
-      // The next write meets the same fault, and has a caller to report it to.
+      long before = ledger.total();
+      more = ledger.evictSome(target, expiry);
+      freed += Math.max(0, before - ledger.total());
     }
+    return freed;
   }
 
-  private void evictIfFull() throws IOException {
-    evicting.lock();
-    try {
-      if (measure() <= maxSize) {
-        return;
-      }
-      long target = (long) (maxSize * LIVE_SHARE);
-      while (ledger.evictSome(target)) {
-        // In batches, so that other writers get their turn at the ledger.
-      }
-      for (int pass = 0; pass < MAX_PASSES && measure() > (target + maxSize) / 2; pass++) {
-        database.compact();
-      }
-    } finally {
-      evicting.unlock();
+  /** Writers go on meanwhile, so each pass first evicts as much as they have added. */
+  private void shrinkTo(long goal, long liveTarget) throws IOException {
+    expiredSinceCompaction = 0;
+    database.compact();
+    for (int pass = 0; pass < MAX_PASSES && space.measure() > goal; pass++) {
+      evict(liveTarget, 0);
+      database.collectBlobs();
     }
-  }
-
-  private long measure() {
-    long size = database.diskSize();
-    estimatedSize.set(size);
-    return size;
-  }
-
-  @Override
-  public void close() {
-    timer.shutdown();
+    if (space.measure() > space.limit() && ledger.total() <= liveTarget) {
+      // The ledger's allowance for indexes is too small for these keys.
+      for (int batch = 0; batch < MAX_PASSES; batch++) {
+        ledger.evictSome(Long.MIN_VALUE, 0);
+      }
+    }
   }
 }

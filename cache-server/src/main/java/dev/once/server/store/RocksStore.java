@@ -4,11 +4,11 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.proto.v1.ChunkId;
 import dev.once.proto.v1.Entry;
-import dev.once.server.store.Database.Table;
-import dev.once.server.store.Ledger.Item;
+import dev.once.server.store.Database.Row;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.Arrays;
+import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
@@ -18,81 +18,144 @@ import java.util.Optional;
  * it.
  */
 public final class RocksStore implements Store, AutoCloseable {
+  /**
+   * How full it is.
+   *
+   * @param diskBytes its files, garbage included
+   * @param limitBytes less than was asked for if the disk is too small
+   */
+  public record Fill(long diskBytes, long liveBytes, long limitBytes) {}
+
+  private final StoreFiles files;
   private final Database database;
-
   private final Ledger ledger;
-  private final Evictor evictor;
+  private final Arrivals arrivals;
+  private final Recovery recovery;
+  private final Upkeep upkeep;
 
-  public RocksStore(Path directory, long maxSize) throws IOException {
+  public RocksStore(Path directory, long maxSize, StoreEvents events) throws IOException {
     StoreFormat.checkOrCreate(directory);
-    database = new Database(directory.resolve("db"));
+    files = new StoreFiles(directory, maxSize);
+    database = new Database(files);
+    ledger = new Ledger(database, events);
+    arrivals = new Arrivals(database, ledger);
+    recovery = new Recovery(files, database, ledger, arrivals, events);
     try {
-      ledger = new Ledger(database);
+      recovery.open();
     } catch (IOException e) {
       database.close();
       throw e;
     }
-    evictor = new Evictor(database, ledger, maxSize);
+    upkeep = new Upkeep(files, maxSize, database, ledger, recovery, events);
+    upkeep.start();
   }
 
   public void setMaxSize(long bytes) {
-    evictor.setMaxSize(bytes);
+    upkeep.space.setMaxSize(bytes);
+  }
+
+  /** Also evicts what has not been used for this long. */
+  public void setMaxAge(Duration age) {
+    upkeep.setMaxAge(age);
+  }
+
+  public Fill fill() {
+    return new Fill(files.size(), ledger.total(), upkeep.space.limit());
+  }
+
+  /** Why no write would succeed now. */
+  public Optional<String> writeProblem() {
+    return upkeep.writeProblem();
   }
 
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
     for (Key key : keys) {
-      byte[] stored = database.get(Table.ENTRIES, key.bytes());
-      Entry entry = stored == null ? null : Entry.parseFrom(stored);
-      if (entry != null && hasChunks(entry)) {
-        ledger.touch(new Item(Table.ENTRIES, key.bytes()));
-        Entries.chunks(entry).forEach(chunk -> ledger.touch(item(chunk)));
-        return Optional.of(new Reader(key, entry));
+      Optional<Entry> entry = find(key);
+      if (entry.isPresent()) {
+        touch(key, entry.get(), Ledger.NOW);
+        return Optional.of(new Stored(key, entry.get()));
       }
     }
     return Optional.empty();
   }
 
-  private boolean hasChunks(Entry entry) throws IOException {
-    for (ChunkId chunk : Entries.chunks(entry)) {
-      if (!ledger.has(item(chunk))) {
-        return false;
+  /** Empty too if one of its chunks is gone. */
+  private Optional<Entry> find(Key key) throws IOException {
+    try {
+      byte[] stored = database.get(Table.ENTRIES, key.bytes());
+      if (stored == null) {
+        return Optional.empty();
       }
+      Entry entry = Entry.parseFrom(stored);
+      for (ChunkId chunk : Entries.chunks(entry)) {
+        if (!ledger.has(Item.of(chunk))) {
+          return Optional.empty();
+        }
+      }
+      return Optional.of(entry);
+    } catch (DamageException e) {
+      upkeep.suspectIndex();
+      return Optional.empty();
     }
-    return true;
   }
 
-  private static Item item(ChunkId chunk) {
-    return new Item(Table.CHUNKS, chunk.getSha256());
+  private void touch(Key key, Entry entry, long time) {
+    ledger.touch(Item.of(key), time);
+    Entries.chunks(entry).forEach(chunk -> ledger.touch(Item.of(chunk), time));
   }
 
   @Override
   public Upload put(List<Key> keys, Entry entry) throws IOException {
     Entries.check(entry);
-    return new Writer(keys, entry);
+    upkeep.space.claim(0);
+    return new RocksUpload(arrivals, upkeep.space, keys, entry, Ledger.NOW);
+  }
+
+  @Override
+  public void remove(List<Key> keys) throws IOException {
+    ledger.delete(keys.stream().map(Item::of).toList(), List.of());
+  }
+
+  /** Deletes the entries that the purge covers, and returns their number. */
+  public long purge(Purge purge) throws IOException {
+    long count = 0;
+    List<Row> rows;
+    for (ByteString next = purge.keyPrefix();
+        !(rows = database.rows(Table.ENTRIES, purge.keyPrefix(), next, Ledger.BATCH / 4)).isEmpty();
+        next = rows.get(rows.size() - 1).next()) {
+      List<Key> covered = new ArrayList<>();
+      for (Row row : rows) {
+        if (purge.covers(new Key(row.key()), Entry.parseFrom(row.value()).getOrigin())) {
+          covered.add(new Key(row.key()));
+        }
+      }
+      if (!covered.isEmpty()) {
+        remove(covered);
+      }
+      count += covered.size();
+    }
+    return count;
   }
 
   public void clear() throws IOException {
     ledger.clear();
+    files.deleteDamaged();
+    upkeep.space.measure();
   }
 
   @Override
   public void close() {
-    evictor.close();
-    try {
-      ledger.saveTouches();
-    } catch (IOException e) {
-      // The last second's uses are lost, as they would be in a crash.
-    }
+    upkeep.close();
     database.close();
   }
 
-  private final class Reader implements Download {
+  private final class Stored implements Download {
     private final Key key;
     private final Entry entry;
     private final Iterator<ChunkId> remaining;
 
-    Reader(Key key, Entry entry) {
+    Stored(Key key, Entry entry) {
       this.key = key;
       this.entry = entry;
       remaining = Entries.chunks(entry).iterator();
@@ -110,66 +173,18 @@ public final class RocksStore implements Store, AutoCloseable {
 
     @Override
     public ByteString nextChunk() throws IOException {
-      byte[] chunk = database.get(Table.CHUNKS, remaining.next().getSha256());
-      if (chunk == null) {
-        throw new InvalidContentException("a chunk is missing");
+      Item item = Item.of(remaining.next());
+      try {
+        byte[] chunk = database.get(Table.CHUNKS, item.key());
+        if (chunk == null) {
+          ledger.delete(List.of(item), List.of());
+          throw new InvalidContentException("a chunk is missing");
+        }
+        return UnsafeByteOperations.unsafeWrap(chunk);
+      } catch (DamageException e) {
+        recovery.drop(item, e);
+        throw new InvalidContentException("a chunk was damaged on disk, and has been dropped");
       }
-      return UnsafeByteOperations.unsafeWrap(chunk);
-    }
-
-    @Override
-    public void close() {}
-  }
-
-  private boolean holds(ChunkId id, ByteString chunk) {
-    try {
-      return ledger.has(item(id))
-          && Arrays.equals(database.get(Table.CHUNKS, id.getSha256()), chunk.toByteArray());
-    } catch (IOException damaged) {
-      return false;
-    }
-  }
-
-  private final class Writer implements Upload {
-    private long size;
-    private final List<Key> keys;
-    private final Entry entry;
-    private final Iterator<ChunkId> remaining;
-
-    Writer(List<Key> keys, Entry entry) {
-      this.keys = keys;
-      this.entry = entry;
-      remaining = Entries.chunks(entry).iterator();
-    }
-
-    @Override
-    public void add(ByteString chunk) throws IOException {
-      if (!remaining.hasNext()) {
-        throw new InvalidContentException("more chunks were sent than the entry names");
-      }
-      ChunkId id = remaining.next();
-      Chunks.unpack(id, chunk);
-      size += chunk.size();
-      // Its first chunks would be evicted to make room for its last.
-      if (size > evictor.maxSize() / 2) {
-        throw new InvalidContentException("the result is larger than half of the cache");
-      }
-      if (holds(id, chunk)) {
-        ledger.touch(item(id));
-      } else {
-        evictor.makeRoom(chunk.size());
-        ledger.put(List.of(item(id)), chunk);
-      }
-    }
-
-    @Override
-    public void commit() throws IOException {
-      if (remaining.hasNext()) {
-        throw new InvalidContentException("fewer chunks were sent than the entry names");
-      }
-      ByteString value = entry.toByteString();
-      evictor.makeRoom((long) keys.size() * (value.size() + Ledger.OVERHEAD));
-      ledger.put(keys.stream().map(key -> new Item(Table.ENTRIES, key.bytes())).toList(), value);
     }
 
     @Override

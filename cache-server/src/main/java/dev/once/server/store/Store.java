@@ -13,13 +13,24 @@ public interface Store {
   /** Starts to store an entry under all the keys, replacing what they name. */
   Upload put(List<Key> keys, Entry entry) throws IOException;
 
+  /** Deletes the entries under these keys. Their chunks may be shared, and are left to eviction. */
+  void remove(List<Key> keys) throws IOException;
+
+  /** Like {@link #get}, but hands the download to the reader and then closes it. */
+  default <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader) throws IOException {
+    Optional<Download> found = get(keys);
+    if (found.isEmpty()) {
+      return Optional.empty();
+    }
+    try (Download download = found.get()) {
+      return Optional.of(reader.read(download));
+    }
+  }
+
   /** Stores what a download yields. */
   default void copy(Download source, List<Key> keys) throws IOException {
     try (Upload upload = put(keys, source.entry())) {
-      for (int left = Entries.chunks(source.entry()).size(); left > 0; left--) {
-        upload.add(source.nextChunk());
-      }
-      upload.commit();
+      upload.complete(source);
     }
   }
 }

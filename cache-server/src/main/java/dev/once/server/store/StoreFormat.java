@@ -1,34 +1,54 @@
 package dev.once.server.store;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.once.server.text.Printable;
+import dev.once.server.text.SmallFiles;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
 
 /**
  * The {@code FORMAT} file of a store's directory. It is read before RocksDB opens anything, so that
  * a store of a later release is refused untouched.
  */
-final class StoreFormat {
-  private static final String CURRENT = "once-store 1";
+public final class StoreFormat {
+  private static final String NAME = "FORMAT";
+  private static final String CURRENT = "once-store 2";
+
+  /** Format 2 only added kinds of records, so this one needs nothing but the new name. */
+  private static final String FIRST = "once-store 1";
+
+  private static final int MAX_SIZE = 100;
 
   private StoreFormat() {}
 
   static void checkOrCreate(Path directory) throws IOException {
-    Path file = directory.resolve("FORMAT");
-    if (!Files.exists(file)) {
+    Path file = directory.resolve(NAME);
+    String found = Files.exists(file) ? read(file) : FIRST;
+    if (found.equals(FIRST)) {
       Files.createDirectories(directory);
-      Path draft = directory.resolve("FORMAT.new");
-      Files.writeString(draft, CURRENT + "\n");
-      Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
-    }
-    String found = Files.readString(file, ISO_8859_1).strip();
-    if (!found.equals(CURRENT)) {
+      SmallFiles.replace(file, (CURRENT + "\n").getBytes(UTF_8));
+    } else if (!found.equals(CURRENT)) {
       throw new IOException(
           "the store has the format \"%s\", and this release reads \"%s\""
-              .formatted(found, CURRENT));
+              .formatted(Printable.of(found), CURRENT));
+    }
+  }
+
+  /** Deletes a file that no release can have written. Only for a directory that is surely ours. */
+  public static void discardIfGarbled(Path directory) throws IOException {
+    Path file = directory.resolve(NAME);
+    if (Files.exists(file) && !read(file).startsWith("once-store ")) {
+      Files.delete(file);
+    }
+  }
+
+  private static String read(Path file) throws IOException {
+    try (InputStream in = Files.newInputStream(file)) {
+      return new String(in.readNBytes(MAX_SIZE), ISO_8859_1).strip();
     }
   }
 }

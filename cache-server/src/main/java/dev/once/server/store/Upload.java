@@ -10,6 +10,14 @@ public interface Upload extends AutoCloseable {
 
   void commit() throws IOException;
 
+  /** Adds all of a download's chunks, and commits. */
+  default void complete(Download source) throws IOException {
+    for (int left = Entries.chunks(source.entry()).size(); left > 0; left--) {
+      add(source.nextChunk());
+    }
+    commit();
+  }
+
   @Override
   void close();
 }

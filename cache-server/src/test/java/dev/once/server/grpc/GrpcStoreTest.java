@@ -4,7 +4,9 @@ import static dev.once.server.store.Results.get;
 import static dev.once.server.store.Results.key;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.once.server.client.GrpcStore;
 import dev.once.server.store.Key;
+import dev.once.server.store.Results;
 import dev.once.server.store.RocksStore;
 import dev.once.server.store.Store;
 import dev.once.server.store.StoreContract;
@@ -31,7 +33,7 @@ class GrpcStoreTest extends StoreContract {
 
   @BeforeEach
   void start() throws IOException {
-    disk = new RocksStore(directory, 1L << 30);
+    disk = new RocksStore(directory, 1L << 30, Results.UNHEARD);
     server =
         NettyServerBuilder.forAddress(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
             .addService(new CacheService(disk))
@@ -56,7 +58,7 @@ class GrpcStoreTest extends StoreContract {
   @Test
   void refusesTooManyKeys() {
     Key[] keys =
-        IntStream.rangeClosed(0, Key.MAX_PER_CALL).mapToObj(i -> key(i)).toArray(Key[]::new);
+        IntStream.rangeClosed(0, 2 * Key.MAX_PER_CALL).mapToObj(i -> key(i)).toArray(Key[]::new);
     assertThatThrownBy(() -> get(store(), keys)).hasMessageContaining("at most 32 keys");
   }
 }

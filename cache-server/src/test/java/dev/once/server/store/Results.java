@@ -15,7 +15,18 @@ import java.util.Random;
 
 /** Puts plain bytes into a store and takes them out. */
 public final class Results {
+  public static final StoreEvents UNHEARD = new StoreEvents() {};
+
   private Results() {}
+
+  /** Sends all of an upload, and never commits it. */
+  public static void abandon(Store store, byte[] content, Key key) throws IOException {
+    try (Upload upload = store.put(List.of(key), entry(content))) {
+      for (byte[] chunk : split(content)) {
+        upload.add(Chunks.pack(chunk));
+      }
+    }
+  }
 
   public static Key key(Object name) {
     return Key.of(Sha256.of(name.toString().getBytes(UTF_8)));

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import net.jqwik.api.ForAll;
@@ -22,16 +23,24 @@ class RocksStoreProperties {
     Path directory = Files.createTempDirectory(Path.of("target"), "store");
     Map<Key, byte[]> model = new HashMap<>();
     for (int life = 0; life < 3; life++) {
-      try (RocksStore store = new RocksStore(directory, 1L << 30)) {
+      try (RocksStore store = new RocksStore(directory, 1L << 30, Results.UNHEARD)) {
         for (int step = 0; step < 60; step++) {
           Key key = key(random.nextInt(12));
           assertThat(get(store, key)).isEqualTo(model.get(key));
           if (random.nextInt(50) == 0) {
             store.clear();
             model.clear();
+          } else if (random.nextInt(8) == 0) {
+            store.remove(List.of(key));
+            model.remove(key);
+          } else if (random.nextInt(8) == 0) {
+            Results.abandon(store, randomBytes(random.nextInt(3), 1 << 19), key);
           } else if (random.nextBoolean()) {
             // Few contents, so that entries share chunks.
-            model.put(key, randomBytes(random.nextInt(3), 1 << random.nextInt(14)));
+            model.put(
+                key,
+                randomBytes(
+                    random.nextInt(3), 1 << (random.nextBoolean() ? 19 : random.nextInt(14))));
             put(store, model.get(key), key);
           }
         }

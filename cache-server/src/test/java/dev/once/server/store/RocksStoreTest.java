@@ -6,10 +6,10 @@ import static dev.once.server.store.Results.put;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -25,7 +25,7 @@ class RocksStoreTest extends StoreContract {
 
   @BeforeEach
   void open() throws IOException {
-    store = new RocksStore(directory, LIMIT);
+    store = new RocksStore(directory, LIMIT, Results.UNHEARD);
   }
 
   @AfterEach
@@ -39,37 +39,62 @@ class RocksStoreTest extends StoreContract {
   }
 
   @Test
-  void keepsRealDiskUseBoundedAndWhatIsInUse() throws IOException {
-    byte[] hot = Results.randomBytes(-1, 300_000);
-    put(store, hot, key("hot"));
-    int count = 0;
-    for (long written = 0; written < 5 * LIMIT; written += 250_000) {
-      put(store, Results.randomBytes(count, 250_000), key(count));
-      if (++count % 100 == 0) {
-        assertThat(get(store, key("hot"))).isEqualTo(hot);
-        assertThat(
-                Stream.of(directory.resolve("db").toFile().listFiles())
-                    .mapToLong(File::length)
-                    .sum())
-            .isLessThan(LIMIT * 5 / 4);
-      }
-      if (count % 700 == 0) {
-        close();
-        open();
-      }
+  void evictsByAgeAndGivesTheDiskBack() throws IOException, InterruptedException {
+    for (int number = 0; number < 20; number++) {
+      put(store, Results.randomBytes(number, 1 << 20), key(number));
+    }
+    store.setMaxAge(Duration.ofSeconds(3));
+    for (int attempt = 0;
+        store.fill().diskBytes() > 12 << 20 || store.fill().liveBytes() > 2 << 20;
+        attempt++) {
+      assertThat(attempt).isLessThan(600);
+      assertThat(get(store, key(19))).isNotNull();
+      Thread.sleep(100);
     }
     assertThat(get(store, key(0))).isNull();
-    for (int recent = count - 200; recent < count; recent++) {
-      assertThat(get(store, key(recent))).isEqualTo(Results.randomBytes(recent, 250_000));
+  }
+
+  @Test
+  void aBrokenUploadTakesOnlyItsOwnChunksAlong() throws IOException {
+    byte[] shared = Results.randomBytes(1, Chunks.MAX_SIZE);
+    Results.abandon(store, shared, key("a"));
+    assertThat(store.fill().liveBytes()).isZero();
+
+    try (Upload slow = store.put(List.of(key("b")), Results.entry(shared))) {
+      slow.add(Chunks.pack(shared));
+      Results.abandon(store, shared, key("a"));
+      slow.commit();
     }
+    Results.abandon(store, shared, key("a"));
+    close();
+    open();
+    assertThat(get(store, key("b"))).isEqualTo(shared);
+  }
+
+  /** The files are a store that the release of format 1 wrote, with these contents. */
+  @Test
+  void opensAStoreOfFormatOne(@TempDir Path copy) throws IOException {
+    Path original = Path.of("src/test/resources/store-1");
+    try (Stream<Path> files = Files.walk(original)) {
+      for (Path file : files.skip(1).toList()) {
+        Files.copy(file, copy.resolve(original.relativize(file)));
+      }
+    }
+    try (RocksStore old = new RocksStore(copy, LIMIT, Results.UNHEARD)) {
+      for (int number = 0; number < 4; number++) {
+        assertThat(get(old, key(number)))
+            .isEqualTo(Results.randomBytes(number, 100 + 1000 * number));
+      }
+    }
+    assertThat(copy.resolve("FORMAT")).hasContent("once-store 2");
   }
 
   @Test
   void refusesALaterFormatByName() throws IOException {
     store.close();
-    Files.writeString(directory.resolve("FORMAT"), "once-store 2\n");
-    assertThatThrownBy(() -> new RocksStore(directory, LIMIT))
-        .hasMessageContaining("\"once-store 2\"");
+    Files.writeString(directory.resolve("FORMAT"), "once-store 3\n");
+    assertThatThrownBy(() -> new RocksStore(directory, LIMIT, Results.UNHEARD))
+        .hasMessageContaining("\"once-store 3\"");
   }
 
   @Test

@@ -42,6 +42,15 @@ public abstract class StoreContract {
   }
 
   @Test
+  void removesOnlyTheKeysThatAreNamed() throws IOException {
+    put(store(), SMALL, key("a"), key("b"));
+    store().remove(List.of(key("a"), key("c")));
+
+    assertThat(get(store(), key("a"))).isNull();
+    assertThat(get(store(), key("b"))).isEqualTo(SMALL);
+  }
+
+  @Test
   void showsNothingOfAnAbandonedUpload() throws IOException {
     try (Upload upload = store().put(List.of(key("a")), entry(SMALL))) {
       upload.add(Chunks.pack(SMALL));

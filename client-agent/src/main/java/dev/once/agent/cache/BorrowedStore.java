@@ -2,8 +2,9 @@ package dev.once.agent.cache;
 
 import dev.once.proto.v1.CacheOwnerGrpc;
 import dev.once.proto.v1.ClearRequest;
-import dev.once.server.grpc.GrpcStore;
+import dev.once.server.client.GrpcStore;
 import dev.once.server.store.Store;
+import dev.once.server.store.Threads;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
 import io.grpc.StatusException;

@@ -4,6 +4,8 @@ import dev.once.agent.inputs.FileDigests;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
+import dev.once.agent.os.RawText;
+import dev.once.agent.report.Counter;
 import dev.once.agent.report.Counters;
 import dev.once.agent.report.Journal;
 import dev.once.agent.settings.AutoPchMode;
@@ -11,12 +13,12 @@ import dev.once.agent.settings.Setting;
 import dev.once.agent.settings.Settings;
 import dev.once.agent.toolchain.Shelf;
 import dev.once.agent.toolchain.Toolchains;
+import dev.once.server.store.StoreEvents;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -36,7 +38,7 @@ public final class CacheDirectory implements AutoCloseable {
   private final LocalStore store;
   private final Journal journal;
   private final Toolchains toolchains;
-  private final Map<List<?>, Remote> remotes = new ConcurrentHashMap<>();
+  private final Map<RemoteSettings, Remote> remotes = new ConcurrentHashMap<>();
 
   CacheDirectory(String path, FileDigests digests) throws IOException {
     this.path = path;
@@ -51,7 +53,16 @@ public final class CacheDirectory implements AutoCloseable {
         new LocalStore(
             directory,
             FileChannel.open(
-                directory.resolve(LOCK), StandardOpenOption.CREATE, StandardOpenOption.WRITE));
+                directory.resolve(LOCK), StandardOpenOption.CREATE, StandardOpenOption.WRITE),
+            new StoreEvents() {
+              @Override
+              public void damaged(String message) {
+                journal.record(
+                    Counter.LOCAL_DAMAGE,
+                    RawText.fromUnicode(
+                        message.replace(directory.toString(), RawText.toUnicode(path))));
+              }
+            });
     lockIdentity = FileStatus.of(directory.resolve(LOCK).toString()).identity();
     toolchains = new Toolchains(new Shelf(directory.resolve("toolchains-1")), digests);
   }
@@ -92,16 +103,13 @@ public final class CacheDirectory implements AutoCloseable {
     store.open(
         settings.get(Setting.MAX_SIZE)
             - (settings.get(Setting.AUTO_PCH) == AutoPchMode.OFF ? 0 : pchBudget(settings)));
-    List<String> servers = settings.get(Setting.REMOTE);
-    Duration patience = settings.get(Setting.REMOTE_TIMEOUT);
+    RemoteSettings servers = RemoteSettings.of(settings);
     Optional<Remote> remote =
-        servers.isEmpty()
+        servers.urls().isEmpty()
             ? Optional.empty()
             : Optional.of(
-                remotes.computeIfAbsent(
-                    List.of(servers, patience),
-                    unused -> new Remote(servers, patience, store, journal)));
-    return new Tiers(store, remote, settings, journal);
+                remotes.computeIfAbsent(servers, unused -> new Remote(servers, store, journal)));
+    return new Tiers(store, remote, servers.restrictedArea(), settings, journal);
   }
 
   public void clear() throws IOException {
@@ -112,7 +120,7 @@ public final class CacheDirectory implements AutoCloseable {
   List<String> flush() throws InterruptedException {
     List<String> problems = new ArrayList<>();
     for (Remote remote : remotes.values()) {
-      remote.flush().ifPresent(problems::add);
+      problems.addAll(remote.flush());
     }
     return problems;
   }

@@ -5,6 +5,7 @@ import dev.once.proto.v1.ClearRequest;
 import dev.once.proto.v1.ClearResponse;
 import dev.once.server.grpc.CacheService;
 import dev.once.server.store.RocksStore;
+import dev.once.server.store.Threads;
 import io.grpc.InsecureServerCredentials;
 import io.grpc.Server;
 import io.grpc.Status;

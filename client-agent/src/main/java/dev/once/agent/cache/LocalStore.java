@@ -1,6 +1,9 @@
 package dev.once.agent.cache;
 
+import dev.once.server.client.Servers;
 import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.RefusedException;
+import dev.once.server.store.StoreEvents;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
@@ -22,6 +25,7 @@ final class LocalStore implements AutoCloseable {
 
   private final Path directory;
   private final FileChannel lockFile;
+  private final StoreEvents events;
   private @Nullable ClearableStore current;
   private @Nullable IOException failure;
   private long failedAt;
@@ -29,17 +33,20 @@ final class LocalStore implements AutoCloseable {
   /** Until a call's settings are known, nothing is evicted. */
   private long maxSize = Long.MAX_VALUE;
 
-  LocalStore(Path directory, FileChannel lockFile) {
+  LocalStore(Path directory, FileChannel lockFile, StoreEvents events) {
+    this.events = events;
     this.directory = directory;
     this.lockFile = lockFile;
   }
 
-  <T> T use(StoreAction<T> action) throws IOException {
+  <T> T use(Servers.Action<T> action) throws IOException {
     ClearableStore store = open();
     try {
       return action.apply(store.store());
     } catch (IOException e) {
-      if (e instanceof InvalidContentException || store instanceof OwnedStore) {
+      if (e instanceof InvalidContentException
+          || e instanceof RefusedException
+          || store instanceof OwnedStore) {
         throw e;
       }
       // The owner may have exited, leaving the directory to this agent or to another.
@@ -82,7 +89,9 @@ final class LocalStore implements AutoCloseable {
         LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(20))) {
       FileLock lock = lockFile.tryLock();
       try {
-        return lock != null ? new OwnedStore(directory, maxSize) : new BorrowedStore(directory);
+        return lock != null
+            ? new OwnedStore(directory, maxSize, events)
+            : new BorrowedStore(directory);
       } catch (IOException e) {
         if (lock != null) {
           lock.release();

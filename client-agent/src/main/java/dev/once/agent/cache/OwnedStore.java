@@ -2,6 +2,9 @@ package dev.once.agent.cache;
 
 import dev.once.server.store.RocksStore;
 import dev.once.server.store.Store;
+import dev.once.server.store.StoreEvents;
+import dev.once.server.store.StoreFormat;
+import dev.once.server.store.Threads;
 import java.io.IOException;
 import java.net.StandardProtocolFamily;
 import java.net.UnixDomainSocketAddress;
@@ -26,9 +29,10 @@ final class OwnedStore implements ClearableStore {
   private @Nullable ServerSocketChannel doorbell;
   private @Nullable GuestService guests;
 
-  OwnedStore(Path directory, long maxSize) throws IOException {
+  OwnedStore(Path directory, long maxSize, StoreEvents events) throws IOException {
     this.directory = directory;
-    store = new RocksStore(directory.resolve("store"), maxSize);
+    StoreFormat.discardIfGarbled(directory.resolve("store"));
+    store = new RocksStore(directory.resolve("store"), maxSize, events);
     try {
       Files.deleteIfExists(directory.resolve(DOORBELL));
       ServerSocketChannel bell = ServerSocketChannel.open(StandardProtocolFamily.UNIX);

@@ -3,12 +3,16 @@ package dev.once.agent.cache;
 import dev.once.agent.os.RawText;
 import dev.once.agent.report.Counter;
 import dev.once.agent.report.Journal;
+import dev.once.server.client.Endpoint;
+import dev.once.server.client.Servers;
+import dev.once.server.store.Area;
 import dev.once.server.store.Download;
-import dev.once.server.store.InvalidContentException;
 import dev.once.server.store.Key;
+import dev.once.server.store.RefusedException;
 import dev.once.server.store.Store;
+import dev.once.server.store.Threads;
+import dev.once.server.text.Printable;
 import java.io.IOException;
-import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -16,7 +20,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.stream.Collectors;
 
 /** The servers of one {@code remote} setting, and the uploads on their way to them. */
 final class Remote implements AutoCloseable {
@@ -25,7 +28,8 @@ final class Remote implements AutoCloseable {
   /** An upload waits as its keys alone; the content stays in the local store. */
   private static final int MAX_WAITING = 100_000;
 
-  private final List<Endpoint> endpoints = new ArrayList<>();
+  final Servers servers;
+
   private final LocalStore local;
   private final Journal journal;
   private final ExecutorService uploaders =
@@ -33,34 +37,34 @@ final class Remote implements AutoCloseable {
   private final Deque<List<Key>> waiting = new ArrayDeque<>();
   private int uploading;
 
-  Remote(List<String> urls, Duration patience, LocalStore local, Journal journal) {
+  /** Uploads that a server turned down since the last flush, and why it did the last. */
+  private int refused;
+
+  private String refusal = "";
+
+  Remote(RemoteSettings settings, LocalStore local, Journal journal) {
     this.local = local;
     this.journal = journal;
-    urls.forEach(url -> endpoints.add(new Endpoint(url, patience, this::resume)));
-  }
+    servers =
+        new Servers(
+            settings.urls(),
+            settings.credentials(),
+            settings.patience(),
+            new Servers.Listener() {
+              @Override
+              public void failed(String url, IOException cause) {
+                journal.record(
+                    cause instanceof RefusedException
+                        ? Counter.REMOTE_REFUSALS
+                        : Counter.REMOTE_ERRORS,
+                    RawText.fromUnicode(url + ": " + cause.getMessage()));
+              }
 
-  /** Acts on the first server that answers. Empty if none does, or if the content was bad. */
-  <T> Optional<T> use(StoreAction<T> action) {
-    for (Endpoint endpoint : endpoints) {
-      Optional<Store> store = endpoint.store();
-      if (store.isEmpty()) {
-        continue;
-      }
-      try {
-        return Optional.of(action.apply(store.get()));
-      } catch (IOException e) {
-        journal.record(Counter.REMOTE_ERRORS, RawText.fromUnicode(endpoint.describe(e)));
-        if (e instanceof InvalidContentException) {
-          break;
-        }
-        endpoint.trip(e);
-      }
-    }
-    return Optional.empty();
-  }
-
-  private boolean isReachable() {
-    return endpoints.stream().anyMatch(endpoint -> endpoint.failure().isEmpty());
+              @Override
+              public void recovered() {
+                resume();
+              }
+            });
   }
 
   /** Copies what the local store has under these keys, in the background. */
@@ -74,7 +78,7 @@ final class Remote implements AutoCloseable {
   private synchronized void resume() {
     while (uploading < UPLOAD_THREADS
         && !waiting.isEmpty()
-        && isReachable()
+        && servers.isReachable()
         && !uploaders.isShutdown()) {
       List<Key> keys = waiting.remove();
       uploading++;
@@ -83,14 +87,14 @@ final class Remote implements AutoCloseable {
   }
 
   private void send(List<Key> keys) {
-    boolean again = false;
     try {
-      again = use(server -> copy(keys, server)).isEmpty() && !isReachable();
+      if (servers.write(keys, server -> copy(keys, server))) {
+        journal.counters().increment(Counter.UPLOADS);
+      }
+    } catch (IOException e) {
+      giveUpOrPostpone(keys, e);
     } finally {
       synchronized (this) {
-        if (again) {
-          waiting.add(keys);
-        }
         uploading--;
         resume();
         notifyAll();
@@ -98,13 +102,21 @@ final class Remote implements AutoCloseable {
     }
   }
 
+  private synchronized void giveUpOrPostpone(List<Key> keys, IOException cause) {
+    if (Endpoint.isAnswer(cause)) {
+      refused++;
+      refusal = String.valueOf(cause.getMessage());
+    } else {
+      waiting.add(keys);
+    }
+  }
+
   private boolean copy(List<Key> keys, Store server) throws IOException {
     Optional<Download> found = local.use(store -> store.get(keys));
     if (found.isPresent()) {
       try (Download download = found.get()) {
-        server.copy(download, keys);
+        server.copy(download, Key.allIn(Area.DEFAULT, keys));
       }
-      journal.counters().increment(Counter.UPLOADS);
     }
     return found.isPresent();
   }
@@ -114,24 +126,33 @@ final class Remote implements AutoCloseable {
   }
 
   /** Waits for uploads, giving a server that was down one more try. Describes what is left. */
-  Optional<String> flush() throws InterruptedException {
+  List<String> flush() throws InterruptedException {
     if (awaitUploads() > 0) {
-      endpoints.forEach(Endpoint::retry);
+      servers.retry();
     }
     int left = awaitUploads();
-    String causes =
-        endpoints.stream()
-            .flatMap(endpoint -> endpoint.failure().stream())
-            .collect(Collectors.joining("; "));
-    return left == 0
-        ? Optional.empty()
-        : Optional.of(
-            (left == 1 ? "1 result is" : left + " results are") + " not uploaded: " + causes);
+    List<String> problems = new ArrayList<>();
+    if (left > 0) {
+      problems.add(notUploaded(left, String.join("; ", servers.failures())));
+    }
+    synchronized (this) {
+      if (refused > 0) {
+        problems.add(notUploaded(refused, refusal));
+      }
+      refused = 0;
+    }
+    return problems;
+  }
+
+  private static String notUploaded(int count, String cause) {
+    return (count == 1 ? "1 result is" : count + " results are")
+        + " not uploaded: "
+        + Printable.of(cause);
   }
 
   private synchronized int awaitUploads() throws InterruptedException {
     resume();
-    while (uploading > 0 && isReachable()) {
+    while (uploading > 0 && servers.isReachable()) {
       wait();
     }
     return waiting.size() + uploading;
@@ -140,6 +161,6 @@ final class Remote implements AutoCloseable {
   @Override
   public synchronized void close() {
     uploaders.shutdown();
-    endpoints.forEach(Endpoint::close);
+    servers.close();
   }
 }

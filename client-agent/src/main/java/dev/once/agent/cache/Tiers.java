@@ -7,14 +7,14 @@ import dev.once.agent.report.Journal;
 import dev.once.agent.settings.Setting;
 import dev.once.agent.settings.Settings;
 import dev.once.proto.v1.Entry;
-import dev.once.proto.v1.Output;
-import dev.once.proto.v1.Role;
+import dev.once.server.store.Area;
+import dev.once.server.store.Blobs;
 import dev.once.server.store.Chunks;
 import dev.once.server.store.Download;
-import dev.once.server.store.Entries;
+import dev.once.server.store.ForwardingDownload;
 import dev.once.server.store.Key;
+import dev.once.server.store.RefusedException;
 import dev.once.server.store.Store;
-import dev.once.server.store.Upload;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -37,12 +37,19 @@ public final class Tiers {
 
   private final LocalStore local;
   private final Optional<Remote> remote;
+  private final Area restricted;
   private final Settings settings;
   private final Journal journal;
 
-  Tiers(LocalStore local, Optional<Remote> remote, Settings settings, Journal journal) {
+  Tiers(
+      LocalStore local,
+      Optional<Remote> remote,
+      Area restricted,
+      Settings settings,
+      Journal journal) {
     this.local = local;
     this.remote = remote;
+    this.restricted = restricted;
     this.settings = settings;
     this.journal = journal;
   }
@@ -58,45 +65,66 @@ public final class Tiers {
 
   private Optional<Hit> fetchLocal(List<Key> keys, Reader reader, boolean fromRemote) {
     try {
-      return local.use(store -> read(store, keys, reader, fromRemote));
+      return local.use(
+          store -> readLocal(store, keys, download -> read(download, reader, fromRemote)));
     } catch (IOException e) {
       recordLocal(e);
       return Optional.empty();
     }
   }
 
+  private <T> Optional<T> readLocal(Store store, List<Key> keys, Download.Reader<T> reader)
+      throws IOException {
+    Optional<T> own = store.read(keys, reader);
+    return own.isPresent() || restricted.equals(Area.DEFAULT)
+        ? own
+        : store.read(Key.allIn(restricted, keys), reader);
+  }
+
+  private static Hit read(Download download, Reader reader, boolean remote) throws IOException {
+    Download seen =
+        new ForwardingDownload(download) {
+          @Override
+          public Key key() {
+            return super.key().in(Area.DEFAULT);
+          }
+        };
+    reader.read(seen);
+    return new Hit(seen.key(), seen.entry(), remote);
+  }
+
   private void recordLocal(IOException e) {
     journal.record(Counter.LOCAL_ERRORS, RawText.fromUnicode(String.valueOf(e.getMessage())));
   }
 
-  private Optional<Hit> fetchRemote(Remote servers, List<Key> keys, Reader reader) {
-    if (isReadOnly()) {
-      return servers.use(server -> read(server, keys, reader, true)).flatMap(hit -> hit);
+  private Optional<Hit> fetchRemote(Remote remote, List<Key> keys, Reader reader) {
+    if (!isReadOnly()) {
+      Optional<Optional<Key>> kept = remote.servers.read(keys, this::keepLocally);
+      if (kept.isEmpty() || kept.get().isPresent()) {
+        return kept.flatMap(key -> key).flatMap(key -> fetchLocal(List.of(key), reader, true));
+      }
     }
-    return servers
-        .use(server -> read(server, keys, this::keepLocally, true))
-        .flatMap(hit -> hit)
-        .flatMap(hit -> fetchLocal(List.of(hit.key()), reader, true));
+    return remote.servers.read(keys, download -> read(download, reader, true));
   }
 
-  private void keepLocally(Download download) throws IOException {
-    local.open().store().copy(download, List.of(download.key()));
-  }
-
-  private static Optional<Hit> read(Store store, List<Key> keys, Reader reader, boolean remote)
-      throws IOException {
-    Optional<Download> found = store.get(keys);
-    if (found.isEmpty()) {
+  /** Empty if the local store has no room, which is no fault of the server's. */
+  private Optional<Key> keepLocally(Download download) throws IOException {
+    Area area = download.entry().getOrigin().getRestricted() ? restricted : Area.DEFAULT;
+    try {
+      local.open().store().copy(download, List.of(download.key().in(area)));
+      return Optional.of(download.key());
+    } catch (RefusedException e) {
+      recordLocal(e);
       return Optional.empty();
-    }
-    try (Download download = found.get()) {
-      reader.read(download);
-      return Optional.of(new Hit(download.key(), download.entry(), remote));
     }
   }
 
   public boolean isReadOnly() {
     return settings.get(Setting.READ_ONLY);
+  }
+
+  private Optional<Remote> writableRemote() {
+    return remote.filter(unused -> !settings.get(Setting.REMOTE_READ_ONLY));
   }
 
   /** Stores locally now, and on the server in the background. */
@@ -109,8 +137,33 @@ public final class Tiers {
           writer.write(store, keys);
           return true;
         });
-    if (!settings.get(Setting.REMOTE_READ_ONLY)) {
-      remote.ifPresent(servers -> servers.upload(keys));
+    writableRemote().ifPresent(servers -> servers.upload(keys));
+  }
+
+  /** Deletes a result that has turned out wrong, wherever this call may write. */
+  public void discard(Key key) throws IOException {
+    if (isReadOnly()) {
+      return;
+    }
+    local.use(
+        store -> {
+          store.remove(List.of(key, key.in(restricted)));
+          return true;
+        });
+    try {
+      if (writableRemote().isPresent()) {
+        remote
+            .orElseThrow()
+            .servers
+            .write(
+                List.of(key),
+                server -> {
+                  server.remove(List.of(key));
+                  return true;
+                });
+      }
+    } catch (IOException e) {
+      // It has been logged, and the mismatch names the key for a purge.
     }
   }
 
@@ -121,19 +174,10 @@ public final class Tiers {
 
   /** Keeps a few bytes in the local store alone, even when results are not kept. */
   public void keepNote(Key key, ByteString note) {
-    byte[] bytes = note.toByteArray();
-    Entry entry =
-        Entry.newBuilder()
-            .addOutputs(
-                Output.newBuilder().setRole(Role.ROLE_PRIMARY).addChunks(Chunks.identify(bytes)))
-            .build();
     try {
       local.use(
           store -> {
-            try (Upload upload = store.put(List.of(key), entry)) {
-              upload.add(Chunks.pack(bytes));
-              upload.commit();
-            }
+            Blobs.put(store, key, note.toByteArray());
             return true;
           });
     } catch (IOException e) {
@@ -141,25 +185,35 @@ public final class Tiers {
     }
   }
 
+  /** Throws unless the local store takes a write. */
+  public void checkLocal() throws IOException {
+    local.use(
+        store -> {
+          Blobs.put(store, Key.of(new byte[Key.SIZE]), new byte[1]);
+          return true;
+        });
+  }
+
   public Optional<ByteString> note(Key key) {
     List<ByteString> note = new ArrayList<>();
-    fetchLocal(
-        List.of(key),
-        download ->
-            note.add(
-                ByteString.copyFrom(
-                    Chunks.unpack(Entries.chunks(download.entry()).get(0), download.nextChunk()))),
-        false);
+    fetchLocal(List.of(key), download -> note.add(Blobs.read(download, Chunks.MAX_SIZE)), false);
     return note.stream().findFirst();
   }
 
-  /** Makes a local entry available under another key too. */
+  /** Makes a local entry available under another key too, in the area that it is in. */
   public void alias(Key existing, Key alias) {
     try {
-      store(
-          List.of(alias),
-          (store, keys) ->
-              read(store, List.of(existing), download -> store.copy(download, keys), false));
+      local.use(
+          store ->
+              readLocal(
+                  store,
+                  List.of(existing),
+                  download -> {
+                    store(
+                        List.of(alias.in(download.key().area())),
+                        (target, keys) -> target.copy(download, keys));
+                    return true;
+                  }));
     } catch (IOException e) {
       recordLocal(e);
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.once.agent.os.RawText;
 import dev.once.server.ServerCommand;
+import dev.once.server.auth.TokenCommand;
 import java.io.IOException;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
@@ -24,10 +25,13 @@ import picocli.CommandLine.ScopeType;
       StatsCommand.class,
       FlushCommand.class,
       ConfigCommand.class,
+      DoctorCommand.class,
       ClearCommand.class,
       ScanCommand.class,
       AgentCommand.class,
       ServerCommand.class,
+      TokenCommand.class,
+      PurgeCommand.class,
       CommandLine.HelpCommand.class
     })
 public final class OnceCommand {

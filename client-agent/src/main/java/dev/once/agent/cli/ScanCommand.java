@@ -1,13 +1,8 @@
 package dev.once.agent.cli;
 
 import dev.once.agent.compile.ScanReport;
-import dev.once.agent.inputs.FileView;
-import dev.once.agent.launcher.Call;
-import dev.once.agent.os.PathNames;
-import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import dev.once.agent.report.Bypass;
-import dev.once.agent.toolchain.ProgramSearch;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -34,26 +29,22 @@ final class ScanCommand extends Subcommand {
   @Override
   public Integer call() throws IOException {
     Context context = context();
-    Context.Resident resident = context.requireResident();
+
     List<String> arguments =
         new ArrayList<>(
             context
                 .arguments()
                 .subList(context.arguments().size() - command.size(), context.arguments().size()));
-    String program = findCompiler(arguments.get(0));
-    arguments.set(0, program);
+    String name = arguments.get(0);
+    arguments.set(
+        0,
+        context
+            .findCompiler(name)
+            .orElseThrow(() -> new CommandFailure(RawText.printable(name) + " was not found")));
     arguments.add(1, "-E");
-    Call call =
-        new Call(
-            program,
-            arguments,
-            context.directory(),
-            context.environment(),
-            resident.call().terminal());
     ScanReport report;
     try {
-      report =
-          context.services().compiles().scan(call, context.settings(), resident.runner(), check);
+      report = context.scan(arguments, check);
     } catch (Bypass e) {
       throw new CommandFailure(
           "the command " + e.reason().description() + ": " + RawText.printable(e.detail()));
@@ -66,17 +57,5 @@ final class ScanCommand extends Subcommand {
         .ifPresent(cause -> warn("the scanner gave way to -E at " + RawText.printable(cause)));
     report.disagreement().ifPresent(cause -> warn(RawText.printable(cause)));
     return check && (report.abandoned().isPresent() || report.disagreement().isPresent()) ? 1 : 0;
-  }
-
-  private String findCompiler(String name) {
-    FileView files = new FileView(context().directory(), context().services().digests());
-    for (String path : ProgramSearch.matches(name, context().environment(), files)) {
-      if (RawFiles.realPath(files.absolute(path))
-          .filter(real -> !PathNames.baseName(real).equals("once"))
-          .isPresent()) {
-        return path;
-      }
-    }
-    throw new CommandFailure(RawText.printable(name) + " was not found");
   }
 }

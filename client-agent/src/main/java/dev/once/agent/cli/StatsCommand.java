@@ -6,6 +6,7 @@ import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.agent.report.Counter;
 import dev.once.agent.report.Counters;
+import dev.once.agent.report.Journal;
 import dev.once.agent.report.Reason;
 import dev.once.agent.settings.Setting;
 import java.io.IOException;
@@ -18,6 +19,16 @@ import picocli.CommandLine.Option;
 
 @Command(name = "stats", description = "Show what hit, what missed, and what could not be cached.")
 final class StatsCommand extends Subcommand {
+  /** The counts that are shown with their latest cause. */
+  private static final Map<Counter, String> FAULTS =
+      new EnumMap<>(
+          Map.of(
+              Counter.REMOTE_ERRORS, "Server errors",
+              Counter.REMOTE_REFUSALS, "Refused by the server",
+              Counter.LOCAL_ERRORS, "Local store errors",
+              Counter.LOCAL_DAMAGE, "Damage to the local store",
+              Counter.VERIFY_MISMATCHES, "Hits found wrong"));
+
   @Option(names = "--json", description = "Print one JSON object.")
   private boolean json;
 
@@ -27,7 +38,8 @@ final class StatsCommand extends Subcommand {
   @Override
   public Integer call() throws IOException {
     context().settings().messages().forEach(this::warn);
-    Counters counters = counters();
+    Journal journal = journal();
+    Counters counters = journal.counters();
     Map<Reason, Long> reasons = new EnumMap<>(Reason.class);
     for (Reason reason : Reason.values()) {
       if (counters.get(reason) > 0) {
@@ -36,9 +48,9 @@ final class StatsCommand extends Subcommand {
     }
     long uncacheable = reasons.values().stream().mapToLong(Long::longValue).sum();
     if (json) {
-      printJson(fields(counters, reasons, uncacheable));
+      printJson(fields(journal, reasons, uncacheable));
     } else {
-      printTable(counters, reasons, uncacheable);
+      printTable(journal, reasons, uncacheable);
     }
     if (zero) {
       counters.zero();
@@ -46,29 +58,37 @@ final class StatsCommand extends Subcommand {
     return 0;
   }
 
-  private Counters counters() {
+  private Journal journal() {
     try {
-      return context().cacheDirectory().journal().counters();
+      return context().cacheDirectory().journal();
     } catch (CommandFailure e) {
       warn(e.getMessage() + "; compiles run uncached");
-      return context().services().directories().homeless().counters();
+      return context().services().directories().homeless();
     }
   }
 
   private static Map<String, Object> fields(
-      Counters counters, Map<Reason, Long> reasons, long uncacheable) {
+      Journal journal, Map<Reason, Long> reasons, long uncacheable) {
     Map<String, Object> fields = new LinkedHashMap<>();
     for (Counter counter : Counter.values()) {
-      fields.put(counter.label(), counters.get(counter));
+      fields.put(counter.label(), journal.counters().get(counter));
     }
     Map<String, Long> byLabel = new LinkedHashMap<>();
     reasons.forEach((reason, count) -> byLabel.put(reason.label(), count));
     fields.put("uncacheable", uncacheable);
     fields.put("uncacheable_reasons", byLabel);
+    Map<String, String> causes = new LinkedHashMap<>();
+    FAULTS
+        .keySet()
+        .forEach(
+            counter ->
+                journal.latest(counter).ifPresent(cause -> causes.put(counter.label(), cause)));
+    fields.put("latest_causes", causes);
     return fields;
   }
 
-  private void printTable(Counters counters, Map<Reason, Long> reasons, long uncacheable) {
+  private void printTable(Journal journal, Map<Reason, Long> reasons, long uncacheable) {
+    Counters counters = journal.counters();
     long hits = counters.get(Counter.HITS);
     long cacheable = hits + counters.get(Counter.MISSES);
     row(
@@ -104,9 +124,12 @@ final class StatsCommand extends Subcommand {
     rowIfAny("Uploads", counters.get(Counter.UPLOADS));
     rowIfAny("Scans left to -E", counters.get(Counter.SCANS_ABANDONED));
     rowIfAny("Scans that -E corrected", counters.get(Counter.SCAN_DISAGREEMENTS));
-    rowIfAny("Server errors", counters.get(Counter.REMOTE_ERRORS));
-    rowIfAny("Local store errors", counters.get(Counter.LOCAL_ERRORS));
-    rowIfAny("Hits found wrong", counters.get(Counter.VERIFY_MISMATCHES));
+    FAULTS.forEach(
+        (counter, label) -> {
+          if (counters.get(counter) > 0) {
+            row(label, counters.get(counter), journal.latest(counter).orElse(""));
+          }
+        });
     String log = PathNames.resolve(context().settings().get(Setting.DIR), CacheDirectory.LOG);
     if (FileStatus.of(log).exists()) {
       out().println("Details are in " + RawText.printable(log));

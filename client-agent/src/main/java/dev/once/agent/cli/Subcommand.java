@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
+import picocli.CommandLine;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Spec;
 
@@ -22,6 +23,10 @@ abstract class Subcommand implements Callable<Integer> {
 
   final void warn(String message) {
     spec.commandLine().getErr().println("once: " + message);
+  }
+
+  final CommandLine.ParameterException misuse(String message) {
+    return new CommandLine.ParameterException(spec.commandLine(), message);
   }
 
   final void printJson(Object value) throws IOException {

@@ -84,7 +84,10 @@ record Keeper(
       if (!plan.isReproducible() || agrees(expected.get().entry(), result.entry())) {
         return;
       }
-      keys.add(expected.get().key());
+      // The right result may be bound more tightly than the wrong one's key is.
+      if (!keys.contains(expected.get().key())) {
+        tiers.discard(expected.get().key());
+      }
     }
     tiers.store(List.copyOf(keys), result::writeTo);
   }

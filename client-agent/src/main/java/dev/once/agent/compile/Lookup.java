@@ -39,6 +39,13 @@ final class Lookup {
     return held;
   }
 
+  /** Ends the call with a result, if there is one. */
+  boolean hits(KeySet keys, OutputPlan outputs, boolean preprocessed) {
+    Optional<Tiers.Hit> hit = stage(keys, outputs);
+    hit.ifPresent(found -> finish(found, outputs, preprocessed));
+    return hit.isPresent();
+  }
+
   /** Sends the launcher a result, if there is one. It takes effect with {@link #finish}. */
   Optional<Tiers.Hit> stage(KeySet keys, OutputPlan outputs) {
     if (!verifying) {

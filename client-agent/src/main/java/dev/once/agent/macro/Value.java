@@ -21,6 +21,10 @@ record Value(long bits, boolean unsigned) {
   }
 
   static Value ofNumber(String text) {
+    // Nearly every number in a header's conditions is a short decimal.
+    if (text.length() < 10 && (text.length() == 1 || text.charAt(0) != '0') && isDigits(text)) {
+      return new Value(Integer.parseInt(text), false);
+    }
     Matcher parts = INTEGER.matcher(text.toLowerCase(Locale.ROOT).replace("'", ""));
     try {
       if (parts.matches()) {
@@ -40,6 +44,15 @@ record Value(long bits, boolean unsigned) {
       // Too large, or has a digit that its base lacks.
     }
     throw new ScanAbandoned("not an integer: " + text);
+  }
+
+  private static boolean isDigits(String text) {
+    for (int i = 0; i < text.length(); i++) {
+      if (text.charAt(i) < '0' || text.charAt(i) > '9') {
+        return false;
+      }
+    }
+    return true;
   }
 
   static Value ofCharacter(String text, Dialect dialect) {

@@ -3,6 +3,8 @@ package dev.once.agent.os;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.once.server.text.Printable;
+
 /**
  * Arguments, variables, paths and source text are bytes in no known encoding. The agent holds them
  * in "raw" strings, where each char stands for one byte, and converts only for people.
@@ -28,13 +30,6 @@ public final class RawText {
 
   /** Unicode for a message or a log, with nothing that a terminal would act on. */
   public static String printable(String raw) {
-    StringBuilder text = new StringBuilder();
-    toUnicode(raw)
-        .codePoints()
-        .forEach(
-            c ->
-                text.append(
-                    Character.isISOControl(c) ? "\\x%02x".formatted(c) : Character.toString(c)));
-    return text.toString();
+    return Printable.of(toUnicode(raw));
   }
 }

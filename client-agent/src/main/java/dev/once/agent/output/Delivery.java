@@ -25,6 +25,9 @@ import java.util.Set;
 public final class Delivery {
   private static final int MAX_DEPFILE_CHUNKS = 64;
 
+  /** The launcher holds these in memory, and captures no more itself. */
+  private static final int MAX_STREAM_CHUNKS = 256;
+
   private Delivery() {}
 
   /** Nothing shows until the launcher is told to finish. */
@@ -65,6 +68,12 @@ public final class Delivery {
         || plan.destinations().entrySet().stream()
             .anyMatch(wanted -> wanted.getValue().required() && !roles.contains(wanted.getKey()))) {
       throw new InvalidContentException("the entry has other outputs than this compile");
+    }
+    for (Output output : entry.getOutputsList()) {
+      if ((output.getRole() == Role.ROLE_STDOUT || output.getRole() == Role.ROLE_STDERR)
+          && output.getChunksCount() > MAX_STREAM_CHUNKS) {
+        throw new InvalidContentException("the entry prints more than a stored compile can");
+      }
     }
     if (terminal.sharedWithStdout()
         && roles.contains(Role.ROLE_STDOUT)

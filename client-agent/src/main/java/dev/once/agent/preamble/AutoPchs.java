@@ -4,7 +4,6 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.CacheDirectory;
-import dev.once.agent.cache.Threads;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.inputs.FileDigests;
 import dev.once.agent.inputs.FileView;
@@ -27,6 +26,7 @@ import dev.once.server.store.Chunks;
 import dev.once.server.store.Download;
 import dev.once.server.store.Entries;
 import dev.once.server.store.Key;
+import dev.once.server.store.Threads;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
@@ -63,7 +63,6 @@ public final class AutoPchs implements AutoCloseable {
 
   private static final class History {
     int sightings;
-    boolean fetchTried;
 
     /** It is being made, or cannot be. */
     volatile boolean taken;
@@ -181,10 +180,7 @@ public final class AutoPchs implements AutoCloseable {
     }
     List<Key> unfetched = new ArrayList<>();
     for (Preamble choice : choices) {
-      History history = historyOf(choice);
-      history.sightings++;
-      if (!history.fetchTried) {
-        history.fetchTried = true;
+      if (historyOf(choice).sightings++ == 0) {
         unfetched.add(choice.key());
       }
     }

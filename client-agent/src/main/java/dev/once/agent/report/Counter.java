@@ -25,7 +25,10 @@ public enum Counter {
   AUTO_PCH_USES(15),
   /** Compiles that printed or failed with an automatic PCH, and were done again without. */
   AUTO_PCH_RETRIES(16),
-  AUTO_PCH_MILLIS_SAVED(17);
+  AUTO_PCH_MILLIS_SAVED(17),
+  /** Calls that a server turned down, as for want of a token. */
+  REMOTE_REFUSALS(18),
+  LOCAL_DAMAGE(19);
 
   final int slot;
 

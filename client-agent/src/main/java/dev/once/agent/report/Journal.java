@@ -1,5 +1,7 @@
 package dev.once.agent.report;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.once.agent.os.RawText;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -8,6 +10,7 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Counts events, and logs the details that a count cannot give. */
@@ -38,6 +41,24 @@ public final class Journal {
         && bypass.reason() != Reason.QUERY
         && bypass.reason() != Reason.DISABLED) {
       write(bypass.reason().label(), bypass.detail() + " (" + rawSubject + ")");
+    }
+  }
+
+  /** The details of the counter's last event, if it has counted one and the log still has it. */
+  public Optional<String> latest(Counter counter) {
+    if (log == null || counters.get(counter) == 0) {
+      return Optional.empty();
+    }
+    String label = counter.label() + ": ";
+    try {
+      return new String(Files.readAllBytes(log), UTF_8)
+          .lines()
+          .map(line -> line.substring(line.indexOf(' ') + 1))
+          .filter(event -> event.startsWith(label))
+          .reduce((earlier, later) -> later)
+          .map(event -> event.substring(label.length()));
+    } catch (IOException e) {
+      return Optional.empty();
     }
   }
 

@@ -9,10 +9,13 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Picks out the macro definitions that a unit may use, erring towards more. */
 public final class MacroUse {
+  private static final Pattern BETWEEN_WORDS = Pattern.compile("[^\\w$\\x80-\\xff]+");
+
   private final WordSet words = new WordSet();
   private final Set<String> used = new HashSet<>();
 
@@ -24,7 +27,7 @@ public final class MacroUse {
     // A pragma's macros are expanded only when it is compiled, and _Pragma hides them in a string.
     pragmas.forEach(
         pragma ->
-            Stream.of(pragma.text().split("[^\\w$\\x80-\\xff]+"))
+            Stream.of(BETWEEN_WORDS.split(pragma.text()))
                 .forEach(word -> use.words.add(word.hashCode())));
     closure.inclusions().stream()
         .map(Inclusion::content)

@@ -8,8 +8,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /** The output of the compiler's {@code -E}, split into line markers and the rest. */
 public final class PreprocessedText {
@@ -34,8 +32,6 @@ public final class PreprocessedText {
   public record Pragma(int offset, String text) {}
 
   private static final String PRAGMA = "#pragma ";
-  private static final Pattern MARKER =
-      Pattern.compile("# (\\d+) (\".*\")((?: \\d)*)", Pattern.UNIX_LINES);
 
   private final String code;
   private final List<Marker> markers = new ArrayList<>();
@@ -45,17 +41,24 @@ public final class PreprocessedText {
     String text = RawText.of(output);
     StringBuilder rest = new StringBuilder(text.length());
     Map<String, String> unquoted = new HashMap<>();
-    Matcher marker = MARKER.matcher(text);
     int copied = 0;
     for (int start = 0; start >= 0; start = nextHashLine(text, start)) {
       int end = text.indexOf('\n', start);
-      if (end >= 0 && marker.region(start, end).matches()) {
+      int nameStart = end < 0 ? -1 : nameStart(text, start);
+      int nameEnd = nameStart < 0 ? -1 : flagsStart(text, end);
+      if (nameEnd > nameStart + 1 && text.charAt(nameEnd - 1) == '"') {
         rest.append(text.substring(copied, start));
         copied = end + 1;
-        String file = unquoted.computeIfAbsent(marker.group(2), Escapes::content);
+        String file =
+            unquoted.computeIfAbsent(text.substring(nameStart, nameEnd), Escapes::content);
         // With -g, GCC notes the working directory in this way.
         if (!file.endsWith("//")) {
-          markers.add(new Marker(rest.length(), marker.group(1), file, marker.group(3)));
+          markers.add(
+              new Marker(
+                  rest.length(),
+                  text.substring(start + 2, nameStart - 1),
+                  file,
+                  text.substring(nameEnd, end)));
         }
       }
     }
@@ -67,6 +70,30 @@ public final class PreprocessedText {
               at, code.substring(at + PRAGMA.length(), end < 0 ? code.length() : end).strip()));
       at = Math.max(at, end);
     }
+  }
+
+  /** Where the quote is in a line that starts like {@code # 12 "}, or else -1. */
+  private static int nameStart(String text, int start) {
+    if (!text.startsWith("# ", start)) {
+      return -1;
+    }
+    int at = start + 2;
+    while (isDigit(text.charAt(at))) {
+      at++;
+    }
+    return at > start + 2 && text.startsWith(" \"", at) ? at + 1 : -1;
+  }
+
+  private static int flagsStart(String text, int end) {
+    int at = end;
+    while (isDigit(text.charAt(at - 1)) && text.charAt(at - 2) == ' ') {
+      at -= 2;
+    }
+    return at;
+  }
+
+  private static boolean isDigit(char c) {
+    return c >= '0' && c <= '9';
   }
 
   private static int nextHashLine(String text, int after) {

@@ -37,6 +37,29 @@ public final class Setting<T> {
           ValueType.SERVERS,
           "",
           "The server to share results through. Of several, the first that answers is used.");
+  public static final Setting<String> TOKEN =
+      new Setting<>(
+          "token", ValueType.SECRET, "", "The secret that the server admits this machine by.");
+  public static final Setting<String> NAMESPACE =
+      new Setting<>(
+          "namespace",
+          ValueType.NAME,
+          "",
+          "The part of the server to use. Unset, it is the token's.");
+  public static final Setting<String> TLS_CA =
+      new Setting<>(
+          "tls_ca",
+          ValueType.PATH,
+          "",
+          "The PEM file of the authority that signed the server's certificate. Unset, Java's authorities are trusted.");
+  public static final Setting<String> TLS_CERT =
+      new Setting<>(
+          "tls_cert",
+          ValueType.PATH,
+          "",
+          "A PEM certificate, for a server that requires one of its clients.");
+  public static final Setting<String> TLS_KEY =
+      new Setting<>("tls_key", ValueType.PATH, "", "Its private key.");
   public static final Setting<Duration> REMOTE_TIMEOUT =
       new Setting<>(
           "remote_timeout",
@@ -129,6 +152,14 @@ public final class Setting<T> {
 
   public String allowed() {
     return type.allowed();
+  }
+
+  /** A value as it may be shown: without a secret, or what an address has before an "@". */
+  String withoutSecret(String text) {
+    if (type.equals(ValueType.SECRET)) {
+      return text.isEmpty() ? "" : "(hidden)";
+    }
+    return type.equals(ValueType.SERVERS) ? text.replaceAll("[^/,]*@", "(hidden)@") : text;
   }
 
   ValueType<T> type() {

@@ -25,7 +25,7 @@ public final class Settings {
     return choice == null ? setting.defaultValue() : (T) choice.value();
   }
 
-  /** The raw spelling of the value. */
+  /** The raw spelling of the value, without any secret. */
   public String text(Setting<?> setting) {
     Choice choice = choices.get(setting);
     return choice == null ? setting.defaultText() : choice.text();

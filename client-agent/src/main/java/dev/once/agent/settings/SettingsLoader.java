@@ -109,12 +109,13 @@ public final class SettingsLoader {
       String text = setting.type().equals(ValueType.PATH) ? absolute(given, baseDirectory) : given;
       Optional<?> value = setting.type().parse(text);
       if (value.isPresent()) {
-        choices.putIfAbsent(setting, new Choice(value.get(), text, origin));
+        choices.putIfAbsent(setting, new Choice(value.get(), setting.withoutSecret(text), origin));
       } else {
         String where = origin.equals(setting.variable()) ? origin : origin + ": " + setting.name();
         errors.add(
             "%s is \"%s\", but must be %s"
-                .formatted(where, RawText.printable(text), setting.allowed()));
+                .formatted(
+                    where, RawText.printable(setting.withoutSecret(text)), setting.allowed()));
       }
     }
 

@@ -1,13 +1,15 @@
 package dev.once.agent.settings;
 
-import dev.once.server.store.ByteSize;
+import dev.once.server.auth.Names;
+import dev.once.server.client.Credentials;
+import dev.once.server.text.ByteSize;
+import dev.once.server.text.Durations;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -18,11 +20,19 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
       new ValueType<>("true or false (also 1, 0, yes, no, on, off)", ValueType::parseSwitch);
   static final ValueType<Double> SHARE =
       new ValueType<>("a number from 0 to 1, such as 0.01", ValueType::parseShare);
-  static final ValueType<Duration> DURATION =
+  static final ValueType<Duration> DURATION = new ValueType<>(Durations.ALLOWED, Durations::parse);
+  static final ValueType<String> SECRET =
       new ValueType<>(
-          "a whole number above 0 with ms, s, m or h, such as 30s", ValueType::parseDuration);
+          "a secret that once token add printed",
+          text ->
+              Optional.of(text.strip())
+                  .filter(Pattern.compile("[!-~]{0,1000}").asMatchPredicate()));
+  static final ValueType<String> NAME =
+      new ValueType<>(Names.ALLOWED, text -> Optional.of(text.strip()).filter(Names::isValid));
   static final ValueType<List<String>> SERVERS =
-      new ValueType<>("grpc://HOST:PORT, or several with commas between", ValueType::parseServers);
+      new ValueType<>(
+          "grpc://HOST:PORT or grpcs://HOST:PORT, or several with commas between",
+          ValueType::parseServers);
 
   static final ValueType<Long> SIZE = new ValueType<>(ByteSize.ALLOWED, ByteSize::parse);
   static final ValueType<AutoPchMode> AUTO_PCH =
@@ -35,9 +45,6 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
 
   private static final Pattern SHARE_FORM =
       Pattern.compile("(\\d+\\.?\\d*|\\.\\d+)([eE]-?\\d{1,2})?");
-  private static final Pattern DURATION_FORM = Pattern.compile("([1-9]\\d{0,5}) ?(ms|s|m|h)");
-  private static final Pattern SERVER_FORM =
-      Pattern.compile("(grpc://(?:\\[[0-9a-fA-F:.]+]|[\\w.-]+):([1-9]\\d{0,4}))/?");
 
   Optional<T> parse(String raw) {
     return parser.apply(raw);
@@ -58,27 +65,12 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
         .filter(share -> share <= 1);
   }
 
-  private static Optional<Duration> parseDuration(String text) {
-    Matcher parts = DURATION_FORM.matcher(text.strip());
-    if (!parts.matches()) {
-      return Optional.empty();
-    }
-    long amount = Long.parseLong(parts.group(1));
-    return Optional.of(
-        switch (parts.group(2)) {
-          case "ms" -> Duration.ofMillis(amount);
-          case "s" -> Duration.ofSeconds(amount);
-          case "m" -> Duration.ofMinutes(amount);
-          default -> Duration.ofHours(amount);
-        });
-  }
-
   private static Optional<List<String>> parseServers(String text) {
     List<String> servers = new ArrayList<>();
     for (String server : text.split(",", -1)) {
-      Matcher parts = SERVER_FORM.matcher(server.strip());
-      if (parts.matches() && Integer.parseInt(parts.group(2)) <= 0xffff) {
-        servers.add(parts.group(1));
+      Optional<String> url = Credentials.parseUrl(server);
+      if (url.isPresent()) {
+        servers.add(url.get());
       } else if (!server.isBlank()) {
         return Optional.empty();
       }

@@ -1,18 +1,23 @@
-package dev.once.server.grpc;
+package dev.once.server.client;
 
 import com.google.protobuf.ByteString;
 import dev.once.proto.v1.CacheGrpc;
+import dev.once.proto.v1.DescribeRequest;
+import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.GetRequest;
 import dev.once.proto.v1.GetResponse;
 import dev.once.proto.v1.PutRequest;
 import dev.once.proto.v1.PutResponse;
+import dev.once.proto.v1.RemoveRequest;
 import dev.once.server.store.Download;
 import dev.once.server.store.Entries;
 import dev.once.server.store.InvalidContentException;
 import dev.once.server.store.Key;
 import dev.once.server.store.Store;
 import dev.once.server.store.Upload;
+import dev.once.server.wire.Statuses;
+import dev.once.server.wire.Wire;
 import io.grpc.Channel;
 import io.grpc.Status;
 import io.grpc.StatusException;
@@ -46,7 +51,7 @@ public final class GrpcStore implements Store {
 
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
-    GetRequest request = GetRequest.newBuilder().addAllKeys(bytes(keys)).build();
+    GetRequest request = GetRequest.newBuilder().addAllKeys(Wire.bytes(keys)).build();
     BlockingClientCall<?, GetResponse> call = stub.get(request);
     GetResponse first = read(call);
     if (first == null) {
@@ -57,8 +62,11 @@ public final class GrpcStore implements Store {
       if (!request.getKeysList().contains(found.getKey())) {
         throw new InvalidContentException("the server answered for a key that was not asked for");
       }
+      if (found.hasChecksum()) {
+        Wire.check(found.getChecksum(), List.of(found.getKey()), found.getEntry());
+      }
       Entries.check(found.getEntry());
-      return Optional.of(new Reader(call, new Key(found.getKey()), found.getEntry()));
+      return Optional.of(new Incoming(call, new Key(found.getKey()), found.getEntry()));
     } catch (InvalidContentException e) {
       call.cancel("invalid answer", e);
       throw e;
@@ -69,13 +77,35 @@ public final class GrpcStore implements Store {
   public Upload put(List<Key> keys, Entry entry) throws IOException {
     Writer writer = new Writer(stub.put());
     PutRequest.Start.Builder start =
-        PutRequest.Start.newBuilder().addAllKeys(bytes(keys)).setEntry(entry);
+        PutRequest.Start.newBuilder().addAllKeys(Wire.bytes(keys)).setEntry(entry);
+    start.setChecksum(Wire.checksum(start.getKeysList(), entry));
     writer.write(PutRequest.newBuilder().setStart(start).build());
     return writer;
   }
 
-  private static List<ByteString> bytes(List<Key> keys) {
-    return keys.stream().map(Key::bytes).toList();
+  @Override
+  public void remove(List<Key> keys) throws IOException {
+    try {
+      hurried().remove(RemoveRequest.newBuilder().addAllKeys(Wire.bytes(keys)).build());
+    } catch (StatusException e) {
+      throw Statuses.toFailure(e);
+    }
+  }
+
+  /** A server of the first release has nothing to say. */
+  public DescribeResponse describe() throws IOException {
+    try {
+      return hurried().describe(DescribeRequest.getDefaultInstance());
+    } catch (StatusException e) {
+      if (e.getStatus().getCode() == Status.Code.UNIMPLEMENTED) {
+        return DescribeResponse.getDefaultInstance();
+      }
+      throw Statuses.toFailure(e);
+    }
+  }
+
+  private CacheGrpc.CacheBlockingV2Stub hurried() {
+    return stub.withDeadlineAfter(patienceMillis, TimeUnit.MILLISECONDS);
   }
 
   private <T> @Nullable T read(BlockingClientCall<?, T> call) throws IOException {
@@ -87,7 +117,7 @@ public final class GrpcStore implements Store {
     try {
       return step.run();
     } catch (StatusException e) {
-      throw describe(e.getStatus());
+      throw Statuses.toFailure(e);
     } catch (TimeoutException e) {
       call.cancel("no answer", e);
       throw new IOException("no answer within " + patienceMillis + " ms", e);
@@ -98,21 +128,12 @@ public final class GrpcStore implements Store {
     }
   }
 
-  private static IOException describe(Status status) {
-    Throwable cause = status.getCause();
-    String message = String.valueOf(cause == null ? status.getDescription() : cause.getMessage());
-    return switch (status.getCode()) {
-      case INVALID_ARGUMENT, DATA_LOSS -> new InvalidContentException(message);
-      default -> new IOException(status.getCode() + ": " + message);
-    };
-  }
-
-  private final class Reader implements Download {
+  private final class Incoming implements Download {
     private final BlockingClientCall<?, GetResponse> call;
     private final Key key;
     private final Entry entry;
 
-    Reader(BlockingClientCall<?, GetResponse> call, Key key, Entry entry) {
+    Incoming(BlockingClientCall<?, GetResponse> call, Key key, Entry entry) {
       this.call = call;
       this.key = key;
       this.entry = entry;
@@ -152,6 +173,8 @@ public final class GrpcStore implements Store {
 
     void write(PutRequest request) throws IOException {
       if (!attempt(call, () -> call.write(request, patienceMillis, TimeUnit.MILLISECONDS))) {
+        // Reading throws the server's reason.
+        read(call);
         throw new IOException("the server ended the upload early");
       }
     }

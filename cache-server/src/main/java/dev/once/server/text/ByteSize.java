@@ -1,4 +1,4 @@
-package dev.once.server.store;
+package dev.once.server.text;
 
 import java.util.Locale;
 import java.util.Optional;
@@ -23,5 +23,13 @@ public final class ByteSize {
     int shift = 20 + 10 * "MGT".indexOf(parts.group(2).toUpperCase(Locale.ROOT));
     return Optional.of((long) (Double.parseDouble(parts.group(1)) * (1L << shift)))
         .filter(size -> size >= MINIMUM);
+  }
+
+  public static String format(long bytes) {
+    int unit = Math.min(4, (Long.SIZE - 1 - Long.numberOfLeadingZeros(Math.max(1, bytes))) / 10);
+    return unit == 0
+        ? bytes + " B"
+        : String.format(
+            Locale.ROOT, "%.1f %ciB", bytes / Math.pow(1024, unit), "KMGT".charAt(unit - 1));
   }
 }

@@ -1,8 +1,8 @@
-package dev.once.agent.cache;
+package dev.once.server.store;
 
 import java.util.concurrent.ThreadFactory;
 
-/** Threads that never keep the agent from exiting. */
+/** Threads that never keep the process from exiting. */
 public final class Threads {
   /** The scanner's limits on nesting assume this much. */
   private static final long STACK_SIZE = 8 << 20;

@@ -1,0 +1,169 @@
+package dev.once.server;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.once.proto.v1.DescribeResponse;
+import dev.once.server.auth.Caller;
+import dev.once.server.auth.Gate;
+import dev.once.server.auth.Tokens;
+import dev.once.server.grpc.AdminService;
+import dev.once.server.grpc.Admission;
+import dev.once.server.grpc.CacheService;
+import dev.once.server.grpc.GrpcFront;
+import dev.once.server.http.HttpFront;
+import dev.once.server.http.Probes;
+import dev.once.server.metrics.Metrics;
+import dev.once.server.store.RocksStore;
+import dev.once.server.store.Store;
+import dev.once.server.store.TransferBudget;
+import dev.once.server.text.ByteSize;
+import dev.once.server.text.Log;
+import dev.once.server.text.SmallFiles;
+import io.grpc.ServerInterceptors;
+import io.grpc.ServerServiceDefinition;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** One running server: its store, and the fronts on it. */
+final class Node {
+  private static final Duration DRAIN_LIMIT = Duration.ofSeconds(10);
+
+  /** It fits the heap and the direct memory that the launcher gives a server. */
+  private static final long TRANSFER_BUDGET = 128 << 20;
+
+  private final ServerOptions options;
+  private final Log log;
+  private final Metrics metrics;
+  private final RocksStore disk;
+  private final GrpcFront grpc;
+  private final Optional<HttpFront> http;
+  private volatile boolean stopping;
+
+  Node(ServerOptions options, Log log) throws IOException {
+    this.options = options;
+    this.log = log;
+    metrics = new Metrics(log);
+    Gate gate = openGate();
+    if (options.tlsCertificate != null) {
+      // So that a bad file is not reported as a bad address.
+      options.tls().forServer();
+    }
+    disk = openStore(requireNonNull(options.directory));
+    metrics.watch(disk);
+    Store store = new TransferBudget(TRANSFER_BUDGET).limit(disk);
+    grpc = startGrpc(gate, store);
+    http = options.http == null ? Optional.empty() : Optional.of(startHttp(options.http));
+    log.info(
+        "serving %s, with %s of %s in use"
+            .formatted(
+                options.directory,
+                ByteSize.format(disk.fill().diskBytes()),
+                ByteSize.format(options.maxSize)));
+    if (disk.fill().limitBytes() < options.maxSize) {
+      log.warn(
+          "the disk has room for only "
+              + ByteSize.format(disk.fill().limitBytes())
+              + ", which is the limit for now");
+    }
+    if (options.tokens != null && options.tlsCertificate == null && !options.listen.isLoopback()) {
+      log.warn("without --tls-cert, tokens and results cross the network in the clear");
+    }
+  }
+
+  private Gate openGate() throws IOException {
+    if (options.tokens == null) {
+      return new Gate(Optional.empty());
+    }
+    Tokens tokens = new Tokens(options.tokens, log);
+    metrics.gauge(
+        "once_tokens_current",
+        "0 if the file of tokens has become unreadable.",
+        () -> tokens.isCurrent() ? 1 : 0);
+    return new Gate(Optional.of(tokens));
+  }
+
+  private RocksStore openStore(Path directory) throws IOException {
+    try {
+      RocksStore store = new RocksStore(directory, options.maxSize, metrics.storeEvents());
+      Optional.ofNullable(options.maxAge).ifPresent(store::setMaxAge);
+      return store;
+    } catch (IOException e) {
+      throw new IOException(
+          "cannot open the store in " + directory + ": " + SmallFiles.cause(e), e);
+    }
+  }
+
+  private GrpcFront startGrpc(Gate gate, Store store) throws IOException {
+    Store forAgents = metrics.meter(store, "once");
+    List<ServerServiceDefinition> services =
+        Stream.of(
+                new CacheService(() -> Admission.caller().view(forAgents, ""), this::describe),
+                new AdminService(gate, disk::purge, log))
+            .map(service -> ServerInterceptors.intercept(service, new Admission(gate)))
+            .toList();
+    try {
+      return new GrpcFront(
+          options.listen.socket(), options.tls(), services, options.stallTimeout, metrics);
+    } catch (IOException e) {
+      throw cannotListen(options.listen, e);
+    }
+  }
+
+  private DescribeResponse describe() {
+    Caller caller = Admission.caller();
+    return DescribeResponse.newBuilder()
+        .setTokenLabel(caller.label())
+        .setRole(caller.grant().label())
+        .setNamespace(caller.namespace())
+        .setScope(caller.scope())
+        .setWriteProblem(disk.writeProblem().orElse(""))
+        .build();
+  }
+
+  private HttpFront startHttp(ListenAddress address) throws IOException {
+    try {
+      return new HttpFront(
+          address.socket(), new Probes(() -> !stopping, metrics), options.stallTimeout, metrics);
+    } catch (IOException e) {
+      throw cannotListen(address, e);
+    }
+  }
+
+  private static IOException cannotListen(ListenAddress address, IOException e) {
+    Throwable cause = e.getCause() == null ? e : e.getCause();
+    return new IOException("cannot listen on " + address + ": " + cause.getMessage(), e);
+  }
+
+  /** The gRPC address comes last, and scripts wait for it. */
+  List<String> urls() {
+    List<String> urls = new ArrayList<>();
+    http.ifPresent(
+        front -> urls.add("http://" + requireNonNull(options.http).host() + ":" + front.port()));
+    urls.add(
+        (options.tlsCertificate == null ? "grpc://" : "grpcs://")
+            + options.listen.host()
+            + ":"
+            + grpc.port());
+    return urls;
+  }
+
+  void stop() {
+    stopping = true;
+    log.info("stopping, once the calls under way have ended");
+    try {
+      grpc.drain(DRAIN_LIMIT);
+      if (http.isPresent()) {
+        http.get().drain(DRAIN_LIMIT);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    disk.close();
+    log.info("stopped");
+  }
+}

@@ -1,0 +1,136 @@
+package dev.once.server;
+
+import dev.once.server.text.ByteSize;
+import dev.once.server.text.Durations;
+import dev.once.server.text.Printable;
+import dev.once.server.wire.Tls;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Option;
+
+/** The options of {@code once server}. Each is also a key of its TOML file. */
+@SuppressWarnings("NullAway.Init") // picocli fills the fields.
+final class ServerOptions {
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      description = "A TOML file of these options, such as max_size = \"200G\". Flags win over it.")
+  @Nullable Path config;
+
+  @Option(names = "--dir", paramLabel = "DIR", description = "Where the cache is kept. Required.")
+  @Nullable Path directory;
+
+  @Option(
+      names = "--listen",
+      paramLabel = "HOST:PORT",
+      defaultValue = "127.0.0.1:7878",
+      converter = ListenAddress.Converter.class,
+      description = "The gRPC address; port 0 picks a free one (default: ${DEFAULT-VALUE}).")
+  ListenAddress listen;
+
+  @Option(
+      names = "--http",
+      paramLabel = "HOST:PORT",
+      converter = ListenAddress.Converter.class,
+      description = "Also serve /healthz, /readyz and /metrics on this address.")
+  @Nullable ListenAddress http;
+
+  @Option(
+      names = "--max-size",
+      paramLabel = "SIZE",
+      defaultValue = "50G",
+      converter = SizeConverter.class,
+      description =
+          "The disk space to use; the least recently used results go first (default: ${DEFAULT-VALUE}).")
+  long maxSize;
+
+  @Option(
+      names = "--max-age",
+      paramLabel = "TIME",
+      converter = DurationConverter.class,
+      description = "Also evict what has gone unused for this long, such as 30d.")
+  @Nullable Duration maxAge;
+
+  @Option(
+      names = "--tokens",
+      paramLabel = "FILE",
+      description = "Admit only the tokens in this file; see once token.")
+  @Nullable Path tokens;
+
+  @Option(
+      names = "--allow-anonymous",
+      description =
+          "Listen beyond loopback without tokens. Anyone who can connect can read and replace results.")
+  boolean allowAnonymous;
+
+  @Option(
+      names = "--tls-cert",
+      paramLabel = "FILE",
+      description = "Use TLS, with this PEM certificate chain.")
+  @Nullable Path tlsCertificate;
+
+  @Option(names = "--tls-key", paramLabel = "FILE", description = "Its private key.")
+  @Nullable Path tlsKey;
+
+  @Option(
+      names = "--tls-client-ca",
+      paramLabel = "FILE",
+      description = "Require of clients a certificate that this authority signed.")
+  @Nullable Path tlsClientAuthority;
+
+  @Option(
+      names = "--stall-timeout",
+      paramLabel = "TIME",
+      defaultValue = "60s",
+      converter = DurationConverter.class,
+      description =
+          "Break off a transfer that stands still for this long (default: ${DEFAULT-VALUE}).")
+  Duration stallTimeout;
+
+  Tls tls() {
+    return new Tls(
+        Optional.ofNullable(tlsCertificate),
+        Optional.ofNullable(tlsKey),
+        Optional.ofNullable(tlsClientAuthority));
+  }
+
+  /** What is wrong with them together. */
+  Optional<String> findProblem() {
+    if (directory == null) {
+      return Optional.of("Missing required option: '--dir=DIR'");
+    } else if (!listen.isLoopback() && tokens == null && !allowAnonymous) {
+      return Optional.of(
+          "Anyone who reaches "
+              + listen
+              + " could replace results. Pass --tokens, or --allow-anonymous if the network is trusted.");
+    } else if (tokens != null && allowAnonymous) {
+      return Optional.of("--tokens and --allow-anonymous contradict each other.");
+    } else if ((tlsCertificate == null) != (tlsKey == null)
+        || (tlsClientAuthority != null && tlsKey == null)) {
+      return Optional.of("TLS needs both --tls-cert and --tls-key.");
+    }
+    return Optional.empty();
+  }
+
+  private static CommandLine.TypeConversionException mustBe(String text, String allowed) {
+    return new CommandLine.TypeConversionException(
+        "it is '" + Printable.of(text) + "', but must be " + allowed);
+  }
+
+  static final class SizeConverter implements CommandLine.ITypeConverter<Long> {
+    @Override
+    public Long convert(String text) {
+      return ByteSize.parse(text).orElseThrow(() -> mustBe(text, ByteSize.ALLOWED));
+    }
+  }
+
+  static final class DurationConverter implements CommandLine.ITypeConverter<Duration> {
+    @Override
+    public Duration convert(String text) {
+      return Durations.parse(text).orElseThrow(() -> mustBe(text, Durations.ALLOWED));
+    }
+  }
+}

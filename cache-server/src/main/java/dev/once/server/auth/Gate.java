@@ -1,0 +1,81 @@
+package dev.once.server.auth;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.once.server.store.RefusedException;
+import java.util.Base64;
+import java.util.List;
+import java.util.Optional;
+
+/** Turns a call's credentials into what it may do. */
+public final class Gate {
+  private final Optional<Tokens> tokens;
+
+  /** With no tokens, everyone may do everything. */
+  public Gate(Optional<Tokens> tokens) {
+    this.tokens = tokens;
+  }
+
+  /** Takes the values of the headers "authorization" and "once-namespace", or else empty text. */
+  public Caller admit(String authorization, String namespace) throws RefusedException {
+    if (!Names.isValid(namespace)) {
+      throw new RefusedException(
+          RefusedException.Kind.FORBIDDEN, "a namespace has " + Names.ALLOWED);
+    }
+    if (tokens.isEmpty()) {
+      return new Caller("", "", Grant.ADMIN, namespace, "");
+    }
+    String secret = secretIn(authorization);
+    if (secret.isEmpty()) {
+      throw unauthenticated("this server needs a token");
+    }
+    Token token =
+        tokens
+            .get()
+            .find(secret)
+            .orElseThrow(() -> unauthenticated("the token is not known to this server"));
+    if (token.revoked()) {
+      throw unauthenticated("the token " + token.id() + " has been revoked");
+    }
+    boolean mayChoose = token.grant() == Grant.ADMIN && token.namespace().isEmpty();
+    if (!mayChoose && !namespace.isEmpty() && !namespace.equals(token.namespace())) {
+      throw new RefusedException(
+          RefusedException.Kind.FORBIDDEN,
+          "the token " + token.id() + " is not for the namespace " + namespace);
+    }
+    return new Caller(
+        token.id(),
+        token.label(),
+        token.grant(),
+        mayChoose ? namespace : token.namespace(),
+        token.scope());
+  }
+
+  /** An id stands for itself, since its token may have been deleted from the file. */
+  public List<String> idsOf(String idOrLabel) {
+    List<String> ids =
+        tokens.stream().flatMap(known -> known.called(idOrLabel).stream()).map(Token::id).toList();
+    return ids.isEmpty() && idOrLabel.matches("[0-9a-f]{12}") ? List.of(idOrLabel) : ids;
+  }
+
+  /** With Basic credentials the secret is the password, and any user name will do. */
+  private static String secretIn(String authorization) {
+    String[] words = authorization.strip().split(" +", 2);
+    if (words.length == 2 && words[0].equalsIgnoreCase("Bearer")) {
+      return words[1];
+    }
+    if (words.length < 2 || !words[0].equalsIgnoreCase("Basic")) {
+      return "";
+    }
+    try {
+      String pair = new String(Base64.getDecoder().decode(words[1]), UTF_8);
+      return pair.substring(pair.indexOf(':') + 1);
+    } catch (IllegalArgumentException notBase64) {
+      return "";
+    }
+  }
+
+  private static RefusedException unauthenticated(String message) {
+    return new RefusedException(RefusedException.Kind.UNAUTHENTICATED, message);
+  }
+}

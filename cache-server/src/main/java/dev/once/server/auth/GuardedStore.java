@@ -1,0 +1,91 @@
+package dev.once.server.auth;
+
+import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.Origin;
+import dev.once.server.store.Area;
+import dev.once.server.store.Download;
+import dev.once.server.store.ForwardingDownload;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Key;
+import dev.once.server.store.Micros;
+import dev.once.server.store.Store;
+import dev.once.server.store.Upload;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** Holds a caller to its role, its namespace and its scope. */
+final class GuardedStore implements Store {
+  private final Store store;
+  private final Caller caller;
+  private final Area own;
+
+  /** A scope's own entries come first, so that it sees what it has replaced. */
+  private final List<Area> readable;
+
+  GuardedStore(Store store, Caller caller, String space) {
+    this.store = store;
+    this.caller = caller;
+    own = new Area(space, caller.namespace(), caller.scope());
+    readable = Stream.of(own, new Area(space, caller.namespace(), "")).distinct().toList();
+  }
+
+  @Override
+  public Optional<Download> get(List<Key> keys) throws IOException {
+    check(keys);
+    return store
+        .get(keys.stream().flatMap(key -> readable.stream().map(key::in)).toList())
+        .map(Seen::new);
+  }
+
+  @Override
+  public Upload put(List<Key> keys, Entry entry) throws IOException {
+    caller.require(Grant.WRITE);
+    check(keys);
+    Origin.Builder origin =
+        Origin.newBuilder().setWrittenMicros(Micros.now()).setWriter(caller.id());
+    return store.put(Key.allIn(own, keys), entry.toBuilder().setOrigin(origin).build());
+  }
+
+  @Override
+  public void remove(List<Key> keys) throws IOException {
+    caller.require(Grant.WRITE);
+    check(keys);
+    store.remove(Key.allIn(own, keys));
+  }
+
+  private static void check(List<Key> keys) throws InvalidContentException {
+    if (keys.size() > Key.MAX_PER_CALL) {
+      throw new InvalidContentException("a call names at most " + Key.MAX_PER_CALL + " keys");
+    }
+    for (Key key : keys) {
+      if (key.bytes().size() != Key.SIZE) {
+        throw new InvalidContentException(
+            "a key has " + Key.SIZE + " bytes, not " + key.bytes().size());
+      }
+    }
+  }
+
+  /** A download under the key that was asked for, which does not say who wrote it. */
+  private static final class Seen extends ForwardingDownload {
+    Seen(Download download) {
+      super(download);
+    }
+
+    @Override
+    public Key key() {
+      return super.key().in(Area.DEFAULT);
+    }
+
+    @Override
+    public Entry entry() {
+      Area area = super.key().area();
+      Entry.Builder entry = super.entry().toBuilder().clearOrigin();
+      if (!area.namespace().isEmpty() || !area.scope().isEmpty()) {
+        entry.setOrigin(Origin.newBuilder().setRestricted(true));
+      }
+      return entry.build();
+    }
+  }
+}

@@ -1,0 +1,86 @@
+package dev.once.server.grpc;
+
+import dev.once.proto.v1.AdminGrpc;
+import dev.once.proto.v1.PurgeRequest;
+import dev.once.proto.v1.PurgeResponse;
+import dev.once.proto.v1.PurgeRule;
+import dev.once.server.auth.Caller;
+import dev.once.server.auth.Gate;
+import dev.once.server.auth.Grant;
+import dev.once.server.auth.Names;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Key;
+import dev.once.server.store.Micros;
+import dev.once.server.store.Purge;
+import dev.once.server.text.Log;
+import dev.once.server.wire.Statuses;
+import io.grpc.stub.StreamObserver;
+import java.io.IOException;
+import java.util.List;
+
+/** Serves {@code once.v1.Admin}. */
+public final class AdminService extends AdminGrpc.AdminImplBase {
+  /** Carries a purge out, and returns the number of entries. */
+  public interface Purger {
+    long purge(Purge purge) throws IOException;
+  }
+
+  private final Gate gate;
+  private final Purger purger;
+  private final Log log;
+
+  public AdminService(Gate gate, Purger purger, Log log) {
+    this.gate = gate;
+    this.purger = purger;
+    this.log = log;
+  }
+
+  @Override
+  public void purge(PurgeRequest request, StreamObserver<PurgeResponse> response) {
+    Statuses.answer(
+        response,
+        () -> {
+          Caller caller = Admission.caller();
+          caller.require(Grant.ADMIN);
+          PurgeRule rule =
+              ruleFor(request)
+                  .setNamespace(caller.namespace())
+                  .setUntilMicros(Micros.now())
+                  .build();
+          long count = purger.purge(new Purge(rule));
+          log.info(
+              "purged %d entries of %s%s"
+                  .formatted(
+                      count,
+                      describe(rule),
+                      caller.id().isEmpty() ? "" : ", for the token " + caller.id()));
+          return PurgeResponse.newBuilder().setEntries(count).build();
+        });
+  }
+
+  private PurgeRule.Builder ruleFor(PurgeRequest request) throws InvalidContentException {
+    if (request.getKey().size() == Key.SIZE) {
+      return PurgeRule.newBuilder().setDigest(request.getKey());
+    }
+    if (!request.getScope().isEmpty() && Names.isValid(request.getScope())) {
+      return PurgeRule.newBuilder().setScope(request.getScope());
+    }
+    List<String> writers = gate.idsOf(request.getToken());
+    if (writers.isEmpty()) {
+      throw new InvalidContentException(
+          request.hasToken()
+              ? "no token has that id or label"
+              : "a purge names a key of 32 bytes, a token, or a scope of " + Names.ALLOWED);
+    }
+    return PurgeRule.newBuilder().addAllWriters(writers);
+  }
+
+  private static String describe(PurgeRule rule) {
+    if (!rule.getDigest().isEmpty()) {
+      return "the key " + new Key(rule.getDigest());
+    }
+    return rule.getScope().isEmpty()
+        ? "the token " + String.join(", ", rule.getWritersList())
+        : "the scope " + rule.getScope();
+  }
+}

@@ -1,0 +1,37 @@
+package dev.once.server.http;
+
+import dev.once.server.metrics.Metrics;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.io.IOException;
+import java.util.function.BooleanSupplier;
+
+/** The routes for monitors. They need no token, and show nothing of what is stored. */
+public final class Probes implements Route {
+  private final BooleanSupplier ready;
+  private final Metrics metrics;
+
+  public Probes(BooleanSupplier ready, Metrics metrics) {
+    this.ready = ready;
+    this.metrics = metrics;
+  }
+
+  @Override
+  public void serve(Exchange exchange) throws IOException {
+    switch (exchange.path()) {
+      case "/healthz" -> answer(exchange, HttpResponseStatus.OK);
+      case "/readyz" ->
+          answer(
+              exchange,
+              ready.getAsBoolean()
+                  ? HttpResponseStatus.OK
+                  : HttpResponseStatus.SERVICE_UNAVAILABLE);
+      case "/metrics" ->
+          exchange.answer(HttpResponseStatus.OK, Metrics.CONTENT_TYPE, metrics.scrape());
+      default -> answer(exchange, HttpResponseStatus.NOT_FOUND);
+    }
+  }
+
+  private static void answer(Exchange exchange, HttpResponseStatus status) throws IOException {
+    exchange.answer(status, status.reasonPhrase());
+  }
+}

@@ -1,0 +1,103 @@
+package dev.once.server.metrics;
+
+import com.google.protobuf.ByteString;
+import dev.once.proto.v1.Entry;
+import dev.once.server.store.Download;
+import dev.once.server.store.ForwardingDownload;
+import dev.once.server.store.ForwardingUpload;
+import dev.once.server.store.Key;
+import dev.once.server.store.Store;
+import dev.once.server.store.Upload;
+import io.prometheus.metrics.core.datapoints.CounterDataPoint;
+import io.prometheus.metrics.core.datapoints.DistributionDataPoint;
+import io.prometheus.metrics.core.datapoints.Timer;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+
+/** Counts and times one front's use of a store. */
+final class MeteredStore implements Store {
+  private final Store store;
+  private final CounterDataPoint hits;
+  private final CounterDataPoint misses;
+  private final CounterDataPoint stored;
+  private final CounterDataPoint notStored;
+  private final CounterDataPoint sent;
+  private final CounterDataPoint received;
+  private final DistributionDataPoint reads;
+  private final DistributionDataPoint writes;
+
+  MeteredStore(Store store, Metrics metrics, String front) {
+    this.store = store;
+    hits = metrics.requests.labelValues(front, "hit");
+    misses = metrics.requests.labelValues(front, "miss");
+    stored = metrics.requests.labelValues(front, "stored");
+    notStored = metrics.requests.labelValues(front, "not_stored");
+    sent = metrics.bytes.labelValues(front, "sent");
+    received = metrics.bytes.labelValues(front, "received");
+    reads = metrics.seconds.labelValues(front, "read");
+    writes = metrics.seconds.labelValues(front, "write");
+  }
+
+  @Override
+  public Optional<Download> get(List<Key> keys) throws IOException {
+    Timer timer = reads.startTimer();
+    Optional<Download> found = store.get(keys);
+    if (found.isEmpty()) {
+      // A client's probe names no key.
+      if (!keys.isEmpty()) {
+        misses.inc();
+        timer.close();
+      }
+      return found;
+    }
+    hits.inc();
+    return Optional.of(
+        new ForwardingDownload(found.get()) {
+          @Override
+          public ByteString nextChunk() throws IOException {
+            ByteString chunk = super.nextChunk();
+            sent.inc(chunk.size());
+            return chunk;
+          }
+
+          @Override
+          public void close() {
+            timer.close();
+            super.close();
+          }
+        });
+  }
+
+  @Override
+  public Upload put(List<Key> keys, Entry entry) throws IOException {
+    Timer timer = writes.startTimer();
+    return new ForwardingUpload(store.put(keys, entry)) {
+      private boolean committed;
+
+      @Override
+      public void add(ByteString chunk) throws IOException {
+        received.inc(chunk.size());
+        super.add(chunk);
+      }
+
+      @Override
+      public void commit() throws IOException {
+        super.commit();
+        committed = true;
+      }
+
+      @Override
+      public void close() {
+        (committed ? stored : notStored).inc();
+        timer.close();
+        super.close();
+      }
+    };
+  }
+
+  @Override
+  public void remove(List<Key> keys) throws IOException {
+    store.remove(keys);
+  }
+}

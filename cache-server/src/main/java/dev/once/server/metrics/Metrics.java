@@ -1,0 +1,143 @@
+package dev.once.server.metrics;
+
+import dev.once.server.store.RefusedException;
+import dev.once.server.store.RocksStore;
+import dev.once.server.store.Store;
+import dev.once.server.store.StoreEvents;
+import dev.once.server.text.Log;
+import io.prometheus.metrics.core.metrics.Counter;
+import io.prometheus.metrics.core.metrics.GaugeWithCallback;
+import io.prometheus.metrics.core.metrics.Histogram;
+import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
+import io.prometheus.metrics.model.registry.PrometheusRegistry;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.function.DoubleSupplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** One server's metrics. No label comes from a client, so their number is fixed. */
+public final class Metrics {
+  public static final String CONTENT_TYPE = PrometheusTextFormatWriter.CONTENT_TYPE;
+
+  private final PrometheusRegistry registry = new PrometheusRegistry();
+
+  final Counter requests =
+      counter("once_requests_total", "Reads and writes, by how they ended.", "front", "outcome");
+  final Counter bytes =
+      counter("once_transferred_bytes_total", "Compressed content.", "front", "direction");
+  final Histogram seconds =
+      Histogram.builder()
+          .name("once_request_duration_seconds")
+          .help("From the start of a read or a write to its end.")
+          .labelNames("front", "operation")
+          .classicOnly()
+          .classicUpperBounds(
+              0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60)
+          .withoutExemplars()
+          .register(registry);
+
+  private final Counter refusals =
+      counter("once_refusals_total", "Calls and connections that were turned away.", "reason");
+  private final Counter evictions = counter("once_evictions_total", "Entries evicted.");
+  private final Counter damage =
+      counter("once_damage_total", "Times that damage was found on disk.");
+  private final Histogram evictedAge =
+      Histogram.builder()
+          .name("once_evicted_age_seconds")
+          .help("How long evicted entries had gone unused.")
+          .classicOnly()
+          .classicUpperBounds(60, 600, 3600, 21_600, 86_400, 259_200, 604_800, 2_592_000)
+          .withoutExemplars()
+          .register(registry);
+
+  private final Log log;
+
+  public Metrics(Log log) {
+    this.log = log;
+    Stream.of(RefusedException.Kind.values())
+        .forEach(kind -> refusals.initLabelValues(label(kind)));
+  }
+
+  private Counter counter(String name, String help, String... labels) {
+    return Counter.builder()
+        .name(name)
+        .help(help)
+        .labelNames(labels)
+        .withoutExemplars()
+        .register(registry);
+  }
+
+  public void gauge(String name, String help, DoubleSupplier value) {
+    GaugeWithCallback.builder()
+        .name(name)
+        .help(help)
+        .callback(sample -> sample.call(value.getAsDouble()))
+        .register(registry);
+  }
+
+  public void watch(RocksStore store) {
+    gauge(
+        "once_disk_bytes",
+        "The size of the store's files, garbage included.",
+        () -> store.fill().diskBytes());
+    gauge("once_live_bytes", "The size of what the store holds.", () -> store.fill().liveBytes());
+    gauge(
+        "once_limit_bytes",
+        "The size limit, or less if the disk is too small.",
+        () -> store.fill().limitBytes());
+    gauge(
+        "once_writable",
+        "1 if the store takes writes.",
+        () -> store.writeProblem().isEmpty() ? 1 : 0);
+  }
+
+  /** The store, with its use counted for a front. */
+  public Store meter(Store store, String front) {
+    return new MeteredStore(store, this, front);
+  }
+
+  /** Counts it, and logs it now and then. */
+  public void refused(RefusedException refusal, @Nullable SocketAddress client) {
+    refusals.labelValues(label(refusal.kind())).inc();
+    String from =
+        client instanceof InetSocketAddress address ? address.getHostString() : "a client";
+    log.warnSparingly(label(refusal.kind()), "refused " + from + ": " + refusal.getMessage());
+  }
+
+  private static String label(RefusedException.Kind kind) {
+    return kind.name().toLowerCase(Locale.ROOT);
+  }
+
+  /** Counts and logs what a store does by itself. */
+  public StoreEvents storeEvents() {
+    return new StoreEvents() {
+      @Override
+      public void evicted(Duration unused) {
+        evictions.inc();
+        evictedAge.observe(unused.toMillis() / 1000.0);
+      }
+
+      @Override
+      public void damaged(String message) {
+        damage.inc();
+        log.warn(message);
+      }
+
+      @Override
+      public void notice(String message) {
+        log.warn(message);
+      }
+    };
+  }
+
+  public byte[] scrape() throws IOException {
+    ByteArrayOutputStream text = new ByteArrayOutputStream();
+    PrometheusTextFormatWriter.create().write(text, registry.scrape());
+    return text.toByteArray();
+  }
+}

@@ -1,0 +1,30 @@
+package dev.once.server.store;
+
+import java.io.IOException;
+
+/** A store that works, but will not do what it was asked. */
+public final class RefusedException extends IOException {
+  private static final long serialVersionUID = 1;
+
+  /** Why not. */
+  public enum Kind {
+    /** No valid token was given. */
+    UNAUTHENTICATED,
+    FORBIDDEN,
+    /** The disk has no room. */
+    FULL,
+    /** It is worth trying again soon. */
+    BUSY
+  }
+
+  private final Kind kind;
+
+  public RefusedException(Kind kind, String message) {
+    super(message);
+    this.kind = kind;
+  }
+
+  public Kind kind() {
+    return kind;
+  }
+}

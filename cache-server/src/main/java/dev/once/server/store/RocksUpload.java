@@ -1,0 +1,79 @@
+package dev.once.server.store;
+
+import com.google.protobuf.ByteString;
+import dev.once.proto.v1.ChunkId;
+import dev.once.proto.v1.Entry;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+
+/** One upload into a {@link RocksStore}. */
+final class RocksUpload implements Upload {
+  /** Up to this much waits in memory, so that most uploads take a single write. */
+  private static final int MAX_UNWRITTEN = 256 << 10;
+
+  private final Arrivals arrivals;
+  private final Space space;
+  private final List<Key> keys;
+  private final Entry entry;
+  private final long lastUse;
+  private final Iterator<ChunkId> remaining;
+  private final Map<Item, ByteString> unwritten = new HashMap<>();
+  private final List<Item> held = new ArrayList<>();
+  private long size;
+
+  RocksUpload(Arrivals arrivals, Space space, List<Key> keys, Entry entry, long lastUse) {
+    this.arrivals = arrivals;
+    this.space = space;
+    this.keys = keys;
+    this.entry = entry;
+    this.lastUse = lastUse;
+    remaining = Entries.chunks(entry).iterator();
+  }
+
+  @Override
+  public void add(ByteString chunk) throws IOException {
+    if (!remaining.hasNext()) {
+      throw new InvalidContentException("more chunks were sent than the entry names");
+    }
+    ChunkId id = remaining.next();
+    Chunks.unpack(id, chunk);
+    size += chunk.size();
+    // Its first chunks would be evicted to make room for its last.
+    if (size > space.limit() / 2) {
+      throw new InvalidContentException("the result is larger than half of the cache");
+    }
+    space.claim(chunk.size() + Ledger.OVERHEAD);
+    if (size <= MAX_UNWRITTEN) {
+      unwritten.put(Item.of(id), chunk);
+    } else {
+      held.add(Item.of(id));
+      arrivals.hold(this, Item.of(id), chunk, lastUse);
+    }
+  }
+
+  @Override
+  public void commit() throws IOException {
+    if (remaining.hasNext()) {
+      throw new InvalidContentException("fewer chunks were sent than the entry names");
+    }
+    space.claim((long) keys.size() * (entry.getSerializedSize() + Ledger.OVERHEAD));
+    arrivals.commit(keys, entry, unwritten, lastUse);
+    held.clear();
+  }
+
+  @Override
+  public void close() {
+    try {
+      if (!held.isEmpty()) {
+        arrivals.abandon(this, held);
+      }
+    } catch (IOException e) {
+      // The chunks are still marked, and are swept when the database is next opened.
+    }
+    held.clear();
+  }
+}

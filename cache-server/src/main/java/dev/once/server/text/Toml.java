@@ -1,0 +1,66 @@
+package dev.once.server.text;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JacksonException;
+import com.fasterxml.jackson.core.JsonLocation;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.dataformat.toml.TomlMapper;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.StringJoiner;
+
+/** Reads TOML as editors save it. Errors never quote the file, which may hold a secret. */
+public final class Toml {
+  private Toml() {}
+
+  /** Errors start with the file's name. */
+  public static JsonNode read(Path file, int maxSize) throws IOException {
+    byte[] content = SmallFiles.read(file, maxSize);
+    try {
+      return parse(content);
+    } catch (IOException e) {
+      throw new IOException(file + ": " + e.getMessage(), e);
+    }
+  }
+
+  public static JsonNode parse(byte[] content) throws IOException {
+    try {
+      return new TomlMapper().readTree(decode(content));
+    } catch (JacksonException e) {
+      JsonLocation at = e.getLocation();
+      throw new IOException(
+          (at == null ? "" : "line " + at.getLineNr() + ": ")
+              + "not valid TOML: "
+              + e.getOriginalMessage(),
+          e);
+    } catch (CharacterCodingException e) {
+      throw new IOException("not UTF-8 text; save it as UTF-8", e);
+    }
+  }
+
+  /** TOML is UTF-8, but Windows editors add a byte-order mark or save UTF-16. */
+  private static String decode(byte[] content) throws CharacterCodingException {
+    String start = new String(Arrays.copyOf(content, 2), ISO_8859_1);
+    Charset charset =
+        start.equals("\377\376") || start.equals("\376\377") ? StandardCharsets.UTF_16 : UTF_8;
+    String text = charset.newDecoder().decode(ByteBuffer.wrap(content)).toString();
+    return text.startsWith("\uFEFF") ? text.substring(1) : text;
+  }
+
+  /** A value as it would be given on a command line: an array is joined with commas. */
+  public static String text(JsonNode value) {
+    if (!value.isArray()) {
+      return value.isValueNode() ? value.asText() : value.toString();
+    }
+    StringJoiner items = new StringJoiner(",");
+    value.forEach(item -> items.add(text(item)));
+    return items.toString();
+  }
+}

@@ -1,0 +1,173 @@
+package dev.once.agent.cli;
+
+import dev.once.agent.cache.CacheDirectory;
+import dev.once.agent.compile.ScanReport;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawText;
+import dev.once.agent.report.Bypass;
+import dev.once.agent.report.Counter;
+import dev.once.agent.settings.Setting;
+import dev.once.agent.settings.Settings;
+import dev.once.server.text.ByteSize;
+import dev.once.server.text.SmallFiles;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/** What {@code once doctor} checks on this machine. */
+final class LocalChecks {
+  private static final List<String> USUAL_COMPILERS = List.of("gcc", "g++", "clang", "clang++");
+  private static final String SAMPLE = "doctor.c";
+
+  private final Context context;
+  private final Settings settings;
+  private final List<Finding> findings = new ArrayList<>();
+
+  LocalChecks(Context context) {
+    this.context = context;
+    settings = context.settings();
+  }
+
+  List<Finding> run(List<String> compilers) {
+    checkSettings();
+    if (context.resident().isEmpty()) {
+      findings.add(
+          Finding.problem(
+              "agent",
+              "it does not start, so compiles run uncached",
+              "See that Java 17 or later may take 200 MB and bind a Unix socket; once agent start says more."));
+      return findings;
+    }
+    findings.add(
+        Finding.ok(
+            "agent",
+            "pid %d, version %s, Java %s"
+                .formatted(
+                    ProcessHandle.current().pid(),
+                    OnceCommand.version(),
+                    Runtime.version().feature())));
+    checkDirectory().ifPresent(directory -> checkCompilers(compilers, directory));
+    return findings;
+  }
+
+  private void checkSettings() {
+    for (String message : settings.messages()) {
+      boolean fatal = settings.errors().contains(message);
+      findings.add(
+          new Finding(
+              fatal ? Finding.Level.PROBLEM : Finding.Level.WARNING,
+              "settings",
+              message,
+              fatal
+                  ? "Correct it. Until then compiles run uncached."
+                  : "Correct it or take it out."));
+    }
+    if (settings.get(Setting.DISABLE)) {
+      findings.add(
+          Finding.warning(
+              "settings",
+              "caching is disabled by " + settings.origin(Setting.DISABLE),
+              "Unset it."));
+    }
+  }
+
+  private Optional<CacheDirectory> checkDirectory() {
+    String path = RawText.toUnicode(settings.get(Setting.DIR));
+    try {
+      CacheDirectory directory = context.services().directories().get(settings.get(Setting.DIR));
+      directory.tiers(settings).checkLocal();
+      Files.writeString(directory.path().resolve(SAMPLE), "#include <stddef.h>\n");
+      findings.add(
+          Finding.ok(
+              "cache",
+              "%s, limited to %s"
+                  .formatted(path, ByteSize.format(settings.get(Setting.MAX_SIZE)))));
+      directory
+          .journal()
+          .latest(Counter.LOCAL_DAMAGE)
+          .ifPresent(
+              message ->
+                  findings.add(
+                      Finding.warning(
+                          "cache",
+                          message,
+                          "Builds are unaffected. If it recurs, check the disk. once stats --zero clears this.")));
+      return Optional.of(directory);
+    } catch (IOException e) {
+      findings.add(
+          Finding.problem(
+              "cache",
+              path + ": " + SmallFiles.cause(e),
+              "Make it writable and free some space, or set ONCE_DIR to another directory."));
+      return Optional.empty();
+    }
+  }
+
+  private void checkCompilers(List<String> given, CacheDirectory directory) {
+    List<String> names =
+        given.isEmpty() ? configuredCompilers() : given.stream().map(RawText::fromUnicode).toList();
+    if (names.isEmpty()) {
+      names =
+          USUAL_COMPILERS.stream().filter(name -> context.findCompiler(name).isPresent()).toList();
+    }
+    if (names.isEmpty()) {
+      findings.add(
+          Finding.problem(
+              "compiler",
+              "neither GCC nor Clang is on PATH",
+              "Install one, or name yours: once doctor COMPILER"));
+    }
+    names.forEach(
+        name -> findings.add(checkCompiler(name, PathNames.resolve(directory.rawPath(), SAMPLE))));
+  }
+
+  private List<String> configuredCompilers() {
+    return Stream.of("CC", "CXX")
+        .flatMap(variable -> context.environment().nonEmpty(variable).stream())
+        .flatMap(
+            value ->
+                Stream.of(value.strip().split("\\s+"))
+                    .filter(word -> !PathNames.baseName(word).equals("once"))
+                    .limit(1))
+        .toList();
+  }
+
+  private Finding checkCompiler(String name, String sample) {
+    Optional<String> program = context.findCompiler(name);
+    if (program.isEmpty()) {
+      return Finding.problem(
+          "compiler",
+          RawText.toUnicode(name) + " was not found",
+          "Install it, or put its directory on PATH.");
+    }
+    String shown = RawText.toUnicode(program.get());
+    try {
+      ScanReport report = context.scan(List.of(program.get(), "-E", "-x", "c", sample), true);
+      return report
+          .abandoned()
+          .or(report::disagreement)
+          .map(
+              cause ->
+                  Finding.warning(
+                      "compiler",
+                      shown + ": " + RawText.toUnicode(cause),
+                      "Results are right, but each hit runs the preprocessor. Try a stock GCC or Clang."))
+          .orElse(Finding.ok("compiler", shown + " can be cached"));
+    } catch (Bypass e) {
+      return Finding.problem(
+          "compiler",
+          shown
+              + ": a test command "
+              + e.reason().description()
+              + ": "
+              + RawText.toUnicode(e.detail()),
+          "Use a working GCC or Clang under its usual name, and no other launcher.");
+    } catch (IOException e) {
+      return Finding.problem(
+          "compiler", shown + ": " + e.getMessage(), "Mend the cache directory.");
+    }
+  }
+}

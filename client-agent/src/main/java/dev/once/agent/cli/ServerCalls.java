@@ -1,0 +1,58 @@
+package dev.once.agent.cli;
+
+import dev.once.agent.cache.RemoteSettings;
+import dev.once.agent.settings.Settings;
+import dev.once.server.client.GrpcStore;
+import dev.once.server.text.Printable;
+import dev.once.server.wire.Statuses;
+import io.grpc.ManagedChannel;
+import io.grpc.StatusException;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** A command's own connection to a server, apart from the agent's and its breaker. */
+final class ServerCalls {
+  /** Calls that a command makes. */
+  interface Calls<T> {
+    T make(ManagedChannel channel) throws IOException, StatusException;
+  }
+
+  private ServerCalls() {}
+
+  static <T> T to(String url, RemoteSettings remote, Calls<T> calls) throws IOException {
+    ManagedChannel channel = remote.credentials().connect(url);
+    try {
+      return calls.make(channel);
+    } catch (StatusException e) {
+      throw Statuses.toFailure(e);
+    } finally {
+      channel.shutdownNow();
+    }
+  }
+
+  /** Makes the calls on the first of the configured servers that answers. */
+  static <T> T toAny(Settings settings, Calls<T> calls) {
+    if (!settings.errors().isEmpty()) {
+      throw new CommandFailure(String.join("; ", settings.errors()));
+    }
+    RemoteSettings remote = RemoteSettings.of(settings);
+    List<String> failures = new ArrayList<>();
+    for (String url : remote.urls()) {
+      try {
+        return to(
+            url,
+            remote,
+            channel -> {
+              // The calls may take long, so a silent server has to be found out first.
+              new GrpcStore(channel, remote.patience()).describe();
+              return calls.make(channel);
+            });
+      } catch (IOException e) {
+        failures.add(url + ": " + Printable.of(String.valueOf(e.getMessage())));
+      }
+    }
+    throw new CommandFailure(
+        failures.isEmpty() ? "no server is set; set ONCE_REMOTE" : String.join("; ", failures));
+  }
+}

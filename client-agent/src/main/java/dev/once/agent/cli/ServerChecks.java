@@ -1,0 +1,116 @@
+package dev.once.agent.cli;
+
+import dev.once.agent.cache.RemoteSettings;
+import dev.once.agent.settings.Setting;
+import dev.once.agent.settings.Settings;
+import dev.once.proto.v1.DescribeResponse;
+import dev.once.server.client.GrpcStore;
+import dev.once.server.store.RefusedException;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+
+/** What {@code once doctor} checks of the servers and the token. */
+final class ServerChecks {
+  private final Settings settings;
+  private final RemoteSettings remote;
+  private final List<Finding> findings = new ArrayList<>();
+
+  ServerChecks(Settings settings) {
+    this.settings = settings;
+    remote = RemoteSettings.of(settings);
+  }
+
+  List<Finding> run() {
+    if (remote.urls().isEmpty()) {
+      findings.add(Finding.ok("server", "none is set, so results stay on this machine"));
+    }
+    remote.urls().forEach(this::check);
+    return findings.stream().distinct().toList();
+  }
+
+  private void check(String url) {
+    try {
+      DescribeResponse answer =
+          ServerCalls.to(
+              url, remote, channel -> new GrpcStore(channel, remote.patience()).describe());
+      findings.add(
+          answer.getWriteProblem().isEmpty()
+              ? Finding.ok("server", url + " answers")
+              : Finding.warning(
+                  "server",
+                  url + " takes no uploads: " + answer.getWriteProblem(),
+                  "Free some space on the server, or read its log. It recovers by itself."));
+      checkToken(answer);
+    } catch (RefusedException e) {
+      findings.add(Finding.ok("server", url + " answers"));
+      findings.add(
+          Finding.problem(
+              "token",
+              String.valueOf(e.getMessage()),
+              e.kind() == RefusedException.Kind.FORBIDDEN
+                  ? "Unset ONCE_NAMESPACE, or use a token that was made with that --namespace."
+                  : "Set ONCE_TOKEN to a secret that once token add printed for this server."));
+    } catch (IOException e) {
+      findings.add(
+          Finding.problem(
+              "server",
+              url + ": " + e.getMessage(),
+              remedy(url, String.valueOf(e.getMessage()).toLowerCase(Locale.ROOT))));
+    }
+    if (!remote.credentials().token().isEmpty()
+        && url.matches("grpc://(?!127\\.|localhost:|\\[::1]).*")) {
+      findings.add(
+          Finding.warning(
+              "token",
+              "it is sent to " + url + " in the clear",
+              "Give the server --tls-cert, and use grpcs://."));
+    }
+  }
+
+  private void checkToken(DescribeResponse answer) {
+    if (answer.getTokenLabel().isEmpty()) {
+      findings.add(Finding.ok("token", "the server asks for none"));
+      return;
+    }
+    String detail =
+        "\"%s\" has the role %s%s%s"
+            .formatted(
+                answer.getTokenLabel(),
+                answer.getRole(),
+                answer.getScope().isEmpty() ? "" : " in the scope " + answer.getScope(),
+                answer.getNamespace().isEmpty()
+                    ? ""
+                    : " in the namespace " + answer.getNamespace());
+    boolean uploads = !settings.get(Setting.REMOTE_READ_ONLY) && !settings.get(Setting.READ_ONLY);
+    findings.add(
+        uploads && answer.getRole().equals("read")
+            ? Finding.warning(
+                "token",
+                detail + ", so uploads are refused",
+                "Set ONCE_REMOTE_READ_ONLY=true, or use a token with the role write.")
+            : Finding.ok("token", detail));
+  }
+
+  /** The libraries tell these causes apart only in their messages. */
+  private static String remedy(String url, String message) {
+    if (Stream.of("pem certificate", "pkcs", "cannot read", "given together")
+        .anyMatch(message::contains)) {
+      return "Check ONCE_TLS_CA, ONCE_TLS_CERT and ONCE_TLS_KEY.";
+    } else if (message.contains("pkix")) {
+      return "Set ONCE_TLS_CA to the authority that signed the server's certificate, and check its dates.";
+    } else if (message.contains("subject alternative") || message.contains("no name matching")) {
+      return "Use the host name that the server's certificate has.";
+    } else if (message.contains("not an ssl/tls record")) {
+      return "The server has no TLS: use grpc://.";
+    } else if (Stream.of("refused", "resolve", "not known", "no route", "deadline", "unreachable")
+        .anyMatch(message::contains)) {
+      return "Check ONCE_REMOTE, that once server is running, and any firewall between. Builds go on without it.";
+    }
+    return url.startsWith("grpcs:")
+        ? "The server may want a client certificate: set ONCE_TLS_CERT and ONCE_TLS_KEY."
+        : "The server may use TLS: try grpcs://. The port must be its --listen, not its --http.";
+  }
+}

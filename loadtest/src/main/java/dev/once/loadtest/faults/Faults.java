@@ -1,0 +1,46 @@
+package dev.once.loadtest.faults;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * {@code make test-faults}. The arguments are the path of {@code once}, then the runs, or none for
+ * all.
+ */
+public final class Faults {
+  private interface Run {
+    /** Describes what it measured, or throws. */
+    String run() throws IOException;
+  }
+
+  private Faults() {}
+
+  public static void main(String[] arguments) throws IOException {
+    String once = Path.of(arguments[0]).toAbsolutePath().toString();
+    NodeRuns node = new NodeRuns(once);
+    Map<String, Run> all = new LinkedHashMap<>();
+    all.put("kills", () -> node.kills(100));
+    all.put("fill", () -> node.fill(1024));
+    all.put("million", node::million);
+    List<String> chosen =
+        arguments.length > 1
+            ? List.of(arguments).subList(1, arguments.length)
+            : List.copyOf(all.keySet());
+    for (String name : chosen) {
+      Run run = all.get(name);
+      if (run == null) {
+        throw new IllegalArgumentException(name + " is none of " + all.keySet());
+      }
+      System.out.printf("%-8s %s%n", name, run.run());
+    }
+  }
+
+  static void require(boolean condition, String failure) throws IOException {
+    if (!condition) {
+      throw new IOException(failure);
+    }
+  }
+}
