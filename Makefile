@@ -5,11 +5,11 @@ DIST := deploy/target/once
 ONCE := $(DIST)/bin/once
 SOURCES := $(shell find . -name target -prune -o -type f \( -name pom.xml -o -path '*/src/main/*' -o -path '*/src/assembly/*' \) -print)
 C_SOURCES := $(wildcard client-agent/src/main/c/*/*.[ch] deploy/example/*.cc deploy/example/*.h)
-SCRIPTS := .ci/run $(wildcard deploy/scripts/*.sh)
+SCRIPTS := .ci/run deploy/debian/postinst deploy/debian/prerm $(wildcard deploy/scripts/*.sh deploy/src/assembly/java/*.sh)
 PACKAGES := deploy/scripts/packages.sh
 LOADTEST := java -Djdk.lang.Process.launchMechanism=VFORK -cp '$(DIST)/lib/once/*' dev.once.loadtest
 
-.PHONY: dist demo test test-headers test-projects test-pch test-faults fuzz bench install format clean
+.PHONY: dist demo test test-headers test-projects test-pch test-faults fuzz bench install tarball deb format clean
 
 dist: $(ONCE)
 
@@ -57,8 +57,12 @@ bench: dist
 install: dist
 	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib"
 	rm -rf "$(DESTDIR)$(PREFIX)/lib/once"
-	cp -R $(DIST)/lib/once "$(DESTDIR)$(PREFIX)/lib/"
+	cp -R --preserve=timestamps $(DIST)/lib/once "$(DESTDIR)$(PREFIX)/lib/"
+	cp -R $(DIST)/share "$(DESTDIR)$(PREFIX)/"
 	install -m 755 $(ONCE) "$(DESTDIR)$(PREFIX)/bin/once"
+
+tarball deb: dist
+	deploy/scripts/package.sh $@ $(DIST)
 
 format:
 	$(MVN) -q spotless:apply

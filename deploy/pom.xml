@@ -19,6 +19,12 @@
       <artifactId>once-loadtest</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.fabric8</groupId>
+      <artifactId>kubernetes-client-api</artifactId>
+      <version>7.3.1</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <scope>test</scope>
@@ -52,6 +58,39 @@
           </execution>
         </executions>
       </plugin>
+      <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <version>3.6.4</version>
+        <executions>
+          <execution>
+            <id>manual</id>
+            <phase>package</phase>
+            <goals>
+              <goal>java</goal>
+            </goals>
+            <configuration>
+              <mainClass>dev.once.agent.cli.ManualFiles</mainClass>
+              <arguments>
+                <argument>${project.build.directory}/once/share</argument>
+              </arguments>
+            </configuration>
+          </execution>
+          <execution>
+            <id>class-archives</id>
+            <phase>package</phase>
+            <goals>
+              <goal>exec</goal>
+            </goals>
+            <configuration>
+              <executable>bash</executable>
+              <arguments>
+                <argument>${project.build.directory}/once/lib/once/archive-classes.sh</argument>
+              </arguments>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <!-- The *IT tests use the assembled distribution, as a user would. -->
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
@@ -59,6 +98,7 @@
           <forkCount>2</forkCount>
           <systemPropertyVariables>
             <jqwik.reporting.onlyFailures>true</jqwik.reporting.onlyFailures>
+            <maven.repository>${settings.localRepository}</maven.repository>
           </systemPropertyVariables>
         </configuration>
         <executions>

@@ -19,9 +19,10 @@ for group; do
       need_program g++ g++
       ;;
     test)
-      need_packages bsdutils clang clang-format cmake gcc-12-locales googletest libboost1.74-dev \
-        libclang-rt-14-dev llvm-14 locales meson ninja-build openssl procps prometheus python3 qmake6 \
-        shellcheck util-linux
+      need_packages bsdutils clang clang-format cmake docker-compose etcd-client etcd-server gcc-12-locales git \
+        googletest groff-base libboost1.74-dev libclang-rt-14-dev llvm-14 locales meson ninja-build \
+        openssl procps prometheus python3 qmake6 shellcheck \
+        systemd util-linux
       ;;
     projects)
       need_packages bc binutils-source bison clang-19 dpkg-dev flex g++-11 \

@@ -16,11 +16,14 @@
       <source>../client-agent/target/native/libonce.so</source>
       <outputDirectory>lib/once</outputDirectory>
     </file>
-    <file>
-      <source>src/assembly/agent.jit</source>
+    </files>
+
+  <fileSets>
+    <fileSet>
+      <directory>src/assembly/java</directory>
       <outputDirectory>lib/once</outputDirectory>
-    </file>
-  </files>
+    </fileSet>
+  </fileSets>
 
   <dependencySets>
     <dependencySet>

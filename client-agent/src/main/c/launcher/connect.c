@@ -108,19 +108,19 @@ static void forget_caller(void) {
 }
 
 // Listens before Java starts, so callers queue on the socket instead of polling for it.
-_Noreturn static void become_agent(const Address *address, char **command) {
+_Noreturn static void become_agent(const Address *address, const JavaCommand *command) {
   int listener = socket(AF_UNIX, SOCK_STREAM, 0);
   if (bind(listener, (const struct sockaddr *)&address->name, address->size) == 0 &&
       listen(listener, SOMAXCONN) == 0 && chdir("/") == 0) {
     keep_only_listener(listener);
     forget_caller();
-    execve(command[0], command, JAVA_ENVIRONMENT);
+    exec_java(command, JAVA_ENVIRONMENT);
   }
   _exit(1);
 }
 
 // Returns once the agent listens, or has lost the race to another.
-static void start_agent(const Address *address, char **command) {
+static void start_agent(const Address *address, const JavaCommand *command) {
   int settled[2];
   if (pipe2(settled, O_CLOEXEC) != 0) return;
   pid_t child = fork();
@@ -142,10 +142,10 @@ Connection connect_to_agent(Agent *agent, bool may_start) {
   Connection result = try_connect(agent, &address);
   if (result != NOT_RUNNING || !may_start) return result;
 
-  char **command = java_command(JAVA_AGENT, (char *[]){NULL});
-  if (!command) return NO_JAVA;
+  JavaCommand command;
+  if (!find_java_command(&command, JAVA_AGENT, (char *[]){NULL})) return NO_JAVA;
   agent->fresh = true;
-  start_agent(&address, command);
+  start_agent(&address, &command);
   for (int attempt = 0; attempt < CONNECT_ATTEMPTS; attempt++) {
     result = try_connect(agent, &address);
     if (result != NOT_RUNNING) return result;

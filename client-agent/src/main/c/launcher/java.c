@@ -1,5 +1,7 @@
 #include "java.h"
 
+#include <dirent.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,6 +12,11 @@
 #include "search.h"
 
 enum { OLDEST_JAVA = 17 };
+
+// Java reaches its jars through this descriptor. So their names are the same wherever Once is
+// installed, which a class archive needs.
+enum { LIBRARIES_FD = 4 };
+#define LIBRARIES "/proc/self/fd/4"
 
 char *const JAVA_ENVIRONMENT[] = {
     // Lets Java open an installation whose path is not ASCII.
@@ -62,28 +69,51 @@ static void append_words(Buffer *command, char *const *words) {
   for (; *words; words++) buffer_append(command, words, sizeof *words);
 }
 
-char **java_command(JavaRole role, char *const *arguments) {
-  char *java = find_java(), *prefix = prefix_of("/proc/self/exe"), *classes, *libraries, *jit;
-  if (!java || !prefix || asprintf(&classes, "%s/lib/once/*", prefix) < 0 ||
-      asprintf(&libraries, "-Djava.library.path=%s/lib/once", prefix) < 0 ||
-      asprintf(&jit, "-XX:CompilerDirectivesFile=%s/lib/once/agent.jit", prefix) < 0) {
-    return NULL;
+// In a fixed order, since a class archive is only good for the class path that it was made with.
+static char *class_path(const char *libraries) {
+  struct dirent **entries;
+  int count = scandir(libraries, &entries, NULL, alphasort);
+  if (count < 0) return NULL;
+  Buffer path = {0};
+  for (int i = 0; i < count; i++) {
+    const char *name = entries[i]->d_name, *suffix = strrchr(name, '.');
+    if (!suffix || strcmp(suffix, ".jar") != 0) continue;
+    if (path.size) buffer_append(&path, ":", 1);
+    buffer_append(&path, LIBRARIES "/", sizeof LIBRARIES);
+    buffer_append(&path, name, strlen(name));
   }
-  char *const *const options[] = {
-      [JAVA_AGENT] =
-          (char *[]){"-XX:+UseSerialGC", "-Xms160m", "-Xmn64m", "-XX:+ExitOnOutOfMemoryError",
-                     "-XX:+UnlockDiagnosticVMOptions", jit, NULL},
-      [JAVA_COMMAND] = (char *[]){"-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", NULL},
-      // The server's limits on transfers are set to fit these.
-      [JAVA_SERVER] = (char *[]){"-XX:+UseParallelGC", "-Xmx384m", "-XX:MaxDirectMemorySize=256m",
-                                 "-XX:+ExitOnOutOfMemoryError", NULL},
+  buffer_append(&path, "", 1);
+  return path.failed ? NULL : (char *)path.data;
+}
+
+bool find_java_command(JavaCommand *result, JavaRole role, char *const *arguments) {
+  static const struct {
+    char *options, *main_class;
+  } ROLES[] = {
+      [JAVA_AGENT] = {"@" LIBRARIES "/agent.options", "dev.once.agent.AgentMain"},
+      [JAVA_COMMAND] = {"@" LIBRARIES "/command.options", "dev.once.agent.CommandMain"},
+      [JAVA_SERVER] = {"@" LIBRARIES "/server.options", "dev.once.agent.CommandMain"},
   };
-  char *main_class = role == JAVA_AGENT ? "dev.once.agent.AgentMain" : "dev.once.agent.CommandMain";
+  char *java = find_java(), *prefix = prefix_of("/proc/self/exe"), *classes, *native;
+  if (!java || !prefix || asprintf(&result->libraries, "%s/lib/once", prefix) < 0 ||
+      asprintf(&native, "-Djava.library.path=%s", result->libraries) < 0 ||
+      !(classes = class_path(result->libraries))) {
+    return false;
+  }
   Buffer command = {0};
-  append_words(&command, (char *[]){java, "-XX:-UsePerfData", libraries, "-cp", classes, NULL});
-  append_words(&command, options[role]);
-  append_words(&command, (char *[]){main_class, NULL});
+  // Java would say on stdout that it ignores a class archive.
+  append_words(&command,
+               (char *[]){java, "-XX:-UsePerfData", "-Xlog:disable", native, ROLES[role].options,
+                          "-cp", classes, ROLES[role].main_class, NULL});
   append_words(&command, arguments);
   buffer_append(&command, &(char *){NULL}, sizeof(char *));
-  return command.failed ? NULL : (char **)command.data;
+  result->argv = (char **)command.data;
+  return !command.failed;
+}
+
+void exec_java(const JavaCommand *command, char *const *environment) {
+  int fd = open(command->libraries, O_RDONLY | O_DIRECTORY);
+  if (fd < 0 || dup2(fd, LIBRARIES_FD) < 0) return;
+  if (fd != LIBRARIES_FD) close(fd);
+  execve(command->argv[0], command->argv, environment);
 }

@@ -1,10 +1,19 @@
-// Finds Java and the installation's classes.
+// Starts Once's Java programs, from the installation that this program is part of.
 #pragma once
+
+#include <stdbool.h>
 
 typedef enum { JAVA_AGENT, JAVA_COMMAND, JAVA_SERVER } JavaRole;
 
-// Returns the command line for that role, or NULL if there is no suitable Java.
-char **java_command(JavaRole role, char *const *arguments);
+typedef struct {
+  char **argv;
+  char *libraries;
+} JavaCommand;
 
-// What the JVM needs in its environment, as NAME=VALUE.
 extern char *const JAVA_ENVIRONMENT[];
+
+// Returns false if there is no suitable Java.
+bool find_java_command(JavaCommand *result, JavaRole role, char *const *arguments);
+
+// Returns only if it fails.
+void exec_java(const JavaCommand *command, char *const *environment);

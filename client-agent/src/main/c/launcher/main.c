@@ -53,11 +53,11 @@ static bool needs_agent(char **arguments) {
 }
 
 static Connection run_in_own_jvm(char **arguments) {
-  char **command =
-      java_command(IS_ONE_OF(arguments[0], "server") ? JAVA_SERVER : JAVA_COMMAND, arguments);
-  if (command) {
+  JavaCommand command;
+  if (find_java_command(&command, IS_ONE_OF(arguments[0], "server") ? JAVA_SERVER : JAVA_COMMAND,
+                        arguments)) {
     for (char *const *variable = JAVA_ENVIRONMENT; *variable; variable++) putenv(*variable);
-    execv(command[0], command);
+    exec_java(&command, environ);
   }
   return NO_JAVA;
 }
@@ -65,8 +65,8 @@ static Connection run_in_own_jvm(char **arguments) {
 // A running agent answers in a millisecond, where a new JVM takes hundreds.
 static int command(char **arguments) {
   Connection problem = NOT_RUNNING;
-  // These two name files by relative paths, and have no use for the agent.
-  if (!IS_ONE_OF(arguments[0], "server", "token")) {
+  // These name files by relative paths or print as they go, and have no use for the agent.
+  if (!IS_ONE_OF(arguments[0], "cluster", "server", "token")) {
     problem = call_agent(NULL, &arguments, needs_agent(arguments));
   }
   if (problem == NOT_RUNNING || (problem == UNREACHABLE && IS_ONE_OF(arguments[0], "doctor")))
@@ -84,8 +84,8 @@ int main(int argc, char **argv) {
   if (argc < 1) return 2;
   if (strcmp(base_name(argv[0]), "once") != 0) return compile(argv, true);
   if (argc == 1 || argv[1][0] == '-' ||
-      IS_ONE_OF(argv[1], "agent", "clear", "config", "doctor", "flush", "help", "purge", "scan",
-                "server", "stats", "token")) {
+      IS_ONE_OF(argv[1], "agent", "clear", "cluster", "config", "doctor", "flush", "help", "purge",
+                "scan", "server", "stats", "token")) {
     return command(argv + 1);
   }
   return compile(argv + 1, false);

@@ -6,8 +6,11 @@ import dev.once.proto.v1.DescribeResponse;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Gate;
 import dev.once.server.auth.Tokens;
+import dev.once.server.cluster.Cluster;
+import dev.once.server.cluster.Incarnation;
 import dev.once.server.grpc.AdminService;
 import dev.once.server.grpc.Admission;
+import dev.once.server.grpc.Backend;
 import dev.once.server.grpc.CacheService;
 import dev.once.server.grpc.GrpcFront;
 import dev.once.server.http.HttpFront;
@@ -40,6 +43,7 @@ final class Node {
   private final Log log;
   private final Metrics metrics;
   private final RocksStore disk;
+  private final Backend backend;
   private final GrpcFront grpc;
   private final Optional<HttpFront> http;
   private volatile boolean stopping;
@@ -53,11 +57,24 @@ final class Node {
       // So that a bad file is not reported as a bad address.
       options.tls().forServer();
     }
-    disk = openStore(requireNonNull(options.directory));
+    Incarnation incarnation = new Incarnation();
+    Path directory = requireNonNull(options.directory);
+    disk = openStore(directory, incarnation);
     metrics.watch(disk);
-    Store store = new TransferBudget(TRANSFER_BUDGET).limit(disk);
-    grpc = startGrpc(gate, store);
+    backend =
+        options.cluster.etcd.isEmpty()
+            ? new SingleNode(disk)
+            : new Cluster(
+                options.cluster.toConfig(options, directory),
+                disk,
+                incarnation,
+                gate,
+                metrics,
+                log);
+    TransferBudget budget = new TransferBudget(TRANSFER_BUDGET);
+    grpc = startGrpc(gate, budget.limit(backend.store()), budget.limit(backend.storeForNodes()));
     http = options.http == null ? Optional.empty() : Optional.of(startHttp(options.http));
+    backend.start(scheme() + options.cluster.advertised(options.listen, grpc.port()));
     log.info(
         "serving %s, with %s of %s in use"
             .formatted(
@@ -87,9 +104,10 @@ final class Node {
     return new Gate(Optional.of(tokens));
   }
 
-  private RocksStore openStore(Path directory) throws IOException {
+  private RocksStore openStore(Path directory, Incarnation incarnation) throws IOException {
     try {
-      RocksStore store = new RocksStore(directory, options.maxSize, metrics.storeEvents());
+      RocksStore store =
+          new RocksStore(directory, options.maxSize, metrics.storeEvents(incarnation::renew));
       Optional.ofNullable(options.maxAge).ifPresent(store::setMaxAge);
       return store;
     } catch (IOException e) {
@@ -98,12 +116,16 @@ final class Node {
     }
   }
 
-  private GrpcFront startGrpc(Gate gate, Store store) throws IOException {
+  private GrpcFront startGrpc(Gate gate, Store store, Store storeForNodes) throws IOException {
     Store forAgents = metrics.meter(store, "once");
+    Store forNodes = metrics.meter(storeForNodes, "node");
+    CacheService cache =
+        new CacheService(
+            () -> Admission.caller().isNode() ? forNodes : Admission.caller().view(forAgents, ""),
+            this::describe);
     List<ServerServiceDefinition> services =
-        Stream.of(
-                new CacheService(() -> Admission.caller().view(forAgents, ""), this::describe),
-                new AdminService(gate, disk::purge, log))
+        Stream.concat(
+                Stream.of(cache, new AdminService(gate, backend, log)), backend.services().stream())
             .map(service -> ServerInterceptors.intercept(service, new Admission(gate)))
             .toList();
     try {
@@ -116,7 +138,8 @@ final class Node {
 
   private DescribeResponse describe() {
     Caller caller = Admission.caller();
-    return DescribeResponse.newBuilder()
+    return backend
+        .describe()
         .setTokenLabel(caller.label())
         .setRole(caller.grant().label())
         .setNamespace(caller.namespace())
@@ -128,7 +151,10 @@ final class Node {
   private HttpFront startHttp(ListenAddress address) throws IOException {
     try {
       return new HttpFront(
-          address.socket(), new Probes(() -> !stopping, metrics), options.stallTimeout, metrics);
+          address.socket(),
+          new Probes(() -> !stopping && backend.isReady(), metrics),
+          options.stallTimeout,
+          metrics);
     } catch (IOException e) {
       throw cannotListen(address, e);
     }
@@ -144,12 +170,12 @@ final class Node {
     List<String> urls = new ArrayList<>();
     http.ifPresent(
         front -> urls.add("http://" + requireNonNull(options.http).host() + ":" + front.port()));
-    urls.add(
-        (options.tlsCertificate == null ? "grpc://" : "grpcs://")
-            + options.listen.host()
-            + ":"
-            + grpc.port());
+    urls.add(scheme() + options.listen.host() + ":" + grpc.port());
     return urls;
+  }
+
+  private String scheme() {
+    return options.tlsCertificate == null ? "grpc://" : "grpcs://";
   }
 
   void stop() {
@@ -163,6 +189,7 @@ final class Node {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
+    backend.stop(DRAIN_LIMIT);
     disk.close();
     log.info("stopped");
   }

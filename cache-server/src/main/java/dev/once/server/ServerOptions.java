@@ -90,6 +90,8 @@ final class ServerOptions {
           "Break off a transfer that stands still for this long (default: ${DEFAULT-VALUE}).")
   Duration stallTimeout;
 
+  @CommandLine.Mixin ClusterOptions cluster = new ClusterOptions();
+
   Tls tls() {
     return new Tls(
         Optional.ofNullable(tlsCertificate),
@@ -112,10 +114,10 @@ final class ServerOptions {
         || (tlsClientAuthority != null && tlsKey == null)) {
       return Optional.of("TLS needs both --tls-cert and --tls-key.");
     }
-    return Optional.empty();
+    return cluster.findProblem(listen);
   }
 
-  private static CommandLine.TypeConversionException mustBe(String text, String allowed) {
+  static CommandLine.TypeConversionException mustBe(String text, String allowed) {
     return new CommandLine.TypeConversionException(
         "it is '" + Printable.of(text) + "', but must be " + allowed);
   }

@@ -3,6 +3,7 @@ package dev.once.deploy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.loadtest.process.Child;
+import dev.once.loadtest.process.EtcdProcess;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -119,16 +120,11 @@ class RemoteIT {
     assertThat(flush.err()).contains("2 results are not uploaded", "refused");
     try (Server server = new Server(first, "--listen 127.0.0.1:" + port)) {
       assertThat(first.run("once flush").err()).isEmpty();
-      second.environment.put("ONCE_REMOTE", "grpc://127.0.0.1:" + closedPort() + "," + server.grpc);
+      second.environment.put(
+          "ONCE_REMOTE", "grpc://127.0.0.1:" + EtcdProcess.freePort() + "," + server.grpc);
       second.succeed(compile(1) + compile(2));
     }
     assertThat(second.count("remote_hits")).isEqualTo(2);
-  }
-
-  private static int closedPort() throws IOException {
-    try (ServerSocket socket = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-      return socket.getLocalPort();
-    }
   }
 
   @Test

@@ -9,6 +9,13 @@ import dev.once.server.store.Store;
  * @param id of the token; empty on a server that has none
  */
 public record Caller(String id, String label, Grant grant, String namespace, String scope) {
+  /** Another node of the cluster. No token has this id. */
+  static final Caller NODE = new Caller("node", "", Grant.READ, "", "");
+
+  public boolean isNode() {
+    return equals(NODE);
+  }
+
   public boolean may(Grant needed) {
     return grant.compareTo(needed) >= 0;
   }
@@ -19,6 +26,15 @@ public record Caller(String id, String label, Grant grant, String namespace, Str
           RefusedException.Kind.FORBIDDEN,
           "the token %s has the role %s, and this needs %s"
               .formatted(id, grant.label(), needed.label()));
+    }
+  }
+
+  /** For what concerns every namespace. */
+  public void requireOperator() throws RefusedException {
+    require(Grant.ADMIN);
+    if (!namespace.isEmpty()) {
+      throw new RefusedException(
+          RefusedException.Kind.FORBIDDEN, "this cannot be done from within a namespace");
     }
   }
 

@@ -3,13 +3,41 @@ package dev.once.server.auth;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.once.server.store.RefusedException;
+import java.security.MessageDigest;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** Turns a call's credentials into what it may do. */
 public final class Gate {
   private final Optional<Tokens> tokens;
+
+  private volatile Optional<Supplier<NodeIdentity>> node = Optional.empty();
+
+  /** A node's id, and the secret of its cluster. */
+  public record NodeIdentity(String id, String secret) {}
+
+  /** From now on, admits the other nodes of a cluster. */
+  public void joinCluster(Supplier<NodeIdentity> identity) {
+    node = Optional.of(identity);
+  }
+
+  /** Admits another node, which names the one that it means to reach. */
+  public Caller admitNode(String authorization, String wantedId) throws RefusedException {
+    NodeIdentity self =
+        node.orElseThrow(() -> unauthenticated("this server is in no cluster")).get();
+    if (self.secret().isEmpty()
+        || !MessageDigest.isEqual(
+            self.secret().getBytes(UTF_8), secretIn(authorization).getBytes(UTF_8))) {
+      throw unauthenticated("that is not the secret of this node's cluster");
+    }
+    if (!self.id().equals(wantedId)) {
+      throw new RefusedException(
+          RefusedException.Kind.BUSY, "this address now belongs to the node " + self.id());
+    }
+    return Caller.NODE;
+  }
 
   /** With no tokens, everyone may do everything. */
   public Gate(Optional<Tokens> tokens) {

@@ -12,8 +12,16 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** What a client presents to servers. Empty text stands for none. */
-public record Credentials(String token, String namespace, Tls tls) {
+/**
+ * What a client presents to servers. Empty text stands for none.
+ *
+ * @param node set by a node that calls another, to the id of that one
+ */
+public record Credentials(String token, String namespace, Tls tls, String node) {
+  public Credentials(String token, String namespace, Tls tls) {
+    this(token, namespace, tls, "");
+  }
+
   public static final Credentials NONE = new Credentials("", "", Tls.NONE);
 
   private static final Pattern URL =
@@ -44,6 +52,9 @@ public record Credentials(String token, String namespace, Tls tls) {
     }
     if (!namespace.isEmpty()) {
       headers.put(Wire.NAMESPACE, namespace);
+    }
+    if (!node.isEmpty()) {
+      headers.put(Wire.NODE, node);
     }
     return builder.intercept(MetadataUtils.newAttachHeadersInterceptor(headers)).build();
   }

@@ -51,6 +51,24 @@ public final class Endpoint implements AutoCloseable {
     return new GrpcStore(channel(), patience);
   }
 
+  public boolean isUsable() {
+    return failure == null;
+  }
+
+  /** Opens the breaker until the server has been seen to answer. */
+  synchronized Endpoint untried() {
+    failure = url + ": no answer yet";
+    Threads.named("reconnect")
+        .newThread(
+            () -> {
+              if (!retry()) {
+                retryUntilItAnswers();
+              }
+            })
+        .start();
+    return this;
+  }
+
   /** Present while the breaker is open. */
   public Optional<String> failure() {
     return Optional.ofNullable(failure);
@@ -121,6 +139,14 @@ public final class Endpoint implements AutoCloseable {
       }
     }
     return Optional.ofNullable(fresh);
+  }
+
+  /** Like {@link #close}, but lets the calls under way end. */
+  public synchronized void retire() {
+    closed = true;
+    if (channel != null) {
+      channel.shutdown();
+    }
   }
 
   @Override

@@ -51,8 +51,34 @@ public final class GrpcStore implements Store {
 
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
+    return ask(keys).await();
+  }
+
+  /** A lookup that has been sent. */
+  interface Question {
+    Optional<Download> await() throws IOException;
+
+    void cancel();
+  }
+
+  Question ask(List<Key> keys) {
     GetRequest request = GetRequest.newBuilder().addAllKeys(Wire.bytes(keys)).build();
     BlockingClientCall<?, GetResponse> call = stub.get(request);
+    return new Question() {
+      @Override
+      public Optional<Download> await() throws IOException {
+        return answer(request, call);
+      }
+
+      @Override
+      public void cancel() {
+        call.cancel("not needed", null);
+      }
+    };
+  }
+
+  private Optional<Download> answer(GetRequest request, BlockingClientCall<?, GetResponse> call)
+      throws IOException {
     GetResponse first = read(call);
     if (first == null) {
       return Optional.empty();

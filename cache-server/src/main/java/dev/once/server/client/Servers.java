@@ -2,18 +2,20 @@ package dev.once.server.client;
 
 import dev.once.server.store.Download;
 import dev.once.server.store.Key;
+import dev.once.server.store.RefusedException;
 import dev.once.server.store.Store;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
-/** The servers that a client was told of, used as one cache. */
+/** The servers that a client was told of, and the cluster behind them, used as one cache. */
 public final class Servers implements AutoCloseable {
-  /** Something to do with a server. A failure anywhere in it counts against that server. */
+  /** Something to do with a store. A failure anywhere in it counts against that store. */
   public interface Action<T> {
-    T apply(Store server) throws IOException;
+    T apply(Store store) throws IOException;
   }
 
   /** Hears how the servers fare. */
@@ -24,64 +26,111 @@ public final class Servers implements AutoCloseable {
     default void recovered() {}
   }
 
-  private final List<Endpoint> endpoints = new ArrayList<>();
+  /** A damaged copy is worth a second try elsewhere. More would be a fault of the entry itself. */
+  private static final int MAX_BAD_ANSWERS = 2;
+
+  private final Directory directory;
   private final Listener listener;
 
   public Servers(List<String> urls, Credentials credentials, Duration patience, Listener listener) {
     this.listener = listener;
-    urls.forEach(
-        url -> endpoints.add(new Endpoint(url, credentials, patience, listener::recovered)));
+    directory =
+        new Directory(urls, url -> new Endpoint(url, credentials, patience, listener::recovered));
   }
 
-  /** Hands the reader the entry under one of the keys. Any failure is a miss. */
+  /**
+   * Hands the reader the entry under one of the keys, perhaps more than once. Any failure is a
+   * miss.
+   */
   public <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader) {
-    try {
-      return use(server -> server.read(keys, reader));
-    } catch (IOException heard) {
-      return Optional.empty();
+    Attempts attempts = new Attempts();
+    for (int failures = -1; failures < attempts.failed.size() && attempts.mayGoOn(); ) {
+      failures = attempts.failed.size();
+      Fanout fanout = new Fanout();
+      for (Key key : keys) {
+        List<Endpoint> owners = directory.serversFor(key, attempts::isUsable);
+        owners.stream()
+            .filter(fanout::includes)
+            .findFirst()
+            .or(() -> owners.stream().findFirst())
+            .ifPresent(server -> fanout.add(server, key));
+      }
+      Optional<Fanout.Answer> answer = fanout.ask(attempts::fail);
+      directory.all().stream()
+          .filter(fanout::includes)
+          .filter(attempts::isUsable)
+          .findFirst()
+          .ifPresent(directory::refreshFrom);
+      if (answer.isPresent()) {
+        try (Download download = answer.get().download()) {
+          return Optional.of(reader.read(download));
+        } catch (IOException e) {
+          attempts.fail(answer.get().server(), e);
+        }
+      }
     }
+    return Optional.empty();
   }
 
   /** Acts on a server that can store under these keys, or throws the last one's failure. */
   public <T> T write(List<Key> keys, Action<T> action) throws IOException {
-    return use(action);
-  }
-
-  private <T> T use(Action<T> action) throws IOException {
-    IOException failure = new IOException("no server can be reached");
-    for (Endpoint endpoint : endpoints) {
-      if (endpoint.failure().isPresent()) {
-        continue;
+    Attempts attempts = new Attempts();
+    while (attempts.badAnswers == 0) {
+      List<Endpoint> owners = directory.serversFor(keys.get(0), attempts::isUsable);
+      if (owners.isEmpty()) {
+        break;
       }
       try {
-        return action.apply(endpoint.store());
+        T result = action.apply(owners.get(0).store());
+        directory.refreshFrom(owners.get(0));
+        return result;
       } catch (IOException e) {
-        failure = e;
-        listener.failed(endpoint.url(), e);
-        endpoint.failed(e);
-        if (endpoint.failure().isEmpty()) {
-          break;
-        }
+        attempts.fail(owners.get(0), e);
       }
     }
-    throw failure;
+    throw attempts.lastFailure.orElseGet(() -> new IOException("no server can be reached"));
+  }
+
+  /** The failures of one read or write. */
+  private final class Attempts {
+    final Set<Endpoint> failed = new HashSet<>();
+    Optional<IOException> lastFailure = Optional.empty();
+    int badAnswers;
+
+    boolean isUsable(Endpoint server) {
+      return server.isUsable() && !failed.contains(server);
+    }
+
+    boolean mayGoOn() {
+      return badAnswers < MAX_BAD_ANSWERS;
+    }
+
+    void fail(Endpoint server, IOException cause) {
+      failed.add(server);
+      lastFailure = Optional.of(cause);
+      if (Endpoint.isAnswer(cause)) {
+        badAnswers += cause instanceof RefusedException ? MAX_BAD_ANSWERS : 1;
+      }
+      listener.failed(server.url(), cause);
+      server.failed(cause);
+    }
   }
 
   public boolean isReachable() {
-    return endpoints.stream().anyMatch(endpoint -> endpoint.failure().isEmpty());
+    return directory.all().stream().anyMatch(Endpoint::isUsable);
   }
 
   /** Tries those that are down, now. */
   public void retry() {
-    endpoints.forEach(Endpoint::retry);
+    directory.all().parallelStream().forEach(Endpoint::retry);
   }
 
   public List<String> failures() {
-    return endpoints.stream().flatMap(endpoint -> endpoint.failure().stream()).toList();
+    return directory.all().stream().flatMap(endpoint -> endpoint.failure().stream()).toList();
   }
 
   @Override
   public void close() {
-    endpoints.forEach(Endpoint::close);
+    directory.close();
   }
 }

@@ -1,6 +1,10 @@
 package dev.once.server.grpc;
 
 import dev.once.proto.v1.AdminGrpc;
+import dev.once.proto.v1.ClusterStatusRequest;
+import dev.once.proto.v1.ClusterStatusResponse;
+import dev.once.proto.v1.DrainRequest;
+import dev.once.proto.v1.DrainResponse;
 import dev.once.proto.v1.PurgeRequest;
 import dev.once.proto.v1.PurgeResponse;
 import dev.once.proto.v1.PurgeRule;
@@ -15,23 +19,18 @@ import dev.once.server.store.Purge;
 import dev.once.server.text.Log;
 import dev.once.server.wire.Statuses;
 import io.grpc.stub.StreamObserver;
-import java.io.IOException;
 import java.util.List;
 
 /** Serves {@code once.v1.Admin}. */
 public final class AdminService extends AdminGrpc.AdminImplBase {
-  /** Carries a purge out, and returns the number of entries. */
-  public interface Purger {
-    long purge(Purge purge) throws IOException;
-  }
 
   private final Gate gate;
-  private final Purger purger;
+  private final Backend backend;
   private final Log log;
 
-  public AdminService(Gate gate, Purger purger, Log log) {
+  public AdminService(Gate gate, Backend backend, Log log) {
     this.gate = gate;
-    this.purger = purger;
+    this.backend = backend;
     this.log = log;
   }
 
@@ -47,7 +46,7 @@ public final class AdminService extends AdminGrpc.AdminImplBase {
                   .setNamespace(caller.namespace())
                   .setUntilMicros(Micros.now())
                   .build();
-          long count = purger.purge(new Purge(rule));
+          long count = backend.purge(new Purge(rule));
           log.info(
               "purged %d entries of %s%s"
                   .formatted(
@@ -55,6 +54,24 @@ public final class AdminService extends AdminGrpc.AdminImplBase {
                       describe(rule),
                       caller.id().isEmpty() ? "" : ", for the token " + caller.id()));
           return PurgeResponse.newBuilder().setEntries(count).build();
+        });
+  }
+
+  @Override
+  public void clusterStatus(
+      ClusterStatusRequest request, StreamObserver<ClusterStatusResponse> response) {
+    Statuses.answer(response, backend::status);
+  }
+
+  @Override
+  public void drain(DrainRequest request, StreamObserver<DrainResponse> response) {
+    Statuses.answer(
+        response,
+        () -> {
+          Admission.caller().requireOperator();
+          backend.drain(request.getNode(), request.getUndo());
+          log.info((request.getUndo() ? "no longer draining " : "draining ") + request.getNode());
+          return DrainResponse.getDefaultInstance();
         });
   }
 

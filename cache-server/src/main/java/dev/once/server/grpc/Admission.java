@@ -35,10 +35,13 @@ public final class Admission implements ServerInterceptor {
   public <Q, R> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
     try {
+      String authorization = Objects.requireNonNullElse(headers.get(Wire.AUTHORIZATION), "");
+      String node = headers.get(Wire.NODE);
       Caller caller =
-          gate.admit(
-              Objects.requireNonNullElse(headers.get(Wire.AUTHORIZATION), ""),
-              Objects.requireNonNullElse(headers.get(Wire.NAMESPACE), ""));
+          node != null
+              ? gate.admitNode(authorization, node)
+              : gate.admit(
+                  authorization, Objects.requireNonNullElse(headers.get(Wire.NAMESPACE), ""));
       return Contexts.interceptCall(
           Context.current().withValue(CALLER, caller), call, headers, next);
     } catch (RefusedException e) {

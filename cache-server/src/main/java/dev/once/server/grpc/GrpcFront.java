@@ -102,16 +102,24 @@ public final class GrpcFront {
         ProtoReflectionService.newInstance());
   }
 
-  /** Uploads can wait for eviction, and must not take the threads that reads need. */
+  /**
+   * Uploads can wait for eviction, and clients' calls for other nodes. Neither may take the threads
+   * of what it waits for.
+   */
   private static ServerCallExecutorSupplier lanes() {
     Executor reads = Executors.newFixedThreadPool(THREADS, Threads.named("read"));
     Executor writes = Executors.newFixedThreadPool(THREADS, Threads.named("write"));
+    Executor nodeReads = Executors.newFixedThreadPool(THREADS, Threads.named("node-read"));
+    Executor nodeWrites = Executors.newFixedThreadPool(THREADS, Threads.named("node-write"));
     return new ServerCallExecutorSupplier() {
       @Override
       public <Q, R> Executor getExecutor(ServerCall<Q, R> call, Metadata headers) {
-        return call.getMethodDescriptor().getType() == MethodDescriptor.MethodType.CLIENT_STREAMING
-            ? writes
-            : reads;
+        boolean upload =
+            call.getMethodDescriptor().getType() == MethodDescriptor.MethodType.CLIENT_STREAMING;
+        if (headers.containsKey(Wire.NODE)) {
+          return upload ? nodeWrites : nodeReads;
+        }
+        return upload ? writes : reads;
       }
     };
   }

@@ -6,6 +6,7 @@ import dev.once.server.store.Store;
 import dev.once.server.store.StoreEvents;
 import dev.once.server.text.Log;
 import io.prometheus.metrics.core.metrics.Counter;
+import io.prometheus.metrics.core.metrics.CounterWithCallback;
 import io.prometheus.metrics.core.metrics.GaugeWithCallback;
 import io.prometheus.metrics.core.metrics.Histogram;
 import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
@@ -80,6 +81,14 @@ public final class Metrics {
         .register(registry);
   }
 
+  public void total(String name, String help, DoubleSupplier value) {
+    CounterWithCallback.builder()
+        .name(name)
+        .help(help)
+        .callback(sample -> sample.call(value.getAsDouble()))
+        .register(registry);
+  }
+
   public void watch(RocksStore store) {
     gauge(
         "once_disk_bytes",
@@ -114,8 +123,13 @@ public final class Metrics {
   }
 
   /** Counts and logs what a store does by itself. */
-  public StoreEvents storeEvents() {
+  public StoreEvents storeEvents(Runnable onEmptied) {
     return new StoreEvents() {
+      @Override
+      public void emptied() {
+        onEmptied.run();
+      }
+
       @Override
       public void evicted(Duration unused) {
         evictions.inc();

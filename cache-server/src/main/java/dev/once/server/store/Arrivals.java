@@ -90,6 +90,21 @@ final class Arrivals {
     chunks.forEach(pending::remove);
   }
 
+  /** Like {@link #commit}, but leaves the keys that hold something written later. */
+  synchronized void commitIfLatest(
+      List<Key> keys, Entry entry, Map<Item, ByteString> unwritten, long time) throws IOException {
+    List<Key> older = new ArrayList<>();
+    for (Key key : keys) {
+      byte[] stored = database.get(Table.ENTRIES, key.bytes());
+      if (stored == null
+          || Entry.parseFrom(stored).getOrigin().getWrittenMicros()
+              <= entry.getOrigin().getWrittenMicros()) {
+        older.add(key);
+      }
+    }
+    commit(older, entry, unwritten, time);
+  }
+
   synchronized void abandon(Upload upload, List<Item> held) throws IOException {
     List<Item> orphans = new ArrayList<>();
     for (Item chunk : held) {

@@ -124,6 +124,11 @@ final class Database implements AutoCloseable {
         });
   }
 
+  /** RocksDB's estimate. */
+  long countRows(Table table) throws IOException {
+    return reading(open -> open.db.getLongProperty(open.of(table), "rocksdb.estimate-num-keys"));
+  }
+
   /** Drops deleted values, and the blob files that hold nothing else. */
   void compact() throws IOException {
     for (Table table : Table.values()) {

@@ -136,7 +136,7 @@ final class Ledger {
     List<Duration> ages = new ArrayList<>();
     long freed = 0;
     long reached = oldest;
-    for (Use use : usesSince(oldest, total > target || expiry > oldest ? BATCH : 0)) {
+    for (Use use : usesFrom(timeKey(oldest), total > target || expiry > oldest ? BATCH : 0)) {
       if (total - freed <= target && use.time() >= expiry) {
         break;
       }
@@ -160,12 +160,16 @@ final class Ledger {
   }
 
   /** An item's place in the order of eviction. */
-  record Use(long time, Item item) {}
+  record Use(long time, Item item) {
+    ByteString place() {
+      return Ledger.place(time, item);
+    }
+  }
 
-  /** The least recently used of the items that were last used at this time or later. */
-  List<Use> usesSince(long time, int limit) throws IOException {
+  /** In order of last use, from a place on. */
+  List<Use> usesFrom(ByteString place, int limit) throws IOException {
     List<Use> uses = new ArrayList<>();
-    for (Row row : database.rows(Table.RECENCY, ByteString.EMPTY, timeKey(time), limit)) {
+    for (Row row : database.rows(Table.RECENCY, ByteString.EMPTY, place, limit)) {
       uses.add(
           new Use(
               row.key().asReadOnlyByteBuffer().getLong(),

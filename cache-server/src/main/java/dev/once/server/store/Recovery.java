@@ -78,5 +78,6 @@ final class Recovery {
             + ".damaged until its space is needed: "
             + cause.getMessage());
     reopen();
+    events.emptied();
   }
 }

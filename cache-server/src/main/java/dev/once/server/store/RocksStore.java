@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.proto.v1.ChunkId;
 import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.NodeStatus;
 import dev.once.server.store.Database.Row;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -12,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /**
  * A store on the local disk, which evicts the least recently used. One process at a time can open
@@ -24,7 +26,15 @@ public final class RocksStore implements Store, AutoCloseable {
    * @param diskBytes its files, garbage included
    * @param limitBytes less than was asked for if the disk is too small
    */
-  public record Fill(long diskBytes, long liveBytes, long limitBytes) {}
+  public record Fill(long diskBytes, long liveBytes, long limitBytes) {
+    public NodeStatus.Builder toStatus() {
+      return NodeStatus.newBuilder()
+          .setState(NodeStatus.State.STATE_UP)
+          .setDiskBytes(diskBytes)
+          .setLiveBytes(liveBytes)
+          .setLimitBytes(limitBytes);
+    }
+  }
 
   private final StoreFiles files;
   private final Database database;
@@ -71,7 +81,8 @@ public final class RocksStore implements Store, AutoCloseable {
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
     for (Key key : keys) {
-      Optional<Entry> entry = find(key);
+      // A store that was once in a cluster has marks of deletions.
+      Optional<Entry> entry = find(key).filter(found -> !found.getOrigin().getRemoved());
       if (entry.isPresent()) {
         touch(key, entry.get(), Ledger.NOW);
         return Optional.of(new Stored(key, entry.get()));
@@ -81,7 +92,7 @@ public final class RocksStore implements Store, AutoCloseable {
   }
 
   /** Empty too if one of its chunks is gone. */
-  private Optional<Entry> find(Key key) throws IOException {
+  Optional<Entry> find(Key key) throws IOException {
     try {
       byte[] stored = database.get(Table.ENTRIES, key.bytes());
       if (stored == null) {
@@ -100,16 +111,29 @@ public final class RocksStore implements Store, AutoCloseable {
     }
   }
 
-  private void touch(Key key, Entry entry, long time) {
+  void touch(Key key, Entry entry, long time) {
     ledger.touch(Item.of(key), time);
     Entries.chunks(entry).forEach(chunk -> ledger.touch(Item.of(chunk), time));
   }
 
   @Override
   public Upload put(List<Key> keys, Entry entry) throws IOException {
+    return put(keys, entry, Ledger.NOW, false);
+  }
+
+  Upload put(List<Key> keys, Entry entry, long lastUse, boolean onlyIfLatest) throws IOException {
     Entries.check(entry);
     upkeep.space.claim(0);
-    return new RocksUpload(arrivals, upkeep.space, keys, entry, Ledger.NOW);
+    return new RocksUpload(arrivals, upkeep.space, keys, entry, lastUse, onlyIfLatest);
+  }
+
+  /** Reads an entry without that counting as a use. */
+  Download open(Key key, Entry entry) {
+    return new Stored(key, entry);
+  }
+
+  public Replica asReplica() {
+    return new Replica(this, database, ledger);
   }
 
   @Override
@@ -119,6 +143,10 @@ public final class RocksStore implements Store, AutoCloseable {
 
   /** Deletes the entries that the purge covers, and returns their number. */
   public long purge(Purge purge) throws IOException {
+    return purge(purge, key -> true);
+  }
+
+  long purge(Purge purge, Predicate<Key> counted) throws IOException {
     long count = 0;
     List<Row> rows;
     for (ByteString next = purge.keyPrefix();
@@ -133,7 +161,7 @@ public final class RocksStore implements Store, AutoCloseable {
       if (!covered.isEmpty()) {
         remove(covered);
       }
-      count += covered.size();
+      count += covered.stream().filter(counted).count();
     }
     return count;
   }

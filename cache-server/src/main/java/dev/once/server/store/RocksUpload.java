@@ -20,12 +20,20 @@ final class RocksUpload implements Upload {
   private final List<Key> keys;
   private final Entry entry;
   private final long lastUse;
+  private final boolean onlyIfLatest;
   private final Iterator<ChunkId> remaining;
   private final Map<Item, ByteString> unwritten = new HashMap<>();
   private final List<Item> held = new ArrayList<>();
   private long size;
 
-  RocksUpload(Arrivals arrivals, Space space, List<Key> keys, Entry entry, long lastUse) {
+  RocksUpload(
+      Arrivals arrivals,
+      Space space,
+      List<Key> keys,
+      Entry entry,
+      long lastUse,
+      boolean onlyIfLatest) {
+    this.onlyIfLatest = onlyIfLatest;
     this.arrivals = arrivals;
     this.space = space;
     this.keys = keys;
@@ -61,7 +69,11 @@ final class RocksUpload implements Upload {
       throw new InvalidContentException("fewer chunks were sent than the entry names");
     }
     space.claim((long) keys.size() * (entry.getSerializedSize() + Ledger.OVERHEAD));
-    arrivals.commit(keys, entry, unwritten, lastUse);
+    if (onlyIfLatest) {
+      arrivals.commitIfLatest(keys, entry, unwritten, lastUse);
+    } else {
+      arrivals.commit(keys, entry, unwritten, lastUse);
+    }
     held.clear();
   }
 

@@ -10,6 +10,9 @@ public interface StoreEvents {
   /** Damaged content was found and dropped, or the whole database was set aside. */
   default void damaged(String message) {}
 
+  /** All that the store held is gone. */
+  default void emptied() {}
+
   /** Writes have stopped, or started again. */
   default void notice(String message) {}
 }

@@ -11,18 +11,23 @@ public final class ByteSize {
 
   private static final long MINIMUM = 100L << 20;
   private static final Pattern FORM =
-      Pattern.compile("(\\d{1,6}(?:\\.\\d{1,6})?) ?([MGT])(?:i?B?)", Pattern.CASE_INSENSITIVE);
+      Pattern.compile("(\\d{1,6}(?:\\.\\d{1,6})?) ?([KMGT])(?:i?B?)", Pattern.CASE_INSENSITIVE);
 
   private ByteSize() {}
 
+  /** The size of a store. */
   public static Optional<Long> parse(String text) {
+    return parseAny(text).filter(size -> size >= MINIMUM);
+  }
+
+  public static Optional<Long> parseAny(String text) {
     Matcher parts = FORM.matcher(text.strip());
     if (!parts.matches()) {
       return Optional.empty();
     }
-    int shift = 20 + 10 * "MGT".indexOf(parts.group(2).toUpperCase(Locale.ROOT));
+    int shift = 10 + 10 * "KMGT".indexOf(parts.group(2).toUpperCase(Locale.ROOT));
     return Optional.of((long) (Double.parseDouble(parts.group(1)) * (1L << shift)))
-        .filter(size -> size >= MINIMUM);
+        .filter(size -> size > 0);
   }
 
   public static String format(long bytes) {

@@ -18,6 +18,10 @@ public final class Wire {
   public static final Metadata.Key<String> NAMESPACE =
       Metadata.Key.of("once-namespace", Metadata.ASCII_STRING_MARSHALLER);
 
+  /** Marks a call from another node, and names the one that it is meant for. */
+  public static final Metadata.Key<String> NODE =
+      Metadata.Key.of("once-node", Metadata.ASCII_STRING_MARSHALLER);
+
   /** A full chunk, and room to spare. */
   public static final int MAX_MESSAGE_SIZE = Chunks.MAX_SIZE + Chunks.MAX_SIZE / 4;
 

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ScopeType;
@@ -32,23 +33,24 @@ import picocli.CommandLine.ScopeType;
       ServerCommand.class,
       TokenCommand.class,
       PurgeCommand.class,
+      ClusterCommand.class,
       CommandLine.HelpCommand.class
     })
 public final class OnceCommand {
-  final Context context;
+  private final @Nullable Context context;
 
-  private OnceCommand(Context context) {
+  private OnceCommand(@Nullable Context context) {
     this.context = context;
   }
 
-  /** Returns the exit status: 1 for a failure, and 2 for a wrong command line. */
-  public static int run(Context context) {
-    PrintWriter out = new PrintWriter(new OutputStreamWriter(context.stdout(), UTF_8));
-    PrintWriter err = new PrintWriter(new OutputStreamWriter(context.stderr(), UTF_8));
+  Context context() {
+    return requireNonNull(context);
+  }
+
+  /** Without a context the commands can only be described. */
+  static CommandLine tree(@Nullable Context context) {
     CommandLine commands =
         new CommandLine(new OnceCommand(context))
-            .setOut(out)
-            .setErr(err)
             .setExpandAtFiles(false)
             .setExecutionExceptionHandler(OnceCommand::report);
     requireNonNull(commands.getSubcommands().get("scan")).setStopAtPositional(true);
@@ -58,11 +60,21 @@ public final class OnceCommand {
         .customSynopsis("once COMPILER [ARGUMENT...]", "   or: once COMMAND [OPTION...]")
         .description(
             "A shared compile cache for GCC and Clang. Put it in front of the compiler:",
-            "  once g++ -c main.cc        make CC=\"once gcc\"        cmake -DCMAKE_CXX_COMPILER_LAUNCHER=once");
+            "  once g++ -c main.cc",
+            "  make CC=\"once gcc\"",
+            "  cmake -DCMAKE_CXX_COMPILER_LAUNCHER=once");
     requireNonNull(commands.getSubcommands().get("config"))
         .getCommandSpec()
         .usageMessage()
         .footer(ConfigCommand.settingsHelp());
+    return commands;
+  }
+
+  /** Returns the exit status: 1 for a failure, and 2 for a wrong command line. */
+  public static int run(Context context) {
+    PrintWriter out = new PrintWriter(new OutputStreamWriter(context.stdout(), UTF_8));
+    PrintWriter err = new PrintWriter(new OutputStreamWriter(context.stderr(), UTF_8));
+    CommandLine commands = tree(context).setOut(out).setErr(err);
     try {
       if (context.arguments().isEmpty()) {
         commands.usage(err);

@@ -14,7 +14,7 @@ abstract class Subcommand implements Callable<Integer> {
   @Spec private CommandSpec spec;
 
   final Context context() {
-    return ((OnceCommand) spec.root().userObject()).context;
+    return ((OnceCommand) spec.root().userObject()).context();
   }
 
   final PrintWriter out() {

@@ -2,6 +2,7 @@ package dev.once.loadtest.faults;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,6 +26,13 @@ public final class Faults {
     all.put("kills", () -> node.kills(100));
     all.put("fill", () -> node.fill(1024));
     all.put("million", node::million);
+    all.put(
+        "cluster",
+        () ->
+            ClusterRun.run(
+                once,
+                new ClusterRun.Plan(
+                    5000, 200, Duration.ofSeconds(3), Duration.ofSeconds(30), urls -> {})));
     List<String> chosen =
         arguments.length > 1
             ? List.of(arguments).subList(1, arguments.length)

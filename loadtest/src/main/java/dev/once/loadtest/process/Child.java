@@ -1,6 +1,8 @@
 package dev.once.loadtest.process;
 
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
@@ -10,6 +12,14 @@ public class Child implements AutoCloseable {
 
   public Child(ProcessBuilder builder) throws IOException {
     process = builder.start();
+  }
+
+  public static boolean listens(int port) {
+    try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
+      return socket.isConnected();
+    } catch (IOException e) {
+      return false;
+    }
   }
 
   public long pid() {

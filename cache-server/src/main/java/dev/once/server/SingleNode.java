@@ -1,0 +1,81 @@
+package dev.once.server;
+
+import dev.once.proto.v1.ClusterStatusResponse;
+import dev.once.proto.v1.DescribeResponse;
+import dev.once.proto.v1.Member;
+import dev.once.server.grpc.Backend;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Purge;
+import dev.once.server.store.RocksStore;
+import dev.once.server.store.Store;
+import io.grpc.BindableService;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+
+/** A server without etcd. */
+final class SingleNode implements Backend {
+  private final RocksStore disk;
+  private volatile String url = "";
+
+  SingleNode(RocksStore disk) {
+    this.disk = disk;
+  }
+
+  @Override
+  public Store store() {
+    return disk;
+  }
+
+  @Override
+  public Store storeForNodes() {
+    return disk;
+  }
+
+  @Override
+  public List<BindableService> services() {
+    return List.of();
+  }
+
+  @Override
+  public void start(String url) {
+    this.url = url;
+  }
+
+  @Override
+  public boolean isReady() {
+    return true;
+  }
+
+  @Override
+  public DescribeResponse.Builder describe() {
+    return DescribeResponse.newBuilder();
+  }
+
+  @Override
+  public ClusterStatusResponse status() {
+    return ClusterStatusResponse.newBuilder()
+        .setEtcd(ClusterStatusResponse.Etcd.ETCD_NONE)
+        .setReplicas(1)
+        .addNodes(
+            disk.fill()
+                .toStatus()
+                .setMember(Member.newBuilder().setUrl(url))
+                .setRepaired(true)
+                .setRepairPercent(100))
+        .build();
+  }
+
+  @Override
+  public long purge(Purge purge) throws IOException {
+    return disk.purge(purge);
+  }
+
+  @Override
+  public void drain(String node, boolean undo) throws IOException {
+    throw new InvalidContentException("this server is in no cluster");
+  }
+
+  @Override
+  public void stop(Duration limit) {}
+}

@@ -1,0 +1,118 @@
+package dev.once.server.client;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.once.proto.v1.DescribeResponse;
+import dev.once.proto.v1.Member;
+import dev.once.server.store.Key;
+import dev.once.server.store.Threads;
+import java.io.IOException;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * The addresses that a client was given, and the members of their cluster. A member is used only
+ * once it has answered, so a client that can reach just a load balancer never waits for one.
+ */
+final class Directory implements AutoCloseable {
+  private static final long REFRESH_NANOS = TimeUnit.SECONDS.toNanos(5);
+  private static final int MAX_MEMBERS = 1000;
+  private static final Pattern LOOPBACK = Pattern.compile("grpcs?://(127\\.|localhost:|\\[::1]).*");
+
+  private record Known(Placement placement, Map<String, Endpoint> byUrl) {}
+
+  private final Function<String, Endpoint> connect;
+  private final Map<String, Endpoint> seeds = new LinkedHashMap<>();
+  private final AtomicLong lastRefresh = new AtomicLong(System.nanoTime() - REFRESH_NANOS);
+  private volatile Known known = new Known(new Placement(List.of(), 1), Map.of());
+  private boolean closed;
+
+  Directory(List<String> urls, Function<String, Endpoint> connect) {
+    this.connect = connect;
+    urls.forEach(url -> seeds.computeIfAbsent(url, connect));
+  }
+
+  /** The given addresses first. */
+  List<Endpoint> all() {
+    return Stream.concat(seeds.values().stream(), known.byUrl().values().stream())
+        .distinct()
+        .toList();
+  }
+
+  /** The owners of a key among the servers that pass; or else the first that passes, if any. */
+  List<Endpoint> serversFor(Key key, Predicate<Endpoint> usable) {
+    Known now = known;
+    List<Endpoint> owners =
+        now
+            .placement()
+            .rank(key)
+            .owners(
+                member ->
+                    Optional.ofNullable(now.byUrl().get(member.getUrl()))
+                        .filter(usable)
+                        .isPresent())
+            .stream()
+            .map(member -> requireNonNull(now.byUrl().get(member.getUrl())))
+            .toList();
+    return owners.isEmpty() ? all().stream().filter(usable).limit(1).toList() : owners;
+  }
+
+  /** Now and then asks a server that has just answered for the members, in the background. */
+  void refreshFrom(Endpoint server) {
+    long last = lastRefresh.get();
+    if (System.nanoTime() - last >= REFRESH_NANOS
+        && lastRefresh.compareAndSet(last, System.nanoTime())) {
+      Threads.named("members").newThread(() -> refresh(server)).start();
+    }
+  }
+
+  private void refresh(Endpoint server) {
+    try {
+      adopt(server.url(), server.store().describe());
+    } catch (IOException e) {
+      // The list that there is will do until the next time.
+    }
+  }
+
+  private synchronized void adopt(String source, DescribeResponse answer) {
+    if (closed || answer.getMembersCount() > MAX_MEMBERS) {
+      return;
+    }
+    Map<String, Endpoint> before = known.byUrl();
+    Map<String, Endpoint> byUrl = new LinkedHashMap<>();
+    for (Member member : answer.getMembersList()) {
+      if (mayFollow(source, member.getUrl())) {
+        byUrl.computeIfAbsent(
+            member.getUrl(),
+            url ->
+                Optional.ofNullable(seeds.getOrDefault(url, before.get(url)))
+                    .orElseGet(() -> connect.apply(url).untried()));
+      }
+    }
+    known = new Known(new Placement(answer.getMembersList(), answer.getReplicas()), byUrl);
+    before.values().stream()
+        .filter(old -> !byUrl.containsKey(old.url()) && !seeds.containsKey(old.url()))
+        .forEach(Endpoint::retire);
+  }
+
+  /** A server can lead a client neither out of TLS nor to the client's own loopback. */
+  private static boolean mayFollow(String source, String url) {
+    return Credentials.parseUrl(url).equals(Optional.of(url))
+        && url.startsWith("grpcs:") == source.startsWith("grpcs:")
+        && (LOOPBACK.matcher(source).matches() || !LOOPBACK.matcher(url).matches());
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    all().forEach(Endpoint::close);
+  }
+}

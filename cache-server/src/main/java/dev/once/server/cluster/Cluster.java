@@ -1,0 +1,260 @@
+package dev.once.server.cluster;
+
+import dev.once.proto.v1.ClusterStatusRequest;
+import dev.once.proto.v1.ClusterStatusResponse;
+import dev.once.proto.v1.DescribeResponse;
+import dev.once.proto.v1.Member;
+import dev.once.proto.v1.NodeStatus;
+import dev.once.server.auth.Gate;
+import dev.once.server.client.Placement;
+import dev.once.server.grpc.Backend;
+import dev.once.server.metrics.Metrics;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Purge;
+import dev.once.server.store.Replica;
+import dev.once.server.store.RocksStore;
+import dev.once.server.store.Store;
+import dev.once.server.store.Threads;
+import dev.once.server.text.Log;
+import io.grpc.BindableService;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+
+/** This node's part in a cluster. */
+public final class Cluster implements Backend {
+  private static final long PERIOD_MILLIS = 1000;
+  private static final Duration PURGE_LIMIT = Duration.ofMinutes(10);
+
+  private final RocksStore disk;
+  private final Replica local;
+  private final Log log;
+  private final Membership membership;
+  private final Peers peers;
+  private final Copier copier;
+  private final Repair repair;
+  private final Store store;
+  private final ScheduledExecutorService watcher =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("etcd"));
+  private final ScheduledExecutorService repairer =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("repair"));
+
+  public Cluster(
+      ClusterConfig config,
+      RocksStore disk,
+      Incarnation incarnation,
+      Gate gate,
+      Metrics metrics,
+      Log log)
+      throws IOException {
+    this.disk = disk;
+    this.log = log;
+    local = disk.asReplica();
+    membership = new Membership(config, incarnation, log);
+    peers = new Peers(membership, config, log);
+    copier = new Copier(peers, local, config.repairRate());
+    repair = new Repair(membership, peers, local, copier);
+    store = new ClusterStore(membership, peers, local);
+    local.hide(membership.purges::cover);
+    gate.joinCluster(
+        () -> new Gate.NodeIdentity(membership.id, membership.view().settings().getSecret()));
+    // Before anything is served, for the purges that were made while this node was away.
+    membership.refresh();
+    metrics.gauge(
+        "once_cluster_members",
+        "Nodes that have a place.",
+        () -> membership.view().members().size());
+    metrics.gauge(
+        "once_cluster_members_up",
+        "Nodes that hold a lease in etcd.",
+        () -> membership.view().live().size());
+    metrics.gauge(
+        "once_etcd_reachable",
+        "1 if etcd answered the last time.",
+        () -> membership.isEtcdReachable() ? 1 : 0);
+    metrics.gauge(
+        "once_repaired",
+        "1 if the other nodes have all they should of this one's entries.",
+        () -> repair.isComplete() ? 1 : 0);
+    metrics.total(
+        "once_repair_sent_bytes_total",
+        "Content that repair has copied to other nodes.",
+        copier.bytes::sum);
+  }
+
+  @Override
+  public Store store() {
+    return store;
+  }
+
+  @Override
+  public Store storeForNodes() {
+    return local;
+  }
+
+  @Override
+  public List<BindableService> services() {
+    return List.of(new PeerService(this, membership, local));
+  }
+
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // They run until the node stops.
+  public void start(String url) {
+    log.info("joining as the node " + membership.id + " at " + url);
+    membership.announce(url);
+    watcher.scheduleWithFixedDelay(
+        () -> keepGoing("membership", this::watch),
+        PERIOD_MILLIS,
+        PERIOD_MILLIS,
+        TimeUnit.MILLISECONDS);
+    repairer.scheduleWithFixedDelay(
+        () -> keepGoing("repair", repair::run), 0, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+  }
+
+  private void watch() {
+    membership.refresh();
+    peers.tidy(membership.view());
+  }
+
+  private interface Task {
+    void run() throws IOException;
+  }
+
+  /** An exception would end a scheduled task for good. */
+  private void keepGoing(String name, Task task) {
+    try {
+      task.run();
+    } catch (IOException | RuntimeException e) {
+      log.warnSparingly(name, name + " failed, and will be tried again: " + e);
+    }
+  }
+
+  /** A node that has never heard from etcd would be a cache of its own. */
+  @Override
+  public boolean isReady() {
+    return !membership.view().settings().getSecret().isEmpty();
+  }
+
+  @Override
+  public DescribeResponse.Builder describe() {
+    Placement placement = membership.view().placement();
+    return DescribeResponse.newBuilder()
+        .addAllMembers(placement.members())
+        .setReplicas(placement.replicas());
+  }
+
+  @Override
+  public ClusterStatusResponse status() {
+    View view = membership.view();
+    return ClusterStatusResponse.newBuilder()
+        .setEtcd(
+            membership.isEtcdReachable()
+                ? ClusterStatusResponse.Etcd.ETCD_REACHABLE
+                : ClusterStatusResponse.Etcd.ETCD_UNREACHABLE)
+        .setReplicas(view.placement().replicas())
+        .addAllNodes(view.members().stream().map(member -> statusOf(member, view)).toList())
+        .build();
+  }
+
+  private NodeStatus statusOf(Member member, View view) {
+    boolean down = membership.isEtcdReachable() && !view.isLive(member);
+    try {
+      if (!down && peers.isUsable(member)) {
+        NodeStatus own =
+            peers.isSelf(member)
+                ? ownStatus()
+                : peers.call(
+                    member, stub -> stub.report(ClusterStatusRequest.getDefaultInstance()));
+        // A node that has yet to see the latest change has not repaired for it.
+        return own.toBuilder()
+            .setMember(member)
+            .setRepaired(
+                own.getRepaired()
+                    && (!membership.isEtcdReachable()
+                        || view.fingerprint().equals(view.live().get(member.getId()))))
+            .build();
+      }
+    } catch (IOException e) {
+      // That is what there is to say of it.
+    }
+    return NodeStatus.newBuilder()
+        .setMember(member)
+        .setState(down ? NodeStatus.State.STATE_DOWN : NodeStatus.State.STATE_UNREACHABLE)
+        .build();
+  }
+
+  NodeStatus ownStatus() throws IOException {
+    return disk.fill()
+        .toStatus()
+        .setRepaired(repair.isComplete())
+        .setRepairPercent(repair.percent())
+        .setCopiedEntries(copier.entries.sum())
+        .setCopiedBytes(copier.bytes.sum())
+        .build();
+  }
+
+  /** It fails unless etcd has recorded it, since only then does it hold for nodes that are away. */
+  @Override
+  public long purge(Purge purge) throws IOException {
+    membership.publish(purge.rule());
+    long count = purgeHere(purge);
+    for (Member member : membership.view().members()) {
+      try {
+        if (!peers.isSelf(member) && peers.isUsable(member)) {
+          count +=
+              peers.call(member, PURGE_LIMIT, stub -> stub.applyPurge(purge.rule())).getEntries();
+        }
+      } catch (IOException e) {
+        // It will read the purge from etcd.
+      }
+    }
+    return count;
+  }
+
+  /** Counts an entry only on its first owner, so that the sum has each once. */
+  long purgeHere(Purge purge) throws IOException {
+    membership.purges.add(purge.rule());
+    View view = membership.view();
+    return local.purge(
+        purge,
+        key ->
+            view.placement().rank(key).owners(peers::isUsable).stream()
+                .limit(1)
+                .anyMatch(peers::isSelf));
+  }
+
+  @Override
+  public void drain(String node, boolean undo) throws IOException {
+    View view = membership.view();
+    if (view.members().stream().noneMatch(member -> member.getId().equals(node))) {
+      throw new InvalidContentException("no member has that id; once cluster status lists them");
+    }
+    if (!undo
+        && view.members().stream()
+            .noneMatch(
+                member ->
+                    !member.getId().equals(node) && !member.getDraining() && view.isLive(member))) {
+      throw new InvalidContentException("no other node is up to take its entries");
+    }
+    membership.setDraining(node, !undo);
+  }
+
+  /**
+   * One last round of repair, so that in a rolling restart the node before this one has caught up.
+   */
+  @Override
+  public void stop(Duration limit) {
+    repairer.execute(() -> keepGoing("repair", repair::run));
+    repairer.shutdown();
+    try {
+      repairer.awaitTermination(limit.toMillis(), TimeUnit.MILLISECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    watcher.shutdown();
+    membership.close();
+  }
+}

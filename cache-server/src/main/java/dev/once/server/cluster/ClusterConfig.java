@@ -1,0 +1,33 @@
+package dev.once.server.cluster;
+
+import dev.once.server.wire.Tls;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * One node's settings.
+ *
+ * @param replicas if present, it becomes the whole cluster's
+ * @param repairRate bytes a second
+ */
+public record ClusterConfig(
+    EtcdAccess etcd,
+    Path directory,
+    String zone,
+    long weight,
+    Optional<Integer> replicas,
+    Duration replaceAfter,
+    long repairRate,
+    Duration peerTimeout,
+    Tls peerTls) {
+  /** How to reach etcd, and where in it this cluster is. */
+  public record EtcdAccess(
+      List<String> urls, Tls tls, String user, String password, String prefix) {
+    @Override
+    public String toString() {
+      return String.join(",", urls);
+    }
+  }
+}

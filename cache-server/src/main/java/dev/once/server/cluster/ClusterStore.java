@@ -1,0 +1,130 @@
+package dev.once.server.cluster;
+
+import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.Member;
+import dev.once.proto.v1.Origin;
+import dev.once.server.client.Endpoint;
+import dev.once.server.client.Fanout;
+import dev.once.server.client.Placement;
+import dev.once.server.store.Download;
+import dev.once.server.store.Entries;
+import dev.once.server.store.Key;
+import dev.once.server.store.Micros;
+import dev.once.server.store.Replica;
+import dev.once.server.store.Store;
+import dev.once.server.store.Upload;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+
+/** The whole cluster's store, as one node serves it. */
+final class ClusterStore implements Store {
+  /** While entries are on the move, a miss also asks this many nodes beyond the owners. */
+  private static final int EXTRA_CANDIDATES = 2;
+
+  private final Membership membership;
+  private final Peers peers;
+  private final Replica local;
+
+  ClusterStore(Membership membership, Peers peers, Replica local) {
+    this.membership = membership;
+    this.peers = peers;
+    this.local = local;
+  }
+
+  /**
+   * A read marks the entry as used where it is found, and that has repair offer it to any owner
+   * that lacks it.
+   */
+  @Override
+  public Optional<Download> get(List<Key> keys) throws IOException {
+    Optional<Download> found = local.get(keys);
+    if (found.isPresent()) {
+      return found;
+    }
+    View view = membership.view();
+    // In two waves, so that a hit is seldom sent twice.
+    Fanout likeliest = new Fanout();
+    Fanout rest = new Fanout();
+    for (Key key : keys) {
+      Fanout wave = likeliest;
+      for (Member member : candidates(view, key)) {
+        wave.add(peers.endpoint(member), key);
+        wave = rest;
+      }
+    }
+    return likeliest
+        .ask(peers::failed)
+        .or(() -> rest.ask(peers::failed))
+        .map(Fanout.Answer::download);
+  }
+
+  /** The other nodes that may have it, the likeliest first. */
+  private List<Member> candidates(View view, Key key) {
+    Placement.Ranking ranking = view.placement().rank(key);
+    List<Member> owners = ranking.owners(peers::isUsable);
+    Set<Member> candidates = new LinkedHashSet<>(owners);
+    if (!view.isSettled()) {
+      // Whoever owned it before one of these joined.
+      owners.forEach(
+          owner ->
+              candidates.addAll(
+                  ranking.owners(member -> !member.equals(owner) && peers.isUsable(member))));
+      ranking.members().stream()
+          .filter(peers::isUsable)
+          .limit(ranking.replicas() + EXTRA_CANDIDATES)
+          .forEach(candidates::add);
+      ranking.members().stream()
+          .filter(Member::getDraining)
+          .filter(peers::isUsable)
+          .forEach(candidates::add);
+    }
+    return candidates.stream().filter(member -> !peers.isSelf(member)).toList();
+  }
+
+  /** The next node in line stands in for an owner that is down, and hands the entry over later. */
+  @Override
+  public Upload put(List<Key> keys, Entry entry) throws IOException {
+    Entries.check(entry);
+    View view = membership.view();
+    Member self = view.members().stream().filter(peers::isSelf).findFirst().orElseThrow();
+    Map<Member, List<Key>> shares = new LinkedHashMap<>();
+    for (Key key : keys) {
+      List<Member> owners = view.placement().rank(key).owners(peers::isUsable);
+      (owners.isEmpty() ? List.of(self) : owners)
+          .forEach(owner -> shares.computeIfAbsent(owner, unused -> new ArrayList<>()).add(key));
+    }
+    ReplicatedUpload upload = new ReplicatedUpload(keys);
+    shares.forEach(
+        (owner, share) -> {
+          if (peers.isSelf(owner)) {
+            upload.include(share, () -> local.put(share, entry), failure -> {});
+          } else {
+            Endpoint endpoint = peers.endpoint(owner);
+            upload.include(
+                share,
+                () -> endpoint.store().put(share, entry),
+                failure -> peers.failed(endpoint, failure));
+          }
+        });
+    upload.requireEveryKeyCovered();
+    return upload;
+  }
+
+  /** Deleting a copy would only have repair bring it back. */
+  @Override
+  public void remove(List<Key> keys) throws IOException {
+    Entry mark =
+        Entry.newBuilder()
+            .setOrigin(Origin.newBuilder().setWrittenMicros(Micros.now()).setRemoved(true))
+            .build();
+    try (Upload upload = put(keys, mark)) {
+      upload.commit();
+    }
+  }
+}

@@ -1,0 +1,75 @@
+package dev.once.server.cluster;
+
+import com.google.common.util.concurrent.RateLimiter;
+import com.google.protobuf.ByteString;
+import dev.once.proto.v1.Member;
+import dev.once.proto.v1.OfferRequest;
+import dev.once.server.client.Endpoint;
+import dev.once.server.store.Download;
+import dev.once.server.store.ForwardingDownload;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Replica;
+import dev.once.server.store.Replica.Holding;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.atomic.LongAdder;
+
+/** Offers entries to a node, and sends it those that it wants, at a bounded rate. */
+final class Copier {
+  final LongAdder entries = new LongAdder();
+  final LongAdder bytes = new LongAdder();
+
+  private final Peers peers;
+  private final Replica local;
+  private final RateLimiter rate;
+
+  Copier(Peers peers, Replica local, long bytesPerSecond) {
+    this.peers = peers;
+    this.local = local;
+    rate = RateLimiter.create((double) bytesPerSecond);
+  }
+
+  /** Returns whether the node now has all of them that it wants and can be given. */
+  boolean offer(Member member, View view, List<Holding> holdings) {
+    OfferRequest.Builder request = OfferRequest.newBuilder().setFingerprint(view.fingerprint());
+    holdings.forEach(
+        holding ->
+            request
+                .addItemsBuilder()
+                .setKey(holding.key().bytes())
+                .setWrittenMicros(holding.entry().getOrigin().getWrittenMicros())
+                .setLastUseMicros(holding.lastUse()));
+    try {
+      for (int position : peers.call(member, stub -> stub.offer(request.build())).getWantedList()) {
+        send(peers.endpoint(member), holdings.get(position));
+      }
+      return true;
+    } catch (IOException e) {
+      return false;
+    }
+  }
+
+  private void send(Endpoint endpoint, Holding holding) throws IOException {
+    try (Download download = throttled(local.open(holding))) {
+      endpoint.store().copy(download, List.of(holding.key()));
+      entries.increment();
+    } catch (InvalidContentException e) {
+      // It is damaged here, or too large for that node. Neither would change by waiting.
+    } catch (IOException e) {
+      peers.failed(endpoint, e);
+      throw e;
+    }
+  }
+
+  private Download throttled(Download download) {
+    return new ForwardingDownload(download) {
+      @Override
+      public ByteString nextChunk() throws IOException {
+        ByteString chunk = super.nextChunk();
+        double unused = rate.acquire(chunk.size());
+        bytes.add(chunk.size());
+        return chunk;
+      }
+    };
+  }
+}

@@ -1,0 +1,79 @@
+package dev.once.server.cluster;
+
+import dev.once.proto.v1.ClusterStatusRequest;
+import dev.once.proto.v1.NodeStatus;
+import dev.once.proto.v1.OfferRequest;
+import dev.once.proto.v1.OfferResponse;
+import dev.once.proto.v1.PeerGrpc;
+import dev.once.proto.v1.PurgeResponse;
+import dev.once.proto.v1.PurgeRule;
+import dev.once.server.grpc.Admission;
+import dev.once.server.store.Purge;
+import dev.once.server.store.RefusedException;
+import dev.once.server.store.Replica;
+import dev.once.server.wire.Statuses;
+import dev.once.server.wire.Wire;
+import io.grpc.Status;
+import io.grpc.stub.StreamObserver;
+import java.util.List;
+
+/** Serves {@code once.v1.Peer}. */
+final class PeerService extends PeerGrpc.PeerImplBase {
+  private final Cluster cluster;
+  private final Membership membership;
+  private final Replica local;
+
+  PeerService(Cluster cluster, Membership membership, Replica local) {
+    this.cluster = cluster;
+    this.membership = membership;
+    this.local = local;
+  }
+
+  @Override
+  public void offer(OfferRequest request, StreamObserver<OfferResponse> response) {
+    if (Admission.caller().isNode()
+        && !request.getFingerprint().equals(membership.view().fingerprint())) {
+      response.onError(Status.ABORTED.withDescription("the lists of members differ").asException());
+      return;
+    }
+    answerNode(
+        response,
+        () -> {
+          OfferResponse.Builder answer = OfferResponse.newBuilder();
+          for (int position = 0; position < request.getItemsCount(); position++) {
+            OfferRequest.Item item = request.getItems(position);
+            if (local.wants(
+                Wire.keys(List.of(item.getKey())).get(0),
+                item.getWrittenMicros(),
+                item.getLastUseMicros())) {
+              answer.addWanted(position);
+            }
+          }
+          return answer.build();
+        });
+  }
+
+  @Override
+  public void applyPurge(PurgeRule rule, StreamObserver<PurgeResponse> response) {
+    answerNode(
+        response,
+        () -> PurgeResponse.newBuilder().setEntries(cluster.purgeHere(new Purge(rule))).build());
+  }
+
+  @Override
+  public void report(ClusterStatusRequest request, StreamObserver<NodeStatus> response) {
+    answerNode(response, cluster::ownStatus);
+  }
+
+  private static <T> void answerNode(StreamObserver<T> response, Statuses.Work<T> work) {
+    Statuses.answer(
+        response,
+        () -> {
+          if (!Admission.caller().isNode()) {
+            throw new RefusedException(
+                RefusedException.Kind.FORBIDDEN, "this is for the cluster's nodes alone");
+          }
+          return work.run();
+        });
+  }
+}

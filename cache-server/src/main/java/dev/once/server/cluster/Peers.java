@@ -1,0 +1,113 @@
+package dev.once.server.cluster;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.once.proto.v1.Member;
+import dev.once.proto.v1.PeerGrpc;
+import dev.once.server.client.Credentials;
+import dev.once.server.client.Endpoint;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.text.Log;
+import dev.once.server.wire.Statuses;
+import io.grpc.Status;
+import io.grpc.StatusException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
+
+/** Connections to the other nodes. */
+final class Peers {
+  /** A call of the peer service. */
+  interface Call<T> {
+    T make(PeerGrpc.PeerBlockingV2Stub stub) throws StatusException;
+  }
+
+  private record Address(String id, String url, String secret, String incarnation) {}
+
+  private final Membership membership;
+  private final ClusterConfig config;
+  private final Log log;
+  private final Map<Address, Endpoint> open = new ConcurrentHashMap<>();
+
+  Peers(Membership membership, ClusterConfig config, Log log) {
+    this.membership = membership;
+    this.config = config;
+    this.log = log;
+  }
+
+  boolean isSelf(Member member) {
+    return member.getId().equals(membership.id);
+  }
+
+  /** It goes by the breaker, since a node that has lost only etcd still serves. */
+  boolean isUsable(Member member) {
+    return isSelf(member) || endpoint(member).isUsable();
+  }
+
+  Endpoint endpoint(Member member) {
+    return open.computeIfAbsent(
+        addressOf(member),
+        address ->
+            new Endpoint(
+                address.url(),
+                new Credentials(address.secret(), "", config.peerTls(), address.id()),
+                config.peerTimeout(),
+                () -> {}));
+  }
+
+  /** With the incarnation in it, a node that has restarted is tried at once. */
+  private Address addressOf(Member member) {
+    return new Address(
+        member.getId(),
+        member.getUrl(),
+        membership.view().settings().getSecret(),
+        member.getIncarnation());
+  }
+
+  <T> T call(Member member, Call<T> call) throws IOException {
+    return call(member, config.peerTimeout(), call);
+  }
+
+  <T> T call(Member member, Duration limit, Call<T> call) throws IOException {
+    Endpoint endpoint = endpoint(member);
+    try {
+      return call.make(
+          PeerGrpc.newBlockingV2Stub(endpoint.channel())
+              .withDeadlineAfter(limit.toMillis(), TimeUnit.MILLISECONDS));
+    } catch (StatusException e) {
+      IOException failure = Statuses.toFailure(e);
+      // Views differ for a second after each change, which says nothing against the node.
+      if (e.getStatus().getCode() != Status.Code.ABORTED) {
+        failed(endpoint, failure);
+      }
+      throw failure;
+    }
+  }
+
+  void failed(Endpoint endpoint, IOException cause) {
+    // A client that gives up cancels what was being done for it.
+    if (io.grpc.Context.current().isCancelled()) {
+      return;
+    }
+    endpoint.failed(cause);
+    if (!(cause instanceof InvalidContentException)) {
+      log.warnSparingly(
+          endpoint.url(), "the node at " + endpoint.url() + " failed: " + cause.getMessage());
+    }
+  }
+
+  /** Closes the connections that the view has no use for. */
+  void tidy(View view) {
+    Set<Address> current = view.members().stream().map(this::addressOf).collect(Collectors.toSet());
+    for (Address address : List.copyOf(open.keySet())) {
+      if (!current.contains(address)) {
+        requireNonNull(open.remove(address)).retire();
+      }
+    }
+  }
+}

@@ -1,0 +1,89 @@
+package dev.once.server.cluster;
+
+import com.google.protobuf.ByteString;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Key;
+import dev.once.server.store.RefusedException;
+import dev.once.server.store.Upload;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** One upload to several nodes. It succeeds if each key reaches at least one. */
+final class ReplicatedUpload implements Upload {
+  interface Opener {
+    Upload open() throws IOException;
+  }
+
+  private interface Step {
+    void take(Upload upload) throws IOException;
+  }
+
+  private record Copy(List<Key> keys, Upload upload, Consumer<IOException> onFailure) {}
+
+  private final List<Key> keys;
+  private final List<Copy> copies = new ArrayList<>();
+  private @Nullable IOException lastFailure;
+
+  ReplicatedUpload(List<Key> keys) {
+    this.keys = keys;
+  }
+
+  void include(List<Key> share, Opener opener, Consumer<IOException> onFailure) {
+    try {
+      copies.add(new Copy(share, opener.open(), onFailure));
+    } catch (IOException e) {
+      lastFailure = e;
+      onFailure.accept(e);
+    }
+  }
+
+  @Override
+  public void add(ByteString chunk) throws IOException {
+    onEach(upload -> upload.add(chunk));
+  }
+
+  @Override
+  public void commit() throws IOException {
+    onEach(Upload::commit);
+  }
+
+  private void onEach(Step step) throws IOException {
+    for (Copy copy : List.copyOf(copies)) {
+      try {
+        step.take(copy.upload());
+      } catch (IOException e) {
+        lastFailure = e;
+        copies.remove(copy);
+        copy.upload().close();
+        copy.onFailure().accept(e);
+      }
+    }
+    requireEveryKeyCovered();
+  }
+
+  void requireEveryKeyCovered() throws IOException {
+    if (lastFailure == null
+        || keys.stream()
+            .allMatch(key -> copies.stream().anyMatch(copy -> copy.keys().contains(key)))) {
+      return;
+    }
+    close();
+    boolean aboutTheEntry =
+        lastFailure instanceof InvalidContentException
+            || (lastFailure instanceof RefusedException refusal
+                && refusal.kind() == RefusedException.Kind.FULL);
+    throw aboutTheEntry
+        ? lastFailure
+        : new RefusedException(
+            RefusedException.Kind.BUSY, "no owner took the entry: " + lastFailure.getMessage());
+  }
+
+  @Override
+  public void close() {
+    copies.forEach(copy -> copy.upload().close());
+    copies.clear();
+  }
+}

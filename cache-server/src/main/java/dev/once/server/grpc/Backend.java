@@ -1,0 +1,38 @@
+package dev.once.server.grpc;
+
+import dev.once.proto.v1.ClusterStatusResponse;
+import dev.once.proto.v1.DescribeResponse;
+import dev.once.server.store.Purge;
+import dev.once.server.store.Store;
+import io.grpc.BindableService;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+
+/** What the fronts serve: one node's store, or a cluster's. */
+public interface Backend {
+  Store store();
+
+  /** What other nodes' calls reach. */
+  Store storeForNodes();
+
+  /** Services beyond those that every server has. */
+  List<BindableService> services();
+
+  /** Called once the node listens, with the address at which others reach it. */
+  void start(String url);
+
+  boolean isReady();
+
+  /** The part of the answer that is about the cluster. */
+  DescribeResponse.Builder describe();
+
+  ClusterStatusResponse status();
+
+  /** Returns the number of entries. */
+  long purge(Purge purge) throws IOException;
+
+  void drain(String node, boolean undo) throws IOException;
+
+  void stop(Duration limit);
+}

@@ -1,0 +1,11 @@
+# The job's image has Once installed. ONCE_MAIN_TOKEN (--role write) is a protected variable, which
+# only protected branches are given; ONCE_BRANCH_TOKEN has --role write --scope branches.
+build:
+  variables:
+    ONCE_REMOTE: grpcs://cache.example.com:7878
+  script:
+    - export ONCE_TOKEN="${ONCE_MAIN_TOKEN:-$ONCE_BRANCH_TOKEN}"
+    - cmake -B build -DCMAKE_C_COMPILER_LAUNCHER=once -DCMAKE_CXX_COMPILER_LAUNCHER=once
+    - cmake --build build --parallel
+  after_script:
+    - once flush && once stats
