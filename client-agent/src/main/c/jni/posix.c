@@ -127,6 +127,8 @@ static jint spawn_with(char **paths, char **arguments, char **environment) {
   }
   // The agent's listener: a child that outlived the agent would keep its name in use.
   posix_spawn_file_actions_addclose(&files, STDERR_FILENO + 1);
+  // The directory of its jars.
+  posix_spawn_file_actions_addclose(&files, STDERR_FILENO + 2);
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK);

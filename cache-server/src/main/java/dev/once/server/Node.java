@@ -2,42 +2,30 @@ package dev.once.server;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.once.proto.v1.DescribeResponse;
-import dev.once.server.auth.Caller;
 import dev.once.server.auth.Gate;
 import dev.once.server.auth.Tokens;
 import dev.once.server.cluster.Cluster;
 import dev.once.server.cluster.Incarnation;
-import dev.once.server.grpc.AdminService;
-import dev.once.server.grpc.Admission;
 import dev.once.server.grpc.Backend;
-import dev.once.server.grpc.CacheService;
 import dev.once.server.grpc.GrpcFront;
 import dev.once.server.http.HttpFront;
-import dev.once.server.http.Probes;
+import dev.once.server.http.Route;
 import dev.once.server.metrics.Metrics;
 import dev.once.server.store.RocksStore;
-import dev.once.server.store.Store;
-import dev.once.server.store.TransferBudget;
 import dev.once.server.text.ByteSize;
 import dev.once.server.text.Log;
 import dev.once.server.text.SmallFiles;
-import io.grpc.ServerInterceptors;
-import io.grpc.ServerServiceDefinition;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /** One running server: its store, and the fronts on it. */
 final class Node {
   private static final Duration DRAIN_LIMIT = Duration.ofSeconds(10);
-
-  /** It fits the heap and the direct memory that the launcher gives a server. */
-  private static final long TRANSFER_BUDGET = 128 << 20;
 
   private final ServerOptions options;
   private final Log log;
@@ -71,9 +59,23 @@ final class Node {
                 gate,
                 metrics,
                 log);
-    TransferBudget budget = new TransferBudget(TRANSFER_BUDGET);
-    grpc = startGrpc(gate, budget.limit(backend.store()), budget.limit(backend.storeForNodes()));
-    http = options.http == null ? Optional.empty() : Optional.of(startHttp(options.http));
+    Fronts fronts = new Fronts(options, gate, backend, disk, metrics, log);
+    grpc =
+        listen(
+            options.listen,
+            socket ->
+                new GrpcFront(
+                    socket, options.tls(), fronts.grpcServices(), options.stallTimeout, metrics));
+    Route routes = fronts.httpRoutes(() -> !stopping && backend.isReady());
+    http =
+        options.http == null
+            ? Optional.empty()
+            : Optional.of(
+                listen(
+                    options.http,
+                    socket ->
+                        new HttpFront(
+                            socket, options.tls(), routes, options.stallTimeout, metrics)));
     backend.start(scheme() + options.cluster.advertised(options.listen, grpc.port()));
     log.info(
         "serving %s, with %s of %s in use"
@@ -116,53 +118,17 @@ final class Node {
     }
   }
 
-  private GrpcFront startGrpc(Gate gate, Store store, Store storeForNodes) throws IOException {
-    Store forAgents = metrics.meter(store, "once");
-    Store forNodes = metrics.meter(storeForNodes, "node");
-    CacheService cache =
-        new CacheService(
-            () -> Admission.caller().isNode() ? forNodes : Admission.caller().view(forAgents, ""),
-            this::describe);
-    List<ServerServiceDefinition> services =
-        Stream.concat(
-                Stream.of(cache, new AdminService(gate, backend, log)), backend.services().stream())
-            .map(service -> ServerInterceptors.intercept(service, new Admission(gate)))
-            .toList();
+  private interface Binder<T> {
+    T bind(InetSocketAddress socket) throws IOException;
+  }
+
+  private static <T> T listen(ListenAddress address, Binder<T> binder) throws IOException {
     try {
-      return new GrpcFront(
-          options.listen.socket(), options.tls(), services, options.stallTimeout, metrics);
+      return binder.bind(address.socket());
     } catch (IOException e) {
-      throw cannotListen(options.listen, e);
+      Throwable cause = e.getCause() == null ? e : e.getCause();
+      throw new IOException("cannot listen on " + address + ": " + cause.getMessage(), e);
     }
-  }
-
-  private DescribeResponse describe() {
-    Caller caller = Admission.caller();
-    return backend
-        .describe()
-        .setTokenLabel(caller.label())
-        .setRole(caller.grant().label())
-        .setNamespace(caller.namespace())
-        .setScope(caller.scope())
-        .setWriteProblem(disk.writeProblem().orElse(""))
-        .build();
-  }
-
-  private HttpFront startHttp(ListenAddress address) throws IOException {
-    try {
-      return new HttpFront(
-          address.socket(),
-          new Probes(() -> !stopping && backend.isReady(), metrics),
-          options.stallTimeout,
-          metrics);
-    } catch (IOException e) {
-      throw cannotListen(address, e);
-    }
-  }
-
-  private static IOException cannotListen(ListenAddress address, IOException e) {
-    Throwable cause = e.getCause() == null ? e : e.getCause();
-    return new IOException("cannot listen on " + address + ": " + cause.getMessage(), e);
   }
 
   /** The gRPC address comes last, and scripts wait for it. */

@@ -35,7 +35,8 @@ final class ServerOptions {
       names = "--http",
       paramLabel = "HOST:PORT",
       converter = ListenAddress.Converter.class,
-      description = "Also serve /healthz, /readyz and /metrics on this address.")
+      description =
+          "Also serve the dashboard, /ccache/, /metrics, /healthz and /readyz on this address.")
   @Nullable ListenAddress http;
 
   @Option(
@@ -82,6 +83,12 @@ final class ServerOptions {
   @Nullable Path tlsClientAuthority;
 
   @Option(
+      names = "--allow-plain-http",
+      description =
+          "With TLS, also serve results over plain HTTP, which is all that ccache speaks.")
+  boolean allowPlainHttp;
+
+  @Option(
       names = "--stall-timeout",
       paramLabel = "TIME",
       defaultValue = "60s",
@@ -113,6 +120,10 @@ final class ServerOptions {
     } else if ((tlsCertificate == null) != (tlsKey == null)
         || (tlsClientAuthority != null && tlsKey == null)) {
       return Optional.of("TLS needs both --tls-cert and --tls-key.");
+    }
+    if (allowPlainHttp && tlsClientAuthority != null && tokens == null && !allowAnonymous) {
+      return Optional.of(
+          "--allow-plain-http would let in clients without a certificate. Pass --tokens too.");
     }
     return cluster.findProblem(listen);
   }

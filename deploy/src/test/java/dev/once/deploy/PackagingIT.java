@@ -32,7 +32,7 @@ class PackagingIT {
         make -C clone install tarball deb PREFIX="$PWD/made" MVN='mvn -B -o -Dmaven.repo.local=%s'
         mkdir unpacked; tar -C unpacked -xzf clone/deploy/target/once-*.tar.gz; mv unpacked/once-* 'moved here'
         mkdir -p root/var/lib/dpkg/updates; : > root/var/lib/dpkg/status
-        PATH=$PATH:/usr/sbin:/sbin dpkg --root=root --log=dpkg.log --force-not-root --force-depends --force-script-chrootless -i clone/deploy/target/once_*.deb
+        PATH=$PATH:/usr/sbin:/sbin dpkg --root="$PWD/root" --log=dpkg.log --force-not-root --force-depends --force-script-chrootless -i clone/deploy/target/once_*.deb
         rm -rf clone origin.git
         """
             .formatted(PROJECT, System.getProperty("maven.repository")));

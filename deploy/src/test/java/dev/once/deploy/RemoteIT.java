@@ -65,14 +65,12 @@ class RemoteIT {
   }
 
   /**
-   * Neither process could hold it: the server's heap is smaller, and the agent's peak is checked.
+   * No process ever has as much in memory.
    */
   @Test
   void streamsAPchOfHalfAGigabyte() throws IOException {
     Path shared = Files.createDirectory(first.home.resolve("workspace"));
-    first.succeed(
-        shared,
-        "for i in $(seq 52); do echo \"const char text$i[] = \\\"$(head -c 7500000 /dev/urandom | base64 -w0)\\\";\" > part$i.h; echo \"#include \\\"part$i.h\\\"\" >> pch.h; done");
+    Machine.write(shared.resolve("pch.h"), "static const char table[] = {[0 ... 33000000] = 1};\n");
     String make =
         "once gcc -x c-header pch.h; once flush; test $(stat -c %s pch.h.gch) -gt 500000000; sha256sum pch.h.gch";
     try (Server server = new Server(first, "")) {

@@ -13,6 +13,8 @@ import dev.once.server.store.Upload;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Holds a caller to its role, its namespace and its scope. */
@@ -34,9 +36,18 @@ final class GuardedStore implements Store {
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
     check(keys);
-    return store
-        .get(keys.stream().flatMap(key -> readable.stream().map(key::in)).toList())
-        .map(Seen::new);
+    return store.get(readable(keys)).map(Seen::new);
+  }
+
+  @Override
+  public Set<Key> present(List<Key> keys) throws IOException {
+    return store.present(readable(keys)).stream()
+        .map(key -> key.in(Area.DEFAULT))
+        .collect(Collectors.toSet());
+  }
+
+  private List<Key> readable(List<Key> keys) {
+    return keys.stream().flatMap(key -> readable.stream().map(key::in)).toList();
   }
 
   @Override

@@ -1,6 +1,8 @@
 package dev.once.server.cluster;
 
+import com.google.common.collect.Lists;
 import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.KeyList;
 import dev.once.proto.v1.Member;
 import dev.once.proto.v1.Origin;
 import dev.once.server.client.Endpoint;
@@ -13,8 +15,11 @@ import dev.once.server.store.Micros;
 import dev.once.server.store.Replica;
 import dev.once.server.store.Store;
 import dev.once.server.store.Upload;
+import dev.once.server.wire.Wire;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -26,6 +31,8 @@ import java.util.Set;
 final class ClusterStore implements Store {
   /** While entries are on the move, a miss also asks this many nodes beyond the owners. */
   private static final int EXTRA_CANDIDATES = 2;
+
+  private static final int KEYS_PER_QUESTION = 1000;
 
   private final Membership membership;
   private final Peers peers;
@@ -62,6 +69,38 @@ final class ClusterStore implements Store {
         .ask(peers::failed)
         .or(() -> rest.ask(peers::failed))
         .map(Fanout.Answer::download);
+  }
+
+  @Override
+  public Set<Key> present(List<Key> keys) throws IOException {
+    Set<Key> present = new HashSet<>(local.present(keys));
+    View view = membership.view();
+    Map<Member, List<Key>> questions = new HashMap<>();
+    for (Key key : keys) {
+      if (!present.contains(key)) {
+        candidates(view, key)
+            .forEach(
+                member -> questions.computeIfAbsent(member, unused -> new ArrayList<>()).add(key));
+      }
+    }
+    questions.forEach(
+        (member, asked) ->
+            find(member, asked.stream().filter(key -> !present.contains(key)).toList(), present));
+    return present;
+  }
+
+  private void find(Member member, List<Key> keys, Set<Key> present) {
+    try {
+      for (List<Key> batch : Lists.partition(keys, KEYS_PER_QUESTION)) {
+        KeyList question = KeyList.newBuilder().addAllKeys(Wire.bytes(batch)).build();
+        peers
+            .call(member, stub -> stub.find(question))
+            .getKeysList()
+            .forEach(key -> present.add(new Key(key)));
+      }
+    } catch (IOException e) {
+      // The other owner is asked as well.
+    }
   }
 
   /** The other nodes that may have it, the likeliest first. */

@@ -1,6 +1,7 @@
 package dev.once.server.cluster;
 
 import dev.once.proto.v1.ClusterStatusRequest;
+import dev.once.proto.v1.KeyList;
 import dev.once.proto.v1.NodeStatus;
 import dev.once.proto.v1.OfferRequest;
 import dev.once.proto.v1.OfferResponse;
@@ -8,6 +9,7 @@ import dev.once.proto.v1.PeerGrpc;
 import dev.once.proto.v1.PurgeResponse;
 import dev.once.proto.v1.PurgeRule;
 import dev.once.server.grpc.Admission;
+import dev.once.server.store.Key;
 import dev.once.server.store.Purge;
 import dev.once.server.store.RefusedException;
 import dev.once.server.store.Replica;
@@ -51,6 +53,19 @@ final class PeerService extends PeerGrpc.PeerImplBase {
           }
           return answer.build();
         });
+  }
+
+  @Override
+  public void find(KeyList request, StreamObserver<KeyList> response) {
+    answerNode(
+        response,
+        () ->
+            KeyList.newBuilder()
+                .addAllKeys(
+                    Wire.bytes(
+                        List.copyOf(
+                            local.present(request.getKeysList().stream().map(Key::new).toList()))))
+                .build());
   }
 
   @Override

@@ -5,14 +5,18 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.http.DefaultFullHttpResponse;
+import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
+import io.netty.handler.ssl.SslHandler;
 import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.net.SocketAddress;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -28,8 +32,8 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection by itself.
 final class Connection extends ChannelInboundHandlerAdapter {
-  /** Each is a request's head, or up to 8 KiB of a body. */
-  private static final int MAX_WAITING_PARTS = 8;
+  /** Each is a request's head, or up to 64 KiB of a body. */
+  private static final int MAX_WAITING_PARTS = 2;
 
   /** Closing with input unread would reset the connection, and the answer could be lost. */
   private static final Duration LINGER = Duration.ofSeconds(2);
@@ -98,7 +102,9 @@ final class Connection extends ChannelInboundHandlerAdapter {
       return;
     }
     try {
-      workers.execute(() -> serve(request));
+      // A busy server must not pass for a dead one.
+      (Probes.isHealthCheck(request.uri()) ? channel.eventLoop() : workers)
+          .execute(() -> serve(request));
     } catch (RejectedExecutionException e) {
       refuse(HttpResponseStatus.SERVICE_UNAVAILABLE);
     }
@@ -156,17 +162,46 @@ final class Connection extends ChannelInboundHandlerAdapter {
     notifyAll();
   }
 
+  /** Waits for the next part of the current request's body, which the caller must release. */
+  synchronized HttpContent receive() throws IOException {
+    for (long start = System.nanoTime(); inbox.isEmpty(); ) {
+      if (ending || System.nanoTime() - start >= stallLimit.toNanos()) {
+        throw new IOException("the client does not send");
+      }
+      channel.eventLoop().execute(this::serveNext);
+      try {
+        wait(stallLimit.toMillis());
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+        throw new InterruptedIOException();
+      }
+    }
+    return (HttpContent) inbox.remove();
+  }
+
+  boolean isEncrypted() {
+    return channel.pipeline().get(SslHandler.class) != null;
+  }
+
+  SocketAddress client() {
+    return channel.remoteAddress();
+  }
+
   void queue(HttpObject part) {
     channel.write(part);
   }
 
   /** Waits until the client has taken the part before. */
   void send(HttpObject part) throws IOException {
+    awaitSent();
+    lastSent = channel.writeAndFlush(part);
+  }
+
+  void awaitSent() throws IOException {
     if (lastSent != null
         && (!lastSent.awaitUninterruptibly(stallLimit.toMillis()) || !lastSent.isSuccess())) {
       throw new IOException("the client does not read");
     }
-    lastSent = channel.writeAndFlush(part);
   }
 
   @Override

@@ -15,23 +15,23 @@ public final class Probes implements Route {
     this.metrics = metrics;
   }
 
+  /** Their answers never wait for anything. */
+  static boolean isHealthCheck(String target) {
+    return target.equals("/healthz") || target.equals("/readyz");
+  }
+
   @Override
   public void serve(Exchange exchange) throws IOException {
     switch (exchange.path()) {
-      case "/healthz" -> answer(exchange, HttpResponseStatus.OK);
+      case "/healthz" -> exchange.answer(HttpResponseStatus.OK);
       case "/readyz" ->
-          answer(
-              exchange,
+          exchange.answer(
               ready.getAsBoolean()
                   ? HttpResponseStatus.OK
                   : HttpResponseStatus.SERVICE_UNAVAILABLE);
       case "/metrics" ->
           exchange.answer(HttpResponseStatus.OK, Metrics.CONTENT_TYPE, metrics.scrape());
-      default -> answer(exchange, HttpResponseStatus.NOT_FOUND);
+      default -> exchange.answer(HttpResponseStatus.NOT_FOUND);
     }
-  }
-
-  private static void answer(Exchange exchange, HttpResponseStatus status) throws IOException {
-    exchange.answer(status, status.reasonPhrase());
   }
 }

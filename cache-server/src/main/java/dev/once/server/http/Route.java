@@ -2,7 +2,7 @@ package dev.once.server.http;
 
 import java.io.IOException;
 
-/** Answers requests. A refusal or invalid content that it throws becomes the matching status. */
+/** Answers requests. If it throws, the connection is closed. */
 public interface Route {
   void serve(Exchange exchange) throws IOException;
 }

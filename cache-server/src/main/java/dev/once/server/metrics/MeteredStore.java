@@ -14,6 +14,7 @@ import io.prometheus.metrics.core.datapoints.Timer;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** Counts and times one front's use of a store. */
 final class MeteredStore implements Store {
@@ -94,6 +95,11 @@ final class MeteredStore implements Store {
         super.close();
       }
     };
+  }
+
+  @Override
+  public Set<Key> present(List<Key> keys) throws IOException {
+    return store.present(keys);
   }
 
   @Override

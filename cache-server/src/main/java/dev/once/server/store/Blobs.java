@@ -7,9 +7,12 @@ import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Output;
 import dev.once.proto.v1.Role;
 import dev.once.server.text.ByteSize;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.List;
 
 /** Entries that are one plain run of bytes. */
@@ -34,6 +37,31 @@ public final class Blobs {
       }
       upload.commit();
     }
+  }
+
+  /** A download's content, verified as it is read. */
+  public static InputStream stream(Download download) {
+    Iterator<ChunkId> remaining = Entries.chunks(download.entry()).iterator();
+    return new InputStream() {
+      private InputStream chunk = InputStream.nullInputStream();
+
+      @Override
+      public int read() throws IOException {
+        return current().read();
+      }
+
+      @Override
+      public int read(byte[] into, int offset, int length) throws IOException {
+        return current().read(into, offset, length);
+      }
+
+      private InputStream current() throws IOException {
+        if (chunk.available() == 0 && remaining.hasNext()) {
+          chunk = new ByteArrayInputStream(Chunks.unpack(remaining.next(), download.nextChunk()));
+        }
+        return chunk;
+      }
+    };
   }
 
   /** All of a download's content, verified. */

@@ -2,8 +2,10 @@ package dev.once.server.store;
 
 import dev.once.proto.v1.Entry;
 import java.io.IOException;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 
 /** Entries by key. Content moves one chunk at a time, so no result is ever held whole. */
 public interface Store {
@@ -15,6 +17,15 @@ public interface Store {
 
   /** Deletes the entries under these keys. Their chunks may be shared, and are left to eviction. */
   void remove(List<Key> keys) throws IOException;
+
+  /** Those of the keys, any number of them, that are present. It counts as a use. */
+  default Set<Key> present(List<Key> keys) throws IOException {
+    Set<Key> present = new HashSet<>();
+    for (Key key : keys) {
+      read(List.of(key), download -> present.add(key));
+    }
+    return present;
+  }
 
   /** Like {@link #get}, but hands the download to the reader and then closes it. */
   default <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader) throws IOException {

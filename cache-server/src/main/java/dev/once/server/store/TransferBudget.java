@@ -4,6 +4,7 @@ import dev.once.proto.v1.Entry;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 
 /** Bounds the memory of the transfers that are under way, by refusing those that would pass it. */
@@ -50,6 +51,11 @@ public final class TransferBudget {
           upload.close();
           throw e;
         }
+      }
+
+      @Override
+      public Set<Key> present(List<Key> keys) throws IOException {
+        return store.present(keys);
       }
 
       @Override

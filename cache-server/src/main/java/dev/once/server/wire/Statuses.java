@@ -7,6 +7,7 @@ import io.grpc.Metadata;
 import io.grpc.Status;
 import io.grpc.StatusException;
 import io.grpc.stub.StreamObserver;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -24,7 +25,9 @@ public final class Statuses {
     Metadata trailers = new Metadata();
     Status status =
         failure instanceof InvalidContentException ? Status.INVALID_ARGUMENT : Status.UNAVAILABLE;
-    if (failure instanceof RefusedException refusal) {
+    if (failure instanceof FileNotFoundException) {
+      status = Status.NOT_FOUND;
+    } else if (failure instanceof RefusedException refusal) {
       trailers.put(REFUSAL, refusal.kind().name());
       status =
           switch (refusal.kind()) {

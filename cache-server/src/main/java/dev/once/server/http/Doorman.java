@@ -1,0 +1,98 @@
+package dev.once.server.http;
+
+import dev.once.server.auth.Caller;
+import dev.once.server.auth.Gate;
+import dev.once.server.metrics.Metrics;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.RefusedException;
+import dev.once.server.text.Printable;
+import dev.once.server.wire.Wire;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.io.IOException;
+import java.util.regex.Pattern;
+
+/** Takes HTTP requests to the gate, and turns refusals into statuses. */
+public final class Doorman {
+  /** A route that is told who calls. */
+  public interface GuardedRoute {
+    void serve(Exchange exchange, Caller caller) throws IOException;
+  }
+
+  /** From where results may be reached on this port. */
+  public enum Reach {
+    ANYWHERE,
+    /**
+     * Nothing else guards them, so a web page whose name has been pointed at loopback is refused.
+     */
+    THIS_MACHINE,
+    /** The port is open to monitors, and nothing guards it. */
+    NOWHERE
+  }
+
+  private static final Pattern LOCAL_HOST =
+      Pattern.compile(
+          "(localhost|[\\d.]+|\\[[\\p{XDigit}:.]+])?(:\\d+)?", Pattern.CASE_INSENSITIVE);
+
+  private final Gate gate;
+  private final Reach reach;
+  private final boolean needsTls;
+  private final Metrics metrics;
+
+  public Doorman(Gate gate, Reach reach, boolean needsTls, Metrics metrics) {
+    this.gate = gate;
+    this.reach = reach;
+    this.needsTls = needsTls;
+    this.metrics = metrics;
+  }
+
+  public Route guard(GuardedRoute route) {
+    return exchange -> {
+      try {
+        route.serve(exchange, admit(exchange));
+      } catch (IOException e) {
+        if (exchange.hasBegun()) {
+          throw e;
+        }
+        exchange.answer(statusFor(e, exchange), Printable.of(String.valueOf(e.getMessage())));
+      }
+    };
+  }
+
+  private Caller admit(Exchange exchange) throws RefusedException {
+    if (needsTls && !exchange.connection.isEncrypted()) {
+      throw new RefusedException(
+          RefusedException.Kind.FORBIDDEN,
+          "use https://, or start the server with --allow-plain-http");
+    }
+    if (reach == Reach.NOWHERE
+        || (reach == Reach.THIS_MACHINE
+            && !LOCAL_HOST.matcher(exchange.header(HttpHeaderNames.HOST)).matches())) {
+      throw new RefusedException(
+          RefusedException.Kind.FORBIDDEN,
+          "beyond localhost this needs a server with --tokens or --allow-anonymous");
+    }
+    return gate.admit(
+        exchange.header(HttpHeaderNames.AUTHORIZATION), exchange.header(Wire.NAMESPACE.name()));
+  }
+
+  private HttpResponseStatus statusFor(IOException failure, Exchange exchange) {
+    if (!(failure instanceof RefusedException refusal)) {
+      return failure instanceof InvalidContentException
+          ? HttpResponseStatus.BAD_REQUEST
+          : HttpResponseStatus.SERVICE_UNAVAILABLE;
+    }
+    metrics.refused(refusal, exchange.connection.client());
+    if (refusal.kind() == RefusedException.Kind.UNAUTHENTICATED) {
+      exchange.setHeader(
+          HttpHeaderNames.WWW_AUTHENTICATE,
+          "Basic realm=\"Once: any user name, and a token as the password\"");
+    }
+    return switch (refusal.kind()) {
+      case UNAUTHENTICATED -> HttpResponseStatus.UNAUTHORIZED;
+      case FORBIDDEN -> HttpResponseStatus.FORBIDDEN;
+      case FULL -> HttpResponseStatus.INSUFFICIENT_STORAGE;
+      case BUSY -> HttpResponseStatus.SERVICE_UNAVAILABLE;
+    };
+  }
+}

@@ -1,0 +1,79 @@
+package dev.once.server.reapi;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.once.proto.reapi.ActionCacheGrpc;
+import dev.once.proto.reapi.ActionResult;
+import dev.once.proto.reapi.Digest;
+import dev.once.proto.reapi.GetActionResultRequest;
+import dev.once.proto.reapi.UpdateActionResultRequest;
+import dev.once.server.store.Blobs;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Key;
+import dev.once.server.store.Store;
+import dev.once.server.wire.Statuses;
+import dev.once.server.wire.Wire;
+import io.grpc.stub.StreamObserver;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Results by action. */
+public final class ActionService extends ActionCacheGrpc.ActionCacheImplBase {
+  private final Supplier<Store> results;
+  private final Supplier<BlobStore> blobs;
+
+  /** Both are asked within each call. */
+  public ActionService(Supplier<Store> results, Supplier<BlobStore> blobs) {
+    this.results = results;
+    this.blobs = blobs;
+  }
+
+  @Override
+  public void getActionResult(
+      GetActionResultRequest request, StreamObserver<ActionResult> response) {
+    Statuses.answer(
+        response,
+        () -> {
+          Digests.checkFunction(request.getDigestFunction());
+          return find(Digests.actionKey(request.getInstanceName(), request.getActionDigest()));
+        });
+  }
+
+  private ActionResult find(Key key) throws IOException {
+    try {
+      ActionResult result =
+          results
+              .get()
+              .read(
+                  List.of(key),
+                  download -> ActionResult.parseFrom(Blobs.read(download, Wire.MAX_MESSAGE_SIZE)))
+              .orElseThrow(() -> new FileNotFoundException("the action has no result"));
+      new Completeness(blobs.get()).require(result);
+      return result;
+    } catch (InvalidContentException | InvalidProtocolBufferException e) {
+      throw new FileNotFoundException("the result is unusable: " + e.getMessage());
+    }
+  }
+
+  @Override
+  public void updateActionResult(
+      UpdateActionResultRequest request, StreamObserver<ActionResult> response) {
+    Statuses.answer(
+        response,
+        () -> {
+          Digests.checkFunction(request.getDigestFunction());
+          if (!request.hasActionResult()) {
+            throw new InvalidContentException("there is no result in the request");
+          }
+          for (Digest digest : Completeness.namedBy(request.getActionResult())) {
+            Digests.check(digest);
+          }
+          Blobs.put(
+              results.get(),
+              Digests.actionKey(request.getInstanceName(), request.getActionDigest()),
+              request.getActionResult().toByteArray());
+          return request.getActionResult();
+        });
+  }
+}

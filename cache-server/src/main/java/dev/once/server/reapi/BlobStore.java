@@ -1,0 +1,84 @@
+package dev.once.server.reapi;
+
+import com.google.protobuf.ByteString;
+import dev.once.proto.reapi.Digest;
+import dev.once.proto.v1.Entry;
+import dev.once.server.auth.Caller;
+import dev.once.server.auth.Grant;
+import dev.once.server.store.Download;
+import dev.once.server.store.Key;
+import dev.once.server.store.RefusedException;
+import dev.once.server.store.Spools;
+import dev.once.server.store.Store;
+import java.io.EOFException;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/** One caller's blobs. The empty one always exists. */
+public final class BlobStore {
+  private static final Download NOTHING =
+      new Download() {
+        @Override
+        public Key key() {
+          return Key.of(new byte[Key.SIZE]);
+        }
+
+        @Override
+        public Entry entry() {
+          return Entry.getDefaultInstance();
+        }
+
+        @Override
+        public ByteString nextChunk() throws IOException {
+          throw new EOFException();
+        }
+
+        @Override
+        public void close() {}
+      };
+
+  private final Caller caller;
+  private final Store store;
+  private final Spools spools;
+
+  public BlobStore(Caller caller, Store store, Spools spools) {
+    this.caller = caller;
+    this.store = store;
+    this.spools = spools;
+  }
+
+  /** Asking counts as a use of the others. */
+  List<Digest> missing(Collection<Digest> digests) throws IOException {
+    Map<Key, Digest> asked = new LinkedHashMap<>();
+    for (Digest digest : digests) {
+      if (!Digests.isEmpty(digest)) {
+        asked.put(Digests.blobKey(digest), digest);
+      }
+    }
+    asked.keySet().removeAll(store.present(List.copyOf(asked.keySet())));
+    return List.copyOf(asked.values());
+  }
+
+  Download open(Digest digest) throws IOException {
+    return Digests.isEmpty(digest)
+        ? NOTHING
+        : store.get(List.of(Digests.blobKey(digest))).orElseThrow(() -> notFound(digest));
+  }
+
+  static FileNotFoundException notFound(Digest digest) {
+    return new FileNotFoundException("the blob " + Digests.name(digest) + " is not in the cache");
+  }
+
+  void requireWriter() throws RefusedException {
+    caller.require(Grant.WRITE);
+  }
+
+  BlobWriter write(Digest digest, boolean compressed) throws IOException {
+    requireWriter();
+    return new BlobWriter(store, digest, compressed, spools);
+  }
+}
