@@ -19,7 +19,7 @@ for group; do
       need_program g++ g++
       ;;
     test)
-      need_packages bazel-bootstrap bsdutils ccache clang clang-format cmake curl docker-compose etcd-client etcd-server gcc-12-locales git \
+      need_packages bazel-bootstrap bsdutils ccache chromium chromium-driver clang clang-format cmake curl docker-compose etcd-client etcd-server gcc-12-locales git \
         googletest groff-base libboost1.74-dev libclang-rt-14-dev llvm-14 locales meson ninja-build \
         openssl procps prometheus python3 qmake6 shellcheck \
         systemd util-linux

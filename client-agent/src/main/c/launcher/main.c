@@ -7,6 +7,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "build.h"
 #include "java.h"
 #include "search.h"
 #include "session.h"
@@ -48,7 +49,7 @@ static bool needs_agent(char **arguments) {
   for (char **word = arguments; *word && strcmp(*word, "--") != 0; word++) {
     if (IS_ONE_OF(*word, "-h", "--help")) return false;
   }
-  return IS_ONE_OF(arguments[0], "scan", "clear", "doctor") ||
+  return IS_ONE_OF(arguments[0], "check-headers", "clear", "doctor", "report", "scan") ||
          (IS_ONE_OF(arguments[0], "agent") && IS_ONE_OF(arguments[1], "start"));
 }
 
@@ -83,9 +84,14 @@ static int command(char **arguments) {
 int main(int argc, char **argv) {
   if (argc < 1) return 2;
   if (strcmp(base_name(argv[0]), "once") != 0) return compile(argv, true);
+  if (argc > 2 && strcmp(argv[1], "run") == 0) {
+    char **build = argv + (strcmp(argv[2], "--") == 0 ? 3 : 2);
+    if (*build && **build != '-') run_build(argv + 1, build);
+  }
   if (argc == 1 || argv[1][0] == '-' ||
-      IS_ONE_OF(argv[1], "agent", "clear", "cluster", "config", "doctor", "flush", "help", "purge",
-                "scan", "server", "stats", "token")) {
+      IS_ONE_OF(argv[1], "agent", "check-headers", "clear", "cluster", "config", "doctor",
+                "explain", "flush", "help", "purge", "report", "run", "scan", "server", "stats",
+                "token")) {
     return command(argv + 1);
   }
   return compile(argv + 1, false);

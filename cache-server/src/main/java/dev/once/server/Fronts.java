@@ -5,6 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Gate;
+import dev.once.server.dashboard.Dashboard;
+import dev.once.server.dashboard.ReportService;
+import dev.once.server.dashboard.ReportStore;
 import dev.once.server.grpc.AdminService;
 import dev.once.server.grpc.Admission;
 import dev.once.server.grpc.Backend;
@@ -46,6 +49,7 @@ final class Fronts {
   private final Log log;
   private final TransferBudget budget = new TransferBudget(TRANSFER_BUDGET);
   private final Spools spools;
+  private final ReportStore reports;
 
   Fronts(
       ServerOptions options,
@@ -60,6 +64,7 @@ final class Fronts {
     this.disk = disk;
     this.metrics = metrics;
     this.log = log;
+    reports = new ReportStore(backend, budget.limit(backend.store()));
     spools =
         new Spools(
             requireNonNull(options.directory), options.maxSize / 2, budget, disk::writeProblem);
@@ -84,6 +89,7 @@ final class Fronts {
             () -> Admission.caller().isNode() ? forNodes : forAgents.apply(Admission.caller()),
             this::describe));
     services.add(new AdminService(gate, backend, log));
+    services.add(new ReportService(reports));
     services.add(new CapabilitiesService());
     services.add(new ActionService(() -> actions.apply(Admission.caller()), callersBlobs));
     services.add(new BatchService(callersBlobs));
@@ -119,7 +125,13 @@ final class Fronts {
             gate, reach, options.tlsCertificate != null && !options.allowPlainHttp, metrics);
     Route probes = new Probes(ready, metrics);
     Route ccache = doorman.guard(new CcacheRoute(front("ccache", "ccache"), spools));
-    return exchange ->
-        (exchange.path().startsWith(CcacheRoute.PREFIX) ? ccache : probes).serve(exchange);
+    Route dashboard = doorman.guard(new Dashboard(reports, backend));
+    return exchange -> {
+      Route route =
+          exchange.path().startsWith(CcacheRoute.PREFIX)
+              ? ccache
+              : Dashboard.serves(exchange.path()) ? dashboard : probes;
+      route.serve(exchange);
+    };
   }
 }

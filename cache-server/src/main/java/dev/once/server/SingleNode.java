@@ -5,6 +5,7 @@ import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.Member;
 import dev.once.server.grpc.Backend;
 import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Key;
 import dev.once.server.store.Purge;
 import dev.once.server.store.RocksStore;
 import dev.once.server.store.Store;
@@ -30,6 +31,11 @@ final class SingleNode implements Backend {
   @Override
   public Store storeForNodes() {
     return disk;
+  }
+
+  @Override
+  public List<Lister> listers(Key sample) {
+    return List.of(disk::list);
   }
 
   @Override

@@ -112,9 +112,9 @@ class AccessIT {
 
       machine.environment.put("ONCE_TOKEN", admin);
       assertThat(hitsWith(admin, "a.c")).isTrue();
-      // A result has its content key and its preprocessed key.
+      // A result has two keys, and the rest is what was reported of it.
       assertThat(machine.succeed("once purge --token 'old \"CI\"'; once purge --scope pr"))
-          .isEqualTo("Purged 2 entries.\nPurged 2 entries.\n");
+          .isEqualTo("Purged 5 entries.\nPurged 5 entries.\n");
       assertThat(List.of(hitsWith(admin, "a.c"), hitsWith(admin, "b.c"), hitsWith(pull, "c.c")))
           .containsExactly(false, true, false);
       assertThat(machine.run("once purge --token nobody").err())

@@ -15,6 +15,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
@@ -64,13 +66,16 @@ class RemoteIT {
     assertThat(second.count("misses") + second.count("uncacheable")).isZero();
   }
 
-  /**
-   * No process ever has as much in memory.
-   */
+  /** No process ever has as much in memory. */
   @Test
   void streamsAPchOfHalfAGigabyte() throws IOException {
     Path shared = Files.createDirectory(first.home.resolve("workspace"));
-    Machine.write(shared.resolve("pch.h"), "static const char table[] = {[0 ... 33000000] = 1};\n");
+    // GCC keeps over 32 bytes for each token of a macro.
+    Machine.write(
+        shared.resolve("pch.h"),
+        IntStream.range(0, 16)
+            .mapToObj(number -> "#define M" + number + " " + ",".repeat(1_000_000) + "\n")
+            .collect(Collectors.joining()));
     String make =
         "once gcc -x c-header pch.h; once flush; test $(stat -c %s pch.h.gch) -gt 500000000; sha256sum pch.h.gch";
     try (Server server = new Server(first, "")) {

@@ -1,5 +1,6 @@
 package dev.once.server.auth;
 
+import dev.once.server.store.Area;
 import dev.once.server.store.RefusedException;
 import dev.once.server.store.Store;
 
@@ -36,6 +37,12 @@ public record Caller(String id, String label, Grant grant, String namespace, Str
       throw new RefusedException(
           RefusedException.Kind.FORBIDDEN, "this cannot be done from within a namespace");
     }
+  }
+
+  /** Whether it may see the reports of an area. An admin may see those of every scope. */
+  public boolean maySee(Area area) {
+    return area.namespace().equals(namespace)
+        && (area.scope().isEmpty() || area.scope().equals(scope) || may(Grant.ADMIN));
   }
 
   /** One key space of the store, as far as this caller may use it. */

@@ -1,15 +1,21 @@
 package dev.once.server.client;
 
+import dev.once.proto.v1.ReportsGrpc;
 import dev.once.server.store.Download;
 import dev.once.server.store.Key;
 import dev.once.server.store.RefusedException;
 import dev.once.server.store.Store;
+import dev.once.server.wire.Statuses;
+import io.grpc.Status;
+import io.grpc.StatusException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 
 /** The servers that a client was told of, and the cluster behind them, used as one cache. */
 public final class Servers implements AutoCloseable {
@@ -31,9 +37,11 @@ public final class Servers implements AutoCloseable {
 
   private final Directory directory;
   private final Listener listener;
+  private final Duration patience;
 
   public Servers(List<String> urls, Credentials credentials, Duration patience, Listener listener) {
     this.listener = listener;
+    this.patience = patience;
     directory =
         new Directory(urls, url -> new Endpoint(url, credentials, patience, listener::recovered));
   }
@@ -43,6 +51,12 @@ public final class Servers implements AutoCloseable {
    * miss.
    */
   public <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader) {
+    return read(keys, reader, problem -> {});
+  }
+
+  /** The same, and if it misses for want of an answer, says why. */
+  public <T> Optional<T> read(
+      List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem) {
     Attempts attempts = new Attempts();
     for (int failures = -1; failures < attempts.failed.size() && attempts.mayGoOn(); ) {
       failures = attempts.failed.size();
@@ -69,7 +83,37 @@ public final class Servers implements AutoCloseable {
         }
       }
     }
+    if (!isReachable()) {
+      onProblem.accept(String.join("; ", failures()));
+    } else {
+      attempts
+          .lastFailure
+          .filter(Endpoint::isAnswer)
+          .ifPresent(failure -> onProblem.accept(String.valueOf(failure.getMessage())));
+    }
     return Optional.empty();
+  }
+
+  /** A call about reports. */
+  public interface ReportCall<T> {
+    T make(ReportsGrpc.ReportsBlockingV2Stub stub) throws StatusException;
+  }
+
+  /** For what no build waits for: a failure is not held against the server. */
+  public <T> T report(Key key, ReportCall<T> call) throws IOException {
+    List<Endpoint> owners = directory.serversFor(key, Endpoint::isUsable);
+    if (owners.isEmpty()) {
+      throw new IOException("no server can be reached");
+    }
+    try {
+      return call.make(
+          ReportsGrpc.newBlockingV2Stub(owners.get(0).channel())
+              .withDeadlineAfter(patience.toMillis(), TimeUnit.MILLISECONDS));
+    } catch (StatusException e) {
+      throw e.getStatus().getCode() == Status.Code.UNIMPLEMENTED
+          ? new RefusedException(RefusedException.Kind.FORBIDDEN, "the server takes no reports")
+          : Statuses.toFailure(e);
+    }
   }
 
   /** Acts on a server that can store under these keys, or throws the last one's failure. */

@@ -10,6 +10,7 @@ import dev.once.server.client.Placement;
 import dev.once.server.grpc.Backend;
 import dev.once.server.metrics.Metrics;
 import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Key;
 import dev.once.server.store.Purge;
 import dev.once.server.store.Replica;
 import dev.once.server.store.RocksStore;
@@ -19,6 +20,7 @@ import dev.once.server.text.Log;
 import io.grpc.BindableService;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -36,7 +38,7 @@ public final class Cluster implements Backend {
   private final Peers peers;
   private final Copier copier;
   private final Repair repair;
-  private final Store store;
+  private final ClusterStore store;
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(Threads.named("etcd"));
   private final ScheduledExecutorService repairer =
@@ -93,6 +95,15 @@ public final class Cluster implements Backend {
   @Override
   public Store storeForNodes() {
     return local;
+  }
+
+  @Override
+  public List<Lister> listers(Key sample) {
+    List<Lister> listers = new ArrayList<>(List.of(local::list));
+    store
+        .candidates(membership.view(), sample)
+        .forEach(member -> listers.add(request -> peers.call(member, stub -> stub.list(request))));
+    return listers;
   }
 
   @Override

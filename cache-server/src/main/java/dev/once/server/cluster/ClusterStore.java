@@ -104,7 +104,7 @@ final class ClusterStore implements Store {
   }
 
   /** The other nodes that may have it, the likeliest first. */
-  private List<Member> candidates(View view, Key key) {
+  List<Member> candidates(View view, Key key) {
     Placement.Ranking ranking = view.placement().rank(key);
     List<Member> owners = ranking.owners(peers::isUsable);
     Set<Member> candidates = new LinkedHashSet<>(owners);

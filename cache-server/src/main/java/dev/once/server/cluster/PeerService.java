@@ -2,6 +2,8 @@ package dev.once.server.cluster;
 
 import dev.once.proto.v1.ClusterStatusRequest;
 import dev.once.proto.v1.KeyList;
+import dev.once.proto.v1.ListRequest;
+import dev.once.proto.v1.ListResponse;
 import dev.once.proto.v1.NodeStatus;
 import dev.once.proto.v1.OfferRequest;
 import dev.once.proto.v1.OfferResponse;
@@ -66,6 +68,11 @@ final class PeerService extends PeerGrpc.PeerImplBase {
                         List.copyOf(
                             local.present(request.getKeysList().stream().map(Key::new).toList()))))
                 .build());
+  }
+
+  @Override
+  public void list(ListRequest request, StreamObserver<ListResponse> response) {
+    answerNode(response, () -> local.list(request));
   }
 
   @Override

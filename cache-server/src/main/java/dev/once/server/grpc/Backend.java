@@ -2,6 +2,9 @@ package dev.once.server.grpc;
 
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DescribeResponse;
+import dev.once.proto.v1.ListRequest;
+import dev.once.proto.v1.ListResponse;
+import dev.once.server.store.Key;
 import dev.once.server.store.Purge;
 import dev.once.server.store.Store;
 import io.grpc.BindableService;
@@ -15,6 +18,14 @@ public interface Backend {
 
   /** What other nodes' calls reach. */
   Store storeForNodes();
+
+  /** One for each node that may hold the keys that start as this one does. */
+  List<Lister> listers(Key sample);
+
+  /** Lists one node's small entries. */
+  interface Lister {
+    ListResponse list(ListRequest request) throws IOException;
+  }
 
   /** Services beyond those that every server has. */
   List<BindableService> services();

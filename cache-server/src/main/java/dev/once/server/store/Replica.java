@@ -2,6 +2,8 @@ package dev.once.server.store;
 
 import com.google.protobuf.ByteString;
 import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.ListRequest;
+import dev.once.proto.v1.ListResponse;
 import dev.once.proto.v1.Origin;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -41,6 +43,10 @@ public final class Replica implements Store {
   /** Entries that match are neither served nor passed on, whenever and however they came. */
   public void hide(BiPredicate<Key, Origin> purged) {
     this.purged = purged;
+  }
+
+  public ListResponse list(ListRequest request) throws IOException {
+    return disk.list(request, purged);
   }
 
   public long purge(Purge purge, Predicate<Key> counted) throws IOException {

@@ -4,7 +4,10 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.proto.v1.ChunkId;
 import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.ListRequest;
+import dev.once.proto.v1.ListResponse;
 import dev.once.proto.v1.NodeStatus;
+import dev.once.proto.v1.Origin;
 import dev.once.server.store.Database.Row;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -13,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 
 /**
@@ -35,6 +39,11 @@ public final class RocksStore implements Store, AutoCloseable {
           .setLimitBytes(limitBytes);
     }
   }
+
+  public static final int MAX_LISTED_SIZE = 4096;
+
+  /** A page then fits in a message. */
+  private static final int LISTED_PER_PAGE = 250;
 
   private final StoreFiles files;
   private final Database database;
@@ -139,6 +148,35 @@ public final class RocksStore implements Store, AutoCloseable {
   @Override
   public void remove(List<Key> keys) throws IOException {
     ledger.delete(keys.stream().map(Item::of).toList(), List.of());
+  }
+
+  /** A page of the entries of at most {@link #MAX_LISTED_SIZE} bytes. Listing is no use of them. */
+  public ListResponse list(ListRequest request) throws IOException {
+    return list(request, (key, origin) -> false);
+  }
+
+  ListResponse list(ListRequest request, BiPredicate<Key, Origin> hidden) throws IOException {
+    ListResponse.Builder page = ListResponse.newBuilder();
+    List<Row> rows =
+        database.rows(Table.ENTRIES, request.getPrefix(), request.getFrom(), LISTED_PER_PAGE);
+    for (Row row : rows) {
+      Key key = new Key(row.key());
+      Optional<Entry> entry = find(key).filter(found -> !hidden.test(key, found.getOrigin()));
+      try {
+        if (entry.isPresent()) {
+          ByteString content = Blobs.read(open(key, entry.get()), MAX_LISTED_SIZE);
+          page.addRowsBuilder()
+              .setKey(key.bytes())
+              .setWrittenMicros(entry.get().getOrigin().getWrittenMicros())
+              .setContent(content);
+        }
+      } catch (InvalidContentException e) {
+        // Damaged or too large, and so not listed.
+      }
+    }
+    return page.setNext(
+            rows.size() < LISTED_PER_PAGE ? ByteString.EMPTY : rows.get(rows.size() - 1).next())
+        .build();
   }
 
   /** Deletes the entries that the purge covers, and returns their number. */

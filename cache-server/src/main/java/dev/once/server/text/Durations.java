@@ -1,6 +1,7 @@
 package dev.once.server.text;
 
 import java.time.Duration;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -15,6 +16,18 @@ public final class Durations {
   private static final int MAX_DAYS = 36_500;
 
   private Durations() {}
+
+  /** Roughly, for reading at a glance. */
+  public static String format(long millis) {
+    if (millis < 1000) {
+      return millis + " ms";
+    } else if (millis < 120_000) {
+      return String.format(Locale.ROOT, "%.1f s", millis / 1000.0);
+    }
+    return millis < 7_200_000
+        ? Math.round(millis / 60_000.0) + " min"
+        : String.format(Locale.ROOT, "%.1f h", millis / 3_600_000.0);
+  }
 
   public static Optional<Duration> parse(String text) {
     Matcher parts = FORM.matcher(text.strip());

@@ -70,6 +70,10 @@ public final class CacheDirectories implements AutoCloseable {
     return problems;
   }
 
+  public int countUploads() {
+    return open.values().stream().mapToInt(CacheDirectory::countUploads).sum();
+  }
+
   public boolean isUploading() {
     return open.values().stream().anyMatch(CacheDirectory::isUploading);
   }

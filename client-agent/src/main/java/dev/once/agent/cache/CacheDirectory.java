@@ -125,6 +125,10 @@ public final class CacheDirectory implements AutoCloseable {
     return problems;
   }
 
+  int countUploads() {
+    return remotes.values().stream().mapToInt(Remote::countUploads).sum();
+  }
+
   boolean isUploading() {
     return remotes.values().stream().anyMatch(Remote::isUploading);
   }

@@ -121,6 +121,10 @@ final class Remote implements AutoCloseable {
     return found.isPresent();
   }
 
+  synchronized int countUploads() {
+    return waiting.size() + uploading;
+  }
+
   synchronized boolean isUploading() {
     return uploading > 0;
   }
@@ -155,7 +159,7 @@ final class Remote implements AutoCloseable {
     while (uploading > 0 && servers.isReachable()) {
       wait();
     }
-    return waiting.size() + uploading;
+    return countUploads();
   }
 
   @Override

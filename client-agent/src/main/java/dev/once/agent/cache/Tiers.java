@@ -7,6 +7,7 @@ import dev.once.agent.report.Journal;
 import dev.once.agent.settings.Setting;
 import dev.once.agent.settings.Settings;
 import dev.once.proto.v1.Entry;
+import dev.once.server.client.Servers;
 import dev.once.server.store.Area;
 import dev.once.server.store.Blobs;
 import dev.once.server.store.Chunks;
@@ -19,6 +20,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** The local store with the server behind it, as one call's settings allow them to be used. */
 public final class Tiers {
@@ -40,6 +42,7 @@ public final class Tiers {
   private final Area restricted;
   private final Settings settings;
   private final Journal journal;
+  private volatile @Nullable String serverProblem;
 
   Tiers(
       LocalStore local,
@@ -99,12 +102,27 @@ public final class Tiers {
 
   private Optional<Hit> fetchRemote(Remote remote, List<Key> keys, Reader reader) {
     if (!isReadOnly()) {
-      Optional<Optional<Key>> kept = remote.servers.read(keys, this::keepLocally);
+      Optional<Optional<Key>> kept =
+          remote.servers.read(keys, this::keepLocally, problem -> serverProblem = problem);
       if (kept.isEmpty() || kept.get().isPresent()) {
         return kept.flatMap(key -> key).flatMap(key -> fetchLocal(List.of(key), reader, true));
       }
     }
-    return remote.servers.read(keys, download -> read(download, reader, true));
+    return remote.servers.read(
+        keys, download -> read(download, reader, true), problem -> serverProblem = problem);
+  }
+
+  /** Why a lookup of this call got no answer from the server, if one did not. */
+  public Optional<String> serverProblem() {
+    return Optional.ofNullable(serverProblem);
+  }
+
+  public boolean mayUpload() {
+    return !isReadOnly() && writableRemote().isPresent();
+  }
+
+  public <T> T report(Key key, Servers.ReportCall<T> call) throws IOException {
+    return remote.orElseThrow(() -> new IOException("no server is set")).servers.report(key, call);
   }
 
   /** Empty if the local store has no room, which is no fault of the server's. */

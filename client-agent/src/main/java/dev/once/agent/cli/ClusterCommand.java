@@ -1,19 +1,15 @@
 package dev.once.agent.cli;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.once.proto.v1.AdminGrpc;
 import dev.once.proto.v1.ClusterStatusRequest;
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DrainRequest;
 import dev.once.proto.v1.Member;
 import dev.once.proto.v1.NodeStatus;
+import dev.once.server.report.ClusterJson;
 import dev.once.server.text.ByteSize;
 import dev.once.server.text.TextTable;
 import java.io.IOException;
-import java.util.Locale;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import picocli.CommandLine.Command;
@@ -36,17 +32,6 @@ final class ClusterCommand {
                 .clusterStatus(ClusterStatusRequest.getDefaultInstance()));
   }
 
-  private static String state(NodeStatus node) {
-    if (node.getState() == NodeStatus.State.STATE_UP && node.getMember().getDraining()) {
-      return node.getRepaired() ? "drained" : "draining";
-    }
-    return word(node.getState(), "STATE_");
-  }
-
-  private static String word(Enum<?> value, String prefix) {
-    return value.name().replace(prefix, "").toLowerCase(Locale.ROOT);
-  }
-
   @Command(name = "status", description = "Show the members, their sizes, and how far repair is.")
   static final class Show extends Subcommand {
     @Option(names = "--json", description = "Print one JSON object.")
@@ -56,7 +41,7 @@ final class ClusterCommand {
     public Integer call() throws IOException {
       ClusterStatusResponse status = fetch(context());
       if (json) {
-        printJson(toJson(status));
+        printJson(ClusterJson.of(status));
         return 0;
       }
       TextTable table =
@@ -69,7 +54,7 @@ final class ClusterCommand {
             member.getId(),
             member.getUrl(),
             member.getZone(),
-            state(node),
+            ClusterJson.state(node),
             up ? ByteSize.format(node.getDiskBytes()) : "",
             ByteSize.format(up ? node.getLimitBytes() : member.getWeight()),
             up ? ByteSize.format(node.getCopiedBytes()) : "",
@@ -96,32 +81,6 @@ final class ClusterCommand {
       return node.getRepairPercent() == 100
           ? "waiting for another node"
           : node.getRepairPercent() + "%";
-    }
-
-    private static JsonNode toJson(ClusterStatusResponse status) {
-      ObjectNode root =
-          new ObjectMapper()
-              .createObjectNode()
-              .put("replicas", status.getReplicas())
-              .put("etcd", word(status.getEtcd(), "ETCD_"))
-              .put("repaired", status.getNodesList().stream().allMatch(NodeStatus::getRepaired));
-      ArrayNode nodes = root.putArray("nodes");
-      for (NodeStatus node : status.getNodesList()) {
-        nodes
-            .addObject()
-            .put("id", node.getMember().getId())
-            .put("url", node.getMember().getUrl())
-            .put("zone", node.getMember().getZone())
-            .put("state", state(node))
-            .put("disk_bytes", node.getDiskBytes())
-            .put("live_bytes", node.getLiveBytes())
-            .put("limit_bytes", node.getLimitBytes())
-            .put("repaired", node.getRepaired())
-            .put("repair_percent", node.getRepairPercent())
-            .put("copied_entries", node.getCopiedEntries())
-            .put("copied_bytes", node.getCopiedBytes());
-      }
-      return root;
     }
   }
 
@@ -159,9 +118,9 @@ final class ClusterCommand {
       }
       String shown = "";
       for (Optional<NodeStatus> now = find();
-          now.isPresent() && !state(now.get()).equals("drained");
+          now.isPresent() && !ClusterJson.state(now.get()).equals("drained");
           now = find()) {
-        String progress = state(now.get()) + ", " + now.get().getRepairPercent() + "%";
+        String progress = ClusterJson.state(now.get()) + ", " + now.get().getRepairPercent() + "%";
         if (!progress.equals(shown)) {
           out().println(progress);
           out().flush();

@@ -1,5 +1,6 @@
 package dev.once.agent.cli;
 
+import dev.once.agent.history.BuildNames;
 import dev.once.agent.lex.Escapes;
 import dev.once.agent.os.RawText;
 import dev.once.agent.settings.Setting;
@@ -68,7 +69,11 @@ final class ConfigCommand extends Subcommand {
     settings.messages().forEach(this::warn);
     Set<String> known = Setting.all().stream().map(Setting::variable).collect(Collectors.toSet());
     context().environment().names().stream()
-        .filter(name -> name.startsWith("ONCE_") && !known.contains(name))
+        .filter(
+            name ->
+                name.startsWith("ONCE_")
+                    && !known.contains(name)
+                    && !name.equals(BuildNames.RUN_VARIABLE))
         .sorted()
         .forEach(name -> warn(RawText.printable(name) + " is not a setting, and is ignored"));
     return settings.messages().isEmpty() ? 0 : 1;

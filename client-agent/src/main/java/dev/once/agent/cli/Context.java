@@ -1,12 +1,15 @@
 package dev.once.agent.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.compile.ScanReport;
 import dev.once.agent.daemon.Agent;
 import dev.once.agent.daemon.Services;
+import dev.once.agent.history.Recorder;
 import dev.once.agent.inputs.FileView;
 import dev.once.agent.launcher.Call;
-import dev.once.agent.launcher.Runner;
+import dev.once.agent.launcher.Launcher;
 import dev.once.agent.os.Environment;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
@@ -14,10 +17,15 @@ import dev.once.agent.os.RawText;
 import dev.once.agent.settings.Setting;
 import dev.once.agent.settings.Settings;
 import dev.once.agent.toolchain.ProgramSearch;
+import dev.once.server.store.Threads;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 
 /**
  * Where a command runs: in the agent if there is one, and otherwise in a JVM of its own.
@@ -33,8 +41,11 @@ public record Context(
     Optional<Resident> resident,
     OutputStream stdout,
     OutputStream stderr) {
+  private static final long PROGRESS_MILLIS = 300;
+  private static final String CLEAR_LINE = "\r\033[K";
+
   /** The agent that the command runs in, and the launcher that called it. */
-  public record Resident(Agent agent, Call call, Runner runner) {}
+  public record Resident(Agent agent, Call call, Launcher launcher) {}
 
   Settings settings() {
     return services.settings().load(environment, directory);
@@ -50,6 +61,40 @@ public record Context(
       return services.directories().get(path);
     } catch (IOException e) {
       throw unusable(e);
+    }
+  }
+
+  Recorder recorder() {
+    return services.compiles().recorder(cacheDirectory());
+  }
+
+  /**
+   * Waits for background work, with progress on a terminal. Describes the uploads that could not be
+   * made.
+   */
+  List<String> flush() throws InterruptedException {
+    FutureTask<List<String>> flush = new FutureTask<>(services.compiles()::flush);
+    Threads.named("flush").newThread(flush).start();
+    Optional<Launcher> terminal =
+        resident.filter(caller -> caller.call().terminal().present()).map(Resident::launcher);
+    for (boolean shown = false; ; shown = true) {
+      try {
+        List<String> problems = flush.get(PROGRESS_MILLIS, TimeUnit.MILLISECONDS);
+        if (shown) {
+          terminal.ifPresent(launcher -> launcher.print(2, CLEAR_LINE.getBytes(UTF_8)));
+        }
+        return problems;
+      } catch (TimeoutException e) {
+        int left = services.directories().countUploads();
+        String progress =
+            left == 0
+                ? "finishing precompiled headers and reports"
+                : ReportText.plural(left, "upload", "uploads") + " to go";
+        terminal.ifPresent(
+            launcher -> launcher.print(2, (CLEAR_LINE + "once: " + progress).getBytes(UTF_8)));
+      } catch (ExecutionException e) {
+        throw new CommandFailure("the flush failed: " + e.getCause());
+      }
     }
   }
 
@@ -70,7 +115,7 @@ public record Context(
   ScanReport scan(List<String> command, boolean check) throws IOException {
     Resident caller = requireResident();
     Call call = new Call(command.get(0), command, directory, environment, caller.call().terminal());
-    return services.compiles().scan(call, settings(), caller.runner(), check);
+    return services.compiles().scan(call, settings(), caller.launcher(), check);
   }
 
   CommandFailure unusable(IOException cause) {

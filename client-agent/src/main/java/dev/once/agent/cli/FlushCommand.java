@@ -9,7 +9,7 @@ import picocli.CommandLine.Command;
 final class FlushCommand extends Subcommand {
   @Override
   public Integer call() throws InterruptedException {
-    context().services().compiles().flush().forEach(this::warn);
+    context().flush().forEach(this::warn);
     return 0;
   }
 }

@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -23,7 +24,11 @@ import picocli.CommandLine.ScopeType;
     versionProvider = OnceCommand.Version.class,
     usageHelpWidth = 100,
     subcommands = {
+      RunCommand.class,
       StatsCommand.class,
+      ExplainCommand.class,
+      ReportCommand.class,
+      CheckHeadersCommand.class,
       FlushCommand.class,
       ConfigCommand.class,
       DoctorCommand.class,
@@ -53,7 +58,9 @@ public final class OnceCommand {
         new CommandLine(new OnceCommand(context))
             .setExpandAtFiles(false)
             .setExecutionExceptionHandler(OnceCommand::report);
-    requireNonNull(commands.getSubcommands().get("scan")).setStopAtPositional(true);
+    Stream.of("run", "scan")
+        .forEach(
+            name -> requireNonNull(commands.getSubcommands().get(name)).setStopAtPositional(true));
     commands
         .getCommandSpec()
         .usageMessage()

@@ -2,8 +2,10 @@ package dev.once.agent.compile;
 
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.Tiers;
+import dev.once.agent.history.Trace;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.PchUse;
+import dev.once.agent.key.Snapshots;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.Launcher;
 import dev.once.agent.launcher.LauncherGoneException;
@@ -33,7 +35,9 @@ final class CompileJob {
       Tiers tiers,
       Call call,
       Settings settings,
-      Launcher launcher) {
+      Launcher launcher,
+      Trace trace) {
+    trace.uses(tiers);
     this.shared = shared;
     this.directory = directory;
     this.settings = settings;
@@ -44,7 +48,8 @@ final class CompileJob {
             launcher,
             tiers,
             journal,
-            new Lookup(tiers, call, settings, launcher, journal.counters()));
+            new Lookup(tiers, call, settings, launcher, journal.counters(), trace),
+            trace);
     arguments = call.arguments();
   }
 
@@ -66,6 +71,8 @@ final class CompileJob {
 
   private void giveUp(Bypass bypass) {
     job.journal().record(bypass, "in " + job.call().directory());
+    job.trace().bypassed(bypass);
+    job.trace().submit();
     job.launcher().exec(arguments);
   }
 
@@ -73,6 +80,7 @@ final class CompileJob {
     Optional<RecentCompiles.Recent> recent = shared.recent.find(job.call(), settings);
     if (recent.isPresent()) {
       arguments = recent.get().arguments();
+      job.trace().planned(recent.get().outputs(), recent.get().roots(), recent.get().ownPch());
       if (job.lookup().hits(recent.get().keys(), recent.get().outputs(), false)) {
         return;
       }
@@ -86,6 +94,7 @@ final class CompileJob {
             job.tiers(),
             settings.get(Setting.AUTO_PCH),
             job.launcher());
+    job.trace().planned(plan.outputs(), plan.location().roots(), false);
     UnscannedUnit unscanned = new UnscannedUnit(shared, job, plan);
     Closure closure;
     try {
@@ -97,7 +106,10 @@ final class CompileJob {
     Optional<PchUse> pch =
         shared.pchFiles.identify(plan.unit(), closure.precompiled(), job.tiers());
     KeySet contentKeys = plan.keys().content(closure, pch);
-    shared.recent.remember(job.call(), settings, plan, contentKeys);
+    shared.recent.remember(job.call(), settings, plan, contentKeys, pch.isPresent());
+    job.trace().planned(plan.outputs(), plan.location().roots(), pch.isPresent());
+    job.trace()
+        .keyed(() -> new Snapshots(plan.unit(), plan.location()).of(closure, pch, contentKeys));
     boolean tried = recent.isPresent() && recent.get().keys().all().equals(contentKeys.all());
     if (!tried && job.lookup().hits(contentKeys, plan.outputs(), false)) {
       return;

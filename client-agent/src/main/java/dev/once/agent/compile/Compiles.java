@@ -2,6 +2,9 @@ package dev.once.agent.compile;
 
 import dev.once.agent.cache.CacheDirectories;
 import dev.once.agent.cache.CacheDirectory;
+import dev.once.agent.cache.Tiers;
+import dev.once.agent.history.Recorder;
+import dev.once.agent.history.Trace;
 import dev.once.agent.inputs.FileDigests;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.Launcher;
@@ -10,8 +13,8 @@ import dev.once.agent.os.RawText;
 import dev.once.agent.pch.PchFiles;
 import dev.once.agent.preamble.AutoPchs;
 import dev.once.agent.report.Bypass;
-import dev.once.agent.report.Journal;
 import dev.once.agent.report.Reason;
+import dev.once.agent.scan.ScannedUnit;
 import dev.once.agent.scan.Scanner;
 import dev.once.agent.scan.SourceFiles;
 import dev.once.agent.scan.Unit;
@@ -34,6 +37,8 @@ public final class Compiles {
   private final CacheDirectories directories;
   private final Map<CacheDirectory, AutoPchs> autoPchs = new ConcurrentHashMap<>();
 
+  private final Map<CacheDirectory, Recorder> recorders = new ConcurrentHashMap<>();
+
   public Compiles(FileDigests digests, CacheDirectories directories) {
     this.digests = digests;
     this.directories = directories;
@@ -42,25 +47,61 @@ public final class Compiles {
   /** Ends with the launcher either served or told to run the compiler. */
   public void serve(Call call, Settings settings, Launcher launcher) {
     settings.messages().forEach(launcher::warn);
-    Journal journal = directories.homeless();
+    CacheDirectory directory;
     try {
-      CacheDirectory directory = directories.get(settings.get(Setting.DIR));
-      journal = directory.journal();
-      if (settings.get(Setting.DISABLE) || !settings.errors().isEmpty()) {
-        Reason reason = settings.get(Setting.DISABLE) ? Reason.DISABLED : Reason.BAD_SETTING;
-        journal.record(
-            new Bypass(reason, RawText.fromUnicode(String.join("; ", settings.errors()))),
-            call.directory());
-        launcher.exec(call.arguments());
-        return;
-      }
-      new CompileJob(this, directory, directory.tiers(settings), call, settings, launcher).run();
+      directory = directories.get(settings.get(Setting.DIR));
     } catch (IOException e) {
-      journal.record(
-          new Bypass(Reason.CACHE_UNAVAILABLE, RawText.fromUnicode(String.valueOf(e.getMessage()))),
-          call.directory());
+      directories.homeless().record(unavailable(e), call.directory());
       launcher.exec(call.arguments());
+      return;
     }
+    try (Trace trace = recorder(directory).start(call, settings)) {
+      try {
+        new CompileJob(this, directory, tiers(directory, settings), call, settings, launcher, trace)
+            .run();
+      } catch (Bypass bypass) {
+        directory.journal().record(bypass, call.directory());
+        trace.bypassed(bypass);
+        trace.submit();
+        launcher.exec(call.arguments());
+      }
+    }
+  }
+
+  private static Tiers tiers(CacheDirectory directory, Settings settings) {
+    if (settings.get(Setting.DISABLE) || !settings.errors().isEmpty()) {
+      throw new Bypass(
+          settings.get(Setting.DISABLE) ? Reason.DISABLED : Reason.BAD_SETTING,
+          RawText.fromUnicode(String.join("; ", settings.errors())));
+    }
+    try {
+      return directory.tiers(settings);
+    } catch (IOException e) {
+      throw unavailable(e);
+    }
+  }
+
+  private static Bypass unavailable(IOException cause) {
+    return new Bypass(
+        Reason.CACHE_UNAVAILABLE, RawText.fromUnicode(String.valueOf(cause.getMessage())));
+  }
+
+  public Recorder recorder(CacheDirectory directory) {
+    return recorders.computeIfAbsent(directory, unused -> new Recorder(directory.path()));
+  }
+
+  public void flushRecords() {
+    recorders.values().forEach(Recorder::flush);
+  }
+
+  /** For {@code once check-headers}, whose calls are in other directories than its launcher. */
+  public ScannedUnit study(Call call, Settings settings) throws IOException {
+    CacheDirectory directory = directories.get(settings.get(Setting.DIR));
+    Runner runner = autoPchs(directory).runnerFor(call);
+    Unit unit =
+        new Planner(call, settings, digests)
+            .unit(directory.toolchains(), pchFiles, directory.tiers(settings), runner);
+    return new ScannedUnit(unit, scanner.scan(unit, runner, true));
   }
 
   /** For {@code once scan}. */
@@ -92,7 +133,9 @@ public final class Compiles {
     for (AutoPchs pchs : autoPchs.values()) {
       pchs.flush();
     }
-    return directories.flush();
+    List<String> problems = directories.flush();
+    flushRecords();
+    return problems;
   }
 
   /** Gives up PCHs that are being made, and starts no more. */

@@ -1,6 +1,7 @@
 package dev.once.agent.compile;
 
 import dev.once.agent.cache.Tiers;
+import dev.once.agent.history.Trace;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.launcher.Call;
@@ -14,7 +15,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /** What every step of one call works with. */
-record Job(Call call, Launcher launcher, Tiers tiers, Journal journal, Lookup lookup) {
+record Job(Call call, Launcher launcher, Tiers tiers, Journal journal, Lookup lookup, Trace trace) {
   /** {@code change} names an input that is no longer what the keys say. */
   Miss miss(
       Plan plan,
@@ -28,10 +29,6 @@ record Job(Call call, Launcher launcher, Tiers tiers, Journal journal, Lookup lo
       throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "text and diagnostics mixed in one stream");
     }
     return new Miss(
-        plan,
-        launcher,
-        journal,
-        new Keeper(
-            plan, tiers, journal, launcher, lookup.heldForVerifying(), keys, binding, change));
+        this, plan, new Keeper(this, plan, lookup.heldForVerifying(), keys, binding, change));
   }
 }

@@ -3,7 +3,6 @@ package dev.once.agent.compile;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
-import dev.once.agent.launcher.Launcher;
 import dev.once.agent.launcher.RunResult;
 import dev.once.agent.os.RawText;
 import dev.once.agent.output.FreshResult;
@@ -33,18 +32,19 @@ import java.util.stream.Stream;
  * @param change names an input that is no longer what the keys say
  */
 record Keeper(
+    Job job,
     Plan plan,
-    Tiers tiers,
-    Journal journal,
-    Launcher launcher,
     Optional<Tiers.Hit> expected,
     List<KeySet> keySets,
     Binding binding,
     Supplier<Optional<String>> change) {
   /** A depfile is given here if the compiler was not the one to write it. */
   void take(RunResult run, OutputWatch watch, Optional<byte[]> depfile) {
+    Journal journal = job.journal();
     if (!run.succeeded()) {
-      journal.record(new Bypass(Reason.COMPILE_FAILED, run.complaint()), source());
+      Bypass failure = new Bypass(Reason.COMPILE_FAILED, run.complaint());
+      journal.record(failure, source());
+      job.trace().bypassed(failure);
       if (expected.isPresent()
           && run.exitedByItself()
           && plan.unit().files().findChange().isEmpty()) {
@@ -52,6 +52,7 @@ record Keeper(
       }
       return;
     }
+    job.trace().compiled(expected);
     journal.counters().increment(expected.isPresent() ? Counter.HITS : Counter.MISSES);
     journal
         .counters()
@@ -64,6 +65,7 @@ record Keeper(
       store(FreshResult.of(plan.outputs(), watch, run, depfile, plan.location()));
     } catch (IOException | Bypass e) {
       journal.record(Counter.NOT_STORED, source() + ": " + e.getMessage());
+      job.trace().notStored(String.valueOf(e.getMessage()));
     }
   }
 
@@ -77,6 +79,8 @@ record Keeper(
     if (keys.isEmpty()) {
       throw new IOException("its diagnostics may quote files that no key covers");
     }
+    Tiers tiers = job.tiers();
+    job.trace().result(keys.iterator().next(), result.entry(), binding.and(result.binding()));
     if (plan.outputs().primary() == OutputPlan.Primary.GCC_PCH) {
       PchOrigins.record(tiers, result.entry(), keys.iterator().next(), source());
     }
@@ -93,7 +97,7 @@ record Keeper(
   }
 
   private boolean agrees(Entry cached, Entry fresh) {
-    journal.counters().increment(Counter.VERIFIED);
+    job.journal().counters().increment(Counter.VERIFIED);
     String differing =
         Stream.concat(cached.getOutputsList().stream(), fresh.getOutputsList().stream())
             .filter(
@@ -123,7 +127,7 @@ record Keeper(
             + expected.orElseThrow().key()
             + " differs from the compiler's in "
             + what;
-    journal.record(Counter.VERIFY_MISMATCHES, message);
-    launcher.warn(RawText.printable(message) + "; the compiler's was used");
+    job.journal().record(Counter.VERIFY_MISMATCHES, message);
+    job.launcher().warn(RawText.printable(message) + "; the compiler's was used");
   }
 }

@@ -1,6 +1,7 @@
 package dev.once.agent.compile;
 
 import dev.once.agent.cache.Tiers;
+import dev.once.agent.history.Trace;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.Launcher;
@@ -23,10 +24,18 @@ final class Lookup {
   private final Call call;
   private final Launcher launcher;
   private final Counters counters;
+  private final Trace trace;
   private final boolean verifying;
   private Optional<Tiers.Hit> held = Optional.empty();
 
-  Lookup(Tiers tiers, Call call, Settings settings, Launcher launcher, Counters counters) {
+  Lookup(
+      Tiers tiers,
+      Call call,
+      Settings settings,
+      Launcher launcher,
+      Counters counters,
+      Trace trace) {
+    this.trace = trace;
     this.tiers = tiers;
     this.call = call;
     this.launcher = launcher;
@@ -42,7 +51,7 @@ final class Lookup {
   /** Ends the call with a result, if there is one. */
   boolean hits(KeySet keys, OutputPlan outputs, boolean preprocessed) {
     Optional<Tiers.Hit> hit = stage(keys, outputs);
-    hit.ifPresent(found -> finish(found, outputs, preprocessed));
+    hit.ifPresent(found -> finish(found, keys, outputs, preprocessed));
     return hit.isPresent();
   }
 
@@ -56,13 +65,15 @@ final class Lookup {
     return Optional.empty();
   }
 
-  void finish(Tiers.Hit hit, OutputPlan outputs, boolean preprocessed) {
+  void finish(Tiers.Hit hit, KeySet keys, OutputPlan outputs, boolean preprocessed) {
     OutputWatch.noteDelivery(outputs, call.directory());
     if (outputs.primary() == OutputPlan.Primary.GCC_PCH) {
       PchOrigins.record(tiers, hit.entry(), hit.key(), outputs.source());
     }
     // Counted first, since the launcher exits without another word.
     count(hit, preprocessed, 1);
+    trace.hit(hit, keys.bindingOf(hit.key()), preprocessed);
+    trace.submit();
     if (!launcher.finish(0)) {
       count(hit, preprocessed, -1);
       throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "an output cannot be put in place");

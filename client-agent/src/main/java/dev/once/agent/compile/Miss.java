@@ -2,6 +2,7 @@ package dev.once.agent.compile;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.agent.history.Trace;
 import dev.once.agent.inputs.Observation;
 import dev.once.agent.invocation.Effect;
 import dev.once.agent.launcher.Launcher;
@@ -43,11 +44,14 @@ final class Miss {
   private final Keeper keeper;
   private final OutputPlan outputs;
 
-  Miss(Plan plan, Launcher launcher, Journal journal, Keeper keeper) {
+  private final Trace trace;
+
+  Miss(Job job, Plan plan, Keeper keeper) {
     this.plan = plan;
     unit = plan.unit();
-    this.launcher = launcher;
-    this.journal = journal;
+    launcher = job.launcher();
+    journal = job.journal();
+    trace = job.trace();
     this.keeper = keeper;
     outputs = plan.outputs();
   }
@@ -141,14 +145,14 @@ final class Miss {
     keeper.take(trial.run(), trial.watch(), depfile);
     trial.close();
     journal.counters().increment(Counter.AUTO_PCH_USES);
-    journal
-        .counters()
-        .add(
-            Counter.AUTO_PCH_MILLIS_SAVED,
-            PARSE_FACTOR
-                * preprocessing.millis()
-                * trial.offer().codeSize()
-                / preprocessing.text().code().length());
+    long saved =
+        PARSE_FACTOR
+            * preprocessing.millis()
+            * trial.offer().codeSize()
+            / preprocessing.text().code().length();
+    journal.counters().add(Counter.AUTO_PCH_MILLIS_SAVED, saved);
+    trace.usedAutomaticPch(saved);
+    trace.submit();
     if (depfile.isPresent()) {
       Destination destination = requireNonNull(outputs.destinations().get(Role.ROLE_DEPFILE));
       launcher.beginOutput(destination.placement(), destination.path());

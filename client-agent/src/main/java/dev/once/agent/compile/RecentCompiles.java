@@ -6,6 +6,7 @@ import com.github.benmanes.caffeine.cache.Interner;
 import dev.once.agent.inputs.FileView;
 import dev.once.agent.inputs.Observation;
 import dev.once.agent.key.KeySet;
+import dev.once.agent.key.Root;
 import dev.once.agent.key.Variables;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.output.OutputPlan;
@@ -20,7 +21,12 @@ final class RecentCompiles {
 
   /** What a repeat needs. */
   record Recent(
-      List<Observation> observations, List<String> arguments, KeySet keys, OutputPlan outputs) {}
+      List<Observation> observations,
+      List<String> arguments,
+      KeySet keys,
+      OutputPlan outputs,
+      List<Root> roots,
+      boolean ownPch) {}
 
   /** All that a plan depends on, apart from files. */
   private record Request(
@@ -58,13 +64,15 @@ final class RecentCompiles {
     return Optional.of(found);
   }
 
-  void remember(Call call, Settings settings, Plan plan, KeySet keys) {
+  void remember(Call call, Settings settings, Plan plan, KeySet keys, boolean ownPch) {
     FileView files = plan.unit().files();
     if (files.isSettled() && !plan.unit().toolchain().isWrapped()) {
       List<Observation> observations = files.observations().stream().map(shared::intern).toList();
       List<String> arguments = plan.unit().call().arguments();
       recent.put(
-          request(call, settings), new Recent(observations, arguments, keys, plan.outputs()));
+          request(call, settings),
+          new Recent(
+              observations, arguments, keys, plan.outputs(), plan.location().roots(), ownPch));
     }
   }
 

@@ -7,13 +7,16 @@ import dev.once.agent.key.KeySet;
 import dev.once.agent.key.TextAudit;
 import dev.once.agent.launcher.Runner;
 import dev.once.agent.preamble.AutoPchs;
+import dev.once.agent.report.Bypass;
 import dev.once.agent.scan.Closure;
 import dev.once.agent.scan.ScanCheck;
 import dev.once.agent.scan.Unit;
+import dev.once.server.store.Threads;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Supplier;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 
 /** A unit whose content key missed: checks the scan, tries the preprocessed key, and compiles. */
 final class ScannedMiss {
@@ -43,9 +46,14 @@ final class ScannedMiss {
       return serve(preprocess(job.launcher()), Optional.empty());
     }
     // Someone is waiting for this one unit, and its code is new, so no key would hit anyway.
-    Supplier<Preprocessing> preprocessing = pchs.alongside(unit.call(), this::preprocess);
+    CompletableFuture<Preprocessing> preprocessing =
+        CompletableFuture.supplyAsync(
+            () -> preprocess(pchs.runnerFor(unit.call())),
+            task -> Threads.named("alongside").newThread(task).start());
     try (PchTrial trial = new PchTrial(plan, likely.get(), job.launcher())) {
-      return serve(preprocessing.get(), Optional.of(trial));
+      return serve(preprocessing.join(), Optional.of(trial));
+    } catch (CompletionException e) {
+      throw e.getCause() instanceof Bypass bypass ? bypass : e;
     }
   }
 
@@ -115,7 +123,7 @@ final class ScannedMiss {
               contentKeys
                   .keyFor(binding.and(preprocessedKeys.bindingOf(hit.get().key())))
                   .orElseThrow());
-      job.lookup().finish(hit.get(), plan.outputs(), true);
+      job.lookup().finish(hit.get(), preprocessedKeys, plan.outputs(), true);
     }
     return hit.isPresent();
   }

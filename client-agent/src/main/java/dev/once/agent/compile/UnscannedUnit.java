@@ -4,6 +4,7 @@ import dev.once.agent.invocation.Stage;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.PchUse;
+import dev.once.agent.key.Snapshots;
 import dev.once.agent.key.TextAudit;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Counter;
@@ -41,6 +42,8 @@ record UnscannedUnit(Compiles shared, Job job, Plan plan) {
     KeySet keys =
         plan.keys()
             .unscanned(preprocessing.text(), preprocessing.diagnostics(), pch, shared.sources);
+    job.trace()
+        .keyed(() -> new Snapshots(unit, plan.location()).of(preprocessing.text(), pch, keys));
     TextAudit audit = new TextAudit(unit, preprocessing.text());
     Binding binding = audit.binding(plan.location(), pch.isPresent());
     if (audit.changesMacrosWhenCompiled()) {

@@ -112,7 +112,11 @@ public final class Agent {
         launcher.finishOnceAgentExits(status);
         exit();
       }
-      launcher.finish(status);
+      if (!launcher.finish(status)) {
+        launcher.warn("cannot write the file; see that its directory exists and can be written");
+        launcher.discardOutputs();
+        launcher.finish(1);
+      }
     } catch (LauncherGoneException e) {
       // The caller was interrupted, and wants nothing more.
     } finally {
@@ -128,6 +132,7 @@ public final class Agent {
     }
     services.compiles().abandonPchs();
     List<String> problems = services.directories().flush();
+    services.compiles().flushRecords();
     listener.shutdown();
     notListening.await();
     for (long start = System.nanoTime();

@@ -21,8 +21,7 @@ import java.util.stream.Stream;
 /** The part of every key that comes from the toolchain, the command line and the environment. */
 final class CommandKey {
   /** They choose where outputs go, not what is in them. */
-  private static final Set<Effect> NAMES_OUTPUT =
-      EnumSet.of(Effect.DEPFILE_PATH, Effect.DEPFILE_TARGET);
+  static final Set<Effect> NAMES_OUTPUT = EnumSet.of(Effect.DEPFILE_PATH, Effect.DEPFILE_TARGET);
 
   /** All that they do shows in preprocessed text and the macros that were used. */
   private static final Set<Effect> SPENT_IN_PREPROCESSING =
@@ -105,7 +104,7 @@ final class CommandKey {
     for (Option option : invocation.options()) {
       if (!option.has(Effect.OUTPUT)
           && (withPreprocessorOptions || !option.hasAny(SPENT_IN_PREPROCESSING))) {
-        key.add(option.name()).add(portableValue(option));
+        key.add(option.name()).add(portableValue(option, location));
       }
     }
     key.add("");
@@ -133,7 +132,7 @@ final class CommandKey {
     return invocation.stage() == Stage.PRECOMPILED_HEADER && unit.toolchain().isClang();
   }
 
-  private String portableValue(Option option) {
+  static String portableValue(Option option, Location location) {
     if (option.hasAny(NAMES_OUTPUT)) {
       return "";
     }

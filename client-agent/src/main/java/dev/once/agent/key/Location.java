@@ -41,6 +41,14 @@ public final class Location {
         .orElse(call.directory());
   }
 
+  Location copy() {
+    return new Location(roots, logicalDirectory, physicalDirectory);
+  }
+
+  public List<Root> roots() {
+    return roots;
+  }
+
   String logicalDirectory() {
     return logicalDirectory;
   }

@@ -63,7 +63,7 @@ public final class Tokenizer {
     return kind == Kind.NEWLINE || kind == Kind.END;
   }
 
-  int start() {
+  public int start() {
     return start;
   }
 

@@ -11,12 +11,9 @@ import dev.once.agent.key.UnitKeys;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.Runner;
 import dev.once.agent.os.PathNames;
-import dev.once.agent.os.RawText;
 import dev.once.agent.output.FreshResult;
-import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Counter;
 import dev.once.agent.report.Journal;
-import dev.once.agent.report.Reason;
 import dev.once.agent.scan.Closure;
 import dev.once.agent.scan.PreprocessedText;
 import dev.once.agent.scan.Scanner;
@@ -33,14 +30,10 @@ import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Function;
-import java.util.function.Supplier;
 
 /** Decides which preambles get a PCH, and gets them made or fetched, for one cache directory. */
 public final class AutoPchs implements AutoCloseable {
@@ -137,29 +130,9 @@ public final class AutoPchs implements AutoCloseable {
     return closure.inclusions().get(0).content().codeDigest();
   }
 
-  /** Starts work that runs a compiler from the agent, while the launcher is busy with another. */
-  public <T> Supplier<T> alongside(Call call, Function<Runner, T> work) {
-    Runner fromAgent =
-        (program, arguments, changes, stdin) -> {
-          try (Scratch scratch = folder.scratch();
-              BackgroundRunner own = new BackgroundRunner()) {
-            Files.write(scratch.path("in"), RawText.bytes(stdin));
-            return own.run(call.withArguments(arguments), changes, scratch, "in");
-          } catch (IOException e) {
-            throw new Bypass(Reason.CACHE_UNAVAILABLE, String.valueOf(e.getMessage()));
-          }
-        };
-    CompletableFuture<T> result =
-        CompletableFuture.supplyAsync(
-            () -> work.apply(fromAgent),
-            task -> Threads.named("alongside").newThread(task).start());
-    return () -> {
-      try {
-        return result.join();
-      } catch (CompletionException e) {
-        throw e.getCause() instanceof Bypass bypass ? bypass : e;
-      }
-    };
+  /** Runs compilers from the agent, with their scratch files in this cache directory. */
+  public Runner runnerFor(Call call) {
+    return new AgentRunner(folder, call);
   }
 
   private Offer offerOf(Unit unit, Preamble preamble) {

@@ -17,7 +17,10 @@ final class BackgroundRunner implements AutoCloseable {
   private @Nullable ChildProcess running;
   private boolean closed;
 
-  /** The overrides are NAME=VALUE, and stdin is the name of a file in the scratch directory. */
+  /**
+   * The overrides are NAME=VALUE, or NAME to unset it, and stdin is the name of a file in the
+   * scratch directory.
+   */
   RunResult run(Call call, List<String> overrides, Scratch scratch, String stdin)
       throws IOException {
     List<String> assignments = new ArrayList<>(overrides);
@@ -25,7 +28,9 @@ final class BackgroundRunner implements AutoCloseable {
     assignments.add("TMPDIR=" + scratch.rawPath(""));
     assignments.addAll(call.environment().assignments(call.environment().names()));
     Environment merged = new Environment(assignments);
-    List<String> variables = merged.assignments(merged.names());
+    List<String> variables =
+        merged.assignments(
+            merged.names().stream().filter(name -> !overrides.contains(name)).toList());
     ChildProcess child;
     synchronized (this) {
       if (closed) {

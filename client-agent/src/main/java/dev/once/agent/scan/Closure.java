@@ -1,5 +1,6 @@
 package dev.once.agent.scan;
 
+import dev.once.agent.lex.Directive;
 import dev.once.agent.lex.Macro;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
@@ -11,6 +12,8 @@ import org.jspecify.annotations.Nullable;
  * What a scan found.
  *
  * @param inclusions in order, starting with the source file
+ * @param sites where each inclusion was asked for
+ * @param steps the conditionals and pragmas that were reached, if the scan was asked for them
  * @param lookups the outcome of each {@code __has_include}
  * @param oddities what else the scan saw that can show in a result
  * @param definitions each {@code #define} and {@code #undef} that took effect, in order
@@ -19,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  */
 public record Closure(
     List<Inclusion> inclusions,
+    List<Site> sites,
+    List<Step> steps,
     List<Lookup> lookups,
     List<Oddity> oddities,
     List<Definition> definitions,
@@ -32,10 +37,29 @@ public record Closure(
         new ArrayList<>(),
         new ArrayList<>(),
         new ArrayList<>(),
+        new ArrayList<>(),
+        new ArrayList<>(),
         new LinkedHashSet<>(),
         new ArrayList<>(),
         new ArrayList<>());
   }
+
+  /**
+   * An include directive.
+   *
+   * @param parent the index of the inclusion that has it
+   * @param line 0 for a file that the command line brings in
+   * @param definitions how many definitions came before
+   */
+  public record Site(int parent, int line, String spelling, int definitions) {}
+
+  /**
+   * A conditional or a pragma.
+   *
+   * @param taken whether the lines after it were read
+   * @param definitions how many definitions came before
+   */
+  public record Step(int inclusion, Directive directive, boolean taken, int definitions) {}
 
   /**
    * A {@code .gch} file or directory.

@@ -50,7 +50,10 @@ final class DirectiveWalk {
   /** Counts the code and the directives that have had an effect. */
   private int effects;
 
-  DirectiveWalk(Unit unit, SourceFiles sources) {
+  private final boolean keepsSteps;
+
+  DirectiveWalk(Unit unit, SourceFiles sources, boolean keepsSteps) {
+    this.keepsSteps = keepsSteps;
     this.unit = unit;
     this.sources = sources;
     dialect = unit.toolchain().dialect();
@@ -137,12 +140,12 @@ final class DirectiveWalk {
   private void start() {
     applyMacroOptions(false);
     applyMacroOptions(true);
-    enter(finder.source(source()), false);
+    enter(finder.source(source()), "", false);
     unit.invocation().values(Effect.FORCED_MACROS).forEach(this::includeForced);
     if (unit.toolchain().includesPredefinedHeader()) {
       finder
           .find(new HeaderName("stdc-predef.h", true), current().location, false, false)
-          .ifPresent(found -> include(found, false));
+          .ifPresent(found -> include(found, "stdc-predef.h", false));
     }
   }
 
@@ -167,21 +170,21 @@ final class DirectiveWalk {
     Found found =
         finder.findForced(name).orElseThrow(() -> new ScanAbandoned(name + " was not found"));
     finder.endOfPrecompiledHeaders();
-    include(found, false);
+    include(found, name, false);
   }
 
-  private void include(Found found, boolean imported) {
+  private void include(Found found, String spelling, boolean imported) {
     if (open.size() > MAX_DEPTH || closure.inclusions().size() >= MAX_INCLUSIONS) {
       throw new ScanAbandoned(
           "includes nest deeper than " + MAX_DEPTH + " or number over " + MAX_INCLUSIONS);
     }
-    if (enter(found, imported)) {
+    if (enter(found, spelling, imported)) {
       runDirectives(current(), 0);
       open.pop();
     }
   }
 
-  private boolean enter(Found found, boolean imported) {
+  private boolean enter(Found found, String spelling, boolean imported) {
     InputFile file = unit.files().file(found.name());
     LexedFile content = sources.lex(file, dialect);
     // Keyed in case a macro hides a once pragma, which takes code to do.
@@ -200,6 +203,14 @@ final class DirectiveWalk {
             fileNumbers.computeIfAbsent(file.status().identity(), unused -> fileNumbers.size()),
             likeEarlier);
     closure.inclusions().add(inclusion);
+    closure
+        .sites()
+        .add(
+            new Closure.Site(
+                open.isEmpty() ? 0 : current().inclusion,
+                open.isEmpty() ? 0 : current().line,
+                spelling,
+                closure.definitions().size()));
     if (inclusion.outcome() == Outcome.ENTERED || open.isEmpty()) {
       open.push(new OpenFile(found, inclusion, closure.inclusions().size() - 1, open.size()));
       return true;
@@ -237,12 +248,25 @@ final class DirectiveWalk {
 
   private boolean isTaken(Directive directive) {
     current().line = directive.line();
-    return switch (directive.type()) {
-      case IF, ELIF -> Condition.isTrue(directive.operands(), context);
-      case IFDEF, ELIFDEF -> context.isDefined(nameIn(directive));
-      case IFNDEF, ELIFNDEF -> !context.isDefined(nameIn(directive));
-      default -> true;
-    };
+    boolean taken =
+        switch (directive.type()) {
+          case IF, ELIF -> Condition.isTrue(directive.operands(), context);
+          case IFDEF, ELIFDEF -> context.isDefined(nameIn(directive));
+          case IFNDEF, ELIFNDEF -> !context.isDefined(nameIn(directive));
+          default -> true;
+        };
+    noteStep(directive, taken);
+    return taken;
+  }
+
+  private void noteStep(Directive directive, boolean taken) {
+    if (keepsSteps) {
+      closure
+          .steps()
+          .add(
+              new Closure.Step(
+                  current().inclusion, directive, taken, closure.definitions().size()));
+    }
   }
 
   private static String nameIn(Directive directive) {
@@ -258,7 +282,10 @@ final class DirectiveWalk {
           define(requireNonNull(directive.macro()), file.inclusion, directive.codeBefore());
       case UNDEF -> undefine(nameIn(directive), file.inclusion, directive.codeBefore());
       case INCLUDE, INCLUDE_NEXT, IMPORT -> runInclude(directive, file);
-      case PRAGMA -> runPragma(directive.operands(), file);
+      case PRAGMA -> {
+        noteStep(directive, true);
+        runPragma(directive.operands(), file);
+      }
       case CODE ->
           Pragmas.in(directive.operands(), macros, context, dialect)
               .forEach(pragma -> runPragma(pragma, file));
@@ -299,7 +326,7 @@ final class DirectiveWalk {
     if (file.depth == 0) {
       finder.endOfPrecompiledHeaders();
     }
-    include(found, directive.type() == Directive.Keyword.IMPORT);
+    include(found, header.text(), directive.type() == Directive.Keyword.IMPORT);
   }
 
   /** Answers {@code __has_include}. */

@@ -27,6 +27,10 @@ public final class Scanner {
 
   /** Throws {@link ScanAbandoned} if only the compiler can tell. */
   public Closure scan(Unit unit, Runner runner) {
+    return scan(unit, runner, false);
+  }
+
+  public Closure scan(Unit unit, Runner runner, boolean keepSteps) {
     Optional<Option> beyond = unit.invocation().last(Effect.BEYOND_SCANNER);
     if (beyond.isPresent()) {
       throw new ScanAbandoned(String.join(" ", beyond.get().words()));
@@ -38,7 +42,7 @@ public final class Scanner {
       throw new ScanAbandoned(unit.call().program() + " is a wrapper");
     }
     for (int round = 0; round < MAX_ROUNDS; round++) {
-      DirectiveWalk walk = new DirectiveWalk(unit, sources);
+      DirectiveWalk walk = new DirectiveWalk(unit, sources, keepSteps);
       try {
         Closure closure = walk.walk();
         if (walk.questions().isEmpty()) {
@@ -60,7 +64,7 @@ public final class Scanner {
    */
   public int countSuppressed(Unit unit, Closure scanned, int count) {
     try {
-      DirectiveWalk walk = new DirectiveWalk(unit, sources);
+      DirectiveWalk walk = new DirectiveWalk(unit, sources, false);
       int suppressed = walk.countSuppressed(count);
       LeadingInclude last = scanned.leadingIncludes().get(count - 1);
       Closure again = walk.closure();
@@ -99,6 +103,7 @@ public final class Scanner {
     closure
         .inclusions()
         .add(new Inclusion(name, file, content, Inclusion.Outcome.ENTERED, false, 0, 0, false));
+    closure.sites().add(new Closure.Site(0, 0, "", 0));
     return closure;
   }
 }

@@ -110,6 +110,20 @@ public final class Setting<T> {
           ValueType.SWITCH,
           "false",
           "Add -ffile-prefix-map for both roots, so that checkouts share debug builds. This changes the paths in the output.");
+  public static final Setting<String> BUILD_ID =
+      new Setting<>(
+          "build_id",
+          ValueType.TEXT,
+          "",
+          "Calls with the same id are one build in reports. Unset, it comes from the CI service or from once run.");
+  public static final Setting<String> BUILD_LABEL =
+      new Setting<>("build_label", ValueType.TEXT, "", "What reports call the build.");
+  public static final Setting<Boolean> SHARE_REPORTS =
+      new Setting<>(
+          "share_reports",
+          ValueType.SWITCH,
+          "true",
+          "Send the server what its dashboard and other agents' explanations need: file names, options and times.");
   public static final Setting<Duration> IDLE_TIMEOUT =
       new Setting<>(
           "idle_timeout",

@@ -16,6 +16,7 @@ import java.util.stream.Stream;
 /** A kind of setting value: what is allowed, and how it is read from raw text. */
 record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
   static final ValueType<String> PATH = new ValueType<>("a path", Optional::of);
+  static final ValueType<String> TEXT = new ValueType<>("any text", Optional::of);
   static final ValueType<Boolean> SWITCH =
       new ValueType<>("true or false (also 1, 0, yes, no, on, off)", ValueType::parseSwitch);
   static final ValueType<Double> SHARE =

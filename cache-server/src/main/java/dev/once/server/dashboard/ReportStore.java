@@ -1,0 +1,188 @@
+package dev.once.server.dashboard;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.once.proto.v1.BuildPart;
+import dev.once.proto.v1.BuildSummary;
+import dev.once.proto.v1.CompileRecord;
+import dev.once.proto.v1.ListRequest;
+import dev.once.proto.v1.ListResponse;
+import dev.once.proto.v1.UnitPast;
+import dev.once.server.auth.Caller;
+import dev.once.server.grpc.Backend;
+import dev.once.server.store.Area;
+import dev.once.server.store.Blobs;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Key;
+import dev.once.server.store.RocksStore;
+import dev.once.server.store.Sha256;
+import dev.once.server.store.Store;
+import dev.once.server.wire.Wire;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Reports as entries of the store, so that they are guarded, copied, purged and evicted like any
+ * other. The keys of a namespace's summaries start alike, and sort from the newest to the oldest.
+ */
+public final class ReportStore {
+  /** One agent's share of a build. */
+  record Share(Key key, BuildSummary summary) {
+    /** Names the whole build in an address. */
+    String buildName() {
+      return HexFormat.of()
+          .formatHex(
+              Sha256.of((key.area().scope() + " " + summary.getBuild()).getBytes(UTF_8)), 0, 12);
+    }
+  }
+
+  /** The dashboard goes back this many shares. */
+  private static final int MAX_SHARES = 5000;
+
+  static final int MAX_RECORDS = 100_000;
+
+  private static final int MAX_BUILD_BYTES = 16 << 20;
+  private static final int MAX_PARTS = 10_000;
+  private static final int PREFIX_SIZE = 8;
+  private static final long MAX_CLOCK_LEAD_MILLIS = TimeUnit.HOURS.toMillis(1);
+
+  private static final String UNITS = "unit";
+  private static final String SUMMARIES = "build";
+  private static final String PARTS = "records";
+
+  private final Backend backend;
+  private final Store store;
+
+  public ReportStore(Backend backend, Store store) {
+    this.backend = backend;
+    this.store = store;
+  }
+
+  UnitPast unit(Caller caller, Key key) throws IOException {
+    return caller
+        .view(store, UNITS)
+        .read(
+            List.of(key),
+            download -> UnitPast.parseFrom(Blobs.read(download, Wire.MAX_MESSAGE_SIZE)))
+        .orElse(UnitPast.getDefaultInstance());
+  }
+
+  void putUnit(Caller caller, Key key, UnitPast past) throws IOException {
+    Blobs.put(caller.view(store, UNITS), key, past.toByteArray());
+  }
+
+  void putBuild(Caller caller, BuildSummary summary, BuildPart part) throws IOException {
+    if (summary.getSerializedSize() > RocksStore.MAX_LISTED_SIZE
+        || summary.getParts() < 1
+        || summary.getParts() > MAX_PARTS) {
+      throw new InvalidContentException(
+          "a summary has at most "
+              + RocksStore.MAX_LISTED_SIZE
+              + " bytes, and from 1 to "
+              + MAX_PARTS
+              + " parts");
+    }
+    // It would stay at the top of the list.
+    if (summary.getStartMillis() <= 0
+        || summary.getStartMillis() > System.currentTimeMillis() + MAX_CLOCK_LEAD_MILLIS) {
+      throw new InvalidContentException("the build starts in the future, or has no start");
+    }
+    Key key = summaryKey(caller, summary.getStartMillis(), summary.getShare());
+    Blobs.put(caller.view(store, PARTS), partKey(key, summary.getParts()), part.toByteArray());
+    Blobs.put(caller.view(store, SUMMARIES), key, summary.toByteArray());
+  }
+
+  private static Key summaryKey(Caller caller, long startMillis, long share) {
+    return Key.of(
+        ByteBuffer.allocate(Key.SIZE)
+            .put(Sha256.of(("builds " + caller.namespace()).getBytes(UTF_8)), 0, PREFIX_SIZE)
+            .putLong(Long.MAX_VALUE - startMillis)
+            .putLong(share)
+            .array());
+  }
+
+  private static Key partKey(Key summary, int number) {
+    return Key.of(Sha256.of((summary + " " + number).getBytes(UTF_8)));
+  }
+
+  /** The latest that the caller may see, the newest first. */
+  List<Share> shares(Caller caller) {
+    Key sample = summaryKey(caller, 0, 0);
+    NavigableMap<ByteString, ListResponse.Row> rows =
+        new TreeMap<>(ByteString.unsignedLexicographicalComparator());
+    for (Backend.Lister node : backend.listers(sample)) {
+      collect(node, sample.bytes().substring(0, PREFIX_SIZE), rows);
+    }
+    List<Share> shares = new ArrayList<>();
+    for (ListResponse.Row row : rows.values()) {
+      Key key = new Key(row.getKey());
+      try {
+        if (key.area().space().equals(SUMMARIES)
+            && caller.maySee(key.area())
+            && shares.size() < MAX_SHARES) {
+          shares.add(new Share(key, BuildSummary.parseFrom(row.getContent())));
+        }
+      } catch (InvalidProtocolBufferException e) {
+        // Only this class writes there, so it is of a later release.
+      }
+    }
+    return shares;
+  }
+
+  private static void collect(
+      Backend.Lister node, ByteString prefix, Map<ByteString, ListResponse.Row> rows) {
+    try {
+      int listed = 0;
+      for (ByteString next = prefix; !next.isEmpty() && listed < MAX_SHARES; ) {
+        ListResponse page =
+            node.list(ListRequest.newBuilder().setPrefix(prefix).setFrom(next).build());
+        page.getRowsList()
+            .forEach(
+                row ->
+                    rows.merge(
+                        row.getKey(),
+                        row,
+                        (a, b) -> a.getWrittenMicros() >= b.getWrittenMicros() ? a : b));
+        listed += Math.max(1, page.getRowsCount());
+        next = page.getNext();
+      }
+    } catch (IOException e) {
+      // The other replica has them too.
+    }
+  }
+
+  /** Of shares that {@link #shares} gave, as far as they are still stored and within the limits. */
+  List<CompileRecord> records(List<Share> shares) throws IOException {
+    List<CompileRecord> records = new ArrayList<>();
+    long bytes = 0;
+    int parts = 0;
+    for (Share share : shares) {
+      Area area = new Area(PARTS, share.key().area().namespace(), share.key().area().scope());
+      for (int number = 1; number <= share.summary().getParts() && parts++ < MAX_PARTS; number++) {
+        ByteString part =
+            store
+                .read(
+                    List.of(partKey(share.key(), number).in(area)),
+                    download -> Blobs.read(download, Wire.MAX_MESSAGE_SIZE))
+                .orElse(ByteString.EMPTY);
+        bytes += part.size();
+        if (bytes > MAX_BUILD_BYTES || records.size() >= MAX_RECORDS) {
+          return records;
+        }
+        BuildPart.parseFrom(part).getRecordsList().stream()
+            .limit(MAX_RECORDS - records.size())
+            .forEach(records::add);
+      }
+    }
+    return records;
+  }
+}

@@ -1,0 +1,5 @@
+// `once run`: a whole build as a child.
+#pragma once
+
+// Ends as the build did. `arguments` starts with "run", and `command` is the rest after any "--".
+_Noreturn void run_build(char **arguments, char **command);

@@ -1,0 +1,156 @@
+package dev.once.agent.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawFiles;
+import dev.once.agent.os.RawText;
+import dev.once.proto.v1.Cause;
+import dev.once.proto.v1.CompileRecord;
+import dev.once.server.report.BuildReport;
+import dev.once.server.report.Pages;
+import dev.once.server.text.Durations;
+import dev.once.server.text.Printable;
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.HexFormat;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "explain",
+    description =
+        "Say how the last compile of a file went, and if it missed, what differed from the nearest earlier one.")
+final class ExplainCommand extends Subcommand {
+  @Option(names = "--json", description = "Print one JSON object.")
+  private boolean json;
+
+  @Parameters(
+      paramLabel = "FILE",
+      description = "An output or a source file, or the end of its path.")
+  private String file = "";
+
+  @Override
+  public Integer call() throws IOException {
+    CompileRecord record = find();
+    if (json) {
+      printJson(toJson(record));
+      return 0;
+    }
+    out()
+        .println(
+            Printable.of(record.getSource())
+                + ": "
+                + headline(record)
+                + ", "
+                + ago(record.getStartMillis())
+                + ".");
+    if (record.getComparedMillis() != 0) {
+      out()
+          .println(
+              "Compared with a compile "
+                  + (record.getComparedOnServer() ? "that the server saw " : "")
+                  + ago(record.getComparedMillis())
+                  + ":");
+    }
+    for (Cause cause : record.getCausesList()) {
+      out().println("  " + Printable.of(cause.getSummary()));
+      if (cause.getChainCount() > 0) {
+        out()
+            .println(
+                "    included through " + Printable.of(String.join(" > ", cause.getChainList())));
+      }
+      if (!cause.getDetail().isEmpty()) {
+        out().println("    " + Printable.of(cause.getDetail()));
+      }
+    }
+    return 0;
+  }
+
+  /** A record of that very path, or failing that, of one that ends so. */
+  private CompileRecord find() throws IOException {
+    String raw =
+        PathNames.tidy(PathNames.resolve(context().directory(), RawText.fromUnicode(file)));
+    Set<String> paths =
+        Stream.concat(Stream.of(raw), RawFiles.realPath(raw).stream())
+            .map(RawText::printable)
+            .collect(Collectors.toSet());
+    String ending = "/" + Printable.of(file);
+    Map<Boolean, CompileRecord> latest = new HashMap<>();
+    context()
+        .recorder()
+        .forEach(
+            record -> {
+              if (paths.contains(record.getOutputPath())
+                  || paths.contains(record.getSourcePath())) {
+                latest.put(true, record);
+              } else if (record.getOutputPath().endsWith(ending)
+                  || record.getSourcePath().endsWith(ending)) {
+                latest.put(false, record);
+              }
+            });
+    return Optional.ofNullable(latest.getOrDefault(true, latest.get(false)))
+        .orElseThrow(
+            () ->
+                new CommandFailure(
+                    "there is no record of a compile of "
+                        + Printable.of(file)
+                        + " with this cache directory"));
+  }
+
+  private static String headline(CompileRecord record) {
+    String took = " in " + Durations.format(record.getMillis());
+    String hit =
+        (record.getAfterPreprocessing() ? " after preprocessing" : "")
+            + took
+            + ", which saved "
+            + Durations.format(record.getSavedMillis());
+    return switch (record.getOutcome()) {
+      case OUTCOME_LOCAL_HIT -> "a local hit" + hit;
+      case OUTCOME_REMOTE_HIT -> "a hit from the server" + hit;
+      case OUTCOME_MISS ->
+          "a miss, compiled" + took + (record.getAutomaticPch() ? " with an automatic PCH" : "");
+      default -> "uncacheable";
+    };
+  }
+
+  private static String ago(long millis) {
+    return Durations.format(Math.max(0, System.currentTimeMillis() - millis)) + " ago";
+  }
+
+  private static JsonNode toJson(CompileRecord record) {
+    ObjectNode root =
+        Pages.JSON
+            .createObjectNode()
+            .put("source", record.getSource())
+            .put("output", record.getOutputPath())
+            .put("outcome", BuildReport.outcome(record))
+            .put("build", record.getBuild())
+            .put("start_millis", record.getStartMillis())
+            .put("millis", record.getMillis())
+            .put("saved_millis", record.getSavedMillis())
+            .put("bytes", record.getBytes())
+            .put("key", HexFormat.of().formatHex(record.getKey().toByteArray()));
+    ArrayNode causes = root.putArray("causes");
+    for (Cause cause : record.getCausesList()) {
+      cause
+          .getChainList()
+          .forEach(
+              causes
+                      .addObject()
+                      .put("kind", cause.getKind())
+                      .put("summary", cause.getSummary())
+                      .put("detail", cause.getDetail())
+                      .putArray("chain")
+                  ::add);
+    }
+    return root;
+  }
+}

@@ -1,0 +1,44 @@
+package dev.once.agent.cli;
+
+import dev.once.agent.history.BuildNames;
+import dev.once.proto.v1.CompileRecord;
+import dev.once.server.report.BuildReport;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Parameters;
+
+/** The launcher runs the build itself, and has this called when it has ended. */
+@Command(
+    name = "run",
+    description =
+        "Run a build under one name, wait for its uploads, and print a summary on stderr. The exit status is the build's.")
+final class RunCommand extends Subcommand {
+  @Parameters(arity = "1..*", paramLabel = "COMMAND", description = "The build, after --.")
+  @SuppressWarnings("UnusedVariable") // For the help, and for the error if it is missing.
+  private List<String> command = List.of();
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    context().flush().forEach(this::warn);
+    String run = BuildNames.run(context().environment());
+    List<CompileRecord> records = new ArrayList<>();
+    context()
+        .recorder()
+        .forEach(
+            record -> {
+              if (record.getRun().equals(run)) {
+                records.add(record);
+              }
+            });
+    if (records.isEmpty()) {
+      warn("no compile went through once");
+      return 0;
+    }
+    BuildReport report = BuildReport.of(run, "", records);
+    warn(new ReportText(report).totals());
+    report.causes().stream().limit(3).forEach(cost -> warn("  " + ReportText.line(cost)));
+    return 0;
+  }
+}
