@@ -52,7 +52,7 @@ fuzz:
 
 bench: dist
 	$(PACKAGES) bench
-	$(LOADTEST).Benchmarks $(ONCE) $(ONLY)
+	$(LOADTEST).bench.Benchmarks $(ONCE) $(ONLY)
 
 install: dist
 	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib"

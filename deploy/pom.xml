@@ -76,7 +76,7 @@
               <goal>java</goal>
             </goals>
             <configuration>
-              <mainClass>dev.once.agent.cli.ManualFiles</mainClass>
+              <mainClass>dev.once.deploy.ManualFiles</mainClass>
               <arguments>
                 <argument>${project.build.directory}/once/share</argument>
               </arguments>

@@ -28,7 +28,7 @@ for group; do
       need_packages bc binutils-source bison clang-19 dpkg-dev flex g++-11 \
         libboost1.74-doc libelf-dev libssl-dev linux-source-6.1
       ;;
-    bench) need_packages ccache clang cmake googletest ninja-build ;;
+    bench) need_packages ccache clang curl googletest nginx-light wrk ;;
     *)
       echo "$0: there is no group called $group" >&2
       exit 2

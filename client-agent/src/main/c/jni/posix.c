@@ -9,6 +9,7 @@
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/vfs.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -50,6 +51,12 @@ NATIVE(jint, stat, jbyteArray name, jboolean follow, jlongArray out) {
                     nanoseconds(status.st_ctim)};
   (*env)->SetLongArrayRegion(env, out, 0, sizeof fields / sizeof *fields, fields);
   return 0;
+}
+
+NATIVE(jlong, fileSystemType, jbyteArray name) {
+  char path[PATH_MAX + 1];
+  struct statfs status;
+  return statfs(path_of(env, name, path), &status) != 0 ? -errno : status.f_type;
 }
 
 NATIVE(jint, openForReading, jbyteArray name) {

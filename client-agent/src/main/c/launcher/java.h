@@ -3,7 +3,7 @@
 
 #include <stdbool.h>
 
-typedef enum { JAVA_AGENT, JAVA_COMMAND, JAVA_SERVER } JavaRole;
+typedef enum { JAVA_AGENT, JAVA_COMMAND, JAVA_SERVER, JAVA_LOADTEST } JavaRole;
 
 typedef struct {
   char **argv;

@@ -55,8 +55,8 @@ static bool needs_agent(char **arguments) {
 
 static Connection run_in_own_jvm(char **arguments) {
   JavaCommand command;
-  if (find_java_command(&command, IS_ONE_OF(arguments[0], "server") ? JAVA_SERVER : JAVA_COMMAND,
-                        arguments)) {
+  JavaRole role = IS_ONE_OF(arguments[0], "server") ? JAVA_SERVER : IS_ONE_OF(arguments[0], "loadtest") ? JAVA_LOADTEST : JAVA_COMMAND;
+  if (find_java_command(&command, role, arguments + (role == JAVA_LOADTEST))) {
     for (char *const *variable = JAVA_ENVIRONMENT; *variable; variable++) putenv(*variable);
     exec_java(&command, environ);
   }
@@ -67,7 +67,7 @@ static Connection run_in_own_jvm(char **arguments) {
 static int command(char **arguments) {
   Connection problem = NOT_RUNNING;
   // These name files by relative paths or print as they go, and have no use for the agent.
-  if (!IS_ONE_OF(arguments[0], "cluster", "server", "token")) {
+  if (!IS_ONE_OF(arguments[0], "cluster", "loadtest", "server", "token")) {
     problem = call_agent(NULL, &arguments, needs_agent(arguments));
   }
   if (problem == NOT_RUNNING || (problem == UNREACHABLE && IS_ONE_OF(arguments[0], "doctor")))
@@ -90,7 +90,7 @@ int main(int argc, char **argv) {
   }
   if (argc == 1 || argv[1][0] == '-' ||
       IS_ONE_OF(argv[1], "agent", "check-headers", "clear", "cluster", "config", "doctor",
-                "explain", "flush", "help", "purge", "report", "run", "scan", "server", "stats",
+                "explain", "flush", "help", "loadtest", "purge", "report", "run", "scan", "server", "stats",
                 "token")) {
     return command(argv + 1);
   }

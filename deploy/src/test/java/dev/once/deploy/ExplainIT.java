@@ -42,7 +42,9 @@ class ExplainIT extends DifferentialTest {
   private String explain(String script) {
     return machine.succeed(
         top.resolve("one"),
-        "{ " + script + "; } >&2; once explain --json m.o | sed -n 's/.*\"kind\" : \"\\(.*\\)\",/\\1/p' | paste -sd,; once explain src/m.c");
+        "{ "
+            + script
+            + "; } >&2; once explain --json m.o | sed -n 's/.*\"kind\" : \"\\(.*\\)\",/\\1/p' | paste -sd,; once explain src/m.c");
   }
 
   static Stream<Arguments> changes() {

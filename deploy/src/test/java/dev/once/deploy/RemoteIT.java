@@ -2,6 +2,7 @@ package dev.once.deploy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.once.loadtest.process.Child;
 import dev.once.loadtest.process.EtcdProcess;
 import java.io.IOException;
@@ -140,6 +141,25 @@ class RemoteIT {
       assertThat(first.count("hits")).isOne();
       assertThat(first.log()).contains("no answer within 500 ms");
     }
+  }
+
+  @Test
+  void theLoadTestChecksWhatItReadsAndWritesJson() throws IOException {
+    String command =
+        "once loadtest --duration 2s --rate 50 --clients 2 --entries 20 --size 4K --json load.json --remote ";
+    try (Server server = new Server(first, "")) {
+      assertThat(first.succeed(command + server.grpc)).contains("0 misses, 0 wrong, 0 errors");
+      assertThat(
+              new ObjectMapper()
+                  .readTree(first.succeed("cat load.json"))
+                  .required("hits")
+                  .asDouble())
+          .isPositive()
+          .isEqualTo(server.metric("once_requests_total{front=\"once\",outcome=\"hit\"}"));
+    }
+    assertThat(first.run(command + "grpc://127.0.0.1:" + EtcdProcess.freePort()).err())
+        .contains("refused");
+    assertThat(first.run(command + "http://x").status()).isEqualTo(2);
   }
 
   @Test

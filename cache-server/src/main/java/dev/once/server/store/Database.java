@@ -31,13 +31,21 @@ final class Database implements AutoCloseable {
     }
   }
 
+  /** It may write to the database. */
+  interface PageReader {
+    void read(List<Row> rows) throws IOException;
+  }
+
+  /** An entry can take 256 KiB. */
+  private static final int PAGE_SIZE = 250;
+
   private interface Action<T extends @Nullable Object> {
     T run(Handles open) throws RocksDBException;
   }
 
-  private final ReadWriteLock inUse = new ReentrantReadWriteLock();
   private final StoreFiles files;
   private @Nullable Handles handles;
+  private final ReadWriteLock inUse = new ReentrantReadWriteLock();
   private volatile boolean closed;
 
   /** After a failed write RocksDB takes no other, and only reopening it helps. */
@@ -122,6 +130,14 @@ final class Database implements AutoCloseable {
           }
           return rows;
         });
+  }
+
+  void forEachPage(Table table, ByteString prefix, PageReader reader) throws IOException {
+    List<Row> rows = rows(table, prefix, prefix, PAGE_SIZE);
+    while (!rows.isEmpty()) {
+      reader.read(rows);
+      rows = rows(table, prefix, rows.get(rows.size() - 1).next(), PAGE_SIZE);
+    }
   }
 
   /** RocksDB's estimate. */

@@ -24,12 +24,12 @@ import java.util.concurrent.ConcurrentHashMap;
  */
 final class Ledger {
   /** What an item's keys and records take in the three tables. */
-  static final int OVERHEAD = 200;
+  static final long OVERHEAD = 200;
 
   /** As a time of use: whenever it comes to be written. */
   static final long NOW = Long.MAX_VALUE;
 
-  static final int BATCH = 1000;
+  private static final int BATCH = 1000;
 
   /** The sum of the sizes, and the latest use. */
   private static final ByteString TOTAL = ByteString.copyFromUtf8("total");
@@ -203,7 +203,7 @@ final class Ledger {
     changes.add(new Change(Table.RECENCY, place(lastUse, item), ByteString.EMPTY));
   }
 
-  private void commit(List<Change> changes, long growth) throws IOException {
+  private synchronized void commit(List<Change> changes, long growth) throws IOException {
     changes.add(new Change(Table.USAGE, TOTAL, usage(clock, total + growth)));
     database.write(changes);
     total = total + growth;

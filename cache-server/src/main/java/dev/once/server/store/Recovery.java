@@ -1,6 +1,5 @@
 package dev.once.server.store;
 
-import com.google.protobuf.ByteString;
 import dev.once.server.store.Database.Row;
 import java.io.IOException;
 import java.util.List;
@@ -41,7 +40,7 @@ final class Recovery {
   void mend() throws IOException {
     try {
       reopen();
-      dropDamagedChunks();
+      database.forEachPage(Table.USAGE, Item.CHUNK_NAMES, this::dropDamagedChunks);
       database.compact();
       database.collectBlobs();
     } catch (DamageException e) {
@@ -49,18 +48,13 @@ final class Recovery {
     }
   }
 
-  private void dropDamagedChunks() throws IOException {
-    List<Row> rows;
-    for (ByteString next = Item.CHUNK_NAMES;
-        !(rows = database.rows(Table.USAGE, Item.CHUNK_NAMES, next, Ledger.BATCH)).isEmpty();
-        next = rows.get(rows.size() - 1).next()) {
-      for (Row row : rows) {
-        Item chunk = Item.named(row.key());
-        try {
-          database.get(Table.CHUNKS, chunk.key());
-        } catch (DamageException e) {
-          drop(chunk, e);
-        }
+  private void dropDamagedChunks(List<Row> rows) throws IOException {
+    for (Row row : rows) {
+      Item chunk = Item.named(row.key());
+      try {
+        database.get(Table.CHUNKS, chunk.key());
+      } catch (DamageException e) {
+        drop(chunk, e);
       }
     }
   }

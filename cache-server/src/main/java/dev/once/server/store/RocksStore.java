@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
 
@@ -185,23 +186,23 @@ public final class RocksStore implements Store, AutoCloseable {
   }
 
   long purge(Purge purge, Predicate<Key> counted) throws IOException {
-    long count = 0;
-    List<Row> rows;
-    for (ByteString next = purge.keyPrefix();
-        !(rows = database.rows(Table.ENTRIES, purge.keyPrefix(), next, Ledger.BATCH / 4)).isEmpty();
-        next = rows.get(rows.size() - 1).next()) {
-      List<Key> covered = new ArrayList<>();
-      for (Row row : rows) {
-        if (purge.covers(new Key(row.key()), Entry.parseFrom(row.value()).getOrigin())) {
-          covered.add(new Key(row.key()));
-        }
-      }
-      if (!covered.isEmpty()) {
-        remove(covered);
-      }
-      count += covered.stream().filter(counted).count();
-    }
-    return count;
+    LongAdder count = new LongAdder();
+    database.forEachPage(
+        Table.ENTRIES,
+        purge.keyPrefix(),
+        rows -> {
+          List<Key> covered = new ArrayList<>();
+          for (Row row : rows) {
+            if (purge.covers(new Key(row.key()), Entry.parseFrom(row.value()).getOrigin())) {
+              covered.add(new Key(row.key()));
+            }
+          }
+          if (!covered.isEmpty()) {
+            remove(covered);
+          }
+          count.add(covered.stream().filter(counted).count());
+        });
+    return count.sum();
   }
 
   public void clear() throws IOException {

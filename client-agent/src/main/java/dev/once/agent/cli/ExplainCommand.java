@@ -3,6 +3,7 @@ package dev.once.agent.cli;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.once.agent.history.Recorder;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
@@ -13,9 +14,7 @@ import dev.once.server.report.Pages;
 import dev.once.server.text.Durations;
 import dev.once.server.text.Printable;
 import java.io.IOException;
-import java.util.HashMap;
 import java.util.HexFormat;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -83,20 +82,17 @@ final class ExplainCommand extends Subcommand {
             .map(RawText::printable)
             .collect(Collectors.toSet());
     String ending = "/" + Printable.of(file);
-    Map<Boolean, CompileRecord> latest = new HashMap<>();
-    context()
-        .recorder()
-        .forEach(
-            record -> {
-              if (paths.contains(record.getOutputPath())
-                  || paths.contains(record.getSourcePath())) {
-                latest.put(true, record);
-              } else if (record.getOutputPath().endsWith(ending)
-                  || record.getSourcePath().endsWith(ending)) {
-                latest.put(false, record);
-              }
-            });
-    return Optional.ofNullable(latest.getOrDefault(true, latest.get(false)))
+    Recorder recorder = context().recorder();
+    Optional<CompileRecord> exact =
+        recorder.latest(
+            record ->
+                paths.contains(record.getOutputPath()) || paths.contains(record.getSourcePath()));
+    return (exact.isPresent()
+            ? exact
+            : recorder.latest(
+                record ->
+                    record.getOutputPath().endsWith(ending)
+                        || record.getSourcePath().endsWith(ending)))
         .orElseThrow(
             () ->
                 new CommandFailure(

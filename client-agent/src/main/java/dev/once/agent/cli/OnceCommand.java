@@ -53,7 +53,7 @@ public final class OnceCommand {
   }
 
   /** Without a context the commands can only be described. */
-  static CommandLine tree(@Nullable Context context) {
+  public static CommandLine tree(@Nullable Context context) {
     CommandLine commands =
         new CommandLine(new OnceCommand(context))
             .setExpandAtFiles(false)
@@ -69,7 +69,8 @@ public final class OnceCommand {
             "A shared compile cache for GCC and Clang. Put it in front of the compiler:",
             "  once g++ -c main.cc",
             "  make CC=\"once gcc\"",
-            "  cmake -DCMAKE_CXX_COMPILER_LAUNCHER=once");
+            "  cmake -DCMAKE_CXX_COMPILER_LAUNCHER=once")
+        .footer("  loadtest       Put a load on a server, and check every byte.");
     requireNonNull(commands.getSubcommands().get("config"))
         .getCommandSpec()
         .usageMessage()

@@ -14,10 +14,8 @@ import dev.once.server.report.BuildReport;
 import dev.once.server.report.Pages;
 import dev.once.server.text.Printable;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import picocli.CommandLine.Command;
@@ -42,7 +40,7 @@ final class ReportCommand extends Subcommand {
   @Option(
       names = "--html",
       paramLabel = "FILE",
-      description = "Write a page that needs no other file.")
+      description = "Write a page that needs no other file; - is standard output.")
   private Optional<String> html = Optional.empty();
 
   @Option(
@@ -93,33 +91,25 @@ final class ReportCommand extends Subcommand {
 
   private BuildReport load() throws IOException {
     Recorder recorder = context().recorder();
-    AtomicReference<String> id =
-        new AtomicReference<>(
-            build
-                .map(Printable::of)
-                .or(
-                    () ->
-                        BuildNames.named(context().environment(), context().settings())
-                            .map(BuildNames.Build::id))
-                .orElse(""));
-    if (id.get().isEmpty()) {
-      recorder.forEach(record -> id.set(record.getBuild()));
-    }
-    List<CompileRecord> records = new ArrayList<>();
-    recorder.forEach(
-        record -> {
-          if (record.getBuild().equals(id.get())) {
-            records.add(record);
-          }
-        });
+    Optional<String> named =
+        build
+            .map(Printable::of)
+            .or(
+                () ->
+                    BuildNames.named(context().environment(), context().settings())
+                        .map(BuildNames.Build::id));
+    String id =
+        named.isPresent()
+            ? named.get()
+            : recorder.latest(record -> true).map(CompileRecord::getBuild).orElse("");
+    List<CompileRecord> records = recorder.select(record -> record.getBuild().equals(id));
     if (records.isEmpty() && build.isPresent()) {
-      throw new CommandFailure("there is no record of a build " + id.get());
+      throw new CommandFailure("there is no record of a build " + id);
     }
-    return BuildReport.of(
-        id.get(), records.isEmpty() ? "" : records.get(0).getBuildLabel(), records);
+    return BuildReport.of(id, records.isEmpty() ? "" : records.get(0).getBuildLabel(), records);
   }
 
-  /** The launcher writes it, so that it has the caller's umask, and /dev/stdout is the caller's. */
+  /** The launcher writes it, so that it has the caller's umask. */
   private void writeFile(String name, byte[] page) {
     if (name.equals("-")) {
       out().print(new String(page, UTF_8));

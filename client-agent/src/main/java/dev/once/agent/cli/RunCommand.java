@@ -4,7 +4,6 @@ import dev.once.agent.history.BuildNames;
 import dev.once.proto.v1.CompileRecord;
 import dev.once.server.report.BuildReport;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
@@ -23,15 +22,8 @@ final class RunCommand extends Subcommand {
   public Integer call() throws IOException, InterruptedException {
     context().flush().forEach(this::warn);
     String run = BuildNames.run(context().environment());
-    List<CompileRecord> records = new ArrayList<>();
-    context()
-        .recorder()
-        .forEach(
-            record -> {
-              if (record.getRun().equals(run)) {
-                records.add(record);
-              }
-            });
+    List<CompileRecord> records =
+        context().recorder().select(record -> record.getRun().equals(run));
     if (records.isEmpty()) {
       warn("no compile went through once");
       return 0;

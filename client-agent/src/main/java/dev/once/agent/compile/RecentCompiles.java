@@ -2,9 +2,9 @@ package dev.once.agent.compile;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import com.github.benmanes.caffeine.cache.Interner;
+import dev.once.agent.inputs.Checklist;
+import dev.once.agent.inputs.Checklists;
 import dev.once.agent.inputs.FileView;
-import dev.once.agent.inputs.Observation;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.Root;
 import dev.once.agent.key.Variables;
@@ -21,7 +21,7 @@ final class RecentCompiles {
 
   /** What a repeat needs. */
   record Recent(
-      List<Observation> observations,
+      Checklist checklist,
       List<String> arguments,
       KeySet keys,
       OutputPlan outputs,
@@ -37,8 +37,7 @@ final class RecentCompiles {
       Call.Terminal terminal,
       List<?> settings) {}
 
-  /** Units share most of their headers, and so most of their observations. */
-  private final Interner<Observation> shared = Interner.newWeakInterner();
+  private final Checklists checklists = new Checklists();
 
   private final Cache<Request, Recent> recent =
       Caffeine.newBuilder()
@@ -46,33 +45,30 @@ final class RecentCompiles {
           .<Request, Recent>weigher(
               (request, value) ->
                   3000
-                      + 8 * value.observations().size()
+                      + 8 * value.checklist().size()
                       + request.arguments().stream().mapToInt(word -> 50 + word.length()).sum())
           .executor(Runnable::run)
           .build();
 
   Optional<Recent> find(Call call, Settings settings) {
     Recent found = recent.getIfPresent(request(call, settings));
-    if (found == null) {
-      return Optional.empty();
-    }
-    for (Observation observation : found.observations()) {
-      if (!observation.holds()) {
-        return Optional.empty();
-      }
-    }
-    return Optional.of(found);
+    return Optional.ofNullable(found).filter(known -> known.checklist().holds());
   }
 
   void remember(Call call, Settings settings, Plan plan, KeySet keys, boolean ownPch) {
     FileView files = plan.unit().files();
     if (files.isSettled() && !plan.unit().toolchain().isWrapped()) {
-      List<Observation> observations = files.observations().stream().map(shared::intern).toList();
+
       List<String> arguments = plan.unit().call().arguments();
       recent.put(
           request(call, settings),
           new Recent(
-              observations, arguments, keys, plan.outputs(), plan.location().roots(), ownPch));
+              checklists.of(files.observations()),
+              arguments,
+              keys,
+              plan.outputs(),
+              plan.location().roots(),
+              ownPch));
     }
   }
 

@@ -15,7 +15,7 @@ import java.nio.file.StandardOpenOption;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.stream.Stream;
 
 /**
@@ -49,13 +49,19 @@ final class RecordLog {
   }
 
   /** The oldest first. */
-  void forEach(Consumer<CompileRecord> reader) throws IOException {
-    for (Path part : List.of(older, file)) {
-      try (Stream<String> lines = Files.lines(part, ISO_8859_1)) {
-        lines.flatMap(line -> parse(line).stream()).forEach(reader);
-      } catch (NoSuchFileException e) {
-        // Nothing has been written there yet.
-      }
+  <T> T read(Function<Stream<CompileRecord>, T> reader) throws IOException {
+    try (Stream<String> first = lines(older);
+        Stream<String> second = lines(file)) {
+      return reader.apply(Stream.concat(first, second).flatMap(line -> parse(line).stream()));
+    }
+  }
+
+  @SuppressWarnings("StreamResourceLeak") // The caller closes it.
+  private static Stream<String> lines(Path part) throws IOException {
+    try {
+      return Files.lines(part, ISO_8859_1);
+    } catch (NoSuchFileException e) {
+      return Stream.empty();
     }
   }
 

@@ -22,6 +22,7 @@ import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
@@ -29,8 +30,10 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /** Turns one cache directory's traces into records, on a thread of its own. */
 @SuppressWarnings("FutureReturnValueIgnored") // A record that fails is only a record.
@@ -194,9 +197,17 @@ public final class Recorder {
     CompletableFuture.runAsync(this::write, worker).thenRunAsync(this::upload, worker).join();
   }
 
-  /** Every call that has ended, as far as the log goes back, the oldest first. */
-  public void forEach(Consumer<CompileRecord> reader) throws IOException {
+  /** Of the calls that have ended, as far as the log goes back, the oldest first. */
+  public List<CompileRecord> select(Predicate<CompileRecord> wanted) throws IOException {
+    return read(records -> records.filter(wanted).toList());
+  }
+
+  public Optional<CompileRecord> latest(Predicate<CompileRecord> wanted) throws IOException {
+    return read(records -> records.filter(wanted).reduce((earlier, later) -> later));
+  }
+
+  private <T> T read(Function<Stream<CompileRecord>, T> reader) throws IOException {
     CompletableFuture.runAsync(this::write, worker).join();
-    log.forEach(reader);
+    return log.read(reader);
   }
 }

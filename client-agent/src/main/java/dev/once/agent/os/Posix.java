@@ -26,6 +26,9 @@ final class Posix {
   /** Fills in mode, device, inode, size, and the modification and change times in nanoseconds. */
   static native int stat(byte[] path, boolean follow, long[] fields);
 
+  /** The magic number of {@code statfs}. */
+  static native long fileSystemType(byte[] path);
+
   static native int openForReading(byte[] path);
 
   static native int mkdir(byte[] path);

@@ -4,10 +4,23 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.Set;
 
 /** Files by raw path. */
 public final class RawFiles {
+  /** ext2 to ext4, XFS, Btrfs, tmpfs, overlayfs, ZFS and F2FS. */
+  private static final Set<Long> KEEP_DIRECTORY_TIMES =
+      Set.of(0xef53L, 0x58465342L, 0x9123683eL, 0x01021994L, 0x794c7630L, 0x2fc12fc1L, 0xf2f52010L);
+
   private RawFiles() {}
+
+  /**
+   * Whether a new name in the directory is sure to change its times, as on network and FUSE file
+   * systems it is not.
+   */
+  public static boolean showsNewNames(String directory) {
+    return KEEP_DIRECTORY_TIMES.contains(Posix.fileSystemType(RawText.bytes(directory)));
+  }
 
   public static Descriptor open(String path) throws IOException {
     return new Descriptor(Posix.check(Posix.openForReading(RawText.bytes(path))));

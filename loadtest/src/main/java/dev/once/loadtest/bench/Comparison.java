@@ -1,4 +1,4 @@
-package dev.once.loadtest;
+package dev.once.loadtest.bench;
 
 import java.io.IOException;
 import java.util.ArrayList;
@@ -14,6 +14,11 @@ final class Comparison {
 
   private final List<Double> ours = new ArrayList<>();
   private final List<Double> theirs = new ArrayList<>();
+
+  Comparison(List<Double> once, List<Double> peer) {
+    ours.addAll(once);
+    theirs.addAll(peer);
+  }
 
   Comparison(int rounds, Contender once, Contender peer) throws IOException, InterruptedException {
     for (int round = 0; round < rounds; round++) {

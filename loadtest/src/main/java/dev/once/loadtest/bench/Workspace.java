@@ -1,6 +1,7 @@
-package dev.once.loadtest;
+package dev.once.loadtest.bench;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.once.loadtest.process.Scratch;
@@ -23,7 +24,9 @@ final class Workspace implements AutoCloseable {
   }
 
   void write(String name, String content) throws IOException {
-    Files.writeString(directory.resolve(name), content);
+    Path file = directory.resolve(name);
+    Files.createDirectories(requireNonNull(file.getParent()));
+    Files.writeString(file, content);
   }
 
   /** Returns the milliseconds that it took. */
@@ -45,6 +48,40 @@ final class Workspace implements AutoCloseable {
 
   void once(String... arguments) throws IOException, InterruptedException {
     time(prefixed(once, List.of(arguments)));
+  }
+
+  /** Rebuilds everything, with a job for each core. */
+  double make(Map<String, String> variables, String compiler, String... arguments)
+      throws IOException, InterruptedException {
+    return time(
+        variables,
+        Stream.concat(
+                Stream.of(
+                    "make",
+                    "-Bs",
+                    "-j" + Runtime.getRuntime().availableProcessors(),
+                    "CXX=" + compiler),
+                Stream.of(arguments))
+            .toList());
+  }
+
+  String launching(String compiler) {
+    // With quotes, make would start a shell for each compile.
+    return (once.matches("[\\w/.-]+") ? once : "'" + once + "'") + " " + compiler;
+  }
+
+  /** As on a new machine. */
+  void forgetOnce() throws IOException, InterruptedException {
+    once("agent", "stop");
+    time(List.of("rm", "-rf", "once"));
+  }
+
+  long ccacheCount(String name) throws IOException {
+    return output(List.of("ccache", "--print-stats"))
+        .lines()
+        .filter(line -> line.startsWith(name + "\t"))
+        .mapToLong(line -> Long.parseLong(line.substring(name.length() + 1)))
+        .sum();
   }
 
   static List<String> prefixed(String launcher, List<String> command) {

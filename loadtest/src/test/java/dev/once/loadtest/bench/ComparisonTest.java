@@ -1,4 +1,4 @@
-package dev.once.loadtest;
+package dev.once.loadtest.bench;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

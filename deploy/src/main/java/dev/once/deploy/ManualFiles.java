@@ -1,5 +1,7 @@
-package dev.once.agent.cli;
+package dev.once.deploy;
 
+import dev.once.agent.cli.OnceCommand;
+import dev.once.loadtest.load.LoadCommand;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,7 +18,8 @@ public final class ManualFiles {
 
   public static void main(String[] arguments) throws IOException {
     Path share = Path.of(arguments[0]);
-    CommandLine commands = OnceCommand.tree(null);
+    CommandLine commands = OnceCommand.tree(null).addSubcommand(new LoadCommand());
+    commands.getCommandSpec().usageMessage().footer();
     write(share.resolve("bash-completion/completions/once"), AutoComplete.bash("once", commands));
     StringBuilder page =
         new StringBuilder(".TH ONCE 1\n.SH NAME\nonce \\- a shared compile cache for C and C++\n");

@@ -1,0 +1,71 @@
+package dev.once.loadtest.bench;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * {@code make bench}. The arguments are the path of {@code once}, then the benchmarks to run, or
+ * none for all.
+ */
+public final class Benchmarks {
+  private interface Benchmark {
+    void run(Workspace work, String compiler) throws IOException, InterruptedException;
+  }
+
+  private record Entry(List<String> compilers, Benchmark benchmark) {}
+
+  private Benchmarks() {}
+
+  public static void main(String[] arguments) throws IOException, InterruptedException {
+    List<String> both = List.of("g++", "clang++");
+    List<String> one = List.of("g++");
+    Map<String, Entry> all = new LinkedHashMap<>();
+    all.put("hit", new Entry(both, HitBenchmarks::hit));
+    all.put("start", new Entry(one, HitBenchmarks::firstHit));
+    all.put("headers", new Entry(one, HitBenchmarks::manyHeaders));
+    all.put("googletest", new Entry(one, HitBenchmarks::googletest));
+    all.put(
+        "project", new Entry(one, (work, compiler) -> new ProjectBenchmark(work, compiler).run()));
+    all.put("edit", new Entry(both, (work, compiler) -> PchBenchmarks.edit(work, compiler, "-O0")));
+    all.put(
+        "edit-O2", new Entry(both, (work, compiler) -> PchBenchmarks.edit(work, compiler, "-O2")));
+    all.put(
+        "shared",
+        new Entry(both, (work, compiler) -> PchBenchmarks.sharedPreamble(work, compiler, "-O0")));
+    all.put(
+        "shared-O2",
+        new Entry(both, (work, compiler) -> PchBenchmarks.sharedPreamble(work, compiler, "-O2")));
+    all.put("distinct", new Entry(both, PchBenchmarks::distinctPreambles));
+    all.put("reads", new Entry(one, (work, compiler) -> ServerBenchmarks.reads(work)));
+    all.put("agents", new Entry(one, (work, compiler) -> ServerBenchmarks.thousandAgents(work)));
+    List<String> chosen =
+        arguments.length > 1
+            ? List.of(arguments).subList(1, arguments.length)
+            : List.copyOf(all.keySet());
+    for (String name : chosen) {
+      Entry entry = all.get(name);
+      if (entry == null) {
+        throw new IllegalArgumentException(name + " is none of " + all.keySet());
+      }
+      for (String compiler : entry.compilers()) {
+        try (Workspace work = new Workspace(Path.of(arguments[0]).toAbsolutePath().toString())) {
+          System.out.println(name + (entry.compilers().size() > 1 ? ", " + compiler : ""));
+          entry.benchmark().run(work, compiler);
+        }
+      }
+    }
+  }
+
+  static void say(String result) {
+    System.out.println("  " + result);
+  }
+
+  static void require(boolean condition, String expected) {
+    if (!condition) {
+      throw new IllegalStateException("the figures would mean nothing: expected " + expected);
+    }
+  }
+}

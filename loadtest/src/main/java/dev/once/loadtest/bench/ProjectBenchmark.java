@@ -1,0 +1,138 @@
+package dev.once.loadtest.bench;
+
+import static dev.once.loadtest.bench.Benchmarks.require;
+import static dev.once.loadtest.bench.Benchmarks.say;
+
+import dev.once.loadtest.process.Child;
+import dev.once.loadtest.process.Relay;
+import dev.once.loadtest.process.Scratch;
+import dev.once.loadtest.process.ServerProcess;
+import dev.once.server.text.ByteSize;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/**
+ * The generated project: cold, warm, on a new machine, and ten times over. Each step uses what the
+ * one before stored.
+ */
+final class ProjectBenchmark {
+  private static final Duration FAR = Duration.ofMillis(20);
+  private static final int UNITS = GeneratedProject.UNITS;
+
+  private final Workspace work;
+  private final String compiler;
+
+  ProjectBenchmark(Workspace work, String compiler) {
+    this.work = work;
+    this.compiler = compiler;
+  }
+
+  void run() throws IOException, InterruptedException {
+    GeneratedProject.write(work, "project");
+    try (Nginx nginx = Nginx.start(work);
+        ServerProcess server =
+            ServerProcess.start(work.once, work.directory.resolve("server"), 0, List.of());
+        Relay farNginx = new Relay(nginx.port, FAR);
+        Relay farServer = new Relay(server.port(), FAR)) {
+      cold(server.port(), nginx.port);
+      say(
+          "warm: "
+              + new Comparison(
+                      5,
+                      () -> once(server.port(), "project", "all"),
+                      () -> ccache(nginx.port, "all"))
+                  .describe("ccache"));
+      require(
+          work.count("hits") == 5 * UNITS && work.ccacheCount("direct_cache_hit") == 5 * UNITS,
+          "hits");
+      say("new agent: " + newAgent(server.port(), nginx.port));
+      say("new agent, 20 ms away: " + newAgent(farServer.port(), farNginx.port()));
+      grow(server.port());
+    }
+  }
+
+  private double once(int port, String root, String target)
+      throws IOException, InterruptedException {
+    return work.make(
+        Map.of("ONCE_AUTO_PCH", "off", "ONCE_REMOTE", "grpc://127.0.0.1:" + port),
+        work.launching(compiler),
+        "-C",
+        root,
+        target);
+  }
+
+  private double ccache(int port, String target) throws IOException, InterruptedException {
+    return work.make(
+        Map.of("CCACHE_REMOTE_STORAGE", "http://127.0.0.1:" + port + "/|connect-timeout=5000"),
+        "ccache " + compiler,
+        "-C",
+        "project",
+        target);
+  }
+
+  /** A fifth of the project is one round. */
+  private void cold(int serverPort, int nginxPort) throws IOException, InterruptedException {
+    List<Double> once = new ArrayList<>();
+    List<Double> ccache = new ArrayList<>();
+    List<Double> bare = new ArrayList<>();
+    for (int part = 0; part < 5; part++) {
+      once.add(once(serverPort, "project", "part" + part) + work.time(List.of(work.once, "flush")));
+      ccache.add(ccache(nginxPort, "part" + part));
+      bare.add(work.make(Map.of(), compiler, "-C", "project", "part" + part));
+    }
+    require(work.count("misses") == UNITS && work.count("uploads") == UNITS, "misses and uploads");
+    say("cold: " + new Comparison(once, ccache).describe("ccache"));
+    say("cold: " + new Comparison(once, bare).describe("bare"));
+  }
+
+  private String newAgent(int serverPort, int nginxPort) throws IOException, InterruptedException {
+    Comparison comparison =
+        new Comparison(
+            3,
+            () -> {
+              work.forgetOnce();
+              return once(serverPort, "project", "all");
+            },
+            () -> {
+              Scratch.delete(work.directory.resolve("ccache"));
+              return ccache(nginxPort, "all");
+            });
+    require(
+        work.count("remote_hits") == UNITS && work.ccacheCount("direct_cache_hit") == UNITS,
+        "remote hits");
+    return comparison.describe("ccache with nginx");
+  }
+
+  /** Ten checkouts are 5,000 units to scan and remember, without 5,000 to compile. */
+  private void grow(int port) throws IOException, InterruptedException {
+    for (int copy = 0; copy < 10; copy++) {
+      GeneratedProject.write(work, "copy" + copy);
+    }
+    work.once("agent", "stop");
+    work.once("stats", "--zero");
+    for (String pass : List.of("first build", "rebuild")) {
+      List<Double> times = new ArrayList<>();
+      for (int copy = 0; copy < 10; copy++) {
+        times.add(once(port, "copy" + copy, "all"));
+      }
+      double sum = times.stream().mapToDouble(Double::doubleValue).sum();
+      say(
+          String.format(
+              Locale.ROOT,
+              "5,000 units, %s: %.1f s, %.1f times the first 500",
+              pass,
+              sum / 1000,
+              sum / times.get(0)));
+    }
+    require(work.count("hits") == 20 * UNITS, "hits");
+    long pid =
+        Long.parseLong(
+            work.output(List.of(work.once, "agent", "status"))
+                .replaceFirst("(?s).*pid (\\d+).*", "$1"));
+    say("the agent then: at most " + ByteSize.format(Child.peakResidentBytes(pid)) + " resident");
+  }
+}

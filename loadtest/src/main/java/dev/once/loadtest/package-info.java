@@ -1,5 +1,0 @@
-/** Benchmarks against peers. */
-@NullMarked
-package dev.once.loadtest;
-
-import org.jspecify.annotations.NullMarked;
