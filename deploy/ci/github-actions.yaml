@@ -18,6 +18,6 @@ jobs:
       # Trusted and untrusted jobs must not share a cache directory.
       - run: echo "ONCE_DIR=$RUNNER_TEMP/once" >> "$GITHUB_ENV"
       - run: cmake -B build -DCMAKE_C_COMPILER_LAUNCHER=once -DCMAKE_CXX_COMPILER_LAUNCHER=once
-      - run: cmake --build build --parallel
+      - run: once run -- cmake --build build --parallel
       - if: always()
-        run: once flush && once stats
+        run: once report --markdown >> "$GITHUB_STEP_SUMMARY"

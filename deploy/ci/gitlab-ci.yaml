@@ -6,6 +6,7 @@ build:
   script:
     - export ONCE_TOKEN="${ONCE_MAIN_TOKEN:-$ONCE_BRANCH_TOKEN}"
     - cmake -B build -DCMAKE_C_COMPILER_LAUNCHER=once -DCMAKE_CXX_COMPILER_LAUNCHER=once
-    - cmake --build build --parallel
-  after_script:
-    - once flush && once stats
+    - once run -- cmake --build build --parallel
+    - once report --html once-report.html
+  artifacts:
+    paths: [once-report.html]

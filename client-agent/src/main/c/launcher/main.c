@@ -55,7 +55,9 @@ static bool needs_agent(char **arguments) {
 
 static Connection run_in_own_jvm(char **arguments) {
   JavaCommand command;
-  JavaRole role = IS_ONE_OF(arguments[0], "server") ? JAVA_SERVER : IS_ONE_OF(arguments[0], "loadtest") ? JAVA_LOADTEST : JAVA_COMMAND;
+  JavaRole role = IS_ONE_OF(arguments[0], "server")     ? JAVA_SERVER
+                  : IS_ONE_OF(arguments[0], "loadtest") ? JAVA_LOADTEST
+                                                        : JAVA_COMMAND;
   if (find_java_command(&command, role, arguments + (role == JAVA_LOADTEST))) {
     for (char *const *variable = JAVA_ENVIRONMENT; *variable; variable++) putenv(*variable);
     exec_java(&command, environ);
@@ -90,8 +92,8 @@ int main(int argc, char **argv) {
   }
   if (argc == 1 || argv[1][0] == '-' ||
       IS_ONE_OF(argv[1], "agent", "check-headers", "clear", "cluster", "config", "doctor",
-                "explain", "flush", "help", "loadtest", "purge", "report", "run", "scan", "server", "stats",
-                "token")) {
+                "explain", "flush", "help", "loadtest", "purge", "report", "run", "scan", "server",
+                "stats", "token")) {
     return command(argv + 1);
   }
   return compile(argv + 1, false);
