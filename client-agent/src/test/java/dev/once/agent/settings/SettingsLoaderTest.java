@@ -74,7 +74,7 @@ class SettingsLoaderTest {
       value = {
         "remote = 'http://cache:80' | remote is \"http://cache:80\", but must be grpc://HOST:PORT",
         "remote = 'grpc://cache:99999' | but must be grpc://HOST:PORT",
-        "idle_timeout = 30 | with ms, s, m or h",
+        "idle_timeout = 30 | with ms, s, m, h or d",
         "verify = '1%' | a number from 0 to 1",
         "disable = \"\\u001b[2J\" | disable is \"\\x1b[2J\"",
         "remote = grpc://cache:1 | line 1: not valid TOML",
