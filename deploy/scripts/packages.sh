@@ -17,6 +17,7 @@ for group; do
       need_program javac openjdk-17-jdk-headless
       need_program mvn maven
       need_program g++ g++
+      need_program musl-gcc musl-tools
       ;;
     test)
       need_packages bazel-bootstrap bsdutils ccache chromium chromium-driver clang clang-format cmake curl docker-compose etcd-client etcd-server gcc-12-locales git \

@@ -4,10 +4,11 @@ STRICT := -std=c11 -D_GNU_SOURCE -O2 -Wall -Wextra -Werror
 
 all: $(OUT)/once $(OUT)/libonce.so
 
-# Static, because the dynamic loader would take a fifth of a hit.
+# Static, because the dynamic loader would take a fifth of a hit. With musl, because glibc starts by
+# querying the processor, which in a virtual machine takes another tenth.
 $(OUT)/once: $(wildcard launcher/*) Makefile
 	mkdir -p $(OUT)
-	$(CC) $(STRICT) -static -s -o $@ $(filter %.c,$^)
+	musl-gcc $(STRICT) -static -s -o $@ $(filter %.c,$^)
 
 $(OUT)/libonce.so: $(wildcard jni/*) Makefile
 	mkdir -p $(OUT)

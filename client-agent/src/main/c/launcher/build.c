@@ -67,7 +67,7 @@ void run_build(char **arguments, char **command) {
     // If there can be no child, the build matters more than its summary.
     sigprocmask(SIG_SETMASK, &original, NULL);
     if (child == 0) prctl(PR_SET_PDEATHSIG, SIGKILL);
-    execvp(command[0], command);
+    exec_program(command[0], command);
     int error = errno;
     fprintf(stderr, "once: cannot run %s: %s\n", command[0], strerror(error));
     _exit(error == ENOENT ? 127 : 126);

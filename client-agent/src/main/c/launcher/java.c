@@ -102,10 +102,10 @@ bool find_java_command(JavaCommand *result, JavaRole role, char *const *argument
     return false;
   }
   Buffer command = {0};
-  // Java would say on stdout that it ignores a class archive.
+  // Java would say on stdout that it ignores a class archive, or has no huge pages.
   append_words(&command,
-               (char *[]){java, "-XX:-UsePerfData", "-Xlog:disable", native, ROLES[role].options,
-                          "-cp", classes, ROLES[role].main_class, NULL});
+               (char *[]){java, "-XX:-UsePerfData", "-Xlog:disable", "-XX:-PrintWarnings", native,
+                          ROLES[role].options, "-cp", classes, ROLES[role].main_class, NULL});
   append_words(&command, arguments);
   buffer_append(&command, &(char *){NULL}, sizeof(char *));
   result->argv = (char **)command.data;

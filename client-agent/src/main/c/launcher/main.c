@@ -9,6 +9,7 @@
 
 #include "build.h"
 #include "java.h"
+#include "run.h"
 #include "search.h"
 #include "session.h"
 
@@ -39,7 +40,7 @@ static int compile(char **argv, bool called_by_link) {
   if (!IS_ONE_OF(getenv("ONCE_DISABLE"), "1", "true", "yes", "on") && standard_streams_open()) {
     call_agent(program, &argv, true);
   }
-  execvp(program, argv);
+  exec_program(program, argv);
   int error = errno;
   fprintf(stderr, "once: cannot run %s: %s\n", program, strerror(error));
   return error == ENOENT ? 127 : 126;

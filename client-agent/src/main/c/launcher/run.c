@@ -16,6 +16,8 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "search.h"
+
 enum { MAX_CAPTURE = 256 << 20, PIPE_SIZE = 1 << 20 };
 
 typedef struct {
@@ -70,6 +72,25 @@ static void drain(Stream *stream) {
   }
 }
 
+static bool accept_any(const char *path) { return path; }
+
+void exec_program(const char *program, char **argv) {
+  execvp(program, argv);
+  if (errno != ENOEXEC) return;
+  // Like shells and glibc, but unlike musl, take a file without "#!" for a shell script.
+  const char *path = strchr(program, '/') ? program : search_path(program, accept_any);
+  size_t count = 1;
+  while (argv[count]) count++;
+  char **words = calloc(count + 2, sizeof *words);
+  if (path && words) {
+    words[0] = "/bin/sh";
+    words[1] = (char *)path;
+    memcpy(words + 2, argv + 1, (count - 1) * sizeof *words);
+    execv(words[0], words);
+  }
+  errno = ENOEXEC;
+}
+
 _Noreturn static void become_compiler(const Run *run, const Stream *streams) {
   // Whoever kills the launcher means to kill the compiler.
   prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -84,7 +105,7 @@ _Noreturn static void become_compiler(const Run *run, const Stream *streams) {
   for (char **change = run->environment_changes; change && *change; change++) {
     strchr(*change, '=') ? putenv(*change) : unsetenv(*change);
   }
-  execvp(run->program, run->argv);
+  exec_program(run->program, run->argv);
   fprintf(stderr, "once: cannot run %s: %s\n", run->program, strerror(errno));
   _exit(126);
 }

@@ -22,6 +22,9 @@ typedef struct {
   Buffer err;
 } RunResult;
 
+// As execvp. It returns only if it fails, with errno set.
+void exec_program(const char *program, char **argv);
+
 // Returns false if nothing was started.
 bool run_child(const Run *run, RunResult *result);
 

@@ -8,6 +8,9 @@ import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.Launcher;
 import dev.once.agent.launcher.LauncherGoneException;
 import dev.once.agent.os.LocalSocket;
+import dev.once.proto.v1.ToolchainProfile;
+import dev.once.server.store.Sha256;
+import dev.once.server.store.Threads;
 import java.io.ByteArrayOutputStream;
 import java.util.Optional;
 
@@ -20,7 +23,16 @@ public final class AgentMain {
 
   public static void main(String[] unused) throws InterruptedException {
     NativeLibraries.locate();
+    Threads.named("preload").newThread(AgentMain::preload).start();
     new Agent(new LocalSocket(LISTENER), Services.create(), AgentMain::runCommand).run();
+  }
+
+  /** What the first compile will need, on a core that is idle until then. */
+  private static void preload() {
+    NativeLibraries.load();
+    // Enough for the JIT to bring in the processor's instructions for it.
+    Sha256.of(new byte[1 << 20]);
+    ToolchainProfile.getDescriptor();
   }
 
   private static int runCommand(Agent agent, Call call, Launcher launcher) {

@@ -1,8 +1,10 @@
 package dev.once.agent;
 
+import com.github.luben.zstd.util.Native;
 import com.github.luben.zstd.util.ZstdVersion;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import org.rocksdb.RocksDB;
 
 /**
  * Points zstd-jni at the installed library, which it would otherwise unpack into a temporary file.
@@ -20,5 +22,11 @@ final class NativeLibraries {
     if (Files.exists(zstd)) {
       System.setProperty("ZstdNativePath", zstd.toString());
     }
+  }
+
+  /** They would otherwise be loaded by their first use. */
+  static void load() {
+    RocksDB.loadLibrary();
+    Native.load();
   }
 }

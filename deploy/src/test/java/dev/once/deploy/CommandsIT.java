@@ -55,6 +55,14 @@ class CommandsIT {
   }
 
   @Test
+  void runsAScriptThatNamesNoInterpreter() {
+    machine.succeed("mkdir bin; echo 'echo \"$@\"; exit 3' > bin/tool; chmod +x bin/tool");
+    assertThat(machine.run("ONCE_DISABLE=1 once bin/tool a 'b c'"))
+        .isEqualTo(new Machine.Ran(3, "a b c\n", ""));
+    assertThat(machine.run("PATH=$PATH:$HOME/bin once run -- tool a").out()).isEqualTo("a\n");
+  }
+
+  @Test
   void countsOutliveTheAgentAndCanBeZeroed() {
     machine.succeed(
         "echo 'int main(void) {}' > m.c; once gcc -c m.c; once agent stop; once gcc -c m.c; once gcc m.o; once agent stop");

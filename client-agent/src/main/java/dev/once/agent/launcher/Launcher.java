@@ -97,10 +97,19 @@ public final class Launcher implements Runner, AutoCloseable {
   public boolean finish(int status) {
     try {
       send(new OutgoingMessage(MessageType.FINISH).number(status).number(0));
-      return !receive(message -> message.is(MessageType.UNDELIVERABLE));
+
+      return talk(() -> hasHungUp() || !new IncomingMessage(in).is(MessageType.UNDELIVERABLE));
     } catch (LauncherGoneException exited) {
       return true;
     }
+  }
+
+  /** Every hit ends this way, so it should not cost an exception. */
+  private boolean hasHungUp() throws IOException {
+    in.mark(1);
+    boolean ended = in.read() < 0;
+    in.reset();
+    return ended;
   }
 
   /** Ends the call in such a way that the launcher outlives this process. */

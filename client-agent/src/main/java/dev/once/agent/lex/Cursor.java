@@ -1,5 +1,7 @@
 package dev.once.agent.lex;
 
+import java.util.function.IntPredicate;
+
 /** Walks source bytes as the first two phases of translation see them: no trigraphs, no splices. */
 final class Cursor {
   static final int END = -1;
@@ -43,6 +45,39 @@ final class Cursor {
     }
     advance();
     return true;
+  }
+
+  /**
+   * Passes over bytes that mean only themselves and are in a class. Most of a file goes this way.
+   */
+  void skipPlain(boolean[] members) {
+    byte[] bytes = source;
+    int at = position;
+    while (at < bytes.length && members[bytes[at] & 0xff]) {
+      at++;
+    }
+    position = at;
+  }
+
+  /** Likewise, and carries a {@link String#hashCode} on over them. */
+  int hashPlain(boolean[] members, int hashSoFar) {
+    byte[] bytes = source;
+    int at = position;
+    int hash = hashSoFar;
+    for (int c; at < bytes.length && members[c = bytes[at] & 0xff]; at++) {
+      hash = 31 * hash + c;
+    }
+    position = at;
+    return hash;
+  }
+
+  /** A class for {@link #skipPlain}. */
+  static boolean[] plain(IntPredicate isMember) {
+    boolean[] members = new boolean[256];
+    for (int c = 0; c < members.length; c++) {
+      members[c] = c != '\\' && c != '?' && c != '\r' && isMember.test(c);
+    }
+    return members;
   }
 
   private int peekSlowly() {

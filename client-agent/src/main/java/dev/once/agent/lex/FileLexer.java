@@ -6,6 +6,7 @@ import com.google.protobuf.ByteString;
 import dev.once.agent.inputs.Hasher;
 import dev.once.agent.lex.Directive.Keyword;
 import dev.once.agent.lex.Token.Kind;
+import dev.once.agent.os.RawText;
 import dev.once.server.store.Sha256;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -19,6 +20,10 @@ public final class FileLexer {
   private static final Pattern DEPENDENCY_PRAGMA =
       Pattern.compile("\\w*\"\\s*(GCC|clang)\\s+dependency");
 
+  /** Spares nearly every identifier the comparisons with these. */
+  private static final WordSet NOTABLE =
+      WordSet.of("GCC", "clang", "dependency", "_Pragma", "once", "push_macro", "pop_macro");
+
   final List<Directive> directives = new ArrayList<>();
   final WordSet words = new WordSet();
   final Hasher code = new Hasher("code");
@@ -26,6 +31,10 @@ public final class FileLexer {
   boolean comparesFileTimes;
 
   private final byte[] source;
+
+  /** The same, for {@link String#indexOf}, which is far quicker than a loop. */
+  private final String text;
+
   private final int start;
   private final Dialect dialect;
   private final Tokenizer tokenizer;
@@ -33,8 +42,9 @@ public final class FileLexer {
   private final List<Span> spans = new ArrayList<>();
 
   private boolean inCode;
+  private boolean atNotableWord;
   private boolean afterPragmaNamespace;
-  private int countedTo;
+  private int nextLineEnd;
   private int line = 1;
 
   /** Where a directive starts and ends. */
@@ -42,6 +52,8 @@ public final class FileLexer {
 
   private FileLexer(byte[] source, Dialect dialect) {
     this.source = source;
+    text = RawText.of(source);
+    nextLineEnd = text.indexOf('\n');
     this.dialect = dialect;
     start = Arrays.equals(source, 0, Math.min(3, source.length), BYTE_ORDER_MARK, 0, 3) ? 3 : 0;
     tokenizer = new Tokenizer(source, start, dialect);
@@ -72,12 +84,14 @@ public final class FileLexer {
 
   private Kind next(boolean headerNameAllowed) {
     Kind kind = tokenizer.next(headerNameAllowed);
-    if (kind == Kind.IDENTIFIER) {
+    atNotableWord = kind == Kind.IDENTIFIER && NOTABLE.contains(tokenizer.hash());
+    if (atNotableWord) {
       comparesFileTimes |= afterPragmaNamespace && tokenizer.isIdentifier("dependency");
     } else if (kind == Kind.STRING) {
       comparesFileTimes |= DEPENDENCY_PRAGMA.matcher(tokenizer.text()).lookingAt();
     }
-    afterPragmaNamespace = tokenizer.isIdentifier("GCC") || tokenizer.isIdentifier("clang");
+    afterPragmaNamespace =
+        atNotableWord && (tokenizer.isIdentifier("GCC") || tokenizer.isIdentifier("clang"));
     return kind;
   }
 
@@ -101,10 +115,11 @@ public final class FileLexer {
     for (; !tokenizer.atLineEnd(); next(false), count++) {
       noteWord();
       hasPragmaWord |=
-          tokenizer.isIdentifier("_Pragma")
-              || tokenizer.isIdentifier("once")
-              || tokenizer.isIdentifier("push_macro")
-              || tokenizer.isIdentifier("pop_macro");
+          atNotableWord
+              && (tokenizer.isIdentifier("_Pragma")
+                  || tokenizer.isIdentifier("once")
+                  || tokenizer.isIdentifier("push_macro")
+                  || tokenizer.isIdentifier("pop_macro"));
     }
     if (hasPragmaWord || (startsWithName && count == 1)) {
       add(Keyword.CODE, new Tokenizer(source, from, dialect).restOfLine(), null, from);
@@ -203,8 +218,8 @@ public final class FileLexer {
   }
 
   private void add(Keyword type, List<Token> operands, @Nullable Macro macro, int position) {
-    for (; countedTo < position; countedTo++) {
-      line += source[countedTo] == '\n' ? 1 : 0;
+    for (; nextLineEnd >= 0 && nextLineEnd < position; line++) {
+      nextLineEnd = text.indexOf('\n', nextLineEnd + 1);
     }
     directives.add(new Directive(type, List.copyOf(operands), macro, line, codeStretches));
   }

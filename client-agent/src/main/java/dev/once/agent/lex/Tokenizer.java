@@ -15,6 +15,13 @@ public final class Tokenizer {
   private static final Set<String> LITERAL_PREFIXES = Set.of("L", "u", "U", "u8");
   private static final Set<String> RAW_PREFIXES = Set.of("R", "LR", "uR", "UR", "u8R");
 
+  private static final boolean[] BLANKS = Cursor.plain(Cursor::isBlank);
+  private static final boolean[] IN_BLOCK_COMMENT = Cursor.plain(c -> c != '*');
+  private static final boolean[] IN_LINE_COMMENT = Cursor.plain(c -> c != '\n');
+  private static final boolean[] IN_EVERY_IDENTIFIER =
+      Cursor.plain(
+          c -> ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || c == '_' || isDigit(c) || c >= 0x80);
+
   private final Cursor cursor;
   private final Dialect dialect;
   private Kind kind = Kind.NEWLINE;
@@ -100,9 +107,14 @@ public final class Tokenizer {
   private int skipSpace() {
     for (spaced = false; ; spaced = true) {
       int c = cursor.peek();
-      if (Cursor.isBlank(c)) {
+      if (c > '/') {
+        return c;
+      } else if (Cursor.isBlank(c)) {
         cursor.advance();
-      } else if (c != '/' || !skipComment()) {
+        cursor.skipPlain(BLANKS);
+      } else if (c != '/') {
+        return c;
+      } else if (!skipComment()) {
         return cursor.peek();
       }
     }
@@ -117,12 +129,14 @@ public final class Tokenizer {
         if (c == '*' && cursor.take('/')) {
           break;
         }
+        cursor.skipPlain(IN_BLOCK_COMMENT);
       }
       return true;
     }
     if (dialect.lineComments() && cursor.take('/')) {
       for (int c = cursor.peek(); c != '\n' && c != Cursor.END; c = cursor.peek()) {
         cursor.advance();
+        cursor.skipPlain(IN_LINE_COMMENT);
       }
       return true;
     }
@@ -191,7 +205,7 @@ public final class Tokenizer {
   }
 
   private Kind readIdentifier(int first) {
-    int sum = first;
+    int sum = cursor.hashPlain(IN_EVERY_IDENTIFIER, first);
     int c = cursor.peek();
     while (isIdentifierPart(c) || (c == '\\' && (cursor.at(cursor.position + 1) | 0x20) == 'u')) {
       sum = 31 * sum + c;
@@ -265,12 +279,7 @@ public final class Tokenizer {
   }
 
   private boolean isIdentifierPart(int c) {
-    int lower = c | 0x20;
-    return (lower >= 'a' && lower <= 'z')
-        || c == '_'
-        || isDigit(c)
-        || c >= 0x80
-        || (c == '$' && dialect.dollars());
+    return c >= 0 && (IN_EVERY_IDENTIFIER[c] || (c == '$' && dialect.dollars()));
   }
 
   private static boolean isDigit(int c) {

@@ -7,6 +7,14 @@ public final class WordSet {
   private int[] slots = new int[256];
   private int size;
 
+  static WordSet of(String... words) {
+    WordSet set = new WordSet();
+    for (String word : words) {
+      set.add(word.hashCode());
+    }
+    return set;
+  }
+
   public void add(int hash) {
     int slot = slotFor(hash);
     if (slots[slot] != hash) {

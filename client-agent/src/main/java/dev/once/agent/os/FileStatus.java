@@ -1,5 +1,7 @@
 package dev.once.agent.os;
 
+import org.jspecify.annotations.Nullable;
+
 /** What {@code stat} says of a path. Times are in nanoseconds since 1970. */
 public record FileStatus(
     Type type, long device, long inode, long size, long modified, long changed) {
@@ -15,7 +17,17 @@ public record FileStatus(
   }
 
   /** The same for all the names of one file. */
-  public record Identity(long device, long inode) {}
+  public record Identity(long device, long inode) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Identity that && inode == that.inode && device == that.device;
+    }
+
+    @Override
+    public int hashCode() {
+      return Long.hashCode(inode);
+    }
+  }
 
   private static final FileStatus ABSENT = new FileStatus(Type.ABSENT, 0, 0, 0, 0, 0);
   private static final FileStatus INACCESSIBLE = new FileStatus(Type.INACCESSIBLE, 0, 0, 0, 0, 0);
@@ -62,5 +74,24 @@ public record FileStatus(
 
   public long modifiedSeconds() {
     return Math.floorDiv(modified, 1_000_000_000L);
+  }
+
+  /**
+   * Written out here and in the scanner's keys: a record's own is slow without the optimising JIT.
+   */
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof FileStatus that
+        && type == that.type
+        && device == that.device
+        && inode == that.inode
+        && size == that.size
+        && modified == that.modified
+        && changed == that.changed;
+  }
+
+  @Override
+  public int hashCode() {
+    return Long.hashCode(inode ^ changed);
   }
 }

@@ -48,11 +48,12 @@ public record Depfile(List<String> targets, List<String> dependencies, List<Stri
 
   private static int endOfWord(String text, int start) {
     int at = start;
-    while (at < text.length()
-        && text.charAt(at) != ' '
-        && text.charAt(at) != '\n'
-        && !text.startsWith("\\\n", at)) {
-      at += text.startsWith("\\ ", at) ? 2 : 1;
+    for (int length = text.length(); at < length; at++) {
+      char c = text.charAt(at);
+      if (c == ' ' || c == '\n' || (c == '\\' && text.startsWith("\n", at + 1))) {
+        break;
+      }
+      at += c == '\\' && text.startsWith(" ", at + 1) ? 1 : 0;
     }
     return at;
   }

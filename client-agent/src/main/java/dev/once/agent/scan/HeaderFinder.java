@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** Finds headers as the unit's compiler would, and spells their paths as it would. */
 final class HeaderFinder {
@@ -28,7 +29,17 @@ final class HeaderFinder {
    */
   record Found(String name, String directory, boolean system, int resumeAt) {}
 
-  private record Search(String name, int start) {}
+  private record Search(String name, int start) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Search that && start == that.start && name.equals(that.name);
+    }
+
+    @Override
+    public int hashCode() {
+      return name.hashCode() + start;
+    }
+  }
 
   private final FileView files;
   private final boolean clang;

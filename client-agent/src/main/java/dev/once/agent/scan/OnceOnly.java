@@ -5,6 +5,7 @@ import dev.once.agent.inputs.InputFile;
 import dev.once.agent.lex.LexedFile;
 import java.util.HashSet;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides what {@code #pragma once} and {@code #import} keep out, by each compiler's idea of a
@@ -12,7 +13,17 @@ import java.util.Set;
  */
 final class OnceOnly {
   /** GCC takes two files for one if they have the same text and the same time, to the second. */
-  private record Likeness(ByteString text, long seconds) {}
+  private record Likeness(ByteString text, long seconds) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Likeness that && seconds == that.seconds && text.equals(that.text);
+    }
+
+    @Override
+    public int hashCode() {
+      return text.hashCode();
+    }
+  }
 
   private final boolean clang;
   private final Set<Object> entered = new HashSet<>();

@@ -9,12 +9,25 @@ import dev.once.agent.lex.FileLexer;
 import dev.once.agent.lex.LexedFile;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
+import org.jspecify.annotations.Nullable;
 
 /** Lexed files, shared by all units and kept by content. */
 public final class SourceFiles {
   private static final long MAX_BYTES = 96 << 20;
 
-  private record Content(ByteString digest, Dialect dialect) {}
+  private record Content(ByteString digest, Dialect dialect) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Content that
+          && digest.equals(that.digest)
+          && dialect.equals(that.dialect);
+    }
+
+    @Override
+    public int hashCode() {
+      return digest.hashCode();
+    }
+  }
 
   private final Cache<Content, LexedFile> lexed =
       Caffeine.newBuilder()
