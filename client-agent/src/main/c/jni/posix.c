@@ -5,6 +5,7 @@
 #include <limits.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -51,6 +52,46 @@ NATIVE(jint, stat, jbyteArray name, jboolean follow, jlongArray out) {
                     nanoseconds(status.st_ctim)};
   (*env)->SetLongArrayRegion(env, out, 0, sizeof fields / sizeof *fields, fields);
   return 0;
+}
+
+// As Expectations.java writes it. The path follows, and then a NUL.
+typedef struct {
+  jlong fields[5];
+  jbyte type;
+  jbyte field_count;
+  jshort follow;
+  jint path_size;
+} Expectation;
+
+enum { BATCH_SIZE = 1 << 14 };
+enum { TYPE_FILE, TYPE_DIRECTORY, TYPE_LINK, TYPE_SPECIAL, TYPE_ABSENT, TYPE_INACCESSIBLE };
+
+static bool holds(const Expectation *expected, const char *path) {
+  struct stat status;
+  if (strlen(path) != (size_t)expected->path_size) return false;
+  if (fstatat(AT_FDCWD, path, &status, expected->follow ? 0 : AT_SYMLINK_NOFOLLOW) != 0)
+    return expected->type ==
+           (errno == ENOENT || errno == ENOTDIR ? TYPE_ABSENT : TYPE_INACCESSIBLE);
+  int type = S_ISREG(status.st_mode)   ? TYPE_FILE
+             : S_ISDIR(status.st_mode) ? TYPE_DIRECTORY
+             : S_ISLNK(status.st_mode) ? TYPE_LINK
+                                       : TYPE_SPECIAL;
+  jlong fields[] = {status.st_dev, status.st_ino, status.st_size, nanoseconds(status.st_mtim),
+                    nanoseconds(status.st_ctim)};
+  return type == expected->type &&
+         memcmp(fields, expected->fields, expected->field_count * sizeof *fields) == 0;
+}
+
+NATIVE(jboolean, allHold, jbyteArray expectations, jint size) {
+  char batch[BATCH_SIZE];
+  (*env)->GetByteArrayRegion(env, expectations, 0, size, (jbyte *)batch);
+  for (char *next = batch; next < batch + size;) {
+    Expectation expected;
+    memcpy(&expected, next, sizeof expected);
+    if (!holds(&expected, next + sizeof expected)) return false;
+    next += sizeof expected + expected.path_size + 1;
+  }
+  return true;
 }
 
 NATIVE(jlong, fileSystemType, jbyteArray name) {

@@ -1,10 +1,14 @@
 package dev.once.server.store;
 
 import com.github.luben.zstd.Zstd;
+import com.github.luben.zstd.ZstdDecompressCtx;
 import com.github.luben.zstd.ZstdException;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.proto.v1.ChunkId;
+import java.util.Deque;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentLinkedDeque;
 
 /** Names, compresses and verifies chunks. */
 public final class Chunks {
@@ -16,6 +20,9 @@ public final class Chunks {
 
   /** Builds wait for compression, and higher levels gain little on objects. */
   private static final int LEVEL = 1;
+
+  /** Making one costs as much as using it. There are as many as were ever needed at once. */
+  private static final Deque<ZstdDecompressCtx> DECOMPRESSORS = new ConcurrentLinkedDeque<>();
 
   private Chunks() {}
 
@@ -36,13 +43,17 @@ public final class Chunks {
       throw new InvalidContentException("a chunk is larger than the content that it stands for");
     }
     byte[] content = new byte[id.getSize()];
+    ZstdDecompressCtx decompressor =
+        Objects.requireNonNullElseGet(DECOMPRESSORS.poll(), ZstdDecompressCtx::new);
     try {
-      long size = Zstd.decompress(content, packed.toByteArray());
+      long size = decompressor.decompress(content, packed.toByteArray());
       if (size == content.length && identify(content).equals(id)) {
         return content;
       }
     } catch (ZstdException e) {
       throw new InvalidContentException("a chunk cannot be decompressed: " + e.getMessage());
+    } finally {
+      DECOMPRESSORS.push(decompressor);
     }
     throw new InvalidContentException("a chunk does not match its digest");
   }

@@ -11,6 +11,7 @@ import java.util.EnumMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
+import java.util.Properties;
 import org.rocksdb.AbstractNativeReference;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
@@ -85,7 +86,7 @@ final class Handles implements AutoCloseable {
   private ColumnFamilyOptions optionsFor(
       Table table, BlockBasedTableConfig blocks, long writeBuffer) {
     ColumnFamilyOptions options =
-        own(new ColumnFamilyOptions())
+        own(table == Table.CHUNKS ? withBlobCache(writeBuffer) : new ColumnFamilyOptions())
             .setTableFormatConfig(blocks)
             .setWriteBufferSize(Math.min(writeBuffer, 16 * MIB))
             // A compaction keeps its inputs until it ends, so it has to be small beside the limit.
@@ -104,6 +105,16 @@ final class Handles implements AutoCloseable {
             .setBlobFileSize(writeBuffer)
             .setBlobGarbageCollectionAgeCutoff(COLLECTED_SHARE)
         : options;
+  }
+
+  /**
+   * Checking a blob's checksum, which this build of RocksDB does in software, is a third of a read.
+   * Java has no setter for the cache.
+   */
+  private static ColumnFamilyOptions withBlobCache(long bytes) {
+    Properties text = new Properties();
+    text.setProperty("blob_cache", "{capacity=" + bytes + ";num_shard_bits=1}");
+    return requireNonNull(ColumnFamilyOptions.getColumnFamilyOptionsFromProps(text));
   }
 
   private <T extends AbstractNativeReference> T own(T handle) {

@@ -106,12 +106,15 @@ final class CompileJob {
     Optional<PchUse> pch =
         shared.pchFiles.identify(plan.unit(), closure.precompiled(), job.tiers());
     KeySet contentKeys = plan.keys().content(closure, pch);
-    shared.recent.remember(job.call(), settings, plan, contentKeys, pch.isPresent());
+
     job.trace().planned(plan.outputs(), plan.location().roots(), pch.isPresent());
     job.trace()
         .keyed(() -> new Snapshots(plan.unit(), plan.location()).of(closure, pch, contentKeys));
     boolean tried = recent.isPresent() && recent.get().keys().all().equals(contentKeys.all());
-    if (!tried && job.lookup().hits(contentKeys, plan.outputs(), false)) {
+    boolean hit = !tried && job.lookup().hits(contentKeys, plan.outputs(), false);
+    // Only now, so that a hit does not wait for it.
+    shared.recent.remember(job.call(), settings, plan, contentKeys, pch.isPresent());
+    if (hit) {
       return;
     }
     if (pch.isPresent()) {

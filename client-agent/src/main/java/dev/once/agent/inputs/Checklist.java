@@ -1,5 +1,6 @@
 package dev.once.agent.inputs;
 
+import dev.once.agent.os.Expectations;
 import java.util.List;
 
 /** Observations, arranged to be checked again with few system calls. */
@@ -11,16 +12,20 @@ public final class Checklist {
     }
   }
 
+  /** Keeps them interned, so that other checklists share their expectations. */
   private final List<Observation> single;
+
+  private final byte[][] expectations;
   private final List<Absences> absences;
 
   Checklist(List<Observation> single, List<Absences> absences) {
     this.single = single;
+    expectations = single.stream().map(Observation::expectation).toArray(byte[][]::new);
     this.absences = absences;
   }
 
   public boolean holds() {
-    return allHold(single) && absences.stream().allMatch(Absences::hold);
+    return Expectations.allHold(expectations) && absences.stream().allMatch(Absences::hold);
   }
 
   private static boolean allHold(List<Observation> observations) {

@@ -1,5 +1,6 @@
 package dev.once.agent.inputs;
 
+import dev.once.agent.os.Expectations;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.PathObservation;
@@ -25,6 +26,9 @@ public final class Observation {
   private final byte[] path;
   private final Aspect aspect;
   private final FileStatus status;
+
+  /** Made on demand. Threads may race, harmlessly. */
+  private volatile byte @Nullable [] expectation;
 
   private Observation(byte[] path, Aspect aspect, FileStatus status) {
     this.path = path;
@@ -64,6 +68,22 @@ public final class Observation {
               && now.device() == status.device();
       case VERSION, LINK -> now.equals(status);
     };
+  }
+
+  /** What {@link #holds} checks, for {@link Expectations}. */
+  byte[] expectation() {
+    byte[] known = expectation;
+    if (known == null) {
+      int fields =
+          switch (aspect) {
+            case TYPE -> 0;
+            case IDENTITY -> 2;
+            case VERSION, LINK -> 5;
+          };
+      known = Expectations.encode(path, aspect != Aspect.LINK, status, fields);
+      expectation = known;
+    }
+    return known;
   }
 
   /**

@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 /** What {@code stat} says of a path. Times are in nanoseconds since 1970. */
 public record FileStatus(
     Type type, long device, long inode, long size, long modified, long changed) {
-  /** What is at the path. */
+  /** What is at the path. {@code posix.c} has the same order. */
   public enum Type {
     FILE,
     DIRECTORY,

@@ -26,6 +26,9 @@ final class Posix {
   /** Fills in mode, device, inode, size, and the modification and change times in nanoseconds. */
   static native int stat(byte[] path, boolean follow, long[] fields);
 
+  /** Whether each of the {@link Expectations} in the first {@code size} bytes holds. */
+  static native boolean allHold(byte[] expectations, int size);
+
   /** The magic number of {@code statfs}. */
   static native long fileSystemType(byte[] path);
 

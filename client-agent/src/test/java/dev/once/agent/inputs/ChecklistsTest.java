@@ -4,10 +4,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ChecklistsTest {
   @TempDir Path directory;
@@ -36,6 +42,50 @@ class ChecklistsTest {
 
     run(change);
     assertThat(checklist.holds()).isEqualTo(stillAbsent);
+  }
+
+  /** The native check and the observation's own must never disagree. */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "echo a > f",
+        "mkdir f",
+        "mkfifo f",
+        "ln -s f f",
+        "ln -s g f",
+        "echo a > g; ln -s g f",
+        "true"
+      })
+  void agreesWithEachObservation(String before) throws IOException, InterruptedException {
+    Set<Boolean> answers = new HashSet<>();
+    for (String change :
+        List.of(
+            "true",
+            "touch -ch -d 2020-01-01 f",
+            "chmod -f 700 f || true",
+            "rm -rf f",
+            "echo b > g",
+            "echo a > n; rm -rf f; mv n f",
+            "mkdir n; rm -rf f; mv n f")) {
+      run("rm -rf f g; " + before);
+      List<Observation> seen =
+          Stream.of(Observation.Aspect.values())
+              .map(aspect -> Observation.make(directory + "/f", aspect))
+              .toList();
+      run(change);
+      for (Observation observation : seen) {
+        // Enough of them to take several batches.
+        List<Observation> all =
+            new ArrayList<>(
+                Collections.nCopies(1000, Observation.make("/", Observation.Aspect.TYPE)));
+        all.add(observation);
+        assertThat(new Checklist(all, List.of()).holds())
+            .as("%s after %s", observation.aspect(), change)
+            .isEqualTo(observation.holds());
+        answers.add(observation.holds());
+      }
+    }
+    assertThat(answers).hasSize(2);
   }
 
   private void run(String script) throws IOException, InterruptedException {

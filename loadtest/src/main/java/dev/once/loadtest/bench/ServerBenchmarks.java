@@ -17,9 +17,12 @@ import io.grpc.netty.NettyChannelBuilder;
 import io.grpc.stub.StreamObserver;
 import java.io.IOException;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 
 /** The server under load. Its clients share its cores. */
@@ -27,47 +30,79 @@ final class ServerBenchmarks {
   private static final int CLIENTS = 32;
   private static final int SECONDS = 4;
   private static final int ROUNDS = 5;
+
+  /** These fit in the server's cache of chunks, and the many do not. */
+  private static final int FEW_VALUES = 500;
+
+  private static final int MANY_VALUES = 4000;
   private static final Payloads PAYLOADS = new Payloads(1, 64 << 10);
 
   private ServerBenchmarks() {}
 
-  /** 64 KiB that do not compress, over and over. Times are for 1,000 reads. */
+  /** Values of 64 KiB that do not compress, in turn. Times are for 1,000 reads. */
   static void reads(Workspace work) throws IOException, InterruptedException {
-    Files.write(work.directory.resolve("value"), PAYLOADS.content(0));
-    try (Nginx nginx = Nginx.start(work);
-        ServerProcess server =
-            ServerProcess.start(work.once, work.directory.resolve("server"), 0, List.of());
+    Path store = work.directory.resolve("server");
+    try (ServerProcess server = ServerProcess.start(work.once, store, 0, List.of());
         Traffic traffic =
             new Traffic(
-                List.of(server.grpc), Credentials.NONE, Duration.ofMinutes(1), CLIENTS, PAYLOADS)) {
-      String ours = server.http + "/ccache/value";
-      String theirs = "http://127.0.0.1:" + nginx.port + "/value";
-      work.time(List.of("curl", "-sf", "-T", "value", ours, "-T", "value", theirs));
-      traffic.write(0);
+                List.of(server.grpc), Credentials.NONE, Duration.ofMinutes(1), 1, PAYLOADS)) {
+      Path files = Files.createDirectories(work.directory.resolve("nginx/ccache"));
+      for (int number = 0; number < MANY_VALUES; number++) {
+        Files.write(files.resolve("v" + number), PAYLOADS.content(number));
+        traffic.write(number);
+      }
+      work.time(
+          List.of(
+              "curl",
+              "-sf",
+              "-T",
+              "nginx/ccache/v[0-" + (MANY_VALUES - 1) + "]",
+              server.http + "/ccache/"));
+      server.stop();
+    }
+    // After a restart the values are in RocksDB's files, and no longer in its write buffer.
+    try (Nginx nginx = Nginx.start(work);
+        ServerProcess server = ServerProcess.start(work.once, store, 0, List.of())) {
       // The server's JIT needs a while.
       for (int round = 0; round < ROUNDS; round++) {
-        wrk(work, ours);
-        grpc(server);
+        wrk(work, server.http, FEW_VALUES);
+        grpc(server, FEW_VALUES);
       }
-      say(
-          "HTTP: "
-              + new Comparison(ROUNDS, () -> wrk(work, ours), () -> wrk(work, theirs))
-                  .describe("nginx"));
-      say(
-          "gRPC: "
-              + new Comparison(ROUNDS, () -> grpc(server), () -> wrk(work, theirs))
-                  .describe("nginx"));
+      for (int values : List.of(FEW_VALUES, MANY_VALUES)) {
+        Comparison.Contender peer = () -> wrk(work, "http://127.0.0.1:" + nginx.port, values);
+        say(
+            "HTTP, "
+                + values
+                + " values: "
+                + new Comparison(ROUNDS, () -> wrk(work, server.http, values), peer)
+                    .describe("nginx"));
+        say(
+            "gRPC, "
+                + values
+                + " values: "
+                + new Comparison(ROUNDS, () -> grpc(server, values), peer).describe("nginx"));
+      }
     }
   }
 
-  private static double wrk(Workspace work, String url) throws IOException {
-    String output = work.output(List.of("wrk", "-t1", "-c" + CLIENTS, "-d" + SECONDS, url));
+  private static double wrk(Workspace work, String url, int values) throws IOException {
+    work.write(
+        "paths.lua",
+        """
+      local requests, n = {}, 0
+      function init() for i = 1, %d do requests[i] = wrk.format("GET", "/ccache/v" .. i - 1) end end
+      function request() n = n %% #requests + 1; return requests[n] end
+      """
+            .formatted(values));
+    String output =
+        work.output(List.of("wrk", "-t1", "-c" + CLIENTS, "-d" + SECONDS, "-s", "paths.lua", url));
     require(!output.contains("Non-2xx") && !output.contains("errors"), "no errors, but: " + output);
     return 1e6 / Double.parseDouble(output.replaceFirst("(?s).*Requests/sec: *([\\d.]+).*", "$1"));
   }
 
   /** Like wrk, it keeps one call open on each connection, and does not look at the bytes. */
-  private static double grpc(ServerProcess server) throws IOException, InterruptedException {
+  private static double grpc(ServerProcess server, int values)
+      throws IOException, InterruptedException {
     List<ManagedChannel> channels =
         IntStream.range(0, CLIENTS)
             .mapToObj(
@@ -78,7 +113,14 @@ final class ServerBenchmarks {
                         .build())
             .toList();
     LongAdder chunks = new LongAdder();
-    channels.forEach(channel -> readForever(CacheGrpc.newStub(channel), chunks));
+    List<GetRequest> requests =
+        IntStream.range(0, values)
+            .mapToObj(
+                number -> GetRequest.newBuilder().addKeys(PAYLOADS.key(number).bytes()).build())
+            .toList();
+    AtomicInteger sent = new AtomicInteger();
+    Supplier<GetRequest> next = () -> requests.get(sent.getAndIncrement() % values);
+    channels.forEach(channel -> readForever(CacheGrpc.newStub(channel), next, chunks));
     Await.until("reads have begun", () -> chunks.sum() > CLIENTS);
     chunks.reset();
     Thread.sleep(SECONDS * 1000L);
@@ -87,9 +129,10 @@ final class ServerBenchmarks {
     return SECONDS * 1e6 / count;
   }
 
-  private static void readForever(CacheGrpc.CacheStub stub, LongAdder chunks) {
+  private static void readForever(
+      CacheGrpc.CacheStub stub, Supplier<GetRequest> next, LongAdder chunks) {
     stub.get(
-        GetRequest.newBuilder().addKeys(PAYLOADS.key(0).bytes()).build(),
+        next.get(),
         new StreamObserver<>() {
           @Override
           public void onNext(GetResponse response) {
@@ -101,7 +144,7 @@ final class ServerBenchmarks {
 
           @Override
           public void onCompleted() {
-            readForever(stub, chunks);
+            readForever(stub, next, chunks);
           }
         });
   }
