@@ -102,6 +102,8 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <forkCount>2</forkCount>
+          <!-- The tests mostly start processes, and should leave the cores to those. -->
+          <argLine>-Xlog:disable -Djdk.lang.Process.launchMechanism=VFORK -XX:+UseSerialGC -XX:+UseTransparentHugePages -XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput -XX:CompilerDirectivesFile=src/assembly/java/agent.jit</argLine>
           <systemPropertyVariables>
             <jqwik.reporting.onlyFailures>true</jqwik.reporting.onlyFailures>
             <maven.repository>${settings.localRepository}</maven.repository>

@@ -5,6 +5,7 @@ import dev.once.server.store.Download;
 import dev.once.server.store.Key;
 import dev.once.server.store.RefusedException;
 import dev.once.server.store.Store;
+import dev.once.server.store.Threads;
 import dev.once.server.wire.Statuses;
 import io.grpc.Status;
 import io.grpc.StatusException;
@@ -158,6 +159,22 @@ public final class Servers implements AutoCloseable {
       listener.failed(server.url(), cause);
       server.failed(cause);
     }
+  }
+
+  /**
+   * Loads gRPC and connects, in the background. A failure is left for the first real call to meet.
+   */
+  public void connectAhead() {
+    Threads.named("connect")
+        .newThread(
+            () -> {
+              try {
+                directory.all().get(0).store().get(List.of());
+              } catch (IOException e) {
+                // That call will also report it.
+              }
+            })
+        .start();
   }
 
   public boolean isReachable() {

@@ -6,11 +6,13 @@ public final class Printable {
 
   public static String of(String text) {
     StringBuilder safe = new StringBuilder();
-    text.codePoints()
-        .forEach(
-            c ->
-                safe.append(
-                    Character.isISOControl(c) ? "\\x%02x".formatted(c) : Character.toString(c)));
-    return safe.toString();
+    int copied = 0;
+    for (int at = 0; at < text.length(); at++) {
+      if (Character.isISOControl(text.charAt(at))) {
+        safe.append(text, copied, at).append("\\x%02x".formatted((int) text.charAt(at)));
+        copied = at + 1;
+      }
+    }
+    return copied == 0 ? text : safe.append(text, copied, text.length()).toString();
   }
 }

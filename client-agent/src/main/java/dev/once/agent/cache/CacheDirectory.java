@@ -35,6 +35,7 @@ public final class CacheDirectory implements AutoCloseable {
   private final String path;
   private final Path directory;
   private final FileStatus.Identity lockIdentity;
+  private final boolean isNew;
   private final LocalStore store;
   private final Journal journal;
   private final Toolchains toolchains;
@@ -44,7 +45,8 @@ public final class CacheDirectory implements AutoCloseable {
     this.path = path;
     directory = RawFiles.pinDirectory(path);
     journal = new Journal(Counters.in(directory.resolve("counters-1")), directory.resolve(LOG));
-    if (!Files.exists(directory.resolve("CACHEDIR.TAG"))) {
+    isNew = !Files.exists(directory.resolve("CACHEDIR.TAG"));
+    if (isNew) {
       // Backup tools pass over a directory with this file.
       Files.writeString(
           directory.resolve("CACHEDIR.TAG"), "Signature: 8a477f597d28d172789f06886806bc55\n");
@@ -100,16 +102,24 @@ public final class CacheDirectory implements AutoCloseable {
 
   /** The stores that one call may use. Throws if the local one cannot be opened. */
   public Tiers tiers(Settings settings) throws IOException {
-    store.open(
-        settings.get(Setting.MAX_SIZE)
-            - (settings.get(Setting.AUTO_PCH) == AutoPchMode.OFF ? 0 : pchBudget(settings)));
     RemoteSettings servers = RemoteSettings.of(settings);
     Optional<Remote> remote =
         servers.urls().isEmpty()
             ? Optional.empty()
-            : Optional.of(
-                remotes.computeIfAbsent(servers, unused -> new Remote(servers, store, journal)));
+            : Optional.of(remotes.computeIfAbsent(servers, this::newRemote));
+    store.open(
+        settings.get(Setting.MAX_SIZE)
+            - (settings.get(Setting.AUTO_PCH) == AutoPchMode.OFF ? 0 : pchBudget(settings)));
     return new Tiers(store, remote, servers.restrictedArea(), settings, journal);
+  }
+
+  private Remote newRemote(RemoteSettings settings) {
+    Remote remote = new Remote(settings, store, journal);
+    // An empty cache is sure to need the server. Any other might hit, and gRPC would be in its way.
+    if (isNew) {
+      remote.servers.connectAhead();
+    }
+    return remote;
   }
 
   public void clear() throws IOException {

@@ -9,7 +9,10 @@ import dev.once.server.auth.TokenCommand;
 import java.io.IOException;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
+import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -22,26 +25,26 @@ import picocli.CommandLine.ScopeType;
     scope = ScopeType.INHERIT,
     mixinStandardHelpOptions = true,
     versionProvider = OnceCommand.Version.class,
-    usageHelpWidth = 100,
-    subcommands = {
-      RunCommand.class,
-      StatsCommand.class,
-      ExplainCommand.class,
-      ReportCommand.class,
-      CheckHeadersCommand.class,
-      FlushCommand.class,
-      ConfigCommand.class,
-      DoctorCommand.class,
-      ClearCommand.class,
-      ScanCommand.class,
-      AgentCommand.class,
-      ServerCommand.class,
-      TokenCommand.class,
-      PurgeCommand.class,
-      ClusterCommand.class,
-      CommandLine.HelpCommand.class
-    })
+    usageHelpWidth = 100)
 public final class OnceCommand {
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          RunCommand.class,
+          StatsCommand.class,
+          ExplainCommand.class,
+          ReportCommand.class,
+          CheckHeadersCommand.class,
+          FlushCommand.class,
+          ConfigCommand.class,
+          DoctorCommand.class,
+          ClearCommand.class,
+          ScanCommand.class,
+          AgentCommand.class,
+          ServerCommand.class,
+          TokenCommand.class,
+          PurgeCommand.class,
+          ClusterCommand.class,
+          CommandLine.HelpCommand.class);
   private final @Nullable Context context;
 
   private OnceCommand(@Nullable Context context) {
@@ -54,13 +57,13 @@ public final class OnceCommand {
 
   /** Without a context the commands can only be described. */
   public static CommandLine tree(@Nullable Context context) {
-    CommandLine commands =
-        new CommandLine(new OnceCommand(context))
-            .setExpandAtFiles(false)
-            .setExecutionExceptionHandler(OnceCommand::report);
+    CommandLine commands = new CommandLine(new OnceCommand(context));
+    needed(context == null ? List.of() : context.arguments()).forEach(commands::addSubcommand);
+    commands.setExpandAtFiles(false).setExecutionExceptionHandler(OnceCommand::report);
+    Map<String, CommandLine> byName = commands.getSubcommands();
     Stream.of("run", "scan")
-        .forEach(
-            name -> requireNonNull(commands.getSubcommands().get(name)).setStopAtPositional(true));
+        .filter(byName::containsKey)
+        .forEach(name -> requireNonNull(byName.get(name)).setStopAtPositional(true));
     commands
         .getCommandSpec()
         .usageMessage()
@@ -71,11 +74,20 @@ public final class OnceCommand {
             "  make CC=\"once gcc\"",
             "  cmake -DCMAKE_CXX_COMPILER_LAUNCHER=once")
         .footer("  loadtest       Put a load on a server, and check every byte.");
-    requireNonNull(commands.getSubcommands().get("config"))
-        .getCommandSpec()
-        .usageMessage()
-        .footer(ConfigCommand.settingsHelp());
+    Optional.ofNullable(byName.get("config"))
+        .ifPresent(
+            config -> config.getCommandSpec().usageMessage().footer(ConfigCommand.settingsHelp()));
     return commands;
+  }
+
+  /** Setting up every command would take longer than running one. */
+  private static List<Class<?>> needed(List<String> arguments) {
+    String first = arguments.isEmpty() ? "help" : arguments.get(0);
+    List<Class<?>> named =
+        COMMANDS.stream()
+            .filter(type -> requireNonNull(type.getAnnotation(Command.class)).name().equals(first))
+            .toList();
+    return named.isEmpty() || first.equals("help") ? COMMANDS : named;
   }
 
   /** Returns the exit status: 1 for a failure, and 2 for a wrong command line. */

@@ -9,6 +9,7 @@ import dev.once.agent.report.Reason;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -21,7 +22,7 @@ import java.util.stream.Stream;
 public final class FileView {
   private final String directory;
   private final FileDigests digests;
-  private final Map<String, Observation> followed = new HashMap<>();
+  private final Map<String, Observation> followed = new LinkedHashMap<>(2048);
   private final Map<String, Observation> unfollowed = new HashMap<>();
   private final List<Observation> adopted = new ArrayList<>();
   private final Map<String, InputFile> files = new HashMap<>();

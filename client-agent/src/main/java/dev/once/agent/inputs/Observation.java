@@ -24,14 +24,16 @@ public final class Observation {
   }
 
   private final byte[] path;
+  private final int hash;
   private final Aspect aspect;
   private final FileStatus status;
 
   /** Made on demand. Threads may race, harmlessly. */
   private volatile byte @Nullable [] expectation;
 
-  private Observation(byte[] path, Aspect aspect, FileStatus status) {
+  private Observation(byte[] path, int hash, Aspect aspect, FileStatus status) {
     this.path = path;
+    this.hash = hash;
     this.aspect = aspect;
     this.status = status;
   }
@@ -39,7 +41,8 @@ public final class Observation {
   /** Looks at an absolute path. */
   public static Observation make(String path, Aspect aspect) {
     byte[] bytes = RawText.bytes(path);
-    return new Observation(bytes, aspect, FileStatus.of(bytes, aspect != Aspect.LINK));
+    return new Observation(
+        bytes, path.hashCode(), aspect, FileStatus.of(bytes, aspect != Aspect.LINK));
   }
 
   public FileStatus status() {
@@ -55,7 +58,7 @@ public final class Observation {
   }
 
   Observation as(Aspect other) {
-    return new Observation(path, other, status);
+    return new Observation(path, hash, other, status);
   }
 
   public boolean holds() {
@@ -123,7 +126,10 @@ public final class Observation {
             stored.getStatus(3),
             stored.getStatus(4));
     return new Observation(
-        RawText.bytes(stored.getPath()), Aspect.valueOf(stored.getAspect()), status);
+        RawText.bytes(stored.getPath()),
+        stored.getPath().hashCode(),
+        Aspect.valueOf(stored.getAspect()),
+        status);
   }
 
   @Override
@@ -136,6 +142,6 @@ public final class Observation {
 
   @Override
   public int hashCode() {
-    return Arrays.hashCode(path);
+    return hash;
   }
 }

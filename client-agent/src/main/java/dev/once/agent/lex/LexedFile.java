@@ -5,9 +5,11 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** All that a scan needs of one file's content. */
 public final class LexedFile {
@@ -17,6 +19,7 @@ public final class LexedFile {
       Pattern.compile("(?:\\( )*(?:!|not) (?:\\( )*defined (?:\\( )?([^ ()]+)(?: \\))*");
   private final List<Directive> directives;
   private final int[] nextInGroup;
+  private final AtomicReferenceArray<@Nullable Verdict> verdicts;
   private final int codeStretches;
   private final Optional<String> guard;
   private final boolean comparesFileTimes;
@@ -32,6 +35,7 @@ public final class LexedFile {
     codeDigest = lexer.code.finish();
     words = lexer.words.toArray();
     nextInGroup = linkGroups(directives);
+    verdicts = new AtomicReferenceArray<>(directives.size());
     int last = directives.size() - 1;
     boolean enclosed =
         last > 0
@@ -84,6 +88,15 @@ public final class LexedFile {
     return nextInGroup[index];
   }
 
+  /** The latest that any unit reached on the condition of this directive. */
+  public @Nullable Verdict verdict(int index) {
+    return verdicts.get(index);
+  }
+
+  public void setVerdict(int index, Verdict verdict) {
+    verdicts.set(index, verdict);
+  }
+
   /** Whether anything but directives and comments is there. */
   public boolean hasCode() {
     return codeStretches > 0;
@@ -124,6 +137,6 @@ public final class LexedFile {
 
   /** Roughly, the bytes of memory that this holds. */
   public int weight() {
-    return 300 + 4 * words.length + 220 * directives.size();
+    return 300 + 4 * words.length + 260 * directives.size();
   }
 }

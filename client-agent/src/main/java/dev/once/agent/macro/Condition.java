@@ -35,7 +35,10 @@ public final class Condition {
 
   private void advance() {
     token = expander.next();
-    String operator = context.dialect.namedOperators() ? NAMED_OPERATORS.get(token.text()) : null;
+    String operator =
+        token.isIdentifier() && context.dialect.namedOperators()
+            ? NAMED_OPERATORS.get(token.text())
+            : null;
     if (operator != null) {
       token = Token.of(Token.Kind.PUNCTUATOR, operator);
     }

@@ -50,9 +50,9 @@ public final class Expander {
       if (!token.isIdentifier() || token.painted()) {
         return token;
       }
-      Macro macro = context.macros.get(token.text());
+      Macro macro = context.macro(token.text());
       if (macro == null) {
-        return context.builtins.isBuiltin(token.text()) ? expandBuiltin(token) : token;
+        return context.isBuiltin(token.text()) ? expandBuiltin(token) : token;
       }
       if (macro.shape().functionLike() && !peek().is("(")) {
         return token;
@@ -73,9 +73,7 @@ public final class Expander {
     context.spend(1);
     frames.element().next++;
     boolean recursive =
-        token.isIdentifier()
-            && !active.isEmpty()
-            && active.contains(context.macros.get(token.text()));
+        token.isIdentifier() && !active.isEmpty() && active.contains(context.macro(token.text()));
     return recursive ? token.paint() : token;
   }
 
@@ -93,7 +91,7 @@ public final class Expander {
 
   private Token expandBuiltin(Token name) {
     nesting = deeper();
-    Token value = context.builtins.expand(name.text(), this);
+    Token value = context.expandBuiltin(name.text(), this);
     nesting--;
     return value.withSpace(name.spaced());
   }

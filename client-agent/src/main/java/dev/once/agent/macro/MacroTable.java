@@ -10,11 +10,15 @@ import org.jspecify.annotations.Nullable;
 
 /** The macros in force at one point of a unit. */
 public final class MacroTable {
+  /** The C++ library alone defines thousands. */
+  private static final int TYPICAL_CAPACITY = 8192;
+
   private final Map<String, Macro> macros;
   private final Map<String, Deque<Optional<Macro>>> pushed = new HashMap<>();
 
   public MacroTable(Map<String, Macro> predefined) {
-    macros = new HashMap<>(predefined);
+    macros = new HashMap<>(TYPICAL_CAPACITY);
+    macros.putAll(predefined);
   }
 
   public @Nullable Macro get(String name) {

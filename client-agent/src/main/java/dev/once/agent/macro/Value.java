@@ -21,9 +21,12 @@ record Value(long bits, boolean unsigned) {
   }
 
   static Value ofNumber(String text) {
-    // Nearly every number in a header's conditions is a short decimal.
-    if (text.length() < 10 && (text.length() == 1 || text.charAt(0) != '0') && isDigits(text)) {
-      return new Value(Integer.parseInt(text), false);
+    // Nearly every number in a header's conditions is a short decimal, perhaps with an L.
+    String digits = text.endsWith("L") ? text.substring(0, text.length() - 1) : text;
+    if (digits.length() < 10
+        && (digits.length() == 1 || digits.charAt(0) != '0')
+        && isDigits(digits)) {
+      return new Value(Integer.parseInt(digits), false);
     }
     Matcher parts = INTEGER.matcher(text.toLowerCase(Locale.ROOT).replace("'", ""));
     try {

@@ -11,7 +11,6 @@ import dev.once.agent.lex.LexedFile;
 import dev.once.agent.lex.Macro;
 import dev.once.agent.lex.ScanAbandoned;
 import dev.once.agent.lex.Token;
-import dev.once.agent.macro.Condition;
 import dev.once.agent.macro.Expander;
 import dev.once.agent.macro.MacroContext;
 import dev.once.agent.macro.MacroTable;
@@ -233,7 +232,7 @@ final class DirectiveWalk {
       file.line = directive.line();
       context.spend(1);
       if (directive.type().opensGroup()) {
-        while (!isTaken(directives.get(i))) {
+        while (!isTaken(file.content, i)) {
           i = file.content.endOfBranch(i);
         }
       } else if (directive.type().continuesGroup()) {
@@ -246,11 +245,12 @@ final class DirectiveWalk {
     }
   }
 
-  private boolean isTaken(Directive directive) {
+  private boolean isTaken(LexedFile content, int index) {
+    Directive directive = content.directives().get(index);
     current().line = directive.line();
     boolean taken =
         switch (directive.type()) {
-          case IF, ELIF -> Condition.isTrue(directive.operands(), context);
+          case IF, ELIF -> context.isTrue(content, index);
           case IFDEF, ELIFDEF -> context.isDefined(nameIn(directive));
           case IFNDEF, ELIFNDEF -> !context.isDefined(nameIn(directive));
           default -> true;
