@@ -32,7 +32,7 @@ public final class AgentMain {
     NativeLibraries.load();
     // Enough for the JIT to bring in the processor's instructions for it.
     Sha256.of(new byte[1 << 20]);
-    ToolchainProfile.getDescriptor();
+    Object unused = ToolchainProfile.getDescriptor();
   }
 
   private static int runCommand(Agent agent, Call call, Launcher launcher) {

@@ -64,8 +64,8 @@ final class Cursor {
     byte[] bytes = source;
     int at = position;
     int hash = hashSoFar;
-    for (int c; at < bytes.length && members[c = bytes[at] & 0xff]; at++) {
-      hash = 31 * hash + c;
+    for (; at < bytes.length && members[bytes[at] & 0xff]; at++) {
+      hash = 31 * hash + (bytes[at] & 0xff);
     }
     position = at;
     return hash;

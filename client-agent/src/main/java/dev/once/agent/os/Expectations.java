@@ -20,6 +20,7 @@ public final class Expectations {
    * Encodes that a path has this type, and the first {@code fields} of this device, inode, size,
    * modification time and change time.
    */
+  @SuppressWarnings("EnumOrdinal") // A test holds the two orders together.
   public static byte[] encode(byte[] path, boolean followLink, FileStatus status, int fields) {
     // No call takes a longer path, so they are all alike.
     int size = Math.min(path.length, PATH_MAX);

@@ -1,6 +1,7 @@
 package dev.once.loadtest.bench;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -16,6 +17,11 @@ public final class Benchmarks {
   }
 
   private record Entry(List<String> compilers, Benchmark benchmark) {}
+
+  private static final Plot PLOT = new Plot();
+
+  /** The benchmark that is running. */
+  private static String heading = "";
 
   private Benchmarks() {}
 
@@ -52,11 +58,21 @@ public final class Benchmarks {
       }
       for (String compiler : entry.compilers()) {
         try (Workspace work = new Workspace(Path.of(arguments[0]).toAbsolutePath().toString())) {
-          System.out.println(name + (entry.compilers().size() > 1 ? ", " + compiler : ""));
+          heading = name + (entry.compilers().size() > 1 ? ", " + compiler : "");
+          System.out.println(heading);
           entry.benchmark().run(work, compiler);
         }
       }
     }
+    Path plot = Path.of(arguments[0]).resolveSibling("../../performance.svg").normalize();
+    Files.writeString(plot, PLOT.toSvg());
+    System.out.println("The plot is " + plot + ".");
+  }
+
+  /** Prints it, and adds it to the plot. */
+  static void show(String what, Comparison comparison, String peer) {
+    say(what + ": " + comparison.describe(peer));
+    PLOT.add(heading + ": " + what + ", beside " + peer, comparison.speedUp());
   }
 
   static void say(String result) {

@@ -39,8 +39,12 @@ final class Comparison {
         summary(ours),
         peer,
         summary(theirs),
-        quantile(theirs, 0.5) / quantile(ours, 0.5),
+        speedUp(),
         ours.size());
+  }
+
+  double speedUp() {
+    return quantile(theirs, 0.5) / quantile(ours, 0.5);
   }
 
   /** The median, and the range of the middle half. */

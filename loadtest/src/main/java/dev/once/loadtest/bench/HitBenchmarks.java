@@ -2,6 +2,7 @@ package dev.once.loadtest.bench;
 
 import static dev.once.loadtest.bench.Benchmarks.require;
 import static dev.once.loadtest.bench.Benchmarks.say;
+import static dev.once.loadtest.bench.Benchmarks.show;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -45,13 +46,11 @@ final class HitBenchmarks {
     Comparison later = new Comparison(300, once, ccache);
     require(work.count("hits") == 320, "every compile after the first to hit");
     require(work.ccacheCount("direct_cache_hit") == 320, "direct hits from ccache");
-    say(
-        later.describe("ccache")
-            + "; "
-            + work.output(Stream.concat(Stream.of(work.once, "scan"), command.stream()).toList())
-                .lines()
-                .count()
-            + " files");
+    long files =
+        work.output(Stream.concat(Stream.of(work.once, "scan"), command.stream()).toList())
+            .lines()
+            .count();
+    show(files + " files", later, "ccache");
     say("a new agent's first hits: " + first.describe("ccache"));
   }
 
@@ -72,7 +71,7 @@ final class HitBenchmarks {
             },
             () -> work.time(List.of("java", "-cp", ".", "Empty")));
     require(work.count("hits") == 11, "hits");
-    say(comparison.describe("an empty JVM"));
+    show("a hit with no agent running", comparison, "an empty JVM");
   }
 
   /** A unit with 3,000 headers beside one with 300. */
@@ -110,9 +109,9 @@ final class HitBenchmarks {
     Comparison.Contender once =
         () -> work.make(Map.of("ONCE_AUTO_PCH", "off"), work.launching(compiler));
     Comparison.Contender ccache = () -> work.make(Map.of(), "ccache " + compiler);
-    say("cold: " + new Comparison(1, once, ccache).describe("ccache"));
+    show("cold", new Comparison(1, once, ccache), "ccache");
     long units = work.count("misses");
-    say("warm: " + new Comparison(21, once, ccache).describe("ccache") + "; " + units + " units");
+    show("warm, " + units + " units", new Comparison(21, once, ccache), "ccache");
     require(
         work.count("hits") == 21 * units && work.ccacheCount("direct_cache_hit") == 21 * units,
         "hits");

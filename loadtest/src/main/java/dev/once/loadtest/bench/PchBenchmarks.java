@@ -2,6 +2,7 @@ package dev.once.loadtest.bench;
 
 import static dev.once.loadtest.bench.Benchmarks.require;
 import static dev.once.loadtest.bench.Benchmarks.say;
+import static dev.once.loadtest.bench.Benchmarks.show;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -50,7 +51,7 @@ final class PchBenchmarks {
     work.once("stats", "--zero");
     Comparison comparison = new Comparison(9, once, () -> work.time(command));
     require(work.count("auto_pch_uses") == 9, "a PCH in every compile");
-    say(comparison.describe("bare"));
+    show("a recompile", comparison, "the bare compiler");
   }
 
   /**
@@ -63,7 +64,8 @@ final class PchBenchmarks {
     Comparison comparison =
         new Comparison(
             1, () -> coldBuild(work, compiler, "exact"), () -> work.make(Map.of(), compiler));
-    say(comparison.describe("bare") + "; " + work.count("auto_pch_uses") + " used the PCH");
+    show("cold", comparison, "the bare compiler");
+    say(work.count("auto_pch_uses") + " used the PCH");
   }
 
   /** A cold build in which no two units start alike, so that looking for a PCH is all loss. */
@@ -82,7 +84,7 @@ final class PchBenchmarks {
         new Comparison(
             5, () -> coldBuild(work, compiler, "exact"), () -> coldBuild(work, compiler, "off"));
     require(work.count("auto_pch_builds") == 0, "no PCH");
-    say(comparison.describe("auto_pch=off"));
+    show("cold", comparison, "auto_pch=off");
   }
 
   static String includes(List<String> headers) {

@@ -2,6 +2,7 @@ package dev.once.loadtest.bench;
 
 import static dev.once.loadtest.bench.Benchmarks.require;
 import static dev.once.loadtest.bench.Benchmarks.say;
+import static dev.once.loadtest.bench.Benchmarks.show;
 
 import dev.once.loadtest.process.Child;
 import dev.once.loadtest.process.Relay;
@@ -39,18 +40,17 @@ final class ProjectBenchmark {
         Relay farNginx = new Relay(nginx.port, FAR);
         Relay farServer = new Relay(server.port(), FAR)) {
       cold(server.port(), nginx.port);
-      say(
-          "warm: "
-              + new Comparison(
-                      5,
-                      () -> once(server.port(), "project", "all"),
-                      () -> ccache(nginx.port, "all"))
-                  .describe("ccache"));
+      show(
+          "warm",
+          new Comparison(
+              5, () -> once(server.port(), "project", "all"), () -> ccache(nginx.port, "all")),
+          "ccache");
       require(
           work.count("hits") == 5 * UNITS && work.ccacheCount("direct_cache_hit") == 5 * UNITS,
           "hits");
-      say("new agent: " + newAgent(server.port(), nginx.port));
-      say("new agent, 20 ms away: " + newAgent(farServer.port(), farNginx.port()));
+      show("new agent", newAgent(server.port(), nginx.port), "ccache with nginx");
+      show(
+          "new agent 20 ms away", newAgent(farServer.port(), farNginx.port()), "ccache with nginx");
       grow(server.port());
     }
   }
@@ -85,11 +85,12 @@ final class ProjectBenchmark {
       bare.add(work.make(Map.of(), compiler, "-C", "project", "part" + part));
     }
     require(work.count("misses") == UNITS && work.count("uploads") == UNITS, "misses and uploads");
-    say("cold: " + new Comparison(once, ccache).describe("ccache"));
-    say("cold: " + new Comparison(once, bare).describe("bare"));
+    show("cold", new Comparison(once, ccache), "ccache");
+    show("cold", new Comparison(once, bare), "the bare compiler");
   }
 
-  private String newAgent(int serverPort, int nginxPort) throws IOException, InterruptedException {
+  private Comparison newAgent(int serverPort, int nginxPort)
+      throws IOException, InterruptedException {
     Comparison comparison =
         new Comparison(
             3,
@@ -104,7 +105,7 @@ final class ProjectBenchmark {
     require(
         work.count("remote_hits") == UNITS && work.ccacheCount("direct_cache_hit") == UNITS,
         "remote hits");
-    return comparison.describe("ccache with nginx");
+    return comparison;
   }
 
   /** Ten checkouts are 5,000 units to scan and remember, without 5,000 to compile. */

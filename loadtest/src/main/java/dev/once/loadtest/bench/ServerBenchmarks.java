@@ -2,6 +2,7 @@ package dev.once.loadtest.bench;
 
 import static dev.once.loadtest.bench.Benchmarks.require;
 import static dev.once.loadtest.bench.Benchmarks.say;
+import static dev.once.loadtest.bench.Benchmarks.show;
 
 import dev.once.loadtest.load.Payloads;
 import dev.once.loadtest.load.Traffic;
@@ -70,17 +71,14 @@ final class ServerBenchmarks {
       }
       for (int values : List.of(FEW_VALUES, MANY_VALUES)) {
         Comparison.Contender peer = () -> wrk(work, "http://127.0.0.1:" + nginx.port, values);
-        say(
-            "HTTP, "
-                + values
-                + " values: "
-                + new Comparison(ROUNDS, () -> wrk(work, server.http, values), peer)
-                    .describe("nginx"));
-        say(
-            "gRPC, "
-                + values
-                + " values: "
-                + new Comparison(ROUNDS, () -> grpc(server, values), peer).describe("nginx"));
+        show(
+            "HTTP, " + values + " values",
+            new Comparison(ROUNDS, () -> wrk(work, server.http, values), peer),
+            "nginx");
+        show(
+            "gRPC, " + values + " values",
+            new Comparison(ROUNDS, () -> grpc(server, values), peer),
+            "nginx");
       }
     }
   }

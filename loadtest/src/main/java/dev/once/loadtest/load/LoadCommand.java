@@ -44,7 +44,9 @@ import picocli.CommandLine.Spec;
 @SuppressWarnings("NullAway.Init") // picocli fills the fields.
 public final class LoadCommand implements Callable<Integer> {
   private static final int MAX_CLIENTS = 4000;
-  private static final int THREADS = 64;
+
+  /** With too few, requests that stall would hold up the others. */
+  private static final int MIN_THREADS = 64;
 
   @Spec private CommandSpec spec;
 
@@ -173,7 +175,11 @@ public final class LoadCommand implements Callable<Integer> {
           new Load(
               traffic,
               new Load.Shape(
-                  rate, rate == 0 ? clients : THREADS, readPercent / 100.0, entries, seed));
+                  rate,
+                  rate == 0 ? clients : Math.max(clients, MIN_THREADS),
+                  readPercent / 100.0,
+                  entries,
+                  seed));
       try (load) {
         watch(load, traffic, start + length.toNanos(), budget);
       }
