@@ -2,16 +2,15 @@ package dev.once.agent;
 
 import com.github.luben.zstd.util.Native;
 import com.github.luben.zstd.util.ZstdVersion;
+import dev.once.server.store.RocksStore;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import org.rocksdb.RocksDB;
 
-/**
- * Points zstd-jni at the installed library, which it would otherwise unpack into a temporary file.
- */
+/** The installed libraries of RocksDB and zstd. */
 final class NativeLibraries {
   private NativeLibraries() {}
 
+  /** Or zstd-jni would unpack its own into a temporary file. */
   static void locate() {
     Path zstd =
         Path.of(
@@ -26,7 +25,7 @@ final class NativeLibraries {
 
   /** They would otherwise be loaded by their first use. */
   static void load() {
-    RocksDB.loadLibrary();
+    RocksStore.loadLibrary();
     Native.load();
   }
 }

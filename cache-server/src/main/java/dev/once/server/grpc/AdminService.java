@@ -23,7 +23,6 @@ import java.util.List;
 
 /** Serves {@code once.v1.Admin}. */
 public final class AdminService extends AdminGrpc.AdminImplBase {
-
   private final Gate gate;
   private final Backend backend;
   private final Log log;

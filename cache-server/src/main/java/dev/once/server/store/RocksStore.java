@@ -19,6 +19,7 @@ import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
+import org.rocksdb.RocksDB;
 
 /**
  * A store on the local disk, which evicts the least recently used. One process at a time can open
@@ -68,6 +69,11 @@ public final class RocksStore implements Store, AutoCloseable {
     }
     upkeep = new Upkeep(files, maxSize, database, ledger, recovery, events);
     upkeep.start();
+  }
+
+  /** Opening a store does this too, but it can be done ahead. */
+  public static void loadLibrary() {
+    RocksDB.loadLibrary();
   }
 
   public void setMaxSize(long bytes) {

@@ -111,7 +111,6 @@ class DamageTest {
 
   @Test
   void damageThatCompactionFindsFirstIsCutOut() throws IOException, InterruptedException {
-
     flipABitInEach(".blob");
     try (RocksStore store = open()) {
       // Broken uploads leave garbage in every file, so the oldest ones come to be rewritten.

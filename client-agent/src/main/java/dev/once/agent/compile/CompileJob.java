@@ -106,7 +106,6 @@ final class CompileJob {
     Optional<PchUse> pch =
         shared.pchFiles.identify(plan.unit(), closure.precompiled(), job.tiers());
     KeySet contentKeys = plan.keys().content(closure, pch);
-
     job.trace().planned(plan.outputs(), plan.location().roots(), pch.isPresent());
     job.trace()
         .keyed(() -> new Snapshots(plan.unit(), plan.location()).of(closure, pch, contentKeys));

@@ -13,7 +13,6 @@ import java.util.List;
  * clean.
  */
 final class PchTrial implements AutoCloseable {
-
   private final AutoPchs.Offer offer;
   private final OutputWatch watch;
   private final RunResult run;

@@ -20,7 +20,6 @@ import java.util.Set;
 
 /** A run of the compiler's own preprocessor over a unit, out of the caller's sight. */
 final class Preprocessing {
-
   private static final String DEPFILE_TARGET = "once-depfile-target";
 
   private static final Set<Effect> WRITES_BESIDE =

@@ -58,7 +58,6 @@ final class RecentCompiles {
   void remember(Call call, Settings settings, Plan plan, KeySet keys, boolean ownPch) {
     FileView files = plan.unit().files();
     if (files.isSettled() && !plan.unit().toolchain().isWrapped()) {
-
       List<String> arguments = plan.unit().call().arguments();
       recent.put(
           request(call, settings),

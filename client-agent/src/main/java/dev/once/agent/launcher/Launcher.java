@@ -97,7 +97,6 @@ public final class Launcher implements Runner, AutoCloseable {
   public boolean finish(int status) {
     try {
       send(new OutgoingMessage(MessageType.FINISH).number(status).number(0));
-
       return talk(() -> hasHungUp() || !new IncomingMessage(in).is(MessageType.UNDELIVERABLE));
     } catch (LauncherGoneException exited) {
       return true;

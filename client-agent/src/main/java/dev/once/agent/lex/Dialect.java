@@ -17,7 +17,6 @@ public record Dialect(
     boolean unsignedWideChar,
     boolean strict,
     boolean assembler) {
-
   /** From the names of the features that work, which are those of the components. */
   public static Dialect of(Set<String> features) {
     return new Dialect(

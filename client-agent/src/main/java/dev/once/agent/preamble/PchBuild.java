@@ -15,7 +15,6 @@ import java.util.Set;
 
 /** Makes one automatic PCH, in the background, and checks that it stands for what the unit has. */
 final class PchBuild {
-
   private final Unit unit;
   private final Preamble preamble;
   private final String code;
