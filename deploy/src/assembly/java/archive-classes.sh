@@ -32,8 +32,8 @@ export ONCE_REMOTE ONCE_REMOTE_TIMEOUT=30s
 
 mkdir once
 echo 'max_size = "1G"' >once/config.toml
-printf '#include <stddef.h>\n#if __has_include(<stdio.h>) && __GNUC__ > 1\nint a;\n#endif\n' >a.c
-compile() { bin/once cc -O2 -MD -c a.c 2>/dev/null || true; }
+printf '#include <string>\n#if __has_include(<stdio.h>) && __GNUC__ > 1\nint a;\n#endif\n' >a.cc
+compile() { bin/once c++ -O2 -Ilib -MD -c a.cc 2>/dev/null || true; }
 compile
 bin/once flush
 bin/once clear >/dev/null

@@ -69,10 +69,16 @@ static void append_words(Buffer *command, char *const *words) {
   for (; *words; words++) buffer_append(command, words, sizeof *words);
 }
 
+// Java opens jars in order until it finds a resource, and those that a start needs are in ours.
+static int ours_first(const struct dirent **a, const struct dirent **b) {
+  int rank = !strncmp((*b)->d_name, "once-", 5) - !strncmp((*a)->d_name, "once-", 5);
+  return rank ? rank : alphasort(a, b);
+}
+
 // In a fixed order, since a class archive is only good for the class path that it was made with.
 static char *class_path(const char *libraries) {
   struct dirent **entries;
-  int count = scandir(libraries, &entries, NULL, alphasort);
+  int count = scandir(libraries, &entries, NULL, ours_first);
   if (count < 0) return NULL;
   Buffer path = {0};
   for (int i = 0; i < count; i++) {

@@ -91,6 +91,10 @@ int main(int argc, char **argv) {
     char **build = argv + (strcmp(argv[2], "--") == 0 ? 3 : 2);
     if (*build && **build != '-') run_build(argv + 1, build);
   }
+  // It is a program of its own, which the others' help does not know.
+  if (argc == 3 && strcmp(argv[1], "help") == 0 && strcmp(argv[2], "loadtest") == 0) {
+    return command((char *[]){"loadtest", "--help", NULL});
+  }
   if (argc == 1 || argv[1][0] == '-' ||
       IS_ONE_OF(argv[1], "agent", "check-headers", "clear", "cluster", "config", "doctor",
                 "explain", "flush", "help", "loadtest", "purge", "report", "run", "scan", "server",

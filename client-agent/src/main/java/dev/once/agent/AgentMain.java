@@ -8,7 +8,6 @@ import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.Launcher;
 import dev.once.agent.launcher.LauncherGoneException;
 import dev.once.agent.os.LocalSocket;
-import dev.once.proto.v1.ToolchainProfile;
 import dev.once.server.store.Sha256;
 import dev.once.server.store.Threads;
 import java.io.ByteArrayOutputStream;
@@ -32,7 +31,6 @@ public final class AgentMain {
     NativeLibraries.load();
     // Enough for the JIT to bring in the processor's instructions for it.
     Sha256.of(new byte[1 << 20]);
-    Object unused = ToolchainProfile.getDescriptor();
   }
 
   private static int runCommand(Agent agent, Call call, Launcher launcher) {

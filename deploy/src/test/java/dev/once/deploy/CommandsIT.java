@@ -38,7 +38,8 @@ class CommandsIT {
     commands.forEach(
         command ->
             assertThat(machine.succeed("once " + command + " --help"))
-                .contains("Usage: once " + command));
+                .contains("Usage: once " + command)
+                .isEqualTo(machine.succeed("once help " + command)));
   }
 
   @Test

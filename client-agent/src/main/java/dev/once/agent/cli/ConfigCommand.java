@@ -25,7 +25,7 @@ final class ConfigCommand extends Subcommand {
   static String[] settingsHelp() {
     List<String> lines = new ArrayList<>();
     lines.add(
-        "%nEach setting is ONCE_NAME in the environment, or name in $XDG_CONFIG_HOME/once/config.toml (~/.config), or else in $XDG_CONFIG_DIRS (/etc/xdg).");
+        "%nEach setting is ONCE_NAME in the environment, or name in once/config.toml under%n$XDG_CONFIG_HOME (~/.config), or else under $XDG_CONFIG_DIRS (/etc/xdg).");
     for (Setting<?> setting : Setting.all()) {
       lines.add("%n" + setting.name() + ": " + setting.allowed());
       lines.add(setting.description());

@@ -9,6 +9,7 @@ import dev.once.agent.lex.FileLexer;
 import dev.once.agent.lex.LexedFile;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** Lexed files, shared by all units and kept by content. */
@@ -20,7 +21,7 @@ public final class SourceFiles {
     public boolean equals(@Nullable Object other) {
       return other instanceof Content that
           && digest.equals(that.digest)
-          && dialect.equals(that.dialect);
+          && Objects.equals(dialect, that.dialect);
     }
 
     @Override

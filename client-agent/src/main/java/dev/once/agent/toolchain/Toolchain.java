@@ -37,7 +37,7 @@ public final class Toolchain {
   private final Set<String> features;
   private final Dialect dialect;
   private final Map<String, Macro> predefinedMacros = new HashMap<>();
-  private final Map<String, String> answers;
+  private final Map<String, String> answers = new ConcurrentHashMap<>();
 
   Toolchain(ToolchainProfile profile, ProbeCommand probe, Consumer<ToolchainProfile> remember) {
     this.profile = profile;
@@ -50,7 +50,7 @@ public final class Toolchain {
       Macro macro = Macro.parse(definition, dialect);
       predefinedMacros.put(macro.name(), macro);
     }
-    answers = new ConcurrentHashMap<>(profile.getAnswersMap());
+    profile.getAnswersList().forEach(known -> answers.put(known.getQuestion(), known.getValue()));
   }
 
   ToolchainProfile profile() {
@@ -136,7 +136,7 @@ public final class Toolchain {
       for (int i = 0; i < values.size(); i++) {
         answers.put(questions.get(i), values.get(i));
       }
-      remember.accept(profile.toBuilder().putAllAnswers(answers).build());
+      rememberAnswers();
     } else if (questions.size() > 1) {
       learn(questions.subList(0, 1), call, runner);
     } else {
@@ -170,8 +170,15 @@ public final class Toolchain {
                           && !line.contains("\"<command-line>"))
               .collect(Collectors.joining());
       answers.put(question, names);
-      remember.accept(profile.toBuilder().putAllAnswers(answers).build());
+      rememberAnswers();
     }
     return names;
+  }
+
+  private void rememberAnswers() {
+    ToolchainProfile.Builder grown = profile.toBuilder().clearAnswers();
+    answers.forEach(
+        (question, value) -> grown.addAnswersBuilder().setQuestion(question).setValue(value));
+    remember.accept(grown.build());
   }
 }
