@@ -6,10 +6,13 @@
 #include <string.h>
 #include <unistd.h>
 
+// It costs nothing until it is touched, and spares a hit any reallocation.
+enum { SPARE_ROOM = 1 << 15 };
+
 char *buffer_extend(Buffer *buffer, size_t size) {
   if (buffer->failed) return NULL;
   if (!buffer->data || size > buffer->capacity - buffer->size) {
-    size_t capacity = 2 * buffer->capacity + size + 8192;
+    size_t capacity = 2 * buffer->capacity + size + SPARE_ROOM;
     char *grown = realloc(buffer->data, capacity);
     if (!grown) {
       buffer->failed = true;

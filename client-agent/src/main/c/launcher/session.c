@@ -14,23 +14,22 @@ static uint32_t columns(int fd) {
   return ioctl(fd, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
 }
 
-static bool send_call(Agent *agent, const char *program, char **argv) {
+static bool send_call(Agent *agent, Buffer *call, const char *program, char **argv) {
   char directory[PATH_MAX];
   struct stat out, err;
   if (fstat(STDOUT_FILENO, &out) != 0 || fstat(STDERR_FILENO, &err) != 0) return false;
   bool terminal = S_ISCHR(err.st_mode) && isatty(STDERR_FILENO);
-  Buffer call = {0};
-  put_type(&call, program ? MESSAGE_COMPILE_CALL : MESSAGE_COMMAND_CALL);
-  put_string(&call, program ? program : "");
-  put_list(&call, argv);
-  put_string(&call, getcwd(directory, sizeof directory) ? directory : "");
-  put_list(&call, environ);
-  put_number(&call, terminal);
+  put_type(call, program ? MESSAGE_COMPILE_CALL : MESSAGE_COMMAND_CALL);
+  put_string(call, program ? program : "");
+  put_list(call, argv);
+  put_string(call, getcwd(directory, sizeof directory) ? directory : "");
+  put_list(call, environ);
+  put_number(call, terminal);
   // GCC takes the width from stdin, and Clang from stderr.
-  put_number(&call, terminal ? columns(STDIN_FILENO) : 0);
-  put_number(&call, terminal ? columns(STDERR_FILENO) : 0);
-  put_number(&call, out.st_dev == err.st_dev && out.st_ino == err.st_ino);
-  return send_message(agent, &call);
+  put_number(call, terminal ? columns(STDIN_FILENO) : 0);
+  put_number(call, terminal ? columns(STDERR_FILENO) : 0);
+  put_number(call, out.st_dev == err.st_dev && out.st_ino == err.st_ino);
+  return send_message(agent, call);
 }
 
 static bool send_result(Agent *agent, RunResult *result) {
@@ -43,7 +42,9 @@ static bool send_result(Agent *agent, RunResult *result) {
   put_bytes(&message, result->err.data, complete ? result->err.size : 0);
   buffer_free(&result->out);
   buffer_free(&result->err);
-  return send_message(agent, &message);
+  bool sent = send_message(agent, &message);
+  buffer_free(&message);
+  return sent;
 }
 
 static bool ask(Agent *agent, Message *message) {
@@ -83,9 +84,9 @@ static bool finish(Agent *agent, Message *message) {
   int status = take_number(message);
   if (take_number(message)) receive_message(agent, message);
   if (outputs_commit()) _exit(status);
-  Buffer reply = {0};
-  put_type(&reply, MESSAGE_UNDELIVERABLE);
-  return send_message(agent, &reply);
+  message->fields.size = 0;
+  put_type(&message->fields, MESSAGE_UNDELIVERABLE);
+  return send_message(agent, &message->fields);
 }
 
 static bool obey(Agent *agent, const char *program, char ***argv, Message *message) {
@@ -129,8 +130,9 @@ Connection call_agent(const char *program, char ***argv, bool may_start) {
     Agent agent;
     Connection connection = connect_to_agent(&agent, may_start);
     if (connection != CONNECTED) return connection;
+    // One buffer for both ways, since each page that a hit touches costs it a fault.
     Message message = {0};
-    if (send_call(&agent, program, *argv)) {
+    if (send_call(&agent, &message.fields, program, *argv)) {
       while (receive_message(&agent, &message) && obey(&agent, program, argv, &message)) {
       }
     }

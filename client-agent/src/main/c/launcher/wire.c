@@ -77,14 +77,10 @@ static bool transfer(Agent *agent, char *data, size_t size, short direction) {
 }
 
 bool send_message(Agent *agent, Buffer *message) {
-  bool sent = false;
-  if (!message->failed) {
-    uint32_t length = htonl(message->size - HEADER_SIZE);
-    memcpy(message->data + 1, &length, sizeof length);
-    sent = transfer(agent, message->data, message->size, POLLOUT);
-  }
-  buffer_free(message);
-  return sent;
+  if (message->failed) return false;
+  uint32_t length = htonl(message->size - HEADER_SIZE);
+  memcpy(message->data + 1, &length, sizeof length);
+  return transfer(agent, message->data, message->size, POLLOUT);
 }
 
 bool receive_message(Agent *agent, Message *message) {

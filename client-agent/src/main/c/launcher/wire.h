@@ -47,7 +47,6 @@ void put_number(Buffer *message, uint32_t number);
 void put_bytes(Buffer *message, const char *data, size_t size);
 void put_string(Buffer *message, const char *string);
 void put_list(Buffer *message, char *const *strings);
-// Frees the message.
 bool send_message(Agent *agent, Buffer *message);
 
 // Skips heartbeats. Returns false if the agent is gone, or is frozen and has been killed for it.

@@ -19,6 +19,9 @@ public final class Launcher implements Runner, AutoCloseable {
   /** After this long at one step of a compile, the agent is taken to be stuck. */
   private static final long STEP_LIMIT_NANOS = TimeUnit.MINUTES.toNanos(2);
 
+  /** The launcher holds one at a time, and a page fault costs it more than a system call. */
+  private static final int PIECE_SIZE = 1 << 14;
+
   private final LocalSocket socket;
   private final DataInputStream in;
   private final ByteArrayOutputStream unsent = new ByteArrayOutputStream();
@@ -77,7 +80,11 @@ public final class Launcher implements Runner, AutoCloseable {
   }
 
   public void appendOutput(byte[] data) {
-    queue(new OutgoingMessage(MessageType.DATA).bytes(data));
+    for (int at = 0; at < data.length; at += PIECE_SIZE) {
+      queue(
+          new OutgoingMessage(MessageType.DATA)
+              .bytes(data, at, Math.min(PIECE_SIZE, data.length - at)));
+    }
   }
 
   public void discardOutputs() {

@@ -21,7 +21,11 @@ final class OutgoingMessage {
   }
 
   OutgoingMessage bytes(byte[] value) {
-    reserve(Integer.BYTES + value.length + 1).putInt(value.length).put(value).put((byte) 0);
+    return bytes(value, 0, value.length);
+  }
+
+  OutgoingMessage bytes(byte[] value, int from, int size) {
+    reserve(Integer.BYTES + size + 1).putInt(size).put(value, from, size).put((byte) 0);
     return this;
   }
 
