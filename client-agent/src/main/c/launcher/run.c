@@ -18,7 +18,7 @@
 
 #include "search.h"
 
-enum { MAX_CAPTURE = 256 << 20, PIPE_SIZE = 1 << 20 };
+enum { MAX_CAPTURE = 256 << 20, PIPE_SIZE = 1 << 20, BATCH_MS = 10 };
 
 typedef struct {
   int ours;
@@ -26,6 +26,8 @@ typedef struct {
   // Where to pass the bytes on, or -1.
   int echo;
   Buffer *capture;
+  // It is read at intervals, not as data comes.
+  bool batched;
 } Stream;
 
 // Compilers choose colour and width by asking their stderr, so it must look like the caller's.
@@ -127,9 +129,11 @@ static void end_orphans(void) {
 static int supervise(pid_t child, int signals, Stream *streams, int *status) {
   int received = 0;
   for (bool ended = false; !ended;) {
-    struct pollfd events[] = {
-        {streams[0].ours, POLLIN, 0}, {streams[1].ours, POLLIN, 0}, {signals, POLLIN, 0}};
-    poll(events, 3, -1);
+    bool batched = streams[0].batched;
+    struct pollfd events[] = {{batched ? -1 : streams[0].ours, POLLIN, 0},
+                              {streams[1].ours, POLLIN, 0},
+                              {signals, POLLIN, 0}};
+    poll(events, 3, batched ? BATCH_MS : -1);
     struct signalfd_siginfo info;
     if (events[2].revents && read(signals, &info, sizeof info) == sizeof info) {
       if (info.ssi_signo == SIGCHLD) {
@@ -142,7 +146,7 @@ static int supervise(pid_t child, int signals, Stream *streams, int *status) {
       }
     }
     for (int i = 0; i < 2; i++) {
-      if (ended || events[i].revents) drain(&streams[i]);
+      if (ended || events[i].revents || streams[i].batched) drain(&streams[i]);
     }
   }
   return received;
@@ -150,16 +154,16 @@ static int supervise(pid_t child, int signals, Stream *streams, int *status) {
 
 bool run_child(const Run *run, RunResult *result) {
   *result = (RunResult){0};
-  Stream streams[] = {{-1, -1, run->visible ? STDOUT_FILENO : -1, &result->out},
-                      {-1, -1, run->visible ? STDERR_FILENO : -1, &result->err}};
+  Stream streams[] = {{-1, -1, run->visible ? STDOUT_FILENO : -1, &result->out, false},
+                      {-1, -1, run->visible ? STDERR_FILENO : -1, &result->err, false}};
   sigset_t watched, original;
   sigemptyset(&watched);
   static const int WATCHED[] = {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM};
   for (size_t i = 0; i < sizeof WATCHED / sizeof *WATCHED; i++) sigaddset(&watched, WATCHED[i]);
   int signals = signalfd(-1, &watched, SFD_CLOEXEC);
   if (signals < 0 || !open_stream(&streams[0]) || !open_stream(&streams[1])) return false;
-  // Preprocessed text is megabytes, and a small pipe would switch processes for each page of it.
-  if (!run->visible) fcntl(streams[0].ours, F_SETPIPE_SZ, PIPE_SIZE);
+  // Preprocessed text is megabytes, and each page of it would otherwise wake this process.
+  streams[0].batched = !run->visible && fcntl(streams[0].ours, F_SETPIPE_SZ, PIPE_SIZE) >= 0;
 
   // Were SIGCHLD ignored, the child's status would be lost.
   signal(SIGCHLD, SIG_DFL);

@@ -38,11 +38,10 @@ static bool send_result(Agent *agent, RunResult *result) {
   put_type(&message, MESSAGE_RESULT);
   put_number(&message, result->status);
   put_number(&message, complete);
-  put_bytes(&message, result->out.data, complete ? result->out.size : 0);
-  put_bytes(&message, result->err.data, complete ? result->err.size : 0);
+  if (!complete) result->out.size = result->err.size = 0;
+  bool sent = send_message_with(agent, &message, (Buffer[]){result->out, result->err}, 2);
   buffer_free(&result->out);
   buffer_free(&result->err);
-  bool sent = send_message(agent, &message);
   buffer_free(&message);
   return sent;
 }

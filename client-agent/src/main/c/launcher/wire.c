@@ -23,13 +23,11 @@ void put_number(Buffer *message, uint32_t number) {
   buffer_append(message, &ordered, sizeof ordered);
 }
 
-void put_bytes(Buffer *message, const char *data, size_t size) {
+void put_string(Buffer *message, const char *string) {
+  size_t size = strlen(string);
   put_number(message, size);
-  buffer_append(message, data, size);
-  buffer_append(message, "", 1);
+  buffer_append(message, string, size + 1);
 }
-
-void put_string(Buffer *message, const char *string) { put_bytes(message, string, strlen(string)); }
 
 void put_list(Buffer *message, char *const *strings) {
   uint32_t count = 0;
@@ -77,10 +75,23 @@ static bool transfer(Agent *agent, char *data, size_t size, short direction) {
 }
 
 bool send_message(Agent *agent, Buffer *message) {
+  return send_message_with(agent, message, NULL, 0);
+}
+
+bool send_message_with(Agent *agent, Buffer *message, const Buffer *fields, int count) {
   if (message->failed) return false;
-  uint32_t length = htonl(message->size - HEADER_SIZE);
+  size_t size = message->size - HEADER_SIZE;
+  for (int i = 0; i < count; i++) size += sizeof(uint32_t) + fields[i].size + 1;
+  uint32_t length = htonl(size);
   memcpy(message->data + 1, &length, sizeof length);
-  return transfer(agent, message->data, message->size, POLLOUT);
+  bool sent = transfer(agent, message->data, message->size, POLLOUT);
+  for (int i = 0; i < count && sent; i++) {
+    length = htonl(fields[i].size);
+    sent = transfer(agent, (char *)&length, sizeof length, POLLOUT) &&
+           transfer(agent, fields[i].data, fields[i].size, POLLOUT) &&
+           transfer(agent, &(char){0}, 1, POLLOUT);
+  }
+  return sent;
 }
 
 bool receive_message(Agent *agent, Message *message) {

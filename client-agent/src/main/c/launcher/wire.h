@@ -44,10 +44,11 @@ typedef struct {
 
 void put_type(Buffer *message, char type);
 void put_number(Buffer *message, uint32_t number);
-void put_bytes(Buffer *message, const char *data, size_t size);
 void put_string(Buffer *message, const char *string);
 void put_list(Buffer *message, char *const *strings);
 bool send_message(Agent *agent, Buffer *message);
+// The same, with more fields of bytes at its end, which are not copied.
+bool send_message_with(Agent *agent, Buffer *message, const Buffer *fields, int count);
 
 // Skips heartbeats. Returns false if the agent is gone, or is frozen and has been killed for it.
 bool receive_message(Agent *agent, Message *message);
