@@ -11,6 +11,8 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
@@ -26,6 +28,9 @@ final class Directory implements AutoCloseable {
   private static final long REFRESH_NANOS = TimeUnit.SECONDS.toNanos(5);
   private static final int MAX_MEMBERS = 1000;
   private static final Pattern LOOPBACK = Pattern.compile("grpcs?://(127\\.|localhost:|\\[::1]).*");
+
+  private static final Executor REFRESHERS =
+      Executors.newCachedThreadPool(Threads.named("members"));
 
   private record Known(Placement placement, Map<String, Endpoint> byUrl) {}
 
@@ -70,7 +75,7 @@ final class Directory implements AutoCloseable {
     long last = lastRefresh.get();
     if (System.nanoTime() - last >= REFRESH_NANOS
         && lastRefresh.compareAndSet(last, System.nanoTime())) {
-      Threads.named("members").newThread(() -> refresh(server)).start();
+      REFRESHERS.execute(() -> refresh(server));
     }
   }
 

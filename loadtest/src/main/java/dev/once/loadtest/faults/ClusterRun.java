@@ -202,12 +202,12 @@ public final class ClusterRun {
     Scratch.delete(third.directory);
     third.restart();
     checkAll();
-    Duration took = repaired(3);
+    repaired(3);
     first.process().kill();
     checkAll();
     first.restart();
     repaired(3);
-    return "replaced and repaired in " + seconds(took) + ", and then a second node was killed";
+    return "replaced and repaired, and then a second node was killed";
   }
 
   private String stopEtcd() throws IOException {
@@ -226,11 +226,10 @@ public final class ClusterRun {
   private String join() throws IOException {
     Node fourth = cluster.add();
     checkAll();
-    Duration took = repaired(4);
+    repaired(4);
     checkAll();
     double share = fourth.process().metric("once_live_bytes") / (2 * traffic.bytesWritten());
     require(share > 0.18 && share < 0.33, "the fourth node took a share of " + share);
-    return String.format(
-        Locale.ROOT, "the fourth node took %.0f%% of the copies in %s", 100 * share, seconds(took));
+    return String.format(Locale.ROOT, "the fourth node took %.0f%% of the copies", 100 * share);
   }
 }

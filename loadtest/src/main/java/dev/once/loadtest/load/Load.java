@@ -1,7 +1,9 @@
 package dev.once.loadtest.load;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.server.store.Threads;
 import java.util.SplittableRandom;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
@@ -32,7 +34,7 @@ public final class Load implements AutoCloseable {
   private final long start = System.nanoTime();
   private final AtomicLong nextRequest = new AtomicLong();
   private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("load"));
-  private volatile boolean closed;
+  private final CountDownLatch closed = new CountDownLatch(1);
 
   public Load(Traffic traffic, Shape shape) {
     this.traffic = traffic;
@@ -43,15 +45,13 @@ public final class Load implements AutoCloseable {
   }
 
   private void send() {
-    while (!closed) {
+    while (true) {
       long request = nextRequest.getAndIncrement();
       long due =
           shape.rate() == 0 ? System.nanoTime() : start + (long) (request * 1e9 / shape.rate());
-      while (System.nanoTime() < due) {
-        if (closed) {
-          return;
-        }
-        LockSupport.parkNanos(Math.min(due - System.nanoTime(), 50_000_000));
+      if (Uninterruptibles.awaitUninterruptibly(
+          closed, due - System.nanoTime(), TimeUnit.NANOSECONDS)) {
+        return;
       }
       SplittableRandom random = new SplittableRandom(shape.seed() * 1_000_003 + request);
       int known = traffic.acknowledged();
@@ -72,7 +72,7 @@ public final class Load implements AutoCloseable {
 
   @Override
   public void close() {
-    closed = true;
+    closed.countDown();
     threads.shutdown();
     try {
       threads.awaitTermination(2, TimeUnit.MINUTES);
