@@ -16,7 +16,12 @@
       <source>../client-agent/target/native/libonce.so</source>
       <outputDirectory>lib/once</outputDirectory>
     </file>
-    </files>
+    <file>
+      <source>../client-agent/target/native/once-lookups</source>
+      <outputDirectory>lib/once</outputDirectory>
+      <fileMode>0755</fileMode>
+    </file>
+  </files>
 
   <fileSets>
     <fileSet>

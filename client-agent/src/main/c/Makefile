@@ -1,12 +1,16 @@
-# Builds the launcher and the agent's JNI library. Maven runs this and passes JDK.
+# Builds the launcher, and the agent's JNI library and tracer. Maven runs this and passes JDK.
 OUT := ../../../target/native
 STRICT := -std=c11 -D_GNU_SOURCE -O2 -Wall -Wextra -Werror
 
-all: $(OUT)/once $(OUT)/libonce.so
+all: $(OUT)/once $(OUT)/once-lookups $(OUT)/libonce.so
 
 # Static, because the dynamic loader would take a fifth of a hit. With musl, because glibc starts by
 # querying the processor, which in a virtual machine takes another tenth.
 $(OUT)/once: $(wildcard launcher/*) Makefile
+	mkdir -p $(OUT)
+	musl-gcc $(STRICT) -static -s -o $@ $(filter %.c,$^)
+
+$(OUT)/once-lookups: $(wildcard lookups/*) Makefile
 	mkdir -p $(OUT)
 	musl-gcc $(STRICT) -static -s -o $@ $(filter %.c,$^)
 

@@ -106,6 +106,11 @@ NATIVE(jint, openForReading, jbyteArray name) {
   return result_of(open(path_of(env, name, path), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY));
 }
 
+NATIVE(jint, symlink, jbyteArray target, jbyteArray name) {
+  char target_path[PATH_MAX + 1], path[PATH_MAX + 1];
+  return result_of(symlink(path_of(env, target, target_path), path_of(env, name, path)));
+}
+
 NATIVE(jint, mkdir, jbyteArray name) {
   char path[PATH_MAX + 1];
   return result_of(mkdir(path_of(env, name, path), 0700));

@@ -1,5 +1,6 @@
 #include "run.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -74,13 +75,11 @@ static void drain(Stream *stream) {
   }
 }
 
-static bool accept_any(const char *path) { return path; }
-
 void exec_program(const char *program, char **argv) {
   execvp(program, argv);
   if (errno != ENOEXEC) return;
   // Like shells and glibc, but unlike musl, take a file without "#!" for a shell script.
-  const char *path = strchr(program, '/') ? program : search_path(program, accept_any);
+  const char *path = strchr(program, '/') ? program : first_on_path(program);
   size_t count = 1;
   while (argv[count]) count++;
   char **words = calloc(count + 2, sizeof *words);
@@ -93,6 +92,16 @@ void exec_program(const char *program, char **argv) {
   errno = ENOEXEC;
 }
 
+// One may be a pipe, as with "-include <(...)", whose content the caller's own compile must get.
+static void close_inherited_descriptors(void) {
+  DIR *open_now = opendir("/proc/self/fd");
+  if (!open_now) _exit(126);
+  for (struct dirent *entry; (entry = readdir(open_now));) {
+    int fd = atoi(entry->d_name);
+    if (fd > STDERR_FILENO) fcntl(fd, F_SETFD, FD_CLOEXEC);
+  }
+}
+
 _Noreturn static void become_compiler(const Run *run, const Stream *streams) {
   // Whoever kills the launcher means to kill the compiler.
   prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -101,7 +110,11 @@ _Noreturn static void become_compiler(const Run *run, const Stream *streams) {
     if (!write_all(input, run->input, run->input_size) || lseek(input, 0, SEEK_SET) != 0)
       _exit(126);
     dup2(input, STDIN_FILENO);
+    close_inherited_descriptors();
   }
+  // A wrapper may lead to another cache, whose false hit would be stored here as the truth.
+  setenv("CCACHE_DISABLE", "1", 1);
+  setenv("SCCACHE_RECACHE", "1", 1);
   dup2(streams[0].childs, STDOUT_FILENO);
   dup2(streams[1].childs, STDERR_FILENO);
   for (char **change = run->environment_changes; change && *change; change++) {

@@ -12,6 +12,7 @@
 static const char OUTER_VARIABLE[] = "_ONCE_OUTER_COMPILER";
 
 static bool passed_over_link;
+static char *other_launcher;
 
 const char *base_name(const char *path) {
   const char *slash = strrchr(path, '/');
@@ -36,36 +37,70 @@ char *search_path(const char *name, bool (*accept)(const char *path)) {
   }
 }
 
-static bool is_once(const char *path) {
-  // Follows links by hand: realpath would also examine every directory on the way.
-  char current[PATH_MAX], target[PATH_MAX];
-  snprintf(current, sizeof current, "%s", path);
+// Follows links by hand: realpath would also examine every directory on the way.
+static const char *final_name(const char *path, char current[static PATH_MAX]) {
+  char target[PATH_MAX];
+  snprintf(current, PATH_MAX, "%s", path);
   for (int hops = 0; hops < 40; hops++) {
     ssize_t size = readlink(current, target, sizeof target - 1);
     if (size < 0) break;
     target[size] = '\0';
     size_t kept = target[0] == '/' ? 0 : base_name(current) - current;
-    if (kept + size >= sizeof current) break;
+    if (kept + size >= PATH_MAX) break;
     memcpy(current + kept, target, size + 1);
   }
-  struct stat self, other;
-  return strcmp(base_name(current), "once") == 0 ||
-         (stat("/proc/self/exe", &self) == 0 && stat(path, &other) == 0 &&
-          self.st_dev == other.st_dev && self.st_ino == other.st_ino);
+  return base_name(current);
+}
+
+static bool is_file(const char *path, const struct stat *file) {
+  struct stat status;
+  return stat(path, &status) == 0 && status.st_dev == file->st_dev && status.st_ino == file->st_ino;
+}
+
+static bool accept_any(const char *path) { return path; }
+
+char *first_on_path(const char *name) { return search_path(name, accept_any); }
+
+typedef enum { COMPILER, LINK_TO_ONCE, LINK_TO_OTHER_LAUNCHER } Kind;
+
+static Kind kind_of(const char *path) {
+  static const char *const LAUNCHERS[] = {"ccache", "sccache", "distcc", "icecc", NULL};
+  char current[PATH_MAX];
+  const char *name = final_name(path, current);
+  struct stat file;
+  if (strcmp(name, "once") == 0) return LINK_TO_ONCE;
+  if (stat(path, &file) != 0) return COMPILER;
+  if (is_file("/proc/self/exe", &file)) return LINK_TO_ONCE;
+  // These have ccache choose a compiler other than the next on PATH, so only it can say which.
+  bool redirected = getenv("CCACHE_COMPILER") || getenv("CCACHE_CC") || getenv("CCACHE_PATH");
+  for (const char *const *launcher = LAUNCHERS + redirected; *launcher; launcher++) {
+    // Called by its own name, it is no stand-in for a compiler.
+    if (strcmp(base_name(path), *launcher) == 0) return COMPILER;
+    if (strcmp(name, *launcher) == 0) return LINK_TO_OTHER_LAUNCHER;
+    // sccache's manual has hard links made.
+    const char *installed = file.st_nlink > 1 ? first_on_path(*launcher) : NULL;
+    if (installed && is_file(installed, &file)) return LINK_TO_OTHER_LAUNCHER;
+  }
+  return COMPILER;
 }
 
 static bool is_real_compiler(const char *path) {
   const char *outer = getenv(OUTER_VARIABLE);
-  if (!is_once(path) && !(passed_over_link && outer && strcmp(outer, path) == 0)) return true;
+  Kind kind = kind_of(path);
+  bool runs_us = passed_over_link && outer && strcmp(outer, path) == 0;
+  if (kind == COMPILER && !runs_us) return true;
+  if (kind == LINK_TO_OTHER_LAUNCHER && !runs_us && !other_launcher) other_launcher = strdup(path);
   passed_over_link = true;
   return false;
 }
 
 char *find_compiler(char **argv, bool called_by_link) {
   bool has_directory = strchr(argv[0], '/');
-  if (has_directory && !called_by_link && !is_once(argv[0])) return argv[0];
+  if (has_directory && !called_by_link && is_real_compiler(argv[0])) return argv[0];
   passed_over_link = called_by_link || has_directory;
   char *program = search_path(base_name(argv[0]), is_real_compiler);
+  // Its own settings may lead it to a compiler that is not on PATH.
+  if (!program) program = other_launcher;
   if (program && passed_over_link) {
     // Compilers find their own files from argv[0], which would lead them to the link.
     argv[0] = program;

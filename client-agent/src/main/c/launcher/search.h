@@ -6,6 +6,8 @@
 // Returns the first executable called `name` on PATH that `accept` takes, or NULL.
 char *search_path(const char *name, bool (*accept)(const char *path));
 
+char *first_on_path(const char *name);
+
 // Returns the program to run for argv[0], passing over links to Once, or NULL. May change argv[0].
 char *find_compiler(char **argv, bool called_by_link);
 

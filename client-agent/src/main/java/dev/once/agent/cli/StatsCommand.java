@@ -23,11 +23,18 @@ final class StatsCommand extends Subcommand {
   private static final Map<Counter, String> FAULTS =
       new EnumMap<>(
           Map.of(
-              Counter.REMOTE_ERRORS, "Server errors",
-              Counter.REMOTE_REFUSALS, "Refused by the server",
-              Counter.LOCAL_ERRORS, "Local store errors",
-              Counter.LOCAL_DAMAGE, "Damage to the local store",
-              Counter.VERIFY_MISMATCHES, "Hits found wrong"));
+              Counter.REMOTE_ERRORS,
+              "Server errors",
+              Counter.REMOTE_REFUSALS,
+              "Refused by the server",
+              Counter.LOCAL_ERRORS,
+              "Local store errors",
+              Counter.LOCAL_DAMAGE,
+              "Damage to the local store",
+              Counter.VERIFY_MISMATCHES,
+              "Results found wrong",
+              Counter.AUTO_PCH_RETIRED,
+              "Automatic PCHs retired"));
 
   @Option(names = "--json", description = "Print one JSON object.")
   private boolean json;
@@ -103,7 +110,7 @@ final class StatsCommand extends Subcommand {
                 counters.get(Counter.COMPILE_MILLIS_SAVED) / 1000.0));
     rowIfAny("  from the server", counters.get(Counter.REMOTE_HITS));
     rowIfAny("  after preprocessing", counters.get(Counter.PREPROCESSED_HITS));
-    rowIfAny("  verified", counters.get(Counter.VERIFIED));
+
     row("Misses", counters.get(Counter.MISSES), "");
     long pchUses = counters.get(Counter.AUTO_PCH_USES);
     if (pchUses > 0) {
@@ -119,6 +126,7 @@ final class StatsCommand extends Subcommand {
     rowIfAny("  not stored", counters.get(Counter.NOT_STORED));
     row("Uncacheable", uncacheable, "");
     reasons.forEach((reason, count) -> row("  " + reason.label(), count, reason.description()));
+    rowIfAny("Results verified", counters.get(Counter.VERIFIED));
     rowIfAny("Automatic PCHs made", counters.get(Counter.AUTO_PCH_BUILDS));
     rowIfAny("Automatic PCHs refused", counters.get(Counter.AUTO_PCH_REFUSED));
     rowIfAny("Uploads", counters.get(Counter.UPLOADS));

@@ -43,6 +43,11 @@ final class Lookup {
     verifying = ThreadLocalRandom.current().nextDouble() < settings.get(Setting.VERIFY);
   }
 
+  /** Whether this call was picked for an audit. */
+  boolean isVerifying() {
+    return verifying;
+  }
+
   /** The hit that was held back, to be compared with a fresh compile. */
   Optional<Tiers.Hit> heldForVerifying() {
     return held;

@@ -37,6 +37,7 @@ final class Miss {
    */
   private static final int PARSE_FACTOR = 3;
 
+  private final Job job;
   private final Plan plan;
   private final Unit unit;
   private final Launcher launcher;
@@ -47,6 +48,7 @@ final class Miss {
   private final Trace trace;
 
   Miss(Job job, Plan plan, Keeper keeper) {
+    this.job = job;
     this.plan = plan;
     unit = plan.unit();
     launcher = job.launcher();
@@ -56,8 +58,7 @@ final class Miss {
     outputs = plan.outputs();
   }
 
-  /** Returns whether it succeeded without a word. */
-  boolean compile() {
+  RunResult compile() {
     boolean addsTimes = outputs.primary() == OutputPlan.Primary.CLANG_PCH_WITH_TIMES;
     List<String> arguments = new ArrayList<>(unit.call().arguments());
     Map<FileStatus.Identity, Long> times = addsTimes ? timesOfInputs() : Map.of();
@@ -71,7 +72,7 @@ final class Miss {
           addTimes(times);
         }
       }
-      return run.isClean();
+      return run;
     }
   }
 
@@ -116,6 +117,11 @@ final class Miss {
         unit.invocation().has(Effect.DEPFILE) && preprocessing.depfile().isEmpty();
     Optional<AutoPchs.Offer> offer = lacksDepfile ? Optional.empty() : pchs.offer(sighting);
     early.filter(trial -> !offer.equals(Optional.of(trial.offer()))).ifPresent(PchTrial::close);
+    if (offer.isPresent() && job.lookup().isVerifying() && plan.isReproducible()) {
+      RunResult plain = new PchAudit(job, plan, pchs, offer.get()).around(this::compile);
+      pchs.notePlainCompile(unit, plain.isClean(), Optional.empty());
+      return;
+    }
     if (offer.isPresent()) {
       try (PchTrial trial =
           early
@@ -129,7 +135,7 @@ final class Miss {
       }
       journal.counters().increment(Counter.AUTO_PCH_RETRIES);
     }
-    pchs.notePlainCompile(unit, compile(), offer);
+    pchs.notePlainCompile(unit, compile().isClean(), offer);
   }
 
   private void accept(PchTrial trial, Preprocessing preprocessing) {

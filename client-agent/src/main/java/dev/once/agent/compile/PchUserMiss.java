@@ -10,6 +10,8 @@ import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import dev.once.agent.output.Depfile;
 import dev.once.agent.output.Destination;
+import dev.once.agent.report.Bypass;
+import dev.once.agent.report.Reason;
 import dev.once.agent.scan.Closure;
 import dev.once.agent.scan.ScanCheck;
 import dev.once.agent.scan.Unit;
@@ -30,6 +32,9 @@ record PchUserMiss(Job job, Plan plan, Closure closure, PchUse pch, KeySet keys)
   Optional<String> serve() {
     Unit unit = plan.unit();
     boolean clang = unit.toolchain().isClang();
+    if (closure.optionPragmas().hideCode()) {
+      throw new Bypass(Reason.PRECOMPILED_HEADER, "with code that depends on #pragma GCC target");
+    }
     Preprocessing preprocessing =
         clang
             ? Preprocessing.plain(unit, job.launcher())
@@ -40,6 +45,7 @@ record PchUserMiss(Job job, Plan plan, Closure closure, PchUse pch, KeySet keys)
     if (disagreement.isPresent()) {
       return disagreement;
     }
+    closure.optionPragmas().requireAllMet(preprocessing.text(), unit, job.launcher());
     // Clang's -E does not load the PCH, so only its front end can say what is read after it.
     Supplier<Optional<String>> check =
         () -> {

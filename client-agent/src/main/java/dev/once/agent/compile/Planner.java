@@ -20,6 +20,7 @@ import dev.once.agent.pch.PchFiles;
 import dev.once.agent.preamble.AutoPchRules;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
+import dev.once.agent.scan.PipedInputs;
 import dev.once.agent.scan.Unit;
 import dev.once.agent.settings.AutoPchMode;
 import dev.once.agent.settings.Setting;
@@ -49,6 +50,7 @@ final class Planner {
       throw new Bypass(
           source.exists() ? Reason.UNSUPPORTED_INPUT : Reason.NO_INPUT, asGiven.source());
     }
+    PipedInputs.refuseNamed(asGiven, files);
     String directory = Location.logicalDirectory(original, files);
     List<Root> roots =
         RootFinder.find(
@@ -94,7 +96,7 @@ final class Planner {
     Toolchain toolchain = toolchains.resolve(call, invocation, files, runner);
     return new Unit(
         call,
-        invocation,
+        invocation.withImplied(toolchain.effectsOn(invocation)),
         toolchain,
         pchFiles.forcedIncludes(invocation, toolchain, files),
         pchFiles.sources(tiers),

@@ -2,12 +2,14 @@ package dev.once.agent.compile;
 
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.invocation.Effect;
+import dev.once.agent.invocation.Stage;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.TextAudit;
 import dev.once.agent.launcher.Runner;
 import dev.once.agent.preamble.AutoPchs;
 import dev.once.agent.report.Bypass;
+import dev.once.agent.report.Reason;
 import dev.once.agent.scan.Closure;
 import dev.once.agent.scan.ScanCheck;
 import dev.once.agent.scan.Unit;
@@ -40,8 +42,14 @@ final class ScannedMiss {
    * Returns how the compiler contradicts the scan, in which case the call is still to be served.
    */
   Optional<String> serve() {
+    if (closure.optionPragmas().hideCode()) {
+      compileWhatPragmasHide();
+      return Optional.empty();
+    }
     Optional<AutoPchs.Offer> likely =
-        mayUsePch() ? pchs.offerAgainIfEdited(unit, closure, plan.keys()) : Optional.empty();
+        mayUsePch() && !job.lookup().isVerifying()
+            ? pchs.offerAgainIfEdited(unit, closure, plan.keys())
+            : Optional.empty();
     if (likely.isEmpty()) {
       return serve(preprocess(job.launcher()), Optional.empty());
     }
@@ -55,6 +63,17 @@ final class ScannedMiss {
     } catch (CompletionException e) {
       throw e.getCause() instanceof Bypass bypass ? bypass : e;
     }
+  }
+
+  /** The text of {@code -E} is no evidence here, so an extra compile stands in for it. */
+  private void compileWhatPragmasHide() {
+    if (unit.invocation().stage() == Stage.PRECOMPILED_HEADER) {
+      throw new Bypass(Reason.PRECOMPILED_HEADER, "with code that depends on #pragma GCC target");
+    }
+    Preprocessing assembly = Preprocessing.compiled(unit, job.launcher());
+    ScanCheck.requireScanned(unit, closure, List.of(), assembly.filesRead());
+    Binding binding = TextAudit.bindingOfAssembly(assembly.text());
+    job.miss(plan, assembly, List.of(contentKeys), binding, unit.files()::findChange).compile();
   }
 
   /** An audit must see what the bare compiler does. */
@@ -79,10 +98,8 @@ final class ScannedMiss {
         trial.ifPresent(PchTrial::close);
         return disagreement;
       }
-      if (audit.changesMacrosWhenCompiled()) {
-        ScanCheck.requireScanned(
-            unit, closure, List.of(), Preprocessing.filesReadWhenCompiled(unit, job.launcher()));
-      } else if (plan.keys().allowsPreprocessed()
+      closure.optionPragmas().requireAllMet(preprocessing.text(), unit, job.launcher());
+      if (plan.keys().allowsPreprocessed()
           && preprocessing.isSilent()
           && !audit.enablesWarnings()) {
         KeySet preprocessedKeys = plan.keys().preprocessed(closure, preprocessing.text());

@@ -10,6 +10,7 @@ import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Counter;
 import dev.once.agent.report.Reason;
 import dev.once.agent.scan.Closure;
+import dev.once.agent.scan.PipedInputs;
 import dev.once.agent.scan.Unit;
 import java.util.List;
 import java.util.Optional;
@@ -25,6 +26,7 @@ record UnscannedUnit(Compiles shared, Job job, Plan plan) {
         || shared.pchFiles.identify(unit, List.of(), job.tiers()).isPresent()) {
       throw new Bypass(Reason.PRECOMPILED_HEADER, "in a unit that cannot be scanned: " + cause);
     }
+    PipedInputs.refuseIncluded(unit, shared.sources);
     Preprocessing preprocessing = Preprocessing.thorough(unit, job.launcher());
     job.journal().record(event, unit.invocation().source() + ": " + cause);
     Optional<PchUse> pch =
@@ -41,17 +43,23 @@ record UnscannedUnit(Compiles shared, Job job, Plan plan) {
     }
     KeySet keys =
         plan.keys()
-            .unscanned(preprocessing.text(), preprocessing.diagnostics(), pch, shared.sources);
+            .unscanned(
+                preprocessing.text(),
+                preprocessing.filesRead(),
+                preprocessing.diagnostics(),
+                pch,
+                shared.sources);
     job.trace()
         .keyed(() -> new Snapshots(unit, plan.location()).of(preprocessing.text(), pch, keys));
     TextAudit audit = new TextAudit(unit, preprocessing.text());
     Binding binding = audit.binding(plan.location(), pch.isPresent());
-    if (audit.changesMacrosWhenCompiled()) {
+    if (audit.changesMacrosWhenCompiled() && unit.invocation().stage() != Stage.PREPROCESSED) {
       throw new Bypass(
           Reason.UNSUPPORTED_INPUT,
           "#pragma GCC target or optimize in a unit that cannot be scanned");
     }
     if (!job.lookup().hits(keys, plan.outputs(), true)) {
+      preprocessing.requireLikeTheCompile(unit, job.launcher());
       job.miss(plan, preprocessing, List.of(keys), binding, () -> findChange(preprocessing))
           .compile();
     }

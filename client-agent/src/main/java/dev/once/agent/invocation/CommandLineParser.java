@@ -78,7 +78,11 @@ public final class CommandLineParser {
         : stage == Stage.ASSEMBLY && language.isAssembly()) {
       throw new Bypass(Reason.UNSUPPORTED_LANGUAGE, source + " is already past that stage");
     }
-    return new Invocation(compiler, expanded, options, source, language, stage);
+    // No -o is keyed, and which of several counts depends on the stage and the other options.
+    if (options.stream().filter(option -> option.has(Effect.OUTPUT)).count() > 1) {
+      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "more than one -o");
+    }
+    return new Invocation(compiler, expanded, options, source, language, stage, Set.of());
   }
 
   private Stage stage(boolean header) {

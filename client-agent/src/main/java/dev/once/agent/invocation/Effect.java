@@ -48,6 +48,10 @@ public enum Effect {
 
   /** The compiler reads the file that the value names. */
   READS_FILE,
+  /** It stands for a family that vendors add to, so a value after "=" may name a file to read. */
+  OPEN_ENDED,
+  /** Silences warnings or makes errors of them, which would hide a probe's answer. */
+  WARNING_POLICY,
   PROFILE_USE,
   PROFILE_DIRECTORY,
   /** The value is a path that changes what the driver runs or finds. */
@@ -78,4 +82,7 @@ public enum Effect {
   /** The effects of the options that ask for a depfile or shape it. */
   public static final Set<Effect> DEPFILE_OPTIONS =
       Set.of(DEPFILE, DEPFILE_PATH, DEPFILE_TARGET, DEPFILE_STYLE);
+
+  /** The effects of the options that have a file written that is named after the output. */
+  public static final Set<Effect> WRITES_BESIDE = Set.of(COVERAGE_NOTES, STACK_USAGE, SPLIT_DWARF);
 }

@@ -11,6 +11,7 @@ import java.util.Set;
  *
  * @param compiler the name that the compiler is called by
  * @param words what follows it, with response files expanded
+ * @param implied effects that the compiler reports, beyond what the options' spellings say
  */
 public record Invocation(
     String compiler,
@@ -18,9 +19,14 @@ public record Invocation(
     List<Option> options,
     String source,
     Language language,
-    Stage stage) {
+    Stage stage,
+    Set<Effect> implied) {
+  public Invocation withImplied(Set<Effect> effects) {
+    return new Invocation(compiler, words, options, source, language, stage, effects);
+  }
+
   public boolean has(Effect effect) {
-    return last(effect).isPresent();
+    return implied.contains(effect) || last(effect).isPresent();
   }
 
   public List<Option> all(Effect effect) {
@@ -49,7 +55,7 @@ public record Invocation(
     for (Option option : options) {
       debug = option.has(Effect.DEBUG) || (debug && !option.has(Effect.NO_DEBUG));
     }
-    return debug;
+    return debug || implied.contains(Effect.DEBUG);
   }
 
   /**

@@ -19,9 +19,13 @@ final class AssemblerInput {
 
   private AssemblerInput() {}
 
+  static boolean isReadByAssembly(String assembly) {
+    return DIRECTIVE.matcher(assembly).find();
+  }
+
   static boolean isRead(String code, Language language, Dialect dialect) {
     if (language.isAssembly()) {
-      return DIRECTIVE.matcher(code).find();
+      return isReadByAssembly(code);
     }
     // Other strings reach the assembler too, such as the name of a section.
     if (code.contains(".incbin")) {

@@ -1,5 +1,6 @@
 package dev.once.agent.key;
 
+import com.google.common.collect.Iterables;
 import dev.once.agent.inputs.Hasher;
 import dev.once.agent.invocation.Effect;
 import dev.once.agent.invocation.Invocation;
@@ -12,10 +13,10 @@ import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
 import dev.once.agent.scan.Unit;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** The part of every key that comes from the toolchain, the command line and the environment. */
@@ -35,18 +36,6 @@ final class CommandKey {
           Effect.USES_PCH,
           Effect.TOOLCHAIN_PATH);
 
-  /**
-   * In what a customised driver runs, these are signs of inputs or outputs that we know nothing of.
-   */
-  private static final Pattern SIDE_EFFECT =
-      Pattern.compile(
-          "--?(f(profile|auto-profile|branch-prob|test-coverage|plugin|pass-plugin|dump|stack-usage|callgraph|module|opt-info|save-opt"
-              + "|time-|compare-debug)|coverage-|load$|gsplit-dwarf|split-dwarf|save-temps|include-pch|emit-pch|output-pch|serialize-diag"
-              + "|aux-info|opt-record|stack-usage|ivfsoverlay|a[cdghlmns]*=).*");
-
-  private static final Set<String> WRITES_DEPFILE =
-      Set.of("-MD", "-MMD", "--MD", "-dependency-file");
-
   private final Unit unit;
   private final Invocation invocation;
   private final Location location;
@@ -60,9 +49,7 @@ final class CommandKey {
     this.location = location;
     this.depfileTarget = depfileTarget;
     this.runner = runner;
-    if (unit.toolchain().isCustomised()) {
-      refuseHiddenOptions();
-    }
+
     // With a fixed seed GCC cannot stamp its notes, so it deletes the old counts instead.
     if (invocation.has(Effect.COVERAGE_NOTES)
         && invocation.has(Effect.SEED)
@@ -70,17 +57,6 @@ final class CommandKey {
         && (invocation.has(Effect.PROFILE_DIRECTORY)
             || unit.files().type(ProfileData.countsFile(invocation)).exists())) {
       throw new Bypass(Reason.UNSUPPORTED_OPTION, "-frandom-seed with coverage counts to delete");
-    }
-  }
-
-  private void refuseHiddenOptions() {
-    boolean expectsDepfile = unit.toolchain().isWrapped() && invocation.has(Effect.DEPFILE);
-    for (String word : unit.toolchain().expansion()) {
-      if (SIDE_EFFECT.matcher(word).matches()
-          || (!expectsDepfile && WRITES_DEPFILE.contains(word))) {
-        throw new Bypass(
-            Reason.UNSUPPORTED_OPTION, word + " with a wrapper, specs or a configuration file");
-      }
     }
   }
 
@@ -145,6 +121,11 @@ final class CommandKey {
 
   private void addFilesRead(Hasher key) {
     List<String> paths = new ArrayList<>(invocation.values(Effect.READS_FILE));
+    for (String value : invocation.values(Effect.OPEN_ENDED)) {
+      if (value.contains("=")) {
+        paths.add(value.substring(value.indexOf('=') + 1));
+      }
+    }
     if (invocation.has(Effect.PROFILE_USE)) {
       paths.addAll(ProfileData.candidates(unit, location));
     }
@@ -167,8 +148,12 @@ final class CommandKey {
                 .toList()));
   }
 
-  /** Adds what the options put into the output of the real paths. Call it after the last path. */
-  void addLocation(Hasher key) {
+  /**
+   * Adds what the options put into the output of the real paths. Call it after the last path.
+   *
+   * @param names those of the unit's files
+   */
+  void addLocation(Hasher key, Collection<String> names) {
     boolean preprocessing = invocation.stage() == Stage.PREPROCESSED;
     boolean debug = invocation.hasDebugInfo();
     // The assembler does not get every prefix map, and -E applies none to its line markers.
@@ -188,13 +173,20 @@ final class CommandKey {
     for (Root root : location.mentionedRootsByTag()) {
       String path = root.path() + "/";
       key.add(paths ? path : "");
-      macroMaps.addRemainders(key, path);
+      macroMaps.addMatches(key, path);
       if (debug) {
         addMapped(key, debugMaps, path);
       }
     }
     if (debug && !invocation.has(Effect.COMPILATION_DIRECTORY)) {
       addMapped(key, debugMaps, location.logicalDirectory());
+    }
+    // A map is a plain prefix, so one for a root also rewrites a neighbour whose name starts alike.
+    for (String name : Iterables.concat(names, invocation.values(Effect.COMPILATION_DIRECTORY))) {
+      macroMaps.addMatches(key, name);
+      if (debug) {
+        debugMaps.addMatches(key, name);
+      }
     }
     key.add(directory ? location.directories() : List.of());
     key.add(embedsCommand() ? unit.call().arguments() : List.of())
@@ -207,7 +199,7 @@ final class CommandKey {
   }
 
   private static void addMapped(Hasher key, PrefixMaps maps, String path) {
-    maps.addRemainders(key, path);
+    maps.addMatches(key, path);
     key.add(maps.hides(path) ? "" : path);
   }
 }

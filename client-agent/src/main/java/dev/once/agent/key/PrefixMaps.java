@@ -10,10 +10,12 @@ import java.util.List;
  * The {@code -f…-prefix-map} options that apply to one use of paths: debug information, or macros.
  */
 final class PrefixMaps {
+  private final List<String> maps;
   private final List<String> prefixes;
 
   PrefixMaps(Invocation invocation, Effect use) {
-    prefixes = invocation.values(use).stream().map(PrefixMaps::oldPrefix).toList();
+    maps = invocation.values(use);
+    prefixes = maps.stream().map(PrefixMaps::oldPrefix).toList();
   }
 
   static String oldPrefix(String map) {
@@ -34,10 +36,17 @@ final class PrefixMaps {
    * Adds what is left of a path after each map that applies. Compilers and their versions differ
    * over which map wins, so all of them count.
    */
-  void addRemainders(Hasher key, String path) {
-    for (String prefix : prefixes) {
-      key.add(path.startsWith(prefix))
-          .add(path.startsWith(prefix) ? path.substring(prefix.length()) : "");
+  void addMatches(Hasher key, String path) {
+    for (int i = 0; i < maps.size(); i++) {
+      String prefix = prefixes.get(i);
+      key.add(path.startsWith(prefix));
+      if (path.startsWith(prefix)) {
+        String remainder = path.substring(prefix.length());
+        key.add(remainder);
+        // GCC's assembler applies the maps again, to names that have been mapped.
+        String mapped = maps.get(i).substring(maps.get(i).indexOf('=') + 1) + remainder;
+        prefixes.forEach(again -> key.add(mapped.startsWith(again) ? again : ""));
+      }
     }
   }
 }

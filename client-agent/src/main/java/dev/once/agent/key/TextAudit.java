@@ -29,20 +29,30 @@ public final class TextAudit {
 
   private static final Pattern PRAGMA = Pattern.compile("(GCC|clang) +(\\w+) *(\\w*)");
 
+  private static final Pattern GCCS_OWN_HEADER =
+      Pattern.compile(".*/gcc(-cross)?/[^/]+/[^/]+/include/[^/]+");
+
   private final Unit unit;
   private final PreprocessedText text;
-  private final Set<String> userPragmas = new HashSet<>();
+  private final Set<String> pragmas = new HashSet<>();
 
   public TextAudit(Unit unit, PreprocessedText text) {
     this.unit = unit;
     this.text = text;
     for (PreprocessedText.Pragma line : text.pragmas()) {
       Matcher pragma = PRAGMA.matcher(line.text());
-      if (pragma.lookingAt() && !text.isInSystemHeader(line.offset())) {
-        userPragmas.add(pragma.group(2));
-        userPragmas.add(pragma.group(2) + " " + pragma.group(3));
+      if (pragma.lookingAt() && !isInGccsOwnHeader(line)) {
+        pragmas.add(pragma.group(2));
+        pragmas.add(pragma.group(2) + " " + pragma.group(3));
       }
     }
+  }
+
+  /** Those switch the target for their own declarations alone, and switch it back. */
+  private boolean isInGccsOwnHeader(PreprocessedText.Pragma line) {
+    return text.systemHeaderAt(line.offset())
+        .filter(GCCS_OWN_HEADER.asMatchPredicate())
+        .isPresent();
   }
 
   /** Options for {@code -E} that make the time macros show, however a unit comes to spell them. */
@@ -74,6 +84,14 @@ public final class TextAudit {
             pchIsKeyed || dependsOnPaths(code, location)
                 ? Binding.to(Binding.Place.PATHS)
                 : Binding.NONE);
+  }
+
+  /** For code of which only the assembly is known. That cannot show whether a path was measured. */
+  public static Binding bindingOfAssembly(PreprocessedText assembly) {
+    if (AssemblerInput.isReadByAssembly(assembly.code())) {
+      throw new Bypass(Reason.ASSEMBLER_INPUT, ".incbin or .include");
+    }
+    return Binding.to(Binding.Place.PATHS);
   }
 
   private Binding time(String code) {
@@ -117,11 +135,11 @@ public final class TextAudit {
    */
   public boolean changesMacrosWhenCompiled() {
     return !unit.toolchain().isClang()
-        && (userPragmas.contains("target") || userPragmas.contains("optimize"));
+        && (pragmas.contains("target") || pragmas.contains("optimize"));
   }
 
   /** Likewise for warnings, so a silent {@code -E} then proves nothing about the directives. */
   public boolean enablesWarnings() {
-    return userPragmas.contains("diagnostic warning") || userPragmas.contains("diagnostic error");
+    return pragmas.contains("diagnostic warning") || pragmas.contains("diagnostic error");
   }
 }

@@ -19,6 +19,7 @@ import dev.once.agent.scan.SourceFiles;
 import dev.once.agent.scan.Unit;
 import dev.once.server.store.Key;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -32,7 +33,7 @@ import java.util.function.Function;
 /** Makes a unit's keys. {@code docs/correctness.md} says what goes into each, and why. */
 public final class UnitKeys {
   /** Changes whenever a key would otherwise come to mean something else. */
-  private static final String VERSION = "once key 1: ";
+  private static final String VERSION = "once key 2: ";
 
   private final Unit unit;
   private final Location location;
@@ -56,6 +57,7 @@ public final class UnitKeys {
     key.add(pch.map(PchUse::digest).orElse(ByteString.EMPTY));
     return finish(
         key,
+        namesIn(closure),
         Optional.of(closure.lineFiles()).filter(unused -> pch.map(PchUse::quotable).orElse(true)));
   }
 
@@ -129,12 +131,19 @@ public final class UnitKeys {
           .add(definition.codeBefore());
     }
     // Diagnostics can quote any line, so a result that has them is not kept under this key.
-    return finish(key, Optional.empty());
+    return finish(key, namesIn(closure), Optional.empty());
   }
 
-  /** For a unit with no scan to trust: what {@code -E} printed, and every file that it names. */
+  /**
+   * For a unit with no scan to trust: what {@code -E} printed, and every file that it names or
+   * lists.
+   */
   public KeySet unscanned(
-      PreprocessedText text, byte[] diagnostics, Optional<PchUse> pch, SourceFiles sources) {
+      PreprocessedText text,
+      List<String> listed,
+      byte[] diagnostics,
+      Optional<PchUse> pch,
+      SourceFiles sources) {
     Hasher key = new Hasher(VERSION + "unscanned");
     command.addCommand(key, true);
     addText(key, text);
@@ -143,6 +152,8 @@ public final class UnitKeys {
     text.markers().stream()
         .filter(PreprocessedText.Marker::namesFile)
         .forEach(marker -> names.add(marker.file()));
+    names.addAll(listed);
+    key.add(listed.stream().map(location::portable).toList());
     Set<String> entered = new HashSet<>(text.entries());
     entered.add(unit.invocation().source());
     for (String name : names) {
@@ -152,7 +163,13 @@ public final class UnitKeys {
       }
     }
     // A diagnostic could quote a header inside the PCH, which the text does not name.
-    return finish(key, pch.isPresent() ? Optional.empty() : Optional.of(Set.of()));
+    return finish(key, names, pch.isPresent() ? Optional.empty() : Optional.of(Set.of()));
+  }
+
+  private static List<String> namesIn(Closure closure) {
+    List<String> names = new ArrayList<>(closure.lineFiles());
+    closure.inclusions().forEach(inclusion -> names.add(inclusion.name()));
+    return names;
   }
 
   private void addClosure(Hasher key, Closure closure, Function<Inclusion, ByteString> content) {
@@ -201,8 +218,8 @@ public final class UnitKeys {
   }
 
   /** With no {@code quotedFiles}, results that have diagnostics get no key. */
-  private KeySet finish(Hasher key, Optional<Set<String>> quotedFiles) {
-    command.addLocation(key);
+  private KeySet finish(Hasher key, Collection<String> names, Optional<Set<String>> quotedFiles) {
+    command.addLocation(key, names);
     ByteString base = key.add(inexact).finish();
     Optional<String> epoch = unit.call().environment().get(Variables.EPOCH);
     Optional<ByteString> terminal = quotedFiles.map(this::terminalDigest);

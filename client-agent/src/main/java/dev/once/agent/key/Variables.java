@@ -3,6 +3,7 @@ package dev.once.agent.key;
 import dev.once.agent.os.Environment;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
+import dev.once.agent.toolchain.SearchListings;
 import dev.once.agent.toolchain.Toolchains;
 import java.util.List;
 import java.util.stream.Stream;
@@ -12,7 +13,7 @@ public final class Variables {
   static final String EPOCH = "SOURCE_DATE_EPOCH";
 
   /** They reach a key through the headers that are found. */
-  static final List<String> SEARCH = List.of("CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH");
+  static final List<String> SEARCH = SearchListings.VARIABLES;
 
   /** They shape diagnostics, and nothing else. */
   static final List<String> TERMINAL =

@@ -103,17 +103,19 @@ public final class FileLexer {
 
   /**
    * Expanding all code would cost as much as the compiler's {@code -E}. So a line is kept only if
-   * it is a lone name or has the words of a pragma that matters. The check against {@code -E}
-   * catches any other way to spell one.
+   * it is a lone name, a call with one string, or has the words of a pragma that matters. The check
+   * against {@code -E} catches any other way to spell one.
    */
   private void readCode(int from) {
     codeStretches += inCode ? 0 : 1;
     inCode = true;
     boolean startsWithName = tokenizer.kind() == Kind.IDENTIFIER;
     boolean hasPragmaWord = false;
+    boolean hasString = false;
     int count = 0;
     for (; !tokenizer.atLineEnd(); next(false), count++) {
       noteWord();
+      hasString |= count == 2 && tokenizer.kind() == Kind.STRING;
       hasPragmaWord |=
           atNotableWord
               && (tokenizer.isIdentifier("_Pragma")
@@ -121,7 +123,7 @@ public final class FileLexer {
                   || tokenizer.isIdentifier("push_macro")
                   || tokenizer.isIdentifier("pop_macro"));
     }
-    if (hasPragmaWord || (startsWithName && count == 1)) {
+    if (hasPragmaWord || (startsWithName && (count == 1 || (count == 4 && hasString)))) {
       add(Keyword.CODE, new Tokenizer(source, from, dialect).restOfLine(), null, from);
     }
   }

@@ -36,6 +36,8 @@ final class Posix {
 
   static native int mkdir(byte[] path);
 
+  static native int symlink(byte[] target, byte[] path);
+
   static native boolean isExecutable(byte[] path);
 
   static native byte @Nullable [] realpath(byte[] path);

@@ -57,7 +57,11 @@ public final class RawFiles {
     return open(path).alias();
   }
 
-  private static void createDirectories(String path) throws IOException {
+  public static void createLink(String path, String target) throws IOException {
+    Posix.check(Posix.symlink(RawText.bytes(target), RawText.bytes(path)));
+  }
+
+  public static void createDirectories(String path) throws IOException {
     int result = Posix.mkdir(RawText.bytes(path));
     if (result == -Posix.ENOENT && !PathNames.parent(path).equals(path)) {
       createDirectories(PathNames.parent(path));

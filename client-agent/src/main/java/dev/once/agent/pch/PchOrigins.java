@@ -43,7 +43,7 @@ public final class PchOrigins {
   }
 
   static Key keyFor(List<ChunkId> chunks) {
-    Hasher key = new Hasher("once origin 1");
+    Hasher key = new Hasher("once origin 2");
     chunks.forEach(chunk -> key.add(chunk.getSha256()));
     return new Key(key.finish());
   }

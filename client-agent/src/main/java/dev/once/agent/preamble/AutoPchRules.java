@@ -5,6 +5,7 @@ import dev.once.agent.invocation.Effect;
 import dev.once.agent.invocation.Invocation;
 import dev.once.agent.invocation.Language;
 import dev.once.agent.invocation.Stage;
+import dev.once.agent.lex.Directive;
 import dev.once.agent.lex.WordSet;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.scan.Closure;
@@ -16,8 +17,10 @@ import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * When a compile with a PCH cannot be told from a plain one. {@code docs/pch.md} has the evidence.
@@ -25,8 +28,6 @@ import java.util.regex.Pattern;
 public final class AutoPchRules {
   /** The major versions for which {@code make test-pch} has shown identical objects. */
   private static final Set<Integer> MEASURED_GCC = Set.of(12);
-
-  private static final Set<Integer> MEASURED_CLANG = Set.of(14);
 
   private static final Set<Effect> UNMEASURED =
       EnumSet.of(
@@ -47,7 +48,7 @@ public final class AutoPchRules {
 
   /** They give the name of a file after preprocessing, when a PCH may have changed that name. */
   private static final List<String> NAME_BUILTINS =
-      List.of("__builtin_FILE", "__builtin_source_location");
+      List.of("__builtin_FILE", "__builtin_source_location", "__PRETTY_FUNCTION__");
 
   private static final Pattern LOCAL_PRAGMA =
       Pattern.compile(
@@ -67,20 +68,16 @@ public final class AutoPchRules {
         && invocation.stage() == Stage.OBJECT
         && invocation.language() == Language.CXX
         && !unit.toolchain().isCustomised()
-        && invocation.options().stream()
-            .noneMatch(
-                option ->
-                    option.hasAny(UNMEASURED)
-                        || KEEPS_STATE
-                            .matcher(option.words().get(option.words().size() - 1))
-                            .matches());
+        && UNMEASURED.stream().noneMatch(invocation::has)
+        && invocation.words().stream().noneMatch(KEEPS_STATE.asMatchPredicate());
   }
 
+  /**
+   * Never with Clang, whose PCH changes the code that follows it: the numbers in the symbols of
+   * lambdas, the paths of later headers, and some warnings.
+   */
   public static boolean isExact(Unit unit) {
-    int version = unit.toolchain().majorVersion();
-    return unit.toolchain().isClang()
-        ? MEASURED_CLANG.contains(version) && !unit.invocation().hasDebugInfo()
-        : MEASURED_GCC.contains(version);
+    return !unit.toolchain().isClang() && MEASURED_GCC.contains(unit.toolchain().majorVersion());
   }
 
   /** Whether the rest of this unit would be compiled the same after a PCH of its first includes. */
@@ -88,25 +85,15 @@ public final class AutoPchRules {
     List<Inclusion> inside = closure.inclusions().subList(1, preamble.end());
     List<Inclusion> after =
         closure.inclusions().subList(preamble.end(), closure.inclusions().size());
-    boolean clang = unit.toolchain().isClang();
-    // Clang makes every name absolute; for GCC, see Preamble.
+    // Clang makes every name absolute.
     boolean renames =
-        clang
-            ? inside.stream()
-                .map(Inclusion::name)
-                .anyMatch(
-                    name ->
-                        !PathNames.isAbsolute(name) || name.contains("/./") || name.contains("//"))
-            : preamble.gainsLeadingDot();
+        unit.toolchain().isClang()
+            && inside.stream().map(Inclusion::name).anyMatch(AutoPchRules::isRespelt);
     if (renames
-        && (NAME_BUILTINS.stream().anyMatch(text.code()::contains)
-            || (clang && text.code().contains("__PRETTY_FUNCTION__")))) {
-      return false;
-    }
-    if (renames
-        && !clang
-        && unit.invocation().hasDebugInfo()
-        && !canDropLeadingDots(unit, closure)) {
+        && Stream.concat(
+                NAME_BUILTINS.stream(),
+                after.stream().map(Inclusion::name).filter(AutoPchRules::isRespelt).distinct())
+            .anyMatch(text.code()::contains)) {
       return false;
     }
     // After a PCH, GCC takes any file with the text of a once-only file for that file, and either
@@ -124,10 +111,8 @@ public final class AutoPchRules {
                     && (!renames || PathNames.isAbsolute(inclusion.name())));
   }
 
-  private static boolean canDropLeadingDots(Unit unit, Closure closure) {
-    return closure.lineFiles().isEmpty()
-        && closure.inclusions().stream().noneMatch(inclusion -> inclusion.name().startsWith("./"))
-        && unit.invocation().values(Effect.DEBUG_MAP).stream().allMatch(PathNames::isAbsolute);
+  private static boolean isRespelt(String name) {
+    return !PathNames.isAbsolute(name) || name.contains("/./") || name.contains("//");
   }
 
   /** A PCH does not carry every pragma's state, so the code may leave none in force. */
@@ -165,11 +150,13 @@ public final class AutoPchRules {
         inside.stream()
             .flatMap(
                 inclusion ->
-                    inclusion.content().directives().stream().filter(unused -> !inclusion.system()))
-            .anyMatch(
-                directive ->
-                    directive.macro() != null
-                        && directive.macro().definition().matches("(?s).*\\b(class|private)\\b.*"));
+                    inclusion.content().directives().stream()
+                        .map(Directive::macro)
+                        .filter(Objects::nonNull)
+                        .filter(
+                            macro ->
+                                !inclusion.system() || words.contains(macro.name().hashCode())))
+            .anyMatch(macro -> macro.definition().matches("(?s).*\\b(class|private)\\b.*"));
     return enabled
         && unit.toolchain().isClang()
         && (throughMacro

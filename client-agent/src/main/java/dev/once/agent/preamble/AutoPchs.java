@@ -7,26 +7,20 @@ import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.inputs.FileDigests;
 import dev.once.agent.inputs.FileView;
+import dev.once.agent.inputs.Observation;
 import dev.once.agent.key.UnitKeys;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.Runner;
 import dev.once.agent.os.PathNames;
-import dev.once.agent.output.FreshResult;
 import dev.once.agent.report.Counter;
 import dev.once.agent.report.Journal;
 import dev.once.agent.scan.Closure;
 import dev.once.agent.scan.PreprocessedText;
 import dev.once.agent.scan.Scanner;
 import dev.once.agent.scan.Unit;
-import dev.once.proto.v1.ChunkId;
-import dev.once.server.store.Chunks;
-import dev.once.server.store.Download;
-import dev.once.server.store.Entries;
 import dev.once.server.store.Key;
 import dev.once.server.store.Threads;
 import java.io.IOException;
-import java.io.OutputStream;
-import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -45,9 +39,8 @@ public final class AutoPchs implements AutoCloseable {
       Unit unit, Closure closure, PreprocessedText text, UnitKeys keys, Tiers tiers) {}
 
   /**
-   * A PCH is made once the time that it would have saved so far covers its cost. Both are multiples
-   * of the time to parse the preamble: a use saves most of it, and making and checking the PCH
-   * takes over twice as long.
+   * A preamble that has missed this often is likely to miss often enough to repay its PCH. Making
+   * and checking one takes the time of four or five compiles, on another core.
    */
   private static final int SIGHTINGS = 3;
 
@@ -72,6 +65,7 @@ public final class AutoPchs implements AutoCloseable {
       Caffeine.newBuilder().maximumSize(MAX_REMEMBERED).executor(Runnable::run).build();
 
   private final UnitHistory units = new UnitHistory();
+  private final PchSupply supply;
 
   /** One at a time, so that a build loses at most one core to PCHs. */
   private volatile boolean building;
@@ -82,6 +76,7 @@ public final class AutoPchs implements AutoCloseable {
             directory.path().resolve(CacheDirectory.PCH_FOLDER),
             PathNames.resolve(directory.rawPath(), CacheDirectory.PCH_FOLDER));
     journal = directory.journal();
+    supply = new PchSupply(folder, journal, runner);
     this.scanner = scanner;
     this.digests = digests;
   }
@@ -136,10 +131,23 @@ public final class AutoPchs implements AutoCloseable {
   }
 
   private Offer offerOf(Unit unit, Preamble preamble) {
-    List<String> options =
-        new ArrayList<>(folder.optionsFor(preamble.key(), unit.toolchain().isClang()));
-    options.addAll(preamble.commonOptions(unit));
-    return new Offer(preamble.key(), options, preamble.codeSize());
+    return new Offer(
+        preamble.key(),
+        PchFolder.optionsFor(folder.rawPath(preamble.key()), unit.toolchain().isClang()),
+        preamble.codeSize());
+  }
+
+  /** For an audit: what the unit gives with the PCH, leaving the caller's outputs alone. */
+  public SideCompile compileAside(Unit unit, Offer offer) throws IOException {
+    try (Scratch scratch = folder.scratch();
+        BackgroundRunner aside = new BackgroundRunner()) {
+      return SideCompile.run(unit, offer.options(), scratch, aside);
+    }
+  }
+
+  /** For a PCH that has given this unit another result than its headers give. */
+  public void retire(Offer offer, Unit unit, Tiers tiers) throws IOException {
+    supply.retire(offer.key(), unit, tiers);
   }
 
   /** Learns from a plain compile, so that no unit keeps paying for two. */
@@ -158,7 +166,8 @@ public final class AutoPchs implements AutoCloseable {
       }
     }
     if (!unfetched.isEmpty()) {
-      submit(() -> fetch(unfetched, miss.tiers()));
+      Tiers tiers = miss.tiers();
+      submit(() -> supply.fetch(unfetched, tiers).ifPresent(histories::invalidate));
     }
 
     List<Preamble> recurring =
@@ -188,51 +197,32 @@ public final class AutoPchs implements AutoCloseable {
         continue;
       }
       Unit alone = miss.unit().withFiles(new FileView(miss.unit().call().directory(), digests));
-      safeCount = scanner.countSuppressed(alone, miss.closure(), choice.includes().size());
+      safeCount =
+          scanner.countSuppressed(
+              alone, miss.closure(), choice.includes().size(), runnerFor(alone.call()));
       if (safeCount == choice.includes().size()) {
-        PchBuild build = new PchBuild(alone, choice, miss.text());
+        List<Observation> observations = miss.unit().files().observations();
         Tiers tiers = miss.tiers();
         building = true;
-        submit(() -> build(build, choice, tiers));
+        submit(() -> build(alone, choice, observations, tiers));
         return;
       }
     }
   }
 
-  private void fetch(List<Key> keys, Tiers tiers) throws IOException {
-    tiers.fetch(keys, download -> unpack(download, tiers));
-  }
-
-  private void unpack(Download download, Tiers tiers) throws IOException {
-    try (Scratch scratch = folder.scratch()) {
-      try (OutputStream out = Files.newOutputStream(scratch.path("result"))) {
-        for (ChunkId chunk : Entries.chunks(download.entry())) {
-          out.write(Chunks.unpack(chunk, download.nextChunk()));
-        }
-      }
-      folder.admit(download.key(), scratch.path("result"), tiers.pchBudget());
-    }
-    histories.invalidate(download.key());
-  }
-
-  private void build(PchBuild build, Preamble preamble, Tiers tiers) throws IOException {
-    try (Scratch scratch = folder.scratch()) {
-      // Another agent may have made it since the first look.
-      fetch(List.of(preamble.key()), tiers);
+  private void build(Unit unit, Preamble preamble, List<Observation> observations, Tiers tiers)
+      throws IOException {
+    try {
+      boolean usable = supply.make(unit, preamble, observations, tiers);
       if (folder.has(preamble.key())) {
-        return;
+        histories.invalidate(preamble.key());
+      } else if (usable) {
+        historyOf(preamble).taken = false;
       }
-      long millis = build.run(scratch, runner);
-      if (build.inputsChanged()) {
-        throw new IOException("a header changed meanwhile");
-      }
-      FreshResult result = FreshResult.ofFile(scratch.rawPath("result"), millis);
-      tiers.store(List.of(preamble.key()), result::writeTo);
-      folder.admit(preamble.key(), scratch.path("result"), tiers.pchBudget());
-      histories.invalidate(preamble.key());
-      journal.counters().increment(Counter.AUTO_PCH_BUILDS);
     } catch (IOException e) {
-      throw new IOException(preamble.source().replace('\n', ' ') + e.getMessage(), e);
+      // An edit may explain it, and then a later miss can try again.
+      historyOf(preamble).taken = observations.stream().allMatch(Observation::holds);
+      throw new IOException(String.join(" ", preamble.spellings()) + ": " + e.getMessage(), e);
     } finally {
       building = false;
     }

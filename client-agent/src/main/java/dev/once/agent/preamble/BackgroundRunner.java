@@ -17,6 +17,11 @@ final class BackgroundRunner implements AutoCloseable {
   private @Nullable ChildProcess running;
   private boolean closed;
 
+  RunResult run(Call call, Scratch scratch) throws IOException {
+    Files.write(scratch.path("once-empty"), new byte[0]);
+    return run(call, List.of(), scratch, "once-empty");
+  }
+
   /**
    * The overrides are NAME=VALUE, or NAME to unset it, and stdin is the name of a file in the
    * scratch directory.
@@ -42,7 +47,10 @@ final class BackgroundRunner implements AutoCloseable {
               call.arguments(),
               variables,
               call.directory(),
-              List.of(scratch.rawPath(stdin), scratch.rawPath("out"), scratch.rawPath("err")));
+              List.of(
+                  scratch.rawPath(stdin),
+                  scratch.rawPath("once-out"),
+                  scratch.rawPath("once-err")));
       running = child;
     }
     long start = System.nanoTime();
@@ -51,8 +59,8 @@ final class BackgroundRunner implements AutoCloseable {
         TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start),
         status,
         true,
-        Files.readAllBytes(scratch.path("out")),
-        Files.readAllBytes(scratch.path("err")));
+        Files.readAllBytes(scratch.path("once-out")),
+        Files.readAllBytes(scratch.path("once-err")));
   }
 
   @Override

@@ -21,7 +21,7 @@ import java.util.Objects;
  * so deleting one here costs only the unpacking.
  */
 final class PchFolder {
-  private static final String SUFFIX = ".h.gch";
+  static final String SUFFIX = ".h.gch";
   private static final Duration ABANDONED_AFTER = Duration.ofHours(1);
 
   private final Path directory;
@@ -45,9 +45,16 @@ final class PchFolder {
     return Files.exists(file(key));
   }
 
+  Path file(Key key) {
+    return directory.resolve(key + SUFFIX);
+  }
+
+  String rawPath(Key key) {
+    return rawDirectory + "/" + key + SUFFIX;
+  }
+
   /** GCC is given a header that does not exist, so that it fails if it rejects the PCH. */
-  List<String> optionsFor(Key key, boolean clang) {
-    String path = rawDirectory + "/" + key + SUFFIX;
+  static List<String> optionsFor(String path, boolean clang) {
     return clang
         ? List.of("-include-pch", path)
         : List.of("-include", PathNames.withExtension(path, ""));
@@ -81,9 +88,5 @@ final class PchFolder {
         Files.deleteIfExists(file.toPath());
       }
     }
-  }
-
-  private Path file(Key key) {
-    return directory.resolve(key + SUFFIX);
   }
 }

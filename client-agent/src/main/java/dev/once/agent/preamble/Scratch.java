@@ -1,9 +1,10 @@
 package dev.once.agent.preamble;
 
+import com.google.common.io.MoreFiles;
+import com.google.common.io.RecursiveDeleteOption;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.stream.Stream;
 
 /** A directory for one background job, inside the cache directory. */
 final class Scratch implements AutoCloseable {
@@ -30,12 +31,10 @@ final class Scratch implements AutoCloseable {
     remove(directory);
   }
 
+  /** Links are removed, not followed. */
   static void remove(Path directory) throws IOException {
-    try (Stream<Path> files = Files.list(directory)) {
-      for (Path file : files.toList()) {
-        Files.deleteIfExists(file);
-      }
+    if (Files.exists(directory)) {
+      MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE);
     }
-    Files.deleteIfExists(directory);
   }
 }

@@ -28,7 +28,9 @@ public enum Counter {
   AUTO_PCH_MILLIS_SAVED(17),
   /** Calls that a server turned down, as for want of a token. */
   REMOTE_REFUSALS(18),
-  LOCAL_DAMAGE(19);
+  LOCAL_DAMAGE(19),
+  /** Automatic PCHs that gave a unit another result than their headers do. */
+  AUTO_PCH_RETIRED(20);
 
   final int slot;
 

@@ -29,7 +29,8 @@ public record Closure(
     List<Definition> definitions,
     Set<String> lineFiles,
     List<Precompiled> precompiled,
-    List<LeadingInclude> leadingIncludes) {
+    List<LeadingInclude> leadingIncludes,
+    OptionPragmas optionPragmas) {
   /** An empty one, to be filled. */
   Closure() {
     this(
@@ -41,7 +42,8 @@ public record Closure(
         new ArrayList<>(),
         new LinkedHashSet<>(),
         new ArrayList<>(),
-        new ArrayList<>());
+        new ArrayList<>(),
+        new OptionPragmas());
   }
 
   /**

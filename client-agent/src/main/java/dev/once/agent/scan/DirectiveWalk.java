@@ -25,6 +25,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.LongStream;
 
 /** One pass over a unit's directives. */
 final class DirectiveWalk {
@@ -50,13 +51,23 @@ final class DirectiveWalk {
   private int effects;
 
   private final boolean keepsSteps;
+  private final boolean obeysOptionPragmas;
 
-  DirectiveWalk(Unit unit, SourceFiles sources, boolean keepsSteps) {
+  /** Where each stretch of code and each other pragma that was reached stands. */
+  private final LongStream.Builder reached = LongStream.builder();
+
+  DirectiveWalk(
+      Unit unit,
+      SearchPath path,
+      SourceFiles sources,
+      boolean keepsSteps,
+      boolean obeysOptionPragmas) {
+    this.obeysOptionPragmas = obeysOptionPragmas;
     this.keepsSteps = keepsSteps;
     this.unit = unit;
     this.sources = sources;
     dialect = unit.toolchain().dialect();
-    finder = new HeaderFinder(unit, closure);
+    finder = new HeaderFinder(unit, path, closure);
     onceOnly = new OnceOnly(unit.toolchain().isClang());
     macros = new MacroTable(unit.toolchain().predefinedMacros());
     builtins = new CompilerBuiltins(unit.toolchain(), this);
@@ -224,7 +235,10 @@ final class DirectiveWalk {
   private void runDirectives(OpenFile file, int first) {
     List<Directive> directives = file.content.directives();
     for (int i = first; ; i++) {
-      effects += file.content.hasCodeBefore(i) ? 1 : 0;
+      if (file.content.hasCodeBefore(i)) {
+        effects++;
+        reached.add((long) file.inclusion << 32 | i);
+      }
       if (i == directives.size()) {
         return;
       }
@@ -345,6 +359,12 @@ final class DirectiveWalk {
   private void runPragma(List<Token> tokens, OpenFile file) {
     boolean marksSystem = tokens.size() > 1 && tokens.get(1).is("system_header");
     effects += marksSystem ? 0 : 1;
+    Optional<String> option = OptionPragmas.in(tokens);
+    if (option.isPresent()) {
+      runOptionPragma(option.get());
+      return;
+    }
+    reached.add(-((long) file.inclusion << 32 | file.line));
     switch (tokens.isEmpty() ? "" : tokens.get(0).text()) {
       case "once" -> {
         if (file.depth > 0
@@ -358,6 +378,24 @@ final class DirectiveWalk {
       case "GCC", "clang" -> file.system |= file.depth > 0 && marksSystem;
       default -> {}
     }
+  }
+
+  private void runOptionPragma(String pragma) {
+    if (unit.toolchain().isClang() || dialect.assembler()) {
+      return;
+    }
+    for (String change : closure.optionPragmas().meet(pragma, unit.toolchain())) {
+      if (obeysOptionPragmas && change.contains(" ")) {
+        macros.define(Macro.parse(change, dialect));
+      } else if (obeysOptionPragmas) {
+        macros.undefine(change);
+      }
+    }
+  }
+
+  /** Can be called once, after the walk. */
+  long[] reached() {
+    return reached.build().toArray();
   }
 
   /** Where the walk stopped, for a message. */

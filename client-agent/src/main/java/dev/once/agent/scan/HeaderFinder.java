@@ -57,7 +57,7 @@ final class HeaderFinder {
   private final Set<String> directoriesMet = new HashSet<>();
   private boolean precompiledAllowed;
 
-  HeaderFinder(Unit unit, Closure closure) {
+  HeaderFinder(Unit unit, SearchPath path, Closure closure) {
     this.closure = closure;
     pchSources = unit.pchSources();
     ownOutput =
@@ -67,7 +67,8 @@ final class HeaderFinder {
             .orElse("");
     files = unit.files();
     clang = unit.toolchain().isClang();
-    path = new SearchPath(unit, closure.oddities());
+    this.path = path;
+    path.warnedOf().forEach(name -> closure.oddities().add(new Closure.Oddity(name, "missing")));
     precompiledAllowed = !clang;
     keepsDirectoryNames = unit.toolchain().majorVersion() < 16;
     shortensNames =

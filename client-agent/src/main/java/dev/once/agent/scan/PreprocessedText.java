@@ -138,13 +138,9 @@ public final class PreprocessedText {
     return last < 0 ? 0 : markers.get(last).offset();
   }
 
-  /** The files that were entered up to and through the source's include on this line. */
-  public List<String> entriesBefore(String source, int line) {
-    return markers.stream()
-        .limit(lastMarkerThrough(source, line) + 1L)
-        .filter(Marker::entersFile)
-        .map(Marker::file)
-        .toList();
+  /** The markers up to and through the source's include on this line. */
+  public List<Marker> markersThrough(String source, int line) {
+    return markers.subList(0, lastMarkerThrough(source, line) + 1);
   }
 
   private int lastMarkerThrough(String source, int line) {
@@ -161,14 +157,16 @@ public final class PreprocessedText {
     return last;
   }
 
-  /** Whether the code at this offset came from a system header. */
-  public boolean isInSystemHeader(int offset) {
+  /** The system header that the code at this offset came from, if it did. */
+  public Optional<String> systemHeaderAt(int offset) {
     int found =
         Collections.binarySearch(
             markers,
             new Marker(offset, "", "", ""),
             (marker, key) -> marker.offset() <= key.offset() ? -1 : 1);
     int before = -found - 2;
-    return before >= 0 && markers.get(before).flags().contains("3");
+    return before >= 0 && markers.get(before).flags().contains("3")
+        ? Optional.of(markers.get(before).file())
+        : Optional.empty();
   }
 }

@@ -3,14 +3,21 @@ package dev.once.agent.scan;
 import dev.once.agent.inputs.InputFile;
 import dev.once.agent.invocation.Effect;
 import dev.once.agent.invocation.Option;
+import dev.once.agent.invocation.Stage;
 import dev.once.agent.launcher.Runner;
 import dev.once.agent.lex.Directive;
 import dev.once.agent.lex.LexedFile;
 import dev.once.agent.lex.ScanAbandoned;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
-import java.util.Optional;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** Finds the files that a unit includes, without running the preprocessor. */
 public final class Scanner {
@@ -31,9 +38,12 @@ public final class Scanner {
   }
 
   public Closure scan(Unit unit, Runner runner, boolean keepSteps) {
-    Optional<Option> beyond = unit.invocation().last(Effect.BEYOND_SCANNER);
-    if (beyond.isPresent()) {
-      throw new ScanAbandoned(String.join(" ", beyond.get().words()));
+    if (unit.invocation().has(Effect.BEYOND_SCANNER)) {
+      throw new ScanAbandoned(
+          unit.invocation()
+              .last(Effect.BEYOND_SCANNER)
+              .map(option -> String.join(" ", option.words()))
+              .orElse("the target's rules for finding headers"));
     }
     if (!unit.invocation().language().needsPreprocessing()) {
       return alone(unit);
@@ -41,30 +51,100 @@ public final class Scanner {
     if (unit.toolchain().isWrapped()) {
       throw new ScanAbandoned(unit.call().program() + " is a wrapper");
     }
+    refuseRivalDefinitions(unit);
+    SearchPath path = SearchPath.of(unit, runner);
     for (int round = 0; round < MAX_ROUNDS; round++) {
-      DirectiveWalk walk = new DirectiveWalk(unit, sources, keepSteps);
+      DirectiveWalk walk = new DirectiveWalk(unit, path, sources, keepSteps, true);
+      OptionPragmas pragmas = walk.closure().optionPragmas();
       try {
-        Closure closure = walk.walk();
-        if (walk.questions().isEmpty()) {
-          return closure;
-        }
+        walk.walk();
       } catch (ScanAbandoned e) {
-        if (walk.questions().isEmpty()) {
+        if (walk.questions().isEmpty() && !pragmas.areUnanswered()) {
           throw new ScanAbandoned(walk.place() + ": " + e.cause());
         }
       }
-      unit.toolchain().learn(List.copyOf(walk.questions()), unit.call(), runner);
+      if (!walk.questions().isEmpty()) {
+        unit.toolchain().learn(List.copyOf(walk.questions()), unit.call(), runner);
+      } else if (pragmas.areUnanswered()) {
+        pragmas.ask(unit, runner);
+      } else {
+        if (pragmas.changeMacros()) {
+          compareWithPreprocessor(unit, walk, new DirectiveWalk(unit, path, sources, false, false));
+        }
+        return walk.closure();
+      }
     }
     throw new ScanAbandoned("more than " + MAX_ROUNDS + " rounds of questions for the compiler");
+  }
+
+  /** Specs can put a -D or -U of theirs before the caller's or after. */
+  private static void refuseRivalDefinitions(Unit unit) {
+    if (!unit.toolchain().isCustomised()) {
+      return;
+    }
+    Set<String> added = new HashSet<>();
+    for (String option : unit.toolchain().commands().preprocessorOptions()) {
+      if (option.startsWith("-D") || option.startsWith("-U")) {
+        added.add(option.substring(2).split("[=(]", 2)[0]);
+      }
+    }
+    for (Option option : unit.invocation().options()) {
+      if ((option.has(Effect.DEFINE) || option.has(Effect.UNDEFINE))
+          && added.contains(option.value().split("[=(]", 2)[0])) {
+        throw new ScanAbandoned(
+            "the driver has its own say on " + String.join(" ", option.words()));
+      }
+    }
+  }
+
+  /** Walks the unit again as {@code -E} does, ignoring the pragmas that change macros. */
+  private static void compareWithPreprocessor(
+      Unit unit, DirectiveWalk compiled, DirectiveWalk plain) {
+    boolean same;
+    try {
+      Closure one = compiled.closure();
+      Closure other = plain.walk();
+      same =
+          plain.questions().isEmpty()
+              && one.inclusions().equals(other.inclusions())
+              && one.lookups().equals(other.lookups())
+              && Arrays.equals(compiled.reached(), plain.reached())
+              && withoutFlags(one, other).equals(withoutFlags(other, one));
+    } catch (ScanAbandoned e) {
+      same = false;
+    }
+    if (!same && unit.invocation().stage() == Stage.PREPROCESSED) {
+      throw new ScanAbandoned("whether -E obeys #pragma GCC target depends on the version");
+    }
+    compiled
+        .closure()
+        .optionPragmas()
+        .compareWithPreprocessor(plain.closure().optionPragmas(), same);
+  }
+
+  /** The definitions, less those of macros that are always empty, and so can bring in no code. */
+  private static List<Closure.Definition> withoutFlags(Closure closure, Closure other) {
+    Map<String, Boolean> isFlag = new HashMap<>();
+    Stream.concat(closure.definitions().stream(), other.definitions().stream())
+        .map(Closure.Definition::macro)
+        .filter(Objects::nonNull)
+        .forEach(
+            macro -> isFlag.merge(macro.name(), macro.definition().isBlank(), Boolean::logicalAnd));
+    return closure.definitions().stream()
+        .filter(
+            definition ->
+                definition.inclusion() >= 0 && !isFlag.getOrDefault(definition.name(), false))
+        .toList();
   }
 
   /**
    * Of a unit's first {@code count} leading includes, how many do nothing when they come again
    * after all of those. 0 if the files are no longer those of {@code scanned}.
    */
-  public int countSuppressed(Unit unit, Closure scanned, int count) {
+  public int countSuppressed(Unit unit, Closure scanned, int count, Runner runner) {
     try {
-      DirectiveWalk walk = new DirectiveWalk(unit, sources, false);
+      DirectiveWalk walk =
+          new DirectiveWalk(unit, SearchPath.of(unit, runner), sources, false, true);
       int suppressed = walk.countSuppressed(count);
       LeadingInclude last = scanned.leadingIncludes().get(count - 1);
       Closure again = walk.closure();

@@ -37,11 +37,15 @@ public final class SourceFiles {
           .executor(Runnable::run)
           .build();
 
+  /** For a file that the unit may not reach. */
+  LexedFile lexAnyway(InputFile file, Dialect dialect) {
+    return lexed.get(
+        new Content(file.digest(), dialect),
+        unused -> FileLexer.lex(file.read(), file.digest(), dialect));
+  }
+
   public LexedFile lex(InputFile file, Dialect dialect) {
-    LexedFile result =
-        lexed.get(
-            new Content(file.digest(), dialect),
-            unused -> FileLexer.lex(file.read(), file.digest(), dialect));
+    LexedFile result = lexAnyway(file, dialect);
     if (result.comparesFileTimes()) {
       throw new Bypass(Reason.TIME, "#pragma GCC dependency in " + file.path());
     }

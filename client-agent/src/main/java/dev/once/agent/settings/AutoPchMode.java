@@ -4,7 +4,7 @@ package dev.once.agent.settings;
 public enum AutoPchMode {
   /** Only where objects have been shown to come out the same. */
   EXACT,
-  /** Also where debug information may differ, and with compilers that have not been measured. */
+  /** Also with Clang, whose results may differ, and with compilers that have not been measured. */
   ALL,
   OFF
 }

@@ -1,25 +1,19 @@
 package dev.once.agent.toolchain;
 
 import dev.once.agent.inputs.FileView;
-import dev.once.agent.invocation.Effect;
-import dev.once.agent.invocation.Invocation;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.RunResult;
 import dev.once.agent.launcher.Runner;
-import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
 import dev.once.proto.v1.ToolchainProfile;
 import java.util.ArrayList;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
-/** Finds out what a driver really runs, and observes whatever could change that. */
+/** Finds out what a driver really runs, and digests those programs. */
 final class DriverProbe {
   /** With these, specs and configuration files reach beyond their own text. */
   private static final Pattern OUTSIDE_REFERENCE =
@@ -44,14 +38,18 @@ final class DriverProbe {
   }
 
   /** The command must hold {@code -###}. */
-  ToolchainProfile.Builder run(
-      List<String> command, List<String> environmentChanges, Invocation invocation) {
-    programs.addProgram(call.program());
+  DriverReport ask(List<String> command, List<String> environmentChanges) {
     RunResult result = runner.ask(call.program(), command, environmentChanges, "");
-    if (!result.succeeded()) {
+    if (!result.succeeded() || !result.isComplete()) {
       throw new Bypass(Reason.COMPILE_FAILED, result.complaint());
     }
-    DriverReport report = DriverReport.parse(result.stderr());
+    return DriverReport.parse(result.stderr());
+  }
+
+  /** The command must hold {@code -###}. */
+  ToolchainProfile.Builder run(List<String> command, List<String> environmentChanges) {
+    programs.addProgram(call.program());
+    DriverReport report = ask(command, environmentChanges);
     if (report.family() == ToolchainProfile.Family.FAMILY_UNSPECIFIED) {
       throw new Bypass(Reason.UNKNOWN_COMPILER, call.program());
     }
@@ -59,11 +57,11 @@ final class DriverProbe {
         ToolchainProfile.newBuilder()
             .setFamily(report.family())
             .addAllExpansion(report.expansion());
-    report.values("gcc version ").forEach(profile::addExpansion);
+
     profile.setWrapped(!isDriver(report));
     addCommands(report);
     addConfiguration(report, profile);
-    observeAlternatives(report, invocation);
+
     return profile.setProgramsSha256(programs.digest());
   }
 
@@ -105,32 +103,6 @@ final class DriverProbe {
       if (OUTSIDE_REFERENCE.matcher(RawText.of(files.file(path).read())).find()) {
         profile.setWrapped(true);
       }
-    }
-  }
-
-  /** A program or a file of options that appeared in one of these places would take over. */
-  private void observeAlternatives(DriverReport report, Invocation invocation) {
-    Set<String> prefixes = new LinkedHashSet<>();
-    invocation.all(Effect.TOOLCHAIN_PATH).stream()
-        .filter(option -> option.name().equals("-B"))
-        .forEach(option -> prefixes.addAll(List.of(option.value(), option.value() + "/")));
-    List<String> lists = new ArrayList<>(report.values("COMPILER_PATH="));
-    call.environment().get("COMPILER_PATH").ifPresent(lists::add);
-    lists.forEach(
-        list ->
-            Stream.of(list.split(":", -1))
-                .forEach(directory -> prefixes.add(PathNames.resolve(directory, ""))));
-    for (String prefix : prefixes) {
-      files.version(prefix + "specs");
-      report
-          .commands()
-          .forEach(command -> files.version(prefix + PathNames.baseName(command.get(0))));
-    }
-    if (report.family() == ToolchainProfile.Family.FAMILY_CLANG) {
-      // Clang tries many names for configuration files, so the directories are observed whole.
-      files.version(PathNames.directoryPrefix(report.commands().get(0).get(0)));
-      report.values("System configuration file directory: ").forEach(files::version);
-      report.values("User configuration file directory: ").forEach(files::version);
     }
   }
 }

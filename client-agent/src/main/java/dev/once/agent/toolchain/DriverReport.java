@@ -55,7 +55,7 @@ record DriverReport(List<String> lines, List<List<String>> commands) {
         .toList();
   }
 
-  /** The commands' words, less temporary names and the working directory. */
+  /** The commands' words, less temporary names and the working directory; and GCC's version. */
   List<String> expansion() {
     List<String> words = commands.stream().flatMap(List::stream).toList();
     Set<String> outputs = new HashSet<>();
@@ -74,6 +74,7 @@ record DriverReport(List<String> lines, List<List<String>> commands) {
       }
       previous = word;
     }
+    kept.addAll(values("gcc version "));
     return kept;
   }
 }

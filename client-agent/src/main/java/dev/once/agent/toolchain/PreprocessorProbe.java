@@ -1,10 +1,8 @@
 package dev.once.agent.toolchain;
 
-import dev.once.agent.inputs.FileView;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.RunResult;
 import dev.once.agent.launcher.Runner;
-import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.agent.report.Bypass;
 import dev.once.agent.report.Reason;
@@ -16,10 +14,11 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
-/** Has a compiler show its predefined macros, its search path, and which features it has. */
+/** Has a compiler show its predefined macros, and which features it has. */
 final class PreprocessorProbe {
   private static final String FEATURE = "ONCE_FEATURE_";
 
+  private static final String END = "#define ONCE_PROBE_END 1\n";
   private static final List<String> BUILTIN_MACROS =
       List.of(
           "_Pragma",
@@ -123,24 +122,20 @@ final class PreprocessorProbe {
               .replace("@", FEATURE)
           + BUILTIN_MACROS.stream()
               .map(name -> "#ifdef " + name + "\n#define " + FEATURE + name + "\n#endif\n")
-              .collect(Collectors.joining());
+              .collect(Collectors.joining())
+          + END;
 
   private static final Pattern MARKER = Pattern.compile("# \\d+ \"(.*)\".*");
 
   private PreprocessorProbe() {}
 
-  static void run(
-      ProbeCommand probe,
-      Call call,
-      Runner runner,
-      FileView files,
-      ToolchainProfile.Builder profile) {
-    RunResult result = probe.run(call, runner, List.of("-E", "-dD", "-v", "-w"), SOURCE);
-    if (!result.succeeded()) {
+  static void run(ProbeCommand probe, Call call, Runner runner, ToolchainProfile.Builder profile) {
+    RunResult result = probe.run(call, runner, List.of("-E", "-dD", "-w"), SOURCE);
+    String text = RawText.of(result.stdout());
+    if (!result.succeeded() || !text.contains(END)) {
       throw new Bypass(Reason.COMPILE_FAILED, result.complaint());
     }
-    readMacros(RawText.of(result.stdout()), profile);
-    readSearchPath(RawText.of(result.stderr()), files, profile);
+    readMacros(text, profile);
   }
 
   private static void readMacros(String text, ToolchainProfile.Builder profile) {
@@ -150,6 +145,10 @@ final class PreprocessorProbe {
       Matcher marker = MARKER.matcher(line);
       if (marker.matches()) {
         builtIn = marker.group(1).startsWith("<built") || marker.group(1).startsWith("<command");
+        // GCC names the working directory in this way just when it makes debug information.
+        if (marker.group(1).endsWith("//")) {
+          profile.addFeatures("debug");
+        }
       } else if (line.startsWith("#define " + FEATURE)) {
         profile.addFeatures(line.substring(("#define " + FEATURE).length()).strip());
       } else if (builtIn && line.startsWith("#define ")) {
@@ -159,22 +158,5 @@ final class PreprocessorProbe {
       }
     }
     profile.addAllPredefinedMacros(predefined.values());
-  }
-
-  private static void readSearchPath(
-      String text, FileView files, ToolchainProfile.Builder profile) {
-    boolean listing = false;
-    for (String line : text.lines().toList()) {
-      if (listing && line.startsWith(" ")) {
-        profile.addSystemDirectories(line.substring(1));
-      } else if (line.startsWith("ignoring nonexistent directory \"")) {
-        files.type(line.substring(line.indexOf('"') + 1, line.length() - 1));
-      } else if (line.startsWith("Found candidate GCC installation: ")) {
-        // Clang takes its C++ headers from the newest GCC beside this one.
-        files.version(PathNames.parent(line.substring(line.indexOf(": ") + 2)));
-      } else {
-        listing = line.startsWith("#include <...> search starts here");
-      }
-    }
   }
 }

@@ -17,7 +17,7 @@ import java.util.Set;
  * @param arguments starting with the compiler's name
  */
 record ProbeCommand(List<String> arguments, Language language) {
-  /** Probes must be readable, and must show the compiler's own search path alone. */
+  /** Probes must be readable, and are shared by calls that differ in these. */
   static final List<String> ENVIRONMENT =
       List.of(
           "LC_ALL=C",
@@ -51,11 +51,33 @@ record ProbeCommand(List<String> arguments, Language language) {
         invocation.commandForOtherOutput(PARTICULAR), invocation.language().base());
   }
 
+  /** The same, but for the caller's search options, and with warnings left as warnings. */
+  static ProbeCommand withSearchOptions(Invocation invocation) {
+    Set<Effect> dropped = EnumSet.copyOf(PARTICULAR);
+    dropped.remove(Effect.SEARCH);
+    dropped.add(Effect.WARNING_POLICY);
+    return new ProbeCommand(
+        invocation.commandForOtherOutput(dropped), invocation.language().base());
+  }
+
+  /** The same, but fit to run the front end, which would write the caller's side outputs. */
+  static ProbeCommand forCompiling(Invocation invocation) {
+    Set<Effect> dropped = EnumSet.copyOf(PARTICULAR);
+    dropped.addAll(Effect.WRITES_BESIDE);
+    return new ProbeCommand(
+        invocation.commandForOtherOutput(dropped), invocation.language().base());
+  }
+
   List<String> withInput(List<String> options, String input) {
     List<String> command = new ArrayList<>(arguments);
     command.addAll(options);
     command.addAll(List.of("-x", language.spelling(), input));
     return command;
+  }
+
+  /** Has the driver print what it would run. */
+  List<String> showingCommands() {
+    return withInput(List.of("-###", "-c", "-o", DriverReport.PROBE_OUTPUT), "/dev/null");
   }
 
   RunResult run(Call call, Runner runner, List<String> options, String source) {

@@ -58,6 +58,9 @@ final class Programs {
       // This is what ldd does. The option is for a loader that ignores the variable.
       RunResult trace =
           runner.ask(path, List.of(path, "--version"), List.of("LD_TRACE_LOADED_OBJECTS=1"), "");
+      if (!trace.succeeded()) {
+        throw new Bypass(Reason.UNKNOWN_COMPILER, path + ": " + trace.complaint());
+      }
       LIBRARY
           .matcher(RawText.of(trace.stdout()))
           .results()

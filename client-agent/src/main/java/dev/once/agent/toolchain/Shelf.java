@@ -7,6 +7,7 @@ import dev.once.agent.inputs.FileDigests;
 import dev.once.agent.inputs.Hasher;
 import dev.once.agent.inputs.Observation;
 import dev.once.proto.v1.ProgramDigest;
+import dev.once.proto.v1.SearchListing;
 import dev.once.proto.v1.ToolchainProfile;
 import dev.once.server.store.Key;
 import dev.once.server.store.Sha256;
@@ -41,6 +42,10 @@ public final class Shelf {
 
   Optional<ToolchainProfile> profile(ByteString id) {
     return read(id, ToolchainProfile.parser());
+  }
+
+  Optional<SearchListing> listing(ByteString id) {
+    return read(id, SearchListing.parser());
   }
 
   ByteString digestOf(Observation file) throws IOException {

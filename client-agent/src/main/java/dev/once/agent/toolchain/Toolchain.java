@@ -1,7 +1,12 @@
 package dev.once.agent.toolchain;
 
 import com.google.protobuf.ByteString;
+import dev.once.agent.inputs.FileView;
+import dev.once.agent.inputs.Hasher;
 import dev.once.agent.inputs.Observation;
+import dev.once.agent.invocation.DriverCommands;
+import dev.once.agent.invocation.Effect;
+import dev.once.agent.invocation.Invocation;
 import dev.once.agent.launcher.Call;
 import dev.once.agent.launcher.RunResult;
 import dev.once.agent.launcher.Runner;
@@ -9,8 +14,12 @@ import dev.once.agent.lex.Dialect;
 import dev.once.agent.lex.Macro;
 import dev.once.agent.lex.ScanAbandoned;
 import dev.once.agent.os.RawText;
+import dev.once.agent.report.Bypass;
+import dev.once.agent.report.Reason;
+import dev.once.proto.v1.SearchListing;
 import dev.once.proto.v1.ToolchainProfile;
 import java.util.Collections;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -33,13 +42,31 @@ public final class Toolchain {
   private final ToolchainProfile profile;
   private final ProbeCommand probe;
   private final Consumer<ToolchainProfile> remember;
+  private final SearchListings listings;
+  private final ByteString fingerprint;
+  private final DriverCommands commands;
   private final List<Observation> observations;
   private final Set<String> features;
   private final Dialect dialect;
   private final Map<String, Macro> predefinedMacros = new HashMap<>();
   private final Map<String, String> answers = new ConcurrentHashMap<>();
 
-  Toolchain(ToolchainProfile profile, ProbeCommand probe, Consumer<ToolchainProfile> remember) {
+  Toolchain(
+      ByteString id,
+      ToolchainProfile profile,
+      ProbeCommand probe,
+      SearchListings listings,
+      Consumer<ToolchainProfile> remember) {
+    this.listings = listings;
+    fingerprint =
+        new Hasher("profile")
+            .add(id)
+            .add(profile.getExpansionList())
+            .add(profile.getProgramsSha256())
+            .finish();
+    commands =
+        new DriverCommands(
+            profile.getExpansionList(), profile.getCustomised() || profile.getWrapped());
     this.profile = profile;
     this.probe = probe;
     this.remember = remember;
@@ -80,6 +107,20 @@ public final class Toolchain {
     return profile.getExpansionList();
   }
 
+  public DriverCommands commands() {
+    return commands;
+  }
+
+  /** What it makes of a call's options. Throws {@link Bypass} if that cannot be replayed. */
+  public Set<Effect> effectsOn(Invocation invocation) {
+    Set<Effect> effects = EnumSet.noneOf(Effect.class);
+    effects.addAll(commands.effectsOn(invocation, isWrapped()));
+    if (features.contains("debug")) {
+      effects.add(Effect.DEBUG);
+    }
+    return effects;
+  }
+
   public ByteString programsDigest() {
     return profile.getProgramsSha256();
   }
@@ -104,8 +145,9 @@ public final class Toolchain {
     return features.contains(name);
   }
 
-  public List<String> systemDirectories() {
-    return profile.getSystemDirectoriesList();
+  /** Where it looks for this call's headers. Throws {@link ScanAbandoned} if that is unclear. */
+  public SearchListing searchPath(Invocation invocation, Call call, FileView files, Runner runner) {
+    return listings.find(fingerprint, invocation, call, files, runner);
   }
 
   /** Whether it includes {@code stdc-predef.h} unasked, where it finds one. */
@@ -129,11 +171,13 @@ public final class Toolchain {
         questions.stream()
             .map(question -> ANSWER_TAG + question + "\n")
             .collect(Collectors.joining());
-    RunResult result = probe.run(call, runner, List.of("-E", "-P", "-w"), input);
+    // One answer more shows that the last real one is whole.
+    RunResult result =
+        probe.run(call, runner, List.of("-E", "-P", "-w"), input + ANSWER_TAG + "0\n");
     List<String> values =
         ANSWER.matcher(RawText.of(result.stdout())).results().map(match -> match.group(1)).toList();
-    if (result.succeeded() && values.size() == questions.size()) {
-      for (int i = 0; i < values.size(); i++) {
+    if (result.succeeded() && values.size() == questions.size() + 1) {
+      for (int i = 0; i < questions.size(); i++) {
         answers.put(questions.get(i), values.get(i));
       }
       rememberAnswers();
@@ -142,6 +186,23 @@ public final class Toolchain {
     } else {
       throw new ScanAbandoned("the compiler has no answer to " + questions.get(0));
     }
+  }
+
+  /**
+   * Asks how each of a sequence of GCC's pragmas changes the predefined macros; {@link PragmaProbe}
+   * gives the form of the answers. Each question ends with its pragma, on a line of its own.
+   */
+  public void learnPragmas(
+      List<String> questions, Invocation invocation, Call call, Runner runner) {
+    List<String> pragmas =
+        questions.stream()
+            .map(question -> question.substring(question.lastIndexOf('\n') + 1))
+            .toList();
+    List<String> changes = PragmaProbe.run(pragmas, invocation, call, runner);
+    for (int i = 0; i < questions.size(); i++) {
+      answers.put(questions.get(i), changes.get(i));
+    }
+    rememberAnswers();
   }
 
   /**
@@ -160,6 +221,9 @@ public final class Toolchain {
       RunResult result =
           runner.ask(
               call.program(), probe.withInput(List.of("-E", "-w"), "/dev/null"), List.of(), "");
+      if (!result.succeeded()) {
+        throw new Bypass(Reason.COMPILE_FAILED, result.complaint());
+      }
       names =
           RawText.of(result.stdout())
               .lines()

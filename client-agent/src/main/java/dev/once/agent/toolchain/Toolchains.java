@@ -7,6 +7,7 @@ import dev.once.agent.inputs.FileDigests;
 import dev.once.agent.inputs.FileView;
 import dev.once.agent.inputs.Hasher;
 import dev.once.agent.inputs.Observation;
+import dev.once.agent.invocation.DriverCommands;
 import dev.once.agent.invocation.Effect;
 import dev.once.agent.invocation.Invocation;
 import dev.once.agent.launcher.Call;
@@ -46,7 +47,7 @@ public final class Toolchains {
           "POSIXLY_CORRECT");
 
   /**
-   * Drivers look in more places than they report, so even a profile that seems to hold is renewed.
+   * A driver may read a variable that is not listed above, so even a profile that holds is renewed.
    */
   private static final Duration MAX_AGE = Duration.ofDays(1);
 
@@ -55,6 +56,7 @@ public final class Toolchains {
 
   private final Shelf shelf;
   private final FileDigests digests;
+  private final SearchListings listings;
   private final Cache<ByteString, Toolchain> loaded =
       Caffeine.newBuilder().maximumSize(256).executor(Runnable::run).build();
   private final Semaphore probing = new Semaphore(1);
@@ -62,6 +64,7 @@ public final class Toolchains {
   public Toolchains(Shelf shelf, FileDigests digests) {
     this.shelf = shelf;
     this.digests = digests;
+    listings = new SearchListings(shelf);
   }
 
   /** Adds what the answer relies on to {@code files}. */
@@ -69,11 +72,9 @@ public final class Toolchains {
     ProbeCommand probe = ProbeCommand.of(invocation);
     DriverProbe direct = new DriverProbe(call, files, runner, shelf);
     ByteString id = identify(call, invocation, probe);
-    Optional<Toolchain> known = recall(id, probe);
-    if (known.isPresent()) {
-      files.adopt(known.get().observations(), true);
-    } else if (!direct.isScript()) {
-      known = Optional.of(probeInTurn(id, probe, call, invocation, files, runner));
+    Optional<Toolchain> known = recall(id, probe, call, files, runner);
+    if (known.isEmpty() && !direct.isScript()) {
+      known = Optional.of(probeInTurn(id, probe, call, files, runner));
     }
     if (known.isPresent() && !known.get().isWrapped()) {
       return known.get();
@@ -81,46 +82,49 @@ public final class Toolchains {
     // A wrapper can act on any argument, so it is asked about this very command.
     List<String> command = new ArrayList<>(List.of(invocation.compiler(), "-###"));
     command.addAll(invocation.words());
-    return new Toolchain(
-        direct.run(command, List.of("LC_ALL=C"), invocation).setWrapped(true).build(),
-        probe,
-        unused -> {});
+    return unremembered(
+        id, direct.run(command, List.of("LC_ALL=C")).setWrapped(true).build(), probe);
   }
 
   private Toolchain probeInTurn(
-      ByteString id,
-      ProbeCommand probe,
-      Call call,
-      Invocation invocation,
-      FileView unitFiles,
-      Runner runner) {
+      ByteString id, ProbeCommand probe, Call call, FileView unitFiles, Runner runner) {
     boolean inTurn = awaitTurn();
     try {
-      Optional<Toolchain> known = recall(id, probe);
+      Optional<Toolchain> known = recall(id, probe, call, unitFiles, runner);
       if (known.isPresent()) {
-        unitFiles.adopt(known.get().observations(), true);
         return known.get();
       }
       FileView files = new FileView(call.directory(), digests);
-      List<String> command =
-          probe.withInput(List.of("-###", "-c", "-o", DriverReport.PROBE_OUTPUT), "/dev/null");
-      ToolchainProfile.Builder profile =
-          new DriverProbe(call, files, runner, shelf)
-              .run(command, ProbeCommand.ENVIRONMENT, invocation);
-      if (!profile.getWrapped()) {
-        PreprocessorProbe.run(probe, call, runner, files, profile);
-      }
-      files.observations().forEach(observation -> profile.addObservations(observation.toProto()));
-      profile.setProbedAtMillis(System.currentTimeMillis());
-      unitFiles.adopt(files.observations(), files.isSettled());
+      ToolchainProfile profile = examine(probe, call, files, runner);
+      unitFiles.adopt(files.observations(), files.isSettled() && profile.getLookupsObserved());
       if (!files.isSettled()) {
-        return new Toolchain(profile.build(), probe, unused -> {});
+        return unremembered(id, profile, probe);
       }
-      shelf.write(id, profile.build());
-      return load(id, profile.build(), probe);
+      shelf.write(id, profile);
+      return load(id, profile, probe);
     } finally {
       probing.release(inTurn ? 1 : 0);
     }
+  }
+
+  private ToolchainProfile examine(ProbeCommand probe, Call call, FileView files, Runner runner) {
+    ToolchainProfile.Builder profile =
+        new DriverProbe(call, files, runner, shelf)
+            .run(probe.showingCommands(), ProbeCommand.ENVIRONMENT);
+    // A wrapper is not traced, since a server that it started would be left unable to open files.
+    if (!profile.getWrapped()) {
+      Optional<DriverLookups> lookups =
+          DriverLookups.trace(call, probe, profile.getExpansionList(), runner);
+      profile.setLookupsObserved(lookups.isPresent() && lookups.get().observe(files));
+      profile.setDirectory(
+          lookups.filter(DriverLookups::hasRelativePath).isPresent() ? call.directory() : "");
+      if (!new DriverCommands(profile.getExpansionList(), profile.getCustomised())
+          .hasSideEffects()) {
+        PreprocessorProbe.run(probe, call, runner, profile);
+      }
+    }
+    files.observations().forEach(observation -> profile.addObservations(observation.toProto()));
+    return profile.setProbedAtMillis(System.currentTimeMillis()).build();
   }
 
   private boolean awaitTurn() {
@@ -132,25 +136,52 @@ public final class Toolchains {
     }
   }
 
-  private Optional<Toolchain> recall(ByteString id, ProbeCommand probe) {
-    return Optional.ofNullable(loaded.getIfPresent(id))
-        .or(() -> shelf.profile(id).map(profile -> load(id, profile, probe)))
-        .filter(
-            toolchain ->
-                System.currentTimeMillis() - toolchain.profile().getProbedAtMillis()
-                    < MAX_AGE.toMillis())
-        .filter(toolchain -> toolchain.observations().stream().allMatch(Observation::holds));
+  /** Adds what it relies on to {@code files}. */
+  private Optional<Toolchain> recall(
+      ByteString id, ProbeCommand probe, Call call, FileView files, Runner runner) {
+    Optional<Toolchain> known =
+        Optional.ofNullable(loaded.getIfPresent(id))
+            .or(() -> shelf.profile(id).map(profile -> load(id, profile, probe)))
+            .filter(toolchain -> toolchain.observations().stream().allMatch(Observation::holds))
+            .filter(toolchain -> stillApplies(toolchain.profile(), probe, call, files, runner));
+    known.ifPresent(
+        toolchain ->
+            files.adopt(toolchain.observations(), toolchain.profile().getLookupsObserved()));
+    return known;
+  }
+
+  private boolean stillApplies(
+      ToolchainProfile profile, ProbeCommand probe, Call call, FileView files, Runner runner) {
+    if (System.currentTimeMillis() - profile.getProbedAtMillis() >= MAX_AGE.toMillis()
+        || !(profile.getDirectory().isEmpty() || profile.getDirectory().equals(call.directory()))) {
+      return false;
+    }
+    if (profile.getLookupsObserved() || profile.getWrapped()) {
+      return true;
+    }
+    // Only the driver can say whether it still finds the same, until a call comes that can trace
+    // it.
+    return DriverLookups.trace(call, probe, profile.getExpansionList(), runner).isEmpty()
+        && new DriverProbe(call, files, runner, shelf)
+            .ask(probe.showingCommands(), ProbeCommand.ENVIRONMENT)
+            .expansion()
+            .equals(profile.getExpansionList());
   }
 
   private Toolchain load(ByteString id, ToolchainProfile profile, ProbeCommand probe) {
-    Toolchain toolchain = new Toolchain(profile, probe, grown -> shelf.write(id, grown));
+    Toolchain toolchain =
+        new Toolchain(id, profile, probe, listings, grown -> shelf.write(id, grown));
     loaded.put(id, toolchain);
     return toolchain;
   }
 
+  private Toolchain unremembered(ByteString id, ToolchainProfile profile, ProbeCommand probe) {
+    return new Toolchain(id, profile, probe, listings, unused -> {});
+  }
+
   private static ByteString identify(Call call, Invocation invocation, ProbeCommand probe) {
     Hasher id =
-        new Hasher("toolchain")
+        new Hasher("toolchain 2")
             .add(call.program())
             .add(probe.arguments())
             .add(probe.language().name())
