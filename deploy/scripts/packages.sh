@@ -23,7 +23,7 @@ for group; do
       need_packages bazel-bootstrap bsdutils ccache chromium chromium-driver clang clang-format cmake curl docker-compose etcd-client etcd-server gcc-12-locales git \
         googletest groff-base libboost1.74-dev libclang-rt-14-dev llvm-14 locales meson ninja-build \
         openssl procps prometheus python3 qmake6 shellcheck \
-        systemd util-linux
+        strace systemd util-linux
       ;;
     projects)
       need_packages bc binutils-source bison clang-19 dpkg-dev flex g++-11 \

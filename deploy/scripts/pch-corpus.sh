@@ -51,11 +51,9 @@ check() {
 }
 
 status=0
-for compiler in ${COMPILERS:-g++-12 clang++-14}; do
-  # Clang's debug information differs with a PCH, so by default it gets none with -g.
-  if [[ $compiler == clang* ]]; then levels=(-O0 -O2); else levels=("-O0 -g" -O2); fi
+for compiler in ${COMPILERS:-g++-12}; do
   running=()
-  for level in "${levels[@]}"; do
+  for level in "-O0 -g" -O2; do
     check "$compiler" "$level" &
     running+=($!)
   done

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Builds real projects bare, cold and warm. Fails unless the objects are identical, the scan always
-# agrees with the compiler, and at least 99% of the warm build's compiles hit.
+# Builds real projects bare, cold, warm, and with a new agent through a server. Fails unless the
+# objects are identical, the scan always agrees with the compiler, and every later compile hits.
 # PROJECTS and COMPILERS choose among them.
 # shellcheck disable=SC2317 # Functions are called by computed names.
 set -euo pipefail
@@ -8,8 +8,15 @@ set -euo pipefail
 once=$(realpath "$1")
 work=$(mktemp -d)
 unset "${!ONCE_@}" MAKEFLAGS
-export ONCE_DIR=$work/cache XDG_CONFIG_HOME=$work XDG_CONFIG_DIRS=$work
-trap '"$once" agent stop >/dev/null; rm -rf "$work"' EXIT
+export ONCE_DIR=$work/cache XDG_CONFIG_HOME=$work XDG_CONFIG_DIRS=$work ONCE_REMOTE_TIMEOUT=1m
+"$once" server --dir "$work/server" --listen 127.0.0.1:0 >"$work/server.log" 2>&1 &
+server=$!
+trap '"$once" agent stop >/dev/null; kill $server; wait; rm -rf "$work"' EXIT
+for _ in {1..300}; do
+  ONCE_REMOTE=$(grep -o -m1 'grpc://[0-9.:]*' "$work/server.log") && break
+  sleep 0.1
+done
+export ONCE_REMOTE=${ONCE_REMOTE:?the server did not start}
 jobs=$(nproc)
 cd "$work"
 
@@ -62,7 +69,7 @@ import json, sys
 s = json.load(sys.stdin)
 others = ("link", "query", "no_output", "unsupported_input", "unsupported_output", "compile_failed")
 lost = sum(n for reason, n in s["uncacheable_reasons"].items() if reason not in others)
-print(s["hits"], s["hits"] + s["misses"] + lost, s["scan_disagreements"], s["scans_abandoned"])'
+print(s["hits"], s["hits"] + s["misses"] + lost, s["remote_hits"], s["scan_disagreements"], s["scans_abandoned"])'
 }
 
 mkdir links
@@ -85,17 +92,27 @@ for project in ${PROJECTS:-cmake meson autotools kbuild}; do
     bare=$(objects)
     from_configured
     quietly "build_$project"
-    read -r _ _ disagreements abandoned < <(tally)
+    "$once" flush
+    read -r _ _ _ disagreements abandoned < <(tally)
     cold=$(objects)
     from_configured
     quietly "build_$project"
-    read -r hits compiles _ _ < <(tally)
+    read -r hits compiles _ < <(tally)
+    warm=$(objects)
+    "$once" agent stop >/dev/null
+    from_configured
+    new=$work/new-cache
+    ONCE_DIR=$new quietly "build_$project"
+    read -r new_hits new_compiles fetched _ < <(ONCE_DIR=$new tally)
+    ONCE_DIR=$new "$once" agent stop >/dev/null
+    rm -rf "$new"
 
     verdict=identical
-    [[ $cold == "$bare" && $(objects) == "$bare" ]] || verdict=DIFFERENT
-    printf '%-10s %-9s %4d of %4d hit, %d disagreements, %d scans abandoned, objects %s\n' \
-      "$project" "$compiler" "$hits" "$compiles" "$disagreements" "$abandoned" "$verdict"
-    if [[ $verdict != identical ]] || ((disagreements > 0 || compiles == 0 || hits * 100 < compiles * 99)); then
+    [[ $cold == "$bare" && $warm == "$bare" && $(objects) == "$bare" ]] || verdict=DIFFERENT
+    printf '%-10s %-9s %4d of %4d hit warm, %4d of %4d through the server, %d disagreements, %d scans abandoned, objects %s\n' \
+      "$project" "$compiler" "$hits" "$compiles" "$new_hits" "$new_compiles" "$disagreements" "$abandoned" "$verdict"
+    if [[ $verdict != identical ]] ||
+      ((disagreements > 0 || fetched == 0 || hits < compiles || new_hits < new_compiles)); then
       status=1
     fi
     [[ ! -f $ONCE_DIR/once.log ]] || cut -d' ' -f2- "$ONCE_DIR/once.log" |

@@ -61,6 +61,14 @@ static bool accept_any(const char *path) { return path; }
 
 char *first_on_path(const char *name) { return search_path(name, accept_any); }
 
+// Whether the file also has this name, beside `path` or on PATH.
+static bool is_installed_as(const char *name, const char *path, const struct stat *file) {
+  char beside[PATH_MAX + NAME_MAX];
+  snprintf(beside, sizeof beside, "%.*s%s", (int)(base_name(path) - path), path, name);
+  const char *found = first_on_path(name);
+  return is_file(beside, file) || (found && is_file(found, file));
+}
+
 typedef enum { COMPILER, LINK_TO_ONCE, LINK_TO_OTHER_LAUNCHER } Kind;
 
 static Kind kind_of(const char *path) {
@@ -78,8 +86,7 @@ static Kind kind_of(const char *path) {
     if (strcmp(base_name(path), *launcher) == 0) return COMPILER;
     if (strcmp(name, *launcher) == 0) return LINK_TO_OTHER_LAUNCHER;
     // sccache's manual has hard links made.
-    const char *installed = file.st_nlink > 1 ? first_on_path(*launcher) : NULL;
-    if (installed && is_file(installed, &file)) return LINK_TO_OTHER_LAUNCHER;
+    if (file.st_nlink > 1 && is_installed_as(*launcher, path, &file)) return LINK_TO_OTHER_LAUNCHER;
   }
   return COMPILER;
 }

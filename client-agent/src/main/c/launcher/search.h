@@ -8,7 +8,8 @@ char *search_path(const char *name, bool (*accept)(const char *path));
 
 char *first_on_path(const char *name);
 
-// Returns the program to run for argv[0], passing over links to Once, or NULL. May change argv[0].
+// Returns the program to run for argv[0], or NULL. It passes over links to Once, to other caches
+// and to distributors, and may change argv[0].
 char *find_compiler(char **argv, bool called_by_link);
 
 const char *base_name(const char *path);

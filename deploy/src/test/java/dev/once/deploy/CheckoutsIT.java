@@ -93,6 +93,20 @@ class CheckoutsIT extends DifferentialTest {
   }
 
   @BothCompilers
+  void missWhenAMapRewritesANeighbourOfOneCheckout(Family family) {
+    Project p =
+        project(family)
+            .write("app-deps/d.h", "static inline const char *where(void) { return __FILE__; }\n");
+    for (String maps : List.of("-fmacro-prefix-map=$PWD=.", "-g -gz -fdebug-prefix-map=$PWD=.")) {
+      for (String checkout : List.of("app", "other")) {
+        p.write(checkout + "/.git/HEAD", "")
+            .write(checkout + "/m.c", "#include <d.h>\nconst char *f(void) { return where(); }\n");
+        p.misses("cd " + checkout + "; $CC -I$TOP/app-deps -c m.c " + maps);
+      }
+    }
+  }
+
+  @BothCompilers
   void hitUnderBazelsWorkingDirectory(Family family) {
     assertThat(
             second(family, ".git/HEAD", "NAME", "", "PWD=/proc/self/cwd $CXX -g -Iinc -c src/m.cc"))

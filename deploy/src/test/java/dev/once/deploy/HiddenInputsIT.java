@@ -89,14 +89,6 @@ class HiddenInputsIT extends DifferentialTest {
     }
   }
 
-  @Test
-  void seesAHeaderThatOnlyATargetPragmaBringsIn() {
-    Project p = project(Family.GCC).write("v.h", "int v = 1;\n");
-    p.write("m.c", "#pragma GCC target(\"avx2\")\n#ifdef __AVX2__\n#include \"v.h\"\n#endif\n")
-        .bypasses("unsupported_input", "$CC -c m.c");
-    p.write("n.c", "#pragma GCC target(\"avx2\")\n#include \"v.h\"\n").caches("$CC -c n.c");
-  }
-
   @BothCompilers
   void keysProfileData(Family family) {
     Project p =

@@ -142,6 +142,7 @@ final class Miss {
     Optional<byte[]> depfile =
         preprocessing
             .depfile()
+            .filter(unused -> unit.invocation().has(Effect.DEPFILE))
             .map(
                 listed ->
                     RawText.bytes(

@@ -82,6 +82,10 @@ public final class AutoPchRules {
 
   /** Whether the rest of this unit would be compiled the same after a PCH of its first includes. */
   static boolean fits(Unit unit, Closure closure, PreprocessedText text, Preamble preamble) {
+    // GCC acts on it while it reads the whole unit ahead, before it parses the first header.
+    if (text.code().contains("#ident")) {
+      return false;
+    }
     List<Inclusion> inside = closure.inclusions().subList(1, preamble.end());
     List<Inclusion> after =
         closure.inclusions().subList(preamble.end(), closure.inclusions().size());
@@ -131,7 +135,7 @@ public final class AutoPchRules {
         return false;
       }
     }
-    return open == 0 && !text.code().contains("#ident");
+    return open == 0;
   }
 
   /** Clang's PCH forgets which private fields are unused, which would lose a warning. */

@@ -64,6 +64,7 @@ final class CompilerBuiltins implements Builtins {
       case "__has_include", "__has_include_next" -> hasInclude(name, rest);
       case "__COUNTER__", "__DATE__", "__TIME__", "__TIMESTAMP__", "__has_embed" ->
           throw new ScanAbandoned(name + " in a directive");
+      case "__FLT_EVAL_METHOD__" -> answer(name);
       default -> answer(name, rest);
     };
   }
@@ -93,7 +94,10 @@ final class CompilerBuiltins implements Builtins {
       token = expands ? rest.next() : rest.nextUnexpanded();
     }
     expect(")", token, name);
-    String question = name + "(" + Token.spell(operand) + ")";
+    return answer(name + "(" + Token.spell(operand) + ")");
+  }
+
+  private Token answer(String question) {
     Optional<String> answer = toolchain.answer(question);
     if (answer.isEmpty()) {
       questions.add(question);

@@ -31,6 +31,7 @@ final class PreprocessorProbe {
           "__DATE__",
           "__TIME__",
           "__TIMESTAMP__",
+          "__FLT_EVAL_METHOD__",
           "__has_include",
           "__has_include_next",
           "__has_embed",

@@ -83,7 +83,7 @@ public final class SearchListings {
     String report = RawText.of(result.stderr());
     Matcher listed = LISTED.matcher(report);
     // GCC lists a file that stands in place of a directory nowhere else.
-    if (!result.succeeded() || !listed.find() || report.contains(": not a directory\n")) {
+    if (!result.succeeded() || !listed.find() || report.contains("not a directory")) {
       throw new ScanAbandoned("the compiler does not list its search path plainly");
     }
     SearchListing.Builder listing =

@@ -142,7 +142,7 @@ public final class Toolchain {
   }
 
   public boolean hasBuiltinMacro(String name) {
-    return features.contains(name);
+    return features.contains(name) && !predefinedMacros.containsKey(name);
   }
 
   /** Where it looks for this call's headers. Throws {@link ScanAbandoned} if that is unclear. */
