@@ -9,7 +9,7 @@ SCRIPTS := .ci/run deploy/debian/postinst deploy/debian/prerm $(wildcard deploy/
 PACKAGES := deploy/scripts/packages.sh
 LOADTEST := java -Djdk.lang.Process.launchMechanism=VFORK -cp '$(DIST)/lib/once/*' dev.once.loadtest
 
-.PHONY: dist demo test test-headers test-projects test-pch test-faults fuzz bench install tarball deb format clean
+.PHONY: dist demo test test-headers test-differential test-options test-projects test-pch test-faults fuzz bench install tarball deb format clean
 
 dist: $(ONCE)
 
@@ -33,6 +33,14 @@ test:
 test-headers:
 	$(PACKAGES) build test
 	$(MVN) verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false -Dit.test=HeaderCorpusIT -Dheaders=all
+
+test-differential: dist
+	$(PACKAGES) test compilers
+	$(LOADTEST).differential.Differential $(ONCE) $(OPTIONS)
+
+test-options: dist
+	$(PACKAGES) test compilers
+	$(LOADTEST).sweep.Sweep $(ONCE) $(OPTIONS)
 
 test-projects: dist
 	$(PACKAGES) test projects

@@ -25,6 +25,7 @@ for group; do
         openssl procps prometheus python3 qmake6 shellcheck \
         strace systemd util-linux
       ;;
+    compilers) need_packages clang-14 clang-19 ;;
     projects)
       need_packages bc binutils-source bison clang-19 dpkg-dev flex g++-11 \
         libboost1.74-doc libelf-dev libssl-dev linux-source-6.1

@@ -42,7 +42,8 @@ final class PchBenchmarks {
     Comparison.Contender once =
         () -> {
           work.write("sample.cc", sample + "int edit = " + edits.incrementAndGet() + ";\n");
-          return work.time(Workspace.prefixed(work.once, command));
+          return work.time(
+              Map.of("ONCE_AUTO_PCH", modeFor(compiler)), Workspace.prefixed(work.once, command));
         };
     for (int i = 0; i < 4; i++) {
       once.run();
@@ -63,7 +64,9 @@ final class PchBenchmarks {
     writeProject(work, 100, level, unit -> "#include \"common.h\"\n");
     Comparison comparison =
         new Comparison(
-            1, () -> coldBuild(work, compiler, "exact"), () -> work.make(Map.of(), compiler));
+            1,
+            () -> coldBuild(work, compiler, modeFor(compiler)),
+            () -> work.make(Map.of(), compiler));
     show("cold", comparison, "the bare compiler");
     say(work.count("auto_pch_uses") + " used the PCH");
   }
@@ -82,9 +85,16 @@ final class PchBenchmarks {
         unit -> "#include \"own" + unit + ".h\"\n" + includes(List.of("map", "sstream", "vector")));
     Comparison comparison =
         new Comparison(
-            5, () -> coldBuild(work, compiler, "exact"), () -> coldBuild(work, compiler, "off"));
+            5,
+            () -> coldBuild(work, compiler, modeFor(compiler)),
+            () -> coldBuild(work, compiler, "off"));
     require(work.count("auto_pch_builds") == 0, "no PCH");
     show("cold", comparison, "auto_pch=off");
+  }
+
+  /** By default Clang gets no automatic PCH. */
+  private static String modeFor(String compiler) {
+    return compiler.contains("clang") ? "all" : "exact";
   }
 
   static String includes(List<String> headers) {
