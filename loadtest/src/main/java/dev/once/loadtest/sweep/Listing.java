@@ -1,0 +1,78 @@
+package dev.once.loadtest.sweep;
+
+import com.google.common.base.Splitter;
+import dev.once.loadtest.compare.Cache;
+import dev.once.loadtest.compare.Call;
+import dev.once.loadtest.compare.Compiler;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Asks a compiler which options it has, and thinks of values for them. */
+record Listing(Compiler compiler, Cache cache) {
+  static final List<String> PLAUSIBLE_VALUES = List.of(Probe.FILE, Probe.FOLDER, "1");
+
+  private static final Pattern IN_HELP = Pattern.compile("(?m)^  (-[^\\s<\\[=]+=?)");
+  private static final List<String> GCC_HELP =
+      List.of("common", "optimizers", "params", "target", "warnings", "c", "c++", "undocumented");
+
+  SortedSet<String> options() throws IOException {
+    SortedSet<String> options =
+        new TreeSet<>(completions(compiler.isGcc() ? "--completion=-" : "--autocomplete=-"));
+    List<String> requests =
+        compiler.isGcc()
+            ? GCC_HELP.stream().map(topic -> "--help=" + topic).toList()
+            : List.of("--help-hidden");
+    for (String request : requests) {
+      Matcher option = IN_HELP.matcher(ask(request));
+      while (option.find()) {
+        options.add(option.group(1));
+      }
+    }
+    return options;
+  }
+
+  /** GCC lists an option's values as options of their own, whereas Clang must be asked. */
+  List<Spelling> spellings(String option) throws IOException {
+    List<String> values = new ArrayList<>();
+    if (!option.endsWith("=") && !option.endsWith(",")) {
+      values.add("");
+    } else if (option.startsWith("--param")) {
+      values.add("1");
+    } else {
+      values.addAll(PLAUSIBLE_VALUES);
+      if (option.endsWith("-map=")) {
+        values.add(Probe.HERE + "=/mapped");
+      }
+      if (!compiler.isGcc()) {
+        completions("--autocomplete=" + option).stream()
+            .filter(value -> !value.startsWith("-"))
+            .forEach(values::add);
+      }
+    }
+    return values.stream()
+        .map(value -> new Spelling(Splitter.on(' ').splitToList(option + value), false))
+        .toList();
+  }
+
+  private List<String> completions(String request) throws IOException {
+    return ask(request)
+        .lines()
+        .map(line -> line.replaceFirst("\t.*", "").strip())
+        .filter(line -> !line.isEmpty())
+        .toList();
+  }
+
+  private String ask(String request) throws IOException {
+    Cache.Exit exit = cache.run(new Call(Path.of("/"), List.of(), List.of(compiler.cc(), request)));
+    if (exit.status() != 0) {
+      throw new IOException(compiler.cc() + " " + request + " failed: " + exit.err());
+    }
+    return exit.out();
+  }
+}
