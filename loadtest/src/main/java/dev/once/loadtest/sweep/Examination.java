@@ -72,6 +72,9 @@ record Examination(Probe probe, Screening screening, Tally tally) {
         inputs.stream()
             // The promise leaves out a specs file that newly appears.
             .filter(name -> !name.endsWith("/specs"))
+            // Such a name is looked for as a directory, and shows once it has a header.
+            .map(name -> name.matches(".*/include[^/]*") ? name + "/extra.h" : name)
+            .distinct()
             .sorted(
                 Comparator.comparing(
                         (String name) -> !name.equals(Probe.FILE) && !name.endsWith("/extra.h"))
