@@ -171,10 +171,12 @@ record Changes(Swarm swarm, Project project) {
     }
   }
 
-  /** Those in the home directory stay, or most compiles would fail. */
+  /** Those in the home directory and the units' own stay, or most compiles would fail. */
   void deleteHeader() {
     List<String> spare =
-        headers().stream().filter(name -> !name.startsWith(Project.HOME + "/")).toList();
+        headers().stream()
+            .filter(name -> !name.startsWith(Project.HOME + "/") && !name.endsWith("/m.h"))
+            .toList();
     if (spare.isEmpty()) {
       addHeader();
     } else {
@@ -196,6 +198,10 @@ record Changes(Swarm swarm, Project project) {
 
   void switchUnit() {
     Collections.rotate(project.units, 1);
+  }
+
+  void changeOutputs() {
+    vary("stage");
   }
 
   void changeDirectory() {

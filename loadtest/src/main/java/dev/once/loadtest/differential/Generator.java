@@ -59,6 +59,7 @@ final class Generator {
     offer(swarm.has("tools") ? 0.9 : 0, 2, change(Changes::editTool));
     offer(swarm.has("links") ? 0.6 : 0, 1, change(Changes::retargetLink));
     offer(0.6, 1, change(Changes::varyAnyOfCommand));
+    offer(0.5, 2, change(Changes::changeOutputs));
     offer(0.4, 1, change(changes -> changes.editCommand("option")));
     offer(0.5, 1, change(changes -> changes.editCommand("search")));
     offer(swarm.has("variables") ? 0.8 : 0, 1, change(changes -> changes.editCommand("variable")));

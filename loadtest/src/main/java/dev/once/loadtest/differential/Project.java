@@ -74,9 +74,16 @@ final class Project {
       files.put(HOME + "/bulk.h", new Entry.Bulk());
       head.add(swarm.chance(0.9) ? 0 : 1, Passage.of(swarm, "bulk", 1, 1));
     }
+    boolean ownHeader = swarm.chance(0.5);
+    if (ownHeader) {
+      head.add(swarm.random.nextInt(2), Passage.of(swarm, "own-header", 1, 1));
+    }
     String extension = swarm.has("c++") ? ".cc" : ".c";
     for (String unit : List.of("src/m", "app/m")) {
       units.add(unit + extension);
+      if (ownHeader) {
+        files.put(unit + ".h", header(swarm, "m.h"));
+      }
       // A unit must compile silently to get a PCH.
       Passage body =
           swarm.has("pch")
