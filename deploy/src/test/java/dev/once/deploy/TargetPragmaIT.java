@@ -21,6 +21,7 @@ class TargetPragmaIT extends DifferentialTest {
       value = {
         "#pragma GCC target(\"avx2\") | __AVX2__",
         "#pragma GCC optimize(\"Os\") | __OPTIMIZE_SIZE__",
+        "#define P(x) _Pragma(#x)@int a; P(GCC target(\"avx2\")) | __AVX2__",
         "#define P(x) _Pragma(#x)@#define FOR(t) P(GCC target(t))@FOR(\"avx2\") | __AVX2__"
       })
   void keysAHeaderThatOnlyAPragmaBringsIn(String pragma, String macro) {
@@ -62,7 +63,9 @@ class TargetPragmaIT extends DifferentialTest {
 
   @Test
   void bypassesAPragmaThatTheScanCannotFollow() {
-    Project p = projectWith("#define P(x) _Pragma(#x)\nint a; P(GCC target(\"avx2\"))\n", "");
+    Project p =
+        projectWith(
+            "#define P(x) _Pragma(#x)\n#define FAST P(GCC target(\"avx2\"))\nint a; FAST\n", "");
     p.bypasses("unsupported_input", COMPILE);
     p.write("system/simd.h", AVX2).bypasses("unsupported_input", COMPILE + " -remap");
   }

@@ -119,6 +119,7 @@ public final class FileLexer {
       hasPragmaWord |=
           atNotableWord
               && (tokenizer.isIdentifier("_Pragma")
+                  || tokenizer.isIdentifier("GCC")
                   || tokenizer.isIdentifier("once")
                   || tokenizer.isIdentifier("push_macro")
                   || tokenizer.isIdentifier("pop_macro"));

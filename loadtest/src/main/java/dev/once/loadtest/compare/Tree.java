@@ -17,6 +17,8 @@ import java.util.TreeMap;
 
 /** A directory in which compiles run, and all of whose files are watched. */
 public record Tree(Path top) {
+  private static final int REPEATS = 20;
+
   /** The outcome of a comparison. Outputs that no two bare runs agree on are not comparable. */
   public record Verdict(boolean comparable, Optional<String> difference) {}
 
@@ -30,8 +32,8 @@ public record Tree(Path top) {
   /** Asks the bare compiler again before it blames Once. */
   public static Verdict judge(Result bare, Result cached, Attempt bareAgain) throws IOException {
     Optional<String> difference = bare.differenceFrom(cached);
-    // A value with few digits, such as the process id in a file's name, can repeat by chance.
-    for (int i = 0; i < 2 && difference.isPresent(); i++) {
+    // An output that takes few values, as GCC's does with -gbtf, can repeat by chance.
+    for (int i = 0; i < REPEATS && difference.isPresent(); i++) {
       if (!bareAgain.run().equals(bare)) {
         return new Verdict(false, Optional.empty());
       }

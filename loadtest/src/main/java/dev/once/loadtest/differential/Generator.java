@@ -139,6 +139,8 @@ final class Generator {
       }
       change(swarm.chance(0.7) ? Changes::rewriteUnit : Changes::editUnit).run();
       compile();
+      // After a PCH is refused, this miss may have started one of a shorter preamble.
+      command("flush");
     }
   }
 

@@ -70,8 +70,7 @@ record Examination(Probe probe, Screening screening, Tally tally) {
   private Tree.Verdict changeInputs(List<Spelling> option, Set<String> inputs) throws IOException {
     List<String> likeliest =
         inputs.stream()
-            // The promise leaves out a specs file that newly appears.
-            .filter(name -> !name.endsWith("/specs"))
+
             // Such a name is looked for as a directory, and shows once it has a header.
             .map(name -> name.matches(".*/include[^/]*") ? name + "/extra.h" : name)
             .distinct()
