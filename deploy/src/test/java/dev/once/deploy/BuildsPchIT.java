@@ -198,4 +198,11 @@ class BuildsPchIT extends DifferentialTest {
       assertThat(second.count("misses")).isOne();
     }
   }
+
+  @BothCompilers
+  void cachesOneForCxx20(Family family) {
+    Project p = project(family).write("v.h", "#pragma once\n#define V 1\n").write("m.cc", USES_V);
+    p.caches("$CXX -std=c++20 -x c++-header -c v.h -o v.h.gch");
+    p.caches("$CXX -std=c++20 -include v.h -c m.cc");
+  }
 }

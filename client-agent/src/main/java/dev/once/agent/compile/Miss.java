@@ -97,10 +97,15 @@ final class Miss {
       // A file that was replaced meanwhile gets a time that it cannot have.
       ClangPch.setTimesIn(path, input -> times.getOrDefault(FileStatus.of(input).identity(), 1L));
     } catch (IOException e) {
-      launcher.warn(
-          RawText.printable(path)
-              + " lacks its files' times, so Clang may not notice when it is stale: "
-              + e.getMessage());
+      // Clang would not notice when it is stale, so it is made again as the caller asked.
+      if (!launcher
+          .ask(unit.call().program(), unit.call().arguments(), List.of(), "")
+          .succeeded()) {
+        launcher.warn(
+            RawText.printable(path)
+                + " lacks its files' times, so Clang may not notice when it is stale: "
+                + e.getMessage());
+      }
     }
   }
 

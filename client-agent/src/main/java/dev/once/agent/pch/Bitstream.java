@@ -14,9 +14,19 @@ final class Bitstream {
    *
    * @param positions the bit at which each operand starts
    * @param widths the bits that each operand takes
+   * @param arrayLength how many operands follow those, which are not kept
    */
   record Row(
-      long code, List<Long> operands, List<Long> positions, List<Long> widths, String blob) {}
+      long code,
+      List<Long> operands,
+      List<Long> positions,
+      List<Long> widths,
+      long arrayLength,
+      String blob) {
+    boolean isEmpty() {
+      return operands.isEmpty() && arrayLength == 0 && blob.isEmpty();
+    }
+  }
 
   /** Decides which blocks to enter, and takes their records. */
   interface Visitor {
@@ -114,13 +124,15 @@ final class Bitstream {
     List<Long> positions = new ArrayList<>();
     List<Long> widths = new ArrayList<>();
     String blob = "";
+    long arrayLength = 0;
     while (layout.hasNext()) {
       Operand operand = layout.next();
       if (operand.encoding() == Encoding.BLOB) {
         blob = blob();
       } else if (operand.encoding() == Encoding.ARRAY) {
         Operand element = next(layout);
-        for (long left = length(); left > 0; left--) {
+        arrayLength = length();
+        for (long left = arrayLength; left > 0; left--) {
           scalar(element);
         }
       } else {
@@ -129,7 +141,7 @@ final class Bitstream {
         widths.add(position - positions.get(positions.size() - 1));
       }
     }
-    return new Row(code, operands, positions, widths, blob);
+    return new Row(code, operands, positions, widths, arrayLength, blob);
   }
 
   private static Operand next(Iterator<Operand> layout) throws IOException {

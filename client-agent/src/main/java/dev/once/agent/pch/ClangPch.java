@@ -72,7 +72,8 @@ public final class ClangPch {
   }
 
   private void take(long block, Bitstream.Row record) throws IOException {
-    if (block == CONTROL_BLOCK && record.code() == IMPORTS) {
+    // From C++20 on the record is there even if it lists nothing.
+    if (block == CONTROL_BLOCK && record.code() == IMPORTS && !record.isEmpty()) {
       throw new IOException("the PCH is chained to another");
     } else if (block == CONTROL_BLOCK && record.code() == ORIGINAL_FILE) {
       original = record.blob();

@@ -36,7 +36,7 @@ attempt() {
       *.d) sed -z 's/ \\\n \+/ /g' "$file" >"$into/${file##*/}" ;;
       *) cp "$file" "$into" ;;
     esac
-    [[ $KEEP && $1 = once ]] || rm "$file"
+    if [[ $KEEP && $1 = once ]]; then echo "$file" >>"$WORK/kept"; else rm "$file"; fi
   done
 }
 # compile DIRECTORY VARIABLE... -- COMMAND...
@@ -44,9 +44,11 @@ compile() {
   local directory=$1 variables=()
   shift; while [ "$1" != -- ]; do variables+=("$1"); shift; done; shift
   # nice keeps env from taking a program with "=" in its path for a variable.
+  : >"$WORK/kept"
   attempt bare "$directory" "${variables[@]}" nice -n0 "$@"
   attempt once "$directory" "${variables[@]}" nice -n0 "$ONCE" "$@"
   diff -r "$WORK/bare" "$WORK/once" >"$WORK/difference" && return
+  xargs -rd '\n' rm <"$WORK/kept"
   attempt again "$directory" "${variables[@]}" nice -n0 "$@"
   diff -r "$WORK/bare" "$WORK/again" >/dev/null || return 0
   echo "In $directory: ${variables[*]} $*"; cat "$WORK/difference"; exit 1
