@@ -5,6 +5,11 @@ import static java.util.Objects.requireNonNull;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Gate;
+import dev.once.server.budget.Job;
+import dev.once.server.budget.Lanes;
+import dev.once.server.budget.RateLimit;
+import dev.once.server.budget.Spools;
+import dev.once.server.budget.Transfers;
 import dev.once.server.dashboard.Dashboard;
 import dev.once.server.dashboard.ReportService;
 import dev.once.server.dashboard.ReportStore;
@@ -16,6 +21,7 @@ import dev.once.server.http.CcacheRoute;
 import dev.once.server.http.Doorman;
 import dev.once.server.http.Probes;
 import dev.once.server.http.Route;
+import dev.once.server.metrics.Meter;
 import dev.once.server.metrics.Metrics;
 import dev.once.server.reapi.ActionService;
 import dev.once.server.reapi.BatchService;
@@ -23,23 +29,17 @@ import dev.once.server.reapi.BlobStore;
 import dev.once.server.reapi.CapabilitiesService;
 import dev.once.server.reapi.StreamService;
 import dev.once.server.store.RocksStore;
-import dev.once.server.store.Spools;
 import dev.once.server.store.Store;
-import dev.once.server.store.TransferBudget;
 import dev.once.server.text.Log;
 import io.grpc.BindableService;
-import io.grpc.ServerInterceptors;
-import io.grpc.ServerServiceDefinition;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
-import java.util.function.Function;
 import java.util.function.Supplier;
 
 /** Gives each kind of client its own key space of the one store, behind the one gate. */
 final class Fronts {
-  /** It fits the heap and the direct memory in {@code server.options}. */
-  private static final long TRANSFER_BUDGET = 128 << 20;
 
   private final ServerOptions options;
   private final Gate gate;
@@ -47,7 +47,9 @@ final class Fronts {
   private final RocksStore disk;
   private final Metrics metrics;
   private final Log log;
-  private final TransferBudget budget = new TransferBudget(TRANSFER_BUDGET);
+  private final Lanes lanes;
+  private final RateLimit rateLimit;
+  private final Transfers transfers;
   private final Spools spools;
   private final ReportStore reports;
 
@@ -64,39 +66,58 @@ final class Fronts {
     this.disk = disk;
     this.metrics = metrics;
     this.log = log;
-    reports = new ReportStore(backend, budget.limit(backend.store()));
-    spools =
-        new Spools(
-            requireNonNull(options.directory), options.maxSize / 2, budget, disk::writeProblem);
+    rateLimit = new RateLimit(options.rateLimit);
+    lanes = new Lanes(options.maxSize / 2, rateLimit, options.stallTimeout, metrics, log);
+    transfers = new Transfers(!options.cluster.etcd.isEmpty());
+    reports = new ReportStore(backend::listers, backend.store());
+    spools = new Spools(requireNonNull(options.directory), options.maxSize / 2, disk::writeProblem);
+  }
+
+  Lanes lanes() {
+    return lanes;
   }
 
   /** The name is the metrics' label; the space is part of each stored key. */
-  private Function<Caller, Store> front(String name, String space) {
-    Store store = metrics.meter(budget.limit(backend.store()), name);
-    return caller -> caller.view(store, space);
+  private BiFunction<Caller, Job, Store> front(String name, String space) {
+    Meter meter = metrics.meter(name);
+    return (caller, job) ->
+        caller.view(meter.count(transfers.countDownloads(backend.store(), job)), space);
   }
 
-  List<ServerServiceDefinition> grpcServices() {
-    Function<Caller, Store> forAgents = front("once", "");
-    Store forNodes = metrics.meter(budget.limit(backend.storeForNodes()), "node");
-    Function<Caller, Store> blobs = front("reapi_blobs", "blob");
-    Function<Caller, Store> actions = front("reapi_actions", "action");
+  /** Only here does an upload stay open between steps. The other fronts spool theirs. */
+  private Supplier<Store> agentsAndNodes() {
+    BiFunction<Caller, Job, Store> forAgents = front("once", "");
+    Meter ofNodes = metrics.meter("node");
+    Transfers local = new Transfers(false);
+    return () -> {
+      Job job = Admission.job();
+      return Admission.caller().isNode()
+          ? local.countUploads(
+              ofNodes.count(local.countDownloads(backend.storeForNodes(), job)), job)
+          : transfers.countUploads(forAgents.apply(Admission.caller(), job), job);
+    };
+  }
+
+  List<BindableService> grpcServices() {
+    BiFunction<Caller, Job, Store> blobs = front("reapi_blobs", "blob");
+    BiFunction<Caller, Job, Store> actions = front("reapi_actions", "action");
     Supplier<BlobStore> callersBlobs =
-        () -> new BlobStore(Admission.caller(), blobs.apply(Admission.caller()), spools);
+        () ->
+            new BlobStore(
+                Admission.caller(),
+                blobs.apply(Admission.caller(), Admission.job()),
+                spools,
+                Admission.job());
     List<BindableService> services = new ArrayList<>(backend.services());
-    services.add(
-        new CacheService(
-            () -> Admission.caller().isNode() ? forNodes : forAgents.apply(Admission.caller()),
-            this::describe));
+    services.add(new CacheService(agentsAndNodes(), this::describe));
     services.add(new AdminService(gate, backend, log));
     services.add(new ReportService(reports));
     services.add(new CapabilitiesService());
-    services.add(new ActionService(() -> actions.apply(Admission.caller()), callersBlobs));
+    services.add(
+        new ActionService(() -> actions.apply(Admission.caller(), Admission.job()), callersBlobs));
     services.add(new BatchService(callersBlobs));
     services.add(new StreamService(callersBlobs));
-    return services.stream()
-        .map(service -> ServerInterceptors.intercept(service, new Admission(gate)))
-        .toList();
+    return services;
   }
 
   private DescribeResponse describe() {
@@ -122,10 +143,10 @@ final class Fronts {
                 : Doorman.Reach.NOWHERE;
     Doorman doorman =
         new Doorman(
-            gate, reach, options.tlsCertificate != null && !options.allowPlainHttp, metrics);
+            gate, lanes, reach, options.tlsCertificate != null && !options.allowPlainHttp, metrics);
     Route probes = new Probes(ready, metrics);
     Route ccache = doorman.guard(new CcacheRoute(front("ccache", "ccache"), spools));
-    Route dashboard = doorman.guard(new Dashboard(reports, backend));
+    Route dashboard = doorman.guard(new Dashboard(reports, backend, gate, rateLimit));
     return exchange -> {
       Route route =
           exchange.path().startsWith(CcacheRoute.PREFIX)

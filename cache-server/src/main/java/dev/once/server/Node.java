@@ -4,17 +4,21 @@ import static java.util.Objects.requireNonNull;
 
 import dev.once.server.auth.Gate;
 import dev.once.server.auth.Tokens;
+import dev.once.server.budget.Lanes;
 import dev.once.server.cluster.Cluster;
 import dev.once.server.cluster.Incarnation;
+import dev.once.server.grpc.Admission;
 import dev.once.server.grpc.Backend;
 import dev.once.server.grpc.GrpcFront;
 import dev.once.server.http.HttpFront;
 import dev.once.server.http.Route;
 import dev.once.server.metrics.Metrics;
+import dev.once.server.store.Quotas;
 import dev.once.server.store.RocksStore;
 import dev.once.server.text.ByteSize;
 import dev.once.server.text.Log;
 import dev.once.server.text.SmallFiles;
+import dev.once.server.wire.ServerTls;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -27,11 +31,15 @@ import java.util.Optional;
 final class Node {
   private static final Duration DRAIN_LIMIT = Duration.ofSeconds(10);
 
+  /** A scope or a namespace that nobody uses any more must not keep its share for ever. */
+  private static final Duration PROTECTION = Duration.ofDays(7);
+
   private final ServerOptions options;
   private final Log log;
   private final Metrics metrics;
   private final RocksStore disk;
   private final Backend backend;
+  private final Lanes lanes;
   private final GrpcFront grpc;
   private final Optional<HttpFront> http;
   private volatile boolean stopping;
@@ -41,31 +49,34 @@ final class Node {
     this.log = log;
     metrics = new Metrics(log);
     Gate gate = openGate();
-    if (options.tlsCertificate != null) {
-      // So that a bad file is not reported as a bad address.
-      options.tls().forServer();
-    }
+    Optional<ServerTls> tls =
+        options.tlsCertificate == null ? Optional.empty() : Optional.of(openTls());
     Incarnation incarnation = new Incarnation();
     Path directory = requireNonNull(options.directory);
     disk = openStore(directory, incarnation);
+    Quotas quotas = disk.quotas(options.namespaceQuota, options.scopeQuota);
     metrics.watch(disk);
+    metrics.watch(quotas);
+    metrics.watchMemory();
     backend =
         options.cluster.etcd.isEmpty()
-            ? new SingleNode(disk)
+            ? new SingleNode(disk, quotas)
             : new Cluster(
                 options.cluster.toConfig(options, directory),
                 disk,
+                quotas,
                 incarnation,
                 gate,
                 metrics,
                 log);
     Fronts fronts = new Fronts(options, gate, backend, disk, metrics, log);
+    lanes = fronts.lanes();
     grpc =
         listen(
             options.listen,
             socket ->
                 new GrpcFront(
-                    socket, options.tls(), fronts.grpcServices(), options.stallTimeout, metrics));
+                    socket, tls, fronts.grpcServices(), new Admission(gate, lanes), metrics));
     Route routes = fronts.httpRoutes(() -> !stopping && backend.isReady());
     http =
         options.http == null
@@ -73,9 +84,7 @@ final class Node {
             : Optional.of(
                 listen(
                     options.http,
-                    socket ->
-                        new HttpFront(
-                            socket, options.tls(), routes, options.stallTimeout, metrics)));
+                    socket -> new HttpFront(socket, tls, routes, options.stallTimeout, metrics)));
     backend.start(scheme() + options.cluster.advertised(options.listen, grpc.port()));
     log.info(
         "serving %s, with %s of %s in use"
@@ -92,6 +101,20 @@ final class Node {
     if (options.tokens != null && options.tlsCertificate == null && !options.listen.isLoopback()) {
       log.warn("without --tls-cert, tokens and results cross the network in the clear");
     }
+  }
+
+  private ServerTls openTls() throws IOException {
+    ServerTls tls = new ServerTls(options.tls(), log);
+    metrics.gauge(
+        "once_tls_current",
+        "0 if the TLS files have changed, and cannot be used.",
+        () -> tls.isCurrent() ? 1 : 0);
+    metrics.gauge(
+        "once_tls_expiry_timestamp_seconds",
+        "When the certificate in use runs out.",
+        () -> tls.expiry().getEpochSecond());
+    tls.watch();
+    return tls;
   }
 
   private Gate openGate() throws IOException {
@@ -111,6 +134,7 @@ final class Node {
       RocksStore store =
           new RocksStore(directory, options.maxSize, metrics.storeEvents(incarnation::renew));
       Optional.ofNullable(options.maxAge).ifPresent(store::setMaxAge);
+      store.protectTenantsFor(PROTECTION);
       return store;
     } catch (IOException e) {
       throw new IOException(
@@ -149,14 +173,13 @@ final class Node {
     log.info("stopping, once the calls under way have ended");
     try {
       grpc.drain(DRAIN_LIMIT);
-      if (http.isPresent()) {
-        http.get().drain(DRAIN_LIMIT);
-      }
+      lanes.drain(DRAIN_LIMIT);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
     backend.stop(DRAIN_LIMIT);
     disk.close();
+    log.flush();
     log.info("stopped");
   }
 }

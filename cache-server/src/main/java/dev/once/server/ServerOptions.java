@@ -1,5 +1,6 @@
 package dev.once.server;
 
+import dev.once.server.store.Quotas;
 import dev.once.server.text.ByteSize;
 import dev.once.server.text.Durations;
 import dev.once.server.text.Printable;
@@ -14,6 +15,8 @@ import picocli.CommandLine.Option;
 /** The options of {@code once server}. Each is also a key of its TOML file. */
 @SuppressWarnings("NullAway.Init") // picocli fills the fields.
 final class ServerOptions {
+  private static final int MAX_RATE = 10_000_000;
+
   @Option(
       names = "--config",
       paramLabel = "FILE",
@@ -54,6 +57,31 @@ final class ServerOptions {
       converter = DurationConverter.class,
       description = "Also evict what has gone unused for this long, such as 30d.")
   @Nullable Duration maxAge;
+
+  @Option(
+      names = "--scope-quota",
+      paramLabel = "SIZE",
+      defaultValue = "25%",
+      converter = QuotaConverter.class,
+      description =
+          "The most that each scope may hold, as a size or a share of --max-size (default: 25%%).")
+  Quotas.Limit scopeQuota;
+
+  @Option(
+      names = "--namespace-quota",
+      paramLabel = "SIZE",
+      defaultValue = "100%",
+      converter = QuotaConverter.class,
+      description =
+          "The same for each named namespace, with its scopes (default: 100%%). In a full store each keeps an equal share anyway.")
+  Quotas.Limit namespaceQuota;
+
+  @Option(
+      names = "--rate-limit",
+      paramLabel = "N",
+      defaultValue = "20000",
+      description = "The calls a second that each token may make (default: ${DEFAULT-VALUE}).")
+  int rateLimit;
 
   @Option(
       names = "--tokens",
@@ -115,6 +143,8 @@ final class ServerOptions {
           "Anyone who reaches "
               + listen
               + " could replace results. Pass --tokens, or --allow-anonymous if the network is trusted.");
+    } else if (rateLimit < 1 || rateLimit > MAX_RATE) {
+      return Optional.of("--rate-limit must be from 1 to " + MAX_RATE + ".");
     } else if (tokens != null && allowAnonymous) {
       return Optional.of("--tokens and --allow-anonymous contradict each other.");
     } else if ((tlsCertificate == null) != (tlsKey == null)
@@ -144,6 +174,13 @@ final class ServerOptions {
     @Override
     public Duration convert(String text) {
       return Durations.parse(text).orElseThrow(() -> mustBe(text, Durations.ALLOWED));
+    }
+  }
+
+  static final class QuotaConverter implements CommandLine.ITypeConverter<Quotas.Limit> {
+    @Override
+    public Quotas.Limit convert(String text) {
+      return Quotas.Limit.parse(text).orElseThrow(() -> mustBe(text, Quotas.Limit.ALLOWED));
     }
   }
 }

@@ -7,6 +7,7 @@ import dev.once.server.grpc.Backend;
 import dev.once.server.store.InvalidContentException;
 import dev.once.server.store.Key;
 import dev.once.server.store.Purge;
+import dev.once.server.store.Quotas;
 import dev.once.server.store.RocksStore;
 import dev.once.server.store.Store;
 import io.grpc.BindableService;
@@ -17,20 +18,24 @@ import java.util.List;
 /** A server without etcd. */
 final class SingleNode implements Backend {
   private final RocksStore disk;
+  private final Quotas quotas;
+  private final Store store;
   private volatile String url = "";
 
-  SingleNode(RocksStore disk) {
+  SingleNode(RocksStore disk, Quotas quotas) {
+    this.quotas = quotas;
+    store = quotas.limit(disk);
     this.disk = disk;
   }
 
   @Override
   public Store store() {
-    return disk;
+    return store;
   }
 
   @Override
   public Store storeForNodes() {
-    return disk;
+    return store;
   }
 
   @Override
@@ -67,6 +72,7 @@ final class SingleNode implements Backend {
             disk.fill()
                 .toStatus()
                 .setMember(Member.newBuilder().setUrl(url))
+                .addAllTenants(quotas.uses())
                 .setRepaired(true)
                 .setRepairPercent(100))
         .build();

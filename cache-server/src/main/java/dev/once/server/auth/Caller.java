@@ -8,10 +8,23 @@ import dev.once.server.store.Store;
  * Someone whom the gate has admitted.
  *
  * @param id of the token; empty on a server that has none
+ * @param admittedMicros what it writes counts as written then, so a later purge covers it
  */
-public record Caller(String id, String label, Grant grant, String namespace, String scope) {
+public record Caller(
+    String id,
+    String label,
+    Grant grant,
+    String namespace,
+    String scope,
+    long admittedMicros,
+    Standing standing) {
+  /** Asks the gate again, for a call that takes a while. */
+  public interface Standing {
+    void check() throws RefusedException;
+  }
+
   /** Another node of the cluster. No token has this id. */
-  static final Caller NODE = new Caller("node", "", Grant.READ, "", "");
+  static final Caller NODE = new Caller("node", "", Grant.READ, "", "", 0, () -> {});
 
   public boolean isNode() {
     return equals(NODE);
@@ -43,6 +56,11 @@ public record Caller(String id, String label, Grant grant, String namespace, Str
   public boolean maySee(Area area) {
     return area.namespace().equals(namespace)
         && (area.scope().isEmpty() || area.scope().equals(scope) || may(Grant.ADMIN));
+  }
+
+  /** Whether it is in this namespace, or is an admin of them all. */
+  public boolean oversees(String other) {
+    return other.equals(namespace) || (namespace.isEmpty() && may(Grant.ADMIN));
   }
 
   /** One key space of the store, as far as this caller may use it. */

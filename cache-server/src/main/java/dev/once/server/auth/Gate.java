@@ -2,12 +2,15 @@ package dev.once.server.auth;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.once.server.store.Micros;
 import dev.once.server.store.RefusedException;
 import java.security.MessageDigest;
 import java.util.Base64;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /** Turns a call's credentials into what it may do. */
 public final class Gate {
@@ -51,20 +54,13 @@ public final class Gate {
           RefusedException.Kind.FORBIDDEN, "a namespace has " + Names.ALLOWED);
     }
     if (tokens.isEmpty()) {
-      return new Caller("", "", Grant.ADMIN, namespace, "");
+      return new Caller("", "", Grant.ADMIN, namespace, "", Micros.now(), () -> {});
     }
     String secret = secretIn(authorization);
     if (secret.isEmpty()) {
       throw unauthenticated("this server needs a token");
     }
-    Token token =
-        tokens
-            .get()
-            .find(secret)
-            .orElseThrow(() -> unauthenticated("the token is not known to this server"));
-    if (token.revoked()) {
-      throw unauthenticated("the token " + token.id() + " has been revoked");
-    }
+    Token token = inForce(Token.hash(secret));
     boolean mayChoose = token.grant() == Grant.ADMIN && token.namespace().isEmpty();
     if (!mayChoose && !namespace.isEmpty() && !namespace.equals(token.namespace())) {
       throw new RefusedException(
@@ -76,7 +72,40 @@ public final class Gate {
         token.label(),
         token.grant(),
         mayChoose ? namespace : token.namespace(),
-        token.scope());
+        token.scope(),
+        Micros.now(),
+        () -> checkUnchanged(token));
+  }
+
+  private Token inForce(String hash) throws RefusedException {
+    Token token =
+        tokens
+            .flatMap(known -> known.find(hash))
+            .orElseThrow(() -> unauthenticated("the token is not known to this server"));
+    if (token.revoked()) {
+      throw unauthenticated("the token " + token.id() + " has been revoked");
+    }
+    return token;
+  }
+
+  private void checkUnchanged(Token admitted) throws RefusedException {
+    Token now = inForce(admitted.sha256());
+    if (now.grant().compareTo(admitted.grant()) < 0
+        || !now.namespace().equals(admitted.namespace())
+        || !now.scope().equals(admitted.scope())) {
+      throw unauthenticated("the token " + now.id() + " was changed during the call");
+    }
+  }
+
+  /** The labels, by id, of the tokens whose use the caller may see. */
+  public Map<String, String> labelsFor(Caller caller) {
+    return tokens.stream()
+        .flatMap(known -> known.all().stream())
+        .filter(
+            token ->
+                token.id().equals(caller.id())
+                    || (caller.may(Grant.ADMIN) && caller.oversees(token.namespace())))
+        .collect(Collectors.toMap(Token::id, Token::label));
   }
 
   /** An id stands for itself, since its token may have been deleted from the file. */

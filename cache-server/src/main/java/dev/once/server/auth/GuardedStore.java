@@ -1,13 +1,14 @@
 package dev.once.server.auth;
 
+import com.google.protobuf.ByteString;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Origin;
 import dev.once.server.store.Area;
 import dev.once.server.store.Download;
 import dev.once.server.store.ForwardingDownload;
+import dev.once.server.store.ForwardingUpload;
 import dev.once.server.store.InvalidContentException;
 import dev.once.server.store.Key;
-import dev.once.server.store.Micros;
 import dev.once.server.store.Store;
 import dev.once.server.store.Upload;
 import java.io.IOException;
@@ -17,7 +18,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** Holds a caller to its role, its namespace and its scope. */
+/** Holds a caller to its role, its namespace and its scope, for as long as its token stands. */
 final class GuardedStore implements Store {
   private final Store store;
   private final Caller caller;
@@ -55,14 +56,28 @@ final class GuardedStore implements Store {
     caller.require(Grant.WRITE);
     check(keys);
     Origin.Builder origin =
-        Origin.newBuilder().setWrittenMicros(Micros.now()).setWriter(caller.id());
-    return store.put(Key.allIn(own, keys), entry.toBuilder().setOrigin(origin).build());
+        Origin.newBuilder().setWrittenMicros(caller.admittedMicros()).setWriter(caller.id());
+    return new ForwardingUpload(
+        store.put(Key.allIn(own, keys), entry.toBuilder().setOrigin(origin).build())) {
+      @Override
+      public void add(ByteString chunk) throws IOException {
+        caller.standing().check();
+        super.add(chunk);
+      }
+
+      @Override
+      public void commit() throws IOException {
+        caller.standing().check();
+        super.commit();
+      }
+    };
   }
 
   @Override
   public void remove(List<Key> keys) throws IOException {
     caller.require(Grant.WRITE);
     check(keys);
+    caller.standing().check();
     store.remove(Key.allIn(own, keys));
   }
 
@@ -79,9 +94,20 @@ final class GuardedStore implements Store {
   }
 
   /** A download under the key that was asked for, which does not say who wrote it. */
-  private static final class Seen extends ForwardingDownload {
+  private final class Seen extends ForwardingDownload {
+    private boolean begun;
+
     Seen(Download download) {
       super(download);
+    }
+
+    @Override
+    public ByteString nextChunk() throws IOException {
+      if (begun) {
+        caller.standing().check();
+      }
+      begun = true;
+      return super.nextChunk();
     }
 
     @Override

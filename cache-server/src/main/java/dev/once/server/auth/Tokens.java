@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -29,8 +30,12 @@ public final class Tokens {
     loaded = new Loaded(version(), read(), true);
   }
 
-  Optional<Token> find(String secret) {
-    return Optional.ofNullable(current().byHash().get(Token.hash(secret)));
+  Optional<Token> find(String hash) {
+    return Optional.ofNullable(current().byHash().get(hash));
+  }
+
+  Collection<Token> all() {
+    return current().byHash().values();
   }
 
   /** Revoked ones too. */

@@ -1,5 +1,6 @@
 package dev.once.server.client;
 
+import dev.once.server.store.Chunks;
 import dev.once.server.wire.Tls;
 import dev.once.server.wire.Wire;
 import io.grpc.ManagedChannel;
@@ -55,6 +56,8 @@ public record Credentials(String token, String namespace, Tls tls, String node) 
     }
     if (!node.isEmpty()) {
       headers.put(Wire.NODE, node);
+      // Left alone, gRPC widens each call's window to 8 MiB, which a node has no budget for.
+      builder.flowControlWindow(Chunks.MAX_SIZE);
     }
     return builder.intercept(MetadataUtils.newAttachHeadersInterceptor(headers)).build();
   }

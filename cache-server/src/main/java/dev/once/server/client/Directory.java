@@ -26,6 +26,13 @@ import java.util.stream.Stream;
  */
 final class Directory implements AutoCloseable {
   private static final long REFRESH_NANOS = TimeUnit.SECONDS.toNanos(5);
+
+  /**
+   * A single server seldom becomes a cluster, and a thousand agents would ask it 200 times a
+   * second.
+   */
+  private static final long SINGLE_REFRESH_NANOS = TimeUnit.MINUTES.toNanos(5);
+
   private static final int MAX_MEMBERS = 1000;
   private static final Pattern LOOPBACK = Pattern.compile("grpcs?://(127\\.|localhost:|\\[::1]).*");
 
@@ -38,6 +45,7 @@ final class Directory implements AutoCloseable {
   private final Map<String, Endpoint> seeds = new LinkedHashMap<>();
   private final AtomicLong lastRefresh = new AtomicLong(System.nanoTime() - REFRESH_NANOS);
   private volatile Known known = new Known(new Placement(List.of(), 1), Map.of());
+  private volatile boolean single;
   private boolean closed;
 
   Directory(List<String> urls, Function<String, Endpoint> connect) {
@@ -73,7 +81,7 @@ final class Directory implements AutoCloseable {
   /** Now and then asks a server that has just answered for the members, in the background. */
   void refreshFrom(Endpoint server) {
     long last = lastRefresh.get();
-    if (System.nanoTime() - last >= REFRESH_NANOS
+    if (System.nanoTime() - last >= (single ? SINGLE_REFRESH_NANOS : REFRESH_NANOS)
         && lastRefresh.compareAndSet(last, System.nanoTime())) {
       REFRESHERS.execute(() -> refresh(server));
     }
@@ -91,6 +99,7 @@ final class Directory implements AutoCloseable {
     if (closed || answer.getMembersCount() > MAX_MEMBERS) {
       return;
     }
+    single = answer.getMembersCount() == 0;
     Map<String, Endpoint> before = known.byUrl();
     Map<String, Endpoint> byUrl = new LinkedHashMap<>();
     for (Member member : answer.getMembersList()) {

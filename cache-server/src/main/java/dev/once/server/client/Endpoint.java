@@ -88,8 +88,7 @@ public final class Endpoint implements AutoCloseable {
   /** Whether trying again would get the same. */
   public static boolean isAnswer(IOException cause) {
     return cause instanceof InvalidContentException
-        || (cause instanceof RefusedException refusal
-            && refusal.kind() != RefusedException.Kind.BUSY);
+        || (cause instanceof RefusedException refusal && !refusal.kind().isPassing());
   }
 
   private void retryUntilItAnswers() {

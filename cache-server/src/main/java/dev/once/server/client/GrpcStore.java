@@ -21,32 +21,24 @@ import dev.once.server.wire.Wire;
 import io.grpc.Channel;
 import io.grpc.Status;
 import io.grpc.StatusException;
-import io.grpc.stub.BlockingClientCall;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import org.jspecify.annotations.Nullable;
 
 /** A store at the other end of a gRPC channel. Nothing that it is sent is taken on trust. */
 public final class GrpcStore implements Store {
-  private interface Step<T extends @Nullable Object> {
-    T run() throws StatusException, InterruptedException, TimeoutException;
-  }
-
-  private final CacheGrpc.CacheBlockingV2Stub stub;
-  private final long patienceMillis;
+  private final Channel channel;
+  private final Duration patience;
 
   /**
    * Makes a client that gives a call up when the server is silent for {@code patience}. That bounds
    * each message rather than the call, since a large result takes as long as it takes.
    */
   public GrpcStore(Channel channel, Duration patience) {
-    stub = CacheGrpc.newBlockingV2Stub(channel);
-    patienceMillis = patience.toMillis();
+    this.channel = channel;
+    this.patience = patience;
   }
 
   @Override
@@ -63,7 +55,9 @@ public final class GrpcStore implements Store {
 
   Question ask(List<Key> keys) {
     GetRequest request = GetRequest.newBuilder().addAllKeys(Wire.bytes(keys)).build();
-    BlockingClientCall<?, GetResponse> call = stub.get(request);
+    BlockingCall<GetRequest, GetResponse> call =
+        new BlockingCall<>(channel, CacheGrpc.getGetMethod(), patience);
+    call.ask(request);
     return new Question() {
       @Override
       public Optional<Download> await() throws IOException {
@@ -72,14 +66,14 @@ public final class GrpcStore implements Store {
 
       @Override
       public void cancel() {
-        call.cancel("not needed", null);
+        call.cancel();
       }
     };
   }
 
-  private Optional<Download> answer(GetRequest request, BlockingClientCall<?, GetResponse> call)
+  private Optional<Download> answer(GetRequest request, BlockingCall<?, GetResponse> call)
       throws IOException {
-    GetResponse first = read(call);
+    GetResponse first = call.read();
     if (first == null) {
       return Optional.empty();
     }
@@ -94,14 +88,14 @@ public final class GrpcStore implements Store {
       Entries.check(found.getEntry());
       return Optional.of(new Incoming(call, new Key(found.getKey()), found.getEntry()));
     } catch (InvalidContentException e) {
-      call.cancel("invalid answer", e);
+      call.cancel();
       throw e;
     }
   }
 
   @Override
   public Upload put(List<Key> keys, Entry entry) throws IOException {
-    Writer writer = new Writer(stub.put());
+    Writer writer = new Writer(new BlockingCall<>(channel, CacheGrpc.getPutMethod(), patience));
     PutRequest.Start.Builder start =
         PutRequest.Start.newBuilder().addAllKeys(Wire.bytes(keys)).setEntry(entry);
     start.setChecksum(Wire.checksum(start.getKeysList(), entry));
@@ -131,35 +125,16 @@ public final class GrpcStore implements Store {
   }
 
   private CacheGrpc.CacheBlockingV2Stub hurried() {
-    return stub.withDeadlineAfter(patienceMillis, TimeUnit.MILLISECONDS);
+    return CacheGrpc.newBlockingV2Stub(channel)
+        .withDeadlineAfter(patience.toMillis(), TimeUnit.MILLISECONDS);
   }
 
-  private <T> @Nullable T read(BlockingClientCall<?, T> call) throws IOException {
-    return this.<@Nullable T>attempt(call, () -> call.read(patienceMillis, TimeUnit.MILLISECONDS));
-  }
-
-  private <T extends @Nullable Object> T attempt(BlockingClientCall<?, ?> call, Step<T> step)
-      throws IOException {
-    try {
-      return step.run();
-    } catch (StatusException e) {
-      throw Statuses.toFailure(e);
-    } catch (TimeoutException e) {
-      call.cancel("no answer", e);
-      throw new IOException("no answer within " + patienceMillis + " ms", e);
-    } catch (InterruptedException e) {
-      call.cancel("interrupted", e);
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException();
-    }
-  }
-
-  private final class Incoming implements Download {
-    private final BlockingClientCall<?, GetResponse> call;
+  private static final class Incoming implements Download {
+    private final BlockingCall<?, GetResponse> call;
     private final Key key;
     private final Entry entry;
 
-    Incoming(BlockingClientCall<?, GetResponse> call, Key key, Entry entry) {
+    Incoming(BlockingCall<?, GetResponse> call, Key key, Entry entry) {
       this.call = call;
       this.key = key;
       this.entry = entry;
@@ -177,7 +152,7 @@ public final class GrpcStore implements Store {
 
     @Override
     public ByteString nextChunk() throws IOException {
-      GetResponse response = read(call);
+      GetResponse response = call.read();
       if (response == null || !response.hasChunk()) {
         throw new InvalidContentException("the server sent fewer chunks than the entry names");
       }
@@ -186,21 +161,21 @@ public final class GrpcStore implements Store {
 
     @Override
     public void close() {
-      call.cancel("done", null);
+      call.cancel();
     }
   }
 
-  private final class Writer implements Upload {
-    private final BlockingClientCall<PutRequest, PutResponse> call;
+  private static final class Writer implements Upload {
+    private final BlockingCall<PutRequest, PutResponse> call;
 
-    Writer(BlockingClientCall<PutRequest, PutResponse> call) {
+    Writer(BlockingCall<PutRequest, PutResponse> call) {
       this.call = call;
     }
 
     void write(PutRequest request) throws IOException {
-      if (!attempt(call, () -> call.write(request, patienceMillis, TimeUnit.MILLISECONDS))) {
+      if (!call.write(request)) {
         // Reading throws the server's reason.
-        read(call);
+        call.read();
         throw new IOException("the server ended the upload early");
       }
     }
@@ -213,14 +188,14 @@ public final class GrpcStore implements Store {
     @Override
     public void commit() throws IOException {
       call.halfClose();
-      if (read(call) == null) {
+      if (call.read() == null) {
         throw new IOException("the server did not acknowledge the upload");
       }
     }
 
     @Override
     public void close() {
-      call.cancel("done", null);
+      call.cancel();
     }
   }
 }

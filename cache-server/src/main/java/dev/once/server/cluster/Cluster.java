@@ -12,6 +12,7 @@ import dev.once.server.metrics.Metrics;
 import dev.once.server.store.InvalidContentException;
 import dev.once.server.store.Key;
 import dev.once.server.store.Purge;
+import dev.once.server.store.Quotas;
 import dev.once.server.store.Replica;
 import dev.once.server.store.RocksStore;
 import dev.once.server.store.Store;
@@ -32,7 +33,9 @@ public final class Cluster implements Backend {
   private static final Duration PURGE_LIMIT = Duration.ofMinutes(10);
 
   private final RocksStore disk;
+  private final Quotas quotas;
   private final Replica local;
+  private final Store limited;
   private final Log log;
   private final Membership membership;
   private final Peers peers;
@@ -47,6 +50,7 @@ public final class Cluster implements Backend {
   public Cluster(
       ClusterConfig config,
       RocksStore disk,
+      Quotas quotas,
       Incarnation incarnation,
       Gate gate,
       Metrics metrics,
@@ -54,12 +58,14 @@ public final class Cluster implements Backend {
       throws IOException {
     this.disk = disk;
     this.log = log;
+    this.quotas = quotas;
     local = disk.asReplica();
+    limited = quotas.limit(local);
     membership = new Membership(config, incarnation, log);
     peers = new Peers(membership, config, log);
     copier = new Copier(peers, local, config.repairRate());
     repair = new Repair(membership, peers, local, copier);
-    store = new ClusterStore(membership, peers, local);
+    store = new ClusterStore(membership, peers, limited);
     local.hide(membership.purges::cover);
     gate.joinCluster(
         () -> new Gate.NodeIdentity(membership.id, membership.view().settings().getSecret()));
@@ -94,7 +100,7 @@ public final class Cluster implements Backend {
 
   @Override
   public Store storeForNodes() {
-    return local;
+    return limited;
   }
 
   @Override
@@ -200,6 +206,7 @@ public final class Cluster implements Backend {
   NodeStatus ownStatus() throws IOException {
     return disk.fill()
         .toStatus()
+        .addAllTenants(quotas.uses())
         .setRepaired(repair.isComplete())
         .setRepairPercent(repair.percent())
         .setCopiedEntries(copier.entries.sum())

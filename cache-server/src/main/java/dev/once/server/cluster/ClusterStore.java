@@ -12,7 +12,6 @@ import dev.once.server.store.Download;
 import dev.once.server.store.Entries;
 import dev.once.server.store.Key;
 import dev.once.server.store.Micros;
-import dev.once.server.store.Replica;
 import dev.once.server.store.Store;
 import dev.once.server.store.Upload;
 import dev.once.server.wire.Wire;
@@ -36,9 +35,9 @@ final class ClusterStore implements Store {
 
   private final Membership membership;
   private final Peers peers;
-  private final Replica local;
+  private final Store local;
 
-  ClusterStore(Membership membership, Peers peers, Replica local) {
+  ClusterStore(Membership membership, Peers peers, Store local) {
     this.membership = membership;
     this.peers = peers;
     this.local = local;

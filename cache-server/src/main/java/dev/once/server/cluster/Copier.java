@@ -8,6 +8,7 @@ import dev.once.server.client.Endpoint;
 import dev.once.server.store.Download;
 import dev.once.server.store.ForwardingDownload;
 import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.RefusedException;
 import dev.once.server.store.Replica;
 import dev.once.server.store.Replica.Holding;
 import java.io.IOException;
@@ -56,6 +57,10 @@ final class Copier {
     } catch (InvalidContentException e) {
       // It is damaged here, or too large for that node. Neither would change by waiting.
     } catch (IOException e) {
+      if (e instanceof RefusedException refusal && refusal.kind() == RefusedException.Kind.QUOTA) {
+        // It is too large for its quota there.
+        return;
+      }
       peers.failed(endpoint, e);
       throw e;
     }

@@ -4,8 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
 import io.etcd.jetcd.ByteSequence;
-import io.etcd.jetcd.Client;
-import io.etcd.jetcd.ClientBuilder;
 import io.etcd.jetcd.KeyValue;
 import io.etcd.jetcd.op.Cmp;
 import io.etcd.jetcd.op.CmpTarget;
@@ -13,20 +11,10 @@ import io.etcd.jetcd.op.Op;
 import io.etcd.jetcd.options.DeleteOption;
 import io.etcd.jetcd.options.GetOption;
 import io.etcd.jetcd.options.PutOption;
-import io.grpc.netty.GrpcSslContexts;
 import java.io.IOException;
-import java.io.InterruptedIOException;
-import java.net.URI;
 import java.time.Duration;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Function;
-import org.jspecify.annotations.Nullable;
 
 /** The few things that a node does with etcd, blocking, under the cluster's prefix. */
 final class Etcd implements AutoCloseable {
@@ -39,22 +27,17 @@ final class Etcd implements AutoCloseable {
 
   static final long NO_LEASE = 0;
 
-  private static final long PATIENCE_SECONDS = 3;
-
-  /** gRPC backs off for up to two minutes, so a client that keeps failing is replaced. */
-  private static final int FAILURES_PER_CLIENT = 5;
-
   private final ClusterConfig.EtcdAccess access;
-  private @Nullable Client client;
-  private final AtomicInteger failures = new AtomicInteger();
+  private final EtcdEndpoints endpoints;
 
   Etcd(ClusterConfig.EtcdAccess access) {
     this.access = access;
+    endpoints = new EtcdEndpoints(access);
   }
 
   Listing list(String prefix, long fromRevision) throws IOException {
     io.etcd.jetcd.kv.GetResponse response =
-        await(
+        endpoints.await(
             etcd ->
                 etcd.getKVClient()
                     .get(
@@ -73,7 +56,7 @@ final class Etcd implements AutoCloseable {
   }
 
   void put(String name, ByteString value, long lease) throws IOException {
-    await(
+    endpoints.await(
         etcd ->
             etcd.getKVClient()
                 .put(
@@ -87,7 +70,7 @@ final class Etcd implements AutoCloseable {
   }
 
   void delete(String name) throws IOException {
-    await(etcd -> etcd.getKVClient().delete(key(name)));
+    endpoints.await(etcd -> etcd.getKVClient().delete(key(name)));
   }
 
   void deleteUnless(String name, String blocker) throws IOException {
@@ -95,7 +78,7 @@ final class Etcd implements AutoCloseable {
   }
 
   private void ifAbsent(String name, Op operation) throws IOException {
-    await(
+    endpoints.await(
         etcd ->
             etcd.getKVClient()
                 .txn()
@@ -105,12 +88,13 @@ final class Etcd implements AutoCloseable {
   }
 
   long grant(Duration life) throws IOException {
-    return await(etcd -> etcd.getLeaseClient().grant(life.toSeconds())).getID();
+    return endpoints.await(etcd -> etcd.getLeaseClient().grant(life.toSeconds())).getID();
   }
 
   /** Returns false if the lease has run out. */
   boolean renew(long lease) throws IOException {
-    if (await(
+    if (endpoints
+            .await(
                 etcd ->
                     etcd.getLeaseClient()
                         .timeToLive(lease, io.etcd.jetcd.options.LeaseOption.DEFAULT))
@@ -118,70 +102,20 @@ final class Etcd implements AutoCloseable {
         < 0) {
       return false;
     }
-    await(etcd -> etcd.getLeaseClient().keepAliveOnce(lease));
+    endpoints.await(etcd -> etcd.getLeaseClient().keepAliveOnce(lease));
     return true;
   }
 
   void revoke(long lease) throws IOException {
-    await(etcd -> etcd.getLeaseClient().revoke(lease));
+    endpoints.await(etcd -> etcd.getLeaseClient().revoke(lease));
   }
 
   private ByteSequence key(String name) {
     return ByteSequence.from(access.prefix() + name, UTF_8);
   }
 
-  private <T> T await(Function<Client, CompletableFuture<T>> call) throws IOException {
-    try {
-      T result = call.apply(client()).get(PATIENCE_SECONDS, TimeUnit.SECONDS);
-      failures.set(0);
-      return result;
-    } catch (ExecutionException | TimeoutException | RuntimeException e) {
-      if (failures.incrementAndGet() % FAILURES_PER_CLIENT == 0) {
-        close();
-      }
-      throw new IOException("etcd at " + access + ": " + rootCause(e), e);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException();
-    }
-  }
-
-  private static String rootCause(Throwable failure) {
-    if (failure instanceof TimeoutException) {
-      return "no answer within " + PATIENCE_SECONDS + " s";
-    }
-    return failure.getCause() == null
-        ? String.valueOf(failure.getMessage())
-        : rootCause(failure.getCause());
-  }
-
-  private synchronized Client client() throws IOException {
-    if (client == null) {
-      ClientBuilder builder =
-          Client.builder()
-              .endpoints(access.urls().toArray(String[]::new))
-              .waitForReady(false)
-              .maxInboundMessageSize(64 << 20);
-      if (access.urls().get(0).startsWith("https:")) {
-        builder
-            .sslContext(GrpcSslContexts.configure(access.tls().forClient()).build())
-            .authority(URI.create(access.urls().get(0)).getAuthority());
-      }
-      if (!access.user().isEmpty()) {
-        builder
-            .user(ByteSequence.from(access.user(), UTF_8))
-            .password(ByteSequence.from(access.password(), UTF_8));
-      }
-      client = builder.build();
-    }
-    return client;
-  }
-
   @Override
-  public synchronized void close() {
-    if (client != null) {
-      client.close();
-      client = null;
-    }
+  public void close() {
+    endpoints.close();
   }
 }

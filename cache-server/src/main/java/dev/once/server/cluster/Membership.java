@@ -6,6 +6,7 @@ import dev.once.proto.v1.Member;
 import dev.once.proto.v1.PurgeRule;
 import dev.once.proto.v1.SavedCluster;
 import dev.once.server.auth.Token;
+import dev.once.server.store.Purges;
 import dev.once.server.text.Log;
 import java.io.IOException;
 import java.time.Duration;

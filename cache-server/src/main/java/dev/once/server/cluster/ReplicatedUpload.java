@@ -8,6 +8,7 @@ import dev.once.server.store.Upload;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -74,7 +75,8 @@ final class ReplicatedUpload implements Upload {
     boolean aboutTheEntry =
         lastFailure instanceof InvalidContentException
             || (lastFailure instanceof RefusedException refusal
-                && refusal.kind() == RefusedException.Kind.FULL);
+                && Set.of(RefusedException.Kind.FULL, RefusedException.Kind.QUOTA)
+                    .contains(refusal.kind()));
     throw aboutTheEntry
         ? lastFailure
         : new RefusedException(

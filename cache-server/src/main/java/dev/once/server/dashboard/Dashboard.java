@@ -1,8 +1,12 @@
 package dev.once.server.dashboard;
 
-import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.proto.v1.BuildSummary;
+import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.server.auth.Caller;
+import dev.once.server.auth.Gate;
+import dev.once.server.budget.Claim;
+import dev.once.server.budget.Lane;
+import dev.once.server.budget.RateLimit;
 import dev.once.server.grpc.Backend;
 import dev.once.server.http.Doorman;
 import dev.once.server.http.Exchange;
@@ -10,26 +14,24 @@ import dev.once.server.report.BuildReport;
 import dev.once.server.report.Pages;
 import dev.once.server.report.Tally;
 import dev.once.server.report.Totals;
-import dev.once.server.store.RefusedException;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.util.List;
-import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 
 /** The pages at {@code /} and {@code /builds/}. */
 public final class Dashboard implements Doorman.GuardedRoute {
   private static final String BUILDS = "/builds/";
-  private static final long PATIENCE_SECONDS = 20;
 
   private final ReportStore reports;
   private final Backend backend;
 
-  /** A large build's page takes a good part of the heap until it has been sent. */
-  private final Semaphore building = new Semaphore(1, true);
+  private final Gate gate;
+  private final RateLimit rateLimit;
 
-  public Dashboard(ReportStore reports, Backend backend) {
+  public Dashboard(ReportStore reports, Backend backend, Gate gate, RateLimit rateLimit) {
+    this.gate = gate;
+    this.rateLimit = rateLimit;
     this.reports = reports;
     this.backend = backend;
   }
@@ -39,24 +41,24 @@ public final class Dashboard implements Doorman.GuardedRoute {
   }
 
   @Override
+  public Lane laneFor(Exchange exchange) {
+    return Lane.PAGES;
+  }
+
+  @Override
   public void serve(Exchange exchange, Caller caller) throws IOException {
     exchange.setHeader(HttpHeaderNames.CACHE_CONTROL, "no-store");
     exchange.setHeader(HttpHeaderNames.X_FRAME_OPTIONS, "DENY");
-    if (!Uninterruptibles.tryAcquireUninterruptibly(building, PATIENCE_SECONDS, TimeUnit.SECONDS)) {
-      throw new RefusedException(RefusedException.Kind.BUSY, "the dashboard is busy");
-    }
-    try {
-      if (exchange.path().equals("/")) {
-        send(exchange, "overview", Overview.of(caller, reports.shares(caller), backend.status()));
-      } else {
-        sendBuild(
-            exchange,
-            reports.shares(caller).stream()
-                .filter(share -> exchange.path().equals(BUILDS + share.buildName()))
-                .toList());
-      }
-    } finally {
-      building.release();
+    if (exchange.path().equals("/")) {
+      ClusterStatusResponse status = backend.status();
+      Limits limits = Limits.of(caller, status, rateLimit, gate.labelsFor(caller));
+      send(exchange, "overview", Overview.of(caller, reports.shares(caller), status, limits));
+    } else {
+      sendBuild(
+          exchange,
+          reports.shares(caller).stream()
+              .filter(share -> exchange.path().equals(BUILDS + share.buildName()))
+              .toList());
     }
   }
 
@@ -77,7 +79,8 @@ public final class Dashboard implements Doorman.GuardedRoute {
   }
 
   private static void send(Exchange exchange, String kind, Object data) throws IOException {
-    exchange.answer(
-        HttpResponseStatus.OK, "text/html; charset=utf-8", Pages.render(kind, data, true));
+    byte[] page = Pages.render(kind, data, true);
+    exchange.job().memory.hold(Claim.Use.ANSWER, page.length);
+    exchange.answer(HttpResponseStatus.OK, "text/html; charset=utf-8", page);
   }
 }

@@ -18,7 +18,8 @@ record Overview(
     Totals totals,
     List<Build> builds,
     List<BuildReport.Cost> causes,
-    JsonNode cluster) {
+    JsonNode cluster,
+    Limits limits) {
   record Build(
       String address,
       String build,
@@ -29,7 +30,8 @@ record Overview(
 
   private static final int MAX_CAUSES = 10;
 
-  static Overview of(Caller caller, List<ReportStore.Share> shares, ClusterStatusResponse status) {
+  static Overview of(
+      Caller caller, List<ReportStore.Share> shares, ClusterStatusResponse status, Limits limits) {
     Tally all = new Tally();
     shares.forEach(share -> all.add(share.summary()));
     List<Build> builds =
@@ -47,7 +49,8 @@ record Overview(
         Totals.of(sum),
         builds,
         sum.getCostsList().stream().map(cost -> BuildReport.Cost.of(cost, "")).toList(),
-        ClusterJson.of(status));
+        ClusterJson.of(status),
+        limits);
   }
 
   private static Build build(List<ReportStore.Share> shares) {

@@ -25,10 +25,8 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
-import java.util.Map;
-import java.util.NavigableMap;
-import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 
 /**
  * Reports as entries of the store, so that they are guarded, copied, purged and evicted like any
@@ -45,9 +43,6 @@ public final class ReportStore {
     }
   }
 
-  /** The dashboard goes back this many shares. */
-  private static final int MAX_SHARES = 5000;
-
   static final int MAX_RECORDS = 100_000;
 
   private static final int MAX_BUILD_BYTES = 16 << 20;
@@ -59,11 +54,11 @@ public final class ReportStore {
   private static final String SUMMARIES = "build";
   private static final String PARTS = "records";
 
-  private final Backend backend;
+  private final Function<Key, List<Backend.Lister>> listers;
   private final Store store;
 
-  public ReportStore(Backend backend, Store store) {
-    this.backend = backend;
+  public ReportStore(Function<Key, List<Backend.Lister>> listers, Store store) {
+    this.listers = listers;
     this.store = store;
   }
 
@@ -117,47 +112,23 @@ public final class ReportStore {
   /** The latest that the caller may see, the newest first. */
   List<Share> shares(Caller caller) {
     Key sample = summaryKey(caller, 0, 0);
-    NavigableMap<ByteString, ListResponse.Row> rows =
-        new TreeMap<>(ByteString.unsignedLexicographicalComparator());
-    for (Backend.Lister node : backend.listers(sample)) {
-      collect(node, sample.bytes().substring(0, PREFIX_SIZE), rows);
-    }
+    ListRequest request =
+        ListRequest.newBuilder()
+            .setPrefix(sample.bytes().substring(0, PREFIX_SIZE))
+            .setAreaPrefix(SUMMARIES + " " + caller.namespace() + " ")
+            .build();
+    LatestSummaries latest =
+        new LatestSummaries(area -> area.space().equals(SUMMARIES) && caller.maySee(area));
+    listers.apply(sample).forEach(node -> latest.collect(node, request));
     List<Share> shares = new ArrayList<>();
-    for (ListResponse.Row row : rows.values()) {
-      Key key = new Key(row.getKey());
+    for (ListResponse.Row row : latest.rows()) {
       try {
-        if (key.area().space().equals(SUMMARIES)
-            && caller.maySee(key.area())
-            && shares.size() < MAX_SHARES) {
-          shares.add(new Share(key, BuildSummary.parseFrom(row.getContent())));
-        }
+        shares.add(new Share(new Key(row.getKey()), BuildSummary.parseFrom(row.getContent())));
       } catch (InvalidProtocolBufferException e) {
         // Only this class writes there, so it is of a later release.
       }
     }
     return shares;
-  }
-
-  private static void collect(
-      Backend.Lister node, ByteString prefix, Map<ByteString, ListResponse.Row> rows) {
-    try {
-      int listed = 0;
-      for (ByteString next = prefix; !next.isEmpty() && listed < MAX_SHARES; ) {
-        ListResponse page =
-            node.list(ListRequest.newBuilder().setPrefix(prefix).setFrom(next).build());
-        page.getRowsList()
-            .forEach(
-                row ->
-                    rows.merge(
-                        row.getKey(),
-                        row,
-                        (a, b) -> a.getWrittenMicros() >= b.getWrittenMicros() ? a : b));
-        listed += Math.max(1, page.getRowsCount());
-        next = page.getNext();
-      }
-    } catch (IOException e) {
-      // The other replica has them too.
-    }
   }
 
   /** Of shares that {@link #shares} gave, as far as they are still stored and within the limits. */

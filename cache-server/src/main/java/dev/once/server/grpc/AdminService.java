@@ -5,6 +5,7 @@ import dev.once.proto.v1.ClusterStatusRequest;
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DrainRequest;
 import dev.once.proto.v1.DrainResponse;
+import dev.once.proto.v1.NodeStatus;
 import dev.once.proto.v1.PurgeRequest;
 import dev.once.proto.v1.PurgeResponse;
 import dev.once.proto.v1.PurgeRule;
@@ -40,6 +41,7 @@ public final class AdminService extends AdminGrpc.AdminImplBase {
         () -> {
           Caller caller = Admission.caller();
           caller.require(Grant.ADMIN);
+          caller.standing().check();
           PurgeRule rule =
               ruleFor(request)
                   .setNamespace(caller.namespace())
@@ -59,7 +61,14 @@ public final class AdminService extends AdminGrpc.AdminImplBase {
   @Override
   public void clusterStatus(
       ClusterStatusRequest request, StreamObserver<ClusterStatusResponse> response) {
-    Statuses.answer(response, backend::status);
+    Statuses.answer(
+        response,
+        () -> {
+          ClusterStatusResponse.Builder status = backend.status().toBuilder();
+          // Any token may ask, and must not learn of other namespaces.
+          status.getNodesBuilderList().forEach(NodeStatus.Builder::clearTenants);
+          return status.build();
+        });
   }
 
   @Override

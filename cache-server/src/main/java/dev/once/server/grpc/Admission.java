@@ -4,26 +4,30 @@ import static java.util.Objects.requireNonNull;
 
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Gate;
+import dev.once.server.auth.Grant;
+import dev.once.server.budget.Job;
+import dev.once.server.budget.Lane;
+import dev.once.server.budget.Lanes;
 import dev.once.server.store.RefusedException;
-import dev.once.server.wire.Statuses;
 import dev.once.server.wire.Wire;
 import io.grpc.Context;
-import io.grpc.Contexts;
 import io.grpc.Metadata;
-import io.grpc.ServerCall;
-import io.grpc.ServerCallHandler;
-import io.grpc.ServerInterceptor;
-import io.grpc.StatusException;
 import java.util.Objects;
 
 /** Lets a call in only if the gate admits it, before any of its messages is read. */
-public final class Admission implements ServerInterceptor {
+public final class Admission {
   private static final Context.Key<Caller> CALLER = Context.key("caller");
+  private static final Context.Key<Job> JOB = Context.key("job");
+
+  /** A call that has been let in, and the context in which its service runs. */
+  record Ticket(Job job, Context context) {}
 
   private final Gate gate;
+  private final Lanes lanes;
 
-  public Admission(Gate gate) {
+  public Admission(Gate gate, Lanes lanes) {
     this.gate = gate;
+    this.lanes = lanes;
   }
 
   /** Who makes the current call. */
@@ -31,27 +35,33 @@ public final class Admission implements ServerInterceptor {
     return requireNonNull(CALLER.get());
   }
 
-  @Override
-  public <Q, R> ServerCall.Listener<Q> interceptCall(
-      ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
-    try {
-      String authorization = Objects.requireNonNullElse(headers.get(Wire.AUTHORIZATION), "");
-      String node = headers.get(Wire.NODE);
-      Caller caller =
-          node != null
-              ? gate.admitNode(authorization, node)
-              : gate.admit(
-                  authorization, Objects.requireNonNullElse(headers.get(Wire.NAMESPACE), ""));
-      return Contexts.interceptCall(
-          Context.current().withValue(CALLER, caller), call, headers, next);
-    } catch (RefusedException e) {
-      return refuse(call, e);
-    }
+  /** The current call's. */
+  public static Job job() {
+    return requireNonNull(JOB.get());
   }
 
-  public static <Q> ServerCall.Listener<Q> refuse(ServerCall<Q, ?> call, RefusedException refusal) {
-    StatusException status = Statuses.of(refusal);
-    call.close(status.getStatus(), status.getTrailers());
-    return new ServerCall.Listener<>() {};
+  Ticket admit(MethodRule rule, Metadata headers, Inflow inflow, Job.Client client)
+      throws RefusedException {
+    if (rule.lane() == Lane.OPEN) {
+      return new Ticket(lanes.open(Lane.OPEN, "", inflow.link(), client), Context.current());
+    }
+    String authorization = Objects.requireNonNullElse(headers.get(Wire.AUTHORIZATION), "");
+    String node = headers.get(Wire.NODE);
+    Caller caller;
+    Job job;
+    if (node == null) {
+      caller =
+          gate.admit(authorization, Objects.requireNonNullElse(headers.get(Wire.NAMESPACE), ""));
+      if (rule.lane() == Lane.ADMIN) {
+        // The lane is small, so others must not get to hold its places.
+        caller.require(Grant.ADMIN);
+      }
+      job = lanes.open(rule.lane(), caller.id(), inflow.link(), client);
+    } else {
+      caller = gate.admitNode(authorization, node);
+      inflow.allowNodesCalls();
+      job = lanes.open(rule.laneForNodes(), "", inflow.link(), client);
+    }
+    return new Ticket(job, Context.current().withValues(CALLER, caller, JOB, job));
   }
 }

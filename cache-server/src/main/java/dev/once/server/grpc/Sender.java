@@ -17,25 +17,23 @@ public final class Sender<T> {
   private final ServerCallStreamObserver<T> responses;
   private final int count;
   private final Source<T> source;
+  private final Runnable onEnd;
   private int sent;
   private boolean done;
 
-  private Sender(ServerCallStreamObserver<T> responses, int count, Source<T> source) {
+  private Sender(
+      ServerCallStreamObserver<T> responses, int count, Source<T> source, Runnable onEnd) {
+    this.onEnd = onEnd;
     this.responses = responses;
     this.count = count;
     this.source = source;
   }
 
-  /** {@code onEnd} runs once, when the last message has left memory or the call has broken. */
+  /** {@code onEnd} runs once, when the last message has been made or the call has broken. */
   public static <T> void send(
       StreamObserver<T> responses, int count, Source<T> source, Runnable onEnd) {
-    Sender<T> sender = new Sender<>((ServerCallStreamObserver<T>) responses, count, source);
-    sender.responses.setOnCancelHandler(
-        () -> {
-          sender.done = true;
-          onEnd.run();
-        });
-    sender.responses.setOnCloseHandler(onEnd);
+    Sender<T> sender = new Sender<>((ServerCallStreamObserver<T>) responses, count, source, onEnd);
+    sender.responses.setOnCancelHandler(sender::end);
     sender.responses.setOnReadyHandler(sender::sendWhileReady);
     sender.sendWhileReady();
   }
@@ -49,15 +47,22 @@ public final class Sender<T> {
         responses.onNext(source.make(sent++));
       }
       if (sent == count) {
-        done = true;
+        end();
         responses.onCompleted();
       }
     } catch (IOException e) {
-      done = true;
+      end();
       responses.onError(
           e instanceof InvalidContentException
               ? Status.DATA_LOSS.withDescription(e.getMessage()).asException()
               : Statuses.of(e));
+    }
+  }
+
+  private void end() {
+    if (!done) {
+      done = true;
+      onEnd.run();
     }
   }
 }

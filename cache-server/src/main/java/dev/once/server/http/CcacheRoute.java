@@ -3,24 +3,29 @@ package dev.once.server.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.once.proto.v1.ChunkId;
+import dev.once.proto.v1.Entry;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Grant;
+import dev.once.server.budget.Job;
+import dev.once.server.budget.Lane;
+import dev.once.server.budget.Spool;
+import dev.once.server.budget.Spools;
 import dev.once.server.store.Chunks;
 import dev.once.server.store.Download;
 import dev.once.server.store.Entries;
 import dev.once.server.store.InvalidContentException;
 import dev.once.server.store.Key;
 import dev.once.server.store.Sha256;
-import dev.once.server.store.Spool;
-import dev.once.server.store.Spools;
 import dev.once.server.store.Store;
 import dev.once.server.text.ByteSize;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
+import java.util.Iterator;
 import java.util.List;
-import java.util.function.Function;
+import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.regex.Pattern;
 
 /** ccache's HTTP storage. A key is whatever follows the prefix, so every layout works. */
@@ -33,17 +38,24 @@ public final class CcacheRoute implements Doorman.GuardedRoute {
    */
   private static final Pattern SUBDIRECTORY = Pattern.compile("(?<=/\\w\\w)/(?=\\w{31}$)");
 
-  private final Function<Caller, Store> stores;
+  private final BiFunction<Caller, Job, Store> stores;
   private final Spools spools;
 
-  public CcacheRoute(Function<Caller, Store> stores, Spools spools) {
+  public CcacheRoute(BiFunction<Caller, Job, Store> stores, Spools spools) {
     this.stores = stores;
     this.spools = spools;
   }
 
   @Override
+  public Lane laneFor(Exchange exchange) {
+    return exchange.method().equals(HttpMethod.PUT) || exchange.method().equals(HttpMethod.DELETE)
+        ? Lane.WRITE
+        : Lane.READ;
+  }
+
+  @Override
   public void serve(Exchange exchange, Caller caller) throws IOException {
-    Store store = stores.apply(caller);
+    Store store = stores.apply(caller, exchange.job());
     Key key =
         Key.of(Sha256.of(SUBDIRECTORY.matcher(exchange.path()).replaceFirst("").getBytes(UTF_8)));
     switch (exchange.method().name()) {
@@ -65,45 +77,46 @@ public final class CcacheRoute implements Doorman.GuardedRoute {
 
   private static void get(Exchange exchange, Store store, Key key) throws IOException {
     try {
-      if (store.read(List.of(key), download -> send(exchange, download)).isPresent()) {
+      Optional<Download> found = store.get(List.of(key));
+      if (found.isPresent()) {
+        send(exchange, found.get());
         return;
       }
     } catch (InvalidContentException damaged) {
-      if (exchange.hasBegun()) {
-        throw damaged;
-      }
+      // Damage in the first chunk is a plain miss.
     }
     exchange.answer(HttpResponseStatus.NOT_FOUND);
   }
 
-  /**
-   * The first chunk is verified before the status is sent, so that damage there is a plain miss.
-   */
-  private static boolean send(Exchange exchange, Download download) throws IOException {
-    List<ChunkId> chunks =
-        exchange.method().equals(HttpMethod.HEAD) ? List.of() : Entries.chunks(download.entry());
-    byte[] first =
-        chunks.isEmpty() ? new byte[0] : Chunks.unpack(chunks.get(0), download.nextChunk());
-    exchange.begin(
-        HttpResponseStatus.OK, "application/octet-stream", Entries.size(download.entry()));
-    for (int index = 0; index < chunks.size(); index++) {
-      exchange.write(index == 0 ? first : Chunks.unpack(chunks.get(index), download.nextChunk()));
-    }
-    return true;
+  private static void send(Exchange exchange, Download download) throws IOException {
+    exchange.onEnd(download::close);
+    Entry entry = download.entry();
+    Iterator<ChunkId> chunks = Entries.chunks(entry).iterator();
+    exchange.answer(
+        HttpResponseStatus.OK,
+        "application/octet-stream",
+        Entries.size(entry),
+        () -> Chunks.unpack(chunks.next(), download.nextChunk(), download));
   }
 
   private void put(Exchange exchange, Store store, Key key) throws IOException {
-    long size = exchange.bodyLength().orElse(spools.maxSize());
-    if (size > spools.maxSize()) {
+    Optional<Long> size = exchange.bodyLength();
+    if (size.orElse(0L) > spools.maxSize()) {
       exchange.answer(
           HttpResponseStatus.REQUEST_ENTITY_TOO_LARGE,
           "the limit is " + ByteSize.format(spools.maxSize()));
       return;
     }
-    try (Spool spool = spools.open(size, 0)) {
-      exchange.readBody(spool::write);
-      spool.storeIn(store, key);
-    }
-    exchange.answer(HttpResponseStatus.OK);
+    Spool spool =
+        size.isPresent()
+            ? spools.open(exchange.job(), size.get(), 0)
+            : spools.openUnsized(exchange.job());
+    exchange.onEnd(spool::close);
+    exchange.readBody(
+        spool::write,
+        () -> {
+          spool.storeIn(store, key);
+          exchange.answer(HttpResponseStatus.OK);
+        });
   }
 }

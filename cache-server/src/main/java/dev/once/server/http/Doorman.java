@@ -2,6 +2,11 @@ package dev.once.server.http;
 
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Gate;
+import dev.once.server.budget.Claim;
+import dev.once.server.budget.Job;
+import dev.once.server.budget.Lane;
+import dev.once.server.budget.Lanes;
+import dev.once.server.budget.Link;
 import dev.once.server.metrics.Metrics;
 import dev.once.server.store.InvalidContentException;
 import dev.once.server.store.RefusedException;
@@ -16,6 +21,9 @@ import java.util.regex.Pattern;
 public final class Doorman {
   /** A route that is told who calls. */
   public interface GuardedRoute {
+    Lane laneFor(Exchange exchange);
+
+    /** The first step of the request's job. */
     void serve(Exchange exchange, Caller caller) throws IOException;
   }
 
@@ -35,11 +43,13 @@ public final class Doorman {
           "(localhost|[\\d.]+|\\[[\\p{XDigit}:.]+])?(:\\d+)?", Pattern.CASE_INSENSITIVE);
 
   private final Gate gate;
+  private final Lanes lanes;
   private final Reach reach;
   private final boolean needsTls;
   private final Metrics metrics;
 
-  public Doorman(Gate gate, Reach reach, boolean needsTls, Metrics metrics) {
+  public Doorman(Gate gate, Lanes lanes, Reach reach, boolean needsTls, Metrics metrics) {
+    this.lanes = lanes;
     this.gate = gate;
     this.reach = reach;
     this.needsTls = needsTls;
@@ -48,15 +58,48 @@ public final class Doorman {
 
   public Route guard(GuardedRoute route) {
     return exchange -> {
+      Visitor visitor = new Visitor(exchange);
       try {
-        route.serve(exchange, admit(exchange));
-      } catch (IOException e) {
-        if (exchange.hasBegun()) {
-          throw e;
-        }
-        exchange.answer(statusFor(e, exchange), Printable.of(String.valueOf(e.getMessage())));
+        Caller caller = admit(exchange);
+        Job job =
+            lanes.open(
+                route.laneFor(exchange),
+                caller.id(),
+                Link.of(exchange.connection.channel),
+                visitor);
+        exchange.setJob(job);
+        job.runHolding(
+            Claim.Use.MESSAGE,
+            Math.min(exchange.bodyLength().orElse(Long.MAX_VALUE), RequestBody.MAX_HELD),
+            () -> route.serve(exchange, caller));
+      } catch (RefusedException e) {
+        visitor.fail(e);
       }
     };
+  }
+
+  private final class Visitor implements Job.Client {
+    private final Exchange exchange;
+
+    Visitor(Exchange exchange) {
+      this.exchange = exchange;
+    }
+
+    @Override
+    public void fail(IOException cause) {
+      if (exchange.hasBegun()) {
+        // Only breaking the answer off tells the client.
+        cutOff();
+      } else {
+        exchange.answer(
+            statusFor(cause, exchange), Printable.of(String.valueOf(cause.getMessage())));
+      }
+    }
+
+    @Override
+    public void cutOff() {
+      exchange.connection.abort();
+    }
   }
 
   private Caller admit(Exchange exchange) throws RefusedException {
@@ -82,16 +125,19 @@ public final class Doorman {
           ? HttpResponseStatus.BAD_REQUEST
           : HttpResponseStatus.SERVICE_UNAVAILABLE;
     }
-    metrics.refused(refusal, exchange.connection.client());
+    metrics.refused(refusal, exchange.connection.channel.remoteAddress());
     if (refusal.kind() == RefusedException.Kind.UNAUTHENTICATED) {
       exchange.setHeader(
           HttpHeaderNames.WWW_AUTHENTICATE,
           "Basic realm=\"Once: any user name, and a token as the password\"");
+    } else if (refusal.kind().isPassing()) {
+      exchange.setHeader(HttpHeaderNames.RETRY_AFTER, "1");
     }
     return switch (refusal.kind()) {
       case UNAUTHENTICATED -> HttpResponseStatus.UNAUTHORIZED;
       case FORBIDDEN -> HttpResponseStatus.FORBIDDEN;
-      case FULL -> HttpResponseStatus.INSUFFICIENT_STORAGE;
+      case RATE -> HttpResponseStatus.TOO_MANY_REQUESTS;
+      case FULL, QUOTA -> HttpResponseStatus.INSUFFICIENT_STORAGE;
       case BUSY -> HttpResponseStatus.SERVICE_UNAVAILABLE;
     };
   }

@@ -1,14 +1,16 @@
 package dev.once.server.http;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
-import dev.once.server.store.InvalidContentException;
+import dev.once.server.budget.Job;
+import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.DefaultFullHttpResponse;
 import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.DefaultHttpResponse;
-import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.DefaultLastHttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
@@ -17,36 +19,47 @@ import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
-import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
-/** One request and its answer. A route uses it from a thread of its own, and may block on it. */
+/**
+ * One request and its answer. Nothing here waits for the client: a body is read and written in
+ * steps of the request's job, as the client sends and takes it.
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection by itself.
 public final class Exchange {
   /** Takes a request's body, a part at a time. */
   public interface BodySink {
     void accept(ByteBuffer part) throws IOException;
   }
 
-  /** A body up to this size is left to the connection, and the route does not wait for it. */
-  private static final int SMALL_BODY = 64 << 10;
+  /** Makes an answer's body, a part at a time. */
+  public interface BodySource {
+    byte[] next() throws IOException;
+  }
+
+  /** What is written at a time, so that a slow client is seen to move. */
+  private static final int SLICE = 128 << 10;
 
   final Connection connection;
-
+  final RequestBody body;
   private final HttpRequest request;
-  private final QueryStringDecoder target;
+  private final String path;
   private final HttpHeaders headers = new DefaultHttpHeaders();
+  private @Nullable Job job;
+  private @Nullable Runnable cleanup;
   private boolean bodyRead;
   private boolean begun;
-  private long length;
-  private long written;
+  private long unmade;
 
   Exchange(Connection connection, HttpRequest request) {
     this.connection = connection;
     this.request = request;
-    target = new QueryStringDecoder(request.uri());
+    body = new RequestBody(connection);
+    path = new QueryStringDecoder(request.uri()).rawPath();
     bodyRead = bodyLength().equals(Optional.of(0L));
   }
 
@@ -56,7 +69,7 @@ public final class Exchange {
 
   /** As it was sent, without the query. */
   public String path() {
-    return target.rawPath();
+    return path;
   }
 
   /** Empty if there is none. */
@@ -71,66 +84,163 @@ public final class Exchange {
         : Optional.of(HttpUtil.getContentLength(request, 0L));
   }
 
-  public void readBody(BodySink sink) throws IOException {
-    if (HttpUtil.is100ContinueExpected(request)) {
-      connection.send(
-          new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.CONTINUE));
-    }
-    while (!bodyRead) {
-      HttpContent part = connection.receive();
-      try {
-        if (!part.decoderResult().isSuccess()) {
-          throw new InvalidContentException("the body is malformed");
-        }
-        sink.accept(part.content().nioBuffer());
-        bodyRead = part instanceof LastHttpContent;
-      } finally {
-        part.release();
-      }
-    }
+  void setJob(Job job) {
+    this.job = job;
+  }
+
+  boolean hasJob() {
+    return job != null;
+  }
+
+  /** A request that the doorman has let in has one. */
+  public Job job() {
+    return requireNonNull(job);
+  }
+
+  /** It runs once, in a step: when the answer has been made, or the request has broken. */
+  public void onEnd(Runnable cleanup) {
+    this.cleanup = cleanup;
+  }
+
+  /** Returns at once. The sink and then {@code next} are called in later steps. */
+  public void readBody(BodySink sink, Job.Step next) {
+    Job.Step onEnd =
+        () -> {
+          bodyRead = true;
+          next.run();
+        };
+    onLoop(
+        () -> {
+          if (HttpUtil.is100ContinueExpected(request)) {
+            connection.channel.writeAndFlush(
+                new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.CONTINUE));
+          }
+          body.read(job(), sink, onEnd);
+        });
   }
 
   public void setHeader(CharSequence name, String value) {
     headers.set(name, value);
   }
 
-  public void answer(HttpResponseStatus status) throws IOException {
+  public void answer(HttpResponseStatus status) {
     answer(status, status.reasonPhrase());
   }
 
-  public void answer(HttpResponseStatus status, String text) throws IOException {
+  public void answer(HttpResponseStatus status, String text) {
     answer(status, "text/plain; charset=utf-8", (text + "\n").getBytes(UTF_8));
   }
 
-  public void answer(HttpResponseStatus status, String type, byte[] body) throws IOException {
-    begin(status, type, body.length);
-    if (!method().equals(HttpMethod.HEAD)) {
-      write(body);
-    }
+  public void answer(HttpResponseStatus status, String type, byte[] content) {
+    begin(status, type, content.length, content, () -> content);
   }
 
-  /** The body follows through {@link #write}. */
-  public void begin(HttpResponseStatus status, String type, long length) {
+  /** The first part is made before the status is sent, so a failure there can still be answered. */
+  public void answer(HttpResponseStatus status, String type, long length, BodySource parts)
+      throws IOException {
+    begin(status, type, length, length == 0 || isHead() ? new byte[0] : parts.next(), parts);
+  }
+
+  private boolean isHead() {
+    return method().equals(HttpMethod.HEAD);
+  }
+
+  private void begin(
+      HttpResponseStatus status, String type, long length, byte[] first, BodySource rest) {
     begun = true;
-    this.length = length;
+    unmade = isHead() ? 0 : length;
     HttpResponse response = new DefaultHttpResponse(HttpVersion.HTTP_1_1, status, headers);
     headers.set(HttpHeaderNames.CONTENT_TYPE, type).set("x-content-type-options", "nosniff");
     HttpUtil.setContentLength(response, length);
     HttpUtil.setKeepAlive(response, keepsAlive());
-    connection.queue(response);
+    byte[] part = isHead() ? new byte[0] : first;
+    boolean last = isLast(part);
+    onLoop(
+        () -> {
+          connection.channel.write(response, connection.channel.voidPromise());
+          write(part, 0, last, rest);
+        });
   }
 
-  /** Waits until the client has taken the part before; and with the last part, that too. */
-  public void write(byte[] part) throws IOException {
-    HttpContent content = new DefaultHttpContent(Unpooled.wrappedBuffer(part));
-    if (length <= SMALL_BODY) {
-      connection.queue(content);
+  private boolean isLast(byte[] part) {
+    unmade -= part.length;
+    if (unmade <= 0) {
+      cleanUp();
+    }
+    return unmade <= 0;
+  }
+
+  private void write(byte[] part, int from, boolean last, BodySource rest) {
+    int to = Math.min(part.length, from + SLICE);
+    ByteBuf slice = Unpooled.wrappedBuffer(part, from, to - from);
+    boolean end = last && to == part.length;
+    connection
+        .channel
+        .writeAndFlush(end ? new DefaultLastHttpContent(slice) : new DefaultHttpContent(slice))
+        .addListener(
+            written -> {
+              if (!written.isSuccess()) {
+                connection.abort();
+              } else if (end) {
+                finish();
+              } else {
+                writeOn(part, to, last, rest);
+              }
+            });
+  }
+
+  private void writeOn(byte[] part, int from, boolean last, BodySource rest) {
+    if (job != null) {
+      job.moved(SLICE);
+    }
+    if (from < part.length) {
+      // Not from within the listener, whose stack would grow with every slice.
+      connection.channel.eventLoop().execute(() -> write(part, from, last, rest));
       return;
     }
-    connection.send(content);
-    written += part.length;
-    if (written == length) {
-      connection.awaitSent();
+    job()
+        .run(
+            () -> {
+              byte[] next = rest.next();
+              boolean nextIsLast = isLast(next);
+              onLoop(() -> write(next, 0, nextIsLast, rest));
+            });
+  }
+
+  private void finish() {
+    body.discard();
+    if (job != null) {
+      job.end(null);
+    }
+    connection.answered(keepsAlive(), bodyRead);
+  }
+
+  /** The connection has closed. */
+  void abandon() {
+    if (job == null) {
+      body.discard();
+      return;
+    }
+    job.end(
+        () -> {
+          cleanUp();
+          onLoop(body::discard);
+        });
+  }
+
+  private void cleanUp() {
+    Runnable pending = cleanup;
+    cleanup = null;
+    if (pending != null) {
+      pending.run();
+    }
+  }
+
+  private void onLoop(Runnable task) {
+    if (connection.channel.eventLoop().inEventLoop()) {
+      task.run();
+    } else {
+      connection.channel.eventLoop().execute(task);
     }
   }
 
@@ -138,11 +248,7 @@ public final class Exchange {
     return begun;
   }
 
-  boolean isBodyRead() {
-    return bodyRead;
-  }
-
-  boolean keepsAlive() {
+  private boolean keepsAlive() {
     return bodyRead
         && HttpUtil.isKeepAlive(request)
         && request.protocolVersion().equals(HttpVersion.HTTP_1_1);

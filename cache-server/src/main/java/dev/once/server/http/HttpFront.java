@@ -1,32 +1,28 @@
 package dev.once.server.http;
 
+import dev.once.server.budget.LimitedListener;
 import dev.once.server.metrics.Metrics;
 import dev.once.server.store.Threads;
-import dev.once.server.wire.LimitedListener;
-import dev.once.server.wire.Tls;
+import dev.once.server.wire.ServerTls;
 import io.netty.bootstrap.ServerBootstrap;
+import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.handler.ssl.OptionalSslHandler;
-import io.netty.handler.ssl.SslContext;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.TimeUnit;
 
 /** The HTTP port. */
 public final class HttpFront {
-  /** Further requests wait their turn, one for each connection. */
-  private static final int THREADS = 64;
 
   private static final HttpDecoderConfig DECODING =
       new HttpDecoderConfig().setMaxChunkSize(64 << 10);
@@ -36,31 +32,36 @@ public final class HttpFront {
           Runtime.getRuntime().availableProcessors(),
           Threads.named("http"),
           NioIoHandler.newFactory());
-  private final ExecutorService workers =
-      Executors.newFixedThreadPool(THREADS, Threads.named("request"));
+
   private final Channel listener;
 
   public HttpFront(
-      InetSocketAddress address, Tls tls, Route route, Duration stallLimit, Metrics metrics)
+      InetSocketAddress address,
+      Optional<ServerTls> tls,
+      Route route,
+      Duration stallLimit,
+      Metrics metrics)
       throws IOException {
-    Optional<SslContext> encryption =
-        tls.certificate().isPresent() ? Optional.of(tls.forServer().build()) : Optional.empty();
+
     ChannelFuture bound =
         new ServerBootstrap()
             .group(loops)
             .channelFactory(() -> new LimitedListener(metrics::refused))
+            // Netty's default keeps making and clearing new blocks under a steady load.
+            .childOption(ChannelOption.ALLOCATOR, PooledByteBufAllocator.DEFAULT)
             .childHandler(
                 new ChannelInitializer<>() {
                   @Override
                   protected void initChannel(Channel channel) {
                     // Monitors may go on speaking plain HTTP.
-                    encryption.ifPresent(
-                        context -> channel.pipeline().addLast(new OptionalSslHandler(context)));
+                    tls.ifPresent(
+                        identity ->
+                            channel.pipeline().addLast(new OptionalSslHandler(identity.forHttp())));
                     channel
                         .pipeline()
                         .addLast(
                             new HttpServerCodec(DECODING),
-                            new Connection(channel, workers, route, stallLimit));
+                            new Connection(channel, route, stallLimit));
                   }
                 })
             .bind(address)
@@ -73,11 +74,5 @@ public final class HttpFront {
 
   public int port() {
     return ((InetSocketAddress) listener.localAddress()).getPort();
-  }
-
-  /** Takes no more requests, and lets those that are under way end. */
-  public void drain(Duration limit) throws InterruptedException {
-    workers.shutdown();
-    workers.awaitTermination(limit.toMillis(), TimeUnit.MILLISECONDS);
   }
 }

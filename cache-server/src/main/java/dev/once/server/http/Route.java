@@ -1,8 +1,6 @@
 package dev.once.server.http;
 
-import java.io.IOException;
-
-/** Answers requests. If it throws, the connection is closed. */
+/** Answers requests, now or later. It is called on the event loop, and must not wait. */
 public interface Route {
-  void serve(Exchange exchange) throws IOException;
+  void serve(Exchange exchange);
 }

@@ -1,10 +1,11 @@
 package dev.once.server.metrics;
 
+import dev.once.server.store.Quotas;
 import dev.once.server.store.RefusedException;
 import dev.once.server.store.RocksStore;
-import dev.once.server.store.Store;
 import dev.once.server.store.StoreEvents;
 import dev.once.server.text.Log;
+import io.netty.util.internal.PlatformDependent;
 import io.prometheus.metrics.core.metrics.Counter;
 import io.prometheus.metrics.core.metrics.CounterWithCallback;
 import io.prometheus.metrics.core.metrics.GaugeWithCallback;
@@ -13,6 +14,8 @@ import io.prometheus.metrics.expositionformats.PrometheusTextFormatWriter;
 import io.prometheus.metrics.model.registry.PrometheusRegistry;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.lang.management.BufferPoolMXBean;
+import java.lang.management.ManagementFactory;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
 import java.time.Duration;
@@ -105,9 +108,34 @@ public final class Metrics {
         () -> store.writeProblem().isEmpty() ? 1 : 0);
   }
 
-  /** The store, with its use counted for a front. */
-  public Store meter(Store store, String front) {
-    return new MeteredStore(store, this, front);
+  public Meter meter(String front) {
+    return new Meter(this, front);
+  }
+
+  public void watch(Quotas quotas) {
+    total(
+        "once_quota_evicted_bytes_total",
+        "What scopes and namespaces have lost to their quotas.",
+        quotas::evictedBytes);
+    gauge(
+        "once_quota_fullest_ratio",
+        "How much of its quota the fullest scope or named namespace holds.",
+        quotas::fullestShare);
+  }
+
+  public void watchMemory() {
+    gauge(
+        "once_heap_bytes",
+        "Java's heap in use, garbage included.",
+        () -> ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed());
+    gauge(
+        "once_buffer_bytes",
+        "Network buffers outside the heap, pooled ones included.",
+        () ->
+            ManagementFactory.getPlatformMXBeans(BufferPoolMXBean.class).stream()
+                    .mapToLong(BufferPoolMXBean::getMemoryUsed)
+                    .sum()
+                + Math.max(0, PlatformDependent.usedDirectMemory()));
   }
 
   /** Counts it, and logs it now and then. */

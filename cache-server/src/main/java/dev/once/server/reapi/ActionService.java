@@ -6,12 +6,13 @@ import dev.once.proto.reapi.ActionResult;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.reapi.GetActionResultRequest;
 import dev.once.proto.reapi.UpdateActionResultRequest;
+import dev.once.server.budget.Messages;
+import dev.once.server.grpc.Admission;
 import dev.once.server.store.Blobs;
 import dev.once.server.store.InvalidContentException;
 import dev.once.server.store.Key;
 import dev.once.server.store.Store;
 import dev.once.server.wire.Statuses;
-import dev.once.server.wire.Wire;
 import io.grpc.stub.StreamObserver;
 import java.io.FileNotFoundException;
 import java.io.IOException;
@@ -20,6 +21,9 @@ import java.util.function.Supplier;
 
 /** Results by action. */
 public final class ActionService extends ActionCacheGrpc.ActionCacheImplBase {
+  /** No larger one can be sent to the server. */
+  private static final int MAX_RESULT_SIZE = 4 << 20;
+
   private final Supplier<Store> results;
   private final Supplier<BlobStore> blobs;
 
@@ -47,7 +51,11 @@ public final class ActionService extends ActionCacheGrpc.ActionCacheImplBase {
               .get()
               .read(
                   List.of(key),
-                  download -> ActionResult.parseFrom(Blobs.read(download, Wire.MAX_MESSAGE_SIZE)))
+                  download ->
+                      Messages.parse(
+                          ActionResult.getDefaultInstance(),
+                          Blobs.read(download, MAX_RESULT_SIZE),
+                          Admission.job()))
               .orElseThrow(() -> new FileNotFoundException("the action has no result"));
       new Completeness(blobs.get()).require(result);
       return result;

@@ -5,10 +5,11 @@ import dev.once.proto.reapi.Digest;
 import dev.once.proto.v1.Entry;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Grant;
+import dev.once.server.budget.Job;
+import dev.once.server.budget.Spools;
 import dev.once.server.store.Download;
 import dev.once.server.store.Key;
 import dev.once.server.store.RefusedException;
-import dev.once.server.store.Spools;
 import dev.once.server.store.Store;
 import java.io.EOFException;
 import java.io.FileNotFoundException;
@@ -44,8 +45,10 @@ public final class BlobStore {
   private final Caller caller;
   private final Store store;
   private final Spools spools;
+  final Job job;
 
-  public BlobStore(Caller caller, Store store, Spools spools) {
+  public BlobStore(Caller caller, Store store, Spools spools, Job job) {
+    this.job = job;
     this.caller = caller;
     this.store = store;
     this.spools = spools;
@@ -79,6 +82,6 @@ public final class BlobStore {
 
   BlobWriter write(Digest digest, boolean compressed) throws IOException {
     requireWriter();
-    return new BlobWriter(store, digest, compressed, spools);
+    return new BlobWriter(store, digest, compressed, spools, job);
   }
 }

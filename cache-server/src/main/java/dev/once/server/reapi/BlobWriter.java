@@ -4,11 +4,13 @@ import com.github.luben.zstd.ZstdIOException;
 import com.github.luben.zstd.ZstdInputStreamNoFinalizer;
 import com.google.protobuf.ByteString;
 import dev.once.proto.reapi.Digest;
+import dev.once.server.budget.Job;
+import dev.once.server.budget.Spool;
+import dev.once.server.budget.Spools;
+import dev.once.server.store.Chunks;
 import dev.once.server.store.InvalidContentException;
 import dev.once.server.store.Key;
 import dev.once.server.store.Sha256;
-import dev.once.server.store.Spool;
-import dev.once.server.store.Spools;
 import dev.once.server.store.Store;
 import java.io.IOException;
 import java.io.InputStream;
@@ -19,8 +21,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Takes one blob, plain or as zstd, and stores it if it is what its digest says. */
 final class BlobWriter implements AutoCloseable {
-  /** 8 MiB, which is what zstd's highest ordinary level uses. */
-  private static final int MAX_WINDOW_LOG = 23;
 
   private static final int BUFFER_SIZE = 128 << 10;
 
@@ -33,21 +33,23 @@ final class BlobWriter implements AutoCloseable {
   private InputStream latest = InputStream.nullInputStream();
   private long received;
 
-  BlobWriter(Store store, Digest digest, boolean compressed, Spools spools) throws IOException {
+  BlobWriter(Store store, Digest digest, boolean compressed, Spools spools, Job job)
+      throws IOException {
     this.store = store;
     this.digest = digest;
     key = Digests.blobKey(digest);
     spool =
         spools.open(
+            job,
             digest.getSizeBytes(),
             compressed
-                ? Math.min(digest.getSizeBytes(), 1 << MAX_WINDOW_LOG) + 3 * BUFFER_SIZE
+                ? Math.min(digest.getSizeBytes(), 1 << Chunks.MAX_WINDOW_LOG) + 3 * BUFFER_SIZE
                 : 0);
     decompressor =
         compressed
             ? new ZstdInputStreamNoFinalizer(new Feed())
                 .setContinuous(true)
-                .setLongMax(MAX_WINDOW_LOG)
+                .setLongMax(Chunks.MAX_WINDOW_LOG)
             : null;
   }
 

@@ -1,10 +1,14 @@
 package dev.once.server.reapi;
 
+import com.google.protobuf.ByteString;
 import com.google.protobuf.CodedInputStream;
+import com.google.protobuf.UnsafeByteOperations;
 import com.google.protobuf.WireFormat;
 import dev.once.proto.reapi.ActionResult;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.reapi.DirectoryNodes;
+import dev.once.server.budget.Claim;
+import dev.once.server.budget.Messages;
 import dev.once.server.store.Blobs;
 import dev.once.server.store.Download;
 import dev.once.server.store.InvalidContentException;
@@ -22,6 +26,7 @@ final class Completeness {
   private static final int BATCH = 2000;
   private static final int MAX_DIRECTORY_SIZE = 4 << 20;
   private static final int MAX_DIRECTORIES = 100_000;
+  private static final int BYTES_PER_DIGEST = 200;
 
   private final BlobStore blobs;
   private final List<Digest> unchecked = new ArrayList<>();
@@ -80,7 +85,7 @@ final class Completeness {
           throw new InvalidContentException(
               "a directory is larger than " + ByteSize.format(MAX_DIRECTORY_SIZE));
         }
-        requireFiles(DirectoryNodes.parseFrom(in.readRawBytes(size)));
+        requireFiles(parse(UnsafeByteOperations.unsafeWrap(in.readRawBytes(size))));
       }
     }
   }
@@ -90,18 +95,26 @@ final class Completeness {
     for (Deque<Digest> pending = new ArrayDeque<>(seen); !pending.isEmpty(); ) {
       DirectoryNodes directory;
       try (Download download = blobs.open(pending.remove())) {
-        directory = DirectoryNodes.parseFrom(Blobs.read(download, MAX_DIRECTORY_SIZE));
+        directory = parse(Blobs.read(download, MAX_DIRECTORY_SIZE));
       }
       requireFiles(directory);
+      for (DirectoryNodes.Child child : directory.getDirectoriesList()) {
+        Digests.check(child.getDigest());
+      }
       directory.getDirectoriesList().stream()
           .map(DirectoryNodes.Child::getDigest)
           .filter(seen::add)
           .forEach(pending::add);
+      blobs.job.memory.hold(Claim.Use.WALK, (long) seen.size() * BYTES_PER_DIGEST);
       if (seen.size() > MAX_DIRECTORIES) {
         throw new InvalidContentException(
             "an output has more than " + MAX_DIRECTORIES + " directories");
       }
     }
+  }
+
+  private DirectoryNodes parse(ByteString directory) throws IOException {
+    return Messages.parse(DirectoryNodes.getDefaultInstance(), directory, blobs.job);
   }
 
   private void requireFiles(DirectoryNodes directory) throws IOException {

@@ -99,7 +99,7 @@ public final class StreamService extends ByteStreamGrpc.ByteStreamImplBase {
         download.nextChunk();
       }
       ByteString packed = download.nextChunk();
-      byte[] content = Chunks.unpack(chunks.next(), packed);
+      byte[] content = Chunks.unpack(chunks.next(), packed, download);
       int from = (int) Math.max(0, start - position);
       int to = (int) Math.min(content.length, end - position);
       position += content.length;

@@ -23,6 +23,7 @@ final class Arrivals {
 
   private final Database database;
   private final Ledger ledger;
+  private final Purges purges = new Purges();
 
   /** The marked chunks, and the uploads that have sent each. */
   private final Map<Item, Set<Upload>> pending = new HashMap<>();
@@ -30,6 +31,11 @@ final class Arrivals {
   Arrivals(Database database, Ledger ledger) {
     this.database = database;
     this.ledger = ledger;
+  }
+
+  /** Once this returns, no upload that the purge covers is stored, however early it began. */
+  synchronized void bar(Purge purge) {
+    purges.add(purge.rule());
   }
 
   /** Stores a chunk whose entry is still to come. */
@@ -65,11 +71,15 @@ final class Arrivals {
   }
 
   /** Stores an entry, with those of its chunks that were not held, in one write. */
-  synchronized void commit(List<Key> keys, Entry entry, Map<Item, ByteString> unwritten, long time)
+  synchronized void commit(
+      List<Key> keys, Entry entry, List<Item> chunks, Map<Item, ByteString> unwritten, long time)
       throws IOException {
+    if (keys.stream().anyMatch(key -> purges.cover(key, entry.getOrigin()))) {
+      throw new InvalidContentException("the entry was purged while it was on its way");
+    }
     Map<Item, ByteString> items = new LinkedHashMap<>();
     List<Change> unmarks = new ArrayList<>();
-    List<Item> chunks = Entries.chunks(entry).stream().map(Item::of).distinct().toList();
+
     for (Item chunk : chunks) {
       ByteString packed = unwritten.get(chunk);
       if (packed != null && !isStored(chunk, packed)) {
@@ -92,7 +102,8 @@ final class Arrivals {
 
   /** Like {@link #commit}, but leaves the keys that hold something written later. */
   synchronized void commitIfLatest(
-      List<Key> keys, Entry entry, Map<Item, ByteString> unwritten, long time) throws IOException {
+      List<Key> keys, Entry entry, List<Item> chunks, Map<Item, ByteString> unwritten, long time)
+      throws IOException {
     List<Key> older = new ArrayList<>();
     for (Key key : keys) {
       byte[] stored = database.get(Table.ENTRIES, key.bytes());
@@ -102,7 +113,7 @@ final class Arrivals {
         older.add(key);
       }
     }
-    commit(older, entry, unwritten, time);
+    commit(older, entry, chunks, unwritten, time);
   }
 
   synchronized void abandon(Upload upload, List<Item> held) throws IOException {

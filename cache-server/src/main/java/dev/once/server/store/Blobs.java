@@ -25,18 +25,20 @@ public final class Blobs {
         .build();
   }
 
-  public static void put(Store store, Key key, byte[] content) throws IOException {
+  /** Returns the entry that it has stored. */
+  public static Entry put(Store store, Key key, byte[] content) throws IOException {
     List<byte[]> parts = new ArrayList<>();
     for (int at = 0; at < content.length; at += Chunks.MAX_SIZE) {
       parts.add(Arrays.copyOfRange(content, at, Math.min(content.length, at + Chunks.MAX_SIZE)));
     }
-    try (Upload upload =
-        store.put(List.of(key), entry(parts.stream().map(Chunks::identify).toList()))) {
+    Entry entry = entry(parts.stream().map(Chunks::identify).toList());
+    try (Upload upload = store.put(List.of(key), entry)) {
       for (byte[] part : parts) {
         upload.add(Chunks.pack(part));
       }
       upload.commit();
     }
+    return entry;
   }
 
   /** A download's content, verified as it is read. */

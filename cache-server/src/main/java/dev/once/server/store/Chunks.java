@@ -6,6 +6,7 @@ import com.github.luben.zstd.ZstdException;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.proto.v1.ChunkId;
+import java.nio.ByteBuffer;
 import java.util.Deque;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentLinkedDeque;
@@ -17,6 +18,11 @@ public final class Chunks {
 
   /** zstd adds less than this to content that it cannot shrink. */
   private static final int MAX_GROWTH = 4096 + 128;
+
+  /** 8 MiB, which is what zstd's highest ordinary level uses, and what decoders have to take. */
+  public static final int MAX_WINDOW_LOG = 23;
+
+  private static final int FRAME_MAGIC = 0x28b52ffd;
 
   /** Builds wait for compression, and higher levels gain little on objects. */
   private static final int LEVEL = 1;
@@ -39,6 +45,40 @@ public final class Chunks {
 
   /** Returns the content that {@code id} names, or throws. */
   public static byte[] unpack(ChunkId id, ByteString packed) throws InvalidContentException {
+    byte[] content = expand(id, packed);
+    if (!identify(content).equals(id)) {
+      throw mismatch();
+    }
+    return content;
+  }
+
+  /** Like {@link #unpack}, for the chunk that a download has just given, which it may vouch for. */
+  public static byte[] unpack(ChunkId id, ByteString packed, Download source)
+      throws InvalidContentException {
+    return source.isChunkVerified() ? expand(id, packed) : unpack(id, packed);
+  }
+
+  /**
+   * Checks a chunk, and returns it as a frame that every zstd decoder takes. Frames are passed on
+   * to Bazel as they are, and a decoder of streams refuses some that we can read.
+   */
+  static ByteString verified(ChunkId id, ByteString packed) throws InvalidContentException {
+    byte[] content = unpack(id, packed);
+    return isOrdinary(packed) ? packed : pack(content);
+  }
+
+  /** One frame and nothing else, which has a modest window or none. RFC 8878 gives the header. */
+  private static boolean isOrdinary(ByteString frame) {
+    Backing bytes = Backing.of(frame);
+    if (ByteBuffer.wrap(bytes.array).getInt(bytes.offset) != FRAME_MAGIC
+        || Zstd.findFrameCompressedSize(bytes.array, bytes.offset, frame.size()) != frame.size()) {
+      return false;
+    }
+    boolean singleSegment = (frame.byteAt(4) & 0x20) != 0;
+    return singleSegment || 10 + (Byte.toUnsignedInt(frame.byteAt(5)) >> 3) < MAX_WINDOW_LOG;
+  }
+
+  private static byte[] expand(ChunkId id, ByteString packed) throws InvalidContentException {
     if (packed.size() > id.getSize() + MAX_GROWTH) {
       throw new InvalidContentException("a chunk is larger than the content that it stands for");
     }
@@ -46,15 +86,21 @@ public final class Chunks {
     ZstdDecompressCtx decompressor =
         Objects.requireNonNullElseGet(DECOMPRESSORS.poll(), ZstdDecompressCtx::new);
     try {
-      long size = decompressor.decompress(content, packed.toByteArray());
-      if (size == content.length && identify(content).equals(id)) {
-        return content;
+      Backing frame = Backing.of(packed);
+      if (decompressor.decompressByteArray(
+              content, 0, content.length, frame.array, frame.offset, packed.size())
+          != content.length) {
+        throw mismatch();
       }
+      return content;
     } catch (ZstdException e) {
       throw new InvalidContentException("a chunk cannot be decompressed: " + e.getMessage());
     } finally {
       DECOMPRESSORS.push(decompressor);
     }
-    throw new InvalidContentException("a chunk does not match its digest");
+  }
+
+  private static InvalidContentException mismatch() {
+    return new InvalidContentException("a chunk does not match its digest");
   }
 }

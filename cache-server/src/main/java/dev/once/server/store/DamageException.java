@@ -2,7 +2,7 @@ package dev.once.server.store;
 
 import java.io.IOException;
 
-/** RocksDB found a file missing, or not what its checksum says. */
+/** A file of the store is missing, or something in it is not what its checksum says. */
 final class DamageException extends IOException {
   private static final long serialVersionUID = 1;
 

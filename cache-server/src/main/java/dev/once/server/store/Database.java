@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.CompactRangeOptions;
 import org.rocksdb.MutableColumnFamilyOptions;
@@ -37,7 +38,7 @@ final class Database implements AutoCloseable {
   }
 
   /** An entry can take 256 KiB. */
-  private static final int PAGE_SIZE = 250;
+  private static final int PAGE_SIZE = 64;
 
   private interface Action<T extends @Nullable Object> {
     T run(Handles open) throws RocksDBException;
@@ -111,8 +112,30 @@ final class Database implements AutoCloseable {
     return this.<byte @Nullable []>reading(open -> open.db.get(open.of(table), key.toByteArray()));
   }
 
+  /** For a value that carries a checksum of its own. */
+  byte @Nullable [] getUnchecked(Table table, ByteString key) throws IOException {
+    return this.<byte @Nullable []>reading(
+        open -> open.db.get(open.of(table), open.unchecked, key.toByteArray()));
+  }
+
+  /** At most {@code limit} keys, in order, from {@code first} on while they have the prefix. */
+  List<ByteString> keys(Table table, ByteString prefix, ByteString first, int limit)
+      throws IOException {
+    return rows(table, prefix, first, limit, cursor -> new byte[0]).stream().map(Row::key).toList();
+  }
+
   /** At most {@code limit} rows, in order, from {@code first} on while they have the prefix. */
   List<Row> rows(Table table, ByteString prefix, ByteString first, int limit) throws IOException {
+    return rows(table, prefix, first, limit, RocksIterator::value);
+  }
+
+  private List<Row> rows(
+      Table table,
+      ByteString prefix,
+      ByteString first,
+      int limit,
+      Function<RocksIterator, byte[]> value)
+      throws IOException {
     return reading(
         open -> {
           List<Row> rows = new ArrayList<>();
@@ -124,7 +147,7 @@ final class Database implements AutoCloseable {
               if (!key.startsWith(prefix)) {
                 break;
               }
-              rows.add(new Row(key, UnsafeByteOperations.unsafeWrap(cursor.value())));
+              rows.add(new Row(key, UnsafeByteOperations.unsafeWrap(value.apply(cursor))));
             }
             cursor.status();
           }

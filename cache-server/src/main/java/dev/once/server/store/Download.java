@@ -19,6 +19,11 @@ public interface Download extends AutoCloseable {
   /** The entry's next chunk, still compressed. Whoever unpacks it verifies it. */
   ByteString nextChunk() throws IOException;
 
+  /** Whether the latest chunk is known to match its digest, as one from our own disk can be. */
+  default boolean isChunkVerified() {
+    return false;
+  }
+
   @Override
   void close();
 }

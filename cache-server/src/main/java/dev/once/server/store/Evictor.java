@@ -18,11 +18,17 @@ final class Evictor {
   /** Enough to rewrite every blob file. */
   private static final int MAX_PASSES = (int) (1 / Handles.COLLECTED_SHARE) + 2;
 
+  /** The most that a round evicts beyond its target, if the files are still too large. */
+  private static final long MAX_OVERDRAFT = 2 << 20;
+
   private final StoreFiles files;
   private final Database database;
   private final Ledger ledger;
   private final Space space;
   private long expiredSinceCompaction;
+
+  /** What has been used within this time is evicted by fair shares, and the rest by age alone. */
+  volatile Duration protection = Duration.ZERO;
 
   Evictor(StoreFiles files, Database database, Ledger ledger, Space space) {
     this.files = files;
@@ -40,29 +46,28 @@ final class Evictor {
     if (space.measure() <= limit) {
       return;
     }
-    evict((long) (limit * LIVE_SHARE), 0);
+    evictTo((long) (limit * LIVE_SHARE));
     shrinkTo((long) (limit * GOAL_SHARE), (long) (limit * LIVE_SHARE));
   }
 
   void evictOlderThan(Duration age) throws IOException {
-    expiredSinceCompaction +=
-        evict(Long.MAX_VALUE, Micros.now() - TimeUnit.MILLISECONDS.toMicros(age.toMillis()));
+    expiredSinceCompaction += evictUnusedFor(age, Long.MAX_VALUE);
     if (expiredSinceCompaction > space.estimate() / 4) {
       shrinkTo(space.estimate() - expiredSinceCompaction / 2, Long.MAX_VALUE);
     }
   }
 
-  /** Returns the bytes that it deleted, more or less. */
-  private long evict(long target, long expiry) throws IOException {
-    long freed = 0;
-    boolean more = true;
-    while (more) {
-      ledger.saveTouches();
-      long before = ledger.total();
-      more = ledger.evictSome(target, expiry);
-      freed += Math.max(0, before - ledger.total());
+  private long evictUnusedFor(Duration time, long bytes) throws IOException {
+    long since =
+        time.isZero() ? Ledger.NOW : Micros.now() - TimeUnit.MILLISECONDS.toMicros(time.toMillis());
+    return ledger.evict(ledger.sizes().keySet(), bytes, since);
+  }
+
+  private void evictTo(long target) throws IOException {
+    long excess = ledger.total() - target;
+    if (evictUnusedFor(protection, excess) < excess) {
+      new FairShares(ledger).fitAll(target);
     }
-    return freed;
   }
 
   /** Writers go on meanwhile, so each pass first evicts as much as they have added. */
@@ -70,14 +75,12 @@ final class Evictor {
     expiredSinceCompaction = 0;
     database.compact();
     for (int pass = 0; pass < MAX_PASSES && space.measure() > goal; pass++) {
-      evict(liveTarget, 0);
+      evictTo(liveTarget);
       database.collectBlobs();
     }
     if (space.measure() > space.limit() && ledger.total() <= liveTarget) {
       // The ledger's allowance for indexes is too small for these keys.
-      for (int batch = 0; batch < MAX_PASSES; batch++) {
-        ledger.evictSome(Long.MIN_VALUE, 0);
-      }
+      evictTo(ledger.total() - Math.min(ledger.total() / MAX_PASSES, MAX_OVERDRAFT));
     }
   }
 }

@@ -28,6 +28,11 @@ public class ForwardingDownload implements Download {
   }
 
   @Override
+  public boolean isChunkVerified() {
+    return inner.isChunkVerified();
+  }
+
+  @Override
   public void close() {
     inner.close();
   }

@@ -11,7 +11,6 @@ import java.util.EnumMap;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
-import java.util.Properties;
 import org.rocksdb.AbstractNativeReference;
 import org.rocksdb.BlockBasedTableConfig;
 import org.rocksdb.BloomFilter;
@@ -23,6 +22,7 @@ import org.rocksdb.DBOptions;
 import org.rocksdb.FlushOptions;
 import org.rocksdb.InfoLogLevel;
 import org.rocksdb.LRUCache;
+import org.rocksdb.ReadOptions;
 import org.rocksdb.RocksDB;
 import org.rocksdb.RocksDBException;
 import org.rocksdb.WriteOptions;
@@ -36,6 +36,7 @@ final class Handles implements AutoCloseable {
 
   final RocksDB db;
   final WriteOptions writeOptions;
+  final ReadOptions unchecked;
 
   private final Deque<AbstractNativeReference> owned = new ArrayDeque<>();
   private final Map<Table, ColumnFamilyHandle> tables = new EnumMap<>(Table.class);
@@ -66,6 +67,7 @@ final class Handles implements AutoCloseable {
               table.familyName.getBytes(UTF_8), optionsFor(table, blocks, writeBuffer)));
     }
     writeOptions = own(new WriteOptions());
+    unchecked = own(new ReadOptions()).setVerifyChecksums(false);
     List<ColumnFamilyHandle> opened = new ArrayList<>();
     try {
       db =
@@ -86,7 +88,7 @@ final class Handles implements AutoCloseable {
   private ColumnFamilyOptions optionsFor(
       Table table, BlockBasedTableConfig blocks, long writeBuffer) {
     ColumnFamilyOptions options =
-        own(table == Table.CHUNKS ? withBlobCache(writeBuffer) : new ColumnFamilyOptions())
+        own(new ColumnFamilyOptions())
             .setTableFormatConfig(blocks)
             .setWriteBufferSize(Math.min(writeBuffer, 16 * MIB))
             // A compaction keeps its inputs until it ends, so it has to be small beside the limit.
@@ -105,16 +107,6 @@ final class Handles implements AutoCloseable {
             .setBlobFileSize(writeBuffer)
             .setBlobGarbageCollectionAgeCutoff(COLLECTED_SHARE)
         : options;
-  }
-
-  /**
-   * Checking a blob's checksum, which this build of RocksDB does in software, is a third of a read.
-   * Java has no setter for the cache.
-   */
-  private static ColumnFamilyOptions withBlobCache(long bytes) {
-    Properties text = new Properties();
-    text.setProperty("blob_cache", "{capacity=" + bytes + ";num_shard_bits=1}");
-    return requireNonNull(ColumnFamilyOptions.getColumnFamilyOptionsFromProps(text));
   }
 
   private <T extends AbstractNativeReference> T own(T handle) {

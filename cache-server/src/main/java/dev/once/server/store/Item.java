@@ -6,14 +6,18 @@ import dev.once.proto.v1.ChunkId;
 /** An entry or a chunk. */
 record Item(Table table, ByteString key) {
   static final ByteString CHUNK_NAMES = ByteString.copyFromUtf8("c");
-  private static final ByteString ENTRY_NAMES = ByteString.copyFromUtf8("e");
+  static final ByteString ENTRY_NAMES = ByteString.copyFromUtf8("e");
 
   static Item of(Key key) {
     return new Item(Table.ENTRIES, key.bytes());
   }
 
-  static Item of(ChunkId chunk) {
-    return new Item(Table.CHUNKS, chunk.getSha256());
+  static Item of(ChunkId chunk, Tenant owner) {
+    return new Item(Table.CHUNKS, chunk.getSha256().concat(owner.area().suffix()));
+  }
+
+  Tenant owner() {
+    return Tenant.ofName(key);
   }
 
   /** One byte for the table, then the key. */

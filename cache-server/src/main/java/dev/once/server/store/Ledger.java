@@ -3,6 +3,7 @@ package dev.once.server.store;
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
+import dev.once.proto.v1.Balance;
 import dev.once.proto.v1.Usage;
 import dev.once.server.store.Database.Change;
 import dev.once.server.store.Database.Row;
@@ -12,6 +13,7 @@ import java.time.Duration;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -23,7 +25,7 @@ import java.util.concurrent.ConcurrentHashMap;
  * item and its records change together.
  */
 final class Ledger {
-  /** What an item's keys and records take in the three tables. */
+  /** What an item's keys and records take in the three tables, without the name of an area. */
   static final long OVERHEAD = 200;
 
   /** As a time of use: whenever it comes to be written. */
@@ -31,43 +33,63 @@ final class Ledger {
 
   private static final int BATCH = 1000;
 
-  /** The sum of the sizes, and the latest use. */
-  private static final ByteString TOTAL = ByteString.copyFromUtf8("total");
+  /** Further uses are forgotten, as they must be while the disk is full. */
+  private static final int MAX_UNSAVED_TOUCHES = 200_000;
 
-  /** The last use of the latest item to be evicted. */
-  private static final ByteString HORIZON = ByteString.copyFromUtf8("horizon");
+  private static final ByteString TOTAL = ByteString.copyFromUtf8("total");
 
   private final Database database;
   private final StoreEvents events;
+  private final Accounts accounts;
   private final Map<Item, Long> touched = new ConcurrentHashMap<>();
   private volatile long total;
-  private volatile long horizon;
-  private long clock;
-
-  /** No item was last used before this. Starting here skips RocksDB's tombstones. */
-  private long oldest;
+  private volatile long tenantsSince;
+  private volatile long clock;
 
   Ledger(Database database, StoreEvents events) {
     this.database = database;
     this.events = events;
+    accounts = new Accounts(database);
   }
 
   /** Opens the database, anew if it was open. */
   synchronized void open() throws IOException {
     database.open();
-    Usage stored = read(TOTAL).orElse(Usage.getDefaultInstance());
+    byte[] row = database.get(Table.USAGE, TOTAL);
+    Balance stored = row == null ? Balance.getDefaultInstance() : Balance.parseFrom(row);
     total = stored.getSize();
     clock = Math.max(clock, stored.getLastUse());
-    horizon = read(HORIZON).map(Usage::getLastUse).orElse(0L);
-    oldest = 0;
+    tenantsSince = row == null ? 1 : stored.getTenantsSince();
+    accounts.load();
+    if (tenantsSince == 0) {
+      tenantsSince = Micros.now();
+      Batch batch = new Batch(accounts.recount());
+      if (database.writeFailure().isEmpty()) {
+        batch.commit();
+      }
+    }
   }
 
   long total() {
     return total;
   }
 
-  long horizon() {
-    return horizon;
+  /** Entries written before this may have their chunks among the default tenant's. */
+  long tenantsSince() {
+    return tenantsSince;
+  }
+
+  Map<Tenant, Long> sizes() {
+    return accounts.sizes();
+  }
+
+  long size(Tenant tenant) {
+    return accounts.of(tenant).getSize();
+  }
+
+  /** The last use of the tenant's latest item to be evicted. */
+  long horizon(Tenant tenant) {
+    return accounts.of(tenant).getLastUse();
   }
 
   boolean has(Item item) throws IOException {
@@ -76,33 +98,35 @@ final class Ledger {
 
   /** Cheap: it is written with the next {@link #saveTouches}. */
   void touch(Item item, long time) {
-    touched.merge(item, time, Math::max);
+    if (touched.size() < MAX_UNSAVED_TOUCHES) {
+      // An entry's time is that of the save, so that repair finds it beyond its marks. With that
+      // time a chunk would pass those of an upload that has begun since.
+      long now = item.table() == Table.ENTRIES ? NOW : Math.max(clock, Micros.now());
+      touched.merge(item, Math.min(time, now), Math::max);
+    }
   }
 
   /** Stores the items, and makes the other changes with them. */
   synchronized void put(Map<Item, ByteString> items, long time, List<Change> others)
       throws IOException {
-    List<Change> changes = new ArrayList<>(others);
-    long growth = 0;
+    Batch batch = new Batch(others);
     for (Map.Entry<Item, ByteString> put : items.entrySet()) {
       Item item = put.getKey();
-      Usage before = forget(item, changes);
-      long size = put.getValue().size() + OVERHEAD;
-      growth += size - before.getSize();
-      changes.add(new Change(item.table(), item.key(), put.getValue()));
-      record(item, size, Math.max(time, before.getLastUse()), changes);
+      Usage before = batch.forget(item);
+      long areaNames = 3L * (item.key().size() - Key.SIZE);
+      batch.changes.add(new Change(item.table(), item.key(), put.getValue()));
+      batch.record(
+          item, put.getValue().size() + OVERHEAD + areaNames, Math.max(time, before.getLastUse()));
     }
-    commit(changes, growth);
+    batch.commit();
   }
 
   synchronized void delete(Collection<Item> items, List<Change> others) throws IOException {
-    List<Change> changes = new ArrayList<>(others);
-    long freed = 0;
+    Batch batch = new Batch(others);
     for (Item item : Set.copyOf(items)) {
-      freed += forget(item, changes).getSize();
-      changes.add(new Change(item.table(), item.key(), null));
+      batch.delete(item);
     }
-    commit(changes, -freed);
+    batch.commit();
   }
 
   void saveTouches() throws IOException {
@@ -113,50 +137,71 @@ final class Ledger {
   }
 
   private synchronized void saveSomeTouches() throws IOException {
-    List<Change> changes = new ArrayList<>();
+    Batch batch = new Batch(List.of());
     for (Item item : Set.copyOf(touched.keySet().stream().limit(BATCH).toList())) {
       long time = requireNonNull(touched.remove(item));
-      Usage before = read(item.name()).orElse(null);
+      Usage before = read(item).orElse(null);
       if (before != null && before.getLastUse() < time) {
-        changes.add(new Change(Table.RECENCY, place(before.getLastUse(), item), null));
-        record(item, before.getSize(), time, changes);
+        batch.changes.add(new Change(Table.RECENCY, place(before.getLastUse(), item), null));
+        batch.setUse(item, before.getSize(), time);
       }
     }
-    if (!changes.isEmpty()) {
-      commit(changes, 0);
+    if (!batch.changes.isEmpty()) {
+      batch.commit();
     }
   }
 
   /**
-   * Deletes some of the least recently used, while more than {@code target} is left or they were
-   * last used before {@code expiry}. Returns false if there were none.
+   * Deletes about so many bytes of these tenants' least recently used items, but none that was used
+   * at or after {@code time}. Returns the bytes that it deleted.
    */
-  synchronized boolean evictSome(long target, long expiry) throws IOException {
-    List<Change> changes = new ArrayList<>();
+  long evict(Set<Tenant> tenants, long bytes, long time) throws IOException {
+    Debt debt = new Debt(bytes);
+    for (boolean more = !tenants.isEmpty(); more && debt.bytes > 0; ) {
+      saveTouches();
+      more = evictSome(tenants, debt, time);
+    }
+    return bytes - debt.bytes;
+  }
+
+  /** What an eviction has yet to delete. */
+  private static final class Debt {
+    long bytes;
+
+    Debt(long bytes) {
+      this.bytes = bytes;
+    }
+  }
+
+  /** Returns whether there is more to look at. */
+  private synchronized boolean evictSome(Set<Tenant> tenants, Debt debt, long time)
+      throws IOException {
+    Batch batch = new Batch(List.of());
     List<Duration> ages = new ArrayList<>();
-    long freed = 0;
-    long reached = oldest;
-    for (Use use : usesFrom(timeKey(oldest), total > target || expiry > oldest ? BATCH : 0)) {
-      if (total - freed <= target && use.time() >= expiry) {
+    ByteString reached = accounts.firstPlace(tenants);
+    int passed = 0;
+    for (Use use : usesFrom(reached, BATCH)) {
+      reached = use.place();
+      if (debt.bytes <= 0 || use.time() >= time) {
         break;
       }
-      reached = use.time();
-      freed += forget(use.item(), changes).getSize();
-      changes.add(new Change(use.item().table(), use.item().key(), null));
-      if (use.item().table() == Table.ENTRIES) {
-        ages.add(Duration.of(Math.max(0, Micros.now() - use.time()), ChronoUnit.MICROS));
+      passed++;
+      Tenant owner = use.item().owner();
+      if (tenants.contains(owner)) {
+        debt.bytes -= batch.delete(use.item()).getSize();
+        Usage.Builder account = batch.account(owner);
+        account.setLastUse(Math.max(account.getLastUse(), use.time()));
+        if (use.item().table() == Table.ENTRIES) {
+          ages.add(Duration.of(Math.max(0, Micros.now() - use.time()), ChronoUnit.MICROS));
+        }
       }
     }
-    if (changes.isEmpty()) {
-      return false;
+    if (!batch.changes.isEmpty()) {
+      batch.commit();
     }
-    long newHorizon = Math.max(horizon, reached);
-    changes.add(new Change(Table.USAGE, HORIZON, usage(newHorizon, 0)));
-    commit(changes, -freed);
-    oldest = reached;
-    horizon = newHorizon;
+    accounts.noteNothingBefore(tenants, reached);
     ages.forEach(events::evicted);
-    return true;
+    return passed == BATCH;
   }
 
   /** An item's place in the order of eviction. */
@@ -180,49 +225,82 @@ final class Ledger {
 
   synchronized void clear() throws IOException {
     database.clear();
+    accounts.clear();
     total = 0;
-    horizon = 0;
   }
 
-  /** Drops an item's records, and returns what they said. */
-  private Usage forget(Item item, List<Change> changes) throws IOException {
-    Optional<Usage> usage = read(item.name());
-    if (usage.isPresent()) {
-      changes.add(new Change(Table.RECENCY, place(usage.get().getLastUse(), item), null));
-      changes.add(new Change(Table.USAGE, item.name(), null));
-    }
-    return usage.orElse(Usage.getDefaultInstance());
-  }
-
-  private void record(Item item, long size, long time, List<Change> changes) {
-    // Never backwards, even across restarts.
-    clock = Math.max(clock + 1, Micros.now());
-    long lastUse = Math.min(time, clock);
-    oldest = Math.min(oldest, lastUse);
-    changes.add(new Change(Table.USAGE, item.name(), usage(lastUse, size)));
-    changes.add(new Change(Table.RECENCY, place(lastUse, item), ByteString.EMPTY));
-  }
-
-  private synchronized void commit(List<Change> changes, long growth) throws IOException {
-    changes.add(new Change(Table.USAGE, TOTAL, usage(clock, total + growth)));
-    database.write(changes);
-    total = total + growth;
-  }
-
-  private Optional<Usage> read(ByteString name) throws IOException {
-    byte[] usage = database.get(Table.USAGE, name);
+  private Optional<Usage> read(Item item) throws IOException {
+    byte[] usage = database.get(Table.USAGE, item.name());
     return usage == null ? Optional.empty() : Optional.of(Usage.parseFrom(usage));
   }
 
-  private static ByteString usage(long lastUse, long size) {
-    return Usage.newBuilder().setLastUse(lastUse).setSize(size).build().toByteString();
-  }
-
   private static ByteString place(long lastUse, Item item) {
-    return timeKey(lastUse).concat(item.name());
+    return ByteString.copyFrom(ByteBuffer.allocate(Long.BYTES).putLong(lastUse).array())
+        .concat(item.name());
   }
 
-  private static ByteString timeKey(long time) {
-    return ByteString.copyFrom(ByteBuffer.allocate(Long.BYTES).putLong(time).array());
+  /** One write, and what it does to the sums. It is made and committed under the ledger's lock. */
+  private final class Batch {
+    final List<Change> changes;
+    private final Map<Tenant, Usage.Builder> changedAccounts = new HashMap<>();
+    private long growth;
+
+    Batch(List<Change> others) {
+      changes = new ArrayList<>(others);
+    }
+
+    Usage.Builder account(Tenant tenant) {
+      return changedAccounts.computeIfAbsent(tenant, unused -> accounts.of(tenant).toBuilder());
+    }
+
+    private void grow(Item item, long bytes) {
+      Usage.Builder account = account(item.owner());
+      account.setSize(account.getSize() + bytes);
+      growth += bytes;
+    }
+
+    /** Drops an item's records, and returns what they said. */
+    Usage forget(Item item) throws IOException {
+      Optional<Usage> usage = read(item);
+      if (usage.isPresent()) {
+        changes.add(new Change(Table.RECENCY, place(usage.get().getLastUse(), item), null));
+        changes.add(new Change(Table.USAGE, item.name(), null));
+        grow(item, -usage.get().getSize());
+      }
+      return usage.orElse(Usage.getDefaultInstance());
+    }
+
+    Usage delete(Item item) throws IOException {
+      changes.add(new Change(item.table(), item.key(), null));
+      return forget(item);
+    }
+
+    void record(Item item, long size, long time) {
+      setUse(item, size, time);
+      grow(item, size);
+    }
+
+    void setUse(Item item, long size, long time) {
+      // Never backwards, even across restarts.
+      long next = clock + 1;
+      clock = Math.max(next, Micros.now());
+      Usage usage = Usage.newBuilder().setLastUse(Math.min(time, clock)).setSize(size).build();
+      ByteString place = place(usage.getLastUse(), item);
+      accounts.notePlace(item.owner(), place);
+      changes.add(new Change(Table.USAGE, item.name(), usage.toByteString()));
+      changes.add(new Change(Table.RECENCY, place, ByteString.EMPTY));
+    }
+
+    void commit() throws IOException {
+      long sum = total + growth;
+      Balance.Builder balance =
+          Balance.newBuilder().setLastUse(clock).setSize(sum).setTenantsSince(tenantsSince);
+      changes.add(new Change(Table.USAGE, TOTAL, balance.build().toByteString()));
+      changedAccounts.forEach(
+          (tenant, account) -> changes.add(Accounts.row(tenant, account.build())));
+      database.write(changes);
+      total = sum;
+      changedAccounts.forEach((tenant, account) -> accounts.set(tenant, account.build()));
+    }
   }
 }

@@ -14,7 +14,15 @@ public final class RefusedException extends IOException {
     /** The disk has no room. */
     FULL,
     /** It is worth trying again soon. */
-    BUSY
+    BUSY,
+    /** It is too large for its namespace's or its scope's quota. */
+    QUOTA,
+    /** The token makes more calls than it may. It is worth trying again soon. */
+    RATE;
+
+    public boolean isPassing() {
+      return this == BUSY || this == RATE;
+    }
   }
 
   private final Kind kind;

@@ -94,7 +94,7 @@ public final class Replica implements Store {
       disk.touch(key, held.get(), lastUse);
       return false;
     }
-    return held.isPresent() || lastUse > ledger.horizon();
+    return held.isPresent() || lastUse > ledger.horizon(Tenant.of(key));
   }
 
   /**

@@ -44,9 +44,6 @@ public final class RocksStore implements Store, AutoCloseable {
 
   public static final int MAX_LISTED_SIZE = 4096;
 
-  /** A page then fits in a message. */
-  private static final int LISTED_PER_PAGE = 250;
-
   private final StoreFiles files;
   private final Database database;
   private final Ledger ledger;
@@ -85,6 +82,15 @@ public final class RocksStore implements Store, AutoCloseable {
     upkeep.setMaxAge(age);
   }
 
+  /** Evicts by fair shares what has been used within this time, and not by age alone. */
+  public void protectTenantsFor(Duration time) {
+    upkeep.setProtection(time);
+  }
+
+  public long limit() {
+    return upkeep.space.limit();
+  }
+
   public Fill fill() {
     return new Fill(files.size(), ledger.total(), upkeep.space.limit());
   }
@@ -116,7 +122,7 @@ public final class RocksStore implements Store, AutoCloseable {
       }
       Entry entry = Entry.parseFrom(stored);
       for (ChunkId chunk : Entries.chunks(entry)) {
-        if (!ledger.has(Item.of(chunk))) {
+        if (!ledger.has(locate(chunk, key, entry))) {
           return Optional.empty();
         }
       }
@@ -127,9 +133,20 @@ public final class RocksStore implements Store, AutoCloseable {
     }
   }
 
-  void touch(Key key, Entry entry, long time) {
+  private Item locate(ChunkId chunk, Key key, Entry entry) throws IOException {
+    Tenant owner = Tenant.of(key);
+    Item own = Item.of(chunk, owner);
+    boolean mayBeShared =
+        !owner.equals(Tenant.DEFAULT)
+            && entry.getOrigin().getWrittenMicros() < ledger.tenantsSince();
+    return mayBeShared && !ledger.has(own) ? Item.of(chunk, Tenant.DEFAULT) : own;
+  }
+
+  void touch(Key key, Entry entry, long time) throws IOException {
     ledger.touch(Item.of(key), time);
-    Entries.chunks(entry).forEach(chunk -> ledger.touch(Item.of(chunk), time));
+    for (ChunkId chunk : Entries.chunks(entry)) {
+      ledger.touch(locate(chunk, key, entry), time);
+    }
   }
 
   @Override
@@ -139,6 +156,9 @@ public final class RocksStore implements Store, AutoCloseable {
 
   Upload put(List<Key> keys, Entry entry, long lastUse, boolean onlyIfLatest) throws IOException {
     Entries.check(entry);
+    if (keys.stream().map(Tenant::of).distinct().count() > 1) {
+      throw new InvalidContentException("an entry's keys belong to one namespace and one scope");
+    }
     upkeep.space.claim(0);
     return new RocksUpload(arrivals, upkeep.space, keys, entry, lastUse, onlyIfLatest);
   }
@@ -146,6 +166,11 @@ public final class RocksStore implements Store, AutoCloseable {
   /** Reads an entry without that counting as a use. */
   Download open(Key key, Entry entry) {
     return new Stored(key, entry);
+  }
+
+  /** What holds its tenants to these limits. */
+  public Quotas quotas(Quotas.Limit ofNamespace, Quotas.Limit ofScope) {
+    return new Quotas(ledger, upkeep.space, ofNamespace, ofScope);
   }
 
   public Replica asReplica() {
@@ -157,33 +182,12 @@ public final class RocksStore implements Store, AutoCloseable {
     ledger.delete(keys.stream().map(Item::of).toList(), List.of());
   }
 
-  /** A page of the entries of at most {@link #MAX_LISTED_SIZE} bytes. Listing is no use of them. */
   public ListResponse list(ListRequest request) throws IOException {
     return list(request, (key, origin) -> false);
   }
 
   ListResponse list(ListRequest request, BiPredicate<Key, Origin> hidden) throws IOException {
-    ListResponse.Builder page = ListResponse.newBuilder();
-    List<Row> rows =
-        database.rows(Table.ENTRIES, request.getPrefix(), request.getFrom(), LISTED_PER_PAGE);
-    for (Row row : rows) {
-      Key key = new Key(row.key());
-      Optional<Entry> entry = find(key).filter(found -> !hidden.test(key, found.getOrigin()));
-      try {
-        if (entry.isPresent()) {
-          ByteString content = Blobs.read(open(key, entry.get()), MAX_LISTED_SIZE);
-          page.addRowsBuilder()
-              .setKey(key.bytes())
-              .setWrittenMicros(entry.get().getOrigin().getWrittenMicros())
-              .setContent(content);
-        }
-      } catch (InvalidContentException e) {
-        // Damaged or too large, and so not listed.
-      }
-    }
-    return page.setNext(
-            rows.size() < LISTED_PER_PAGE ? ByteString.EMPTY : rows.get(rows.size() - 1).next())
-        .build();
+    return new Listing(this, database, hidden).page(request);
   }
 
   /** Deletes the entries that the purge covers, and returns their number. */
@@ -192,6 +196,7 @@ public final class RocksStore implements Store, AutoCloseable {
   }
 
   long purge(Purge purge, Predicate<Key> counted) throws IOException {
+    arrivals.bar(purge);
     LongAdder count = new LongAdder();
     database.forEachPage(
         Table.ENTRIES,
@@ -246,18 +251,35 @@ public final class RocksStore implements Store, AutoCloseable {
 
     @Override
     public ByteString nextChunk() throws IOException {
-      Item item = Item.of(remaining.next());
+      ChunkId id = remaining.next();
+      Item item = locate(id, key, entry);
       try {
-        byte[] chunk = database.get(Table.CHUNKS, item.key());
+        byte[] chunk = database.getUnchecked(Table.CHUNKS, item.key());
         if (chunk == null) {
           ledger.delete(List.of(item), List.of());
           throw new InvalidContentException("a chunk is missing");
         }
-        return UnsafeByteOperations.unsafeWrap(chunk);
+        Optional<ByteString> frame = Seal.open(id, chunk);
+
+        return frame.isPresent() ? frame.get() : checkUnsealed(id, chunk);
       } catch (DamageException e) {
         recovery.drop(item, e);
         throw new InvalidContentException("a chunk was damaged on disk, and has been dropped");
       }
+    }
+
+    /** It is damaged, or an earlier release stored it. */
+    private static ByteString checkUnsealed(ChunkId id, byte[] chunk) throws DamageException {
+      try {
+        return Chunks.verified(id, UnsafeByteOperations.unsafeWrap(chunk));
+      } catch (InvalidContentException e) {
+        throw new DamageException(e);
+      }
+    }
+
+    @Override
+    public boolean isChunkVerified() {
+      return true;
     }
 
     @Override

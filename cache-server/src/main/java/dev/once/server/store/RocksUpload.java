@@ -18,6 +18,7 @@ final class RocksUpload implements Upload {
   private final Arrivals arrivals;
   private final Space space;
   private final List<Key> keys;
+  private final Tenant owner;
   private final Entry entry;
   private final long lastUse;
   private final boolean onlyIfLatest;
@@ -37,6 +38,7 @@ final class RocksUpload implements Upload {
     this.arrivals = arrivals;
     this.space = space;
     this.keys = keys;
+    owner = keys.isEmpty() ? Tenant.DEFAULT : Tenant.of(keys.get(0));
     this.entry = entry;
     this.lastUse = lastUse;
     remaining = Entries.chunks(entry).iterator();
@@ -48,7 +50,8 @@ final class RocksUpload implements Upload {
       throw new InvalidContentException("more chunks were sent than the entry names");
     }
     ChunkId id = remaining.next();
-    Chunks.unpack(id, chunk);
+    Item item = Item.of(id, owner);
+    ByteString sealed = Seal.put(id, Chunks.verified(id, chunk));
     size += chunk.size();
     // Its first chunks would be evicted to make room for its last.
     if (size > space.limit() / 2) {
@@ -56,10 +59,10 @@ final class RocksUpload implements Upload {
     }
     space.claim(chunk.size() + Ledger.OVERHEAD);
     if (size <= MAX_UNWRITTEN) {
-      unwritten.put(Item.of(id), chunk);
+      unwritten.put(item, sealed);
     } else {
-      held.add(Item.of(id));
-      arrivals.hold(this, Item.of(id), chunk, lastUse);
+      held.add(item);
+      arrivals.hold(this, item, sealed, lastUse);
     }
   }
 
@@ -69,10 +72,12 @@ final class RocksUpload implements Upload {
       throw new InvalidContentException("fewer chunks were sent than the entry names");
     }
     space.claim((long) keys.size() * (entry.getSerializedSize() + Ledger.OVERHEAD));
+    List<Item> chunks =
+        Entries.chunks(entry).stream().map(id -> Item.of(id, owner)).distinct().toList();
     if (onlyIfLatest) {
-      arrivals.commitIfLatest(keys, entry, unwritten, lastUse);
+      arrivals.commitIfLatest(keys, entry, chunks, unwritten, lastUse);
     } else {
-      arrivals.commit(keys, entry, unwritten, lastUse);
+      arrivals.commit(keys, entry, chunks, unwritten, lastUse);
     }
     held.clear();
   }

@@ -64,6 +64,10 @@ final class Upkeep implements AutoCloseable {
     maxAge = Optional.of(age);
   }
 
+  void setProtection(Duration time) {
+    evictor.protection = time;
+  }
+
   /** A read has met damage outside the chunks. */
   void suspectIndex() {
     indexSuspect.set(true);
@@ -116,6 +120,9 @@ final class Upkeep implements AutoCloseable {
       suspectIndex();
     } catch (IOException e) {
       // If it lasts, it is announced and mended in the next period.
+    } catch (RuntimeException e) {
+      // It would end this task for good, and without a word.
+      events.notice("eviction failed, and will be tried again: " + e);
     }
   }
 

@@ -19,6 +19,10 @@ public final class Statuses {
   private static final Metadata.Key<String> REFUSAL =
       Metadata.Key.of("once-refusal", Metadata.ASCII_STRING_MARSHALLER);
 
+  /** The exact kind. The other trailer has only those that release 0.2.0 knows what to do with. */
+  private static final Metadata.Key<String> LIMIT =
+      Metadata.Key.of("once-limit", Metadata.ASCII_STRING_MARSHALLER);
+
   private Statuses() {}
 
   public static StatusException of(IOException failure) {
@@ -28,22 +32,29 @@ public final class Statuses {
     if (failure instanceof FileNotFoundException) {
       status = Status.NOT_FOUND;
     } else if (failure instanceof RefusedException refusal) {
-      trailers.put(REFUSAL, refusal.kind().name());
+      Kind general =
+          switch (refusal.kind()) {
+            case QUOTA -> Kind.FULL;
+            case RATE -> Kind.BUSY;
+            default -> refusal.kind();
+          };
+      trailers.put(REFUSAL, general.name());
+      trailers.put(LIMIT, refusal.kind().name());
       status =
           switch (refusal.kind()) {
             case UNAUTHENTICATED -> Status.UNAUTHENTICATED;
             case FORBIDDEN -> Status.PERMISSION_DENIED;
-            case FULL -> Status.RESOURCE_EXHAUSTED;
-            case BUSY -> Status.UNAVAILABLE;
+            case FULL, QUOTA -> Status.RESOURCE_EXHAUSTED;
+            case BUSY, RATE -> Status.UNAVAILABLE;
           };
     }
     return status.withDescription(failure.getMessage()).asException(trailers);
   }
 
   public static Optional<RefusedException> refusal(Status status, @Nullable Metadata trailers) {
-    String name = trailers == null ? null : trailers.get(REFUSAL);
-    return Stream.of(Kind.values())
-        .filter(kind -> kind.name().equals(name))
+    return Stream.of(LIMIT, REFUSAL)
+        .map(trailer -> trailers == null ? "" : String.valueOf(trailers.get(trailer)))
+        .flatMap(name -> Stream.of(Kind.values()).filter(kind -> kind.name().equals(name)))
         .findFirst()
         .map(kind -> new RefusedException(kind, String.valueOf(status.getDescription())));
   }

@@ -64,7 +64,28 @@ function nodeTable(cluster) {
   return [tableOf(columns, cluster.nodes), quiet(remark ?? `Each entry is kept on ${plural(cluster.replicas, "node")}.`)];
 }
 
-function overviewPage({ namespace, totals, builds, causes, cluster }) {
+function limitSections({ quotas, calls_per_second, tokens }) {
+  const ROWS = 20;
+  const quotaColumns = [
+    { title: "Holder", className: "text", cell: (row) => [row.scope ? "scope " + row.scope : "trusted results", row.namespace && quiet("in " + row.namespace)] },
+    { title: "Holds", className: "number", cell: (row) => `${size(row.bytes)} of ${size(row.quota_bytes)}` },
+    { title: "Lost to quota", className: "number", cell: (row) => size(row.evicted_bytes) },
+  ];
+  const tokenColumns = [
+    { title: "Token", className: "text", cell: (row) => row.label },
+    { title: "Calls", className: "number", cell: (row) => count(row.calls) },
+    { title: "Delayed", className: "number", cell: (row) => count(row.delayed) },
+    { title: "Refused", className: "number", cell: (row) => count(row.refused) },
+  ];
+  const largest = (columns, rows) => [tableOf(columns, rows.slice(0, ROWS)), rows.length > ROWS ? quiet(`These are the ${ROWS} largest of ${count(rows.length)}.`) : null];
+  const rate = quiet(`On this node since it started. Each token may make ${plural(calls_per_second, "call")} a second.`);
+  return pair(
+    section("Quotas", ...(quotas.length ? largest(quotaColumns, quotas) : [quiet("Nothing is stored.")])),
+    section("Rate limit", ...(tokens.length ? [...largest(tokenColumns, tokens), rate] : [quiet("This server has no tokens, and so no rate limit.")])),
+  );
+}
+
+function overviewPage({ namespace, totals, builds, causes, cluster, limits }) {
   const total = (field) => cluster.nodes.reduce((bytes, node) => bytes + node[field], 0);
   const nodes = section("Nodes", ...nodeTable(cluster));
   const head = [
@@ -79,7 +100,7 @@ function overviewPage({ namespace, totals, builds, causes, cluster }) {
   ];
   if (!builds.length) {
     const advice = `Set ONCE_REMOTE=${cluster.nodes[0].url}, with a token that may write if this server has tokens, and build with "once run -- make CC='once gcc'".`;
-    return [...head, section("No builds yet", quiet(advice)), nodes];
+    return [...head, section("No builds yet", quiet(advice)), nodes, limitSections(limits)];
   }
-  return [...head, trends(builds), section("Builds", ...buildTable(builds)), pair(section("Top causes of misses", costs(causes, "Nothing missed.")), nodes)];
+  return [...head, trends(builds), section("Builds", ...buildTable(builds)), pair(section("Top causes of misses", costs(causes, "Nothing missed.")), nodes), limitSections(limits)];
 }

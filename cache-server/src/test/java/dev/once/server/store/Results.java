@@ -8,10 +8,13 @@ import dev.once.proto.v1.Output;
 import dev.once.proto.v1.Role;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.Stream;
 
 /** Puts plain bytes into a store and takes them out. */
 public final class Results {
@@ -72,6 +75,16 @@ public final class Results {
         content.writeBytes(Chunks.unpack(chunk, download.nextChunk()));
       }
       return content.toByteArray();
+    }
+  }
+
+  /** Copies one of the stores that earlier releases wrote. */
+  static void copyStore(String name, Path to) throws IOException {
+    Path original = Path.of("src/test/resources", name);
+    try (Stream<Path> files = Files.walk(original)) {
+      for (Path file : files.skip(1).toList()) {
+        Files.copy(file, to.resolve(original.relativize(file)));
+      }
     }
   }
 }

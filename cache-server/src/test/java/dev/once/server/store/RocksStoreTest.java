@@ -11,7 +11,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -74,12 +73,7 @@ class RocksStoreTest extends StoreContract {
   /** The files are a store that the release of format 1 wrote, with these contents. */
   @Test
   void opensAStoreOfFormatOne(@TempDir Path copy) throws IOException {
-    Path original = Path.of("src/test/resources/store-1");
-    try (Stream<Path> files = Files.walk(original)) {
-      for (Path file : files.skip(1).toList()) {
-        Files.copy(file, copy.resolve(original.relativize(file)));
-      }
-    }
+    Results.copyStore("store-1", copy);
     try (RocksStore old = new RocksStore(copy, LIMIT, Results.UNHEARD)) {
       for (int number = 0; number < 4; number++) {
         assertThat(get(old, key(number)))

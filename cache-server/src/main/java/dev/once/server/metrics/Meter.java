@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import dev.once.proto.v1.Entry;
 import dev.once.server.store.Download;
 import dev.once.server.store.ForwardingDownload;
+import dev.once.server.store.ForwardingStore;
 import dev.once.server.store.ForwardingUpload;
 import dev.once.server.store.Key;
 import dev.once.server.store.Store;
@@ -14,11 +15,9 @@ import io.prometheus.metrics.core.datapoints.Timer;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 
 /** Counts and times one front's use of a store. */
-final class MeteredStore implements Store {
-  private final Store store;
+public final class Meter {
   private final CounterDataPoint hits;
   private final CounterDataPoint misses;
   private final CounterDataPoint stored;
@@ -28,8 +27,7 @@ final class MeteredStore implements Store {
   private final DistributionDataPoint reads;
   private final DistributionDataPoint writes;
 
-  MeteredStore(Store store, Metrics metrics, String front) {
-    this.store = store;
+  Meter(Metrics metrics, String front) {
     hits = metrics.requests.labelValues(front, "hit");
     misses = metrics.requests.labelValues(front, "miss");
     stored = metrics.requests.labelValues(front, "stored");
@@ -40,8 +38,21 @@ final class MeteredStore implements Store {
     writes = metrics.seconds.labelValues(front, "write");
   }
 
-  @Override
-  public Optional<Download> get(List<Key> keys) throws IOException {
+  public Store count(Store store) {
+    return new ForwardingStore(store) {
+      @Override
+      public Optional<Download> get(List<Key> keys) throws IOException {
+        return timedGet(store, keys);
+      }
+
+      @Override
+      public Upload put(List<Key> keys, Entry entry) throws IOException {
+        return timedPut(store, keys, entry);
+      }
+    };
+  }
+
+  private Optional<Download> timedGet(Store store, List<Key> keys) throws IOException {
     Timer timer = reads.startTimer();
     Optional<Download> found = store.get(keys);
     if (found.isEmpty()) {
@@ -70,8 +81,7 @@ final class MeteredStore implements Store {
         });
   }
 
-  @Override
-  public Upload put(List<Key> keys, Entry entry) throws IOException {
+  private Upload timedPut(Store store, List<Key> keys, Entry entry) throws IOException {
     Timer timer = writes.startTimer();
     return new ForwardingUpload(store.put(keys, entry)) {
       private boolean committed;
@@ -95,15 +105,5 @@ final class MeteredStore implements Store {
         super.close();
       }
     };
-  }
-
-  @Override
-  public Set<Key> present(List<Key> keys) throws IOException {
-    return store.present(keys);
-  }
-
-  @Override
-  public void remove(List<Key> keys) throws IOException {
-    store.remove(keys);
   }
 }

@@ -1,5 +1,9 @@
-package dev.once.server.store;
+package dev.once.server.budget;
 
+import dev.once.server.store.Chunks;
+import dev.once.server.store.Entries;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.RefusedException;
 import dev.once.server.text.ByteSize;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -7,25 +11,17 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 
-/** Makes spools, and bounds the memory and the disk that they take together. */
+/** Makes spools, within their jobs' memory and disk. */
 public final class Spools {
   private final Path directory;
   private final long maxBytes;
-  private final TransferBudget memory;
   private final Supplier<Optional<String>> writeProblem;
-  private final AtomicLong onDisk = new AtomicLong();
 
-  public Spools(
-      Path directory,
-      long maxBytes,
-      TransferBudget memory,
-      Supplier<Optional<String>> writeProblem) {
+  public Spools(Path directory, long maxBytes, Supplier<Optional<String>> writeProblem) {
     this.directory = directory;
     this.maxBytes = maxBytes;
-    this.memory = memory;
     this.writeProblem = writeProblem;
   }
 
@@ -39,12 +35,20 @@ public final class Spools {
    *
    * @param otherMemory what the caller needs besides, for as long as it is open
    */
-  public Spool open(long size, long otherMemory) throws IOException {
+  public Spool open(Job job, long size, long otherMemory) throws IOException {
     if (size > maxSize()) {
       throw new InvalidContentException(
           "it is larger than the limit of " + ByteSize.format(maxSize()));
     }
-    return new Spool(this, size, memory.reserve(2 * Math.min(size, Chunks.MAX_SIZE) + otherMemory));
+    job.disk.hold(Claim.Use.SPOOL, (size - 1) / Chunks.MAX_SIZE * Chunks.MAX_SIZE);
+    job.memory.hold(Claim.Use.SPOOL, Math.min(size, Chunks.MAX_SIZE) + otherMemory);
+    return new Spool(this, job, size);
+  }
+
+  /** For content that does not say how long it is. If the room runs out, it is refused. */
+  public Spool openUnsized(Job job) {
+    job.memory.hold(Claim.Use.SPOOL, Chunks.MAX_SIZE);
+    return new Spool(this, job, maxSize());
   }
 
   /** It has no name once it is open, so nothing is left behind however the process ends. */
@@ -57,19 +61,10 @@ public final class Spools {
         StandardOpenOption.DELETE_ON_CLOSE);
   }
 
-  void claim(int bytes) throws RefusedException {
+  void checkWritable() throws RefusedException {
     Optional<String> problem = writeProblem.get();
     if (problem.isPresent()) {
       throw new RefusedException(RefusedException.Kind.FULL, problem.get());
     }
-    if (onDisk.addAndGet(bytes) > maxBytes + Chunks.MAX_SIZE) {
-      release(bytes);
-      throw new RefusedException(
-          RefusedException.Kind.BUSY, "too many large uploads are under way");
-    }
-  }
-
-  void release(long bytes) {
-    onDisk.addAndGet(-bytes);
   }
 }

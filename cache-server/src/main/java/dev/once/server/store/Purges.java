@@ -1,11 +1,8 @@
-package dev.once.server.cluster;
+package dev.once.server.store;
 
 import com.google.protobuf.ByteString;
 import dev.once.proto.v1.Origin;
 import dev.once.proto.v1.PurgeRule;
-import dev.once.server.store.Key;
-import dev.once.server.store.Micros;
-import dev.once.server.store.Purge;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
@@ -15,14 +12,16 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
-/** The purges of the last month. A node that missed one must not bring its entries back. */
-final class Purges {
-  static final Duration LIFE = Duration.ofDays(30);
+/**
+ * Recent purges. Neither a node that missed one nor an upload under way may bring its entries back.
+ */
+public final class Purges {
+  public static final Duration LIFE = Duration.ofDays(30);
 
   /** By the digest, the scope or a writer that they name. */
   private final Map<ByteString, Set<Purge>> bySubject = new ConcurrentHashMap<>();
 
-  void add(PurgeRule rule) {
+  public void add(PurgeRule rule) {
     Stream.concat(
             Stream.of(rule.getDigest(), rule.getScopeBytes()),
             rule.getWritersList().stream().map(ByteString::copyFromUtf8))
@@ -34,7 +33,7 @@ final class Purges {
                     .add(new Purge(rule)));
   }
 
-  boolean cover(Key key, Origin origin) {
+  public boolean cover(Key key, Origin origin) {
     return !bySubject.isEmpty()
         && Stream.of(
                 key.digest(), ByteString.copyFromUtf8(key.area().scope()), origin.getWriterBytes())
@@ -43,7 +42,7 @@ final class Purges {
   }
 
   /** Those that are still young enough to keep, oldest first. */
-  List<PurgeRule> rules() {
+  public List<PurgeRule> rules() {
     long expiry = Micros.now() - TimeUnit.SECONDS.toMicros(LIFE.toSeconds());
     return bySubject.values().stream()
         .flatMap(Set::stream)

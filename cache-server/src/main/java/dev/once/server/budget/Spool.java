@@ -1,8 +1,15 @@
-package dev.once.server.store;
+package dev.once.server.budget;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.proto.v1.ChunkId;
+import dev.once.server.store.Blobs;
+import dev.once.server.store.Chunks;
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.Key;
+import dev.once.server.store.RefusedException;
+import dev.once.server.store.Store;
+import dev.once.server.store.Upload;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -20,17 +27,17 @@ import org.jspecify.annotations.Nullable;
 public final class Spool implements AutoCloseable {
   private final Spools spools;
   private final long maxSize;
-  private final Runnable releaseMemory;
+  private final Job job;
   private final ByteBuffer last;
   private final List<ChunkId> chunks = new ArrayList<>();
   private final List<Integer> packedSizes = new ArrayList<>();
   private @Nullable FileChannel file;
   private long size;
 
-  Spool(Spools spools, long maxSize, Runnable releaseMemory) {
+  Spool(Spools spools, Job job, long maxSize) {
     this.spools = spools;
     this.maxSize = maxSize;
-    this.releaseMemory = releaseMemory;
+    this.job = job;
     last = ByteBuffer.allocate((int) Math.min(maxSize, Chunks.MAX_SIZE));
   }
 
@@ -54,8 +61,12 @@ public final class Spool implements AutoCloseable {
   }
 
   private void spill() throws IOException {
+    spools.checkWritable();
+    if (!job.disk.tryHold(Claim.Use.SPOOL, (chunks.size() + 1L) * Chunks.MAX_SIZE)) {
+      throw new RefusedException(
+          RefusedException.Kind.BUSY, "too many large uploads are under way");
+    }
     ByteString packed = Chunks.pack(last.array());
-    spools.claim(packed.size());
     packedSizes.add(packed.size());
     chunks.add(Chunks.identify(last.array()));
     if (file == null) {
@@ -85,9 +96,7 @@ public final class Spool implements AutoCloseable {
 
   @Override
   public void close() {
-    releaseMemory.run();
-    spools.release(packedSizes.stream().mapToLong(Integer::longValue).sum());
-    packedSizes.clear();
+
     try {
       if (file != null) {
         file.close();

@@ -1,0 +1,87 @@
+package dev.once.server.budget;
+
+import dev.once.server.store.RefusedException;
+import java.util.EnumMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** What one job holds of one budget. All of it is given back when the job ends. */
+public final class Claim {
+  /** What bytes are for. Asking again for the same use replaces the amount, and does not add. */
+  public enum Use {
+    MESSAGE,
+    WINDOW,
+    PARSED,
+    WALK,
+    TRANSFER,
+    SPOOL,
+    ANSWER
+  }
+
+  /** The limit on calls bounds these well enough. */
+  private static final int NEGLIGIBLE = 4 << 10;
+
+  final Job job;
+  private final Budget budget;
+
+  // The budget's lock guards the rest.
+  final Map<Use, Long> held = new EnumMap<>(Use.class);
+  long total;
+  boolean closed;
+  Budget.@Nullable Shares shares;
+  @Nullable Shortage awaited;
+
+  private volatile boolean used;
+
+  Claim(Budget budget, Job job) {
+    this.budget = budget;
+    this.job = job;
+  }
+
+  /** Holds at least so many bytes for this use, or throws a {@link Shortage}. */
+  public void hold(Use use, long bytes) {
+    if (!tryHold(use, bytes)) {
+      throw new Shortage(this, use, bytes);
+    }
+  }
+
+  public boolean tryHold(Use use, long bytes) {
+    return bytes <= NEGLIGIBLE || budget().tryTake(this, use, bytes);
+  }
+
+  /** For what is only nice to have, and so is granted only while there is plenty. */
+  public boolean tryHoldSpare(Use use, long bytes) {
+    return budget().tryTakeSpare(this, use, bytes);
+  }
+
+  public void reduce(Use use, long bytes) {
+    if (used) {
+      budget.reduce(this, use, bytes);
+    }
+  }
+
+  long holds(Use use) {
+    return held.getOrDefault(use, 0L);
+  }
+
+  /** The job is resumed once the bytes are granted, which may be at once. */
+  void await(Shortage shortage) throws RefusedException {
+    budget().await(this, shortage);
+  }
+
+  /** Returns whether it was waiting, in which case the budget will not resume the job. */
+  boolean stopWaiting() {
+    return used && budget.stopWaiting(this);
+  }
+
+  void close() {
+    if (used) {
+      budget.close(this);
+    }
+  }
+
+  private Budget budget() {
+    used = true;
+    return budget;
+  }
+}

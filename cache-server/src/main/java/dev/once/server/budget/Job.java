@@ -1,0 +1,225 @@
+package dev.once.server.budget;
+
+import dev.once.server.store.RefusedException;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One call or request. Its steps run one after another on its lane's threads, and between them it
+ * holds no thread: neither while it waits for its client, nor while it waits for memory.
+ */
+public final class Job {
+  /** It may wait for the disk or for another node, but never for the client. */
+  public interface Step {
+    void run() throws IOException;
+  }
+
+  /** The front's end of a job. Whatever it does must lead to {@link #end}. */
+  public interface Client {
+    /** A step has failed. It is called as a step is. */
+    void fail(IOException cause);
+
+    /** Breaks the call off, from any thread, without waiting for the client. */
+    void cutOff();
+  }
+
+  public final Claim memory;
+  final Claim disk;
+  final Lane lane;
+
+  /** A token's id; without one, an address. */
+  final String caller;
+
+  final Link link;
+  private final Lanes lanes;
+  private final Client client;
+
+  private final Deque<Step> steps = new ArrayDeque<>();
+  private @Nullable Runnable cleanup;
+  private volatile boolean ended;
+
+  /** While it is set, it is the server's turn: a step runs, or waits for a thread or for memory. */
+  private volatile boolean active;
+
+  private volatile long idleSince = System.nanoTime();
+  private volatile long idleBefore;
+  private long unnotedBytes;
+
+  Job(Lanes lanes, Lane lane, String caller, Link link, Client client) {
+    this.lanes = lanes;
+    this.lane = lane;
+    this.caller = caller;
+    this.link = link;
+    this.client = client;
+    memory = new Claim(lanes.memoryOf(lane), this);
+    disk = new Claim(lanes.spoolSpace, this);
+  }
+
+  /** A node's one connection carries the calls of many clients. */
+  Object connection() {
+    return lane.isForNodes() ? this : link;
+  }
+
+  public void run(Step step) {
+    if (add(step)) {
+      resume();
+    }
+  }
+
+  /** Like {@link #run}, but the job does not even queue for a thread until it has the memory. */
+  public void runHolding(Claim.Use use, long bytes, Step step) {
+    Step held =
+        () -> {
+          memory.hold(use, bytes);
+          step.run();
+        };
+    if (add(held) && (memory.tryHold(use, bytes) || !await(new Shortage(memory, use, bytes)))) {
+      resume();
+    }
+  }
+
+  /** Returns whether the caller has to see to it that the steps are run. */
+  private synchronized boolean add(Step step) {
+    if (ended) {
+      return false;
+    }
+    steps.add(step);
+    return activate();
+  }
+
+  synchronized boolean activate() {
+    if (active) {
+      return false;
+    }
+    idleBefore += System.nanoTime() - idleSince;
+    active = true;
+    return true;
+  }
+
+  void resume() {
+    lanes.threadsOf(lane).execute(this::runSteps);
+  }
+
+  private void runSteps() {
+    for (Step step; (step = next()) != null; ) {
+      try {
+        step.run();
+      } catch (Shortage shortage) {
+        putBack(step);
+        if (await(shortage)) {
+          return;
+        }
+      } catch (IOException e) {
+        failWith(e);
+      } catch (RuntimeException | OutOfMemoryError e) {
+        lanes.reportBug(e);
+        failWith(new IOException("the server failed; its log has the cause", e));
+      }
+    }
+  }
+
+  private @Nullable Step next() {
+    Runnable last;
+    synchronized (this) {
+      if (!ended) {
+        idleSince = System.nanoTime();
+        active = !steps.isEmpty();
+        return steps.poll();
+      }
+      last = cleanup;
+    }
+    try {
+      if (last != null) {
+        last.run();
+      }
+    } finally {
+      finish();
+    }
+    return null;
+  }
+
+  private synchronized void putBack(Step step) {
+    steps.addFirst(step);
+  }
+
+  /** Returns whether the budget will resume the job. */
+  private boolean await(Shortage shortage) {
+    try {
+      shortage.claim.await(shortage);
+      return !(ended && shortage.claim.stopWaiting());
+    } catch (RefusedException e) {
+      failWith(e);
+      return false;
+    }
+  }
+
+  private synchronized void failWith(IOException cause) {
+    steps.clear();
+    steps.add(
+        () -> {
+          try {
+            client.fail(cause);
+          } catch (RuntimeException | OutOfMemoryError e) {
+            client.cutOff();
+          }
+        });
+  }
+
+  /**
+   * Drops the steps that have not begun, and gives everything back. Only the first call counts.
+   *
+   * @param cleanup runs as the last step
+   */
+  public void end(@Nullable Runnable cleanup) {
+    boolean wasIdle;
+    synchronized (this) {
+      if (ended) {
+        return;
+      }
+      ended = true;
+      this.cleanup = cleanup;
+      steps.clear();
+      wasIdle = activate();
+    }
+    if (wasIdle && cleanup == null) {
+      finish();
+    } else if (wasIdle || memory.stopWaiting() || disk.stopWaiting()) {
+      resume();
+    }
+  }
+
+  private void finish() {
+    memory.close();
+    disk.close();
+    lanes.remove(this);
+  }
+
+  /** Notes bytes that the client has sent or taken. */
+  public synchronized void moved(long bytes) {
+    long now = System.nanoTime();
+    unnotedBytes += bytes;
+    idleBefore = unnotedBytes >= Link.PROGRESS ? 0 : idleBefore + (active ? 0 : now - idleSince);
+    unnotedBytes %= Link.PROGRESS;
+    idleSince = now;
+  }
+
+  /** For how long the server has heard nothing of a client whose turn it is. */
+  long nanosIdle() {
+    return active ? 0 : System.nanoTime() - idleSince;
+  }
+
+  /** A trickle is no progress. On a slow link that is in full use, a call may just be queued. */
+  long nanosWithoutProgress() {
+    return active ? 0 : Math.min(idleBefore + nanosIdle(), nanosSinceLinkMoved());
+  }
+
+  long nanosSinceLinkMoved() {
+    return lane.isForNodes() ? Long.MAX_VALUE : System.nanoTime() - link.movedAt;
+  }
+
+  void cutOff() {
+    client.cutOff();
+  }
+}

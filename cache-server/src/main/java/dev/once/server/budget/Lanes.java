@@ -1,0 +1,206 @@
+package dev.once.server.budget;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Multiset;
+import dev.once.server.metrics.Metrics;
+import dev.once.server.store.RefusedException;
+import dev.once.server.store.Threads;
+import dev.once.server.text.Log;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Starts the jobs of both ports, bounds their number, and cuts off those that stand still. */
+public final class Lanes {
+  private static final long SWEEP_MILLIS = 100;
+  private static final long THREAD_IDLE_SECONDS = 20;
+
+  /** On a connection that moves, a call may stand behind others for this many stall timeouts. */
+  private static final int QUEUED_STALLS = 10;
+
+  private record Pool(Executor threads, Budget memory, Set<Job> jobs, Multiset<String> callers) {}
+
+  final Budget spoolSpace;
+  private final Map<Lane, Pool> pools = new EnumMap<>(Lane.class);
+  private final RateLimit rateLimit;
+  private final long stallNanos;
+  private final Log log;
+  private final LongAdder cutOff = new LongAdder();
+  private final ScheduledExecutorService clock =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("jobs"));
+  private volatile boolean stopping;
+
+  public Lanes(
+      long spoolBytes, RateLimit rateLimit, Duration stallLimit, Metrics metrics, Log log) {
+    this.rateLimit = rateLimit;
+    this.log = log;
+    stallNanos = stallLimit.toNanos();
+    spoolSpace = new Budget(spoolBytes, Lane.WRITE.maxWaiting);
+    for (Lane lane : Lane.values()) {
+      ThreadPoolExecutor threads =
+          new ThreadPoolExecutor(
+              lane.threads,
+              lane.threads,
+              THREAD_IDLE_SECONDS,
+              TimeUnit.SECONDS,
+              new LinkedBlockingQueue<>(),
+              Threads.named(lane.name().toLowerCase(Locale.ROOT)));
+      threads.allowCoreThreadTimeOut(true);
+      Budget memory =
+          new Budget(Runtime.getRuntime().maxMemory() / lane.heapDivisor, lane.maxWaiting);
+      pools.put(lane, new Pool(threads, memory, new HashSet<>(), HashMultiset.create()));
+    }
+    publish(metrics);
+    Future<?> unused =
+        clock.scheduleWithFixedDelay(
+            this::sweep, SWEEP_MILLIS, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
+  }
+
+  private void publish(Metrics metrics) {
+    metrics.gauge("once_calls", "Calls and requests under way.", () -> jobs().size());
+    metrics.gauge(
+        "once_waiting_calls",
+        "Those of them that wait for memory or for room to spool.",
+        () -> budgets().mapToInt(Budget::countWaiting).sum());
+    metrics.gauge(
+        "once_reserved_bytes",
+        "The memory that they have been granted.",
+        () -> pools.values().stream().mapToLong(pool -> pool.memory().taken()).sum());
+    metrics.total(
+        "once_cut_off_total",
+        "Calls that were broken off because their clients stood still.",
+        cutOff::sum);
+    metrics.total(
+        "once_rate_delays_total",
+        "Calls that a token's rate limit has delayed.",
+        () -> rateLimit.uses().stream().mapToLong(RateLimit.Use::delayed).sum());
+  }
+
+  /**
+   * Starts a job, on its connection's event loop.
+   *
+   * @param token the id of the caller's; empty for a node, and for a caller that needs none
+   */
+  public Job open(Lane lane, String token, Link link, Job.Client client) throws RefusedException {
+    if (lane != Lane.OPEN) {
+      link.admit();
+    }
+    if (stopping) {
+      throw new RefusedException(RefusedException.Kind.BUSY, "the server is stopping");
+    }
+    long delay = token.isEmpty() ? 0 : rateLimit.delay(token, System.nanoTime());
+    Job job = new Job(this, lane, token.isEmpty() ? link.host() : token, link, client);
+    Pool pool = poolOf(lane);
+    synchronized (pool.jobs()) {
+      // One caller gets three quarters of the places at most.
+      if (pool.callers().count(job.caller) >= 3 * (lane.maxCalls - pool.jobs().size())) {
+        throw new RefusedException(RefusedException.Kind.BUSY, "too many calls are under way");
+      }
+      pool.jobs().add(job);
+      pool.callers().add(job.caller);
+    }
+    link.jobs.incrementAndGet();
+    if (delay > 0 && job.activate()) {
+      Future<?> unused = clock.schedule(job::resume, delay, TimeUnit.NANOSECONDS);
+    }
+    return job;
+  }
+
+  void remove(Job job) {
+    Pool pool = poolOf(job.lane);
+    synchronized (pool.jobs()) {
+      pool.jobs().remove(job);
+      pool.callers().remove(job.caller);
+    }
+    job.link.usedAt = System.nanoTime();
+    job.link.jobs.decrementAndGet();
+  }
+
+  private Pool poolOf(Lane lane) {
+    return requireNonNull(pools.get(lane));
+  }
+
+  Executor threadsOf(Lane lane) {
+    return poolOf(lane).threads();
+  }
+
+  Budget memoryOf(Lane lane) {
+    return poolOf(lane).memory();
+  }
+
+  private Stream<Budget> budgets() {
+    return Stream.concat(pools.values().stream().map(Pool::memory), Stream.of(spoolSpace));
+  }
+
+  private List<Job> jobs() {
+    List<Job> jobs = new ArrayList<>();
+    for (Pool pool : pools.values()) {
+      synchronized (pool.jobs()) {
+        jobs.addAll(pool.jobs());
+      }
+    }
+    return jobs;
+  }
+
+  private void sweep() {
+    try {
+      Stream.concat(
+              jobs().stream().filter(this::hasStalled),
+              budgets().flatMap(budget -> budget.findInTheWay().stream()))
+          .distinct()
+          .forEach(
+              job -> {
+                cutOff.increment();
+                log.warnSparingly(
+                    "stalls", "cut off a call from " + job.link.host() + ", which stood still");
+                job.cutOff();
+              });
+    } catch (RuntimeException e) {
+      // It would end the sweeps for good.
+      reportBug(e);
+    }
+  }
+
+  private boolean hasStalled(Job job) {
+    long idle = job.nanosIdle();
+    return idle > stallNanos
+        && (job.nanosSinceLinkMoved() > stallNanos || idle / QUEUED_STALLS > stallNanos);
+  }
+
+  void reportBug(Throwable failure) {
+    log.warnSparingly(
+        "bugs",
+        "a call failed: "
+            + failure
+            + Stream.of(failure.getStackTrace())
+                .limit(3)
+                .map(frame -> " at " + frame)
+                .collect(Collectors.joining()));
+  }
+
+  /** Takes no more jobs, and lets those that are under way end. */
+  public void drain(Duration limit) throws InterruptedException {
+    stopping = true;
+    for (long start = System.nanoTime();
+        !jobs().isEmpty() && System.nanoTime() - start < limit.toNanos(); ) {
+      Thread.sleep(10);
+    }
+  }
+}

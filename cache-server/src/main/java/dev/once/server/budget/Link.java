@@ -1,0 +1,93 @@
+package dev.once.server.budget;
+
+import static java.util.Objects.requireNonNull;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelDuplexHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelPromise;
+import io.netty.util.AttributeKey;
+import java.net.InetSocketAddress;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+
+/** One client's connection: whether it has been admitted, is in use, and is moving. */
+public final class Link extends ChannelDuplexHandler {
+  /** Less than this is no progress, or a trickle could hold memory for ever. */
+  static final int PROGRESS = 16 << 10;
+
+  /** Of answers that a client without a token has not read. */
+  private static final int MAX_UNREAD = 128 << 10;
+
+  private static final AttributeKey<Link> KEY = AttributeKey.valueOf(Link.class, "link");
+
+  final Channel channel;
+  final AtomicInteger jobs = new AtomicInteger();
+  volatile long usedAt = System.nanoTime();
+  volatile long movedAt = usedAt;
+  private final Consumer<Link> onAdmission;
+  private boolean admitted;
+  private long unnoted;
+
+  private Link(Channel channel, Consumer<Link> onAdmission) {
+    this.channel = channel;
+    this.onAdmission = onAdmission;
+  }
+
+  static Link attach(Channel channel, Consumer<Link> onAdmission) {
+    Link link = new Link(channel, onAdmission);
+    channel.attr(KEY).set(link);
+    channel.pipeline().addFirst(link);
+    return link;
+  }
+
+  /** The channel must have come from a {@link LimitedListener}. */
+  public static Link of(Channel channel) {
+    return requireNonNull(channel.attr(KEY).get());
+  }
+
+  String host() {
+    return channel.remoteAddress() instanceof InetSocketAddress address
+        ? address.getHostString()
+        : "";
+  }
+
+  /** The gate has let one of its calls in. */
+  void admit() {
+    if (!admitted) {
+      admitted = true;
+      onAdmission.accept(this);
+    }
+  }
+
+  @Override
+  public void channelRead(ChannelHandlerContext context, Object message) {
+    count(message);
+    context.fireChannelRead(message);
+  }
+
+  /** Both fronts write more only as the socket drains, so what they write is what has moved. */
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // The promise is told.
+  public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
+    count(message);
+    context.write(message, promise);
+    if (!admitted && channel.isActive() && channel.bytesBeforeWritable() > MAX_UNREAD) {
+      close();
+    }
+  }
+
+  private void count(Object message) {
+    unnoted += message instanceof ByteBuf bytes ? bytes.readableBytes() : 0;
+    if (unnoted >= PROGRESS) {
+      unnoted = 0;
+      movedAt = System.nanoTime();
+    }
+  }
+
+  /** From the socket's end, since HTTP/2 and TLS would first wait to say goodbye. */
+  public void close() {
+    channel.eventLoop().execute(() -> channel.unsafe().close(channel.voidPromise()));
+  }
+}
