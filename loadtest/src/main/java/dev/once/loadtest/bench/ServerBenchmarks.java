@@ -10,13 +10,17 @@ import dev.once.loadtest.process.Await;
 import dev.once.loadtest.process.ServerProcess;
 import dev.once.proto.v1.CacheGrpc;
 import dev.once.proto.v1.GetRequest;
-import dev.once.proto.v1.GetResponse;
 import dev.once.server.client.Credentials;
 import dev.once.server.text.ByteSize;
+import io.grpc.CallOptions;
 import io.grpc.ManagedChannel;
+import io.grpc.MethodDescriptor;
 import io.grpc.netty.NettyChannelBuilder;
+import io.grpc.stub.ClientCalls;
 import io.grpc.stub.StreamObserver;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -32,7 +36,7 @@ final class ServerBenchmarks {
   private static final int SECONDS = 4;
   private static final int ROUNDS = 5;
 
-  /** These fit in the server's cache of chunks, and the many do not. */
+  /** These fit in the processor's caches far better than the many do. */
   private static final int FEW_VALUES = 500;
 
   private static final int MANY_VALUES = 4000;
@@ -98,6 +102,27 @@ final class ServerBenchmarks {
     return 1e6 / Double.parseDouble(output.replaceFirst("(?s).*Requests/sec: *([\\d.]+).*", "$1"));
   }
 
+  /** Gives each answer's size, and leaves it unparsed. */
+  private static final MethodDescriptor<GetRequest, Integer> GET_SIZES =
+      CacheGrpc.getGetMethod().toBuilder(
+              CacheGrpc.getGetMethod().getRequestMarshaller(),
+              new MethodDescriptor.Marshaller<Integer>() {
+                @Override
+                public InputStream stream(Integer size) {
+                  throw new UnsupportedOperationException("answers are only read");
+                }
+
+                @Override
+                public Integer parse(InputStream answer) {
+                  try {
+                    return answer.available();
+                  } catch (IOException e) {
+                    throw new UncheckedIOException(e);
+                  }
+                }
+              })
+          .build();
+
   /** Like wrk, it keeps one call open on each connection, and does not look at the bytes. */
   private static double grpc(ServerProcess server, int values)
       throws IOException, InterruptedException {
@@ -108,6 +133,7 @@ final class ServerBenchmarks {
                     NettyChannelBuilder.forAddress("127.0.0.1", server.port())
                         .usePlaintext()
                         .directExecutor()
+                        .flowControlWindow(1 << 20)
                         .build())
             .toList();
     LongAdder chunks = new LongAdder();
@@ -118,7 +144,7 @@ final class ServerBenchmarks {
             .toList();
     AtomicInteger sent = new AtomicInteger();
     Supplier<GetRequest> next = () -> requests.get(sent.getAndIncrement() % values);
-    channels.forEach(channel -> readForever(CacheGrpc.newStub(channel), next, chunks));
+    channels.forEach(channel -> readForever(channel, next, chunks));
     Await.until("reads have begun", () -> chunks.sum() > CLIENTS);
     chunks.reset();
     Thread.sleep(SECONDS * 1000L);
@@ -128,13 +154,14 @@ final class ServerBenchmarks {
   }
 
   private static void readForever(
-      CacheGrpc.CacheStub stub, Supplier<GetRequest> next, LongAdder chunks) {
-    stub.get(
+      ManagedChannel channel, Supplier<GetRequest> next, LongAdder chunks) {
+    ClientCalls.asyncServerStreamingCall(
+        channel.newCall(GET_SIZES, CallOptions.DEFAULT),
         next.get(),
         new StreamObserver<>() {
           @Override
-          public void onNext(GetResponse response) {
-            chunks.add(response.hasChunk() ? 1 : 0);
+          public void onNext(Integer size) {
+            chunks.add(size > PAYLOADS.size() ? 1 : 0);
           }
 
           @Override
@@ -142,7 +169,7 @@ final class ServerBenchmarks {
 
           @Override
           public void onCompleted() {
-            readForever(stub, next, chunks);
+            readForever(channel, next, chunks);
           }
         });
   }
@@ -161,6 +188,8 @@ final class ServerBenchmarks {
                   "1000",
                   "--rate",
                   "500",
+                  "--warm-up",
+                  "30s",
                   "--duration",
                   "60s",
                   "--entries",

@@ -12,6 +12,8 @@ import java.util.Map;
  * all.
  */
 public final class Faults {
+  private static final Duration SOAK = Duration.ofMinutes(10);
+
   private interface Run {
     /** Describes what it measured, or throws. */
     String run() throws IOException;
@@ -33,6 +35,9 @@ public final class Faults {
                 once,
                 new ClusterRun.Plan(
                     5000, 200, Duration.ofSeconds(3), Duration.ofSeconds(30), urls -> {})));
+    all.put("soak", () -> Soak.run(once, 1, SOAK));
+    all.put("soak-cluster", () -> Soak.run(once, 3, SOAK));
+    all.put("evict", () -> new EvictionRun(once, 12L << 30).run());
     List<String> chosen =
         arguments.length > 1
             ? List.of(arguments).subList(1, arguments.length)

@@ -2,11 +2,9 @@ package dev.once.loadtest.load;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.server.store.Threads;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.SplittableRandom;
-import java.util.concurrent.CountDownLatch;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 import org.HdrHistogram.ConcurrentHistogram;
@@ -29,19 +27,21 @@ public final class Load implements AutoCloseable {
 
   public final ConcurrentHistogram writes = new ConcurrentHistogram(3);
 
+  private final AtomicLong slowestLately = new AtomicLong();
   private final Traffic traffic;
   private final Shape shape;
   private final long start = System.nanoTime();
   private final AtomicLong nextRequest = new AtomicLong();
-  private final ExecutorService threads = Executors.newCachedThreadPool(Threads.named("load"));
-  private final CountDownLatch closed = new CountDownLatch(1);
+  private final List<Thread> threads = new ArrayList<>();
+  private volatile boolean closed;
 
   public Load(Traffic traffic, Shape shape) {
     this.traffic = traffic;
     this.shape = shape;
     for (int i = 0; i < shape.threads(); i++) {
-      threads.execute(this::send);
+      threads.add(Threads.named("load").newThread(this::send));
     }
+    threads.forEach(Thread::start);
   }
 
   private void send() {
@@ -49,8 +49,11 @@ public final class Load implements AutoCloseable {
       long request = nextRequest.getAndIncrement();
       long due =
           shape.rate() == 0 ? System.nanoTime() : start + (long) (request * 1e9 / shape.rate());
-      if (Uninterruptibles.awaitUninterruptibly(
-          closed, due - System.nanoTime(), TimeUnit.NANOSECONDS)) {
+      // Not on a latch, whose every timeout walks the queue of all the threads that wait on it.
+      while (!closed && System.nanoTime() < due) {
+        LockSupport.parkNanos(due - System.nanoTime());
+      }
+      if (closed) {
         return;
       }
       SplittableRandom random = new SplittableRandom(shape.seed() * 1_000_003 + request);
@@ -62,8 +65,15 @@ public final class Load implements AutoCloseable {
         // A server that is down must not be spun on.
         LockSupport.parkNanos(10_000_000);
       }
-      (read ? reads : writes).recordValue((System.nanoTime() - due) / 1000);
+      long micros = (System.nanoTime() - due) / 1000;
+      (read ? reads : writes).recordValue(micros);
+      slowestLately.accumulateAndGet(micros, Math::max);
     }
+  }
+
+  /** In microseconds, since this was last asked. */
+  long slowestLately() {
+    return slowestLately.getAndSet(0);
   }
 
   public long requests() {
@@ -72,12 +82,8 @@ public final class Load implements AutoCloseable {
 
   @Override
   public void close() {
-    closed.countDown();
-    threads.shutdown();
-    try {
-      threads.awaitTermination(2, TimeUnit.MINUTES);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
+    closed = true;
+    threads.forEach(LockSupport::unpark);
+    threads.forEach(Uninterruptibles::joinUninterruptibly);
   }
 }

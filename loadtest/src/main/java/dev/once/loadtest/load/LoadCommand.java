@@ -23,6 +23,7 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
@@ -64,6 +65,13 @@ public final class LoadCommand implements Callable<Integer> {
       defaultValue = "30s",
       description = "Default: ${DEFAULT-VALUE}.")
   private String duration;
+
+  @Option(
+      names = "--warm-up",
+      paramLabel = "TIME",
+      description =
+          "First run the load for this long, and time that apart. A new Java process is slow until it has compiled its code.")
+  private Optional<String> warmUp = Optional.empty();
 
   @Option(
       names = "--rate",
@@ -144,6 +152,13 @@ public final class LoadCommand implements Callable<Integer> {
     Duration length =
         Durations.parse(duration)
             .orElseThrow(() -> misuse("--duration must be " + Durations.ALLOWED));
+    Duration untimed =
+        warmUp
+            .map(
+                text ->
+                    Durations.parse(text)
+                        .orElseThrow(() -> misuse("--warm-up must be " + Durations.ALLOWED)))
+            .orElse(Duration.ZERO);
     long budget =
         ByteSize.parseAny(maxWritten)
             .orElseThrow(() -> misuse("--max-written must be a size such as 500M"));
@@ -180,10 +195,19 @@ public final class LoadCommand implements Callable<Integer> {
                   readPercent / 100.0,
                   entries,
                   seed));
+      ObjectNode early = new ObjectMapper().createObjectNode();
       try (load) {
+        if (!untimed.isZero()) {
+          watch(load, traffic, start + untimed.toNanos(), budget);
+          describe(load.reads, early.putObject("warm_up_reads"));
+          describe(load.writes, early.putObject("warm_up_writes"));
+          load.reads.reset();
+          load.writes.reset();
+          start = System.nanoTime();
+        }
         watch(load, traffic, start + length.toNanos(), budget);
       }
-      report(results(load, traffic, (System.nanoTime() - start) / 1e9));
+      report(results(load, traffic, (System.nanoTime() - start) / 1e9).setAll(early));
       return traffic.errors() + traffic.count(Outcome.WRONG) + traffic.count(Outcome.NOT_WRITTEN)
               == 0
           ? 0
@@ -210,7 +234,7 @@ public final class LoadCommand implements Callable<Integer> {
         variable.apply("TOKEN").orElse(""), variable.apply("NAMESPACE").orElse(""), tls);
   }
 
-  /** Every client writes, so that all are connected before anything is timed. */
+  /** Every client writes and reads, so that all are connected before anything is timed. */
   private void prepare(Traffic traffic, long budget) throws IOException {
     progress("writing the first " + Math.max(entries, clients) + " entries");
     for (int number = 0;
@@ -218,6 +242,10 @@ public final class LoadCommand implements Callable<Integer> {
         number++) {
       if (traffic.write(number) != Outcome.WRITTEN) {
         throw new IOException(traffic.lastError());
+      }
+      if (!traffic.isServed(number, number)) {
+        throw new IOException(
+            "an entry that was just written is not served. " + traffic.lastError());
       }
     }
   }
@@ -229,12 +257,13 @@ public final class LoadCommand implements Callable<Integer> {
       if (System.nanoTime() - shown > TimeUnit.SECONDS.toNanos(2)) {
         shown = System.nanoTime();
         progress(
-            "%d s left: %d requests, %d misses, %d errors"
+            "%d s left: %d requests, %d misses, %d errors; the slowest lately took %d ms"
                 .formatted(
                     TimeUnit.NANOSECONDS.toSeconds(end - shown),
                     load.requests(),
                     traffic.count(Outcome.MISS),
-                    traffic.errors()));
+                    traffic.errors(),
+                    load.slowestLately() / 1000));
       }
     }
   }
@@ -272,10 +301,13 @@ public final class LoadCommand implements Callable<Integer> {
 
   private void report(ObjectNode results) throws IOException {
     TextTable table = new TextTable("KIND", "COUNT", "P50 MS", "P99 MS", "P99.9 MS", "MAX MS");
-    for (String kind : List.of("reads", "writes")) {
+    for (String kind :
+        Stream.of("warm_up_reads", "warm_up_writes", "reads", "writes")
+            .filter(results::has)
+            .toList()) {
       JsonNode row = results.path(kind);
       table.add(
-          kind,
+          kind.replace("warm_up_", "warm-up "),
           row.path("count"),
           row.path("p50_millis"),
           row.path("p99_millis"),

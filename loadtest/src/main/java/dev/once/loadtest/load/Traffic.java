@@ -2,14 +2,17 @@ package dev.once.loadtest.load;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.proto.v1.ChunkId;
+import dev.once.proto.v1.Entry;
 import dev.once.server.client.Credentials;
 import dev.once.server.client.Servers;
 import dev.once.server.store.Blobs;
+import dev.once.server.store.Chunks;
+import dev.once.server.store.Entries;
 import dev.once.server.store.Key;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
@@ -34,7 +37,11 @@ public final class Traffic implements AutoCloseable {
   private final Payloads payloads;
   private final List<Servers> clients = new ArrayList<>();
   private final AtomicLong nextNumber = new AtomicLong();
-  private final List<Long> acknowledged = Collections.synchronizedList(new ArrayList<>());
+
+  /** The chunks' digests stand for the content, so a read is checked without making it again. */
+  private record Written(long number, List<ChunkId> chunks) {}
+
+  private final List<Written> acknowledged = Collections.synchronizedList(new ArrayList<>());
   private final Map<Outcome, LongAdder> counts = new EnumMap<>(Outcome.class);
   private final LongAdder bytesWritten = new LongAdder();
   private final LongAdder errors = new LongAdder();
@@ -67,35 +74,40 @@ public final class Traffic implements AutoCloseable {
     long number = nextNumber.getAndIncrement();
     byte[] content = payloads.content(number);
     Key key = payloads.key(number);
+    Entry entry;
     try {
-      client(client)
-          .write(
-              List.of(key),
-              server -> {
-                Blobs.put(server, key, content);
-                return true;
-              });
+      entry = client(client).write(List.of(key), server -> Blobs.put(server, key, content));
     } catch (IOException heard) {
       return note(Outcome.NOT_WRITTEN);
     }
-    acknowledged.add(number);
+    acknowledged.add(new Written(number, Entries.chunks(entry)));
     bytesWritten.add(content.length);
     return note(Outcome.WRITTEN);
   }
 
   /** Reads the entry that was acknowledged in this place, counting from 0. */
   public Outcome read(int client, int place) {
-    long number = acknowledged.get(place);
-    return note(
-        client(client)
-            .read(
-                List.of(payloads.key(number)), download -> Blobs.read(download, Integer.MAX_VALUE))
-            .map(
-                content ->
-                    Arrays.equals(content.toByteArray(), payloads.content(number))
-                        ? Outcome.HIT
-                        : Outcome.WRONG)
-            .orElse(Outcome.MISS));
+    return note(fetch(client, place));
+  }
+
+  /** Like {@link #read}, but it is not counted. */
+  boolean isServed(int client, int place) {
+    return fetch(client, place) == Outcome.HIT;
+  }
+
+  private Outcome fetch(int client, int place) {
+    Written written = acknowledged.get(place);
+    return client(client)
+        .read(
+            List.of(payloads.key(written.number())),
+            download -> {
+              List<ChunkId> chunks = Entries.chunks(download.entry());
+              for (ChunkId chunk : chunks) {
+                Chunks.unpack(chunk, download.nextChunk());
+              }
+              return chunks.equals(written.chunks()) ? Outcome.HIT : Outcome.WRONG;
+            })
+        .orElse(Outcome.MISS);
   }
 
   /** How many of the entries acknowledged from this place on are not served now. */

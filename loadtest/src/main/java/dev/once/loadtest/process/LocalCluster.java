@@ -1,5 +1,6 @@
 package dev.once.loadtest.process;
 
+import com.google.common.io.Closer;
 import dev.once.proto.v1.AdminGrpc;
 import dev.once.proto.v1.ClusterStatusRequest;
 import dev.once.proto.v1.ClusterStatusResponse;
@@ -38,7 +39,7 @@ public final class LocalCluster implements AutoCloseable {
               "http://127.0.0.1:" + toEtcd.port(),
               "--advertise",
               "127.0.0.1:" + inward.port()));
-      return ServerProcess.start(once, directory, port, all);
+      return ServerProcess.start(once, directory, port, all, javaOptions);
     }
 
     public ServerProcess process() {
@@ -73,7 +74,14 @@ public final class LocalCluster implements AutoCloseable {
   private final String once;
   private final List<String> options;
 
+  private final String javaOptions;
+
   public LocalCluster(String once, List<String> options) throws IOException {
+    this(once, options, "");
+  }
+
+  public LocalCluster(String once, List<String> options, String javaOptions) throws IOException {
+    this.javaOptions = javaOptions;
     this.once = once;
     this.options = options;
   }
@@ -123,12 +131,15 @@ public final class LocalCluster implements AutoCloseable {
 
   @Override
   public void close() throws IOException {
-    for (Node node : nodes) {
-      node.process.kill();
-      node.inward.close();
-      node.toEtcd.close();
+    // Each is closed even if one before it fails.
+    try (Closer all = Closer.create()) {
+      all.register(scratch::close);
+      all.register(etcd::close);
+      for (Node node : nodes) {
+        all.register(node.toEtcd::close);
+        all.register(node.inward::close);
+        all.register(node.process::kill);
+      }
     }
-    etcd.close();
-    scratch.close();
   }
 }
