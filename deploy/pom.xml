@@ -103,7 +103,12 @@
         <configuration>
           <forkCount>2</forkCount>
           <!-- The tests mostly start processes, and should leave the cores to those. -->
-          <argLine>-Xlog:disable -Djdk.lang.Process.launchMechanism=VFORK -XX:+UseSerialGC -XX:+UseTransparentHugePages -XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput -XX:CompilerDirectivesFile=src/assembly/java/agent.jit</argLine>
+          <argLine>-Dio.netty.leakDetection.level=disabled -Xlog:disable -Djdk.lang.Process.launchMechanism=VFORK -XX:+UseSerialGC -XX:+UseTransparentHugePages -XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput -XX:CompilerDirectivesFile=src/assembly/java/agent.jit</argLine>
+          <!-- For the servers that fault runs start. A leak in a server's log fails its test. The
+               tests' own clients abandon calls on purpose, so argLine turns it off for them. -->
+          <environmentVariables>
+            <JAVA_TOOL_OPTIONS>-Dio.netty.leakDetection.level=paranoid -Dio.netty.leakDetection.targetRecords=0</JAVA_TOOL_OPTIONS>
+          </environmentVariables>
           <systemPropertyVariables>
             <jqwik.reporting.onlyFailures>true</jqwik.reporting.onlyFailures>
             <maven.repository>${settings.localRepository}</maven.repository>

@@ -2,7 +2,6 @@
 #   mkdir -p tokens && once token add --tokens tokens/tokens.toml --role write ci
 #   docker compose up --build
 # Then ONCE_REMOTE=grpc://127.0.0.1:7878.
-version: "3.8"
 
 x-node: &node
   build: { context: ../.., dockerfile: deploy/docker/Dockerfile, target: once }

@@ -26,6 +26,24 @@ groups:
         for: 10m
         labels: { severity: warning }
         annotations: { summary: "A node turns calls away. Add nodes." }
+      - alert: OnceTokenOverItsRate
+        expr: rate(once_refusals_total{reason="rate"}[5m]) > 1
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: "A token makes more calls than --rate-limit allows. The dashboard names it." }
+      - alert: OnceQuotaTooSmall
+        expr: increase(once_refusals_total{reason="quota"}[1h]) > 0
+        labels: { severity: info }
+        annotations: { summary: "A result was too large for its scope's or namespace's quota. The log names it." }
+      - alert: OnceTlsStale
+        expr: once_tls_current == 0
+        for: 10m
+        labels: { severity: warning }
+        annotations: { summary: "The TLS files have changed and cannot be used, so the earlier certificate is served." }
+      - alert: OnceCertificateExpires
+        expr: once_tls_expiry_timestamp_seconds - time() < 7 * 86400
+        labels: { severity: warning }
+        annotations: { summary: "The certificate in use runs out within a week." }
       - alert: OnceTokensStale
         expr: once_tokens_current == 0
         for: 1m

@@ -3,6 +3,10 @@ package dev.once.deploy;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.once.loadtest.load.HttpCall;
+import dev.once.loadtest.load.Payloads;
+import dev.once.loadtest.process.Await;
+import dev.once.loadtest.process.EtcdProcess;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
 import java.io.IOException;
@@ -48,14 +52,48 @@ class DeployFilesIT {
       URI metrics =
           URI.create(machine.succeed("grep -om1 'http://[^,]*' cluster.out").strip() + "/metrics");
       try (InputStream page = metrics.toURL().openStream()) {
-        // That one exists only with --tokens.
-        assertThat(new String(page.readAllBytes(), UTF_8) + "once_tokens_current")
+        // Those exist only with --tokens and --tls-cert.
+        assertThat(
+                new String(page.readAllBytes(), UTF_8)
+                    + "once_tokens_current once_tls_current once_tls_expiry_timestamp_seconds")
             .contains(
                 matches("once_\\w+", Files.readString(DEPLOY.resolve("prometheus/alerts.yaml"))));
       }
     } finally {
       script.destroy();
       script.onExit().join();
+    }
+  }
+
+  /** As the manifests have it: nothing but the data can be written, and there is no capability. */
+  @Test
+  void aNodeServesWithAReadOnlyRoot() throws IOException {
+    machine.write(
+        "confine",
+        """
+        #!/bin/sh -e
+        mkdir data
+        mount --bind data data
+        for point in $(findmnt -rno TARGET | grep -v '^/proc\\|^/dev$\\|^/sys\\|/data$'); do
+          mount -o remount,bind,ro "$point" 2>/dev/null || true
+        done
+        cd "$PWD"
+        test ! -w /tmp && test ! -w . && test -w data || exit 1
+        exec setpriv --no-new-privs --bounding-set -all --inh-caps -all "$@"
+        """);
+    try (EtcdProcess etcd = new EtcdProcess(machine.home, "http", List.of());
+        Server node =
+            new Server(
+                machine,
+                "exec unshare -rm ./confine",
+                "--dir data --etcd http://127.0.0.1:" + etcd.port)) {
+      Await.until(
+          "it is ready",
+          () -> HttpCall.make(node.http, "GET /readyz", "", new byte[0]).status() == 200);
+      byte[] spooled = new Payloads(1, 3 << 20).content(0);
+      HttpCall.make(node.http, "PUT /ccache/a", "", spooled);
+      assertThat(HttpCall.make(node.http, "GET /ccache/a", "", new byte[0]).body().toByteArray())
+          .isEqualTo(spooled);
     }
   }
 

@@ -9,6 +9,7 @@ import dev.once.server.wire.Tls;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -16,7 +17,10 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Debian's ccache and Bazel, unmodified, against one server and against a cluster. */
+/**
+ * ccache and Bazel, unmodified, against one server and against a cluster. They are Debian's, unless
+ * the property {@code clients.path} names directories that hold others.
+ */
 class OtherClientsIT {
   @RegisterExtension static final Machine machine = new Machine();
 
@@ -28,6 +32,9 @@ class OtherClientsIT {
 
   @BeforeAll
   static void startServers() throws IOException {
+    Optional.ofNullable(System.getProperty("clients.path"))
+        .ifPresent(
+            first -> machine.environment.merge("PATH", first, (rest, added) -> added + ":" + rest));
     writer = machine.succeed("once token add --tokens tokens --role admin writer").strip();
     reader = machine.succeed("once token add --tokens tokens --role read reader").strip();
     single = new Server(machine, "--tokens tokens");
@@ -130,6 +137,7 @@ class OtherClientsIT {
   @Test
   void bazelHitsThroughAnyNodeAndMissesCleanly() throws IOException {
     machine.write("workspace/WORKSPACE", "");
+    machine.write("workspace/MODULE.bazel", "");
     machine.write(
         "workspace/tree.bzl",
         """
@@ -147,8 +155,10 @@ class OtherClientsIT {
         tree(name = "tree")
         genrule(name = "small", outs = ["small.out"], cmd = "head -c 3M /dev/urandom > $@")
         genrule(name = "large", outs = ["large.out"], cmd = "head -c 300M /dev/urandom > $@")
+        genrule(name = "many", outs = ["many%d" % n for n in range(100)], cmd = "for f in $(OUTS); do head -c 2M /dev/urandom > $$f; done")
         """);
-    String contents = "cd workspace/bazel-bin; cat *.out folder/sub/leaf folder/empty | sha256sum";
+    String contents =
+        "cd workspace/bazel-bin; cat *.out many* folder/sub/leaf folder/empty | sha256sum";
 
     assertThat(
             machine
@@ -157,10 +167,12 @@ class OtherClientsIT {
                         .formatted(single.grpc, reader))
                 .out())
         .contains("not authorized to write");
-    assertThat(bazel(single, writer, "tree small large")).contains("3 local");
+    assertThat(bazel(single, writer, "tree small large many")).contains("4 local");
     String built = machine.succeed(contents);
     String readOnly = "--noremote_upload_local_results ";
-    assertThat(bazel(single, reader, readOnly + "tree small large")).contains("3 remote cache hit");
+    assertThat(bazel(single, reader, readOnly + "tree small large many"))
+        .contains("4 remote cache hit");
+    assertThat(single.metric("once_refusals_total{reason=\"busy\"}")).isZero();
     assertThat(machine.succeed(contents)).isEqualTo(built);
 
     assertThat(bazel(nodes.get(0), writer, "tree small")).contains("2 local");
@@ -176,6 +188,6 @@ class OtherClientsIT {
         .contains("1 remote cache hit", "1 local")
         .doesNotContain("WARNING", "ERROR");
     assertThat(single.metric("once_requests_total{front=\"reapi_actions\",outcome=\"hit\"}"))
-        .isEqualTo(3);
+        .isEqualTo(4);
   }
 }

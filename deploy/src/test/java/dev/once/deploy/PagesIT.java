@@ -95,8 +95,14 @@ class PagesIT {
 
       for (Server node : List.of(first, second)) {
         assertThat(browser.open(signedIn(node, main)))
-            .contains("2 builds", "nightly", "50,000", "version.h changed")
-            .doesNotContain(MARKUP);
+            .contains(
+                "2 builds",
+                "nightly",
+                "50,000",
+                "version.h changed",
+                "trusted results",
+                "20,000 calls a second")
+            .doesNotContain(MARKUP, "scope pr");
       }
       browser.photograph("dashboard");
       browser.click("nightly");

@@ -40,6 +40,7 @@ import java.io.InputStream;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -173,6 +174,7 @@ class RemoteApiIT {
     BatchUpdateBlobsRequest.Builder request = BatchUpdateBlobsRequest.newBuilder();
     Stream.of(blobs).forEach(request::addRequests);
     return ContentAddressableStorageGrpc.newBlockingV2Stub(writer.channel())
+        .withMaxInboundMessageSize(4 << 20)
         .batchUpdateBlobs(request.build())
         .getResponsesList()
         .stream()
@@ -223,6 +225,37 @@ class RemoteApiIT {
         () ->
             stub.batchUpdateBlobs(
                 BatchUpdateBlobsRequest.newBuilder().addRequests(blob(bad)).build()));
+  }
+
+  /** 20,000 blobs and 1 MiB, as Capabilities and the manual say. */
+  @Test
+  void theLargestBatchThatIsPromisedIsTakenAndReturned() throws Exception {
+    Payloads small = new Payloads(2, Chunks.MAX_SIZE / 20_000);
+    List<BatchUpdateBlobsRequest.Blob.Builder> blobs =
+        IntStream.range(0, 20_000).mapToObj(number -> blob(small.content(number))).toList();
+    assertThat(update(blobs.toArray(BatchUpdateBlobsRequest.Blob.Builder[]::new)))
+        .hasSize(20_000)
+        .containsOnly(0);
+
+    List<Digest> digests =
+        blobs.stream().map(BatchUpdateBlobsRequest.Blob.Builder::getDigest).toList();
+    ContentAddressableStorageGrpc.ContentAddressableStorageBlockingV2Stub stub =
+        ContentAddressableStorageGrpc.newBlockingV2Stub(reader.channel())
+            .withMaxInboundMessageSize(4 << 20);
+    assertThat(
+            stub.findMissingBlobs(
+                    FindMissingBlobsRequest.newBuilder().addAllBlobDigests(digests).build())
+                .getMissingBlobDigestsList())
+        .isEmpty();
+    assertThat(
+            stub
+                .withCompression("gzip")
+                .batchReadBlobs(BatchReadBlobsRequest.newBuilder().addAllDigests(digests).build())
+                .getResponsesList()
+                .stream()
+                .map(blob -> digest(blob.getData().toByteArray()))
+                .toList())
+        .isEqualTo(digests);
   }
 
   @Test

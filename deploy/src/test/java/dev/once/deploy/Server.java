@@ -18,7 +18,10 @@ final class Server extends ServerProcess {
     super(
         machine.builder(
             machine.home,
-            prefix
+            "export JAVA_TOOL_OPTIONS='"
+                + FIND_LEAKS
+                + "'; "
+                + prefix
                 + " once server --http 127.0.0.1:0 "
                 + (options.contains("--dir") ? "" : "--dir server ")
                 + (options.contains("--listen") ? "" : "--listen 127.0.0.1:0 ")
