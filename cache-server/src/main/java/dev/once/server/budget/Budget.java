@@ -101,7 +101,7 @@ final class Budget {
   private boolean fitsCaller(Claim claim, long more) {
     long left = size - taken - more;
     long held = sharesOf(claim).caller().bytes;
-    return more <= SMALL ? held <= 7 * left : left >= size / 8 && held <= 3 * left;
+    return more <= SMALL ? held <= 4 * left : left >= size / 8 && held <= 3 * left;
   }
 
   synchronized void await(Claim claim, Shortage shortage) throws RefusedException {
@@ -114,6 +114,7 @@ final class Budget {
       throw new RefusedException(RefusedException.Kind.BUSY, "too many transfers are waiting");
     }
     claim.awaited = shortage;
+ claim.waitingSince = System.nanoTime();
     caller.waiting++;
     waiting.add(claim);
   }
@@ -130,6 +131,13 @@ final class Budget {
   synchronized void reduce(Claim claim, Claim.Use use, long bytes) {
     if (claim.holds(use) > bytes) {
       change(claim, use, bytes - claim.holds(use));
+      grant();
+    }
+  }
+
+  synchronized void passOverdraftOn(Claim claim) {
+    if (claim.equals(overdrawn)) {
+      overdrawn = null;
       grant();
     }
   }
@@ -203,6 +211,11 @@ final class Budget {
         .limit(blocked.size())
         .map(holder -> holder.getKey().job)
         .toList();
+  }
+
+  /** A client that has left goes unnoticed while its connection is not being read. */
+  synchronized List<Job> findWaitingSince(long time) {
+    return waiting.stream().takeWhile(claim -> claim.waitingSince - time < 0).map(claim -> claim.job).toList();
   }
 
   private static long wanted(Claim claim) {

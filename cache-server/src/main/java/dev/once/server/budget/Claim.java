@@ -27,6 +27,7 @@ public final class Claim {
   // The budget's lock guards the rest.
   final Map<Use, Long> held = new EnumMap<>(Use.class);
   long total;
+ long waitingSince;
   boolean closed;
   Budget.@Nullable Shares shares;
   @Nullable Shortage awaited;
@@ -72,6 +73,12 @@ public final class Claim {
   /** Returns whether it was waiting, in which case the budget will not resume the job. */
   boolean stopWaiting() {
     return used && budget.stopWaiting(this);
+  }
+
+  void passOverdraftOn() {
+    if (used) {
+      budget.passOverdraftOn(this);
+    }
   }
 
   void close() {

@@ -29,8 +29,11 @@ public final class Job {
   final Claim disk;
   final Lane lane;
 
-  /** A token's id; without one, an address. */
-  final String caller;
+  /**
+ * A token's id; without one, an address. A node relays the calls of many clients, so each of its
+ * calls stands for itself.
+ */
+ final Object caller;
 
   final Link link;
   private final Lanes lanes;
@@ -46,18 +49,19 @@ public final class Job {
   private volatile long idleSince = System.nanoTime();
   private volatile long idleBefore;
   private long unnotedBytes;
+  private boolean wasCutOff;
 
   Job(Lanes lanes, Lane lane, String caller, Link link, Client client) {
     this.lanes = lanes;
     this.lane = lane;
-    this.caller = caller;
+    this.caller = lane.isForNodes() ? new Object() : caller;
     this.link = link;
     this.client = client;
     memory = new Claim(lanes.memoryOf(lane), this);
     disk = new Claim(lanes.spoolSpace, this);
   }
 
-  /** A node's one connection carries the calls of many clients. */
+  
   Object connection() {
     return lane.isForNodes() ? this : link;
   }
@@ -99,7 +103,7 @@ public final class Job {
   }
 
   void resume() {
-    lanes.threadsOf(lane).execute(this::runSteps);
+    lanes.threadsOf(lane).execute(caller, this::runSteps);
   }
 
   private void runSteps() {
@@ -146,6 +150,10 @@ public final class Job {
 
   /** Returns whether the budget will resume the job. */
   private boolean await(Shortage shortage) {
+    if (shortage.claim.equals(disk)) {
+      // Those who hold the disk may be waiting for memory.
+      memory.passOverdraftOn();
+    }
     try {
       shortage.claim.await(shortage);
       return !(ended && shortage.claim.stopWaiting());
@@ -212,14 +220,17 @@ public final class Job {
 
   /** A trickle is no progress. On a slow link that is in full use, a call may just be queued. */
   long nanosWithoutProgress() {
-    return active ? 0 : Math.min(idleBefore + nanosIdle(), nanosSinceLinkMoved());
+    long own = active ? 0 : idleBefore + nanosIdle();
+ return lane.isForNodes() ? own : Math.min(own, nanosSinceLinkMoved());
   }
 
-  long nanosSinceLinkMoved() {
-    return lane.isForNodes() ? Long.MAX_VALUE : System.nanoTime() - link.movedAt;
-  }
+  long nanosSinceLinkMoved() { return System.nanoTime() - link.movedAt; }
 
-  void cutOff() {
+  /** Returns whether this is the first time. Only the sweeps call it. */
+  boolean cutOff() {
+    boolean first = !wasCutOff;
+    wasCutOff = true;
     client.cutOff();
+    return first;
   }
 }

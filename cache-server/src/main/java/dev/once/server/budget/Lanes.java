@@ -13,15 +13,11 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Collectors;
@@ -30,12 +26,11 @@ import java.util.stream.Stream;
 /** Starts the jobs of both ports, bounds their number, and cuts off those that stand still. */
 public final class Lanes {
   private static final long SWEEP_MILLIS = 100;
-  private static final long THREAD_IDLE_SECONDS = 20;
 
   /** On a connection that moves, a call may stand behind others for this many stall timeouts. */
   private static final int QUEUED_STALLS = 10;
 
-  private record Pool(Executor threads, Budget memory, Set<Job> jobs, Multiset<String> callers) {}
+  private record Pool(Turns threads, Budget memory, Set<Job> jobs, Multiset<Object> callers) {}
 
   final Budget spoolSpace;
   private final Map<Lane, Pool> pools = new EnumMap<>(Lane.class);
@@ -54,18 +49,10 @@ public final class Lanes {
     stallNanos = stallLimit.toNanos();
     spoolSpace = new Budget(spoolBytes, Lane.WRITE.maxWaiting);
     for (Lane lane : Lane.values()) {
-      ThreadPoolExecutor threads =
-          new ThreadPoolExecutor(
-              lane.threads,
-              lane.threads,
-              THREAD_IDLE_SECONDS,
-              TimeUnit.SECONDS,
-              new LinkedBlockingQueue<>(),
-              Threads.named(lane.name().toLowerCase(Locale.ROOT)));
-      threads.allowCoreThreadTimeOut(true);
+
       Budget memory =
           new Budget(Runtime.getRuntime().maxMemory() / lane.heapDivisor, lane.maxWaiting);
-      pools.put(lane, new Pool(threads, memory, new HashSet<>(), HashMultiset.create()));
+      pools.put(lane, new Pool(new Turns(lane), memory, new HashSet<>(), HashMultiset.create()));
     }
     publish(metrics);
     Future<?> unused =
@@ -137,7 +124,7 @@ public final class Lanes {
     return requireNonNull(pools.get(lane));
   }
 
-  Executor threadsOf(Lane lane) {
+  Turns threadsOf(Lane lane) {
     return poolOf(lane).threads();
   }
 
@@ -160,17 +147,18 @@ public final class Lanes {
   }
 
   private void sweep() {
+ long overdueNanos = QUEUED_STALLS * Math.min(stallNanos, TimeUnit.DAYS.toNanos(1));
     try {
       Stream.concat(
               jobs().stream().filter(this::hasStalled),
-              budgets().flatMap(budget -> budget.findInTheWay().stream()))
-          .distinct()
+              budgets().flatMap(budget -> Stream.concat(budget.findInTheWay().stream(), budget.findWaitingSince(System.nanoTime() - overdueNanos).stream())))
           .forEach(
               job -> {
-                cutOff.increment();
-                log.warnSparingly(
-                    "stalls", "cut off a call from " + job.link.host() + ", which stood still");
-                job.cutOff();
+                if (job.cutOff()) {
+                  cutOff.increment();
+                  log.warnSparingly(
+                      "stalls", "cut off a call from " + job.link.host() + ", which stood still");
+                }
               });
     } catch (RuntimeException e) {
       // It would end the sweeps for good.
@@ -180,8 +168,9 @@ public final class Lanes {
 
   private boolean hasStalled(Job job) {
     long idle = job.nanosIdle();
-    return idle > stallNanos
-        && (job.nanosSinceLinkMoved() > stallNanos || idle / QUEUED_STALLS > stallNanos);
+    // The node that relays a call has a timeout of its own, and knows whose turn it is.
+    boolean mayBeQueued = job.lane.isForNodes() || job.nanosSinceLinkMoved() <= stallNanos;
+    return idle / (mayBeQueued ? QUEUED_STALLS : 1) > stallNanos;
   }
 
   void reportBug(Throwable failure) {

@@ -94,6 +94,10 @@ final class Peers {
     if (io.grpc.Context.current().isCancelled()) {
       return;
     }
+    // A node resets the call that a slow client of ours has left standing, and is none the worse.
+    if (Status.fromThrowable(cause).getCode() == Status.Code.CANCELLED) {
+      return;
+    }
     endpoint.failed(cause);
     if (!(cause instanceof InvalidContentException)) {
       log.warnSparingly(

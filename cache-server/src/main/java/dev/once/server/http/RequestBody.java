@@ -37,7 +37,7 @@ final class RequestBody {
 
   /** Whether the connection should stop reading. */
   boolean isFull() {
-    return waiting != null && (reader == null || waiting.readableBytes() >= PART_SIZE / 2);
+    return waiting != null && waiting.readableBytes() >= PART_SIZE / 2;
   }
 
   void add(HttpContent part) {

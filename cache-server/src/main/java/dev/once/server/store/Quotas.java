@@ -148,11 +148,12 @@ public final class Quotas {
       return;
     }
     synchronized (this) {
-      Map<Tenant, Long> before = ledger.sizes();
       if (isOverOwnQuota(owner)) {
         long excess = ledger.size(owner) - (long) (quota(owner) * KEPT_SHARE);
         evicted.merge(owner, ledger.evict(Set.of(owner), excess, Ledger.NOW), Long::sum);
-      } else if (isNamespaceOverQuota(owner)) {
+      }
+      if (isNamespaceOverQuota(owner)) {
+        Map<Tenant, Long> before = ledger.sizes();
         new FairShares(ledger)
             .fitNamespace(owner.namespace(), (long) (namespaceQuota(owner) * KEPT_SHARE));
         before.forEach(

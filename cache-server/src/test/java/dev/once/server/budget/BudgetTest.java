@@ -19,9 +19,13 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -145,6 +149,33 @@ class BudgetTest {
     lanes.drain(Duration.ofMinutes(1));
     assertThat(lanes.spoolSpace.taken()).isZero();
     assertThat(lanes.spoolSpace.countWaiting()).isZero();
+  }
+
+  /** Each is too large for a budget, and they ask in opposite orders. */
+  @Test
+  void jobsThatNeedBothMemoryAndDiskDoNotBlockEachOther() throws IOException, InterruptedException {
+    Link link = link();
+    Job first = new Call("ci", link, 0).job;
+    Job second = new Call("ci", link, 100 * MIB).job;
+    first.memory.hold(Claim.Use.MESSAGE, 1L << 50);
+    CountDownLatch ended = new CountDownLatch(2);
+    first.run(() -> first.disk.hold(Claim.Use.SPOOL, 100 * MIB));
+    second.run(() -> second.memory.hold(Claim.Use.SPOOL, 1L << 50));
+    List.of(first, second).forEach(job -> job.run(() -> job.end(ended::countDown)));
+    assertThat(ended.await(1, TimeUnit.MINUTES)).isTrue();
+  }
+
+  @Test
+  void aCallersQueueDelaysAnotherByOneStep() throws InterruptedException {
+    Turns turns = new Turns(Lane.PAGES);
+    Semaphore start = new Semaphore(0);
+    BlockingQueue<String> order = new LinkedBlockingQueue<>();
+    turns.execute("first", start::acquireUninterruptibly);
+    for (String caller : List.of("greedy", "greedy", "greedy", "modest")) {
+      turns.execute(caller, () -> order.add(caller));
+    }
+    start.release();
+    assertThat(List.of(order.take(), order.take())).containsExactly("greedy", "modest");
   }
 
   @Test

@@ -75,6 +75,7 @@ final class Nuisances implements AutoCloseable {
   private final AtomicLong nextEntry = new AtomicLong(System.nanoTime());
   private final LongAdder rounds = new LongAdder();
   private int habits;
+ private int overfills;
 
   Nuisances(List<ServerProcess> servers, Secrets secrets) throws IOException {
     this.servers = servers;
@@ -302,12 +303,12 @@ final class Nuisances implements AutoCloseable {
 
   private void overfillAScope(ServerProcess server, Closer open, SplittableRandom random)
       throws IOException {
-    Payloads payloads = new Payloads(7, random.nextInt(8) == 0 ? LARGE.size() : 1 << 20);
     long number = nextEntry.getAndIncrement();
-    Blobs.put(
-        connect(server, secrets.scoped(), open).store(),
-        payloads.key(number),
-        payloads.content(number));
+    // The large ones are more than half of the quota.
+    Payloads payloads = new Payloads(7, overfills++ % 8 == 1 ? LARGE.size() : 2 << 20);
+    try (Endpoint client = connect(server, secrets.scoped(), Duration.ofMinutes(1))) {
+      Blobs.put(client.store(), payloads.key(number), payloads.content(number));
+    }
   }
 
   private void callTooOften(ServerProcess server, Closer open, SplittableRandom random)

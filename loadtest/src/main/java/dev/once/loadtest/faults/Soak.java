@@ -1,5 +1,6 @@
 package dev.once.loadtest.faults;
 
+import java.util.Optional;
 import static dev.once.loadtest.faults.Faults.require;
 
 import com.google.common.util.concurrent.Uninterruptibles;
@@ -97,7 +98,7 @@ public final class Soak {
       if (nodes == 1) {
         try (ServerProcess server =
             ServerProcess.start(once, scratch.path.resolve("server"), 0, options, JAVA_OPTIONS)) {
-          return plan.follow(new Soak(List.of(server), good, bad));
+          return new Soak(List.of(server), good, bad).follow(plan);
         }
       }
       try (LocalCluster cluster = new LocalCluster(once, options, JAVA_OPTIONS)) {
@@ -106,8 +107,20 @@ public final class Soak {
           servers.add(cluster.add().process());
         }
         LocalCluster.awaitRepaired(servers.get(0).grpc, new Credentials(good, "", Tls.NONE), nodes);
-        return plan.follow(new Soak(servers, good, bad));
+        return new Soak(servers, good, bad).follow(plan);
       }
+    }
+  }
+
+  private String follow(Plan plan) throws IOException {
+    try {
+      return plan.follow(this);
+    } catch (IOException e) {
+      StringBuilder logs = new StringBuilder();
+      for (ServerProcess server : servers) {
+        logs.append("\n").append(server.log());
+      }
+      throw new IOException(e.getMessage() + logs, e);
     }
   }
 
@@ -150,11 +163,11 @@ public final class Soak {
       try (load) {
         long start = System.nanoTime();
         for (int number = 0;
-            System.nanoTime() - start < length.toNanos() || !hasSeenAllTrouble();
+            System.nanoTime() - start < length.toNanos() || findUnseenTrouble().isPresent();
             number++) {
-          require(
-              System.nanoTime() - start < length.plusMinutes(3).toNanos(),
-              "a nuisance left no trace in the metrics");
+          if (System.nanoTime() - start > length.plusMinutes(3).toNanos()) {
+            throw new IOException("the nuisances left no trace in " + findUnseenTrouble().orElse("time"));
+          }
           useHttp(payloads, number);
           Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(500));
         }
@@ -205,13 +218,13 @@ public final class Soak {
     goodRequests.add(answers.size());
   }
 
-  private boolean hasSeenAllTrouble() throws IOException {
+  private Optional<String> findUnseenTrouble() throws IOException {
     for (String metric : SIGNS_OF_TROUBLE) {
       if (sum(metric) == 0) {
-        return false;
+        return Optional.of(metric);
       }
     }
-    return true;
+    return Optional.empty();
   }
 
   private void requireAllGivenBack() throws IOException {
