@@ -114,7 +114,7 @@ final class Budget {
       throw new RefusedException(RefusedException.Kind.BUSY, "too many transfers are waiting");
     }
     claim.awaited = shortage;
- claim.waitingSince = System.nanoTime();
+    claim.waitingSince = System.nanoTime();
     caller.waiting++;
     waiting.add(claim);
   }
@@ -215,7 +215,10 @@ final class Budget {
 
   /** A client that has left goes unnoticed while its connection is not being read. */
   synchronized List<Job> findWaitingSince(long time) {
-    return waiting.stream().takeWhile(claim -> claim.waitingSince - time < 0).map(claim -> claim.job).toList();
+    return waiting.stream()
+        .takeWhile(claim -> claim.waitingSince - time < 0)
+        .map(claim -> claim.job)
+        .toList();
   }
 
   private static long wanted(Claim claim) {

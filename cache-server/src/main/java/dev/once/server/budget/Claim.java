@@ -27,7 +27,7 @@ public final class Claim {
   // The budget's lock guards the rest.
   final Map<Use, Long> held = new EnumMap<>(Use.class);
   long total;
- long waitingSince;
+  long waitingSince;
   boolean closed;
   Budget.@Nullable Shares shares;
   @Nullable Shortage awaited;

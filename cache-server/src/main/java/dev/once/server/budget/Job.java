@@ -30,10 +30,10 @@ public final class Job {
   final Lane lane;
 
   /**
- * A token's id; without one, an address. A node relays the calls of many clients, so each of its
- * calls stands for itself.
- */
- final Object caller;
+   * A token's id; without one, an address. A node relays the calls of many clients, so each of its
+   * calls stands for itself.
+   */
+  final Object caller;
 
   final Link link;
   private final Lanes lanes;
@@ -61,7 +61,6 @@ public final class Job {
     disk = new Claim(lanes.spoolSpace, this);
   }
 
-  
   Object connection() {
     return lane.isForNodes() ? this : link;
   }
@@ -221,10 +220,12 @@ public final class Job {
   /** A trickle is no progress. On a slow link that is in full use, a call may just be queued. */
   long nanosWithoutProgress() {
     long own = active ? 0 : idleBefore + nanosIdle();
- return lane.isForNodes() ? own : Math.min(own, nanosSinceLinkMoved());
+    return lane.isForNodes() ? own : Math.min(own, nanosSinceLinkMoved());
   }
 
-  long nanosSinceLinkMoved() { return System.nanoTime() - link.movedAt; }
+  long nanosSinceLinkMoved() {
+    return System.nanoTime() - link.movedAt;
+  }
 
   /** Returns whether this is the first time. Only the sweeps call it. */
   boolean cutOff() {

@@ -147,11 +147,16 @@ public final class Lanes {
   }
 
   private void sweep() {
- long overdueNanos = QUEUED_STALLS * Math.min(stallNanos, TimeUnit.DAYS.toNanos(1));
+    long overdueNanos = QUEUED_STALLS * Math.min(stallNanos, TimeUnit.DAYS.toNanos(1));
     try {
       Stream.concat(
               jobs().stream().filter(this::hasStalled),
-              budgets().flatMap(budget -> Stream.concat(budget.findInTheWay().stream(), budget.findWaitingSince(System.nanoTime() - overdueNanos).stream())))
+              budgets()
+                  .flatMap(
+                      budget ->
+                          Stream.concat(
+                              budget.findInTheWay().stream(),
+                              budget.findWaitingSince(System.nanoTime() - overdueNanos).stream())))
           .forEach(
               job -> {
                 if (job.cutOff()) {

@@ -33,7 +33,7 @@ import java.util.stream.IntStream;
 /** The server under load. Its clients share its cores. */
 final class ServerBenchmarks {
   private static final int CLIENTS = 32;
-  private static final int SECONDS = 4;
+  private static final int SECONDS = 2;
   private static final int ROUNDS = 5;
 
   /** These fit in the processor's caches far better than the many do. */
@@ -69,7 +69,7 @@ final class ServerBenchmarks {
     try (Nginx nginx = Nginx.start(work);
         ServerProcess server = ServerProcess.start(work.once, store, 0, List.of())) {
       // The server's JIT needs a while.
-      for (int round = 0; round < ROUNDS; round++) {
+      for (int round = 0; round < 2 * ROUNDS; round++) {
         wrk(work, server.http, FEW_VALUES);
         grpc(server, FEW_VALUES);
       }

@@ -75,7 +75,7 @@ final class Nuisances implements AutoCloseable {
   private final AtomicLong nextEntry = new AtomicLong(System.nanoTime());
   private final LongAdder rounds = new LongAdder();
   private int habits;
- private int overfills;
+  private int overfills;
 
   Nuisances(List<ServerProcess> servers, Secrets secrets) throws IOException {
     this.servers = servers;

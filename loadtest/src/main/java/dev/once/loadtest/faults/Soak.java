@@ -1,6 +1,5 @@
 package dev.once.loadtest.faults;
 
-import java.util.Optional;
 import static dev.once.loadtest.faults.Faults.require;
 
 import com.google.common.util.concurrent.Uninterruptibles;
@@ -22,6 +21,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -166,7 +166,8 @@ public final class Soak {
             System.nanoTime() - start < length.toNanos() || findUnseenTrouble().isPresent();
             number++) {
           if (System.nanoTime() - start > length.plusMinutes(3).toNanos()) {
-            throw new IOException("the nuisances left no trace in " + findUnseenTrouble().orElse("time"));
+            throw new IOException(
+                "the nuisances left no trace in " + findUnseenTrouble().orElse("time"));
           }
           useHttp(payloads, number);
           Uninterruptibles.sleepUninterruptibly(Duration.ofMillis(500));
