@@ -5,6 +5,7 @@ import dev.once.server.store.RefusedException;
 import dev.once.server.store.RocksStore;
 import dev.once.server.store.StoreEvents;
 import dev.once.server.text.Log;
+import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.util.internal.PlatformDependent;
 import io.prometheus.metrics.core.metrics.Counter;
 import io.prometheus.metrics.core.metrics.CounterWithCallback;
@@ -124,6 +125,10 @@ public final class Metrics {
   }
 
   public void watchMemory() {
+    gauge(
+        "once_buffer_used_bytes",
+        "Network buffers that the two ports have in use.",
+        PooledByteBufAllocator.DEFAULT::pinnedDirectMemory);
     gauge(
         "once_heap_bytes",
         "Java's heap in use, garbage included.",

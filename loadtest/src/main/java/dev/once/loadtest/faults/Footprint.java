@@ -10,11 +10,12 @@ import java.util.stream.Stream;
 /**
  * What an idle server holds. The store's own files are not counted, since compaction decides those.
  */
-record Footprint(long heapBytes, long bufferBytes, long threads, long descriptors) {
+record Footprint(
+    long heapBytes, long bufferBytes, long pooledBytes, long threads, long descriptors) {
   /** Caches and Java's own tables fill a little further. */
   private static final long HEAP_SLACK = 4 << 20;
 
-  /** Netty's pools keep whole blocks of 4 MiB, in an arena for each thread that has used them. */
+  /** Each event loop keeps some at hand. The pools stay at their peak, and are only reported. */
   private static final long BUFFER_SLACK = 8 << 20;
 
   /** Java starts and ends compiler threads as it sees fit. */
@@ -31,6 +32,7 @@ record Footprint(long heapBytes, long bufferBytes, long threads, long descriptor
         Stream<Path> descriptors = Files.list(process.resolve("fd"))) {
       return new Footprint(
           heap,
+          (long) server.metric("once_buffer_used_bytes"),
           (long) server.metric("once_buffer_bytes"),
           threads.count(),
           descriptors.filter(Footprint::isOutsideTheStore).count());
@@ -54,7 +56,12 @@ record Footprint(long heapBytes, long bufferBytes, long threads, long descriptor
 
   @Override
   public String toString() {
-    return "heap %s, buffers %s, %d threads, %d descriptors"
-        .formatted(ByteSize.format(heapBytes), ByteSize.format(bufferBytes), threads, descriptors);
+    return "heap %s, buffers %s in pools of %s, %d threads, %d descriptors"
+        .formatted(
+            ByteSize.format(heapBytes),
+            ByteSize.format(bufferBytes),
+            ByteSize.format(pooledBytes),
+            threads,
+            descriptors);
   }
 }

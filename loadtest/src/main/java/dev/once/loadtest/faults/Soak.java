@@ -16,6 +16,7 @@ import dev.once.loadtest.process.Scratch;
 import dev.once.loadtest.process.ServerProcess;
 import dev.once.server.client.Credentials;
 import dev.once.server.wire.Tls;
+import io.netty.util.ResourceLeakDetector;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -79,6 +80,8 @@ public final class Soak {
   }
 
   private static String with(String once, int nodes, Plan plan) throws IOException {
+    // The nuisances abandon answers on purpose. It is the servers that must not leak.
+    ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.DISABLED);
     try (Scratch scratch = new Scratch()) {
       Path file = scratch.path.resolve("tokens");
       String good = Commands.addToken(once, file, "--role write good");

@@ -243,7 +243,7 @@ public final class LoadCommand implements Callable<Integer> {
       if (traffic.write(number) != Outcome.WRITTEN) {
         throw new IOException(traffic.lastError());
       }
-      if (!traffic.isServed(number, number)) {
+      if (traffic.read(number, number) != Outcome.HIT) {
         throw new IOException(
             "an entry that was just written is not served. " + traffic.lastError());
       }

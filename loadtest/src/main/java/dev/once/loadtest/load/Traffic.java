@@ -90,11 +90,6 @@ public final class Traffic implements AutoCloseable {
     return note(fetch(client, place));
   }
 
-  /** Like {@link #read}, but it is not counted. */
-  boolean isServed(int client, int place) {
-    return fetch(client, place) == Outcome.HIT;
-  }
-
   private Outcome fetch(int client, int place) {
     Written written = acknowledged.get(place);
     return client(client)
