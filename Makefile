@@ -9,7 +9,7 @@ SCRIPTS := .ci/run deploy/debian/postinst deploy/debian/prerm $(wildcard deploy/
 PACKAGES := deploy/scripts/packages.sh
 LOADTEST := java -Djdk.lang.Process.launchMechanism=VFORK -cp '$(DIST)/lib/once/*' dev.once.loadtest
 
-.PHONY: dist demo test test-headers test-differential test-options test-projects test-pch test-faults fuzz bench install tarball deb format clean
+.PHONY: dist demo test test-headers test-differential test-options test-projects test-pch test-faults test-newest test-upgrade fuzz bench install tarball deb format clean
 
 dist: $(ONCE)
 
@@ -53,6 +53,15 @@ test-pch: dist
 test-faults: dist
 	$(PACKAGES) test
 	$(LOADTEST).faults.Faults $(ONCE) $(ONLY)
+
+# The newest Bazel and ccache, and checkers of the deployment files, from conda-forge.
+test-newest: dist
+	deploy/scripts/newest-tools.sh deploy/target/newest
+	$(MVN) verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false -Dit.test=OtherClientsIT -Dclients.path=$(CURDIR)/deploy/target/newest/bin
+
+# EARLIER is the path of an earlier release's once.
+test-upgrade: dist
+	$(LOADTEST).faults.Upgrade $(EARLIER) $(ONCE)
 
 fuzz:
 	$(PACKAGES) build

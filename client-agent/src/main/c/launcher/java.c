@@ -99,7 +99,7 @@ bool find_java_command(JavaCommand *result, JavaRole role, char *const *argument
       [JAVA_AGENT] = {"@" LIBRARIES "/agent.options", "dev.once.agent.AgentMain"},
       [JAVA_COMMAND] = {"@" LIBRARIES "/command.options", "dev.once.agent.CommandMain"},
       [JAVA_SERVER] = {"@" LIBRARIES "/server.options", "dev.once.agent.CommandMain"},
-      [JAVA_LOADTEST] = {"-XX:+UseParallelGC", "dev.once.loadtest.load.LoadCommand"},
+      [JAVA_LOADTEST] = {"@" LIBRARIES "/loadtest.options", "dev.once.loadtest.load.LoadCommand"},
   };
   char *java = find_java(), *prefix = prefix_of("/proc/self/exe"), *classes, *native;
   if (!java || !prefix || asprintf(&result->libraries, "%s/lib/once", prefix) < 0 ||
