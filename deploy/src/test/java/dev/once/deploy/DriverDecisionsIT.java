@@ -103,4 +103,10 @@ class DriverDecisionsIT extends DifferentialTest {
       p.write("table", content).caches("$CC -mfentry-name=table -c m.c");
     }
   }
+
+  @Test
+  void leavesSplitDwarfBesideAssemblyToClang() {
+    Project p = project(Family.CLANG).write("m.c", "int a;\n").write("out/other", "");
+    p.bypasses("unsupported_output", "$CC -g -gsplit-dwarf -S m.c -o out/m.s");
+  }
 }

@@ -91,6 +91,13 @@ public final class Destinations {
     }
     // Whether these appear depends on the code, the language and later options that turn them off.
     if (invocation.has(Effect.SPLIT_DWARF)) {
+      // Clang names it after the output only under "-c -o", and otherwise by rules that vary.
+      if (clang
+          && (invocation.stage() == Stage.ASSEMBLY
+              || (invocation.output().isEmpty() && invocation.has(Effect.COMPILATION_DIRECTORY)))) {
+        throw new Bypass(
+            Reason.UNSUPPORTED_OUTPUT, "a .dwo file that is not named after an object");
+      }
       add(
           Role.ROLE_SPLIT_DWARF,
           beside(".dwo"),
