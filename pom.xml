@@ -11,6 +11,7 @@
 
   <modules>
     <module>proto</module>
+    <module>cache-server/core</module>
     <module>cache-server</module>
     <module>client-agent</module>
     <module>loadtest</module>
@@ -72,6 +73,11 @@
       <dependency>
         <groupId>dev.once</groupId>
         <artifactId>once-proto</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.once</groupId>
+        <artifactId>once-cache-core</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -12,7 +12,11 @@
   <dependencies>
     <dependency>
       <groupId>dev.once</groupId>
-      <artifactId>once-cache-server</artifactId>
+      <artifactId>once-cache-core</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>info.picocli</groupId>
+      <artifactId>picocli</artifactId>
     </dependency>
     <dependency>
       <groupId>com.github.ben-manes.caffeine</groupId>

@@ -12,6 +12,10 @@
   <dependencies>
     <dependency>
       <groupId>dev.once</groupId>
+      <artifactId>once-cache-server</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.once</groupId>
       <artifactId>once-client-agent</artifactId>
     </dependency>
     <dependency>
@@ -39,12 +43,6 @@
 
   <build>
     <plugins>
-      <plugin>
-        <artifactId>maven-jar-plugin</artifactId>
-        <configuration>
-          <skipIfEmpty>true</skipIfEmpty>
-        </configuration>
-      </plugin>
       <plugin>
         <artifactId>maven-assembly-plugin</artifactId>
         <executions>

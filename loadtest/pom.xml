@@ -12,7 +12,15 @@
   <dependencies>
     <dependency>
       <groupId>dev.once</groupId>
-      <artifactId>once-cache-server</artifactId>
+      <artifactId>once-cache-core</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-services</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>info.picocli</groupId>
+      <artifactId>picocli</artifactId>
     </dependency>
     <dependency>
       <groupId>org.hdrhistogram</groupId>

@@ -33,7 +33,6 @@
   <dependencySets>
     <dependencySet>
       <outputDirectory>lib/once</outputDirectory>
-      <useProjectArtifact>false</useProjectArtifact>
       <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
     </dependencySet>
     <!-- Unpacked here, so that starting the agent needs no temporary directory. -->

@@ -96,9 +96,9 @@ bool find_java_command(JavaCommand *result, JavaRole role, char *const *argument
   static const struct {
     char *options, *main_class;
   } ROLES[] = {
-      [JAVA_AGENT] = {"@" LIBRARIES "/agent.options", "dev.once.agent.AgentMain"},
-      [JAVA_COMMAND] = {"@" LIBRARIES "/command.options", "dev.once.agent.CommandMain"},
-      [JAVA_SERVER] = {"@" LIBRARIES "/server.options", "dev.once.agent.CommandMain"},
+      [JAVA_AGENT] = {"@" LIBRARIES "/agent.options", "dev.once.deploy.AgentMain"},
+      [JAVA_COMMAND] = {"@" LIBRARIES "/command.options", "dev.once.deploy.CommandMain"},
+      [JAVA_SERVER] = {"@" LIBRARIES "/server.options", "dev.once.deploy.CommandMain"},
       [JAVA_LOADTEST] = {"@" LIBRARIES "/loadtest.options", "dev.once.loadtest.load.LoadCommand"},
   };
   char *java = find_java(), *prefix = prefix_of("/proc/self/exe"), *classes, *native;

@@ -1,4 +1,6 @@
-/** The entry points that the launcher starts. */
+/**
+ * The resident process behind {@code once}. Its areas are listed in {@code docs/architecture.md}.
+ */
 @NullMarked
 package dev.once.agent;
 

@@ -3,24 +3,24 @@ package dev.once.agent;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
-import dev.once.agent.inputs.FileDigests;
-import dev.once.agent.inputs.FileView;
-import dev.once.agent.invocation.CommandLineParser;
-import dev.once.agent.invocation.Invocation;
-import dev.once.agent.invocation.ResponseFiles;
-import dev.once.agent.lex.Dialect;
-import dev.once.agent.lex.Escapes;
-import dev.once.agent.lex.FileLexer;
-import dev.once.agent.lex.ScanAbandoned;
-import dev.once.agent.lex.Token;
-import dev.once.agent.lex.Tokenizer;
-import dev.once.agent.macro.Condition;
-import dev.once.agent.macro.MacroContext;
-import dev.once.agent.macro.Macros;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.files.FileDigests;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.family.Depfile;
+import dev.once.agent.family.gnu.CommandLineParser;
+import dev.once.agent.family.gnu.ResponseFiles;
 import dev.once.agent.os.RawText;
-import dev.once.agent.output.Depfile;
-import dev.once.agent.report.Bypass;
-import dev.once.agent.report.Reason;
+import dev.once.agent.preprocess.lex.Dialect;
+import dev.once.agent.preprocess.lex.Escapes;
+import dev.once.agent.preprocess.lex.FileLexer;
+import dev.once.agent.preprocess.lex.ScanAbandoned;
+import dev.once.agent.preprocess.lex.Token;
+import dev.once.agent.preprocess.lex.Tokenizer;
+import dev.once.agent.preprocess.macro.Condition;
+import dev.once.agent.preprocess.macro.MacroContext;
+import dev.once.agent.preprocess.macro.Macros;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -123,8 +123,10 @@ public final class FuzzTargets {
     Depfile.parse(RawText.of(input))
         .ifPresent(
             depfile -> {
-              assertThat(Depfile.parse(depfile.format(true))).contains(depfile);
-              assertThat(Depfile.parse(depfile.format(false))).contains(depfile);
+              assertThat(Depfile.parse(depfile.format(new Depfile.Wrapping(72, " ", 2))))
+                  .contains(depfile);
+              assertThat(Depfile.parse(depfile.format(new Depfile.Wrapping(72, "", 0))))
+                  .contains(depfile);
             });
   }
 }

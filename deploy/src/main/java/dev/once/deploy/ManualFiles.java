@@ -18,7 +18,8 @@ public final class ManualFiles {
 
   public static void main(String[] arguments) throws IOException {
     Path share = Path.of(arguments[0]);
-    CommandLine commands = OnceCommand.tree(null).addSubcommand(new LoadCommand());
+    CommandLine commands =
+        OnceCommand.tree(null, CommandMain.SERVER_COMMANDS).addSubcommand(new LoadCommand());
     commands.getCommandSpec().usageMessage().footer();
     write(share.resolve("bash-completion/completions/once"), AutoComplete.bash("once", commands));
     StringBuilder page =

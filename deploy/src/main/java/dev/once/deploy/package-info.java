@@ -1,4 +1,4 @@
-/** What the build runs to finish the distribution. */
+/** The entry points, which put the agent and the server together into one program. */
 @NullMarked
 package dev.once.deploy;
 

@@ -9,8 +9,8 @@ import dev.once.loadtest.process.EtcdProcess;
 import dev.once.loadtest.process.LocalCluster;
 import dev.once.server.client.Credentials;
 import dev.once.server.client.Endpoint;
-import dev.once.server.client.Servers;
 import dev.once.server.store.Blobs;
+import dev.once.server.store.Store;
 import dev.once.server.wire.Tls;
 import java.io.IOException;
 import java.time.Duration;
@@ -95,7 +95,7 @@ class ClusterIT {
   }
 
   /** Through this one node, as from behind a load balancer. */
-  private <T> T through(Server node, String token, Servers.Action<T> action) throws IOException {
+  private <T> T through(Server node, String token, Store.Action<T> action) throws IOException {
     try (Endpoint client =
         new Endpoint(node.grpc, credentials(token, ""), Duration.ofMinutes(1), () -> {})) {
       return action.apply(client.store());

@@ -10,7 +10,7 @@ import dev.once.proto.v1.PutBuildRequest;
 import dev.once.proto.v1.ReportsGrpc;
 import dev.once.server.client.Credentials;
 import dev.once.server.client.Endpoint;
-import dev.once.server.report.Tally;
+import dev.once.server.pages.Tally;
 import dev.once.server.wire.Tls;
 import io.grpc.StatusException;
 import java.io.IOException;

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.once.server.store.Micros;
 import dev.once.server.store.RefusedException;
+import dev.once.server.wire.Names;
+import dev.once.server.wire.Secrets;
 import java.security.MessageDigest;
 import java.util.Base64;
 import java.util.List;
@@ -60,7 +62,7 @@ public final class Gate {
     if (secret.isEmpty()) {
       throw unauthenticated("this server needs a token");
     }
-    Token token = inForce(Token.hash(secret));
+    Token token = inForce(Secrets.hash(secret));
     boolean mayChoose = token.grant() == Grant.ADMIN && token.namespace().isEmpty();
     if (!mayChoose && !namespace.isEmpty() && !namespace.equals(token.namespace())) {
       throw new RefusedException(

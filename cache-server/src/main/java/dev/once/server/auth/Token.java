@@ -1,9 +1,8 @@
 package dev.once.server.auth;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import dev.once.server.store.Sha256;
 import dev.once.server.text.Printable;
+import dev.once.server.wire.Names;
+import dev.once.server.wire.Secrets;
 import java.security.SecureRandom;
 import java.util.HexFormat;
 
@@ -22,7 +21,7 @@ public record Token(
     String scope,
     String created,
     boolean revoked) {
-  private static final int ID_LENGTH = 12;
+
   private static final int MAX_LABEL = 100;
 
   public Token {
@@ -49,17 +48,8 @@ public record Token(
     return "once_" + HexFormat.of().formatHex(random);
   }
 
-  static String hash(String secret) {
-    return HexFormat.of().formatHex(Sha256.of(secret.getBytes(UTF_8)));
-  }
-
-  /** Names a token in public. */
-  public static String idOf(String secret) {
-    return hash(secret).substring(0, ID_LENGTH);
-  }
-
   public String id() {
-    return sha256.substring(0, ID_LENGTH);
+    return Secrets.idIn(sha256);
   }
 
   boolean isCalled(String idOrLabel) {

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import dev.once.server.text.Printable;
 import dev.once.server.text.TextTable;
+import dev.once.server.wire.Secrets;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -74,7 +75,7 @@ public final class TokenCommand {
       token =
           new Token(
               label,
-              Token.hash(secret),
+              Secrets.hash(secret),
               Grant.parse(role),
               namespace.orElse(""),
               scope.orElse(""),

@@ -1,4 +1,4 @@
-/** The store over gRPC, from both ends. */
+/** The gRPC port: admission, budgets, and the administrators' service. */
 @NullMarked
 package dev.once.server.grpc;
 

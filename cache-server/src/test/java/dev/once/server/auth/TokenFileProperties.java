@@ -2,6 +2,7 @@ package dev.once.server.auth;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.once.server.wire.Secrets;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,7 +16,7 @@ class TokenFileProperties {
       throws IOException {
     Token token;
     try {
-      token = new Token(label, Token.hash(label), grant, "a/b", "", "2026-01-01", revoked);
+      token = new Token(label, Secrets.hash(label), grant, "a/b", "", "2026-01-01", revoked);
     } catch (IllegalArgumentException e) {
       assertThat(e).hasMessageContaining("a label has");
       return;

@@ -1,10 +1,9 @@
 package dev.once.agent.cache;
 
-import dev.once.agent.inputs.FileDigests;
+import dev.once.agent.cache.journal.Counters;
+import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
-import dev.once.agent.report.Counters;
-import dev.once.agent.report.Journal;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.util.ArrayList;
@@ -15,13 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The cache directories that calls have named. There is usually one. */
 public final class CacheDirectories implements AutoCloseable {
-  private final FileDigests digests;
+
   private final Map<FileStatus.Identity, CacheDirectory> open = new ConcurrentHashMap<>();
   private final Journal homeless = new Journal(Counters.inMemory(), null);
-
-  public CacheDirectories(FileDigests digests) {
-    this.digests = digests;
-  }
 
   /**
    * Going by the lock file makes two spellings one directory, and a deleted directory a new one.
@@ -47,7 +42,7 @@ public final class CacheDirectories implements AutoCloseable {
       }
     }
     try {
-      directory = new CacheDirectory(path, digests);
+      directory = new CacheDirectory(path);
     } catch (FileSystemException e) {
       // Its own message would give the directory's pinned name, which means nothing to a user.
       throw new IOException(e.getReason() == null ? "Permission denied" : e.getReason(), e);

@@ -1,18 +1,20 @@
 package dev.once.agent.cache;
 
-import dev.once.agent.inputs.FileDigests;
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.cache.journal.Counters;
+import dev.once.agent.cache.journal.Journal;
+import dev.once.agent.cache.local.LocalNotes;
+import dev.once.agent.cache.local.LocalStore;
+import dev.once.agent.cache.remote.RemoteSettings;
+import dev.once.agent.call.settings.AutoPchMode;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
+import dev.once.agent.family.Notes;
+import dev.once.agent.family.Shelf;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
-import dev.once.agent.report.Counter;
-import dev.once.agent.report.Counters;
-import dev.once.agent.report.Journal;
-import dev.once.agent.settings.AutoPchMode;
-import dev.once.agent.settings.Setting;
-import dev.once.agent.settings.Settings;
-import dev.once.agent.toolchain.Shelf;
-import dev.once.agent.toolchain.Toolchains;
 import dev.once.server.store.StoreEvents;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -38,10 +40,10 @@ public final class CacheDirectory implements AutoCloseable {
   private final boolean isNew;
   private final LocalStore store;
   private final Journal journal;
-  private final Toolchains toolchains;
-  private final Map<RemoteSettings, Remote> remotes = new ConcurrentHashMap<>();
 
-  CacheDirectory(String path, FileDigests digests) throws IOException {
+  private final Map<RemoteSettings, Uploads> remotes = new ConcurrentHashMap<>();
+
+  CacheDirectory(String path) throws IOException {
     this.path = path;
     directory = RawFiles.pinDirectory(path);
     journal = new Journal(Counters.in(directory.resolve("counters-1")), directory.resolve(LOG));
@@ -66,7 +68,6 @@ public final class CacheDirectory implements AutoCloseable {
               }
             });
     lockIdentity = FileStatus.of(directory.resolve(LOCK).toString()).identity();
-    toolchains = new Toolchains(new Shelf(directory.resolve("toolchains-1")), digests);
   }
 
   FileStatus.Identity lockIdentity() {
@@ -96,30 +97,39 @@ public final class CacheDirectory implements AutoCloseable {
     return journal;
   }
 
-  public Toolchains toolchains() {
-    return toolchains;
+  public Shelf shelf() {
+    return new Shelf(directory.resolve("toolchains-1"));
+  }
+
+  public Notes notes() {
+    return new LocalNotes(store, journal);
   }
 
   /** The stores that one call may use. Throws if the local one cannot be opened. */
   public Tiers tiers(Settings settings) throws IOException {
     RemoteSettings servers = RemoteSettings.of(settings);
-    Optional<Remote> remote =
+    Optional<Uploads> remote =
         servers.urls().isEmpty()
             ? Optional.empty()
             : Optional.of(remotes.computeIfAbsent(servers, this::newRemote));
-    store.open(
-        settings.get(Setting.MAX_SIZE)
-            - (settings.get(Setting.AUTO_PCH) == AutoPchMode.OFF ? 0 : pchBudget(settings)));
+    openStore(settings);
     return new Tiers(store, remote, servers.restrictedArea(), settings, journal);
   }
 
-  private Remote newRemote(RemoteSettings settings) {
-    Remote remote = new Remote(settings, store, journal);
+  /** Gives the local store the limit that these settings have. */
+  public void openStore(Settings settings) throws IOException {
+    store.open(
+        settings.get(Setting.MAX_SIZE)
+            - (settings.get(Setting.AUTO_PCH) == AutoPchMode.OFF ? 0 : pchBudget(settings)));
+  }
+
+  private Uploads newRemote(RemoteSettings settings) {
+    Uploads uploads = new Uploads(settings, store, journal);
     // An empty cache is sure to need the server. Any other might hit, and gRPC would be in its way.
     if (isNew) {
-      remote.servers.connectAhead();
+      uploads.remote.connectAhead();
     }
-    return remote;
+    return uploads;
   }
 
   public void clear() throws IOException {
@@ -129,23 +139,23 @@ public final class CacheDirectory implements AutoCloseable {
   /** Waits for uploads, and describes those that could not be made. */
   List<String> flush() throws InterruptedException {
     List<String> problems = new ArrayList<>();
-    for (Remote remote : remotes.values()) {
+    for (Uploads remote : remotes.values()) {
       problems.addAll(remote.flush());
     }
     return problems;
   }
 
   int countUploads() {
-    return remotes.values().stream().mapToInt(Remote::countUploads).sum();
+    return remotes.values().stream().mapToInt(Uploads::countUploads).sum();
   }
 
   boolean isUploading() {
-    return remotes.values().stream().anyMatch(Remote::isUploading);
+    return remotes.values().stream().anyMatch(Uploads::isUploading);
   }
 
   @Override
   public void close() {
-    remotes.values().forEach(Remote::close);
+    remotes.values().forEach(Uploads::close);
     store.close();
   }
 }

@@ -1,23 +1,22 @@
 package dev.once.agent.cache;
 
-import com.google.protobuf.ByteString;
-import dev.once.agent.os.RawText;
-import dev.once.agent.report.Counter;
-import dev.once.agent.report.Journal;
-import dev.once.agent.settings.Setting;
-import dev.once.agent.settings.Settings;
+import dev.once.agent.cache.journal.Journal;
+import dev.once.agent.cache.local.LocalNotes;
+import dev.once.agent.cache.local.LocalStore;
+import dev.once.agent.cache.remote.Remote;
+import dev.once.agent.cache.remote.Reports;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
+import dev.once.agent.family.Notes;
 import dev.once.proto.v1.Entry;
-import dev.once.server.client.Servers;
 import dev.once.server.store.Area;
 import dev.once.server.store.Blobs;
-import dev.once.server.store.Chunks;
 import dev.once.server.store.Download;
 import dev.once.server.store.ForwardingDownload;
 import dev.once.server.store.Key;
 import dev.once.server.store.RefusedException;
 import dev.once.server.store.Store;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -38,7 +37,7 @@ public final class Tiers {
   }
 
   private final LocalStore local;
-  private final Optional<Remote> remote;
+  private final Optional<Uploads> uploads;
   private final Area restricted;
   private final Settings settings;
   private final Journal journal;
@@ -46,12 +45,12 @@ public final class Tiers {
 
   Tiers(
       LocalStore local,
-      Optional<Remote> remote,
+      Optional<Uploads> uploads,
       Area restricted,
       Settings settings,
       Journal journal) {
     this.local = local;
-    this.remote = remote;
+    this.uploads = uploads;
     this.restricted = restricted;
     this.settings = settings;
     this.journal = journal;
@@ -63,7 +62,7 @@ public final class Tiers {
       return Optional.empty();
     }
     return fetchLocal(keys, reader, false)
-        .or(() -> remote.flatMap(servers -> fetchRemote(servers, keys, reader)));
+        .or(() -> uploads.flatMap(to -> fetchRemote(to.remote, keys, reader)));
   }
 
   private Optional<Hit> fetchLocal(List<Key> keys, Reader reader, boolean fromRemote) {
@@ -71,7 +70,7 @@ public final class Tiers {
       return local.use(
           store -> readLocal(store, keys, download -> read(download, reader, fromRemote)));
     } catch (IOException e) {
-      recordLocal(e);
+      journal.recordLocalError(e);
       return Optional.empty();
     }
   }
@@ -96,19 +95,15 @@ public final class Tiers {
     return new Hit(seen.key(), seen.entry(), remote);
   }
 
-  private void recordLocal(IOException e) {
-    journal.record(Counter.LOCAL_ERRORS, RawText.fromUnicode(String.valueOf(e.getMessage())));
-  }
-
   private Optional<Hit> fetchRemote(Remote remote, List<Key> keys, Reader reader) {
     if (!isReadOnly()) {
       Optional<Optional<Key>> kept =
-          remote.servers.read(keys, this::keepLocally, problem -> serverProblem = problem);
+          remote.read(keys, this::keepLocally, problem -> serverProblem = problem);
       if (kept.isEmpty() || kept.get().isPresent()) {
         return kept.flatMap(key -> key).flatMap(key -> fetchLocal(List.of(key), reader, true));
       }
     }
-    return remote.servers.read(
+    return remote.read(
         keys, download -> read(download, reader, true), problem -> serverProblem = problem);
   }
 
@@ -121,18 +116,22 @@ public final class Tiers {
     return !isReadOnly() && writableRemote().isPresent();
   }
 
-  public <T> T report(Key key, Servers.ReportCall<T> call) throws IOException {
-    return remote.orElseThrow(() -> new IOException("no server is set")).servers.report(key, call);
+  /** Throws if there is no remote, or it takes none. */
+  public Reports reports() throws IOException {
+    return uploads
+        .flatMap(to -> to.remote.reports())
+        .orElseThrow(
+            () -> new RefusedException(RefusedException.Kind.FORBIDDEN, "no server takes reports"));
   }
 
   /** Empty if the local store has no room, which is no fault of the server's. */
   private Optional<Key> keepLocally(Download download) throws IOException {
     Area area = download.entry().getOrigin().getRestricted() ? restricted : Area.DEFAULT;
     try {
-      local.open().store().copy(download, List.of(download.key().in(area)));
+      local.store().copy(download, List.of(download.key().in(area)));
       return Optional.of(download.key());
     } catch (RefusedException e) {
-      recordLocal(e);
+      journal.recordLocalError(e);
       return Optional.empty();
     }
   }
@@ -141,8 +140,8 @@ public final class Tiers {
     return settings.get(Setting.READ_ONLY);
   }
 
-  private Optional<Remote> writableRemote() {
-    return remote.filter(unused -> !settings.get(Setting.REMOTE_READ_ONLY));
+  private Optional<Uploads> writableRemote() {
+    return uploads.filter(unused -> !settings.get(Setting.REMOTE_READ_ONLY));
   }
 
   /** Stores locally now, and on the server in the background. */
@@ -155,7 +154,7 @@ public final class Tiers {
           writer.write(store, keys);
           return true;
         });
-    writableRemote().ifPresent(servers -> servers.upload(keys));
+    writableRemote().ifPresent(to -> to.upload(keys));
   }
 
   /** Deletes a result that has turned out wrong, wherever this call may write. */
@@ -170,9 +169,9 @@ public final class Tiers {
         });
     try {
       if (writableRemote().isPresent()) {
-        remote
+        uploads
             .orElseThrow()
-            .servers
+            .remote
             .write(
                 List.of(key),
                 server -> {
@@ -190,17 +189,8 @@ public final class Tiers {
     return CacheDirectory.pchBudget(settings);
   }
 
-  /** Keeps a few bytes in the local store alone, even when results are not kept. */
-  public void keepNote(Key key, ByteString note) {
-    try {
-      local.use(
-          store -> {
-            Blobs.put(store, key, note.toByteArray());
-            return true;
-          });
-    } catch (IOException e) {
-      recordLocal(e);
-    }
+  public Notes notes() {
+    return new LocalNotes(local, journal);
   }
 
   /** Throws unless the local store takes a write. */
@@ -210,12 +200,6 @@ public final class Tiers {
           Blobs.put(store, Key.of(new byte[Key.SIZE]), new byte[1]);
           return true;
         });
-  }
-
-  public Optional<ByteString> note(Key key) {
-    List<ByteString> note = new ArrayList<>();
-    fetchLocal(List.of(key), download -> note.add(Blobs.read(download, Chunks.MAX_SIZE)), false);
-    return note.stream().findFirst();
   }
 
   /** Makes a local entry available under another key too, in the area that it is in. */
@@ -233,7 +217,7 @@ public final class Tiers {
                     return true;
                   }));
     } catch (IOException e) {
-      recordLocal(e);
+      journal.recordLocalError(e);
     }
   }
 }

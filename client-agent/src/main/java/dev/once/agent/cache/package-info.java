@@ -1,4 +1,7 @@
-/** The agent's stores: its directory, and the server behind it. */
+/**
+ * Where results are kept: a cache directory, and the remote behind it. It may use {@code key} and
+ * what that may use.
+ */
 @NullMarked
 package dev.once.agent.cache;
 

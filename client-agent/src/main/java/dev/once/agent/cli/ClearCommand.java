@@ -1,7 +1,7 @@
 package dev.once.agent.cli;
 
+import dev.once.agent.call.settings.Setting;
 import dev.once.agent.os.RawText;
-import dev.once.agent.settings.Setting;
 import java.io.IOException;
 import picocli.CommandLine.Command;
 

@@ -6,7 +6,7 @@ import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DrainRequest;
 import dev.once.proto.v1.Member;
 import dev.once.proto.v1.NodeStatus;
-import dev.once.server.report.ClusterJson;
+import dev.once.server.pages.ClusterJson;
 import dev.once.server.text.ByteSize;
 import dev.once.server.text.TextTable;
 import java.io.IOException;

@@ -1,11 +1,11 @@
 package dev.once.agent.cli;
 
-import dev.once.agent.history.BuildNames;
-import dev.once.agent.lex.Escapes;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
+import dev.once.agent.call.settings.SettingsLoader;
+import dev.once.agent.insight.records.BuildNames;
 import dev.once.agent.os.RawText;
-import dev.once.agent.settings.Setting;
-import dev.once.agent.settings.Settings;
-import dev.once.agent.settings.SettingsLoader;
+import dev.once.agent.preprocess.lex.Escapes;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

@@ -1,13 +1,13 @@
 package dev.once.agent.cli;
 
 import dev.once.agent.cache.CacheDirectory;
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
 import dev.once.agent.compile.ScanReport;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
-import dev.once.agent.report.Bypass;
-import dev.once.agent.report.Counter;
-import dev.once.agent.settings.Setting;
-import dev.once.agent.settings.Settings;
 import dev.once.server.text.ByteSize;
 import dev.once.server.text.SmallFiles;
 import java.io.IOException;

@@ -4,11 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import dev.once.agent.os.RawText;
-import dev.once.server.ServerCommand;
-import dev.once.server.auth.TokenCommand;
 import java.io.IOException;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -40,11 +39,8 @@ public final class OnceCommand {
           ClearCommand.class,
           ScanCommand.class,
           AgentCommand.class,
-          ServerCommand.class,
-          TokenCommand.class,
           PurgeCommand.class,
-          ClusterCommand.class,
-          CommandLine.HelpCommand.class);
+          ClusterCommand.class);
   private final @Nullable Context context;
 
   private OnceCommand(@Nullable Context context) {
@@ -55,10 +51,11 @@ public final class OnceCommand {
     return requireNonNull(context);
   }
 
-  /** Without a context the commands can only be described. */
-  public static CommandLine tree(@Nullable Context context) {
+  /** Without a context the commands can only be described. The others are not the agent's own. */
+  public static CommandLine tree(@Nullable Context context, List<Class<?>> others) {
     CommandLine commands = new CommandLine(new OnceCommand(context));
-    needed(context == null ? List.of() : context.arguments()).forEach(commands::addSubcommand);
+    needed(context == null ? List.of() : context.arguments(), others)
+        .forEach(commands::addSubcommand);
     commands.setExpandAtFiles(false).setExecutionExceptionHandler(OnceCommand::report);
     Map<String, CommandLine> byName = commands.getSubcommands();
     Stream.of("run", "scan")
@@ -81,20 +78,23 @@ public final class OnceCommand {
   }
 
   /** Setting up every command would take longer than running one. */
-  private static List<Class<?>> needed(List<String> arguments) {
+  private static List<Class<?>> needed(List<String> arguments, List<Class<?>> others) {
+    List<Class<?>> all = new ArrayList<>(COMMANDS);
+    all.addAll(others);
+    all.add(CommandLine.HelpCommand.class);
     String first = arguments.isEmpty() ? "help" : arguments.get(0);
     List<Class<?>> named =
-        COMMANDS.stream()
+        all.stream()
             .filter(type -> requireNonNull(type.getAnnotation(Command.class)).name().equals(first))
             .toList();
-    return named.isEmpty() || first.equals("help") ? COMMANDS : named;
+    return named.isEmpty() || first.equals("help") ? all : named;
   }
 
   /** Returns the exit status: 1 for a failure, and 2 for a wrong command line. */
-  public static int run(Context context) {
+  public static int run(Context context, List<Class<?>> others) {
     PrintWriter out = new PrintWriter(new OutputStreamWriter(context.stdout(), UTF_8));
     PrintWriter err = new PrintWriter(new OutputStreamWriter(context.stderr(), UTF_8));
-    CommandLine commands = tree(context).setOut(out).setErr(err);
+    CommandLine commands = tree(context, others).setOut(out).setErr(err);
     try {
       if (context.arguments().isEmpty()) {
         commands.usage(err);

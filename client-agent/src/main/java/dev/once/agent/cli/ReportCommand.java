@@ -2,16 +2,16 @@ package dev.once.agent.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.once.agent.history.BuildNames;
-import dev.once.agent.history.Recorder;
-import dev.once.agent.launcher.Launcher;
-import dev.once.agent.launcher.Placement;
+import dev.once.agent.call.launcher.Launcher;
+import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.insight.records.BuildNames;
+import dev.once.agent.insight.records.Recorder;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.CompileRecord;
-import dev.once.server.report.BuildReport;
-import dev.once.server.report.Pages;
+import dev.once.server.pages.BuildReport;
+import dev.once.server.pages.Pages;
 import dev.once.server.text.Printable;
 import java.io.IOException;
 import java.util.List;

@@ -1,7 +1,7 @@
 package dev.once.agent.cli;
 
-import dev.once.server.report.BuildReport;
-import dev.once.server.report.Totals;
+import dev.once.server.pages.BuildReport;
+import dev.once.server.pages.Totals;
 import dev.once.server.text.Durations;
 import dev.once.server.text.Printable;
 import java.time.Instant;

@@ -1,8 +1,8 @@
 package dev.once.agent.cli;
 
+import dev.once.agent.call.Bypass;
 import dev.once.agent.compile.ScanReport;
 import dev.once.agent.os.RawText;
-import dev.once.agent.report.Bypass;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

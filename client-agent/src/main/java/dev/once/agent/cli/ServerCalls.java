@@ -1,7 +1,7 @@
 package dev.once.agent.cli;
 
-import dev.once.agent.cache.RemoteSettings;
-import dev.once.agent.settings.Settings;
+import dev.once.agent.cache.remote.RemoteSettings;
+import dev.once.agent.call.settings.Settings;
 import dev.once.server.client.GrpcStore;
 import dev.once.server.text.Printable;
 import dev.once.server.wire.Statuses;

@@ -1,8 +1,8 @@
 package dev.once.agent.cli;
 
-import dev.once.agent.cache.RemoteSettings;
-import dev.once.agent.settings.Setting;
-import dev.once.agent.settings.Settings;
+import dev.once.agent.cache.remote.RemoteSettings;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.server.client.GrpcStore;
 import dev.once.server.store.RefusedException;

@@ -1,14 +1,14 @@
 package dev.once.agent.cli;
 
 import dev.once.agent.cache.CacheDirectory;
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.cache.journal.Counters;
+import dev.once.agent.cache.journal.Journal;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.settings.Setting;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
-import dev.once.agent.report.Counter;
-import dev.once.agent.report.Counters;
-import dev.once.agent.report.Journal;
-import dev.once.agent.report.Reason;
-import dev.once.agent.settings.Setting;
 import java.io.IOException;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;

@@ -1,4 +1,4 @@
-/** Once's own commands. */
+/** Once's own commands. It may use every other area. */
 @NullMarked
 package dev.once.agent.cli;
 

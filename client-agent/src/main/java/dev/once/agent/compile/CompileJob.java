@@ -2,22 +2,22 @@ package dev.once.agent.compile;
 
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.Tiers;
-import dev.once.agent.history.Trace;
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.cache.journal.Journal;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.launcher.Launcher;
+import dev.once.agent.call.launcher.LauncherGoneException;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
+import dev.once.agent.family.PchUse;
+import dev.once.agent.insight.records.Trace;
 import dev.once.agent.key.KeySet;
-import dev.once.agent.key.PchUse;
 import dev.once.agent.key.Snapshots;
-import dev.once.agent.launcher.Call;
-import dev.once.agent.launcher.Launcher;
-import dev.once.agent.launcher.LauncherGoneException;
-import dev.once.agent.lex.ScanAbandoned;
 import dev.once.agent.os.RawText;
-import dev.once.agent.report.Bypass;
-import dev.once.agent.report.Counter;
-import dev.once.agent.report.Journal;
-import dev.once.agent.report.Reason;
-import dev.once.agent.scan.Closure;
-import dev.once.agent.settings.Setting;
-import dev.once.agent.settings.Settings;
+import dev.once.agent.preprocess.lex.ScanAbandoned;
+import dev.once.agent.preprocess.scan.Closure;
 import java.util.List;
 import java.util.Optional;
 
@@ -77,60 +77,57 @@ final class CompileJob {
   }
 
   private void serve() {
-    Optional<RecentCompiles.Recent> recent = shared.recent.find(job.call(), settings);
-    if (recent.isPresent()) {
-      arguments = recent.get().arguments();
-      job.trace().planned(recent.get().outputs(), recent.get().roots(), recent.get().ownPch());
-      if (job.lookup().hits(recent.get().keys(), recent.get().outputs(), false)) {
-        return;
+    Drivers drivers = shared.drivers(directory);
+    RecentCompiles.Request request = RecentCompiles.request(job.call(), drivers, settings);
+    Optional<RecentCompiles.Recent> recent = shared.recent.find(request);
+    if (recent.isPresent() && hitsAgain(recent.get())) {
+      return;
+    }
+    Plan plan = plan(drivers);
+    Scan scan;
+    try {
+      scan = scan(plan);
+    } catch (ScanAbandoned e) {
+      try (Miss miss = miss(plan)) {
+        miss.serve(new ScanFailure(Counter.SCANS_ABANDONED, e.cause()));
+      }
+      return;
+    }
+    boolean tried = recent.isPresent() && recent.get().keys().all().equals(scan.keys().all());
+    boolean hit = !tried && job.lookup().hits(scan.keys(), plan.outputs());
+    // Only now, so that a hit does not wait for it.
+    shared.recent.remember(request, plan, scan);
+    if (!hit) {
+      try (Miss miss = miss(plan)) {
+        miss.serve(scan);
       }
     }
-    Planner planner = new Planner(job.call(), settings, shared.digests);
+  }
+
+  private boolean hitsAgain(RecentCompiles.Recent recent) {
+    arguments = recent.arguments();
+    job.trace().planned(recent.outputs(), recent.roots(), recent.ownPch());
+    return job.lookup().hits(recent.keys(), recent.outputs());
+  }
+
+  private Plan plan(Drivers drivers) {
+    Planner planner = new Planner(job.call(), drivers, settings, shared.digests);
     arguments = planner.arguments();
-    Plan plan =
-        planner.plan(
-            directory.toolchains(),
-            shared.pchFiles,
-            job.tiers(),
-            settings.get(Setting.AUTO_PCH),
-            job.launcher());
+    Plan plan = planner.plan(settings.get(Setting.AUTO_PCH), job.launcher());
     job.trace().planned(plan.outputs(), plan.location().roots(), false);
-    UnscannedUnit unscanned = new UnscannedUnit(shared, job, plan);
-    Closure closure;
-    try {
-      closure = shared.scanner.scan(plan.unit(), job.launcher());
-    } catch (ScanAbandoned e) {
-      unscanned.serve(Counter.SCANS_ABANDONED, e.cause());
-      return;
-    }
-    Optional<PchUse> pch =
-        shared.pchFiles.identify(plan.unit(), closure.precompiled(), job.tiers());
-    KeySet contentKeys = plan.keys().content(closure, pch);
+    return plan;
+  }
+
+  private Scan scan(Plan plan) {
+    Closure closure = shared.scanner.scan(plan.unit().forScan(job.launcher()));
+    Optional<PchUse> pch = plan.unit().identifyPchs(closure.precompiled());
+    KeySet keys = plan.keys().content(closure, pch);
     job.trace().planned(plan.outputs(), plan.location().roots(), pch.isPresent());
-    job.trace()
-        .keyed(() -> new Snapshots(plan.unit(), plan.location()).of(closure, pch, contentKeys));
-    boolean tried = recent.isPresent() && recent.get().keys().all().equals(contentKeys.all());
-    boolean hit = !tried && job.lookup().hits(contentKeys, plan.outputs(), false);
-    // Only now, so that a hit does not wait for it.
-    shared.recent.remember(job.call(), settings, plan, contentKeys, pch.isPresent());
-    if (hit) {
-      return;
-    }
-    if (pch.isPresent()) {
-      new PchUserMiss(job, plan, closure, pch.get(), contentKeys)
-          .serve()
-          .ifPresent(
-              disagreement ->
-                  unscanned.serve(Counter.SCANS_ABANDONED, "with its PCH, " + disagreement));
-      return;
-    }
-    Optional<String> disagreement =
-        new ScannedMiss(job, plan, closure, contentKeys, shared.autoPchs(directory)).serve();
-    if (disagreement.isPresent()) {
-      // An edit since the scan explains it, and says nothing against the scanner.
-      boolean edited = plan.unit().files().findChange().isPresent();
-      unscanned.serve(
-          edited ? Counter.SCANS_ABANDONED : Counter.SCAN_DISAGREEMENTS, disagreement.get());
-    }
+    job.trace().keyed(() -> new Snapshots(plan.unit(), plan.location()).of(closure, pch, keys));
+    return new Scan(closure, pch, keys);
+  }
+
+  private Miss miss(Plan plan) {
+    return new Miss(job, plan, shared.sources, shared.autoPchs(directory));
   }
 }

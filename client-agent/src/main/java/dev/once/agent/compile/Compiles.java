@@ -1,25 +1,24 @@
 package dev.once.agent.compile;
 
+import dev.once.agent.autopch.AutoPchs;
 import dev.once.agent.cache.CacheDirectories;
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.Tiers;
-import dev.once.agent.history.Recorder;
-import dev.once.agent.history.Trace;
-import dev.once.agent.inputs.FileDigests;
-import dev.once.agent.launcher.Call;
-import dev.once.agent.launcher.Launcher;
-import dev.once.agent.launcher.Runner;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.files.FileDigests;
+import dev.once.agent.call.launcher.Launcher;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
+import dev.once.agent.family.Unit;
+import dev.once.agent.insight.headers.ScannedUnit;
+import dev.once.agent.insight.records.Recorder;
+import dev.once.agent.insight.records.Trace;
 import dev.once.agent.os.RawText;
-import dev.once.agent.pch.PchFiles;
-import dev.once.agent.preamble.AutoPchs;
-import dev.once.agent.report.Bypass;
-import dev.once.agent.report.Reason;
-import dev.once.agent.scan.ScannedUnit;
-import dev.once.agent.scan.Scanner;
-import dev.once.agent.scan.SourceFiles;
-import dev.once.agent.scan.Unit;
-import dev.once.agent.settings.Setting;
-import dev.once.agent.settings.Settings;
+import dev.once.agent.preprocess.scan.Scanner;
+import dev.once.agent.preprocess.scan.SourceFiles;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -32,9 +31,8 @@ public final class Compiles {
   final Scanner scanner = new Scanner(sources);
   final RecentCompiles recent = new RecentCompiles();
 
-  final PchFiles pchFiles = new PchFiles();
-
   private final CacheDirectories directories;
+  private final Map<CacheDirectory, Drivers> drivers = new ConcurrentHashMap<>();
   private final Map<CacheDirectory, AutoPchs> autoPchs = new ConcurrentHashMap<>();
 
   private final Map<CacheDirectory, Recorder> recorders = new ConcurrentHashMap<>();
@@ -98,20 +96,25 @@ public final class Compiles {
   public ScannedUnit study(Call call, Settings settings) throws IOException {
     CacheDirectory directory = directories.get(settings.get(Setting.DIR));
     Runner runner = autoPchs(directory).runnerFor(call);
-    Unit unit =
-        new Planner(call, settings, digests)
-            .unit(directory.toolchains(), pchFiles, directory.tiers(settings), runner);
-    return new ScannedUnit(unit, scanner.scan(unit, runner, true));
+    Unit unit = unit(call, settings, directory, runner);
+    return new ScannedUnit(unit, scanner.scan(unit.forScan(runner), true));
   }
 
   /** For {@code once scan}. */
   public ScanReport scan(Call call, Settings settings, Runner runner, boolean check)
       throws IOException {
     CacheDirectory directory = directories.get(settings.get(Setting.DIR));
-    Unit unit =
-        new Planner(call, settings, digests)
-            .unit(directory.toolchains(), pchFiles, directory.tiers(settings), runner);
-    return ScanReport.of(unit, scanner, runner, check);
+    return ScanReport.of(unit(call, settings, directory, runner), scanner, runner, check);
+  }
+
+  private Unit unit(Call call, Settings settings, CacheDirectory directory, Runner runner)
+      throws IOException {
+    directory.openStore(settings);
+    return new Planner(call, drivers(directory), settings, digests).unit(runner);
+  }
+
+  Drivers drivers(CacheDirectory directory) {
+    return drivers.computeIfAbsent(directory, unused -> new Drivers(directory, digests));
   }
 
   AutoPchs autoPchs(CacheDirectory directory) {

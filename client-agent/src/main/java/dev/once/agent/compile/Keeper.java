@@ -1,18 +1,15 @@
 package dev.once.agent.compile;
 
 import dev.once.agent.cache.Tiers;
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.cache.journal.Journal;
+import dev.once.agent.cache.result.FreshResult;
+import dev.once.agent.cache.result.OutputWatch;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.RunResult;
 import dev.once.agent.key.Binding;
-import dev.once.agent.key.KeySet;
-import dev.once.agent.launcher.RunResult;
 import dev.once.agent.os.RawText;
-import dev.once.agent.output.FreshResult;
-import dev.once.agent.output.OutputPlan;
-import dev.once.agent.output.OutputWatch;
-import dev.once.agent.pch.PchOrigins;
-import dev.once.agent.report.Bypass;
-import dev.once.agent.report.Counter;
-import dev.once.agent.report.Journal;
-import dev.once.agent.report.Reason;
 import dev.once.proto.v1.Entry;
 import dev.once.server.store.Key;
 import java.io.IOException;
@@ -21,29 +18,31 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/**
- * Counts a finished compile, and stores its result if that is safe.
- *
- * @param expected a cached result that was held back, which makes this the audit of a hit
- * @param change names an input that is no longer what the keys say
- */
-record Keeper(
-    Job job,
-    Plan plan,
-    Optional<Tiers.Hit> expected,
-    List<KeySet> keySets,
-    Binding binding,
-    Supplier<Optional<String>> change) {
+/** Counts a finished compile, and stores its result if that is safe. */
+final class Keeper {
+  private final Job job;
+  private final Plan plan;
+  private final Evidence evidence;
+
+  /** A cached result that was held back, which makes this the audit of a hit. */
+  private final Optional<Tiers.Hit> expected;
+
+  Keeper(Job job, Plan plan, Evidence evidence) {
+    this.job = job;
+    this.plan = plan;
+    this.evidence = evidence;
+    expected = job.lookup().heldForVerifying();
+  }
+
   /** A depfile is given here if the compiler was not the one to write it. */
   void take(RunResult run, OutputWatch watch, Optional<byte[]> depfile) {
     Journal journal = job.journal();
     if (!run.succeeded()) {
       Bypass failure = new Bypass(Reason.COMPILE_FAILED, run.complaint());
-      journal.record(failure, source());
+      journal.record(failure, plan.source());
       job.trace().bypassed(failure);
       if (expected.isPresent()
           && run.exitedByItself()
@@ -58,32 +57,27 @@ record Keeper(
         .counters()
         .add(Counter.REMOTE_HITS, expected.filter(Tiers.Hit::remote).isPresent() ? 1 : 0);
     try {
-      Optional<String> changed = change.get();
+      Optional<String> changed = evidence.change().get();
       if (changed.isPresent()) {
         throw new IOException(changed.get() + " changed during the compile");
       }
       store(FreshResult.of(plan.outputs(), watch, run, depfile, plan.location()));
     } catch (IOException | Bypass e) {
-      journal.record(Counter.NOT_STORED, source() + ": " + e.getMessage());
+      journal.record(Counter.NOT_STORED, plan.source() + ": " + e.getMessage());
       job.trace().notStored(String.valueOf(e.getMessage()));
     }
   }
 
-  private String source() {
-    return plan.unit().files().absolute(plan.unit().invocation().source());
-  }
-
   private void store(FreshResult result) throws IOException {
+    Binding binding = evidence.binding().and(result.binding());
     Set<Key> keys = new LinkedHashSet<>();
-    keySets.forEach(set -> set.keyFor(binding.and(result.binding())).ifPresent(keys::add));
+    evidence.keys().forEach(set -> set.keyFor(binding).ifPresent(keys::add));
     if (keys.isEmpty()) {
       throw new IOException("its diagnostics may quote files that no key covers");
     }
     Tiers tiers = job.tiers();
-    job.trace().result(keys.iterator().next(), result.entry(), binding.and(result.binding()));
-    if (plan.outputs().primary() == OutputPlan.Primary.GCC_PCH) {
-      PchOrigins.record(tiers, result.entry(), keys.iterator().next(), source());
-    }
+    job.trace().result(keys.iterator().next(), result.entry(), binding);
+    plan.written().primary().noteOrigin(result.entry(), keys.iterator().next());
     if (expected.isPresent()) {
       if (!plan.isReproducible() || agrees(expected.get().entry(), result.entry())) {
         return;
@@ -122,7 +116,7 @@ record Keeper(
 
   private void reportMismatch(String what) {
     String message =
-        source()
+        plan.source()
             + ": the cached result "
             + expected.orElseThrow().key()
             + " differs from the compiler's in "

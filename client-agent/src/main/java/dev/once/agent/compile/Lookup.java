@@ -1,20 +1,19 @@
 package dev.once.agent.compile;
 
 import dev.once.agent.cache.Tiers;
-import dev.once.agent.history.Trace;
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.cache.journal.Counters;
+import dev.once.agent.cache.result.Delivery;
+import dev.once.agent.cache.result.OutputPlan;
+import dev.once.agent.cache.result.OutputWatch;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.launcher.Launcher;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
+import dev.once.agent.insight.records.Trace;
 import dev.once.agent.key.KeySet;
-import dev.once.agent.launcher.Call;
-import dev.once.agent.launcher.Launcher;
-import dev.once.agent.output.Delivery;
-import dev.once.agent.output.OutputPlan;
-import dev.once.agent.output.OutputWatch;
-import dev.once.agent.pch.PchOrigins;
-import dev.once.agent.report.Bypass;
-import dev.once.agent.report.Counter;
-import dev.once.agent.report.Counters;
-import dev.once.agent.report.Reason;
-import dev.once.agent.settings.Setting;
-import dev.once.agent.settings.Settings;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 
@@ -54,9 +53,9 @@ final class Lookup {
   }
 
   /** Ends the call with a result, if there is one. */
-  boolean hits(KeySet keys, OutputPlan outputs, boolean preprocessed) {
+  boolean hits(KeySet keys, OutputPlan outputs) {
     Optional<Tiers.Hit> hit = stage(keys, outputs);
-    hit.ifPresent(found -> finish(found, keys, outputs, preprocessed));
+    hit.ifPresent(found -> finish(found, keys, outputs, false));
     return hit.isPresent();
   }
 
@@ -72,9 +71,7 @@ final class Lookup {
 
   void finish(Tiers.Hit hit, KeySet keys, OutputPlan outputs, boolean preprocessed) {
     OutputWatch.noteDelivery(outputs, call.directory());
-    if (outputs.primary() == OutputPlan.Primary.GCC_PCH) {
-      PchOrigins.record(tiers, hit.entry(), hit.key(), outputs.source());
-    }
+    outputs.primary().noteOrigin(hit.entry(), hit.key());
     // Counted first, since the launcher exits without another word.
     count(hit, preprocessed, 1);
     trace.hit(hit, keys.bindingOf(hit.key()), preprocessed);

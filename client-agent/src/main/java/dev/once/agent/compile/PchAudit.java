@@ -2,12 +2,12 @@ package dev.once.agent.compile;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.once.agent.inputs.FileView;
-import dev.once.agent.launcher.RunResult;
+import dev.once.agent.autopch.AutoPchs;
+import dev.once.agent.autopch.SideCompile;
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.call.files.FileView;
 import dev.once.agent.os.RawText;
-import dev.once.agent.preamble.AutoPchs;
-import dev.once.agent.preamble.SideCompile;
-import dev.once.agent.report.Counter;
 import dev.once.proto.v1.Role;
 import java.io.IOException;
 import java.util.Optional;

@@ -1,11 +1,11 @@
 package dev.once.agent.compile;
 
-import dev.once.agent.invocation.Effect;
-import dev.once.agent.launcher.Launcher;
-import dev.once.agent.launcher.RunResult;
-import dev.once.agent.output.OutputWatch;
-import dev.once.agent.preamble.AutoPchs;
-import dev.once.agent.scan.Unit;
+import dev.once.agent.autopch.AutoPchs;
+import dev.once.agent.cache.result.OutputWatch;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.launcher.Launcher;
+import dev.once.agent.family.Unit;
 import java.util.List;
 
 /**

@@ -2,16 +2,15 @@ package dev.once.agent.compile;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.once.agent.inputs.Checklist;
-import dev.once.agent.inputs.Checklists;
-import dev.once.agent.inputs.FileView;
+import dev.once.agent.cache.result.OutputPlan;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.files.Checklist;
+import dev.once.agent.call.files.Checklists;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.Root;
-import dev.once.agent.key.Variables;
-import dev.once.agent.launcher.Call;
-import dev.once.agent.output.OutputPlan;
-import dev.once.agent.settings.Setting;
-import dev.once.agent.settings.Settings;
 import java.util.List;
 import java.util.Optional;
 
@@ -29,7 +28,7 @@ final class RecentCompiles {
       boolean ownPch) {}
 
   /** All that a plan depends on, apart from files. */
-  private record Request(
+  record Request(
       String program,
       List<String> arguments,
       String directory,
@@ -50,33 +49,33 @@ final class RecentCompiles {
           .executor(Runnable::run)
           .build();
 
-  Optional<Recent> find(Call call, Settings settings) {
-    Recent found = recent.getIfPresent(request(call, settings));
+  Optional<Recent> find(Request request) {
+    Recent found = recent.getIfPresent(request);
     return Optional.ofNullable(found).filter(known -> known.checklist().holds());
   }
 
-  void remember(Call call, Settings settings, Plan plan, KeySet keys, boolean ownPch) {
+  void remember(Request request, Plan plan, Scan scan) {
     FileView files = plan.unit().files();
     if (files.isSettled() && !plan.unit().toolchain().isWrapped()) {
       List<String> arguments = plan.unit().call().arguments();
       recent.put(
-          request(call, settings),
+          request,
           new Recent(
               checklists.of(files.observations()),
               arguments,
-              keys,
+              scan.keys(),
               plan.outputs(),
               plan.location().roots(),
-              ownPch));
+              scan.pch().isPresent()));
     }
   }
 
-  private static Request request(Call call, Settings settings) {
+  static Request request(Call call, Drivers drivers, Settings settings) {
     return new Request(
         call.program(),
         call.arguments(),
         call.directory(),
-        call.environment().assignments(Variables.ALL),
+        call.environment().assignments(drivers.variables()),
         call.terminal(),
         List.of(
             settings.get(Setting.SOURCE_ROOT),

@@ -1,11 +1,13 @@
 package dev.once.agent.compile;
 
-import dev.once.agent.launcher.Runner;
-import dev.once.agent.lex.ScanAbandoned;
-import dev.once.agent.scan.Closure;
-import dev.once.agent.scan.ScanCheck;
-import dev.once.agent.scan.Scanner;
-import dev.once.agent.scan.Unit;
+import dev.once.agent.call.Runner;
+import dev.once.agent.family.Preview;
+import dev.once.agent.family.Unit;
+import dev.once.agent.preprocess.lex.ScanAbandoned;
+import dev.once.agent.preprocess.scan.Closure;
+import dev.once.agent.preprocess.scan.ScanCheck;
+import dev.once.agent.preprocess.scan.ScanInput;
+import dev.once.agent.preprocess.scan.Scanner;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
@@ -20,16 +22,17 @@ public record ScanReport(
     Set<String> files, Optional<String> abandoned, Optional<String> disagreement) {
   static ScanReport of(Unit unit, Scanner scanner, Runner runner, boolean check) {
     try {
-      Closure closure = scanner.scan(unit, runner);
+      ScanInput input = unit.forScan(runner);
+      Closure closure = scanner.scan(input);
       Optional<String> disagreement =
           check
-              ? ScanCheck.findDisagreement(unit, closure, Preprocessing.plain(unit, runner).text())
+              ? ScanCheck.findDisagreement(
+                  input, closure, unit.preview(Preview.Kind.PLAIN, runner).text())
               : Optional.empty();
-      return new ScanReport(
-          closure.dependencies(unit.toolchain().isClang()), Optional.empty(), disagreement);
+      return new ScanReport(closure.dependencies(unit.scanRules()), Optional.empty(), disagreement);
     } catch (ScanAbandoned e) {
       Set<String> files = new LinkedHashSet<>(List.of(unit.invocation().source()));
-      files.addAll(Preprocessing.plain(unit, runner).text().entries());
+      files.addAll(unit.preview(Preview.Kind.PLAIN, runner).text().entries());
       return new ScanReport(files, Optional.of(e.cause()), Optional.empty());
     }
   }

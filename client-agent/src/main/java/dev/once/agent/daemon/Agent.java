@@ -1,11 +1,11 @@
 package dev.once.agent.daemon;
 
-import dev.once.agent.launcher.Call;
-import dev.once.agent.launcher.Launcher;
-import dev.once.agent.launcher.LauncherGoneException;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.launcher.Launcher;
+import dev.once.agent.call.launcher.LauncherGoneException;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
 import dev.once.agent.os.LocalSocket;
-import dev.once.agent.settings.Setting;
-import dev.once.agent.settings.Settings;
 import dev.once.server.store.Threads;
 import java.io.IOException;
 import java.time.Duration;

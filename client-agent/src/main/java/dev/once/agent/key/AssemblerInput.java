@@ -1,11 +1,11 @@
 package dev.once.agent.key;
 
-import dev.once.agent.invocation.Language;
-import dev.once.agent.lex.Dialect;
-import dev.once.agent.lex.Escapes;
-import dev.once.agent.lex.Token.Kind;
-import dev.once.agent.lex.Tokenizer;
+import dev.once.agent.call.command.Language;
 import dev.once.agent.os.RawText;
+import dev.once.agent.preprocess.lex.Dialect;
+import dev.once.agent.preprocess.lex.Escapes;
+import dev.once.agent.preprocess.lex.Token.Kind;
+import dev.once.agent.preprocess.lex.Tokenizer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 

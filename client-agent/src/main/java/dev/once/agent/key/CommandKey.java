@@ -1,17 +1,17 @@
 package dev.once.agent.key;
 
 import com.google.common.collect.Iterables;
-import dev.once.agent.inputs.Hasher;
-import dev.once.agent.invocation.Effect;
-import dev.once.agent.invocation.Invocation;
-import dev.once.agent.invocation.Option;
-import dev.once.agent.invocation.Stage;
-import dev.once.agent.launcher.Runner;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Option;
+import dev.once.agent.call.command.Stage;
+import dev.once.agent.call.files.Hasher;
+import dev.once.agent.family.Unit;
 import dev.once.agent.os.Environment;
 import dev.once.agent.os.RawText;
-import dev.once.agent.report.Bypass;
-import dev.once.agent.report.Reason;
-import dev.once.agent.scan.Unit;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.EnumSet;
@@ -49,21 +49,11 @@ final class CommandKey {
     this.location = location;
     this.depfileTarget = depfileTarget;
     this.runner = runner;
-
-    // With a fixed seed GCC cannot stamp its notes, so it deletes the old counts instead.
-    if (invocation.has(Effect.COVERAGE_NOTES)
-        && invocation.has(Effect.SEED)
-        && !unit.toolchain().isClang()
-        && (invocation.has(Effect.PROFILE_DIRECTORY)
-            || unit.files().type(ProfileData.countsFile(invocation)).exists())) {
-      throw new Bypass(Reason.UNSUPPORTED_OPTION, "-frandom-seed with coverage counts to delete");
-    }
   }
 
   boolean embedsCommand() {
     return invocation.has(Effect.EMBEDS_COMMAND)
         || unit.toolchain().isCustomised()
-        || (unit.toolchain().isClang() && invocation.has(Effect.RECORDS_SWITCHES))
         || Stream.concat(
                 invocation.all(Effect.DEBUG_MAP).stream(),
                 invocation.all(Effect.MACRO_MAP).stream())
@@ -76,7 +66,7 @@ final class CommandKey {
     key.add(unit.toolchain().programsDigest())
         .add(unit.toolchain().expansion().stream().map(location::portable).toList());
     key.add(invocation.language().name())
-        .add(unit.call().environment().assignments(Variables.ASSEMBLER));
+        .add(unit.call().environment().assignments(unit.variables().keyed()));
     for (Option option : invocation.options()) {
       if (!option.has(Effect.OUTPUT)
           && (withPreprocessorOptions || !option.hasAny(SPENT_IN_PREPROCESSING))) {
@@ -94,18 +84,13 @@ final class CommandKey {
             .output()
             .map(path -> path.equals("-"))
             .orElse(invocation.stage() == Stage.PREPROCESSED));
-    if (invocation.has(Effect.SPLIT_DWARF) || makesClangPch()) {
+    if (invocation.has(Effect.SPLIT_DWARF) || invocation.has(Effect.EMBEDS_OUTPUT_NAME)) {
       key.add(invocation.output().orElse(""));
     }
     addFilesRead(key);
     if (unit.toolchain().isWrapped()) {
       addWhatWrapperMayRead(key);
     }
-  }
-
-  /** It records absolute paths, its own among them. */
-  private boolean makesClangPch() {
-    return invocation.stage() == Stage.PRECOMPILED_HEADER && unit.toolchain().isClang();
   }
 
   static String portableValue(Option option, Location location) {
@@ -127,9 +112,18 @@ final class CommandKey {
       }
     }
     if (invocation.has(Effect.PROFILE_USE)) {
-      paths.addAll(ProfileData.candidates(unit, location));
+      paths.addAll(profileFiles());
     }
     paths.forEach(path -> key.add(unit.files().digestIfFile(path)));
+  }
+
+  private List<String> profileFiles() {
+    List<String> candidates = unit.family().profileFiles(invocation, location.directories());
+    if (candidates.stream().noneMatch(path -> unit.files().type(path).isFile())) {
+      throw new Bypass(
+          Reason.PROFILE_DATA, "no profile at " + candidates.get(candidates.size() - 1));
+    }
+    return candidates;
   }
 
   private void addWhatWrapperMayRead(Hasher key) {
@@ -158,11 +152,8 @@ final class CommandKey {
     boolean debug = invocation.hasDebugInfo();
     // The assembler does not get every prefix map, and -E applies none to its line markers.
     boolean unmappedDebug = debug && (preprocessing || invocation.language().isAssembly());
-    boolean directory =
-        embedsCommand()
-            || unmappedDebug
-            || makesClangPch()
-            || invocation.has(Effect.EMBEDS_DIRECTORY);
+    boolean directory = embedsCommand() || unmappedDebug || invocation.has(Effect.EMBEDS_DIRECTORY);
+
     boolean paths =
         directory
             || preprocessing

@@ -1,7 +1,7 @@
 package dev.once.agent.key;
 
-import dev.once.agent.inputs.FileView;
-import dev.once.agent.launcher.Call;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.files.FileView;
 import dev.once.agent.os.PathNames;
 import java.util.Comparator;
 import java.util.HashSet;

@@ -1,14 +1,14 @@
 package dev.once.agent.key;
 
-import dev.once.agent.invocation.Effect;
-import dev.once.agent.invocation.Invocation;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
 import dev.once.agent.os.Environment;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
-import dev.once.agent.settings.Setting;
-import dev.once.agent.settings.Settings;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;

@@ -1,16 +1,18 @@
 package dev.once.agent.key;
 
 import com.google.protobuf.ByteString;
-import dev.once.agent.inputs.Hasher;
-import dev.once.agent.invocation.Effect;
-import dev.once.agent.invocation.Option;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Option;
+import dev.once.agent.call.files.Hasher;
+import dev.once.agent.family.PchUse;
+import dev.once.agent.family.Toolchain;
+import dev.once.agent.family.Unit;
+import dev.once.agent.family.Variables;
 import dev.once.agent.os.Environment;
 import dev.once.agent.os.RawText;
-import dev.once.agent.scan.Closure;
-import dev.once.agent.scan.Inclusion;
-import dev.once.agent.scan.PreprocessedText;
-import dev.once.agent.scan.Unit;
-import dev.once.agent.toolchain.Toolchain;
+import dev.once.agent.preprocess.scan.Closure;
+import dev.once.agent.preprocess.scan.Inclusion;
+import dev.once.agent.preprocess.scan.PreprocessedText;
 import dev.once.proto.v1.UnitSnapshot;
 import java.util.HashSet;
 import java.util.Optional;
@@ -73,7 +75,8 @@ public final class Snapshots {
     UnitSnapshot.Builder snapshot =
         UnitSnapshot.newBuilder()
             .setCompiler(
-                (toolchain.isClang() ? "Clang " : "GCC ")
+                unit.family().name()
+                    + " "
                     + toolchain.majorVersion()
                     + " at "
                     + text(unit.call().program()))
@@ -90,7 +93,7 @@ public final class Snapshots {
     unit.invocation().options().stream()
         .filter(option -> !option.has(Effect.OUTPUT) && !option.hasAny(CommandKey.NAMES_OUTPUT))
         .forEach(option -> snapshot.addOptions(text(describe(option))));
-    Stream.of(Variables.SEARCH, Variables.ASSEMBLER)
+    Stream.of(unit.variables().search(), unit.variables().keyed())
         .flatMap(names -> environment.assignments(names).stream())
         .forEach(assignment -> snapshot.addVariables(text(assignment)));
     location

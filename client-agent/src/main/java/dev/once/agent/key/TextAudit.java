@@ -1,13 +1,14 @@
 package dev.once.agent.key;
 
-import dev.once.agent.invocation.Effect;
-import dev.once.agent.invocation.Invocation;
-import dev.once.agent.invocation.Language;
-import dev.once.agent.report.Bypass;
-import dev.once.agent.report.Reason;
-import dev.once.agent.scan.PreprocessedText;
-import dev.once.agent.scan.Unit;
-import java.util.ArrayList;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Language;
+import dev.once.agent.family.Preview;
+import dev.once.agent.family.Unit;
+import dev.once.agent.family.Variables;
+import dev.once.agent.preprocess.scan.PreprocessedText;
+import dev.once.agent.preprocess.scan.ScanRule;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -16,16 +17,9 @@ import java.util.regex.Pattern;
 
 /** Looks through preprocessed code for what it depends on besides the files that made it. */
 public final class TextAudit {
-  private static final String CLOCK = "once-reads-the-clock";
-  private static final String FILE_TIME = "once-reads-a-file-time";
-
   /** They give a path only after preprocessing, and obey {@code -fmacro-prefix-map}. */
   private static final List<String> PATH_BUILTINS =
       List.of("__builtin_FILE", "__builtin_source_location");
-
-  /** Clang's names for lambdas and unnamed types hold their paths, whatever the prefix maps. */
-  private static final List<String> TYPE_NAME_BUILTINS =
-      List.of("__PRETTY_FUNCTION__", "__builtin_dump_struct", "FUNCSIG");
 
   private static final Pattern PRAGMA = Pattern.compile("(GCC|clang) +(\\w+) *(\\w*)");
 
@@ -53,20 +47,6 @@ public final class TextAudit {
     return text.systemHeaderAt(line.offset())
         .filter(GCCS_OWN_HEADER.asMatchPredicate())
         .isPresent();
-  }
-
-  /** Options for {@code -E} that make the time macros show, however a unit comes to spell them. */
-  public static List<String> timeMarkers(Invocation invocation) {
-    List<String> options = new ArrayList<>(List.of("-Wno-builtin-macro-redefined"));
-    for (String name : List.of("__DATE__", "__TIME__", "__TIMESTAMP__")) {
-      if (invocation.values(Effect.DEFINE).stream()
-              .noneMatch(value -> value.equals(name) || value.startsWith(name + "="))
-          && !invocation.values(Effect.UNDEFINE).contains(name)) {
-        options.add(
-            "-D" + name + "=\"" + (name.equals("__TIMESTAMP__") ? FILE_TIME : CLOCK) + "\"");
-      }
-    }
-    return options;
   }
 
   /** Throws {@link Bypass} if the code has an input that no key covers. */
@@ -99,10 +79,10 @@ public final class TextAudit {
     // Clang expands the built-in macros even in preprocessed input.
     boolean unexpanded =
         !language.needsPreprocessing() && (code.contains("__TIME") || code.contains("__DATE__"));
-    if (unexpanded || code.contains(FILE_TIME)) {
+    if (unexpanded || code.contains(Preview.FILE_TIME)) {
       throw new Bypass(Reason.TIME, unexpanded ? "a time macro" : "__TIMESTAMP__");
     }
-    if (!code.contains(CLOCK)) {
+    if (!code.contains(Preview.CLOCK)) {
       return Binding.NONE;
     }
     if (!unit.toolchain().honoursEpoch()
@@ -124,17 +104,15 @@ public final class TextAudit {
         return true;
       }
     }
-    return unit.toolchain().isClang()
-        && TYPE_NAME_BUILTINS.stream()
-            .skip(unit.invocation().language().base() == Language.CXX ? 0 : 1)
-            .anyMatch(code::contains);
+    return unit.family().wordsThatShowPaths(unit.invocation().language()).stream()
+        .anyMatch(code::contains);
   }
 
   /**
    * GCC's {@code -E} ignores these pragmas, but in a real compile they change predefined macros.
    */
   public boolean changesMacrosWhenCompiled() {
-    return !unit.toolchain().isClang()
+    return unit.scanRules().contains(ScanRule.OPTION_PRAGMAS)
         && (pragmas.contains("target") || pragmas.contains("optimize"));
   }
 

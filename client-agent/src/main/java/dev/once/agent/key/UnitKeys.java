@@ -1,22 +1,25 @@
 package dev.once.agent.key;
 
 import com.google.protobuf.ByteString;
-import dev.once.agent.inputs.Hasher;
-import dev.once.agent.invocation.Effect;
-import dev.once.agent.invocation.Invocation;
-import dev.once.agent.invocation.Stage;
-import dev.once.agent.launcher.Call;
-import dev.once.agent.launcher.Runner;
-import dev.once.agent.lex.Macro;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Stage;
+import dev.once.agent.call.files.Hasher;
+import dev.once.agent.family.PchUse;
+import dev.once.agent.family.Unit;
+import dev.once.agent.family.Variables;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
-import dev.once.agent.scan.Closure;
-import dev.once.agent.scan.Inclusion;
-import dev.once.agent.scan.LeadingInclude;
-import dev.once.agent.scan.MacroUse;
-import dev.once.agent.scan.PreprocessedText;
-import dev.once.agent.scan.SourceFiles;
-import dev.once.agent.scan.Unit;
+import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.scan.Closure;
+import dev.once.agent.preprocess.scan.Inclusion;
+import dev.once.agent.preprocess.scan.LeadingInclude;
+import dev.once.agent.preprocess.scan.MacroUse;
+import dev.once.agent.preprocess.scan.PreprocessedText;
+import dev.once.agent.preprocess.scan.ScanRule;
+import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.server.store.Key;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -39,11 +42,13 @@ public final class UnitKeys {
   private final Location location;
   private final CommandKey command;
   private final boolean inexact;
+  private final boolean oneRecordPerFile;
 
   /** A result that may be {@code inexact} is kept apart from those that are the bare compiler's. */
   public UnitKeys(
       Unit unit, Location location, String depfileTarget, boolean inexact, Runner runner) {
     this.inexact = inexact;
+    oneRecordPerFile = unit.scanRules().contains(ScanRule.ONE_RECORD_PER_FILE);
     this.unit = unit;
     this.location = location;
     command = new CommandKey(unit, location, depfileTarget, runner);
@@ -75,7 +80,7 @@ public final class UnitKeys {
         .add(location.directories());
     start
         .add(unit.invocation().hasDebugInfo() ? command.translatedNames() : "")
-        .add(unit.call().environment().assignments(Variables.SEARCH));
+        .add(unit.call().environment().assignments(unit.variables().search()));
     ByteString chain = start.finish();
     List<Key> keys = new ArrayList<>();
     int inclusion = 1;
@@ -112,8 +117,7 @@ public final class UnitKeys {
   public KeySet preprocessed(Closure closure, PreprocessedText text) {
     Hasher key = new Hasher(VERSION + "preprocessed");
     command.addCommand(key, false);
-    // Clang's debug information has a checksum of each file.
-    boolean wholeFiles = unit.toolchain().isClang() && unit.invocation().hasDebugInfo();
+    boolean wholeFiles = unit.invocation().has(Effect.EMBEDS_CHECKSUMS);
     addClosure(
         key,
         closure,
@@ -196,8 +200,8 @@ public final class UnitKeys {
         .add(inclusion.outcome().name())
         .add(inclusion.system())
         .add(inclusion.likeEarlier());
-    // Only Clang cares which names are one file, apart from what the outcome already says.
-    key.add(unit.toolchain().isClang() ? inclusion.sameAs() : 0);
+    // Otherwise the outcome already says all that follows from two names being one file.
+    key.add(oneRecordPerFile ? inclusion.sameAs() : 0);
   }
 
   private void addText(Hasher key, PreprocessedText text) {
@@ -242,7 +246,7 @@ public final class UnitKeys {
   private ByteString terminalDigest(Set<String> quotedFiles) {
     Call.Terminal terminal = unit.call().terminal();
     Hasher key = new Hasher("terminal").add(PathNames.baseName(unit.invocation().compiler()));
-    key.add(unit.call().environment().assignments(Variables.TERMINAL));
+    key.add(unit.call().environment().assignments(unit.variables().terminal()));
     key.add(terminal.present()).add(terminal.stdinColumns()).add(terminal.stderrColumns());
     // The driver's own warnings repeat options as they were spelt.
     Invocation invocation = unit.invocation();

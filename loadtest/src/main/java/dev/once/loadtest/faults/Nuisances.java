@@ -31,6 +31,8 @@ import dev.once.server.wire.Tls;
 import io.grpc.CallOptions;
 import io.grpc.Channel;
 import io.grpc.ClientCall;
+import io.grpc.ClientInterceptor;
+import io.grpc.ClientInterceptors;
 import io.grpc.Metadata;
 import io.grpc.MethodDescriptor;
 import io.grpc.health.v1.HealthCheckRequest;
@@ -140,6 +142,24 @@ final class Nuisances implements AutoCloseable {
     return client;
   }
 
+  /**
+   * gRPC keeps a call's unread answers until the call is cancelled, even if its channel has gone.
+   */
+  private static Channel channel(ServerProcess server, String secret, Closer open)
+      throws IOException {
+    return ClientInterceptors.intercept(
+        connect(server, secret, open).channel(),
+        new ClientInterceptor() {
+          @Override
+          public <Q, R> ClientCall<Q, R> interceptCall(
+              MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
+            ClientCall<Q, R> call = next.newCall(method, options);
+            open.register(() -> call.cancel("the round is over", null));
+            return call;
+          }
+        });
+  }
+
   private static HttpCall keep(HttpCall call, Closer open) {
     open.register(call::close);
     return call;
@@ -165,7 +185,7 @@ final class Nuisances implements AutoCloseable {
   private void stopReading(ServerProcess server, Closer open, SplittableRandom random)
       throws IOException {
     for (int connection = 0; connection < 6; connection++) {
-      Channel channel = connect(server, secrets.slow(), open).channel();
+      Channel channel = channel(server, secrets.slow(), open);
       for (int call = 0; call < 8; call++) {
         send(
             channel,
@@ -190,7 +210,7 @@ final class Nuisances implements AutoCloseable {
 
   private void stopWriting(ServerProcess server, Closer open, SplittableRandom random)
       throws IOException {
-    Channel channel = connect(server, secrets.slow(), open).channel();
+    Channel channel = channel(server, secrets.slow(), open);
     Entry entry = Blobs.entry(Collections.nCopies(3, Chunks.identify(new byte[Chunks.MAX_SIZE])));
     for (int call = 0; call < 40; call++) {
       start(channel, CacheGrpc.getPutMethod());
@@ -221,7 +241,7 @@ final class Nuisances implements AutoCloseable {
             .setHash(HexFormat.of().formatHex(Sha256.of(blob)))
             .setSizeBytes(blob.length)
             .build();
-    Channel channel = connect(server, secrets.slow(), open).channel();
+    Channel channel = channel(server, secrets.slow(), open);
     BatchUpdateBlobsRequest.Builder update = BatchUpdateBlobsRequest.newBuilder();
     update.addRequestsBuilder().setDigest(digest).setData(ByteString.copyFrom(blob));
     send(channel, ContentAddressableStorageGrpc.getBatchUpdateBlobsMethod(), update.build());
@@ -276,7 +296,7 @@ final class Nuisances implements AutoCloseable {
 
   private void showNoToken(ServerProcess server, Closer open, SplittableRandom random)
       throws IOException {
-    Channel channel = connect(server, "wrong", open).channel();
+    Channel channel = channel(server, "wrong", open);
     for (int call = 0; call < 30; call++) {
       String service = "x".repeat(call < 5 ? 1 << 20 : 1000);
       send(
@@ -314,7 +334,7 @@ final class Nuisances implements AutoCloseable {
   private void callTooOften(ServerProcess server, Closer open, SplittableRandom random)
       throws IOException {
     for (int connection = 0; connection < 12; connection++) {
-      Channel channel = connect(server, secrets.hasty(), open).channel();
+      Channel channel = channel(server, secrets.hasty(), open);
       for (int call = 0; call < 120; call++) {
         send(channel, CacheGrpc.getGetMethod(), GetRequest.getDefaultInstance());
       }

@@ -1,0 +1,129 @@
+package dev.once.agent.autopch;
+
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Language;
+import dev.once.agent.call.command.Stage;
+import dev.once.agent.call.settings.AutoPchMode;
+import dev.once.agent.family.Unit;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.preprocess.scan.Closure;
+import dev.once.agent.preprocess.scan.Inclusion;
+import dev.once.agent.preprocess.scan.PreprocessedText;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/**
+ * When a compile with a PCH cannot be told from a plain one. {@code docs/pch.md} has the evidence.
+ */
+public final class AutoPchRules {
+  private static final Set<Effect> UNMEASURED =
+      EnumSet.of(
+          Effect.EMBEDS_PATHS,
+          Effect.EMBEDS_DIRECTORY,
+          Effect.EMBEDS_COMMAND,
+          Effect.RECORDS_SWITCHES,
+          Effect.DEBUG_MACROS,
+          Effect.SPLIT_DWARF,
+          Effect.STACK_USAGE,
+          Effect.FORCED_MACROS,
+          Effect.USES_PCH,
+          Effect.SHAPES_PCH);
+
+  /** Warnings that rest on state which a PCH does not keep. */
+  private static final Pattern KEEPS_STATE =
+      Pattern.compile("-W(error=)?(everything|system-headers|mismatched-tags|redundant-tags)");
+
+  /** They give the name of a file after preprocessing, when a PCH may have changed that name. */
+  private static final List<String> NAME_BUILTINS =
+      List.of("__builtin_FILE", "__builtin_source_location", "__PRETTY_FUNCTION__");
+
+  private static final Pattern LOCAL_PRAGMA =
+      Pattern.compile(
+          "(GCC|clang) (diagnostic (push|pop|ignored.*)|unroll.*|ivdep|loop .*)\\s*|unroll.*|omp (declare )?simd.*");
+  private static final Pattern OPENING_PRAGMA =
+      Pattern.compile("GCC visibility push.*|pack *\\( *push.*");
+  private static final Pattern CLOSING_PRAGMA =
+      Pattern.compile("GCC visibility pop\\s*|pack *\\( *pop *\\)\\s*");
+
+  private AutoPchRules() {}
+
+  /** Whether the mode lets this command have a PCH at all. */
+  public static boolean allows(AutoPchMode mode, Unit unit) {
+    Invocation invocation = unit.invocation();
+    return mode != AutoPchMode.OFF
+        && (mode == AutoPchMode.ALL || isExact(unit))
+        && invocation.stage() == Stage.OBJECT
+        && invocation.language() == Language.CXX
+        && !unit.toolchain().isCustomised()
+        && UNMEASURED.stream().noneMatch(invocation::has)
+        && invocation.words().stream().noneMatch(KEEPS_STATE.asMatchPredicate());
+  }
+
+  public static boolean isExact(Unit unit) {
+    return unit.family().autoPchForm().isExact(unit);
+  }
+
+  /** Whether the rest of this unit would be compiled the same after a PCH of its first includes. */
+  static boolean fits(Unit unit, Closure closure, PreprocessedText text, Preamble preamble) {
+    // GCC acts on it while it reads the whole unit ahead, before it parses the first header.
+    if (text.code().contains("#ident")) {
+      return false;
+    }
+    List<Inclusion> inside = closure.inclusions().subList(1, preamble.end());
+    List<Inclusion> after =
+        closure.inclusions().subList(preamble.end(), closure.inclusions().size());
+    boolean renames =
+        unit.family().autoPchForm().makesNamesAbsolute()
+            && inside.stream().map(Inclusion::name).anyMatch(AutoPchRules::isRespelt);
+    if (renames
+        && Stream.concat(
+                NAME_BUILTINS.stream(),
+                after.stream().map(Inclusion::name).filter(AutoPchRules::isRespelt).distinct())
+            .anyMatch(text.code()::contains)) {
+      return false;
+    }
+    // After a PCH, GCC takes any file with the text of a once-only file for that file, and either
+    // compiler may give a file that is entered again the name that it had in the PCH.
+    Map<ByteString, String> names = new HashMap<>();
+    inside.forEach(inclusion -> names.put(inclusion.content().textDigest(), inclusion.name()));
+    return after.stream()
+        .filter(
+            inclusion ->
+                inclusion.outcome() == Inclusion.Outcome.ENTERED
+                    && names.containsKey(inclusion.content().textDigest()))
+        .allMatch(
+            inclusion ->
+                inclusion.name().equals(names.get(inclusion.content().textDigest()))
+                    && (!renames || PathNames.isAbsolute(inclusion.name())));
+  }
+
+  private static boolean isRespelt(String name) {
+    return !PathNames.isAbsolute(name) || name.contains("/./") || name.contains("//");
+  }
+
+  /** A PCH does not carry every pragma's state, so the code may leave none in force. */
+  static boolean leavesNoPragma(PreprocessedText text, Preamble preamble) {
+    int open = 0;
+    for (String pragma :
+        text.pragmas().stream()
+            .filter(line -> line.offset() < preamble.codeSize())
+            .map(PreprocessedText.Pragma::text)
+            .toList()) {
+      if (OPENING_PRAGMA.matcher(pragma).matches()) {
+        open++;
+      } else if (CLOSING_PRAGMA.matcher(pragma).matches()) {
+        open--;
+      } else if (!LOCAL_PRAGMA.matcher(pragma).matches()) {
+        return false;
+      }
+    }
+    return open == 0;
+  }
+}

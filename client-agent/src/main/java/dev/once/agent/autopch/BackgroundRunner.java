@@ -1,0 +1,73 @@
+package dev.once.agent.autopch;
+
+import dev.once.agent.call.Call;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.os.ChildProcess;
+import dev.once.agent.os.Environment;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.nio.file.Files;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Runs a compiler from the agent, in a call's directory and environment. */
+final class BackgroundRunner implements AutoCloseable {
+  private @Nullable ChildProcess running;
+  private boolean closed;
+
+  RunResult run(Call call, Scratch scratch) throws IOException {
+    Files.write(scratch.path("once-empty"), new byte[0]);
+    return run(call, List.of(), scratch, "once-empty");
+  }
+
+  /**
+   * The overrides are NAME=VALUE, or NAME to unset it, and stdin is the name of a file in the
+   * scratch directory.
+   */
+  RunResult run(Call call, List<String> overrides, Scratch scratch, String stdin)
+      throws IOException {
+    List<String> assignments = new ArrayList<>(overrides);
+    // The caller's temporary directory may be gone by now.
+    assignments.add("TMPDIR=" + scratch.rawPath(""));
+    assignments.addAll(call.environment().assignments(call.environment().names()));
+    Environment merged = new Environment(assignments);
+    List<String> variables =
+        merged.assignments(
+            merged.names().stream().filter(name -> !overrides.contains(name)).toList());
+    ChildProcess child;
+    synchronized (this) {
+      if (closed) {
+        throw new InterruptedIOException("the agent is stopping");
+      }
+      child =
+          new ChildProcess(
+              call.program(),
+              call.arguments(),
+              variables,
+              call.directory(),
+              List.of(
+                  scratch.rawPath(stdin),
+                  scratch.rawPath("once-out"),
+                  scratch.rawPath("once-err")));
+      running = child;
+    }
+    long start = System.nanoTime();
+    int status = child.waitFor();
+    return new RunResult(
+        TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start),
+        status,
+        true,
+        Files.readAllBytes(scratch.path("once-out")),
+        Files.readAllBytes(scratch.path("once-err")));
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    if (running != null) {
+      running.kill();
+    }
+  }
+}

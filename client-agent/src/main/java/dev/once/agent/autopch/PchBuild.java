@@ -1,0 +1,94 @@
+package dev.once.agent.autopch;
+
+import dev.once.agent.call.RunResult;
+import dev.once.agent.call.files.Observation;
+import dev.once.agent.family.AutoPchForm;
+import dev.once.agent.family.Unit;
+import dev.once.agent.preprocess.scan.PreprocessedText;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+
+/** Makes one automatic PCH, in the background, and checks that it stands for what the unit has. */
+final class PchBuild {
+  /** The file in the scratch directory that it makes. */
+  static final String RESULT = "once-result" + PchFolder.SUFFIX;
+
+  private static final List<String> SHOWING_MACROS = List.of("-E", "-dD");
+
+  private final Unit unit;
+  private final Preamble preamble;
+  private final List<Observation> observations;
+
+  /**
+   * @param unit whose view must hold just what the preamble reads
+   * @param observations those of the whole unit
+   */
+  PchBuild(Unit unit, Preamble preamble, List<Observation> observations) {
+    this.unit = unit;
+    this.preamble = preamble;
+    this.observations = observations;
+  }
+
+  /** Throws to say why there can be no such PCH. */
+  void run(Scratch scratch, BackgroundRunner runner) throws IOException {
+    List<String> command = unit.invocation().commandForOtherOutput(Set.of());
+    command.addAll(SHOWING_MACROS);
+    command.add(unit.invocation().source());
+    PreprocessedText whole =
+        new PreprocessedText(silent(runner.run(unit.call().withArguments(command), scratch)));
+    StandIn standIn = new StandIn(unit, preamble, observations, scratch, runner);
+    PreprocessedText alone = new PreprocessedText(compile(standIn, SHOWING_MACROS, "c++"));
+    requireSameStart(whole, alone);
+
+    AutoPchForm form = unit.family().autoPchForm();
+    List<String> options = new ArrayList<>(form.optionsToMake());
+    options.addAll(List.of("-c", "-o", scratch.rawPath(RESULT)));
+    compile(standIn, options, "c++-header");
+    new StateProbe(alone.code())
+        .requireSameWith(form.optionsToLoad(scratch.rawPath(RESULT)), unit, standIn);
+    // The source itself is not in the PCH, and may well be edited meanwhile.
+    if (unit.files().findChangeExcept(unit.invocation().source()).isPresent()) {
+      throw new IOException("a header changed meanwhile");
+    }
+  }
+
+  private void requireSameStart(PreprocessedText whole, PreprocessedText alone) throws IOException {
+    String source = unit.invocation().source();
+    String start = whole.code().substring(0, whole.offsetAfter(source, preamble.lastLine()));
+    if (!withoutBlanks(alone.code()).equals(withoutBlanks(start))
+        || !entries(alone.markers())
+            .equals(entries(whole.markersThrough(source, preamble.lastLine())))) {
+      throw new IOException("alone, it has other code, macros or files than in the unit");
+    }
+  }
+
+  private List<String> entries(List<PreprocessedText.Marker> markers) {
+    boolean respelt = unit.family().autoPchForm().makesNamesAbsolute();
+    return markers.stream()
+        .filter(PreprocessedText.Marker::entersFile)
+        .map(marker -> marker.file() + marker.flags())
+        .map(entry -> respelt ? entry.replaceFirst("^(\\./)+", "") : entry)
+        .distinct()
+        .toList();
+  }
+
+  private static byte[] compile(StandIn standIn, List<String> options, String language)
+      throws IOException {
+    List<String> all = new ArrayList<>(options);
+    all.addAll(List.of("-x", language));
+    return silent(standIn.compile("", Set.of(), List.of(), all));
+  }
+
+  private static byte[] silent(RunResult result) throws IOException {
+    if (!result.succeeded() || result.stderr().length > 0) {
+      throw new IOException("it does not compile silently: " + result.complaint());
+    }
+    return result.stdout();
+  }
+
+  private static String withoutBlanks(String code) {
+    return code.replace("\n", "");
+  }
+}

@@ -1,0 +1,114 @@
+package dev.once.agent.autopch;
+
+import dev.once.agent.cache.Tiers;
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.cache.journal.Journal;
+import dev.once.agent.cache.result.FreshResult;
+import dev.once.agent.call.files.Hasher;
+import dev.once.agent.call.files.Observation;
+import dev.once.agent.family.Unit;
+import dev.once.proto.v1.ChunkId;
+import dev.once.server.store.Chunks;
+import dev.once.server.store.Download;
+import dev.once.server.store.Entries;
+import dev.once.server.store.Key;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.StandardCopyOption;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+
+/** Brings automatic PCHs into service, from the store or from a compiler, and takes them out. */
+final class PchSupply {
+  private final PchFolder folder;
+  private final Journal journal;
+  private final BackgroundRunner runner;
+
+  PchSupply(PchFolder folder, Journal journal, BackgroundRunner runner) {
+    this.folder = folder;
+    this.journal = journal;
+    this.runner = runner;
+  }
+
+  /** Unpacks the first of these that a store has, and returns its key. */
+  Optional<Key> fetch(List<Key> keys, Tiers tiers) {
+    List<Key> wanted = keys.stream().filter(key -> !isRetired(key, tiers)).toList();
+    return wanted.isEmpty()
+        ? Optional.empty()
+        : tiers.fetch(wanted, download -> unpack(download, tiers)).map(Tiers.Hit::key);
+  }
+
+  private void unpack(Download download, Tiers tiers) throws IOException {
+    try (Scratch scratch = folder.scratch()) {
+      try (OutputStream out = Files.newOutputStream(scratch.path("result"))) {
+        for (ChunkId chunk : Entries.chunks(download.entry())) {
+          out.write(Chunks.unpack(chunk, download.nextChunk()));
+        }
+      }
+      folder.admit(download.key(), scratch.path("result"), tiers.pchBudget());
+    }
+  }
+
+  /**
+   * Makes a PCH and tries it on the unit. Throws to say why there can be none.
+   *
+   * @param observations the unit's
+   * @return false if it has been retired; true if it is in service, or waits for another unit
+   */
+  boolean make(Unit unit, Preamble preamble, List<Observation> observations, Tiers tiers)
+      throws IOException {
+    Key key = preamble.key();
+    if (isRetired(key, tiers)) {
+      return false;
+    }
+    // Another agent may have made it since the first look.
+    if (fetch(List.of(key), tiers).isPresent() || folder.has(key)) {
+      return true;
+    }
+    // Kept under this name, it need not be made again if the unit cannot serve for the trial.
+    Key untried = derived("untried", key);
+    long start = System.nanoTime();
+    try (Scratch scratch = folder.scratch()) {
+      if (!folder.touch(untried)) {
+        new PchBuild(unit, preamble, observations).run(scratch, runner);
+        folder.admit(untried, scratch.path(PchBuild.RESULT), tiers.pchBudget());
+      }
+      List<String> options = unit.family().autoPchForm().optionsToLoad(folder.rawPath(untried));
+      // The quicker one first, so that both are likely to read the source before its next edit.
+      SideCompile precompiled = SideCompile.run(unit, options, scratch, runner);
+      SideCompile plain = SideCompile.run(unit, List.of(), scratch, runner);
+      if (!precompiled.canStandFor(plain) && observations.stream().allMatch(Observation::holds)) {
+        Files.deleteIfExists(folder.file(untried));
+        retire(key, unit, tiers);
+        return false;
+      }
+      if (precompiled.canStandFor(plain) && plain.object().isPresent()) {
+        long millis = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
+        tiers.store(List.of(key), FreshResult.ofFile(folder.rawPath(untried), millis)::writeTo);
+        Files.move(folder.file(untried), folder.file(key), StandardCopyOption.ATOMIC_MOVE);
+        journal.counters().increment(Counter.AUTO_PCH_BUILDS);
+      }
+      return true;
+    }
+  }
+
+  /** The note keeps it from being fetched or made again, even by a later agent. */
+  void retire(Key key, Unit unit, Tiers tiers) throws IOException {
+    journal.record(
+        Counter.AUTO_PCH_RETIRED,
+        unit.files().absolute(unit.invocation().source()) + " compiles differently with " + key);
+    tiers.notes().keep(derived("retired", key), key.bytes());
+    Files.deleteIfExists(folder.file(key));
+    tiers.discard(key);
+  }
+
+  private static boolean isRetired(Key key, Tiers tiers) {
+    return tiers.notes().find(derived("retired", key)).isPresent();
+  }
+
+  private static Key derived(String purpose, Key key) {
+    return new Key(new Hasher("once " + purpose + " pch").add(key.bytes()).finish());
+  }
+}

@@ -1,0 +1,170 @@
+package dev.once.agent.cache;
+
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.cache.journal.Journal;
+import dev.once.agent.cache.local.LocalStore;
+import dev.once.agent.cache.remote.Remote;
+import dev.once.agent.cache.remote.RemoteSettings;
+import dev.once.agent.os.RawText;
+import dev.once.server.client.Endpoint;
+import dev.once.server.store.Area;
+import dev.once.server.store.Download;
+import dev.once.server.store.Key;
+import dev.once.server.store.RefusedException;
+import dev.once.server.store.Store;
+import dev.once.server.store.Threads;
+import dev.once.server.text.Printable;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+
+/** The results on their way from the local store to one remote. */
+final class Uploads implements AutoCloseable {
+  private static final int UPLOAD_THREADS = 4;
+
+  /** An upload waits as its keys alone; the content stays in the local store. */
+  private static final int MAX_WAITING = 100_000;
+
+  final Remote remote;
+
+  private final LocalStore local;
+  private final Journal journal;
+  private final ExecutorService uploaders =
+      Executors.newFixedThreadPool(UPLOAD_THREADS, Threads.named("upload"));
+  private final Deque<List<Key>> waiting = new ArrayDeque<>();
+  private int uploading;
+
+  /** Uploads that a server turned down since the last flush, and why it did the last. */
+  private int refused;
+
+  private String refusal = "";
+
+  Uploads(RemoteSettings settings, LocalStore local, Journal journal) {
+    this.local = local;
+    this.journal = journal;
+    remote =
+        Remotes.open(
+            settings,
+            new Remote.Listener() {
+              @Override
+              public void failed(String url, IOException cause) {
+                journal.record(
+                    cause instanceof RefusedException
+                        ? Counter.REMOTE_REFUSALS
+                        : Counter.REMOTE_ERRORS,
+                    RawText.fromUnicode(url + ": " + cause.getMessage()));
+              }
+
+              @Override
+              public void recovered() {
+                resume();
+              }
+            });
+  }
+
+  /** Copies what the local store has under these keys, in the background. */
+  synchronized void upload(List<Key> keys) {
+    if (waiting.size() < MAX_WAITING) {
+      waiting.add(keys);
+    }
+    resume();
+  }
+
+  private synchronized void resume() {
+    while (uploading < UPLOAD_THREADS
+        && !waiting.isEmpty()
+        && remote.outage().isEmpty()
+        && !uploaders.isShutdown()) {
+      List<Key> keys = waiting.remove();
+      uploading++;
+      uploaders.execute(() -> send(keys));
+    }
+  }
+
+  private void send(List<Key> keys) {
+    try {
+      if (remote.write(keys, server -> copy(keys, server))) {
+        journal.counters().increment(Counter.UPLOADS);
+      }
+    } catch (IOException e) {
+      giveUpOrPostpone(keys, e);
+    } finally {
+      synchronized (this) {
+        uploading--;
+        resume();
+        notifyAll();
+      }
+    }
+  }
+
+  private synchronized void giveUpOrPostpone(List<Key> keys, IOException cause) {
+    if (Endpoint.isAnswer(cause)) {
+      refused++;
+      refusal = String.valueOf(cause.getMessage());
+    } else {
+      waiting.add(keys);
+    }
+  }
+
+  private boolean copy(List<Key> keys, Store server) throws IOException {
+    Optional<Download> found = local.use(store -> store.get(keys));
+    if (found.isPresent()) {
+      try (Download download = found.get()) {
+        server.copy(download, Key.allIn(Area.DEFAULT, keys));
+      }
+    }
+    return found.isPresent();
+  }
+
+  synchronized int countUploads() {
+    return waiting.size() + uploading;
+  }
+
+  synchronized boolean isUploading() {
+    return uploading > 0;
+  }
+
+  /** Waits for uploads, giving a server that was down one more try. Describes what is left. */
+  List<String> flush() throws InterruptedException {
+    if (awaitUploads() > 0) {
+      remote.retry();
+    }
+    int left = awaitUploads();
+    List<String> problems = new ArrayList<>();
+    if (left > 0) {
+      problems.add(notUploaded(left, remote.outage().orElse("")));
+    }
+    synchronized (this) {
+      if (refused > 0) {
+        problems.add(notUploaded(refused, refusal));
+      }
+      refused = 0;
+    }
+    return problems;
+  }
+
+  private static String notUploaded(int count, String cause) {
+    return (count == 1 ? "1 result is" : count + " results are")
+        + " not uploaded: "
+        + Printable.of(cause);
+  }
+
+  private synchronized int awaitUploads() throws InterruptedException {
+    resume();
+    while (uploading > 0 && remote.outage().isEmpty()) {
+      wait();
+    }
+    return countUploads();
+  }
+
+  @Override
+  public synchronized void close() {
+    uploaders.shutdown();
+    remote.close();
+  }
+}

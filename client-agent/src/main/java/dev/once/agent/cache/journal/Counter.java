@@ -1,0 +1,44 @@
+package dev.once.agent.cache.journal;
+
+import java.util.Locale;
+
+/** What is counted. Names appear in JSON and slots on disk, so neither ever changes. */
+public enum Counter {
+  HITS(0),
+  REMOTE_HITS(1),
+  /** Hits that needed the compiler's {@code -E}. */
+  PREPROCESSED_HITS(2),
+  MISSES(3),
+  /** Misses whose result could not be kept. */
+  NOT_STORED(4),
+  SCANS_ABANDONED(5),
+  SCAN_DISAGREEMENTS(6),
+  UPLOADS(7),
+  REMOTE_ERRORS(8),
+  LOCAL_ERRORS(9),
+  VERIFIED(10),
+  VERIFY_MISMATCHES(11),
+  COMPILE_MILLIS_SAVED(12),
+  AUTO_PCH_BUILDS(13),
+  /** Preambles that recurred, but whose PCH could not be made or would not be the same. */
+  AUTO_PCH_REFUSED(14),
+  AUTO_PCH_USES(15),
+  /** Compiles that printed or failed with an automatic PCH, and were done again without. */
+  AUTO_PCH_RETRIES(16),
+  AUTO_PCH_MILLIS_SAVED(17),
+  /** Calls that a server turned down, as for want of a token. */
+  REMOTE_REFUSALS(18),
+  LOCAL_DAMAGE(19),
+  /** Automatic PCHs that gave a unit another result than their headers do. */
+  AUTO_PCH_RETIRED(20);
+
+  final int slot;
+
+  Counter(int slot) {
+    this.slot = slot;
+  }
+
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+}

@@ -1,0 +1,129 @@
+package dev.once.agent.cache.local;
+
+import dev.once.server.store.InvalidContentException;
+import dev.once.server.store.RefusedException;
+import dev.once.server.store.Store;
+import dev.once.server.store.StoreEvents;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.FileLock;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reaches a cache directory's store: as its owner if the lock is free, and else through the owner.
+ */
+public final class LocalStore implements AutoCloseable {
+  /** Bounds what compiles lose to a store that cannot be opened, or an owner that is frozen. */
+  private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(15);
+
+  /** An owner that has just taken the lock needs a moment before its doorbell is there. */
+  private static final long STARTING_NANOS = TimeUnit.SECONDS.toNanos(3);
+
+  private final Path directory;
+  private final FileChannel lockFile;
+  private final StoreEvents events;
+  private @Nullable ClearableStore current;
+  private @Nullable IOException failure;
+  private long failedAt;
+
+  /** Until a call's settings are known, nothing is evicted. */
+  private long maxSize = Long.MAX_VALUE;
+
+  public LocalStore(Path directory, FileChannel lockFile, StoreEvents events) {
+    this.events = events;
+    this.directory = directory;
+    this.lockFile = lockFile;
+  }
+
+  public <T> T use(Store.Action<T> action) throws IOException {
+    ClearableStore store = open();
+    try {
+      return action.apply(store.store());
+    } catch (IOException e) {
+      if (e instanceof InvalidContentException
+          || e instanceof RefusedException
+          || store instanceof OwnedStore) {
+        throw e;
+      }
+      // The owner may have exited, leaving the directory to this agent or to another.
+      forget(store);
+      return action.apply(open().store());
+    }
+  }
+
+  public void clear() throws IOException {
+    use(store -> store.get(List.of()));
+    open().clear();
+  }
+
+  public synchronized void open(long maxSize) throws IOException {
+    this.maxSize = maxSize;
+    open().setMaxSize(maxSize);
+  }
+
+  /** For a copy from elsewhere, which cannot be tried twice as {@link #use} may. */
+  public Store store() throws IOException {
+    return open().store();
+  }
+
+  private synchronized ClearableStore open() throws IOException {
+    if (current != null) {
+      return current;
+    }
+    if (failure != null && System.nanoTime() - failedAt < RETRY_NANOS) {
+      throw failure;
+    }
+    try {
+      ClearableStore opened = ownOrBorrow();
+      current = opened;
+      return opened;
+    } catch (IOException e) {
+      failure = e;
+      failedAt = System.nanoTime();
+      throw e;
+    }
+  }
+
+  private ClearableStore ownOrBorrow() throws IOException {
+    for (long start = System.nanoTime();
+        ;
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(20))) {
+      FileLock lock = lockFile.tryLock();
+      try {
+        return lock != null
+            ? new OwnedStore(directory, maxSize, events)
+            : new BorrowedStore(directory);
+      } catch (IOException e) {
+        if (lock != null) {
+          lock.release();
+        }
+        if (lock != null || System.nanoTime() - start > STARTING_NANOS) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  private synchronized void forget(ClearableStore store) {
+    if (store.equals(current)) {
+      current = null;
+      store.close();
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    if (current != null) {
+      forget(current);
+    }
+    try {
+      lockFile.close();
+    } catch (IOException e) {
+      // The lock goes with the process in any case.
+    }
+  }
+}

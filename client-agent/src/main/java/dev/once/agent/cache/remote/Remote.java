@@ -1,0 +1,52 @@
+package dev.once.agent.cache.remote;
+
+import dev.once.server.store.Download;
+import dev.once.server.store.Key;
+import dev.once.server.store.Store;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/**
+ * A cache that is shared over a network. What it returns is verified by its reader. After a failure
+ * it must make no caller wait again, until it has answered in the background.
+ */
+public interface Remote extends AutoCloseable {
+  /** Hears how a remote fares. */
+  interface Listener {
+    void failed(String url, IOException cause);
+
+    /** It answers again, after an outage. */
+    void recovered();
+  }
+
+  /**
+   * Hands the reader the entry under one of the keys, perhaps more than once. Any failure is a
+   * miss, and {@code onProblem} is told of it.
+   */
+  <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem);
+
+  /**
+   * Changes what is under these keys. An {@link InvalidContentException} or a lasting {@link
+   * RefusedException} is final; after any other failure the caller may try again.
+   */
+  <T> T write(List<Key> keys, Store.Action<T> action) throws IOException;
+
+  /** Why it cannot be reached, while that is so. */
+  Optional<String> outage();
+
+  /** Tries to end an outage, now. */
+  void retry();
+
+  /** Connects in the background, since it is sure to be needed. */
+  default void connectAhead() {}
+
+  /** Empty if it has no place for them. */
+  default Optional<Reports> reports() {
+    return Optional.empty();
+  }
+
+  @Override
+  void close();
+}

@@ -1,0 +1,19 @@
+package dev.once.agent.cache.remote;
+
+import dev.once.proto.v1.BuildPart;
+import dev.once.proto.v1.BuildSummary;
+import dev.once.proto.v1.UnitPast;
+import dev.once.server.store.Key;
+import java.io.IOException;
+
+/**
+ * Where agents share what explains their misses, and what a dashboard shows. No build waits for it.
+ */
+public interface Reports {
+  UnitPast getUnit(Key unit) throws IOException;
+
+  void putUnit(Key unit, UnitPast past) throws IOException;
+
+  /** The parts of one share of a build have the same route. */
+  void putBuild(Key route, BuildSummary summary, BuildPart part) throws IOException;
+}

@@ -1,0 +1,107 @@
+package dev.once.agent.cache.result;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.launcher.Launcher;
+import dev.once.agent.family.Destination;
+import dev.once.agent.family.PrimaryOutput;
+import dev.once.proto.v1.ChunkId;
+import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.Output;
+import dev.once.proto.v1.Role;
+import dev.once.server.store.Chunks;
+import dev.once.server.store.Download;
+import dev.once.server.store.InvalidContentException;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+
+/** Hands a cached result to a launcher, verifying every chunk on the way. */
+public final class Delivery {
+  private static final int MAX_DEPFILE_CHUNKS = 64;
+
+  /** The launcher holds these in memory, and captures no more itself. */
+  private static final int MAX_STREAM_CHUNKS = 256;
+
+  private Delivery() {}
+
+  /** Nothing shows until the launcher is told to finish. */
+  public static void stage(
+      Download download, OutputPlan plan, Call.Terminal terminal, Launcher launcher)
+      throws IOException {
+    check(download.entry(), plan, terminal);
+    try {
+      for (Output output : download.entry().getOutputsList()) {
+        Destination destination = requireNonNull(plan.destinations().get(output.getRole()));
+        launcher.beginOutput(destination.placement(), destination.path());
+        if (output.getRole() == Role.ROLE_DEPFILE) {
+          launcher.appendOutput(plan.deliverableDepfile(readDepfile(download, output)));
+          continue;
+        }
+        List<ChunkId> chunks = output.getChunksList();
+        int sent = 0;
+        if (output.getRole() == Role.ROLE_PRIMARY && plan.primary().headSize() > 0) {
+          sent = Math.min(chunks.size(), plan.primary().headSize() / Chunks.MAX_SIZE);
+          launcher.appendOutput(fitted(read(download, chunks.subList(0, sent)), plan.primary()));
+        }
+        for (ChunkId chunk : chunks.subList(sent, chunks.size())) {
+          launcher.appendOutput(Chunks.unpack(chunk, download.nextChunk()));
+        }
+      }
+    } catch (IOException e) {
+      launcher.discardOutputs();
+      throw e;
+    }
+  }
+
+  private static void check(Entry entry, OutputPlan plan, Call.Terminal terminal)
+      throws InvalidContentException {
+    Set<Role> roles = EnumSet.noneOf(Role.class);
+    entry.getOutputsList().forEach(output -> roles.add(output.getRole()));
+    if (!plan.destinations().keySet().containsAll(roles)
+        || plan.destinations().entrySet().stream()
+            .anyMatch(wanted -> wanted.getValue().required() && !roles.contains(wanted.getKey()))) {
+      throw new InvalidContentException("the entry has other outputs than this compile");
+    }
+    for (Output output : entry.getOutputsList()) {
+      if ((output.getRole() == Role.ROLE_STDOUT || output.getRole() == Role.ROLE_STDERR)
+          && output.getChunksCount() > MAX_STREAM_CHUNKS) {
+        throw new InvalidContentException("the entry prints more than a stored compile can");
+      }
+    }
+    if (terminal.sharedWithStdout()
+        && roles.contains(Role.ROLE_STDOUT)
+        && roles.contains(Role.ROLE_STDERR)) {
+      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "text and diagnostics mixed in one stream");
+    }
+  }
+
+  private static byte[] readDepfile(Download download, Output output) throws IOException {
+    if (output.getChunksCount() > MAX_DEPFILE_CHUNKS) {
+      throw new InvalidContentException("the depfile is too large");
+    }
+    return read(download, output.getChunksList());
+  }
+
+  private static byte[] fitted(byte[] head, PrimaryOutput primary) throws InvalidContentException {
+    try {
+      primary.fit(head);
+      return head;
+    } catch (IOException e) {
+      throw new InvalidContentException(String.valueOf(e.getMessage()));
+    }
+  }
+
+  private static byte[] read(Download download, List<ChunkId> chunks) throws IOException {
+    ByteArrayOutputStream content = new ByteArrayOutputStream();
+    for (ChunkId chunk : chunks) {
+      content.writeBytes(Chunks.unpack(chunk, download.nextChunk()));
+    }
+    return content.toByteArray();
+  }
+}

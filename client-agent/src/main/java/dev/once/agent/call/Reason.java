@@ -1,0 +1,49 @@
+package dev.once.agent.call;
+
+import java.util.Locale;
+
+/** Why a call was not cached. Names appear in JSON and slots on disk, so neither ever changes. */
+public enum Reason {
+  LINK(64, "links, or has no -c, -S or -E"),
+  QUERY(65, "asks the compiler about itself"),
+  NO_OUTPUT(66, "checks syntax or lists dependencies only"),
+  NO_INPUT(67, "names no source file, or one that is missing"),
+  MULTIPLE_INPUTS(68, "names several inputs"),
+  UNSUPPORTED_INPUT(69, "reads standard input, a device or an unreadable file"),
+  UNSUPPORTED_OUTPUT(70, "writes to a device, a link or a place that cannot be written"),
+  UNSUPPORTED_LANGUAGE(71, "is not C, C++ or assembly"),
+  UNKNOWN_COMPILER(72, "is not GCC or Clang"),
+  UNKNOWN_OPTION(73, "has an option that Once does not know"),
+  UNSUPPORTED_OPTION(74, "has an option with effects that cannot be replayed"),
+  UNSUPPORTED_ENVIRONMENT(75, "has a variable with effects that cannot be replayed"),
+  RESPONSE_FILE(76, "has a response file that is unreadable, ambiguous or too large"),
+  MODULES(77, "uses modules"),
+  PRECOMPILED_HEADER(78, "has a precompiled header that is stale, chained or unreadable"),
+  TIME(79, "depends on the time, or on a file's time"),
+  ASSEMBLER_INPUT(80, "has the assembler read a file"),
+  PROFILE_DATA(81, "needs profile data that was not found"),
+  COMPILE_FAILED(82, "failed to preprocess or compile"),
+  TOO_LARGE(83, "is over a size limit"),
+  DISABLED(84, "ran with the cache disabled"),
+  BAD_SETTING(85, "ran with a bad setting"),
+  CACHE_UNAVAILABLE(86, "found the cache directory unusable"),
+  INTERNAL_ERROR(87, "met a fault in Once");
+
+  /** Its place in the file of counts. */
+  public final int slot;
+
+  private final String description;
+
+  Reason(int slot, String description) {
+    this.slot = slot;
+    this.description = description;
+  }
+
+  public String label() {
+    return name().toLowerCase(Locale.ROOT);
+  }
+
+  public String description() {
+    return description;
+  }
+}

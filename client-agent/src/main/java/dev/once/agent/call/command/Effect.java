@@ -1,0 +1,94 @@
+package dev.once.agent.call.command;
+
+import java.util.Set;
+
+/** What an option reads, writes or affects, beyond the code. {@code options.txt} assigns these. */
+public enum Effect {
+  COMPILE_STAGE,
+  ASSEMBLY_STAGE,
+  PREPROCESS_STAGE,
+  OUTPUT,
+  LANGUAGE,
+
+  DEFINE,
+  UNDEFINE,
+  /** Adds a directory to one of the four parts of the search path. */
+  SEARCH,
+  QUOTE_DIRECTORY,
+  ANGLE_DIRECTORY,
+  SYSTEM_DIRECTORY,
+  AFTER_DIRECTORY,
+  FORCED_INCLUDE,
+  FORCED_MACROS,
+  /** Names a PCH for Clang to load. */
+  USES_PCH,
+  /** Has Clang write a PCH, whatever the language. */
+  EMITS_PCH,
+  OMITS_PCH_TIMES,
+  /** Makes a compile with a PCH differ from a plain one. */
+  SHAPES_PCH,
+  /** Changes preprocessing in a way that the scanner leaves to the compiler. */
+  BEYOND_SCANNER,
+  /** Changes how {@code -E} prints its text. */
+  TEXT_STYLE,
+  /**
+   * Reaches the preprocessor through {@code -Wp} or {@code -Xclang}, after the driver's own
+   * options.
+   */
+  PAST_DRIVER,
+
+  DEPFILE,
+  DEPFILE_PATH,
+  DEPFILE_TARGET,
+  DEPFILE_STYLE,
+  SPLIT_DWARF,
+  COVERAGE_NOTES,
+  STACK_USAGE,
+  DIAGNOSTICS_FILE,
+
+  /** The compiler reads the file that the value names. */
+  READS_FILE,
+  /** It stands for a family that vendors add to, so a value after "=" may name a file to read. */
+  OPEN_ENDED,
+  /** Silences warnings or makes errors of them, which would hide a probe's answer. */
+  WARNING_POLICY,
+  PROFILE_USE,
+  PROFILE_DIRECTORY,
+  /** The value is a path that changes what the driver runs or finds. */
+  TOOLCHAIN_PATH,
+
+  DEBUG,
+  /** Every macro definition goes into the output. */
+  DEBUG_MACROS,
+  NO_DEBUG,
+  DEBUG_MAP,
+  MACRO_MAP,
+  /** Replaces the working directory in debug information. */
+  COMPILATION_DIRECTORY,
+  /** The output can depend on how inputs' paths are spelt. */
+  EMBEDS_PATHS,
+  /** The output can depend on the working directory. */
+  EMBEDS_DIRECTORY,
+  /** The output can depend on every word of the command, and on the working directory. */
+  EMBEDS_COMMAND,
+  /** The output holds the name that it was written under. */
+  EMBEDS_OUTPUT_NAME,
+  /** The output holds a checksum of each file, so even a comment shows. */
+  EMBEDS_CHECKSUMS,
+  /** Asks for the options to be recorded. Each family says how much of the command that takes. */
+  RECORDS_SWITCHES,
+  /** The output holds source lines, even from files that {@code #line} names. */
+  QUOTES_SOURCE,
+  /** Some families then use random numbers, unless there is a {@link #SEED}. */
+  RANDOM,
+  SEED,
+  /** The output differs from run to run. */
+  IRREPRODUCIBLE;
+
+  /** The effects of the options that ask for a depfile or shape it. */
+  public static final Set<Effect> DEPFILE_OPTIONS =
+      Set.of(DEPFILE, DEPFILE_PATH, DEPFILE_TARGET, DEPFILE_STYLE);
+
+  /** The effects of the options that have a file written that is named after the output. */
+  public static final Set<Effect> WRITES_BESIDE = Set.of(COVERAGE_NOTES, STACK_USAGE, SPLIT_DWARF);
+}

@@ -1,0 +1,112 @@
+package dev.once.agent.call.command;
+
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * A command line that compiles one file.
+ *
+ * @param compiler the name that the compiler is called by
+ * @param words what follows it, with response files expanded
+ * @param implied effects that the compiler reports, beyond what the options' spellings say
+ */
+public record Invocation(
+    String compiler,
+    List<String> words,
+    List<Option> options,
+    String source,
+    Language language,
+    Stage stage,
+    Set<Effect> implied) {
+  public Invocation withImplied(Set<Effect> effects) {
+    return new Invocation(compiler, words, options, source, language, stage, effects);
+  }
+
+  public boolean has(Effect effect) {
+    return implied.contains(effect) || last(effect).isPresent();
+  }
+
+  public List<Option> all(Effect effect) {
+    return options.stream().filter(option -> option.has(effect)).toList();
+  }
+
+  public List<String> values(Effect effect) {
+    return all(effect).stream().map(Option::value).toList();
+  }
+
+  public Optional<Option> last(Effect effect) {
+    for (int i = options.size() - 1; i >= 0; i--) {
+      if (options.get(i).has(effect)) {
+        return Optional.of(options.get(i));
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** The headers that options bring in, in the order in which they are read. */
+  public List<String> forcedIncludes() {
+    return all(Effect.FORCED_INCLUDE).stream()
+        .sorted(Comparator.comparing(option -> option.has(Effect.PAST_DRIVER)))
+        .map(Option::value)
+        .toList();
+  }
+
+  /** The files or directories that options name for a profile. */
+  public List<String> profilePlaces() {
+    return Stream.of(Effect.PROFILE_USE, Effect.PROFILE_DIRECTORY)
+        .flatMap(effect -> values(effect).stream())
+        .toList();
+  }
+
+  /** Whether it makes a PCH, and has not been told to leave out the times of its files. */
+  public boolean makesOrdinaryPch() {
+    return stage == Stage.PRECOMPILED_HEADER && !has(Effect.OMITS_PCH_TIMES);
+  }
+
+  public Optional<String> output() {
+    return last(Effect.OUTPUT).map(Option::value);
+  }
+
+  public boolean hasDebugInfo() {
+    boolean debug = false;
+    for (Option option : options) {
+      debug = option.has(Effect.DEBUG) || (debug && !option.has(Effect.NO_DEBUG));
+    }
+    return debug || implied.contains(Effect.DEBUG);
+  }
+
+  /**
+   * For a run that has a stage and outputs of its own: like {@link #commandWithout}, less those
+   * too.
+   */
+  public List<String> commandForOtherOutput(Set<Effect> alsoDropped) {
+    Set<Effect> dropped =
+        EnumSet.of(
+            Effect.COMPILE_STAGE,
+            Effect.ASSEMBLY_STAGE,
+            Effect.PREPROCESS_STAGE,
+            Effect.EMITS_PCH,
+            Effect.OUTPUT,
+            Effect.TEXT_STYLE,
+            Effect.DIAGNOSTICS_FILE);
+    dropped.addAll(Effect.DEPFILE_OPTIONS);
+    dropped.addAll(alsoDropped);
+    return commandWithout(dropped);
+  }
+
+  /** The compiler's name and the options that have none of these effects, without the source. */
+  public List<String> commandWithout(Set<Effect> dropped) {
+    List<String> command = new ArrayList<>(List.of(compiler));
+    for (Option option : options) {
+      if (!option.hasAny(dropped)) {
+        command.addAll(option.words());
+      }
+    }
+    return command;
+  }
+}

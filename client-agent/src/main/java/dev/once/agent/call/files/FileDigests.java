@@ -1,0 +1,41 @@
+package dev.once.agent.call.files;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.protobuf.ByteString;
+import com.google.protobuf.UnsafeByteOperations;
+import dev.once.agent.os.RawFiles;
+import dev.once.server.store.Sha256;
+import java.io.IOException;
+import java.io.InputStream;
+import java.security.MessageDigest;
+
+/** The digests of files, remembered for as long as their status stays the same. */
+public final class FileDigests {
+  private static final int MAX_FILES = 200_000;
+
+  private final Cache<Observation, ByteString> known =
+      Caffeine.newBuilder().maximumSize(MAX_FILES).executor(Runnable::run).build();
+
+  ByteString of(Observation file, boolean settled) throws IOException {
+    ByteString digest = known.getIfPresent(file);
+    if (digest == null) {
+      digest = compute(file.path());
+      if (settled) {
+        known.put(file, digest);
+      }
+    }
+    return digest;
+  }
+
+  public static ByteString compute(String path) throws IOException {
+    MessageDigest digest = Sha256.start();
+    byte[] block = new byte[1 << 15];
+    try (InputStream in = RawFiles.open(path)) {
+      for (int size = in.read(block); size > 0; size = in.read(block)) {
+        digest.update(block, 0, size);
+      }
+    }
+    return UnsafeByteOperations.unsafeWrap(digest.digest());
+  }
+}

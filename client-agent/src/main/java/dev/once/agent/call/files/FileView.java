@@ -1,0 +1,160 @@
+package dev.once.agent.call.files;
+
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.files.Observation.Aspect;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+
+/**
+ * The file system as one compile sees it. Whatever goes into a key is read through here, so that
+ * the key stays right for exactly as long as the observations hold.
+ */
+public final class FileView {
+  private final String directory;
+  private final FileDigests digests;
+  private final Map<String, Observation> followed = new LinkedHashMap<>(2048);
+  private final Map<String, Observation> unfollowed = new HashMap<>();
+  private final List<Observation> adopted = new ArrayList<>();
+  private final Map<String, InputFile> files = new HashMap<>();
+  private final List<InputFile> recentFiles = new ArrayList<>();
+  private boolean settled = true;
+
+  /** Relative paths start from {@code directory}. */
+  public FileView(String directory, FileDigests digests) {
+    this.directory = directory;
+    this.digests = digests;
+  }
+
+  public String absolute(String path) {
+    return PathNames.resolve(directory, path);
+  }
+
+  /** The caller may rely on the type alone. */
+  public FileStatus type(String path) {
+    return observe(path, Aspect.TYPE).status();
+  }
+
+  /** The caller may rely on the type and the identity. */
+  public FileStatus identity(String path) {
+    return observe(path, Aspect.IDENTITY).status();
+  }
+
+  /** The caller may rely on the whole status. */
+  public Observation version(String path) {
+    Observation observation = observe(path, Aspect.VERSION);
+    settled &= observation.isSettled();
+    return observation;
+  }
+
+  public boolean isLink(String path) {
+    Observation link = Observation.make(absolute(path), Aspect.LINK);
+    // A file that turns into a link changes its status, which its reader observes.
+    if (link.status().type() != FileStatus.Type.LINK) {
+      return false;
+    }
+    unfollowed.putIfAbsent(link.path(), link);
+    return true;
+  }
+
+  private Observation observe(String path, Aspect aspect) {
+    String absolute = absolute(path);
+    Observation known = followed.get(absolute);
+    if (known != null && known.aspect().compareTo(aspect) >= 0) {
+      return known;
+    }
+    if (dependsOnReader(absolute)) {
+      throw new Bypass(Reason.UNSUPPORTED_INPUT, absolute);
+    }
+    Observation observation = known == null ? Observation.make(absolute, aspect) : known.as(aspect);
+    followed.put(absolute, observation);
+    return observation;
+  }
+
+  private static boolean dependsOnReader(String path) {
+    return path.startsWith("/proc/")
+        || path.startsWith("/sys/")
+        || path.startsWith("/dev/fd/")
+        || path.startsWith("/dev/std");
+  }
+
+  /** Digests a regular file. */
+  public InputFile file(String path) {
+    String absolute = absolute(path);
+    InputFile file = files.get(absolute);
+    if (file != null) {
+      return file;
+    }
+    Observation observation = observe(absolute, Aspect.VERSION);
+    if (!observation.status().isFile()) {
+      throw new Bypass(Reason.UNSUPPORTED_INPUT, path + " is not a regular file");
+    }
+    boolean fileSettled = observation.isSettled();
+    try {
+      file = new InputFile(absolute, observation.status(), digests.of(observation, fileSettled));
+    } catch (IOException e) {
+      throw new Bypass(Reason.UNSUPPORTED_INPUT, path + ": " + e.getMessage());
+    }
+    if (!fileSettled) {
+      settled = false;
+      recentFiles.add(file);
+    }
+    files.put(absolute, file);
+    return file;
+  }
+
+  /** The digest of a regular file, or nothing for anything else. */
+  public ByteString digestIfFile(String path) {
+    return type(path).isFile() ? file(path).digest() : ByteString.EMPTY;
+  }
+
+  /** Relies also on what was observed for something remembered. */
+  public void adopt(List<Observation> observations, boolean allSettled) {
+    adopted.addAll(observations);
+    settled &= allSettled;
+  }
+
+  public List<Observation> observations() {
+    List<Observation> all = new ArrayList<>(followed.values());
+    all.addAll(unfollowed.values());
+    all.addAll(adopted);
+    return all;
+  }
+
+  /** Whether the observations alone can tell a later compile that nothing has changed. */
+  public boolean isSettled() {
+    return settled;
+  }
+
+  /** A path that is no longer as it was seen. */
+  public Optional<String> findChange() {
+    return findChangeExcept("/");
+  }
+
+  public Optional<String> findChangeExcept(String ignored) {
+    Stream<String> changed =
+        Stream.concat(
+            observations().stream()
+                .filter(observation -> !observation.holds())
+                .map(Observation::path),
+            recentFiles.stream().filter(file -> !hasSameContent(file)).map(InputFile::path));
+    return changed.filter(path -> !path.equals(absolute(ignored))).findFirst();
+  }
+
+  private static boolean hasSameContent(InputFile file) {
+    try {
+      return FileDigests.compute(file.path()).equals(file.digest());
+    } catch (IOException e) {
+      return false;
+    }
+  }
+}

@@ -1,0 +1,147 @@
+package dev.once.agent.call.files;
+
+import dev.once.agent.os.Expectations;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.RawText;
+import dev.once.proto.v1.PathObservation;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** One fact about one path. */
+public final class Observation {
+  /** Which part of a status matters. */
+  public enum Aspect {
+    /** What kind of thing is there, if anything. */
+    TYPE,
+    /** Which file or directory is there. */
+    IDENTITY,
+    /** The whole status, which stands for the content. */
+    VERSION,
+    /** Whether the path's last component is a link, and which. */
+    LINK
+  }
+
+  private final byte[] path;
+  private final int hash;
+  private final Aspect aspect;
+  private final FileStatus status;
+
+  /** Made on demand. Threads may race, harmlessly. */
+  private volatile byte @Nullable [] expectation;
+
+  private Observation(byte[] path, int hash, Aspect aspect, FileStatus status) {
+    this.path = path;
+    this.hash = hash;
+    this.aspect = aspect;
+    this.status = status;
+  }
+
+  /** Looks at an absolute path. */
+  public static Observation make(String path, Aspect aspect) {
+    byte[] bytes = RawText.bytes(path);
+    return new Observation(
+        bytes, path.hashCode(), aspect, FileStatus.of(bytes, aspect != Aspect.LINK));
+  }
+
+  public FileStatus status() {
+    return status;
+  }
+
+  public String path() {
+    return RawText.of(path);
+  }
+
+  Aspect aspect() {
+    return aspect;
+  }
+
+  Observation as(Aspect other) {
+    return new Observation(path, hash, other, status);
+  }
+
+  public boolean holds() {
+    FileStatus now = FileStatus.of(path, aspect != Aspect.LINK);
+    return switch (aspect) {
+      case TYPE -> now.type() == status.type();
+      case IDENTITY ->
+          now.type() == status.type()
+              && now.inode() == status.inode()
+              && now.device() == status.device();
+      case VERSION, LINK -> now.equals(status);
+    };
+  }
+
+  /** What {@link #holds} checks, for {@link Expectations}. */
+  byte[] expectation() {
+    byte[] known = expectation;
+    if (known == null) {
+      int fields =
+          switch (aspect) {
+            case TYPE -> 0;
+            case IDENTITY -> 2;
+            case VERSION, LINK -> 5;
+          };
+      known = Expectations.encode(path, aspect != Aspect.LINK, status, fields);
+      expectation = known;
+    }
+    return known;
+  }
+
+  /**
+   * Whether any further change would show in the status. A file written just now could be written
+   * again within the same tick of its file system's clock.
+   */
+  public boolean isSettled() {
+    boolean wholeSeconds = status.changed() % 1_000_000_000 == 0;
+    long ageMillis = System.currentTimeMillis() - status.changed() / 1_000_000;
+    // A time far in the future comes from a wrong clock, and waiting would not help.
+    return ageMillis > (wholeSeconds ? 2100 : 50) || ageMillis < -TimeUnit.HOURS.toMillis(1);
+  }
+
+  public PathObservation toProto() {
+    return PathObservation.newBuilder()
+        .setPath(path())
+        .setAspect(aspect.name())
+        .setType(status.type().name())
+        .addAllStatus(
+            List.of(
+                status.device(),
+                status.inode(),
+                status.size(),
+                status.modified(),
+                status.changed()))
+        .build();
+  }
+
+  /** Throws an unchecked exception if the message is damaged. */
+  public static Observation fromProto(PathObservation stored) {
+    FileStatus status =
+        new FileStatus(
+            FileStatus.Type.valueOf(stored.getType()),
+            stored.getStatus(0),
+            stored.getStatus(1),
+            stored.getStatus(2),
+            stored.getStatus(3),
+            stored.getStatus(4));
+    return new Observation(
+        RawText.bytes(stored.getPath()),
+        stored.getPath().hashCode(),
+        Aspect.valueOf(stored.getAspect()),
+        status);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Observation that
+        && aspect == that.aspect
+        && status.equals(that.status)
+        && Arrays.equals(path, that.path);
+  }
+
+  @Override
+  public int hashCode() {
+    return hash;
+  }
+}

@@ -1,0 +1,219 @@
+package dev.once.agent.call.launcher;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.once.agent.call.Call;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.call.Runner;
+import dev.once.agent.os.Environment;
+import dev.once.agent.os.LocalSocket;
+import java.io.BufferedInputStream;
+import java.io.ByteArrayOutputStream;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.ReentrantLock;
+
+/** One connected launcher. A single thread talks to it; another may send heartbeats. */
+public final class Launcher implements Runner, AutoCloseable {
+  private static final byte[] HEARTBEAT = new OutgoingMessage(MessageType.HEARTBEAT).encode();
+
+  /** After this long at one step of a compile, the agent is taken to be stuck. */
+  private static final long STEP_LIMIT_NANOS = TimeUnit.MINUTES.toNanos(2);
+
+  /** The launcher holds one at a time, and a page fault costs it more than a system call. */
+  private static final int PIECE_SIZE = 1 << 14;
+
+  private final LocalSocket socket;
+  private final DataInputStream in;
+  private final ByteArrayOutputStream unsent = new ByteArrayOutputStream();
+  private final ReentrantLock talking = new ReentrantLock();
+  private long lastTalked = System.nanoTime();
+  private boolean compiling;
+  private boolean closed;
+
+  public Launcher(LocalSocket socket) {
+    this.socket = socket;
+    in = new DataInputStream(new BufferedInputStream(socket));
+  }
+
+  public Call receiveCall() {
+    return receive(
+        message -> {
+          if (!message.is(MessageType.COMPILE_CALL) && !message.is(MessageType.COMMAND_CALL)) {
+            throw new IOException("not a call");
+          }
+          compiling = message.is(MessageType.COMPILE_CALL);
+          return new Call(
+              message.string(),
+              message.list(),
+              message.string(),
+              new Environment(message.list()),
+              new Call.Terminal(
+                  message.flag(), message.number(), message.number(), message.flag()));
+        });
+  }
+
+  @Override
+  public RunResult ask(
+      String program, List<String> arguments, List<String> environmentChanges, String stdin) {
+    send(
+        new OutgoingMessage(MessageType.ASK)
+            .string(program)
+            .list(arguments)
+            .list(environmentChanges)
+            .string(stdin));
+    return receiveResult();
+  }
+
+  /** Runs the caller's compile. The launcher exits with its status once this is closed. */
+  public RunResult compile(List<String> arguments) {
+    send(new OutgoingMessage(MessageType.COMPILE).list(arguments));
+    return receiveResult();
+  }
+
+  /** Hands the call over to the compiler for good. */
+  public void exec(List<String> arguments) {
+    send(new OutgoingMessage(MessageType.EXEC).list(arguments));
+  }
+
+  public void beginOutput(Placement placement, String path) {
+    queue(new OutgoingMessage(MessageType.OUTPUT).number(placement.code).string(path));
+  }
+
+  public void appendOutput(byte[] data) {
+    for (int at = 0; at < data.length; at += PIECE_SIZE) {
+      queue(
+          new OutgoingMessage(MessageType.DATA)
+              .bytes(data, at, Math.min(PIECE_SIZE, data.length - at)));
+    }
+  }
+
+  public void discardOutputs() {
+    queue(new OutgoingMessage(MessageType.DISCARD));
+  }
+
+  public void print(int descriptor, byte[] text) {
+    send(new OutgoingMessage(MessageType.PRINT).number(descriptor).bytes(text));
+  }
+
+  /** Shows the caller a message of Once's own. */
+  public void warn(String message) {
+    print(2, ("once: " + message + "\n").getBytes(UTF_8));
+  }
+
+  /** Ends the call. Returns false if the launcher could not write the outputs, and is waiting. */
+  public boolean finish(int status) {
+    try {
+      send(new OutgoingMessage(MessageType.FINISH).number(status).number(0));
+      return talk(() -> hasHungUp() || !new IncomingMessage(in).is(MessageType.UNDELIVERABLE));
+    } catch (LauncherGoneException exited) {
+      return true;
+    }
+  }
+
+  /** Every hit ends this way, so it should not cost an exception. */
+  private boolean hasHungUp() throws IOException {
+    in.mark(1);
+    boolean ended = in.read() < 0;
+    in.reset();
+    return ended;
+  }
+
+  /** Ends the call in such a way that the launcher outlives this process. */
+  public void finishOnceAgentExits(int status) {
+    socket.offer(new OutgoingMessage(MessageType.FINISH).number(status).number(1).encode());
+  }
+
+  /** Tells a waiting launcher that work goes on, or lets it go if the work seems stuck. */
+  public void heartbeat() {
+    if (talking.tryLock()) {
+      try {
+        if (closed) {
+          return;
+        }
+        if (compiling && System.nanoTime() - lastTalked > STEP_LIMIT_NANOS) {
+          socket.shutdown();
+        } else {
+          socket.offer(HEARTBEAT);
+        }
+      } finally {
+        talking.unlock();
+      }
+    }
+  }
+
+  @Override
+  public void close() {
+    talking.lock();
+    try {
+      closed = true;
+      socket.close();
+    } finally {
+      talking.unlock();
+    }
+  }
+
+  private RunResult receiveResult() {
+    long start = System.nanoTime();
+    return receive(
+        message -> {
+          if (!message.is(MessageType.RESULT)) {
+            throw new IOException("not a result");
+          }
+          return new RunResult(
+              TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start),
+              message.number(),
+              message.flag(),
+              message.bytes(),
+              message.bytes());
+        });
+  }
+
+  /** Small messages go out together, so that the launcher wakes once for a hit. */
+  private void queue(OutgoingMessage message) {
+    unsent.writeBytes(message.encode());
+    if (unsent.size() > 1 << 18) {
+      flush();
+    }
+  }
+
+  private void send(OutgoingMessage message) {
+    unsent.writeBytes(message.encode());
+    flush();
+  }
+
+  private void flush() {
+    talk(
+        () -> {
+          socket.send(unsent.toByteArray());
+          unsent.reset();
+          return true;
+        });
+  }
+
+  private <T> T receive(Decoder<T> decoder) {
+    return talk(() -> decoder.decode(new IncomingMessage(in)));
+  }
+
+  private <T> T talk(Exchange<T> exchange) {
+    talking.lock();
+    try {
+      return exchange.run();
+    } catch (IOException e) {
+      throw new LauncherGoneException(e);
+    } finally {
+      lastTalked = System.nanoTime();
+      talking.unlock();
+    }
+  }
+
+  private interface Decoder<T> {
+    T decode(IncomingMessage message) throws IOException;
+  }
+
+  private interface Exchange<T> {
+    T run() throws IOException;
+  }
+}

@@ -1,0 +1,39 @@
+package dev.once.agent.call.launcher;
+
+/**
+ * The messages between launcher and agent, with their fields. {@code wire.h} gives the encoding.
+ */
+enum MessageType {
+  /** From the launcher: the fields of a {@link Call}. */
+  COMPILE_CALL('c'),
+  /** From the launcher: likewise, for one of Once's own commands. */
+  COMMAND_CALL('m'),
+  /** From the launcher: the fields of a {@link RunResult}. */
+  RESULT('r'),
+  /** From the launcher: it could not put the outputs in place. */
+  UNDELIVERABLE('u'),
+
+  HEARTBEAT('H'),
+  /** Run this out of the caller's sight: program, arguments, changes to variables, stdin. */
+  ASK('A'),
+  /** Run the caller's compile with these arguments, report, and exit with its status. */
+  COMPILE('C'),
+  /** Start an output: placement, path. */
+  OUTPUT('O'),
+  /** Bytes of the current output. */
+  DATA('D'),
+  /** Forget the outputs so far. */
+  DISCARD('X'),
+  /** Write now: descriptor, bytes. */
+  PRINT('P'),
+  /** Put the outputs in place and exit: status, and whether to wait for the agent's exit first. */
+  FINISH('F'),
+  /** Become the compiler, with these arguments. */
+  EXEC('E');
+
+  final byte code;
+
+  MessageType(char code) {
+    this.code = (byte) code;
+  }
+}

@@ -1,0 +1,24 @@
+package dev.once.agent.call.launcher;
+
+/** Where an output goes, and what happens to a file that is already there. */
+public enum Placement {
+  /** A new file takes the name. */
+  REPLACE(0),
+  /** Likewise, but an empty file is written into, as the GNU assembler does. */
+  REPLACE_UNLESS_EMPTY(1),
+  /** The file keeps its mode and its other names. */
+  OVERWRITE(2),
+  STDOUT(3),
+  STDERR(4);
+
+  /** As in {@code outputs.h}. */
+  final int code;
+
+  Placement(int code) {
+    this.code = code;
+  }
+
+  public boolean isFile() {
+    return this != STDOUT && this != STDERR;
+  }
+}

@@ -1,0 +1,190 @@
+package dev.once.agent.call.settings;
+
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Locale;
+
+/**
+ * One setting: {@code ONCE_NAME} in the environment, {@code name} in a file. Each is declared here,
+ * once.
+ */
+public final class Setting<T> {
+  private static final List<Setting<?>> ALL = new ArrayList<>();
+
+  public static final Setting<String> DIR =
+      new Setting<>(
+          "dir",
+          ValueType.PATH,
+          "",
+          "The cache directory. Unset, it is $XDG_CACHE_HOME/once or ~/.cache/once.");
+  public static final Setting<Long> MAX_SIZE =
+      new Setting<>(
+          "max_size",
+          ValueType.SIZE,
+          "10G",
+          "The disk space that the cache directory may take. The least recently used results go first.");
+  public static final Setting<AutoPchMode> AUTO_PCH =
+      new Setting<>(
+          "auto_pch",
+          ValueType.AUTO_PCH,
+          "exact",
+          "Precompile includes that recur: where the object is known to be the same, also where debug information may differ, or never.");
+  public static final Setting<List<String>> REMOTE =
+      new Setting<>(
+          "remote",
+          ValueType.SERVERS,
+          "",
+          "The server to share results through. Of several, the first that answers is used.");
+  public static final Setting<String> TOKEN =
+      new Setting<>(
+          "token", ValueType.SECRET, "", "The secret that the server admits this machine by.");
+  public static final Setting<String> NAMESPACE =
+      new Setting<>(
+          "namespace",
+          ValueType.NAME,
+          "",
+          "The part of the server to use. Unset, it is the token's.");
+  public static final Setting<String> TLS_CA =
+      new Setting<>(
+          "tls_ca",
+          ValueType.PATH,
+          "",
+          "The PEM file of the authority that signed the server's certificate. Unset, Java's authorities are trusted.");
+  public static final Setting<String> TLS_CERT =
+      new Setting<>(
+          "tls_cert",
+          ValueType.PATH,
+          "",
+          "A PEM certificate, for a server that requires one of its clients.");
+  public static final Setting<String> TLS_KEY =
+      new Setting<>("tls_key", ValueType.PATH, "", "Its private key.");
+  public static final Setting<Duration> REMOTE_TIMEOUT =
+      new Setting<>(
+          "remote_timeout",
+          ValueType.DURATION,
+          "3s",
+          "How long a silent server is waited for before builds go on without it.");
+  public static final Setting<Boolean> REMOTE_READ_ONLY =
+      new Setting<>(
+          "remote_read_only",
+          ValueType.SWITCH,
+          "false",
+          "Fetch from the server, but upload nothing.");
+  public static final Setting<Boolean> READ_ONLY =
+      new Setting<>(
+          "read_only",
+          ValueType.SWITCH,
+          "false",
+          "Use cached results, but store none, locally or on the server.");
+  public static final Setting<Boolean> RECACHE =
+      new Setting<>(
+          "recache",
+          ValueType.SWITCH,
+          "false",
+          "Compile everything, and replace the cached results.");
+  public static final Setting<Double> VERIFY =
+      new Setting<>(
+          "verify",
+          ValueType.SHARE,
+          "0",
+          "The share of hits to compile anyway and compare with the cache.");
+  public static final Setting<Boolean> DISABLE =
+      new Setting<>("disable", ValueType.SWITCH, "false", "Run the compiler, and nothing else.");
+  public static final Setting<String> SOURCE_ROOT =
+      new Setting<>(
+          "source_root",
+          ValueType.PATH,
+          "",
+          "The checkout's root. Unset, it is found from the source file.");
+  public static final Setting<String> BUILD_ROOT =
+      new Setting<>(
+          "build_root",
+          ValueType.PATH,
+          "",
+          "The build directory. Unset, it is found from the working directory.");
+  public static final Setting<Boolean> PREFIX_MAP =
+      new Setting<>(
+          "prefix_map",
+          ValueType.SWITCH,
+          "false",
+          "Add -ffile-prefix-map for both roots, so that checkouts share debug builds. This changes the paths in the output.");
+  public static final Setting<String> BUILD_ID =
+      new Setting<>(
+          "build_id",
+          ValueType.TEXT,
+          "",
+          "Calls with the same id are one build in reports. Unset, it comes from the CI service or from once run.");
+  public static final Setting<String> BUILD_LABEL =
+      new Setting<>("build_label", ValueType.TEXT, "", "What reports call the build.");
+  public static final Setting<Boolean> SHARE_REPORTS =
+      new Setting<>(
+          "share_reports",
+          ValueType.SWITCH,
+          "true",
+          "Send the server what its dashboard and other agents' explanations need: file names, options and times.");
+  public static final Setting<Duration> IDLE_TIMEOUT =
+      new Setting<>(
+          "idle_timeout",
+          ValueType.DURATION,
+          "15m",
+          "How long the agent stays after the last call.");
+
+  private final String name;
+  private final ValueType<T> type;
+  private final String defaultText;
+  private final T defaultValue;
+  private final String description;
+  private final String variable;
+
+  private Setting(String name, ValueType<T> type, String defaultText, String description) {
+    this.name = name;
+    this.type = type;
+    this.defaultText = defaultText;
+    this.description = description;
+    defaultValue = type.parse(defaultText).orElseThrow();
+    variable = "ONCE_" + name.toUpperCase(Locale.ROOT);
+    ALL.add(this);
+  }
+
+  public static List<Setting<?>> all() {
+    return Collections.unmodifiableList(ALL);
+  }
+
+  public String name() {
+    return name;
+  }
+
+  public String variable() {
+    return variable;
+  }
+
+  public String description() {
+    return description;
+  }
+
+  public String allowed() {
+    return type.allowed();
+  }
+
+  /** A value as it may be shown: without a secret, or what an address has before an "@". */
+  String withoutSecret(String text) {
+    if (type.equals(ValueType.SECRET)) {
+      return text.isEmpty() ? "" : "(hidden)";
+    }
+    return type.equals(ValueType.SERVERS) ? text.replaceAll("[^/,]*@", "(hidden)@") : text;
+  }
+
+  ValueType<T> type() {
+    return type;
+  }
+
+  String defaultText() {
+    return defaultText;
+  }
+
+  T defaultValue() {
+    return defaultValue;
+  }
+}

@@ -1,0 +1,81 @@
+package dev.once.agent.call.settings;
+
+import dev.once.server.client.Credentials;
+import dev.once.server.text.ByteSize;
+import dev.once.server.text.Durations;
+import dev.once.server.wire.Names;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** A kind of setting value: what is allowed, and how it is read from raw text. */
+record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
+  static final ValueType<String> PATH = new ValueType<>("a path", Optional::of);
+  static final ValueType<String> TEXT = new ValueType<>("any text", Optional::of);
+  static final ValueType<Boolean> SWITCH =
+      new ValueType<>("true or false (also 1, 0, yes, no, on, off)", ValueType::parseSwitch);
+  static final ValueType<Double> SHARE =
+      new ValueType<>("a number from 0 to 1, such as 0.01", ValueType::parseShare);
+  static final ValueType<Duration> DURATION = new ValueType<>(Durations.ALLOWED, Durations::parse);
+  static final ValueType<String> SECRET =
+      new ValueType<>(
+          "a secret that once token add printed",
+          text ->
+              Optional.of(text.strip())
+                  .filter(Pattern.compile("[!-~]{0,1000}").asMatchPredicate()));
+  static final ValueType<String> NAME =
+      new ValueType<>(Names.ALLOWED, text -> Optional.of(text.strip()).filter(Names::isValid));
+  static final ValueType<List<String>> SERVERS =
+      new ValueType<>(
+          "grpc://HOST:PORT or grpcs://HOST:PORT, or several with commas between",
+          ValueType::parseServers);
+
+  static final ValueType<Long> SIZE = new ValueType<>(ByteSize.ALLOWED, ByteSize::parse);
+  static final ValueType<AutoPchMode> AUTO_PCH =
+      new ValueType<>(
+          "exact, all or off",
+          text ->
+              Stream.of(AutoPchMode.values())
+                  .filter(mode -> mode.name().equalsIgnoreCase(text.strip()))
+                  .findFirst());
+
+  private static final Pattern SHARE_FORM =
+      Pattern.compile("(\\d+\\.?\\d*|\\.\\d+)([eE]-?\\d{1,2})?");
+
+  Optional<T> parse(String raw) {
+    return parser.apply(raw);
+  }
+
+  private static Optional<Boolean> parseSwitch(String text) {
+    return switch (text.strip().toLowerCase(Locale.ROOT)) {
+      case "1", "true", "yes", "on" -> Optional.of(true);
+      case "0", "false", "no", "off" -> Optional.of(false);
+      default -> Optional.empty();
+    };
+  }
+
+  private static Optional<Double> parseShare(String text) {
+    return Optional.of(text.strip())
+        .filter(SHARE_FORM.asMatchPredicate())
+        .map(Double::valueOf)
+        .filter(share -> share <= 1);
+  }
+
+  private static Optional<List<String>> parseServers(String text) {
+    List<String> servers = new ArrayList<>();
+    for (String server : text.split(",", -1)) {
+      Optional<String> url = Credentials.parseUrl(server);
+      if (url.isPresent()) {
+        servers.add(url.get());
+      } else if (!server.isBlank()) {
+        return Optional.empty();
+      }
+    }
+    return Optional.of(List.copyOf(servers));
+  }
+}

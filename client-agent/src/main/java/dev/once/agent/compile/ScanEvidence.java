@@ -1,0 +1,145 @@
+package dev.once.agent.compile;
+
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Stage;
+import dev.once.agent.call.files.InputFile;
+import dev.once.agent.family.Depfile;
+import dev.once.agent.family.Destination;
+import dev.once.agent.family.PchUse;
+import dev.once.agent.family.Preview;
+import dev.once.agent.family.Unit;
+import dev.once.agent.key.Binding;
+import dev.once.agent.key.KeySet;
+import dev.once.agent.key.TextAudit;
+import dev.once.agent.os.RawFiles;
+import dev.once.agent.os.RawText;
+import dev.once.agent.preprocess.scan.Closure;
+import dev.once.agent.preprocess.scan.ScanCheck;
+import dev.once.agent.preprocess.scan.ScanInput;
+import dev.once.proto.v1.Role;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** Holds a unit's scan against a preview. */
+final class ScanEvidence {
+  private final Plan plan;
+  private final Unit unit;
+  private final Scan scan;
+  private final Closure closure;
+  private final Runner runner;
+  private final ScanInput input;
+
+  ScanEvidence(Plan plan, Scan scan, Runner runner) {
+    this.plan = plan;
+    this.scan = scan;
+    this.runner = runner;
+    unit = plan.unit();
+    closure = scan.closure();
+    input = unit.forScan(runner);
+  }
+
+  /** An ordinary unit gets its preview from the supplier. */
+  Evidence gather(Supplier<Preview> ordinary) throws ScanFailure {
+    if (closure.optionPragmas().hideCode()) {
+      return ofHiddenCode();
+    }
+    return scan.pch().isPresent() ? besidePch(scan.pch().get()) : of(ordinary.get());
+  }
+
+  private Evidence of(Preview preview) throws ScanFailure {
+    TextAudit audit = new TextAudit(unit, preview.text());
+    Binding binding = audit.binding(plan.location(), false);
+    Optional<KeySet> textKeys = Optional.empty();
+    if (unit.invocation().language().needsPreprocessing()) {
+      requireAgreement(preview);
+      if (plan.keys().allowsPreprocessed() && preview.isSilent() && !audit.enablesWarnings()) {
+        textKeys = Optional.of(plan.keys().preprocessed(closure, preview.text()));
+      }
+    }
+    // A PCH would freeze the time, and does not carry the state of these pragmas.
+    boolean suitsAutoPch =
+        preview.isSilent() && !binding.epoch() && !audit.changesMacrosWhenCompiled();
+    return new Evidence(
+        preview, Optional.of(scan), textKeys, binding, unit.files()::findChange, suitsAutoPch);
+  }
+
+  /** Preprocessed text is no evidence here, so an extra compile stands in for it. */
+  private Evidence ofHiddenCode() {
+    if (scan.pch().isPresent() || unit.invocation().stage() == Stage.PRECOMPILED_HEADER) {
+      throw new Bypass(Reason.PRECOMPILED_HEADER, "with code that depends on #pragma GCC target");
+    }
+    Preview assembly = unit.preview(Preview.Kind.COMPILED, runner);
+    ScanCheck.requireScanned(input, closure, List.of(), assembly.filesRead());
+    return forScanAlone(
+        assembly, TextAudit.bindingOfAssembly(assembly.text()), unit.files()::findChange);
+  }
+
+  /**
+   * The scan read the headers, but the compiler takes its macros from the PCH, which may be stale.
+   */
+  private Evidence besidePch(PchUse pch) throws ScanFailure {
+    Preview preview = unit.preview(Preview.Kind.BESIDE_PCH, runner);
+    TextAudit audit = new TextAudit(unit, preview.text());
+    Binding binding = audit.binding(plan.location(), true);
+    requireAgreement(preview);
+    boolean showsAllFiles =
+        unit.family().explicitPchs().areLoadedByPreviews() && !audit.changesMacrosWhenCompiled();
+    return forScanAlone(
+        preview,
+        binding,
+        () -> {
+          if (!showsAllFiles) {
+            ScanCheck.requireScanned(
+                input,
+                closure,
+                pch.covered(),
+                fullDepfile()
+                    .orElseGet(() -> unit.preview(Preview.Kind.FILES_READ, runner).filesRead()));
+          }
+          return unit.files().findChange();
+        });
+  }
+
+  private Evidence forScanAlone(
+      Preview preview, Binding binding, Supplier<Optional<String>> change) {
+    return new Evidence(
+        preview, Optional.of(scan), Optional.empty(), binding, change, /* suitsAutoPch= */ false);
+  }
+
+  private void requireAgreement(Preview preview) throws ScanFailure {
+    Optional<String> disagreement = ScanCheck.findDisagreement(input, closure, preview.text());
+    if (disagreement.isPresent() && scan.pch().isPresent()) {
+      throw new ScanFailure(Counter.SCANS_ABANDONED, "with its PCH, " + disagreement.get());
+    }
+    if (disagreement.isPresent()) {
+      // An edit since the scan explains it, and says nothing against the scanner.
+      boolean edited = unit.files().findChange().isPresent();
+      throw new ScanFailure(
+          edited ? Counter.SCANS_ABANDONED : Counter.SCAN_DISAGREEMENTS, disagreement.get());
+    }
+    closure.optionPragmas().requireAllMet(preview.text(), input);
+  }
+
+  /** What the compile has just listed, if it was asked for system headers too. */
+  private Optional<List<String>> fullDepfile() {
+    Destination depfile = plan.destinations().get(Role.ROLE_DEPFILE);
+    if (depfile == null
+        || !unit.invocation().all(Effect.DEPFILE).stream()
+            .allMatch(option -> option.name().endsWith("-MD"))) {
+      return Optional.empty();
+    }
+    try {
+      return Depfile.parse(
+              RawText.of(RawFiles.read(unit.files().absolute(depfile.path()), InputFile.MAX_SIZE)))
+          .map(Depfile::paths);
+    } catch (IOException e) {
+      return Optional.empty();
+    }
+  }
+}

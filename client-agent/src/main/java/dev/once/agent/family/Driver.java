@@ -1,0 +1,29 @@
+package dev.once.agent.family;
+
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.files.FileView;
+import java.util.List;
+
+/**
+ * One form of command line, and the way to ask the programs that take it. Families may share one:
+ * only its answers tell what a program called {@code cc} is.
+ */
+public interface Driver {
+  /** Whether a program of this name, without its directory, takes such a command line. */
+  boolean isCalled(String name);
+
+  /**
+   * The arguments start with the program's name. Throws {@link Bypass} unless all are understood.
+   */
+  Invocation parse(List<String> arguments, FileView files);
+
+  Variables variables();
+
+  /** The option that replaces the start of every path in the output. */
+  String prefixMap(String prefix, String replacement);
+
+  /** Finds out which compiler a call runs, and adds what the answer relies on to {@code files}. */
+  Toolchain resolve(Call call, Invocation invocation, FileView files, Runner runner);
+}

@@ -1,0 +1,37 @@
+package dev.once.agent.family;
+
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Language;
+import dev.once.agent.preprocess.scan.ScanRule;
+import java.util.List;
+import java.util.Set;
+
+/**
+ * All that sets one kind of compiler apart. Nothing outside a family's own package asks which
+ * family a unit has: it asks the family.
+ */
+public interface Family {
+  /** As reports show it. */
+  String name();
+
+  Set<ScanRule> scanRules(Unit unit);
+
+  /** Words of preprocessed code that can give away a file's path, whatever the prefix maps say. */
+  List<String> wordsThatShowPaths(Language language);
+
+  /**
+   * Every file that an option to use a profile may lead to.
+   *
+   * @param directories the spellings of the working directory
+   */
+  List<String> profileFiles(Invocation invocation, List<String> directories);
+
+  /** What the unit writes. Throws {@link Bypass} if that cannot be replayed. */
+  Outputs outputs(Unit unit);
+
+  /** How it treats the PCHs that a build makes and uses itself. */
+  ExplicitPchs explicitPchs();
+
+  /** How Once makes and loads PCHs of its own. */
+  AutoPchForm autoPchForm();
+}

@@ -1,0 +1,11 @@
+package dev.once.agent.family;
+
+import dev.once.proto.v1.Role;
+import java.util.Map;
+
+/** The files and streams that one compile writes. */
+public record Outputs(
+    Map<Role, Destination> destinations,
+    DepfileTarget depfileTarget,
+    Depfile.Wrapping depfileWrapping,
+    PrimaryOutput primary) {}

@@ -1,0 +1,82 @@
+package dev.once.agent.family;
+
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.preprocess.scan.PreprocessedText;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+
+/** A run of the compiler over a unit, out of the caller's sight, which shows what it reads. */
+public final class Preview {
+  /** What it is wanted for. */
+  public enum Kind {
+    /** To check a scan. Input that needs no preprocessing stands for its own text. */
+    PLAIN,
+    /** The same, but it lists files as the caller asks, which an automatic PCH would get wrong. */
+    WITH_DEPFILE,
+    /** For a unit that may be given a PCH of the build's own. */
+    BESIDE_PCH,
+    /** For a unit that was not scanned. It also shows a PCH that is loaded. */
+    UNSCANNED,
+    /** For code that preprocessing may not show. The text is the assembly from a real compile. */
+    COMPILED,
+    /** Only the files that the real front end reads. This costs most of a compile. */
+    FILES_READ
+  }
+
+  /** Stands in the text for {@code __DATE__} and {@code __TIME__}. */
+  public static final String CLOCK = "once-reads-the-clock";
+
+  /** Stands in the text for {@code __TIMESTAMP__}. */
+  public static final String FILE_TIME = "once-reads-a-file-time";
+
+  private final List<String> command;
+  private final RunResult result;
+  private final PreprocessedText text;
+  private final Optional<Depfile> depfile;
+
+  public Preview(List<String> command, RunResult result, byte[] text, Optional<Depfile> depfile) {
+    this.command = command;
+    this.result = result;
+    this.text = new PreprocessedText(text);
+    this.depfile = depfile;
+  }
+
+  public List<String> command() {
+    return command;
+  }
+
+  public List<String> filesRead() {
+    return depfile
+        .orElseThrow(
+            () -> new Bypass(Reason.UNSUPPORTED_INPUT, "a file's name that a depfile cannot hold"))
+        .paths();
+  }
+
+  public PreprocessedText text() {
+    return text;
+  }
+
+  public long millis() {
+    return result.millis();
+  }
+
+  public Optional<Depfile> depfile() {
+    return depfile;
+  }
+
+  public byte[] diagnostics() {
+    return result.stderr();
+  }
+
+  public boolean isSilent() {
+    return result.stderr().length == 0;
+  }
+
+  public boolean isSameAs(Preview other) {
+    return Arrays.equals(result.stdout(), other.result.stdout())
+        && Arrays.equals(result.stderr(), other.result.stderr());
+  }
+}

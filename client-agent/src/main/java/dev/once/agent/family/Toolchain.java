@@ -1,0 +1,55 @@
+package dev.once.agent.family;
+
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.preprocess.lex.Dialect;
+import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.scan.Preprocessor;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** One installed compiler, with one set of options, for one language: what a driver has found. */
+public interface Toolchain {
+  Family family();
+
+  /** 0 if it is unknown. */
+  int majorVersion();
+
+  /** Covers the programs that it runs, and their configuration. */
+  ByteString programsDigest();
+
+  /** The words of the commands that it would run. */
+  List<String> expansion();
+
+  /** Whether it could act differently on the next call, as a script can. */
+  boolean isWrapped();
+
+  /** Whether it may add options that the command line does not show. */
+  boolean isCustomised();
+
+  /** Whether {@code SOURCE_DATE_EPOCH} fixes {@code __DATE__} and {@code __TIME__}. */
+  boolean honoursEpoch();
+
+  Dialect dialect();
+
+  Map<String, Macro> predefinedMacros();
+
+  /** What it makes of a call's options. Throws {@link Bypass} if that cannot be replayed. */
+  Set<Effect> effectsOn(Invocation invocation);
+
+  /** The caller's translation of names that show in outputs, such as "&lt;built-in&gt;", if any. */
+  String translatedNames(Call call, Runner runner);
+
+  /** For a scan of the unit. */
+  Preprocessor preprocessor(Unit unit, Runner runner);
+
+  /** Throws {@link Bypass} if the run fails. */
+  Preview preview(Unit unit, Preview.Kind kind, Runner runner);
+
+  /** Throws {@link Bypass} if a wrapper gave the preview other macros or directories. */
+  void requireLikeTheCompile(Preview preview, Unit unit, Runner runner);
+}

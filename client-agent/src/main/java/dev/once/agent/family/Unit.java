@@ -1,0 +1,78 @@
+package dev.once.agent.family;
+
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Stage;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.preprocess.scan.Closure;
+import dev.once.agent.preprocess.scan.ScanInput;
+import dev.once.agent.preprocess.scan.ScanRule;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * One compile, with the files as it sees them.
+ *
+ * @param forcedIncludes the files that are read before the source, in order
+ */
+public record Unit(
+    Call call,
+    Invocation invocation,
+    Variables variables,
+    Toolchain toolchain,
+    List<String> forcedIncludes,
+    FileView files) {
+
+  /** Asks the driver what the call's compiler is, and what it makes of the options. */
+  public static Unit of(
+      Driver driver, Call call, Invocation invocation, FileView files, Runner runner) {
+    Toolchain toolchain = driver.resolve(call, invocation, files, runner);
+    return new Unit(
+        call,
+        invocation.withImplied(toolchain.effectsOn(invocation)),
+        driver.variables(),
+        toolchain,
+        toolchain.family().explicitPchs().forcedIncludes(invocation, files),
+        files);
+  }
+
+  public Unit withFiles(FileView other) {
+    return new Unit(call, invocation, variables, toolchain, forcedIncludes, other);
+  }
+
+  public Family family() {
+    return toolchain.family();
+  }
+
+  public Set<ScanRule> scanRules() {
+    return family().scanRules(this);
+  }
+
+  public ScanInput forScan(Runner runner) {
+    return new ScanInput(
+        invocation,
+        files,
+        forcedIncludes,
+        family().explicitPchs()::sourceOf,
+        toolchain.preprocessor(this, runner));
+  }
+
+  public Preview preview(Preview.Kind kind, Runner runner) {
+    return toolchain.preview(this, kind, runner);
+  }
+
+  /** The build's own PCHs that it may load: those that options name, and those that were met. */
+  public Optional<PchUse> identifyPchs(List<Closure.Precompiled> met) {
+    Optional<PchUse> use = family().explicitPchs().identify(this, met);
+    Stage stage = invocation.stage();
+    if (use.isPresent() && (stage == Stage.PRECOMPILED_HEADER || stage == Stage.PREPROCESSED)) {
+      throw new Bypass(
+          Reason.PRECOMPILED_HEADER, "one that is met while making another, or under -E");
+    }
+    return use;
+  }
+}

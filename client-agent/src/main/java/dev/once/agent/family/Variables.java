@@ -1,0 +1,46 @@
+package dev.once.agent.family;
+
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.os.Environment;
+import java.util.List;
+import java.util.stream.Stream;
+
+/**
+ * The environment variables that a driver's compilers read, by what they do.
+ *
+ * @param toolchain change the programs that are run, or the options that they get
+ * @param search add directories, and reach a key through the headers that are found
+ * @param keyed change the output, and no command line shows it
+ * @param terminal shape diagnostics, and nothing else
+ * @param unsupported add outputs, or rewrite the command line
+ */
+public record Variables(
+    List<String> toolchain,
+    List<String> search,
+    List<String> keyed,
+    List<String> terminal,
+    List<String> unsupported) {
+  public static final String EPOCH = "SOURCE_DATE_EPOCH";
+
+  private static final long LAST_EPOCH = 253_402_300_799L;
+
+  /** Every variable that a key, or the choice of one, can depend on. */
+  public Stream<String> all() {
+    return Stream.of(List.of(EPOCH, "PWD", "HOME"), toolchain, search, keyed, terminal, unsupported)
+        .flatMap(List::stream);
+  }
+
+  public void refuseUnsupported(Environment environment) {
+    for (String assignment : environment.assignments(unsupported)) {
+      throw new Bypass(Reason.UNSUPPORTED_ENVIRONMENT, assignment);
+    }
+    // Some compilers reject a bad value even if the unit has no use for it.
+    if (environment
+        .get(EPOCH)
+        .filter(value -> !value.matches("\\d{1,12}") || Long.parseLong(value) > LAST_EPOCH)
+        .isPresent()) {
+      throw new Bypass(Reason.UNSUPPORTED_ENVIRONMENT, EPOCH + " is not a time");
+    }
+  }
+}

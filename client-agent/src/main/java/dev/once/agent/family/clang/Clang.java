@@ -1,0 +1,189 @@
+package dev.once.agent.family.clang;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Language;
+import dev.once.agent.call.command.Stage;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.family.AutoPchForm;
+import dev.once.agent.family.Depfile;
+import dev.once.agent.family.DepfileTarget;
+import dev.once.agent.family.Destination;
+import dev.once.agent.family.ExplicitPchs;
+import dev.once.agent.family.Outputs;
+import dev.once.agent.family.PrimaryOutput;
+import dev.once.agent.family.Unit;
+import dev.once.agent.family.gnu.Destinations;
+import dev.once.agent.family.gnu.DriverReport;
+import dev.once.agent.family.gnu.GnuFamily;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.preprocess.scan.ScanRule;
+import dev.once.proto.v1.Role;
+import dev.once.proto.v1.ToolchainProfile;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Clang, with GCC's command line. */
+public final class Clang implements GnuFamily {
+  private static final Depfile.Wrapping WRAPPING = new Depfile.Wrapping(72, " ", 2);
+
+  private static final Set<String> EXPANDING_BUILTINS =
+      Set.of(
+          "__has_attribute",
+          "__has_cpp_attribute",
+          "__has_c_attribute",
+          "__has_declspec_attribute");
+
+  private final ExplicitPchs explicitPchs = new ClangPchs();
+
+  @Override
+  public String name() {
+    return "Clang";
+  }
+
+  @Override
+  public ToolchainProfile.Family id() {
+    return ToolchainProfile.Family.FAMILY_CLANG;
+  }
+
+  @Override
+  public boolean recognises(DriverReport report) {
+    return report.commands().get(0).contains("-cc1") || report.commands().get(0).contains("-cc1as");
+  }
+
+  /** The driver runs itself. */
+  @Override
+  public boolean isDriver(String program, DriverReport report, FileView files) {
+    return files
+        .identity(report.commands().get(0).get(0))
+        .identity()
+        .equals(files.identity(program).identity());
+  }
+
+  @Override
+  public String versionMacro() {
+    return "__clang_major__";
+  }
+
+  @Override
+  public Set<Effect> impliedEffects(Invocation invocation) {
+    Set<Effect> effects = EnumSet.noneOf(Effect.class);
+    if (invocation.has(Effect.RECORDS_SWITCHES)) {
+      effects.add(Effect.EMBEDS_COMMAND);
+    }
+    if (invocation.hasDebugInfo()) {
+      effects.add(Effect.EMBEDS_CHECKSUMS);
+    }
+    // A PCH records absolute paths, its own among them.
+    if (invocation.stage() == Stage.PRECOMPILED_HEADER) {
+      effects.addAll(List.of(Effect.EMBEDS_DIRECTORY, Effect.EMBEDS_OUTPUT_NAME));
+    }
+    return effects;
+  }
+
+  @Override
+  public Set<ScanRule> scanRules(Unit unit) {
+    Set<ScanRule> rules =
+        EnumSet.of(
+            ScanRule.RESUMES_AS_INCLUDER, ScanRule.ONE_RECORD_PER_FILE, ScanRule.LISTS_FOUND_FILES);
+    if (unit.toolchain().majorVersion() < 16) {
+      rules.add(ScanRule.KEEPS_DIRECTORY_NAMES);
+    }
+    return rules;
+  }
+
+  @Override
+  public boolean expandsOperandOf(String builtin) {
+    return EXPANDING_BUILTINS.contains(builtin);
+  }
+
+  /** None of them changes a macro. */
+  @Override
+  public List<String> askAboutPragmas(List<String> pragmas, Unit unit, Runner runner) {
+    return Collections.nCopies(pragmas.size(), "");
+  }
+
+  @Override
+  public boolean translatesNames() {
+    return false;
+  }
+
+  @Override
+  public List<String> optionsToPreview(Invocation invocation) {
+    return List.of("-Qunused-arguments");
+  }
+
+  @Override
+  public List<String> optionsToPreviewPch() {
+    return List.of();
+  }
+
+  /** The names of lambdas and unnamed types hold their paths. */
+  @Override
+  public List<String> wordsThatShowPaths(Language language) {
+    return language.base() == Language.CXX
+        ? List.of("__PRETTY_FUNCTION__", "__builtin_dump_struct", "FUNCSIG")
+        : List.of("__builtin_dump_struct", "FUNCSIG");
+  }
+
+  @Override
+  public List<String> profileFiles(Invocation invocation, List<String> directories) {
+    return invocation.profilePlaces().stream()
+        .flatMap(place -> Stream.of(place, PathNames.resolve(place, "default.profdata")))
+        .toList();
+  }
+
+  @Override
+  public Outputs outputs(Unit unit) {
+    Invocation invocation = unit.invocation();
+    DepfileTarget target = DepfileTarget.of(invocation, /* isKnown= */ true);
+    refuseStraySplitDwarf(invocation);
+    Map<Role, Destination> destinations =
+        Destinations.of(
+            unit,
+            new Destinations.Rules(
+                unit.toolchain().majorVersion() >= 16 ? ".pch" : ".gch",
+                Placement.REPLACE,
+                Placement.REPLACE,
+                Placement.OVERWRITE,
+                /* alwaysReportsStack= */ false));
+    return new Outputs(
+        destinations,
+        target,
+        WRAPPING,
+        invocation.makesOrdinaryPch()
+            ? new TimedPch(
+                unit.files().absolute(requireNonNull(destinations.get(Role.ROLE_PRIMARY)).path()))
+            : PrimaryOutput.ORDINARY);
+  }
+
+  /** It is named after the output only under "-c -o", and otherwise by rules that vary. */
+  private static void refuseStraySplitDwarf(Invocation invocation) {
+    if (invocation.has(Effect.SPLIT_DWARF)
+        && invocation.stage() != Stage.PREPROCESSED
+        && (invocation.stage() == Stage.ASSEMBLY
+            || (invocation.output().isEmpty() && invocation.has(Effect.COMPILATION_DIRECTORY)))) {
+      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "a .dwo file that is not named after an object");
+    }
+  }
+
+  @Override
+  public ExplicitPchs explicitPchs() {
+    return explicitPchs;
+  }
+
+  @Override
+  public AutoPchForm autoPchForm() {
+    return new ClangAutoPchs();
+  }
+}

@@ -1,0 +1,168 @@
+package dev.once.agent.family.gcc;
+
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Language;
+import dev.once.agent.call.command.Stage;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.family.AutoPchForm;
+import dev.once.agent.family.Depfile;
+import dev.once.agent.family.DepfileTarget;
+import dev.once.agent.family.ExplicitPchs;
+import dev.once.agent.family.Notes;
+import dev.once.agent.family.Outputs;
+import dev.once.agent.family.PrimaryOutput;
+import dev.once.agent.family.Unit;
+import dev.once.agent.family.gnu.Destinations;
+import dev.once.agent.family.gnu.DriverReport;
+import dev.once.agent.family.gnu.GnuFamily;
+import dev.once.agent.os.RawText;
+import dev.once.agent.preprocess.scan.ScanRule;
+import dev.once.proto.v1.ToolchainProfile;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Set;
+
+/** The GNU compilers. */
+public final class Gcc implements GnuFamily {
+  private static final Depfile.Wrapping WRAPPING = new Depfile.Wrapping(72, "", 0);
+
+  private static final Destinations.Rules DESTINATIONS =
+      new Destinations.Rules(
+          ".gch",
+          Placement.REPLACE_UNLESS_EMPTY,
+          Placement.OVERWRITE,
+          Placement.REPLACE_UNLESS_EMPTY,
+          /* alwaysReportsStack= */ true);
+
+  private static final List<String> KEEP_NAMES =
+      List.of("-fno-canonical-system-headers", "-no-canonical-prefixes");
+
+  private final PchOrigins origins;
+  private final ExplicitPchs explicitPchs;
+
+  public Gcc(Notes notes) {
+    origins = new PchOrigins(notes);
+    explicitPchs = new GccPchs(origins);
+  }
+
+  @Override
+  public String name() {
+    return "GCC";
+  }
+
+  @Override
+  public ToolchainProfile.Family id() {
+    return ToolchainProfile.Family.FAMILY_GCC;
+  }
+
+  @Override
+  public boolean recognises(DriverReport report) {
+    return !report.values("COLLECT_GCC=").isEmpty();
+  }
+
+  /** Only GCC's own driver has the text of its built-in specs. */
+  @Override
+  public boolean isDriver(String program, DriverReport report, FileView files) {
+    return RawText.of(files.file(program).read()).contains("%(cc1_options)");
+  }
+
+  @Override
+  public String versionMacro() {
+    return "__GNUC__";
+  }
+
+  @Override
+  public Set<Effect> impliedEffects(Invocation invocation) {
+    boolean random = invocation.has(Effect.RANDOM) && !invocation.has(Effect.SEED);
+    return random || invocation.stage() == Stage.PRECOMPILED_HEADER
+        ? Set.of(Effect.IRREPRODUCIBLE)
+        : Set.of();
+  }
+
+  @Override
+  public Set<ScanRule> scanRules(Unit unit) {
+    Set<ScanRule> rules =
+        EnumSet.of(
+            ScanRule.ONCE_BY_TEXT_AND_TIME,
+            ScanRule.ONCE_IN_SOURCE,
+            ScanRule.OPTION_PRAGMAS,
+            ScanRule.TRIES_PRECOMPILED_HEADERS);
+    if (Collections.disjoint(unit.invocation().words(), KEEP_NAMES)) {
+      rules.add(ScanRule.SHORTENS_SYSTEM_NAMES);
+    }
+    return rules;
+  }
+
+  @Override
+  public boolean expandsOperandOf(String builtin) {
+    return true;
+  }
+
+  @Override
+  public List<String> askAboutPragmas(List<String> pragmas, Unit unit, Runner runner) {
+    return PragmaProbe.run(pragmas, unit.invocation(), unit.call(), runner);
+  }
+
+  @Override
+  public boolean translatesNames() {
+    return true;
+  }
+
+  /** At a higher level every definition is printed, those of the time markers too. */
+  @Override
+  public List<String> optionsToPreview(Invocation invocation) {
+    return invocation.has(Effect.DEBUG_MACROS) ? List.of("-g2") : List.of();
+  }
+
+  @Override
+  public List<String> optionsToPreviewPch() {
+    return List.of("-fpch-preprocess");
+  }
+
+  @Override
+  public List<String> wordsThatShowPaths(Language language) {
+    return List.of();
+  }
+
+  @Override
+  public List<String> profileFiles(Invocation invocation, List<String> directories) {
+    return CountFiles.candidates(invocation, directories);
+  }
+
+  @Override
+  public Outputs outputs(Unit unit) {
+    Invocation invocation = unit.invocation();
+    // The preprocessor hears of the output only from the driver.
+    DepfileTarget target = DepfileTarget.of(invocation, /* isKnown= */ false);
+    // With a fixed seed GCC cannot stamp its notes, so it deletes the old counts instead.
+    if (invocation.has(Effect.COVERAGE_NOTES)
+        && invocation.has(Effect.SEED)
+        && (invocation.has(Effect.PROFILE_DIRECTORY)
+            || unit.files().type(CountFiles.byDefault(invocation)).exists())) {
+      throw new Bypass(Reason.UNSUPPORTED_OPTION, "-frandom-seed with coverage counts to delete");
+    }
+    return new Outputs(
+        Destinations.of(unit, DESTINATIONS),
+        target,
+        WRAPPING,
+        invocation.makesOrdinaryPch()
+            ? origins.madeFrom(unit.files().absolute(invocation.source()))
+            : PrimaryOutput.ORDINARY);
+  }
+
+  @Override
+  public ExplicitPchs explicitPchs() {
+    return explicitPchs;
+  }
+
+  @Override
+  public AutoPchForm autoPchForm() {
+    return new GccAutoPchs();
+  }
+}

@@ -1,0 +1,50 @@
+package dev.once.agent.family.gcc;
+
+import dev.once.agent.family.AutoPchForm;
+import dev.once.agent.family.Unit;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.preprocess.scan.Inclusion;
+import java.util.List;
+import java.util.Set;
+
+/** Automatic PCHs as GCC makes and loads them. */
+final class GccAutoPchs implements AutoPchForm {
+  /** The major versions for which {@code make test-pch} has shown identical objects. */
+  private static final Set<Integer> MEASURED = Set.of(12);
+
+  @Override
+  public boolean isExact(Unit unit) {
+    return MEASURED.contains(unit.toolchain().majorVersion());
+  }
+
+  @Override
+  public List<String> optionsToMake() {
+    return List.of();
+  }
+
+  /** The header does not exist, so GCC fails if it rejects the PCH. */
+  @Override
+  public List<String> optionsToLoad(String path) {
+    return List.of("-include", PathNames.withExtension(path, ""));
+  }
+
+  @Override
+  public List<String> optionsToShowState() {
+    return List.of();
+  }
+
+  @Override
+  public boolean makesNamesAbsolute() {
+    return false;
+  }
+
+  @Override
+  public boolean isMadeFromStandardInput() {
+    return false;
+  }
+
+  @Override
+  public boolean couldLoseWarning(Unit unit, List<Inclusion> inside) {
+    return false;
+  }
+}

@@ -1,0 +1,64 @@
+package dev.once.agent.family.gcc;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.files.Hasher;
+import dev.once.agent.family.Notes;
+import dev.once.agent.family.PrimaryOutput;
+import dev.once.agent.os.RawText;
+import dev.once.proto.v1.ChunkId;
+import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.Role;
+import dev.once.server.store.Key;
+import java.util.List;
+import java.util.Optional;
+
+/**
+ * Remembers which key each GCC PCH was made under. Two from one key are alike in all but their
+ * bytes, so a unit that uses either can have the same result.
+ */
+final class PchOrigins {
+  private final Notes notes;
+
+  PchOrigins(Notes notes) {
+    this.notes = notes;
+  }
+
+  /** The key that a PCH was made under, and the absolute path of its source in this checkout. */
+  record Origin(ByteString key, String source) {}
+
+  /** For a compile that makes a PCH from this source. */
+  PrimaryOutput madeFrom(String source) {
+    return new PrimaryOutput() {
+      @Override
+      public void noteOrigin(Entry entry, Key key) {
+        record(entry, key, source);
+      }
+    };
+  }
+
+  private void record(Entry pch, Key origin, String source) {
+    List<ChunkId> chunks =
+        pch.getOutputsList().stream()
+            .filter(output -> output.getRole() == Role.ROLE_PRIMARY)
+            .flatMap(output -> output.getChunksList().stream())
+            .toList();
+    notes.keep(keyFor(chunks), origin.bytes().concat(ByteString.copyFrom(RawText.bytes(source))));
+  }
+
+  Optional<Origin> find(Key pch) {
+    return notes
+        .find(pch)
+        .map(
+            note ->
+                new Origin(
+                    note.substring(0, Key.SIZE), note.substring(Key.SIZE).toString(ISO_8859_1)));
+  }
+
+  static Key keyFor(List<ChunkId> chunks) {
+    Hasher key = new Hasher("once origin 2");
+    chunks.forEach(chunk -> key.add(chunk.getSha256()));
+    return new Key(key.finish());
+  }
+}

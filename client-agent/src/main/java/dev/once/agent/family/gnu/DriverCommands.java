@@ -1,0 +1,99 @@
+package dev.once.agent.family.gnu;
+
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Stage;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+
+/** The words of the commands that a driver would run, read for what the options really do. */
+final class DriverCommands {
+  /** Targets whose symbols hold nothing of the source's path. Microsoft's, for one, hash it. */
+  private static final Pattern PLAIN_TARGET =
+      Pattern.compile(
+          ".*-(linux|none|elf|eabi|\\w+bsd|apple|fuchsia|wasi|emscripten|windows-gnu|unknown$).*");
+
+  /** From specs, a configuration file or a wrapper, these mean inputs or outputs unknown to us. */
+  private static final Pattern SIDE_EFFECT =
+      Pattern.compile(
+          "--?(f(profile|auto-profile|branch-prob|test-coverage|plugin|pass-plugin|dump|stack-usage|callgraph|module|opt-info|save-opt"
+              + "|time-|compare-debug)|coverage-|load$|gsplit-dwarf|split-dwarf|save-temps|include-pch|emit-pch|output-pch|serialize-diag"
+              + "|aux-info|opt-record|stack-usage|ivfsoverlay|a[cdghlmns]*=).*");
+
+  private static final Set<String> WRITES_DEPFILE =
+      Set.of("-MD", "-MMD", "--MD", "-dependency-file");
+
+  private final List<String> words;
+  private final Set<Effect> effects = EnumSet.noneOf(Effect.class);
+  private final Optional<String> target;
+  private Optional<String> unsupported = Optional.empty();
+  private boolean writesDepfile;
+
+  /** They are {@code customised} if something besides the command line can add options. */
+  DriverCommands(List<String> words, boolean customised) {
+    this.words = words;
+    for (String word : words) {
+      Optional<OptionTable.Rule> rule = OptionTable.STANDARD.find("ran:" + word);
+      if (rule.flatMap(OptionTable.Rule::bypass).isPresent()) {
+        unsupported = Optional.of("the driver passes on " + word);
+      } else if (customised && SIDE_EFFECT.matcher(word).matches()) {
+        unsupported = Optional.of(word + " with a wrapper, specs or a configuration file");
+      } else {
+        rule.ifPresent(found -> effects.addAll(found.effects()));
+      }
+      writesDepfile |= WRITES_DEPFILE.contains(word);
+    }
+    int triple = words.indexOf("-triple");
+    target = triple < 0 ? Optional.empty() : words.stream().skip(triple + 1L).findFirst();
+    if (target.filter(name -> !PLAIN_TARGET.matcher(name).matches()).isPresent()) {
+      effects.add(Effect.EMBEDS_PATHS);
+    }
+  }
+
+  /** Whether a run made with them could write a file that nobody asked us for. */
+  boolean hasSideEffects() {
+    return unsupported.isPresent() || writesDepfile;
+  }
+
+  /**
+   * Throws {@link Bypass} if they do something that cannot be replayed.
+   *
+   * @param complete whether they were shown for this very call, depfile options and all
+   */
+  Set<Effect> effectsOn(Invocation invocation, boolean complete) {
+    if (unsupported.isPresent()) {
+      throw new Bypass(Reason.UNSUPPORTED_OPTION, unsupported.get());
+    }
+    if ((writesDepfile && !(complete && invocation.has(Effect.DEPFILE)))
+        || Effect.WRITES_BESIDE.stream()
+            .anyMatch(effect -> effects.contains(effect) && !invocation.has(effect))) {
+      throw new Bypass(Reason.UNSUPPORTED_OPTION, "the driver adds an output of its own");
+    }
+    if (invocation.stage() == Stage.OBJECT
+        && words.contains("-mincremental-linker-compatible")
+        && target.filter(name -> name.matches(".*-(windows|uefi).*")).isPresent()) {
+      throw new Bypass(
+          Reason.TIME, "a COFF object's time stamp; -mno-incremental-linker-compatible omits it");
+    }
+    return effects;
+  }
+
+  /** Each -D, -U, -I and -i… option of the first command, with its operand, in order. */
+  List<String> preprocessorOptions() {
+    List<String> options = new ArrayList<>();
+    for (int i = 0; i < words.size() && !words.get(i).equals("-o"); i++) {
+      String word = words.get(i);
+      if (word.matches("(?s)-[DUIi].*")) {
+        boolean separate = word.matches("-[DUI]|-i[a-z-]+") && i + 1 < words.size();
+        options.add(separate ? word + words.get(++i) : word);
+      }
+    }
+    return options;
+  }
+}

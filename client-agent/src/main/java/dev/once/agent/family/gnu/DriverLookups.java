@@ -1,0 +1,101 @@
+package dev.once.agent.family.gnu;
+
+import dev.once.agent.call.Call;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawText;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/**
+ * Observes every path that a driver looks at. What it finds decides which programs it runs and
+ * which directories it adds, and it keeps quiet about the places where it found nothing.
+ */
+final class DriverLookups {
+  /** {@code lookups.c} gives its arguments and its output. */
+  private static final String TRACER =
+      RawText.fromUnicode(System.getProperty("java.library.path") + "/once-lookups");
+
+  /** Drivers check that these are directories, and they differ from call to call. */
+  private static final List<String> OWN_PLACES = List.of("PWD", "TMPDIR", "TMP", "TEMP");
+
+  private final Set<String> absent = new LinkedHashSet<>();
+  private final Set<String> present = new LinkedHashSet<>();
+  private final Set<String> read = new LinkedHashSet<>();
+
+  private DriverLookups() {}
+
+  /**
+   * Empty where one process may not trace another, as under a debugger, or if the driver now says
+   * something other than {@code expansion}.
+   */
+  static Optional<DriverLookups> trace(
+      Call call, ProbeCommand probe, List<String> expansion, Runner runner) {
+    List<String> command = new ArrayList<>(List.of(TRACER, call.program()));
+    command.addAll(probe.showingCommands());
+    RunResult result = runner.ask(TRACER, command, ProbeCommand.ENVIRONMENT, "");
+    String records = RawText.of(result.stdout());
+    if (!result.succeeded()
+        || !records.endsWith("\0\0")
+        || !DriverReport.parse(result.stderr()).expansion().equals(expansion)) {
+      return Optional.empty();
+    }
+    Set<String> ignored = new HashSet<>(List.of(".", call.directory(), "/tmp"));
+    OWN_PLACES.forEach(name -> call.environment().get(name).ifPresent(ignored::add));
+    DriverLookups lookups = new DriverLookups();
+    for (String record : records.substring(0, records.length() - 2).split("\0", -1)) {
+      String path = record.substring(1);
+      if (record.startsWith("w")) {
+        ignored.add(path);
+      } else if (!ignored.contains(path) && !path.matches("(?s)/(proc|sys|dev(?!/shm/))(/.*)?")) {
+        (record.startsWith("a")
+                ? lookups.absent
+                : record.startsWith("r") ? lookups.read : lookups.present)
+            .add(path);
+      }
+    }
+    return Optional.of(lookups);
+  }
+
+  boolean hasRelativePath() {
+    return !Stream.of(absent, present, read).flatMap(Set::stream).allMatch(PathNames::isAbsolute);
+  }
+
+  /** Returns false if a path has come or gone since the driver looked. */
+  boolean observe(FileView files) {
+    boolean same = true;
+    for (String path : absent) {
+      same &= !files.type(outermostAbsent(files.absolute(path))).exists();
+    }
+    for (String path : read) {
+      same &= files.version(path).status().exists();
+    }
+    for (String path : present) {
+      if (!FileStatus.of(files.absolute(path)).isDirectory()) {
+        same &= files.version(path).status().exists();
+      } else if (!leadsToAnother(path)) {
+        same &= files.identity(path).exists();
+      }
+    }
+    return same;
+  }
+
+  /** One missing directory answers for all below it, which shortens what a hit must check. */
+  private static String outermostAbsent(String path) {
+    String parent = PathNames.parent(path);
+    return FileStatus.of(parent).exists() ? path : outermostAbsent(parent);
+  }
+
+  private boolean leadsToAnother(String directory) {
+    return Stream.concat(present.stream(), read.stream())
+        .anyMatch(other -> !other.equals(directory) && PathNames.isWithin(other, directory));
+  }
+}

@@ -1,0 +1,53 @@
+package dev.once.agent.family.gnu;
+
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.files.FileDigests;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.family.Driver;
+import dev.once.agent.family.Shelf;
+import dev.once.agent.family.Toolchain;
+import dev.once.agent.family.Variables;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** GCC's command line, and the programs that answer {@code -###} as GCC does. */
+public final class GnuDriver implements Driver {
+  /** Allows a target before the name and a version after it, as in aarch64-linux-gnu-g++-12. */
+  private static final Pattern COMPILER_NAME =
+      Pattern.compile(
+          "(.+-)?(gcc|g\\+\\+|cc|c\\+\\+|clang|clang\\+\\+)(-?[0-9][0-9.]*)?(-posix|-win32)?");
+
+  private final Toolchains toolchains;
+
+  /** A program belongs to the first of the families that recognises its answer. */
+  public GnuDriver(List<GnuFamily> families, Shelf shelf, FileDigests digests) {
+    toolchains = new Toolchains(families, shelf, digests);
+  }
+
+  @Override
+  public boolean isCalled(String name) {
+    return COMPILER_NAME.matcher(name).matches();
+  }
+
+  @Override
+  public Invocation parse(List<String> arguments, FileView files) {
+    return CommandLineParser.parse(arguments, files);
+  }
+
+  @Override
+  public Variables variables() {
+    return GnuVariables.ALL;
+  }
+
+  @Override
+  public String prefixMap(String prefix, String replacement) {
+    return "-ffile-prefix-map=" + prefix + "=" + replacement;
+  }
+
+  @Override
+  public Toolchain resolve(Call call, Invocation invocation, FileView files, Runner runner) {
+    return toolchains.resolve(call, invocation, files, runner);
+  }
+}

@@ -1,0 +1,43 @@
+package dev.once.agent.family.gnu;
+
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.family.Family;
+import dev.once.agent.family.Unit;
+import dev.once.proto.v1.ToolchainProfile;
+import java.util.List;
+import java.util.Set;
+
+/** A family that takes GCC's command line. It supplies what the shared code cannot know. */
+public interface GnuFamily extends Family {
+  /** How remembered toolchains name it. */
+  ToolchainProfile.Family id();
+
+  boolean recognises(DriverReport report);
+
+  /** Whether this native program is the driver that made the report, and no wrapper of it. */
+  boolean isDriver(String program, DriverReport report, FileView files);
+
+  /** The predefined macro that gives its major version. */
+  String versionMacro();
+
+  /** What options mean to this family alone. */
+  Set<Effect> impliedEffects(Invocation invocation);
+
+  /** See {@link Preprocessor#expandsOperandOf}. */
+  boolean expandsOperandOf(String builtin);
+
+  /** The answers that {@link Preprocessor#learnPragmas} describes. */
+  List<String> askAboutPragmas(List<String> pragmas, Unit unit, Runner runner);
+
+  /** Whether the locale changes names such as "&lt;built-in&gt;". */
+  boolean translatesNames();
+
+  /** They end the options of a preview that marks the time macros. */
+  List<String> optionsToPreview(Invocation invocation);
+
+  /** They make {@code -E} load a PCH. Empty if none do. */
+  List<String> optionsToPreviewPch();
+}

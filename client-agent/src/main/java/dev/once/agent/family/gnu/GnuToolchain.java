@@ -1,0 +1,206 @@
+package dev.once.agent.family.gnu;
+
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.files.Hasher;
+import dev.once.agent.call.files.Observation;
+import dev.once.agent.family.Preview;
+import dev.once.agent.family.Toolchain;
+import dev.once.agent.family.Unit;
+import dev.once.agent.os.RawText;
+import dev.once.agent.preprocess.lex.Dialect;
+import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.scan.Preprocessor;
+import dev.once.proto.v1.SearchListing;
+import dev.once.proto.v1.ToolchainProfile;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+
+/** A toolchain as {@code -###} and the probes have shown it. */
+final class GnuToolchain implements Toolchain {
+  private static final List<String> LOCALE_VARIABLES =
+      List.of("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG");
+
+  final ToolchainProfile profile;
+  final ProbeCommand probe;
+  final DriverCommands commands;
+  final List<Observation> observations;
+  final Set<String> features;
+  final Answers answers;
+  private final GnuFamily family;
+  private final SearchListings listings;
+  private final ByteString fingerprint;
+  private final Dialect dialect;
+  private final Map<String, Macro> predefinedMacros;
+  private final int majorVersion;
+
+  GnuToolchain(
+      GnuFamily family,
+      ByteString id,
+      ToolchainProfile profile,
+      ProbeCommand probe,
+      SearchListings listings,
+      Consumer<ToolchainProfile> remember) {
+    this.family = family;
+    this.profile = profile;
+    this.probe = probe;
+    this.listings = listings;
+    answers = new Answers(profile, remember);
+    fingerprint =
+        new Hasher("profile")
+            .add(id)
+            .add(profile.getExpansionList())
+            .add(profile.getProgramsSha256())
+            .finish();
+    commands =
+        new DriverCommands(
+            profile.getExpansionList(), profile.getCustomised() || profile.getWrapped());
+    observations = profile.getObservationsList().stream().map(Observation::fromProto).toList();
+    features = new HashSet<>(profile.getFeaturesList());
+    dialect = Dialect.of(features);
+    Map<String, Macro> macros = new HashMap<>();
+    for (String definition : profile.getPredefinedMacrosList()) {
+      Macro macro = Macro.parse(definition, dialect);
+      macros.put(macro.name(), macro);
+    }
+    predefinedMacros = Collections.unmodifiableMap(macros);
+    Macro version = macros.get(family.versionMacro());
+    majorVersion =
+        version != null && version.definition().strip().matches("\\d{1,4}")
+            ? Integer.parseInt(version.definition().strip())
+            : 0;
+  }
+
+  @Override
+  public GnuFamily family() {
+    return family;
+  }
+
+  @Override
+  public int majorVersion() {
+    return majorVersion;
+  }
+
+  @Override
+  public ByteString programsDigest() {
+    return profile.getProgramsSha256();
+  }
+
+  @Override
+  public List<String> expansion() {
+    return profile.getExpansionList();
+  }
+
+  @Override
+  public boolean isWrapped() {
+    return profile.getWrapped();
+  }
+
+  @Override
+  public boolean isCustomised() {
+    return profile.getCustomised() || isWrapped();
+  }
+
+  @Override
+  public boolean honoursEpoch() {
+    return features.contains("epoch");
+  }
+
+  @Override
+  public Dialect dialect() {
+    return dialect;
+  }
+
+  @Override
+  public Map<String, Macro> predefinedMacros() {
+    return predefinedMacros;
+  }
+
+  @Override
+  public Set<Effect> effectsOn(Invocation invocation) {
+    Set<Effect> effects = EnumSet.noneOf(Effect.class);
+    effects.addAll(commands.effectsOn(invocation, isWrapped()));
+    if (features.contains("debug")) {
+      effects.add(Effect.DEBUG);
+    }
+    effects.addAll(family.impliedEffects(invocation.withImplied(effects)));
+    return effects;
+  }
+
+  @Override
+  public String translatedNames(Call call, Runner runner) {
+    List<String> locale = call.environment().assignments(LOCALE_VARIABLES);
+    if (!family.translatesNames()
+        || locale.stream().allMatch(assignment -> assignment.matches("\\w+=(C|POSIX|C\\..*|)"))) {
+      return "";
+    }
+    String question = String.join(" ", locale);
+    if (answers.find(question).isEmpty()) {
+      answers.add(List.of(question), List.of(askForNames(call, runner)));
+    }
+    return answers.find(question).orElseThrow();
+  }
+
+  private String askForNames(Call call, Runner runner) {
+    RunResult result =
+        runner.ask(
+            call.program(), probe.withInput(List.of("-E", "-w"), "/dev/null"), List.of(), "");
+    if (!result.succeeded()) {
+      throw new Bypass(Reason.COMPILE_FAILED, result.complaint());
+    }
+    return RawText.of(result.stdout())
+        .lines()
+        .filter(
+            line ->
+                line.contains("\"<")
+                    && !line.contains("\"<built-in>")
+                    && !line.contains("\"<command-line>"))
+        .collect(Collectors.joining());
+  }
+
+  @Override
+  public Preprocessor preprocessor(Unit unit, Runner runner) {
+    return new GnuPreprocessor(this, unit, runner);
+  }
+
+  SearchListing listSearchPath(Unit unit, Runner runner) {
+    return listings.find(fingerprint, unit.invocation(), unit.call(), unit.files(), runner);
+  }
+
+  @Override
+  public Preview preview(Unit unit, Preview.Kind kind, Runner runner) {
+    return new Previews(family, unit, runner).make(kind);
+  }
+
+  @Override
+  public void requireLikeTheCompile(Preview preview, Unit unit, Runner runner) {
+    if (!isWrapped()) {
+      return;
+    }
+    List<String> command = new ArrayList<>(preview.command());
+    command.add(1, "-###");
+    RunResult result = runner.ask(unit.call().program(), command, List.of("LC_ALL=C"), "");
+    List<String> options =
+        new DriverCommands(DriverReport.parse(result.stderr()).expansion(), true)
+            .preprocessorOptions();
+    options.removeAll(Previews.timeMarkers(unit.invocation()));
+    if (!result.succeeded() || !options.equals(commands.preprocessorOptions())) {
+      throw new Bypass(
+          Reason.UNKNOWN_COMPILER, unit.call().program() + " passes other options with -E");
+    }
+  }
+}

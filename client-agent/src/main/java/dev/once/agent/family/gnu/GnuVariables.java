@@ -1,0 +1,75 @@
+package dev.once.agent.family.gnu;
+
+import dev.once.agent.family.Variables;
+import java.util.List;
+
+/** The environment variables that GCC and Clang read. */
+final class GnuVariables {
+  static final List<String> SEARCH = List.of("CPATH", "C_INCLUDE_PATH", "CPLUS_INCLUDE_PATH");
+
+  static final List<String> TOOLCHAIN =
+      List.of(
+          "PATH",
+          "COMPILER_PATH",
+          "GCC_EXEC_PREFIX",
+          "GCC_ROOT",
+          "BINUTILS_ROOT",
+          "LIBRARY_PATH",
+          "LD_LIBRARY_PATH",
+          "LD_PRELOAD",
+          "CLANG_NO_DEFAULT_CONFIG",
+          "CLANG_TOOLCHAIN_PROGRAM_TIMEOUT",
+          "SDKROOT",
+          "MACOSX_DEPLOYMENT_TARGET",
+          "IPHONEOS_DEPLOYMENT_TARGET",
+          "RC_DEBUG_PREFIX_MAP",
+          "GNUTARGET",
+          "POSIXLY_CORRECT");
+
+  private static final List<String> TERMINAL =
+      List.of(
+          "LANG",
+          "LANGUAGE",
+          "LC_ALL",
+          "LC_CTYPE",
+          "LC_MESSAGES",
+          "LOCPATH",
+          "NLSPATH",
+          "OUTPUT_CHARSET",
+          "TERM",
+          "COLUMNS",
+          "COLORTERM",
+          "NO_COLOR",
+          "GCC_COLORS",
+          "GCC_URLS",
+          "TERM_URLS",
+          "GCC_EXTRA_DIAGNOSTIC_OUTPUT",
+          "TERMINFO");
+
+  private static final List<String> ASSEMBLER = List.of("GNUTARGET", "POSIXLY_CORRECT");
+
+  private static final List<String> UNSUPPORTED =
+      List.of(
+          "DEPENDENCIES_OUTPUT",
+          "SUNPRO_DEPENDENCIES",
+          "GCC_COMPARE_DEBUG",
+          "EXPERIMENTAL_SARIF_SOCKET",
+          "CCC_OVERRIDE_OPTIONS",
+          "QA_OVERRIDE_GCC3_OPTIONS",
+          "CCC_ADD_ARGS",
+          "CC_PRINT_OPTIONS",
+          "CC_PRINT_HEADERS",
+          "CC_PRINT_HEADERS_FORMAT",
+          "CC_PRINT_PROC_STAT",
+          "CC_PRINT_INTERNAL_STAT",
+          "CC_LOG_DIAGNOSTICS",
+          "RC_DEBUG_OPTIONS",
+          "FORCE_CLANG_DIAGNOSTICS_CRASH",
+          "AS_SECURE_LOG_FILE",
+          "LD_DEBUG",
+          "LD_AUDIT");
+
+  static final Variables ALL = new Variables(TOOLCHAIN, SEARCH, ASSEMBLER, TERMINAL, UNSUPPORTED);
+
+  private GnuVariables() {}
+}

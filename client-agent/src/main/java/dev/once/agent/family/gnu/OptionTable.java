@@ -1,0 +1,113 @@
+package dev.once.agent.family.gnu;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.os.RawText;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Looks options up in {@code options.txt}, which describes its own notation. */
+final class OptionTable {
+  /** How an option takes its value. */
+  enum Form {
+    NONE,
+    JOINED,
+    SEPARATE,
+    JOINED_OR_SEPARATE
+  }
+
+  /** One row. A row with a reason is never cached. */
+  record Rule(String name, Form form, Set<Effect> effects, Optional<Reason> bypass) {}
+
+  static final OptionTable STANDARD = new OptionTable();
+
+  private final Map<String, Rule> exact = new HashMap<>();
+  private final Map<String, Rule> prefixes = new HashMap<>();
+  private int longestPrefix;
+
+  private OptionTable() {
+    Set<Effect> effects = Set.of();
+    Optional<Reason> bypass = Optional.empty();
+    for (String line : load().lines().toList()) {
+      if (line.startsWith("[bypass ")) {
+        bypass =
+            Optional.of(Reason.valueOf(line.substring("[bypass ".length(), line.length() - 1)));
+      } else if (line.startsWith("[")) {
+        bypass = Optional.empty();
+        effects = EnumSet.noneOf(Effect.class);
+        for (String name : words(line.substring(1, line.length() - 1))) {
+          effects.add(Effect.valueOf(name));
+        }
+      } else if (!line.startsWith("#")) {
+        for (String word : words(line)) {
+          add(word, effects, bypass);
+        }
+      }
+    }
+  }
+
+  private static String load() {
+    try (InputStream in = requireNonNull(OptionTable.class.getResourceAsStream("options.txt"))) {
+      return RawText.of(in.readAllBytes());
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private static List<String> words(String line) {
+    return line.isEmpty() ? List.of() : List.of(line.split(" "));
+  }
+
+  private void add(String word, Set<Effect> effects, Optional<Reason> bypass) {
+    Form form =
+        switch (word.charAt(word.length() - 1)) {
+          case '*' -> Form.JOINED;
+          case ':' -> Form.JOINED_OR_SEPARATE;
+          case '_' -> Form.SEPARATE;
+          default -> Form.NONE;
+        };
+    String name = form == Form.NONE ? word : word.substring(0, word.length() - 1);
+    boolean isPrefix = form == Form.JOINED || form == Form.JOINED_OR_SEPARATE;
+    if ((isPrefix ? prefixes : exact).put(name, new Rule(name, form, effects, bypass)) != null) {
+      throw new IllegalStateException(word + " is in the option table twice");
+    }
+    longestPrefix = Math.max(longestPrefix, isPrefix ? name.length() : 0);
+  }
+
+  Optional<Rule> find(String word) {
+    Rule rule = findPositive(word);
+    if (rule == null && (word.startsWith("-fno-") || word.startsWith("-gno-"))) {
+      // Turning something off adds no effects, and those of an earlier option are kept for safety.
+      String positive = word.substring(0, 2) + word.substring("-fno-".length());
+      if (findPositive(positive) != null || prefixes.containsKey(positive + "=")) {
+        rule = new Rule(word, Form.NONE, Set.of(), Optional.empty());
+      }
+    }
+    return Optional.ofNullable(rule);
+  }
+
+  private @Nullable Rule findPositive(String word) {
+    Rule rule = exact.get(word);
+    for (int size = Math.min(word.length(), longestPrefix); rule == null && size > 1; size--) {
+      rule = prefixes.get(word.substring(0, size));
+    }
+    int equals = word.indexOf('=');
+    if (rule == null && equals > 0 && (word.startsWith("-f") || word.startsWith("-g"))) {
+      Rule bare = exact.get(word.substring(0, equals));
+      return bare == null
+          ? null
+          : new Rule(bare.name() + "=", Form.JOINED, bare.effects(), bare.bypass());
+    }
+    return rule;
+  }
+}

@@ -1,0 +1,130 @@
+package dev.once.agent.family.gnu;
+
+import com.google.common.collect.Sets;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.family.Depfile;
+import dev.once.agent.family.Preview;
+import dev.once.agent.family.Unit;
+import dev.once.agent.os.RawText;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** Makes the previews of one unit, mostly with {@code -E}. */
+record Previews(GnuFamily family, Unit unit, Runner runner) {
+  /** The list of files follows the text, so this also shows that the text is whole. */
+  private static final String DEPFILE_TARGET = "once-depfile-target";
+
+  private static final List<String> LISTING_FILES = List.of("-MF", "-", "-MT", DEPFILE_TARGET);
+
+  Preview make(Preview.Kind kind) {
+    List<String> loadingPch = family.optionsToPreviewPch();
+    return switch (kind) {
+      case PLAIN -> plain();
+      case WITH_DEPFILE -> withDepfile();
+      case BESIDE_PCH ->
+          loadingPch.isEmpty() ? plain() : warningOfTime(Set.of(), with(loadingPch, "-E"));
+      case UNSCANNED -> markingTime(Set.of(), with(loadingPch, "-E", "-MD"));
+      // The output is closed before the files are listed, so the two cannot both be "-".
+      case COMPILED ->
+          warningOfTime(
+              Effect.WRITES_BESIDE, List.of("-S", "-o", "/dev/stdout", "-fno-lto", "-g0"));
+      case FILES_READ -> markingTime(Effect.WRITES_BESIDE, List.of("-fsyntax-only", "-w", "-MD"));
+    };
+  }
+
+  private static List<String> with(List<String> options, String... first) {
+    return Stream.concat(Stream.of(first), options.stream()).toList();
+  }
+
+  private Preview plain() {
+    if (!unit.invocation().language().needsPreprocessing()) {
+      byte[] text = unit.files().file(unit.invocation().source()).read();
+      return new Preview(
+          List.of(), new RunResult(0, 0, true, text, new byte[0]), text, Optional.empty());
+    }
+    return markingTime(Set.of(), List.of("-E", "-MD"));
+  }
+
+  private Preview withDepfile() {
+    List<String> options = new ArrayList<>(List.of("-E"));
+    unit.invocation()
+        .all(Effect.DEPFILE)
+        .forEach(option -> options.add(option.name().replace("-Wp,", "")));
+    unit.invocation().all(Effect.DEPFILE_STYLE).forEach(option -> options.addAll(option.words()));
+    return markingTime(Set.of(), options);
+  }
+
+  private Preview markingTime(Set<Effect> dropped, List<String> options) {
+    List<String> command = unit.invocation().commandForOtherOutput(dropped);
+    command.addAll(options);
+    command.addAll(timeMarkers(unit.invocation()));
+    command.addAll(family.optionsToPreview(unit.invocation()));
+    return run(command);
+  }
+
+  /** Options for {@code -E} that make the time macros show, however a unit comes to spell them. */
+  static List<String> timeMarkers(Invocation invocation) {
+    List<String> options = new ArrayList<>(List.of("-Wno-builtin-macro-redefined"));
+    for (String name : List.of("__DATE__", "__TIME__", "__TIMESTAMP__")) {
+      if (invocation.values(Effect.DEFINE).stream()
+              .noneMatch(value -> value.equals(name) || value.startsWith(name + "="))
+          && !invocation.values(Effect.UNDEFINE).contains(name)) {
+        options.add(
+            "-D"
+                + name
+                + "=\""
+                + (name.equals("__TIMESTAMP__") ? Preview.FILE_TIME : Preview.CLOCK)
+                + "\"");
+      }
+    }
+    return options;
+  }
+
+  /**
+   * Loading a PCH resets the time macros, so markers would not show. The compiler's own warning
+   * does, once it is the only one and is on for system headers too.
+   */
+  private Preview warningOfTime(Set<Effect> dropped, List<String> options) {
+    List<String> command =
+        unit.invocation().commandForOtherOutput(Sets.union(dropped, Set.of(Effect.WARNING_POLICY)));
+    command.addAll(options);
+    command.addAll(List.of("-MD", "-Wdate-time", "-Wsystem-headers", "-fmessage-length=0"));
+    Preview preview = run(command);
+    if (RawText.of(preview.diagnostics()).contains("prevent reproducible builds")) {
+      throw new Bypass(Reason.TIME, "a time macro beside a precompiled header or a target pragma");
+    }
+    return preview;
+  }
+
+  private Preview run(List<String> command) {
+    command.add(unit.invocation().source());
+    command.addAll(LISTING_FILES);
+    RunResult result = runner.ask(unit.call().program(), command, List.of("LC_ALL=C"), "");
+    if (!result.succeeded()) {
+      throw new Bypass(Reason.COMPILE_FAILED, result.complaint());
+    }
+    if (!result.isComplete()) {
+      throw new Bypass(Reason.TOO_LARGE, "the preprocessed text");
+    }
+    String output = RawText.of(result.stdout());
+    int start = output.lastIndexOf(DEPFILE_TARGET + ":");
+    if (start < 0 || !output.endsWith("\n")) {
+      throw new Bypass(
+          Reason.UNKNOWN_COMPILER, unit.call().program() + " cut its preprocessed text short");
+    }
+    return new Preview(
+        command,
+        result,
+        Arrays.copyOf(result.stdout(), start),
+        Depfile.parse(output.substring(start)));
+  }
+}

@@ -1,0 +1,207 @@
+package dev.once.agent.family.gnu;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.files.FileDigests;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.call.files.Hasher;
+import dev.once.agent.call.files.Observation;
+import dev.once.agent.family.Shelf;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawFiles;
+import dev.once.agent.os.RawText;
+import dev.once.proto.v1.ToolchainProfile;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
+
+/** Gives each compile its toolchain, probing only when nothing remembered still holds. */
+final class Toolchains {
+  /**
+   * A driver may read a variable that we do not know of, so even a profile that holds is renewed.
+   */
+  private static final Duration MAX_AGE = Duration.ofDays(1);
+
+  /** Callers wait for each other's probe, but not for long: that caller may be suspended. */
+  private static final long PATIENCE_SECONDS = 5;
+
+  private final List<GnuFamily> families;
+  private final Shelf shelf;
+  private final FileDigests digests;
+  private final SearchListings listings;
+  private final Cache<ByteString, GnuToolchain> loaded =
+      Caffeine.newBuilder().maximumSize(256).executor(Runnable::run).build();
+  private final Semaphore probing = new Semaphore(1);
+
+  Toolchains(List<GnuFamily> families, Shelf shelf, FileDigests digests) {
+    this.families = families;
+    this.shelf = shelf;
+    this.digests = digests;
+    listings = new SearchListings(shelf);
+  }
+
+  /** Adds what the answer relies on to {@code files}. */
+  GnuToolchain resolve(Call call, Invocation invocation, FileView files, Runner runner) {
+    ProbeCommand probe = ProbeCommand.of(invocation);
+    DriverProbe direct = new DriverProbe(families, call, files, runner, shelf);
+    ByteString id = identify(call, invocation, probe);
+    Optional<GnuToolchain> known = recall(id, probe, call, files, runner);
+    if (known.isEmpty() && !direct.isScript()) {
+      known = Optional.of(probeInTurn(id, probe, call, files, runner));
+    }
+    if (known.isPresent() && !known.get().isWrapped()) {
+      return known.get();
+    }
+    // A wrapper can act on any argument, so it is asked about this very command.
+    List<String> command = new ArrayList<>(List.of(invocation.compiler(), "-###"));
+    command.addAll(invocation.words());
+    return unremembered(
+        id, direct.run(command, List.of("LC_ALL=C")).setWrapped(true).build(), probe);
+  }
+
+  private GnuToolchain probeInTurn(
+      ByteString id, ProbeCommand probe, Call call, FileView unitFiles, Runner runner) {
+    boolean inTurn = awaitTurn();
+    try {
+      Optional<GnuToolchain> known = recall(id, probe, call, unitFiles, runner);
+      if (known.isPresent()) {
+        return known.get();
+      }
+      FileView files = new FileView(call.directory(), digests);
+      ToolchainProfile profile = examine(probe, call, files, runner);
+      unitFiles.adopt(files.observations(), files.isSettled() && profile.getLookupsObserved());
+      if (!files.isSettled()) {
+        return unremembered(id, profile, probe);
+      }
+      shelf.write(id, profile);
+      return load(id, profile, probe);
+    } finally {
+      probing.release(inTurn ? 1 : 0);
+    }
+  }
+
+  private ToolchainProfile examine(ProbeCommand probe, Call call, FileView files, Runner runner) {
+    ToolchainProfile.Builder profile =
+        new DriverProbe(families, call, files, runner, shelf)
+            .run(probe.showingCommands(), ProbeCommand.ENVIRONMENT);
+    // A wrapper is not traced, since a server that it started would be left unable to open files.
+    if (!profile.getWrapped()) {
+      Optional<DriverLookups> lookups =
+          DriverLookups.trace(call, probe, profile.getExpansionList(), runner);
+      profile.setLookupsObserved(lookups.isPresent() && lookups.get().observe(files));
+      profile.setDirectory(
+          lookups.filter(DriverLookups::hasRelativePath).isPresent() ? call.directory() : "");
+      if (!new DriverCommands(profile.getExpansionList(), profile.getCustomised())
+          .hasSideEffects()) {
+        PreprocessorProbe.run(probe, call, runner, profile);
+      }
+    }
+    files.observations().forEach(observation -> profile.addObservations(observation.toProto()));
+    return profile.setProbedAtMillis(System.currentTimeMillis()).build();
+  }
+
+  private boolean awaitTurn() {
+    try {
+      return probing.tryAcquire(PATIENCE_SECONDS, TimeUnit.SECONDS);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
+  }
+
+  /** Adds what it relies on to {@code files}. */
+  private Optional<GnuToolchain> recall(
+      ByteString id, ProbeCommand probe, Call call, FileView files, Runner runner) {
+    Optional<GnuToolchain> known =
+        Optional.ofNullable(loaded.getIfPresent(id))
+            .or(() -> shelf.profile(id).map(profile -> load(id, profile, probe)))
+            .filter(toolchain -> toolchain.observations.stream().allMatch(Observation::holds))
+            .filter(toolchain -> stillApplies(toolchain.profile, probe, call, files, runner));
+    known.ifPresent(
+        toolchain -> files.adopt(toolchain.observations, toolchain.profile.getLookupsObserved()));
+    return known;
+  }
+
+  private boolean stillApplies(
+      ToolchainProfile profile, ProbeCommand probe, Call call, FileView files, Runner runner) {
+    if (System.currentTimeMillis() - profile.getProbedAtMillis() >= MAX_AGE.toMillis()
+        || !(profile.getDirectory().isEmpty() || profile.getDirectory().equals(call.directory()))) {
+      return false;
+    }
+    if (profile.getLookupsObserved() || profile.getWrapped()) {
+      return true;
+    }
+    // Only the driver can say whether it still finds the same, until a call comes that can trace
+    // it.
+    return DriverLookups.trace(call, probe, profile.getExpansionList(), runner).isEmpty()
+        && new DriverProbe(families, call, files, runner, shelf)
+            .ask(probe.showingCommands(), ProbeCommand.ENVIRONMENT)
+            .expansion()
+            .equals(profile.getExpansionList());
+  }
+
+  private GnuToolchain load(ByteString id, ToolchainProfile profile, ProbeCommand probe) {
+    GnuToolchain toolchain =
+        new GnuToolchain(
+            familyOf(profile), id, profile, probe, listings, grown -> shelf.write(id, grown));
+    loaded.put(id, toolchain);
+    return toolchain;
+  }
+
+  private GnuToolchain unremembered(ByteString id, ToolchainProfile profile, ProbeCommand probe) {
+    return new GnuToolchain(familyOf(profile), id, profile, probe, listings, unused -> {});
+  }
+
+  private GnuFamily familyOf(ToolchainProfile profile) {
+    return families.stream()
+        .filter(family -> family.id() == profile.getFamily())
+        .findFirst()
+        .orElseThrow(
+            () -> new Bypass(Reason.UNKNOWN_COMPILER, "one that a later release has probed"));
+  }
+
+  private static ByteString identify(Call call, Invocation invocation, ProbeCommand probe) {
+    Hasher id =
+        new Hasher("toolchain 2")
+            .add(call.program())
+            .add(probe.arguments())
+            .add(probe.language().name())
+            .add(call.environment().assignments(GnuVariables.TOOLCHAIN));
+    List<String> paths = new ArrayList<>(invocation.values(Effect.TOOLCHAIN_PATH));
+    paths.add(call.program());
+    for (String variable : GnuVariables.TOOLCHAIN) {
+      if (variable.endsWith("PATH") || variable.equals("GCC_EXEC_PREFIX")) {
+        call.environment()
+            .get(variable)
+            .ifPresent(list -> paths.addAll(List.of(list.split(":", -1))));
+      }
+    }
+    if (!paths.stream().allMatch(PathNames::isAbsolute)) {
+      id.add(call.directory());
+    }
+    // A cache directory can outlive, or be shared beyond, the processor that "native" meant.
+    if (probe.arguments().stream().anyMatch(word -> word.contains("=native"))) {
+      id.add(bootId());
+    }
+    return id.finish();
+  }
+
+  private static String bootId() {
+    try {
+      return RawText.of(RawFiles.read("/proc/sys/kernel/random/boot_id", 64));
+    } catch (IOException e) {
+      return "agent " + ProcessHandle.current().pid();
+    }
+  }
+}

@@ -1,5 +1,0 @@
-/** Reads files for a key, and remembers what it saw so that it can be checked again. */
-@NullMarked
-package dev.once.agent.inputs;
-
-import org.jspecify.annotations.NullMarked;

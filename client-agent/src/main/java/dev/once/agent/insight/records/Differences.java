@@ -1,0 +1,278 @@
+package dev.once.agent.insight.records;
+
+import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Multiset;
+import dev.once.agent.key.Root;
+import dev.once.proto.v1.Cause;
+import dev.once.proto.v1.UnitSnapshot;
+import dev.once.proto.v1.UnitSnapshot.File;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Names what differs between two compiles of a unit. What merely follows from another difference,
+ * such as the headers that a changed option brings in, is left out.
+ */
+final class Differences {
+  private final UnitSnapshot earlier;
+  private final UnitSnapshot now;
+  private final Places then;
+  private final Places here;
+  private final List<Cause> causes = new ArrayList<>();
+
+  private Differences(UnitSnapshot earlier, UnitSnapshot now) {
+    this.earlier = earlier;
+    this.now = now;
+    then = new Places(earlier);
+    here = new Places(now);
+  }
+
+  /** Empty if the earlier one's result would have done. The earlier one may come from anyone. */
+  static List<Cause> between(UnitSnapshot earlier, UnitSnapshot now) {
+    Differences differences = new Differences(earlier, now);
+    if (earlier.getLoosestKey().equals(now.getLoosestKey())) {
+      differences.compareSurroundings();
+    } else {
+      differences.compareInputs();
+    }
+    return differences.causes;
+  }
+
+  static Cause cause(String kind, String summary, String detail) {
+    return Cause.newBuilder().setKind(kind).setSummary(summary).setDetail(detail).build();
+  }
+
+  private void add(String kind, String summary, String detail) {
+    causes.add(cause(kind, summary, detail));
+  }
+
+  private void addAt(int position, String kind, String summary, String detail) {
+    causes.add(
+        cause(kind, summary, detail).toBuilder().addAllChain(here.chainTo(position)).build());
+  }
+
+  private void compareInputs() {
+    boolean sameCompiler = earlier.getProgramsSha256().equals(now.getProgramsSha256());
+    if (!sameCompiler) {
+      add(
+          "compiler",
+          "the compiler changed",
+          earlier.getCompiler().equals(now.getCompiler())
+              ? "Still " + now.getCompiler() + ", but its programs have other bytes."
+              : "It was " + earlier.getCompiler() + ", and is " + now.getCompiler() + ".");
+    }
+    compareLists("option", "option", earlier.getOptionsList(), now.getOptionsList());
+    compareLists("environment", "variable", earlier.getVariablesList(), now.getVariablesList());
+    if (causes.isEmpty()) {
+      findShadows();
+    }
+    findChangedFiles();
+    if (causes.isEmpty()) {
+      compareDecisions();
+    }
+    if (causes.isEmpty() && !earlier.getPchSha256().equals(now.getPchSha256())) {
+      add(
+          "pch",
+          "the precompiled header changed",
+          "It appeared, went, or was made from other inputs.");
+    }
+    if (causes.isEmpty()) {
+      compareTheRest();
+    }
+  }
+
+  private void compareLists(String kind, String noun, List<String> before, List<String> after) {
+    List<String> gone = without(before, after);
+    List<String> added = without(after, before);
+    if (gone.isEmpty() && added.isEmpty()) {
+      if (!before.equals(after)) {
+        add(kind, "the order of the " + noun + "s changed", "");
+      }
+    } else if (gone.isEmpty() || added.isEmpty()) {
+      List<String> some = gone.isEmpty() ? added : gone;
+      add(
+          kind,
+          "the "
+              + noun
+              + (some.size() == 1 ? " " : "s ")
+              + String.join(" ", some)
+              + (some.size() == 1 ? " was " : " were ")
+              + (gone.isEmpty() ? "added" : "removed"),
+          "");
+    } else {
+      add(
+          kind,
+          "the "
+              + noun
+              + (gone.size() == 1 ? " " : "s ")
+              + String.join(" ", gone)
+              + " became "
+              + String.join(" ", added),
+          "");
+    }
+  }
+
+  private static List<String> without(List<String> all, List<String> others) {
+    Multiset<String> left = HashMultiset.create(others);
+    return all.stream().filter(one -> !left.remove(one)).toList();
+  }
+
+  /** A directive, by the file that has it and the name that it asks for. */
+  private static List<String> siteOf(UnitSnapshot snapshot, File file) {
+    boolean hasParent = file.getParent() >= 0 && file.getParent() < snapshot.getFilesCount();
+    return List.of(
+        hasParent ? snapshot.getFiles(file.getParent()).getPath() : "", file.getSpelling());
+  }
+
+  private void findShadows() {
+    Map<List<String>, Set<String>> found =
+        earlier.getFilesList().stream()
+            .collect(
+                Collectors.groupingBy(
+                    file -> siteOf(earlier, file),
+                    Collectors.mapping(File::getPath, Collectors.toSet())));
+    Set<String> stillUsed =
+        now.getFilesList().stream().map(File::getPath).collect(Collectors.toSet());
+    Set<String> named = new HashSet<>();
+    for (int position = 1; position < now.getFilesCount(); position++) {
+      File file = now.getFiles(position);
+      Set<String> before = found.getOrDefault(siteOf(now, file), Set.of());
+      if (!file.getSpelling().isEmpty() && !before.isEmpty() && !before.contains(file.getPath())) {
+        String old = before.stream().min(Comparator.comparing(stillUsed::contains)).orElseThrow();
+        if (!then.shown(old).equals(here.shown(file.getPath())) && named.add(file.getPath())) {
+          addAt(
+              position,
+              "shadow",
+              here.shown(file.getPath()) + " is now found in place of " + then.shown(old),
+              "One of them shadows the other for the name " + file.getSpelling() + ".");
+        }
+      }
+    }
+  }
+
+  /** Headers come first, since one of them is usually behind many misses. */
+  private void findChangedFiles() {
+    Map<String, Long> digests = new HashMap<>();
+    earlier.getFilesList().forEach(file -> digests.put(file.getPath(), file.getDigest()));
+    for (int position = 1; position < now.getFilesCount(); position++) {
+      File file = now.getFiles(position);
+      Long before = digests.remove(file.getPath());
+      if (before != null && before != file.getDigest()) {
+        addAt(position, "header", here.shown(file.getPath()) + " changed", "");
+      }
+    }
+    if (earlier.getFilesCount() > 0
+        && earlier.getFiles(0).getDigest() != now.getFiles(0).getDigest()) {
+      add("source", "the source file changed", "");
+    }
+  }
+
+  private void compareDecisions() {
+    for (int position = 0;
+        position < Math.min(earlier.getFilesCount(), now.getFilesCount());
+        position++) {
+      File before = earlier.getFiles(position);
+      File after = now.getFiles(position);
+      if (!before.getPath().equals(after.getPath())) {
+        break;
+      }
+      if (before.getKeptOut() != after.getKeptOut()
+          || before.getLikeEarlier() != after.getLikeEarlier()) {
+        boolean merged =
+            before.getKeptOut() == after.getKeptOut() ? after.getLikeEarlier() : after.getKeptOut();
+        addAt(
+            position,
+            "pragma_once",
+            here.shown(after.getPath())
+                + (merged ? " now counts" : " no longer counts")
+                + " as an earlier header for #pragma once",
+            "GCC takes two files with the same text and time for one, and both compilers do so for links.");
+        return;
+      }
+    }
+    Stream.concat(
+            without(now.getLookupsList(), earlier.getLookupsList()).stream()
+                .filter(path -> path.length() > 1)
+                .map(path -> "now finds " + here.shown(path)),
+            without(earlier.getLookupsList(), now.getLookupsList()).stream()
+                .filter(path -> path.length() > 1)
+                .map(path -> "no longer finds " + then.shown(path)))
+        .distinct()
+        .forEach(change -> add("has_include", "__has_include " + change, ""));
+  }
+
+  private void compareTheRest() {
+    if (earlier.getFilesCount() > 0
+        && !earlier.getFiles(0).getPath().equals(now.getFiles(0).getPath())) {
+      add(
+          "option",
+          "the source is named differently",
+          "Its path reaches the compiler as it is typed, relative or absolute.");
+    } else if (!earlier.getExpansionSha256().equals(now.getExpansionSha256())) {
+      add(
+          "compiler",
+          "the compiler reads the options differently",
+          "As it does with -march=native on another processor.");
+    } else if (hasMoved()) {
+      addPath(
+          now.getDebug() ? "Debug information holds it." : "An option puts it into the output.",
+          now.getDebug());
+    } else {
+      add(
+          "other",
+          "another input changed",
+          "Such as the output's name, the locale, auto_pch, or a file that an option names.");
+    }
+  }
+
+  private void compareSurroundings() {
+    UnitSnapshot.Dependence dependence = earlier.getDependence();
+    if (!earlier.getNotStored().isEmpty()) {
+      add("not_stored", "the earlier result was not kept", earlier.getNotStored());
+    } else if (dependence.getEpoch() && !earlier.getEpoch().equals(now.getEpoch())) {
+      add("environment", "SOURCE_DATE_EPOCH changed", "The unit uses __DATE__ or __TIME__.");
+    } else if (dependence.getPaths() && hasMoved()) {
+      addPath(
+          dependence.getTerminal()
+              ? "The unit prints warnings, which quote paths."
+              : "The code holds it, as __FILE__ does.",
+          !dependence.getTerminal());
+    } else if (dependence.getTerminal()) {
+      add(
+          "terminal",
+          "the unit prints warnings, and would print them differently",
+          "They depend on the terminal and the locale. Or else the result was evicted.");
+    }
+  }
+
+  private boolean hasMoved() {
+    return !earlier.getRootsMap().equals(now.getRootsMap())
+        || !earlier.getDirectory().equals(now.getDirectory());
+  }
+
+  private void addPath(String why, boolean mappable) {
+    String root = here.root(Root.SOURCE);
+    boolean sameRoot = root.equals(then.root(Root.SOURCE));
+    String remedy =
+        mappable
+            ? " Pass -ffile-prefix-map="
+                + (sameRoot ? now.getDirectory() : root)
+                + "=. and its like in each checkout, or set ONCE_PREFIX_MAP=true."
+            : " Build at one path everywhere.";
+    add(
+        "path",
+        sameRoot ? "the build directory differs" : "the checkout's path differs",
+        "It was "
+            + (sameRoot ? earlier.getDirectory() : then.root(Root.SOURCE))
+            + ". "
+            + why
+            + remedy);
+  }
+}

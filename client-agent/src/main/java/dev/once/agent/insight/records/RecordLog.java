@@ -1,0 +1,76 @@
+package dev.once.agent.insight.records;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.once.proto.v1.CompileRecord;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.Base64;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/**
+ * A cache directory's records: a line of Base64 for each, in two files of bounded size. Several
+ * agents can append to it, and a line that was cut short costs only itself.
+ */
+final class RecordLog {
+  private static final long MAX_FILE_SIZE = 24 << 20;
+
+  private final Path file;
+  private final Path older;
+
+  RecordLog(Path directory) {
+    file = directory.resolve("records-1");
+    older = directory.resolve("records-1.old");
+  }
+
+  /** The log's two files stay within a twentieth of the cache's limit. */
+  void append(List<CompileRecord> records, long cacheLimit) throws IOException {
+    StringBuilder lines = new StringBuilder();
+    records.forEach(
+        record ->
+            lines.append('\n').append(Base64.getEncoder().encodeToString(record.toByteArray())));
+    try (FileChannel out =
+        FileChannel.open(file, StandardOpenOption.CREATE, StandardOpenOption.APPEND)) {
+      out.write(ByteBuffer.wrap(lines.toString().getBytes(ISO_8859_1)));
+      if (out.size() > Math.min(MAX_FILE_SIZE, cacheLimit / 40)) {
+        Files.move(file, older, StandardCopyOption.ATOMIC_MOVE);
+      }
+    }
+  }
+
+  /** The oldest first. */
+  <T> T read(Function<Stream<CompileRecord>, T> reader) throws IOException {
+    try (Stream<String> first = lines(older);
+        Stream<String> second = lines(file)) {
+      return reader.apply(Stream.concat(first, second).flatMap(line -> parse(line).stream()));
+    }
+  }
+
+  @SuppressWarnings("StreamResourceLeak") // The caller closes it.
+  private static Stream<String> lines(Path part) throws IOException {
+    try {
+      return Files.lines(part, ISO_8859_1);
+    } catch (NoSuchFileException e) {
+      return Stream.empty();
+    }
+  }
+
+  private static Optional<CompileRecord> parse(String line) {
+    try {
+      return Optional.of(CompileRecord.parseFrom(Base64.getDecoder().decode(line)))
+          .filter(record -> !record.getBuild().isEmpty());
+    } catch (IllegalArgumentException | InvalidProtocolBufferException e) {
+      return Optional.empty();
+    }
+  }
+}

@@ -1,0 +1,213 @@
+package dev.once.agent.insight.records;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Ascii;
+import com.google.common.util.concurrent.Uninterruptibles;
+import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
+import dev.once.agent.cache.Tiers;
+import dev.once.agent.cache.remote.RemoteSettings;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
+import dev.once.proto.v1.Cause;
+import dev.once.proto.v1.CompileRecord;
+import dev.once.proto.v1.UnitSnapshot;
+import dev.once.server.store.Threads;
+import dev.once.server.text.Printable;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+
+/** Turns one cache directory's traces into records, on a thread of its own. */
+@SuppressWarnings("FutureReturnValueIgnored") // A record that fails is only a record.
+public final class Recorder {
+  private static final long WRITE_DELAY_MILLIS = 200;
+  private static final long UPLOAD_DELAY_SECONDS = 10;
+  private static final long CLOSE_PATIENCE_SECONDS = 5;
+
+  /** With more traces than this waiting, the server is left out, so that they are soon through. */
+  private static final int BEHIND = 200;
+
+  private static final int MAX_WAITING = 5000;
+  private static final int MAX_UPLOADS = 16;
+  private static final int MAX_CAUSES = 12;
+  private static final int MAX_TEXT = 400;
+
+  private final RecordLog log;
+  private final BuildNames builds = new BuildNames();
+  private final Queue<Trace> waiting = new LinkedBlockingQueue<>(MAX_WAITING);
+  private final Map<List<Object>, BuildUpload> uploads = new LinkedHashMap<>();
+  private final ScheduledExecutorService worker =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("recorder"));
+  private final AtomicBoolean writeScheduled = new AtomicBoolean();
+  private boolean uploadScheduled;
+
+  public Recorder(Path directory) {
+    log = new RecordLog(directory);
+  }
+
+  public Trace start(Call call, Settings settings) {
+    return new Trace(call, settings, this::submit);
+  }
+
+  private void submit(Trace trace) {
+    if (waiting.offer(trace) && !writeScheduled.getAndSet(true)) {
+      worker.schedule(this::write, WRITE_DELAY_MILLIS, TimeUnit.MILLISECONDS);
+    }
+  }
+
+  private void write() {
+    writeScheduled.set(false);
+    List<CompileRecord> records = new ArrayList<>();
+    long limit = 0;
+    for (int left = waiting.size(); left > 0; left--) {
+      Trace trace = waiting.remove();
+      if (Uninterruptibles.awaitUninterruptibly(
+          trace.closed, CLOSE_PATIENCE_SECONDS, TimeUnit.SECONDS)) {
+        records.add(complete(trace));
+        limit = trace.settings.get(Setting.MAX_SIZE);
+      }
+    }
+    try {
+      if (!records.isEmpty()) {
+        log.append(records, limit);
+      }
+    } catch (IOException e) {
+      // A full disk shows in the counts, which need no new space.
+    }
+  }
+
+  private CompileRecord complete(Trace trace) {
+    trace.name();
+    builds.assign(trace);
+    Tiers tiers = trace.tiers;
+    boolean shares =
+        tiers != null && trace.settings.get(Setting.SHARE_REPORTS) && tiers.mayUpload();
+    if (tiers != null && trace.snapshot != null) {
+      compare(trace, tiers, trace.snapshot, shares);
+    }
+    CompileRecord record = bounded(trace.record, trace.settings.get(Setting.TOKEN));
+    if (tiers != null && shares) {
+      queueUpload(record, trace.settings, tiers);
+    }
+    return record;
+  }
+
+  private void compare(Trace trace, Tiers tiers, ByteString snapshot, boolean shares) {
+    UnitMemory memory;
+    try {
+      memory =
+          new UnitMemory(
+              tiers,
+              trace.record.getSource(),
+              withoutSecret(UnitSnapshot.parseFrom(snapshot), trace.settings.get(Setting.TOKEN)));
+    } catch (InvalidProtocolBufferException e) {
+      throw new AssertionError("the trace has just serialized it", e);
+    }
+    if (trace.record.getOutcome() == CompileRecord.Outcome.OUTCOME_MISS) {
+      boolean inTime = waiting.size() < BEHIND;
+      memory.explain(trace.record, inTime, inTime && shares);
+      if (trace.settings.get(Setting.RECACHE)) {
+        trace
+            .record
+            .clearCauses()
+            .clearComparedMillis()
+            .addCauses(Differences.cause("recache", "recache is set", ""));
+      }
+    }
+    memory.remember();
+  }
+
+  /** In case a build passes its whole environment on as options. */
+  private static UnitSnapshot withoutSecret(UnitSnapshot snapshot, String token) {
+    return token.isEmpty()
+        ? snapshot
+        : snapshot.toBuilder()
+            .clearOptions()
+            .addAllOptions(
+                snapshot.getOptionsList().stream()
+                    .map(option -> option.replace(token, "(hidden)"))
+                    .toList())
+            .build();
+  }
+
+  /** Causes can quote what a server sent. */
+  private static CompileRecord bounded(CompileRecord.Builder record, String token) {
+    UnaryOperator<String> tidy =
+        text ->
+            Ascii.truncate(
+                Printable.of(token.isEmpty() ? text : text.replace(token, "(hidden)")),
+                MAX_TEXT,
+                "...");
+    List<Cause> causes = new ArrayList<>(record.getCausesList());
+    if (causes.size() > MAX_CAUSES) {
+      int more = causes.size() - MAX_CAUSES + 1;
+      causes = new ArrayList<>(causes.subList(0, MAX_CAUSES - 1));
+      causes.add(Differences.cause("more", "and " + more + " more differences", ""));
+    }
+    record.clearCauses();
+    causes.forEach(
+        cause ->
+            record.addCauses(
+                cause.toBuilder()
+                    .setSummary(tidy.apply(cause.getSummary()))
+                    .setDetail(tidy.apply(cause.getDetail()))));
+    return record.build();
+  }
+
+  private void queueUpload(CompileRecord record, Settings settings, Tiers tiers) {
+    uploads
+        .computeIfAbsent(
+            List.of(record.getBuild(), RemoteSettings.of(settings)),
+            unused -> new BuildUpload(record, tiers))
+        .add(record);
+    if (uploads.size() > MAX_UPLOADS) {
+      requireNonNull(uploads.remove(uploads.keySet().iterator().next())).send();
+    }
+    if (!uploadScheduled) {
+      uploadScheduled = true;
+      worker.schedule(this::upload, UPLOAD_DELAY_SECONDS, TimeUnit.SECONDS);
+    }
+  }
+
+  private void upload() {
+    uploadScheduled = false;
+    uploads.values().forEach(BuildUpload::send);
+  }
+
+  /** Waits until the calls that have ended are in the log, and have been offered to the server. */
+  public void flush() {
+    CompletableFuture.runAsync(this::write, worker).thenRunAsync(this::upload, worker).join();
+  }
+
+  /** Of the calls that have ended, as far as the log goes back, the oldest first. */
+  public List<CompileRecord> select(Predicate<CompileRecord> wanted) throws IOException {
+    return read(records -> records.filter(wanted).toList());
+  }
+
+  public Optional<CompileRecord> latest(Predicate<CompileRecord> wanted) throws IOException {
+    return read(records -> records.filter(wanted).reduce((earlier, later) -> later));
+  }
+
+  private <T> T read(Function<Stream<CompileRecord>, T> reader) throws IOException {
+    CompletableFuture.runAsync(this::write, worker).join();
+    return log.read(reader);
+  }
+}

@@ -1,5 +1,0 @@
-/** The agent's end of its conversation with a launcher. */
-@NullMarked
-package dev.once.agent.launcher;
-
-import org.jspecify.annotations.NullMarked;

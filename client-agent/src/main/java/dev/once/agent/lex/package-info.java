@@ -1,5 +1,0 @@
-/** Reduces a source file to its directives, once for each content. */
-@NullMarked
-package dev.once.agent.lex;
-
-import org.jspecify.annotations.NullMarked;

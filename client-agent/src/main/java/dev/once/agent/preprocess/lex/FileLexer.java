@@ -1,0 +1,246 @@
+package dev.once.agent.preprocess.lex;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.files.Hasher;
+import dev.once.agent.os.RawText;
+import dev.once.agent.preprocess.lex.Directive.Keyword;
+import dev.once.agent.preprocess.lex.Token.Kind;
+import dev.once.server.store.Sha256;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** Makes a {@link LexedFile} in one pass over the bytes. Any bytes are accepted. */
+public final class FileLexer {
+  private static final byte[] BYTE_ORDER_MARK = {(byte) 0xef, (byte) 0xbb, (byte) 0xbf};
+  private static final Pattern DEPENDENCY_PRAGMA =
+      Pattern.compile("\\w*\"\\s*(GCC|clang)\\s+dependency");
+
+  /** Spares nearly every identifier the comparisons with these. */
+  private static final WordSet NOTABLE =
+      WordSet.of("GCC", "clang", "dependency", "_Pragma", "once", "push_macro", "pop_macro");
+
+  final List<Directive> directives = new ArrayList<>();
+  final WordSet words = new WordSet();
+  final Hasher code = new Hasher("code");
+  int codeStretches;
+  boolean comparesFileTimes;
+
+  private final byte[] source;
+
+  /** The same, for {@link String#indexOf}, which is far quicker than a loop. */
+  private final String text;
+
+  private final int start;
+  private final Dialect dialect;
+  private final Tokenizer tokenizer;
+
+  private final List<Span> spans = new ArrayList<>();
+
+  private boolean inCode;
+  private boolean atNotableWord;
+  private boolean afterPragmaNamespace;
+  private int nextLineEnd;
+  private int line = 1;
+
+  /** Where a directive starts and ends. */
+  private record Span(int from, int to, boolean isDefinition) {}
+
+  private FileLexer(byte[] source, Dialect dialect) {
+    this.source = source;
+    text = RawText.of(source);
+    nextLineEnd = text.indexOf('\n');
+    this.dialect = dialect;
+    start = Arrays.equals(source, 0, Math.min(3, source.length), BYTE_ORDER_MARK, 0, 3) ? 3 : 0;
+    tokenizer = new Tokenizer(source, start, dialect);
+  }
+
+  /** The digest is that of {@code source}. */
+  public static LexedFile lex(byte[] source, ByteString digest, Dialect dialect) {
+    FileLexer lexer = new FileLexer(source, dialect);
+    lexer.readLines();
+    lexer.digestCode();
+    return new LexedFile(
+        lexer,
+        lexer.start == 0
+            ? digest
+            : ByteString.copyFrom(
+                Sha256.of(Arrays.copyOfRange(source, lexer.start, source.length))));
+  }
+
+  private void readLines() {
+    while (tokenizer.kind() != Kind.END) {
+      if (next(false) == Kind.HASH) {
+        readDirective();
+      } else if (!tokenizer.atLineEnd()) {
+        readCode(tokenizer.start());
+      }
+    }
+  }
+
+  private Kind next(boolean headerNameAllowed) {
+    Kind kind = tokenizer.next(headerNameAllowed);
+    atNotableWord = kind == Kind.IDENTIFIER && NOTABLE.contains(tokenizer.hash());
+    if (atNotableWord) {
+      comparesFileTimes |= afterPragmaNamespace && tokenizer.isIdentifier("dependency");
+    } else if (kind == Kind.STRING) {
+      comparesFileTimes |= DEPENDENCY_PRAGMA.matcher(tokenizer.text()).lookingAt();
+    }
+    afterPragmaNamespace =
+        atNotableWord && (tokenizer.isIdentifier("GCC") || tokenizer.isIdentifier("clang"));
+    return kind;
+  }
+
+  private void noteWord() {
+    if (tokenizer.kind() == Kind.IDENTIFIER || tokenizer.kind() == Kind.NUMBER) {
+      words.add(tokenizer.hash());
+    }
+  }
+
+  /**
+   * Expanding all code would cost as much as the compiler's {@code -E}. So a line is kept only if
+   * it is a lone name, a call with one string, or has the words of a pragma that matters. The check
+   * against {@code -E} catches any other way to spell one.
+   */
+  private void readCode(int from) {
+    codeStretches += inCode ? 0 : 1;
+    inCode = true;
+    boolean startsWithName = tokenizer.kind() == Kind.IDENTIFIER;
+    boolean hasPragmaWord = false;
+    boolean hasString = false;
+    int count = 0;
+    for (; !tokenizer.atLineEnd(); next(false), count++) {
+      noteWord();
+      hasString |= count == 2 && tokenizer.kind() == Kind.STRING;
+      hasPragmaWord |=
+          atNotableWord
+              && (tokenizer.isIdentifier("_Pragma")
+                  || tokenizer.isIdentifier("GCC")
+                  || tokenizer.isIdentifier("once")
+                  || tokenizer.isIdentifier("push_macro")
+                  || tokenizer.isIdentifier("pop_macro"));
+    }
+    if (hasPragmaWord || (startsWithName && (count == 1 || (count == 4 && hasString)))) {
+      add(Keyword.CODE, new Tokenizer(source, from, dialect).restOfLine(), null, from);
+    }
+  }
+
+  private void readDirective() {
+    int from = tokenizer.start();
+    Keyword type = next(false) == Kind.NUMBER ? Keyword.LINE_MARKER : typeNamed(tokenizer.text());
+    if (dialect.assembler() && (type == Keyword.UNSUPPORTED || type == Keyword.LINE_MARKER)) {
+      readCode(from);
+      return;
+    }
+    inCode = false;
+    if (type == Keyword.DEFINE) {
+      readDefinition(from);
+    } else if (!tokenizer.atLineEnd()) {
+      List<Token> operands = readOperands(type);
+      if (type != null) {
+        add(type, operands, null, from);
+      }
+    }
+    spans.add(new Span(from, tokenizer.end(), type == Keyword.DEFINE || type == Keyword.UNDEF));
+  }
+
+  /** Null for a directive that decides nothing. */
+  private @Nullable Keyword typeNamed(String name) {
+    return switch (name) {
+      case "if" -> Keyword.IF;
+      case "ifdef" -> Keyword.IFDEF;
+      case "ifndef" -> Keyword.IFNDEF;
+      case "elif" -> Keyword.ELIF;
+      case "elifdef" -> dialect.elifdef() ? Keyword.ELIFDEF : Keyword.UNSUPPORTED;
+      case "elifndef" -> dialect.elifdef() ? Keyword.ELIFNDEF : Keyword.UNSUPPORTED;
+      case "else" -> Keyword.ELSE;
+      case "endif" -> Keyword.ENDIF;
+      case "define" -> Keyword.DEFINE;
+      case "undef" -> Keyword.UNDEF;
+      case "include" -> Keyword.INCLUDE;
+      case "include_next" -> Keyword.INCLUDE_NEXT;
+      case "import" -> Keyword.IMPORT;
+      case "pragma" -> Keyword.PRAGMA;
+      case "line" -> Keyword.LINE;
+      case "error" -> Keyword.ERROR;
+      case "warning", "ident", "sccs", "\n", "" -> null;
+      default -> Keyword.UNSUPPORTED;
+    };
+  }
+
+  private void readDefinition(int from) {
+    if (next(false) != Kind.IDENTIFIER) {
+      skipLine();
+      add(Keyword.UNSUPPORTED, List.of(), null, from);
+      return;
+    }
+    String name = tokenizer.text();
+    int bodyStart = tokenizer.end();
+    int bodyEnd = skipLine();
+    add(
+        Keyword.DEFINE,
+        List.of(),
+        new Macro(name, new String(source, bodyStart, bodyEnd - bodyStart, ISO_8859_1), dialect),
+        from);
+  }
+
+  /** Returns the end of the line's last token. */
+  private int skipLine() {
+    int end = tokenizer.end();
+    for (; !tokenizer.atLineEnd(); next(false)) {
+      end = tokenizer.end();
+    }
+    return end;
+  }
+
+  private List<Token> readOperands(@Nullable Keyword type) {
+    List<Token> operands = new ArrayList<>();
+    if (type == Keyword.LINE_MARKER || type == Keyword.UNSUPPORTED) {
+      operands.add(tokenizer.token());
+    }
+    for (next(type != null && type.includes());
+        !tokenizer.atLineEnd();
+        next(opensHasInclude(operands))) {
+      if (type != Keyword.UNDEF) {
+        noteWord();
+      }
+      operands.add(tokenizer.token());
+    }
+    return operands;
+  }
+
+  private static boolean opensHasInclude(List<Token> operands) {
+    int size = operands.size();
+    return size > 1
+        && operands.get(size - 1).is("(")
+        && operands.get(size - 2).text().startsWith("__has_include");
+  }
+
+  private void add(Keyword type, List<Token> operands, @Nullable Macro macro, int position) {
+    for (; nextLineEnd >= 0 && nextLineEnd < position; line++) {
+      nextLineEnd = text.indexOf('\n', nextLineEnd + 1);
+    }
+    directives.add(new Directive(type, List.copyOf(operands), macro, line, codeStretches));
+  }
+
+  /** Comments and spacing can affect warnings and debug information, but only next to code. */
+  private void digestCode() {
+    int position = start;
+    for (Span span : spans) {
+      if (codeStretches > 0 && position < span.from()) {
+        code.add(source, position, span.from());
+      }
+      if (!span.isDefinition()) {
+        code.add(source, span.from(), span.to());
+      }
+      position = span.to();
+    }
+    if (codeStretches > 0) {
+      code.add(source, position, source.length);
+    }
+  }
+}

@@ -1,0 +1,142 @@
+package dev.once.agent.preprocess.lex;
+
+import com.google.protobuf.ByteString;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** All that a scan needs of one file's content. */
+public final class LexedFile {
+  private static final int MAX_GUARD_TOKENS = 12;
+  private static final Pattern IFNDEF_GUARD = Pattern.compile("(\\S+).*");
+  private static final Pattern IF_GUARD =
+      Pattern.compile("(?:\\( )*(?:!|not) (?:\\( )*defined (?:\\( )?([^ ()]+)(?: \\))*");
+  private final List<Directive> directives;
+  private final int[] nextInGroup;
+  private final AtomicReferenceArray<@Nullable Verdict> verdicts;
+  private final int codeStretches;
+  private final Optional<String> guard;
+  private final boolean comparesFileTimes;
+  private final ByteString textDigest;
+  private final ByteString codeDigest;
+  private final int[] words;
+
+  LexedFile(FileLexer lexer, ByteString textDigest) {
+    directives = List.copyOf(lexer.directives);
+    codeStretches = lexer.codeStretches;
+    comparesFileTimes = lexer.comparesFileTimes;
+    this.textDigest = textDigest;
+    codeDigest = lexer.code.finish();
+    words = lexer.words.toArray();
+    nextInGroup = linkGroups(directives);
+    verdicts = new AtomicReferenceArray<>(directives.size());
+    int last = directives.size() - 1;
+    boolean enclosed =
+        last > 0
+            && nextInGroup[0] == last
+            && directives.get(0).codeBefore() == 0
+            && directives.get(last).codeBefore() == lexer.codeStretches;
+    guard =
+        enclosed && directives.get(0).operands().size() <= MAX_GUARD_TOKENS
+            ? nameTestedBy(directives.get(0))
+            : Optional.empty();
+  }
+
+  /** X, for {@code #ifndef X}, {@code #if !defined X} or {@code #if !defined(X)}. */
+  private static Optional<String> nameTestedBy(Directive directive) {
+    String test = directive.operands().stream().map(Token::text).collect(Collectors.joining(" "));
+    Matcher name =
+        (directive.type() == Directive.Keyword.IFNDEF ? IFNDEF_GUARD : IF_GUARD).matcher(test);
+    return directive.type() != Directive.Keyword.IFDEF && name.matches()
+        ? Optional.of(name.group(1))
+        : Optional.empty();
+  }
+
+  private static int[] linkGroups(List<Directive> directives) {
+    int[] next = new int[directives.size()];
+    Deque<Integer> open = new ArrayDeque<>();
+    for (int i = 0; i < next.length; i++) {
+      Directive.Keyword type = directives.get(i).type();
+      if (type.continuesGroup() || type == Directive.Keyword.ENDIF) {
+        if (open.isEmpty()) {
+          return new int[next.length];
+        }
+        next[open.pop()] = i;
+      }
+      if (type.opensGroup() || type.continuesGroup()) {
+        open.push(i);
+      }
+    }
+    return next;
+  }
+
+  public List<Directive> directives() {
+    return directives;
+  }
+
+  /** The index of the {@code #elif}, {@code #else} or {@code #endif} that ends a branch. */
+  public int endOfBranch(int index) {
+    if (nextInGroup[index] == 0) {
+      throw new ScanAbandoned("conditionals are not balanced");
+    }
+    return nextInGroup[index];
+  }
+
+  /** The latest that any unit reached on the condition of this directive. */
+  public @Nullable Verdict verdict(int index) {
+    return verdicts.get(index);
+  }
+
+  public void setVerdict(int index, Verdict verdict) {
+    verdicts.set(index, verdict);
+  }
+
+  /** Whether anything but directives and comments is there. */
+  public boolean hasCode() {
+    return codeStretches > 0;
+  }
+
+  /** Whether code stands just before this directive; or, one past the last, at the end. */
+  public boolean hasCodeBefore(int index) {
+    int before = index < directives.size() ? directives.get(index).codeBefore() : codeStretches;
+    return before > (index == 0 ? 0 : directives.get(index - 1).codeBefore());
+  }
+
+  /** The macro that, once defined, empties the file, so that a compiler need not reopen it. */
+  public Optional<String> guard() {
+    return guard;
+  }
+
+  /** Whether it has, or has a macro for, {@code #pragma GCC dependency}. */
+  public boolean comparesFileTimes() {
+    return comparesFileTimes;
+  }
+
+  /** Of everything after a byte-order mark, which is what GCC compares for {@code #pragma once}. */
+  public ByteString textDigest() {
+    return textDigest;
+  }
+
+  /** Of everything but {@code #define} and {@code #undef}; and in a file without code, comments. */
+  public ByteString codeDigest() {
+    return codeDigest;
+  }
+
+  /** Adds the identifiers and numbers that stand outside macro definitions. */
+  public void addWordsTo(WordSet set) {
+    for (int word : words) {
+      set.add(word);
+    }
+  }
+
+  /** Roughly, the bytes of memory that this holds. */
+  public int weight() {
+    return 300 + 4 * words.length + 260 * directives.size();
+  }
+}

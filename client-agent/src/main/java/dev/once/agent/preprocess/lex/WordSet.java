@@ -1,0 +1,59 @@
+package dev.once.agent.preprocess.lex;
+
+/**
+ * A set of words, held as their {@link String#hashCode}s. It may claim a word that was never added.
+ */
+public final class WordSet {
+  private int[] slots = new int[256];
+  private int size;
+
+  static WordSet of(String... words) {
+    WordSet set = new WordSet();
+    for (String word : words) {
+      set.add(word.hashCode());
+    }
+    return set;
+  }
+
+  public void add(int hash) {
+    int slot = slotFor(hash);
+    if (slots[slot] != hash) {
+      slots[slot] = hash;
+      if (++size * 2 > slots.length) {
+        grow();
+      }
+    }
+  }
+
+  public boolean contains(int hash) {
+    return slots[slotFor(hash)] == hash;
+  }
+
+  int[] toArray() {
+    int[] hashes = new int[size];
+    int count = 0;
+    for (int hash : slots) {
+      if (hash != 0) {
+        hashes[count++] = hash;
+      }
+    }
+    return hashes;
+  }
+
+  private int slotFor(int hash) {
+    int mask = slots.length - 1;
+    int slot = (hash * 0x9e3779b9) >>> Integer.numberOfLeadingZeros(mask);
+    while (slots[slot] != 0 && slots[slot] != hash) {
+      slot = (slot + 1) & mask;
+    }
+    return slot;
+  }
+
+  private void grow() {
+    int[] hashes = toArray();
+    slots = new int[slots.length * 4];
+    for (int hash : hashes) {
+      slots[slotFor(hash)] = hash;
+    }
+  }
+}

@@ -1,0 +1,116 @@
+package dev.once.agent.preprocess.scan;
+
+import dev.once.agent.preprocess.lex.Directive;
+import dev.once.agent.preprocess.lex.Macro;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What a scan found.
+ *
+ * @param inclusions in order, starting with the source file
+ * @param sites where each inclusion was asked for
+ * @param steps the conditionals and pragmas that were reached, if the scan was asked for them
+ * @param lookups the outcome of each {@code __has_include}
+ * @param oddities what else the scan saw that can show in a result
+ * @param definitions each {@code #define} and {@code #undef} that took effect, in order
+ * @param lineFiles the names that {@code #line} gave, whose lines diagnostics may quote
+ * @param precompiled the PCHs that the compiler would try in place of a header
+ */
+public record Closure(
+    List<Inclusion> inclusions,
+    List<Site> sites,
+    List<Step> steps,
+    List<Lookup> lookups,
+    List<Oddity> oddities,
+    List<Definition> definitions,
+    Set<String> lineFiles,
+    List<Precompiled> precompiled,
+    List<LeadingInclude> leadingIncludes,
+    OptionPragmas optionPragmas) {
+  /** An empty one, to be filled. */
+  Closure() {
+    this(
+        new ArrayList<>(),
+        new ArrayList<>(),
+        new ArrayList<>(),
+        new ArrayList<>(),
+        new ArrayList<>(),
+        new ArrayList<>(),
+        new LinkedHashSet<>(),
+        new ArrayList<>(),
+        new ArrayList<>(),
+        new OptionPragmas());
+  }
+
+  /**
+   * An include directive.
+   *
+   * @param parent the index of the inclusion that has it
+   * @param line 0 for a file that the command line brings in
+   * @param definitions how many definitions came before
+   */
+  public record Site(int parent, int line, String spelling, int definitions) {}
+
+  /**
+   * A conditional or a pragma.
+   *
+   * @param taken whether the lines after it were read
+   * @param definitions how many definitions came before
+   */
+  public record Step(int inclusion, Directive directive, boolean taken, int definitions) {}
+
+  /**
+   * A {@code .gch} file or directory.
+   *
+   * @param inclusion the index of the header that it would replace
+   */
+  public record Precompiled(String path, int inclusion) {}
+
+  /**
+   * One {@code __has_include}.
+   *
+   * @param found the file's name, or empty
+   * @param after how many inclusions came before
+   */
+  public record Lookup(String found, boolean system, int after) {}
+
+  /** Something true of a path, such as that it is a directory met before under another name. */
+  public record Oddity(String path, String what) {}
+
+  /**
+   * A change to a macro.
+   *
+   * @param macro null for {@code #undef}
+   * @param inclusion the index of the file that holds it, or -1 for the command line
+   * @param codeBefore where it stands among that file's code
+   */
+  public record Definition(String name, @Nullable Macro macro, int inclusion, int codeBefore) {}
+
+  /** The files that a depfile lists. */
+  public Set<String> dependencies(Set<ScanRule> rules) {
+    boolean listsFound = rules.contains(ScanRule.LISTS_FOUND_FILES);
+    Set<String> names = new LinkedHashSet<>();
+    int lookup = 0;
+    for (int i = 0; i < inclusions.size(); i++) {
+      Inclusion inclusion = inclusions.get(i);
+      if (listsFound || inclusion.outcome() != Inclusion.Outcome.SKIPPED) {
+        names.add(withoutLeadingDot(inclusion.name()));
+      }
+      for (;
+          listsFound && lookup < lookups.size() && lookups.get(lookup).after() == i + 1;
+          lookup++) {
+        names.add(withoutLeadingDot(lookups.get(lookup).found()));
+      }
+    }
+    names.remove("");
+    return names;
+  }
+
+  private static String withoutLeadingDot(String name) {
+    return name.startsWith("./") ? name.replaceFirst("^(\\./+)+", "") : name;
+  }
+}

@@ -1,0 +1,407 @@
+package dev.once.agent.preprocess.scan;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Option;
+import dev.once.agent.call.files.InputFile;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.preprocess.lex.Dialect;
+import dev.once.agent.preprocess.lex.Directive;
+import dev.once.agent.preprocess.lex.LexedFile;
+import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.lex.ScanAbandoned;
+import dev.once.agent.preprocess.lex.Token;
+import dev.once.agent.preprocess.macro.Expander;
+import dev.once.agent.preprocess.macro.MacroContext;
+import dev.once.agent.preprocess.macro.MacroTable;
+import dev.once.agent.preprocess.scan.HeaderFinder.Found;
+import dev.once.agent.preprocess.scan.Inclusion.Outcome;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.LongStream;
+
+/** One pass over a unit's directives. */
+final class DirectiveWalk {
+  /** The compilers' own limit is 200. */
+  private static final int MAX_DEPTH = 198;
+
+  private static final int MAX_INCLUSIONS = 200_000;
+  private static final int COMMAND_LINE = -1;
+
+  private final ScanInput unit;
+  private final SourceFiles sources;
+  private final Dialect dialect;
+  private final Closure closure = new Closure();
+  private final HeaderFinder finder;
+  private final OnceOnly onceOnly;
+  private final MacroTable macros;
+  private final CompilerBuiltins builtins;
+  private final MacroContext context;
+  private final Deque<OpenFile> open = new ArrayDeque<>();
+  private final Map<FileStatus.Identity, Integer> fileNumbers = new HashMap<>();
+
+  /** Counts the code and the directives that have had an effect. */
+  private int effects;
+
+  private final boolean keepsSteps;
+  private final boolean obeysOptionPragmas;
+
+  /** Where each stretch of code and each other pragma that was reached stands. */
+  private final LongStream.Builder reached = LongStream.builder();
+
+  DirectiveWalk(
+      ScanInput unit,
+      SearchPath path,
+      SourceFiles sources,
+      boolean keepsSteps,
+      boolean obeysOptionPragmas) {
+    this.obeysOptionPragmas = obeysOptionPragmas;
+    this.keepsSteps = keepsSteps;
+    this.unit = unit;
+    this.sources = sources;
+    dialect = unit.compiler().dialect();
+    finder = new HeaderFinder(unit, path, closure);
+    onceOnly = new OnceOnly(unit.follows(ScanRule.ONCE_BY_TEXT_AND_TIME));
+    macros = new MacroTable(unit.compiler().predefinedMacros());
+    builtins = new CompilerBuiltins(unit.compiler(), this);
+    context = new MacroContext(macros, builtins, dialect);
+  }
+
+  Set<String> questions() {
+    return builtins.questions();
+  }
+
+  OpenFile current() {
+    return open.element();
+  }
+
+  String source() {
+    return unit.invocation().source();
+  }
+
+  Closure walk() {
+    start();
+    unit.forcedIncludes().forEach(name -> includeLeading("", 0, () -> includeForced(name)));
+    List<Directive> leading = leadingDirectives();
+    for (Directive directive : leading) {
+      includeLeading(
+          directive.operands().get(0).text(),
+          directive.line(),
+          () -> runInclude(directive, current()));
+    }
+    runDirectives(current(), leading.size());
+    return closure;
+  }
+
+  /**
+   * Runs the first leading includes, then runs them again as a unit does after a PCH of them.
+   * Returns how many of them, from the first, did nothing the second time.
+   */
+  int countSuppressed(int count) {
+    start();
+    List<Runnable> includes = new ArrayList<>();
+    unit.forcedIncludes().forEach(name -> includes.add(() -> includeForced(name)));
+    leadingDirectives().forEach(directive -> includes.add(() -> runInclude(directive, current())));
+    includes.stream().limit(count).forEach(Runnable::run);
+    int before = effects;
+    int suppressed = 0;
+    for (; suppressed < Math.min(count, includes.size()); suppressed++) {
+      includes.get(suppressed).run();
+      if (effects > before) {
+        break;
+      }
+    }
+    return suppressed;
+  }
+
+  Closure closure() {
+    return closure;
+  }
+
+  private List<Directive> leadingDirectives() {
+    return current().content.directives().stream()
+        .takeWhile(
+            directive ->
+                directive.type() == Directive.Keyword.INCLUDE
+                    && directive.codeBefore() == 0
+                    && directive.operands().size() == 1
+                    && directive.operands().get(0).kind() == Token.Kind.HEADER_NAME)
+        .toList();
+  }
+
+  private void includeLeading(String spelling, int line, Runnable include) {
+    int first = closure.inclusions().size();
+    current().line = line;
+    include.run();
+    closure
+        .leadingIncludes()
+        .add(
+            new LeadingInclude(
+                spelling, line, first, closure.inclusions().size(), closure.lookups().size()));
+  }
+
+  private void start() {
+    applyMacroOptions(false);
+    applyMacroOptions(true);
+    enter(finder.source(source()), "", false);
+    unit.invocation().values(Effect.FORCED_MACROS).forEach(this::includeForced);
+    unit.compiler().implicitHeader().ifPresent(this::includeIfFound);
+  }
+
+  private void includeIfFound(String name) {
+    finder
+        .find(new HeaderName(name, true), current().location, false, false)
+        .ifPresent(found -> include(found, name, false));
+  }
+
+  private void applyMacroOptions(boolean pastDriver) {
+    for (Option option : unit.invocation().options()) {
+      if (option.has(Effect.PAST_DRIVER) != pastDriver) {
+        continue;
+      }
+      String text = option.value();
+      if (option.has(Effect.DEFINE)) {
+        define(
+            Macro.parse(text.contains("=") ? text.replaceFirst("=", " ") : text + " 1", dialect),
+            COMMAND_LINE,
+            0);
+      } else if (option.has(Effect.UNDEFINE)) {
+        undefine(Macro.parse(text, dialect).name(), COMMAND_LINE, 0);
+      }
+    }
+  }
+
+  private void includeForced(String name) {
+    Found found =
+        finder.findForced(name).orElseThrow(() -> new ScanAbandoned(name + " was not found"));
+    finder.endOfPrecompiledHeaders();
+    include(found, name, false);
+  }
+
+  private void include(Found found, String spelling, boolean imported) {
+    if (open.size() > MAX_DEPTH || closure.inclusions().size() >= MAX_INCLUSIONS) {
+      throw new ScanAbandoned(
+          "includes nest deeper than " + MAX_DEPTH + " or number over " + MAX_INCLUSIONS);
+    }
+    if (enter(found, spelling, imported)) {
+      runDirectives(current(), 0);
+      open.pop();
+    }
+  }
+
+  private boolean enter(Found found, String spelling, boolean imported) {
+    InputFile file = unit.files().file(found.name());
+    LexedFile content = sources.lex(file, dialect);
+    // Keyed in case a macro hides a once pragma, which takes code to do.
+    boolean likeEarlier = content.hasCode() && onceOnly.wasEntered(file, content);
+    boolean entered = onceOnly.enter(file, content, imported);
+    Inclusion inclusion =
+        new Inclusion(
+            found.name(),
+            file,
+            content,
+            !entered
+                ? Outcome.SKIPPED
+                : isEmptiedByGuard(content) ? Outcome.GUARDED : Outcome.ENTERED,
+            found.system() || (!open.isEmpty() && current().system),
+            open.size(),
+            fileNumbers.computeIfAbsent(file.status().identity(), unused -> fileNumbers.size()),
+            likeEarlier);
+    closure.inclusions().add(inclusion);
+    closure
+        .sites()
+        .add(
+            new Closure.Site(
+                open.isEmpty() ? 0 : current().inclusion,
+                open.isEmpty() ? 0 : current().line,
+                spelling,
+                closure.definitions().size()));
+    if (inclusion.outcome() == Outcome.ENTERED || open.isEmpty()) {
+      open.push(new OpenFile(found, inclusion, closure.inclusions().size() - 1, open.size()));
+      return true;
+    }
+    return false;
+  }
+
+  private boolean isEmptiedByGuard(LexedFile content) {
+    return content.guard().filter(context::isDefined).isPresent();
+  }
+
+  private void runDirectives(OpenFile file, int first) {
+    List<Directive> directives = file.content.directives();
+    for (int i = first; ; i++) {
+      if (file.content.hasCodeBefore(i)) {
+        effects++;
+        reached.add((long) file.inclusion << 32 | i);
+      }
+      if (i == directives.size()) {
+        return;
+      }
+      Directive directive = directives.get(i);
+      file.line = directive.line();
+      context.spend(1);
+      if (directive.type().opensGroup()) {
+        while (!isTaken(file.content, i)) {
+          i = file.content.endOfBranch(i);
+        }
+      } else if (directive.type().continuesGroup()) {
+        while (directives.get(i).type() != Directive.Keyword.ENDIF) {
+          i = file.content.endOfBranch(i);
+        }
+      } else {
+        run(directive, file);
+      }
+    }
+  }
+
+  private boolean isTaken(LexedFile content, int index) {
+    Directive directive = content.directives().get(index);
+    current().line = directive.line();
+    boolean taken =
+        switch (directive.type()) {
+          case IF, ELIF -> context.isTrue(content, index);
+          case IFDEF, ELIFDEF -> context.isDefined(nameIn(directive));
+          case IFNDEF, ELIFNDEF -> !context.isDefined(nameIn(directive));
+          default -> true;
+        };
+    noteStep(directive, taken);
+    return taken;
+  }
+
+  private void noteStep(Directive directive, boolean taken) {
+    if (keepsSteps) {
+      closure
+          .steps()
+          .add(
+              new Closure.Step(
+                  current().inclusion, directive, taken, closure.definitions().size()));
+    }
+  }
+
+  private static String nameIn(Directive directive) {
+    if (directive.operands().isEmpty() || !directive.operands().get(0).isIdentifier()) {
+      throw new ScanAbandoned("a directive lacks a macro's name");
+    }
+    return directive.operands().get(0).text();
+  }
+
+  private void run(Directive directive, OpenFile file) {
+    switch (directive.type()) {
+      case DEFINE ->
+          define(requireNonNull(directive.macro()), file.inclusion, directive.codeBefore());
+      case UNDEF -> undefine(nameIn(directive), file.inclusion, directive.codeBefore());
+      case INCLUDE, INCLUDE_NEXT, IMPORT -> runInclude(directive, file);
+      case PRAGMA -> {
+        noteStep(directive, true);
+        runPragma(directive.operands(), file);
+      }
+      case CODE ->
+          Pragmas.in(directive.operands(), macros, context, dialect)
+              .forEach(pragma -> runPragma(pragma, file));
+      case LINE, LINE_MARKER -> {
+        file.renumbered = true;
+        LineMarkers.fileNamedIn(new Expander(directive.operands(), context).rest())
+            .ifPresent(closure.lineFiles()::add);
+      }
+      case ERROR -> throw new ScanAbandoned("#error " + Token.spell(directive.operands()));
+      case UNSUPPORTED -> throw new ScanAbandoned("#" + Token.spell(directive.operands()));
+      default -> {}
+    }
+  }
+
+  private void define(Macro macro, int inclusion, int codeBefore) {
+    effects++;
+    macros.define(macro);
+    closure.definitions().add(new Closure.Definition(macro.name(), macro, inclusion, codeBefore));
+  }
+
+  private void undefine(String name, int inclusion, int codeBefore) {
+    effects++;
+    macros.undefine(name);
+    builtins.remove(name);
+    closure.definitions().add(new Closure.Definition(name, null, inclusion, codeBefore));
+  }
+
+  private void runInclude(Directive directive, OpenFile file) {
+    HeaderName header = HeaderName.read(new Expander(directive.operands(), context));
+    Found found =
+        finder
+            .find(
+                header,
+                file.location,
+                file.system,
+                directive.type() == Directive.Keyword.INCLUDE_NEXT)
+            .orElseThrow(() -> new ScanAbandoned(header.text() + " was not found"));
+    if (file.depth == 0) {
+      finder.endOfPrecompiledHeaders();
+    }
+    include(found, header.text(), directive.type() == Directive.Keyword.IMPORT);
+  }
+
+  /** Answers {@code __has_include}. */
+  boolean lookUp(HeaderName header, boolean next) {
+    Optional<Found> found = finder.find(header, current().location, current().system, next);
+    closure
+        .lookups()
+        .add(
+            new Closure.Lookup(
+                found.map(Found::name).orElse(""),
+                found.filter(Found::system).isPresent(),
+                closure.inclusions().size()));
+    return found.isPresent();
+  }
+
+  private void runPragma(List<Token> tokens, OpenFile file) {
+    boolean marksSystem = tokens.size() > 1 && tokens.get(1).is("system_header");
+    effects += marksSystem ? 0 : 1;
+    Optional<String> option = OptionPragmas.in(tokens);
+    if (option.isPresent()) {
+      runOptionPragma(option.get());
+      return;
+    }
+    reached.add(-((long) file.inclusion << 32 | file.line));
+    switch (tokens.isEmpty() ? "" : tokens.get(0).text()) {
+      case "once" -> {
+        if (file.depth > 0
+            || unit.follows(ScanRule.ONCE_IN_SOURCE)
+            || unit.invocation().language().isHeader()) {
+          onceOnly.mark(file.file, file.content);
+        }
+      }
+      case "push_macro" -> Pragmas.operand(tokens, 1).ifPresent(macros::push);
+      case "pop_macro" -> Pragmas.operand(tokens, 1).ifPresent(macros::pop);
+      case "GCC", "clang" -> file.system |= file.depth > 0 && marksSystem;
+      default -> {}
+    }
+  }
+
+  private void runOptionPragma(String pragma) {
+    if (!unit.follows(ScanRule.OPTION_PRAGMAS) || dialect.assembler()) {
+      return;
+    }
+    for (String change : closure.optionPragmas().meet(pragma, unit.compiler())) {
+      if (obeysOptionPragmas && change.contains(" ")) {
+        macros.define(Macro.parse(change, dialect));
+      } else if (obeysOptionPragmas) {
+        macros.undefine(change);
+      }
+    }
+  }
+
+  /** Can be called once, after the walk. */
+  long[] reached() {
+    return reached.build().toArray();
+  }
+
+  /** Where the walk stopped, for a message. */
+  String place() {
+    return open.isEmpty() ? source() : current().location.name() + ":" + current().line;
+  }
+}

@@ -1,0 +1,208 @@
+package dev.once.agent.preprocess.scan;
+
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawFiles;
+import dev.once.agent.preprocess.lex.ScanAbandoned;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Finds headers as the unit's compiler would, and spells their paths as it would. */
+final class HeaderFinder {
+  /** {@code #include_next} in such a file acts as {@code #include}. */
+  static final int NOT_FROM_SEARCH = -1;
+
+  /**
+   * A file that was found.
+   *
+   * @param directory where its own quoted includes look first
+   * @param resumeAt where on the search path its {@code #include_next} starts
+   */
+  record Found(String name, String directory, boolean system, int resumeAt) {}
+
+  private record Search(String name, int start) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Search that && start == that.start && name.equals(that.name);
+    }
+
+    @Override
+    public int hashCode() {
+      return name.hashCode() + start;
+    }
+  }
+
+  private final FileView files;
+  private final boolean oneRecordPerFile;
+  private final boolean resumesAsIncluder;
+  private final boolean shortensNames;
+  private final SearchPath path;
+  private final Closure closure;
+  private final String ownOutput;
+  private final ScanInput.PchSources pchSources;
+  private final Map<Search, Optional<Found>> searches = new HashMap<>();
+  private final Map<String, String> realDirectories = new HashMap<>();
+  private final Map<FileStatus.Identity, String> firstDirectories = new HashMap<>();
+  private final Map<FileStatus.Identity, Integer> directoryNumbers = new HashMap<>();
+  private final Map<FileStatus.Identity, String> directoryNames = new HashMap<>();
+  private final boolean keepsDirectoryNames;
+  private final Set<String> directoriesMet = new HashSet<>();
+  private boolean precompiledAllowed;
+
+  HeaderFinder(ScanInput unit, SearchPath path, Closure closure) {
+    this.closure = closure;
+    pchSources = unit.pchSources();
+    ownOutput =
+        unit.invocation()
+            .output()
+            .map(name -> PathNames.tidy(unit.files().absolute(name)))
+            .orElse("");
+    files = unit.files();
+    oneRecordPerFile = unit.follows(ScanRule.ONE_RECORD_PER_FILE);
+    resumesAsIncluder = unit.follows(ScanRule.RESUMES_AS_INCLUDER);
+    this.path = path;
+    path.warnedOf().forEach(name -> closure.oddities().add(new Closure.Oddity(name, "missing")));
+    precompiledAllowed = unit.follows(ScanRule.TRIES_PRECOMPILED_HEADERS);
+    keepsDirectoryNames = unit.follows(ScanRule.KEEPS_DIRECTORY_NAMES);
+    shortensNames = unit.follows(ScanRule.SHORTENS_SYSTEM_NAMES);
+    path.directories().forEach(directory -> meetDirectory(directory.name()));
+  }
+
+  void endOfPrecompiledHeaders() {
+    precompiledAllowed = false;
+  }
+
+  Found source(String name) {
+    return found(name, false, NOT_FROM_SEARCH);
+  }
+
+  /** For {@code -include} and {@code -imacros}, which look in the working directory first. */
+  Optional<Found> findForced(String name) {
+    return find(
+        new HeaderName(name, false), new Found("", "./", false, NOT_FROM_SEARCH), false, false);
+  }
+
+  Optional<Found> find(HeaderName header, Found includer, boolean includerIsSystem, boolean next) {
+    String name = header.text();
+    if (PathNames.isAbsolute(name)) {
+      return lookIn("", name, false, NOT_FROM_SEARCH);
+    }
+    if (next && includer.resumeAt() != NOT_FROM_SEARCH) {
+      return search(name, includer.resumeAt());
+    }
+    if (header.angled()) {
+      return search(name, path.firstAngled());
+    }
+
+    return lookIn(
+            includer.directory(),
+            name,
+            includerIsSystem,
+            resumesAsIncluder ? includer.resumeAt() : 0)
+        .or(() -> search(name, 0));
+  }
+
+  private Optional<Found> search(String name, int start) {
+    return searches.computeIfAbsent(
+        new Search(name, start),
+        unused -> {
+          Optional<Found> found = Optional.empty();
+          for (int i = start; found.isEmpty() && i < path.directories().size(); i++) {
+            SearchPath.Directory directory = path.directories().get(i);
+            found = lookIn(directory.name(), name, directory.system(), i + 1);
+          }
+          return found;
+        });
+  }
+
+  private Optional<Found> lookIn(String directory, String name, boolean system, int resumeAt) {
+    String candidate = PathNames.resolve(directory, name);
+    // One missing "bits" answers for all of "bits/*", which shortens what a hit must check.
+    int slash = name.indexOf('/');
+    if (slash > 0 && !files.type(PathNames.resolve(directory, name.substring(0, slash))).exists()) {
+      return Optional.empty();
+    }
+    String precompiled = candidate + ".gch";
+    // While a PCH is written, the old one of that name is already unusable.
+    if (precompiledAllowed
+        && !PathNames.tidy(files.absolute(precompiled)).equals(ownOutput)
+        && files.type(precompiled).exists()) {
+      closure.precompiled().add(new Closure.Precompiled(precompiled, closure.inclusions().size()));
+      Optional<String> source =
+          files.type(candidate).exists()
+              ? Optional.empty()
+              : pchSources.sourceOf(precompiled, files);
+      if (source.isPresent()) {
+        return Optional.of(found(source.get(), false, NOT_FROM_SEARCH));
+      }
+    }
+    FileStatus status = files.type(candidate);
+    if (!status.exists() || status.isDirectory()) {
+      return Optional.empty();
+    }
+    if (!status.isFile()) {
+      throw new Bypass(Reason.UNSUPPORTED_INPUT, candidate + " is not a readable regular file");
+    }
+    return Optional.of(
+        found(system && shortensNames ? shortestName(candidate) : candidate, system, resumeAt));
+  }
+
+  private Found found(String name, boolean system, int resumeAt) {
+    String directory = PathNames.directoryPrefix(name);
+    if (oneRecordPerFile) {
+      meetDirectory(directory);
+
+      directory =
+          firstDirectories.computeIfAbsent(
+              files.identity(name).identity(), unused -> directoryOf(name));
+    }
+    return new Found(name, directory, system, resumeAt);
+  }
+
+  private String directoryOf(String name) {
+    String spelt = PathNames.directoryPrefix(name);
+    return keepsDirectoryNames
+        ? directoryNames.getOrDefault(files.identity(spelt).identity(), spelt)
+        : spelt;
+  }
+
+  /**
+   * A directory may be named as it was first met, so which names are one directory is a decision.
+   */
+  private void meetDirectory(String name) {
+    if (oneRecordPerFile && directoriesMet.add(name)) {
+      Integer earlier =
+          directoryNumbers.putIfAbsent(files.identity(name).identity(), directoryNumbers.size());
+      directoryNames.putIfAbsent(files.identity(name).identity(), name);
+      if (earlier != null) {
+        closure.oddities().add(new Closure.Oddity(name, "is directory " + earlier));
+      }
+    }
+  }
+
+  private String shortestName(String name) {
+    String real =
+        files.isLink(name)
+            ? realPath(name)
+            : PathNames.resolve(
+                realDirectories.computeIfAbsent(PathNames.directoryPrefix(name), this::realPath),
+                PathNames.baseName(name));
+    if (real.length() >= name.length()) {
+      return name;
+    }
+    files.identity(name);
+    return real;
+  }
+
+  private String realPath(String name) {
+    return RawFiles.realPath(files.absolute(name))
+        .orElseThrow(() -> new ScanAbandoned(name + " has no real path"));
+  }
+}

@@ -1,0 +1,112 @@
+package dev.once.agent.preprocess.scan;
+
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Holds a scan against what the compiler did. */
+public final class ScanCheck {
+  private ScanCheck() {}
+
+  /** Describes the first difference between the files that each entered. */
+  public static Optional<String> findDisagreement(
+      ScanInput unit, Closure closure, PreprocessedText text) {
+    List<Inclusion> scanned =
+        withoutPrecompiled(closure, text).stream()
+            .skip(1)
+            .filter(inclusion -> inclusion.outcome() != Inclusion.Outcome.SKIPPED)
+            .toList();
+    // A guarded inclusion may or may not show, so several positions in the scan can be current.
+    BitSet positions = new BitSet();
+    addWithOptional(positions, 0, scanned);
+    for (String entered : text.entries()) {
+      BitSet next = new BitSet();
+      for (int i = positions.nextSetBit(0);
+          i >= 0 && i < scanned.size();
+          i = positions.nextSetBit(i + 1)) {
+        if (isSame(unit, scanned.get(i), entered)) {
+          addWithOptional(next, i + 1, scanned);
+        }
+      }
+      if (next.isEmpty()) {
+        return Optional.of(
+            "the compiler entered " + entered + ", and the scan " + nameAt(positions, scanned));
+      }
+      positions = next;
+    }
+    return positions.get(scanned.size())
+        ? Optional.empty()
+        : Optional.of("only the scan entered " + nameAt(positions, scanned));
+  }
+
+  /**
+   * Throws {@link Bypass} if a real compile reads a file that the scan, like {@code -E}, did not.
+   */
+  public static void requireScanned(
+      ScanInput unit,
+      Closure closure,
+      List<FileStatus.Identity> alsoKeyed,
+      List<String> filesRead) {
+    Set<FileStatus.Identity> scanned = new HashSet<>(alsoKeyed);
+    closure.inclusions().forEach(inclusion -> scanned.add(inclusion.file().status().identity()));
+    for (String name : filesRead) {
+      if (!scanned.contains(FileStatus.of(unit.files().absolute(name)).identity())) {
+        throw new Bypass(
+            Reason.UNSUPPORTED_INPUT, name + " is included only when the unit is compiled");
+      }
+    }
+  }
+
+  /** A PCH that is loaded stands for one header and all that it includes. */
+  private static List<Inclusion> withoutPrecompiled(Closure closure, PreprocessedText text) {
+    List<Inclusion> inclusions = new ArrayList<>(closure.inclusions());
+    Optional<String> loaded = closure.precompiled().isEmpty() ? Optional.empty() : text.loadedPch();
+    if (loaded.isPresent()) {
+      int first =
+          closure.precompiled().stream()
+              .filter(
+                  pch ->
+                      PathNames.isWithin(loaded.get(), pch.path())
+                          && pch.inclusion() < inclusions.size())
+              .findFirst()
+              .orElseThrow(
+                  () -> new Bypass(Reason.PRECOMPILED_HEADER, loaded.get() + " was not foreseen"))
+              .inclusion();
+      int depth = inclusions.remove(first).depth();
+      while (first < inclusions.size() && inclusions.get(first).depth() > depth) {
+        inclusions.remove(first);
+      }
+    }
+    return inclusions;
+  }
+
+  private static void addWithOptional(BitSet positions, int first, List<Inclusion> scanned) {
+    for (int i = first; !positions.get(i); i++) {
+      positions.set(i);
+      if (i == scanned.size() || scanned.get(i).outcome() != Inclusion.Outcome.GUARDED) {
+        return;
+      }
+    }
+  }
+
+  private static String nameAt(BitSet positions, List<Inclusion> scanned) {
+    int last = positions.length() - 1;
+    return last < scanned.size() ? scanned.get(last).name() : "nothing more";
+  }
+
+  /** Which of a file's names is printed follows from the order of lookups, which is keyed. */
+  private static boolean isSame(ScanInput unit, Inclusion inclusion, String name) {
+    return inclusion.name().equals(name)
+        || (unit.follows(ScanRule.ONE_RECORD_PER_FILE)
+            && FileStatus.of(unit.files().absolute(name))
+                .identity()
+                .equals(inclusion.file().status().identity()));
+  }
+}

@@ -1,5 +1,0 @@
-/** Follows a unit's directives to the files that it includes. */
-@NullMarked
-package dev.once.agent.scan;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Settings, from the environment and from TOML files. */
-@NullMarked
-package dev.once.agent.settings;
-
-import org.jspecify.annotations.NullMarked;

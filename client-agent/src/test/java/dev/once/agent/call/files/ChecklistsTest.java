@@ -1,0 +1,96 @@
+package dev.once.agent.call.files;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ChecklistsTest {
+  @TempDir Path directory;
+
+  /** Each script makes "inc/sub/a.h" exist, or leaves it absent. */
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "mkdir -p inc/sub | touch inc/sub/a.h | false",
+        "mkdir -p inc/sub | touch inc/sub/other.h | true",
+        "mkdir inc | mkdir inc/sub; touch inc/sub/a.h | false",
+        "mkdir -p inc/sub; touch -d 2020-01-01 inc/sub | touch inc/sub/a.h; touch -d 2020-01-01 inc/sub | false",
+        "mkdir -p inc/sub far; ln -s ../../far/a.h inc/sub | touch far/a.h | false",
+        "mkdir inc far; ln -s ../far/sub inc | mkdir far/sub; touch far/sub/a.h | false",
+        "mkdir -p inc one two; touch two/a.h; ln -s ../one inc/sub | ln -sfn ../two inc/sub | false",
+        "mkdir -p inc/sub new/sub; touch new/sub/a.h | mv inc old; mv new inc | false",
+      })
+  void seesAHeaderAppearHoweverItDoes(String before, String change, boolean stillAbsent)
+      throws IOException, InterruptedException {
+    run(before + "; sleep 0.1");
+    Checklist checklist =
+        new Checklists()
+            .of(List.of(Observation.make(directory + "/inc/sub/a.h", Observation.Aspect.TYPE)));
+    assertThat(checklist.holds()).isTrue();
+
+    run(change);
+    assertThat(checklist.holds()).isEqualTo(stillAbsent);
+  }
+
+  /** The native check and the observation's own must never disagree. */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "echo a > f",
+        "mkdir f",
+        "mkfifo f",
+        "ln -s f f",
+        "ln -s g f",
+        "echo a > g; ln -s g f",
+        "true"
+      })
+  void agreesWithEachObservation(String before) throws IOException, InterruptedException {
+    Set<Boolean> answers = new HashSet<>();
+    for (String change :
+        List.of(
+            "true",
+            "touch -ch -d 2020-01-01 f",
+            "chmod -f 700 f || true",
+            "rm -rf f",
+            "echo b > g",
+            "echo a > n; rm -rf f; mv n f",
+            "mkdir n; rm -rf f; mv n f")) {
+      run("rm -rf f g; " + before);
+      List<Observation> seen =
+          Stream.of(Observation.Aspect.values())
+              .map(aspect -> Observation.make(directory + "/f", aspect))
+              .toList();
+      run(change);
+      for (Observation observation : seen) {
+        // Enough of them to take several batches.
+        List<Observation> all =
+            new ArrayList<>(
+                Collections.nCopies(1000, Observation.make("/", Observation.Aspect.TYPE)));
+        all.add(observation);
+        assertThat(new Checklist(all, List.of()).holds())
+            .as("%s after %s", observation.aspect(), change)
+            .isEqualTo(observation.holds());
+        answers.add(observation.holds());
+      }
+    }
+    assertThat(answers).hasSize(2);
+  }
+
+  private void run(String script) throws IOException, InterruptedException {
+    assertThat(
+            new ProcessBuilder("sh", "-ec", script).directory(directory.toFile()).start().waitFor())
+        .isZero();
+  }
+}
