@@ -34,6 +34,9 @@ final class Node {
   /** A scope or a namespace that nobody uses any more must not keep its share for ever. */
   private static final Duration PROTECTION = Duration.ofDays(7);
 
+  /** The lanes' budgets come to about half of the heap. */
+  private static final int HEAP_PER_HOT_BYTE = 8;
+
   private final ServerOptions options;
   private final Log log;
   private final Metrics metrics;
@@ -135,6 +138,7 @@ final class Node {
           new RocksStore(directory, options.maxSize, metrics.storeEvents(incarnation::renew));
       Optional.ofNullable(options.maxAge).ifPresent(store::setMaxAge);
       store.protectTenantsFor(PROTECTION);
+      store.allowHotChunks(Runtime.getRuntime().maxMemory() / HEAP_PER_HOT_BYTE);
       return store;
     } catch (IOException e) {
       throw new IOException(

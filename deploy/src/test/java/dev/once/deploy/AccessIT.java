@@ -127,6 +127,31 @@ class AccessIT {
     }
   }
 
+  @Test
+  void withoutTokensAClientPicksItsNamespaceAndPagesOfOtherHostsAreRefused() throws IOException {
+    try (Server server = new Server(machine, "")) {
+      machine.environment.putAll(Map.of("ONCE_REMOTE", server.grpc, "ONCE_NAMESPACE", "one"));
+      assertThat(List.of(hitsWith("", "a.c"), hitsWith("", "a.c"))).containsExactly(false, true);
+      machine.environment.put("ONCE_NAMESPACE", "two");
+      assertThat(hitsWith("", "a.c")).isFalse();
+
+      String statuses =
+          "for path in / /ccache/a; do curl -so /dev/null -w '%%{http_code} ' -H 'Host: %s' %s$path; done";
+      assertThat(machine.succeed(statuses.formatted("localhost", server.http)))
+          .isEqualTo("200 404 ");
+      assertThat(machine.succeed(statuses.formatted("example.com", server.http)))
+          .isEqualTo("403 403 ");
+    }
+  }
+
+  @Test
+  void aNewCacheDirectoryIsItsOwnersAlone() {
+    assertThat(
+            machine.succeed(
+                "umask 0; ONCE_DIR=$PWD/new once gcc -c a.c; stat -c %a new; ONCE_DIR=$PWD/new once agent stop >&2"))
+        .isEqualTo("700\n");
+  }
+
   /** The wrong result is bound less tightly than the right one, so writing cannot replace it. */
   @Test
   void aWrongResultIsDeletedOnceFound() throws IOException {
@@ -193,6 +218,9 @@ class AccessIT {
           "python3 -c 'import sys, urllib.request as r; sys.stdout.buffer.write(r.urlopen(sys.argv[1]).read())' "
               + server.http
               + "/metrics | promtool check metrics");
+      assertThat(
+              machine.succeed("curl -s " + server.http + "/healthz " + server.http + "/ccache/a"))
+          .isEqualTo("OK\nuse https://, or start the server with --allow-plain-http\n");
     }
   }
 

@@ -7,6 +7,8 @@ import com.google.protobuf.ByteString;
 import dev.once.loadtest.load.Payloads;
 import dev.once.loadtest.process.EtcdProcess;
 import dev.once.loadtest.process.LocalCluster;
+import dev.once.proto.v1.ListRequest;
+import dev.once.proto.v1.PeerGrpc;
 import dev.once.server.client.Credentials;
 import dev.once.server.client.Endpoint;
 import dev.once.server.store.Blobs;
@@ -155,6 +157,15 @@ class ClusterIT {
         new Endpoint(c.grpc, credentials(admin, idOfC), Duration.ofMinutes(1), () -> {})) {
       assertThatThrownBy(() -> impostor.store().get(List.of(PAYLOADS.key(0))))
           .hasMessageContaining("not the secret");
+    }
+
+    try (Endpoint client =
+        new Endpoint(c.grpc, credentials(admin, ""), Duration.ofMinutes(1), () -> {})) {
+      assertThatThrownBy(
+              () ->
+                  PeerGrpc.newBlockingV2Stub(client.channel())
+                      .list(ListRequest.getDefaultInstance()))
+          .hasMessageContaining("for the cluster's nodes alone");
     }
 
     c.kill();

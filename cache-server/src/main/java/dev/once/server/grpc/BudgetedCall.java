@@ -40,6 +40,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
   private final Job job;
   private final Context context;
   private final MessageGate messages;
+  private final Outbox<R> outbox;
   private final AtomicBoolean readinessPending = new AtomicBoolean();
 
   /** For the event loop. */
@@ -64,6 +65,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
     this.rule = rule;
     this.metrics = metrics;
     inflow = Frames.opening();
+    outbox = new Outbox<>(call, inflow.loop(), this::onReady);
     streaming = !method.getMethodDescriptor().getType().clientSendsOneMessage();
     Admission.Ticket ticket = admission.admit(rule, headers, inflow, this);
     job = ticket.job();
@@ -165,6 +167,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
   private void step(Job.Step step) {
     job.run(
         () -> {
+          outbox.gather();
           Context outer = context.attach();
           try {
             if (!closed) {
@@ -172,6 +175,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
             }
           } finally {
             context.detach(outer);
+            outbox.flush();
           }
         });
   }
@@ -220,7 +224,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
                   metrics.refused(
                       refusal, call.getAttributes().get(Grpc.TRANSPORT_ATTR_REMOTE_ADDR)));
     }
-    call.close(status, trailers);
+    outbox.close(status, trailers);
   }
 
   @Override
@@ -246,7 +250,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
     public void sendHeaders(Metadata headers) {
       if (!headersSent) {
         headersSent = true;
-        call.sendHeaders(headers);
+        outbox.sendHeaders(headers);
       }
     }
 
@@ -257,7 +261,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
         job.memory.hold(Claim.Use.ANSWER, size);
       }
       job.moved(size);
-      call.sendMessage(message);
+      outbox.sendMessage(message, size);
     }
 
     @Override
@@ -267,7 +271,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
 
     @Override
     public boolean isReady() {
-      return call.isReady();
+      return outbox.isReady();
     }
 
     @Override

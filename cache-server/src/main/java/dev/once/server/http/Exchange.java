@@ -38,11 +38,13 @@ public final class Exchange {
 
   /** Makes an answer's body, a part at a time. */
   public interface BodySource {
-    byte[] next() throws IOException;
+    ByteBuffer next() throws IOException;
   }
 
   /** What is written at a time, so that a slow client is seen to move. */
   private static final int SLICE = 128 << 10;
+
+  private static final ByteBuffer NOTHING = ByteBuffer.allocate(0);
 
   final Connection connection;
   final RequestBody body;
@@ -132,13 +134,13 @@ public final class Exchange {
   }
 
   public void answer(HttpResponseStatus status, String type, byte[] content) {
-    begin(status, type, content.length, content, () -> content);
+    begin(status, type, content.length, ByteBuffer.wrap(content), () -> NOTHING);
   }
 
   /** The first part is made before the status is sent, so a failure there can still be answered. */
   public void answer(HttpResponseStatus status, String type, long length, BodySource parts)
       throws IOException {
-    begin(status, type, length, length == 0 || isHead() ? new byte[0] : parts.next(), parts);
+    begin(status, type, length, length == 0 || isHead() ? NOTHING : parts.next(), parts);
   }
 
   private boolean isHead() {
@@ -146,14 +148,14 @@ public final class Exchange {
   }
 
   private void begin(
-      HttpResponseStatus status, String type, long length, byte[] first, BodySource rest) {
+      HttpResponseStatus status, String type, long length, ByteBuffer first, BodySource rest) {
     begun = true;
     unmade = isHead() ? 0 : length;
     HttpResponse response = new DefaultHttpResponse(HttpVersion.HTTP_1_1, status, headers);
     headers.set(HttpHeaderNames.CONTENT_TYPE, type).set("x-content-type-options", "nosniff");
     HttpUtil.setContentLength(response, length);
     HttpUtil.setKeepAlive(response, keepsAlive());
-    byte[] part = isHead() ? new byte[0] : first;
+    ByteBuffer part = isHead() ? NOTHING : first;
     boolean last = isLast(part);
     onLoop(
         () -> {
@@ -162,18 +164,18 @@ public final class Exchange {
         });
   }
 
-  private boolean isLast(byte[] part) {
-    unmade -= part.length;
+  private boolean isLast(ByteBuffer part) {
+    unmade -= part.remaining();
     if (unmade <= 0) {
       cleanUp();
     }
     return unmade <= 0;
   }
 
-  private void write(byte[] part, int from, boolean last, BodySource rest) {
-    int to = Math.min(part.length, from + SLICE);
-    ByteBuf slice = Unpooled.wrappedBuffer(part, from, to - from);
-    boolean end = last && to == part.length;
+  private void write(ByteBuffer part, int from, boolean last, BodySource rest) {
+    int to = Math.min(part.remaining(), from + SLICE);
+    ByteBuf slice = Unpooled.wrappedBuffer(part.array(), part.position() + from, to - from);
+    boolean end = last && to == part.remaining();
     connection
         .channel
         .writeAndFlush(end ? new DefaultLastHttpContent(slice) : new DefaultHttpContent(slice))
@@ -189,11 +191,11 @@ public final class Exchange {
             });
   }
 
-  private void writeOn(byte[] part, int from, boolean last, BodySource rest) {
+  private void writeOn(ByteBuffer part, int from, boolean last, BodySource rest) {
     if (job != null) {
       job.moved(SLICE);
     }
-    if (from < part.length) {
+    if (from < part.remaining()) {
       // Not from within the listener, whose stack would grow with every slice.
       connection.channel.eventLoop().execute(() -> write(part, from, last, rest));
       return;
@@ -201,7 +203,7 @@ public final class Exchange {
     job()
         .run(
             () -> {
-              byte[] next = rest.next();
+              ByteBuffer next = rest.next();
               boolean nextIsLast = isLast(next);
               onLoop(() -> write(next, 0, nextIsLast, rest));
             });

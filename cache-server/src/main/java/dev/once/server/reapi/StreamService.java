@@ -20,7 +20,6 @@ import dev.once.server.wire.Statuses;
 import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
 import java.io.IOException;
-import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.function.Supplier;
@@ -99,15 +98,16 @@ public final class StreamService extends ByteStreamGrpc.ByteStreamImplBase {
         download.nextChunk();
       }
       ByteString packed = download.nextChunk();
-      byte[] content = Chunks.unpack(chunks.next(), packed, download);
+      ByteString content =
+          UnsafeByteOperations.unsafeWrap(Chunks.unpack(chunks.next(), packed, download));
       int from = (int) Math.max(0, start - position);
-      int to = (int) Math.min(content.length, end - position);
-      position += content.length;
-      if (to - from < content.length) {
-        return encode(Arrays.copyOfRange(content, from, to));
+      int to = (int) Math.min(content.size(), end - position);
+      position += content.size();
+      if (to - from < content.size()) {
+        return encode(content.substring(from, to).toByteArray());
       }
       // One zstd frame after another is a zstd stream.
-      return resource.compressed() ? packed : UnsafeByteOperations.unsafeWrap(content);
+      return resource.compressed() ? packed : content;
     }
 
     private ByteString encode(byte[] content) {

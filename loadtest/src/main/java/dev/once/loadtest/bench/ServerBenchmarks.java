@@ -25,6 +25,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Supplier;
@@ -36,7 +37,13 @@ final class ServerBenchmarks {
   private static final int SECONDS = 2;
   private static final int ROUNDS = 5;
 
-  /** These fit in the processor's caches far better than the many do. */
+  /**
+   * The JITs of the server and of the gRPC client share the cores with the load, and take this
+   * long.
+   */
+  private static final int WARM_UP_ROUNDS = 15;
+
+  /** These fit among the chunks that the server keeps in memory, and the many do not. */
   private static final int FEW_VALUES = 500;
 
   private static final int MANY_VALUES = 4000;
@@ -68,10 +75,10 @@ final class ServerBenchmarks {
     // After a restart the values are in RocksDB's files, and no longer in its write buffer.
     try (Nginx nginx = Nginx.start(work);
         ServerProcess server = ServerProcess.start(work.once, store, 0, List.of())) {
-      // The server's JIT needs a while.
-      for (int round = 0; round < 2 * ROUNDS; round++) {
+      List<ManagedChannel> channels = connect(server);
+      for (int round = 0; round < WARM_UP_ROUNDS; round++) {
         wrk(work, server.http, FEW_VALUES);
-        grpc(server, FEW_VALUES);
+        grpc(channels, FEW_VALUES);
       }
       for (int values : List.of(FEW_VALUES, MANY_VALUES)) {
         Comparison.Contender peer = () -> wrk(work, "http://127.0.0.1:" + nginx.port, values);
@@ -81,9 +88,10 @@ final class ServerBenchmarks {
             "nginx");
         show(
             "gRPC, " + values + " values",
-            new Comparison(ROUNDS, () -> grpc(server, values), peer),
+            new Comparison(ROUNDS, () -> grpc(channels, values), peer),
             "nginx");
       }
+      channels.forEach(ManagedChannel::shutdownNow);
     }
   }
 
@@ -123,19 +131,22 @@ final class ServerBenchmarks {
               })
           .build();
 
+  /** As an agent's do, they last: a new one costs far more than one of wrk's. */
+  private static List<ManagedChannel> connect(ServerProcess server) {
+    return IntStream.range(0, CLIENTS)
+        .mapToObj(
+            unused ->
+                NettyChannelBuilder.forAddress("127.0.0.1", server.port())
+                    .usePlaintext()
+                    .directExecutor()
+                    .flowControlWindow(1 << 20)
+                    .build())
+        .toList();
+  }
+
   /** Like wrk, it keeps one call open on each connection, and does not look at the bytes. */
-  private static double grpc(ServerProcess server, int values)
+  private static double grpc(List<ManagedChannel> channels, int values)
       throws IOException, InterruptedException {
-    List<ManagedChannel> channels =
-        IntStream.range(0, CLIENTS)
-            .mapToObj(
-                unused ->
-                    NettyChannelBuilder.forAddress("127.0.0.1", server.port())
-                        .usePlaintext()
-                        .directExecutor()
-                        .flowControlWindow(1 << 20)
-                        .build())
-            .toList();
     LongAdder chunks = new LongAdder();
     List<GetRequest> requests =
         IntStream.range(0, values)
@@ -144,17 +155,18 @@ final class ServerBenchmarks {
             .toList();
     AtomicInteger sent = new AtomicInteger();
     Supplier<GetRequest> next = () -> requests.get(sent.getAndIncrement() % values);
-    channels.forEach(channel -> readForever(channel, next, chunks));
+    AtomicBoolean over = new AtomicBoolean();
+    channels.forEach(channel -> readUntil(over, channel, next, chunks));
     Await.until("reads have begun", () -> chunks.sum() > CLIENTS);
     chunks.reset();
     Thread.sleep(SECONDS * 1000L);
     long count = chunks.sum();
-    channels.forEach(ManagedChannel::shutdown);
+    over.set(true);
     return SECONDS * 1e6 / count;
   }
 
-  private static void readForever(
-      ManagedChannel channel, Supplier<GetRequest> next, LongAdder chunks) {
+  private static void readUntil(
+      AtomicBoolean over, ManagedChannel channel, Supplier<GetRequest> next, LongAdder chunks) {
     ClientCalls.asyncServerStreamingCall(
         channel.newCall(GET_SIZES, CallOptions.DEFAULT),
         next.get(),
@@ -165,11 +177,13 @@ final class ServerBenchmarks {
           }
 
           @Override
-          public void onError(Throwable shutDown) {}
+          public void onError(Throwable endsThisReader) {}
 
           @Override
           public void onCompleted() {
-            readForever(channel, next, chunks);
+            if (!over.get()) {
+              readUntil(over, channel, next, chunks);
+            }
           }
         });
   }

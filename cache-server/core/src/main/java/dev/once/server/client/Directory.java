@@ -2,11 +2,14 @@ package dev.once.server.client;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.CharMatcher;
+import com.google.common.net.InetAddresses;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.Member;
 import dev.once.server.store.Key;
 import dev.once.server.store.Threads;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +37,9 @@ final class Directory implements AutoCloseable {
   private static final long SINGLE_REFRESH_NANOS = TimeUnit.MINUTES.toNanos(5);
 
   private static final int MAX_MEMBERS = 1000;
-  private static final Pattern LOOPBACK = Pattern.compile("grpcs?://(127\\.|localhost:|\\[::1]).*");
+
+  /** Java also reads fewer than four numbers as an address. */
+  private static final Pattern LOCAL_NAME = Pattern.compile("(?i)(.*\\.)?localhost\\.?|[\\d.]+");
 
   private static final Executor REFRESHERS =
       Executors.newCachedThreadPool(Threads.named("members"));
@@ -118,10 +123,21 @@ final class Directory implements AutoCloseable {
   }
 
   /** A server can lead a client neither out of TLS nor to the client's own loopback. */
-  private static boolean mayFollow(String source, String url) {
+  static boolean mayFollow(String source, String url) {
     return Credentials.parseUrl(url).equals(Optional.of(url))
         && url.startsWith("grpcs:") == source.startsWith("grpcs:")
-        && (LOOPBACK.matcher(source).matches() || !LOOPBACK.matcher(url).matches());
+        && (isThisMachine(source) || !isThisMachine(url));
+  }
+
+  /** By its spelling alone. Where a name leads is up to whoever runs the DNS. */
+  private static boolean isThisMachine(String url) {
+    String host = url.substring(url.indexOf("//") + 2, url.lastIndexOf(':'));
+    String literal = CharMatcher.anyOf("[]").trimFrom(host);
+    if (!InetAddresses.isInetAddress(literal)) {
+      return LOCAL_NAME.matcher(host).matches();
+    }
+    InetAddress address = InetAddresses.forString(literal);
+    return address.isLoopbackAddress() || address.isAnyLocalAddress();
   }
 
   @Override

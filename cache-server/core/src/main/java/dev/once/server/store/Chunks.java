@@ -53,9 +53,32 @@ public final class Chunks {
   }
 
   /** Like {@link #unpack}, for the chunk that a download has just given, which it may vouch for. */
-  public static byte[] unpack(ChunkId id, ByteString packed, Download source)
+  public static ByteBuffer unpack(ChunkId id, ByteString packed, Download source)
       throws InvalidContentException {
-    return source.isChunkVerified() ? expand(id, packed) : unpack(id, packed);
+    if (source.isChunkVerified() && isStoredPlainly(id, packed)) {
+      Backing frame = Backing.of(packed);
+      return ByteBuffer.wrap(
+          frame.array, frame.offset + packed.size() - id.getSize(), id.getSize());
+    }
+    return ByteBuffer.wrap(source.isChunkVerified() ? expand(id, packed) : unpack(id, packed));
+  }
+
+  /**
+   * Whether a frame is one raw block of all the content, as it is for what ccache has compressed
+   * already. RFC 8878 gives the headers.
+   */
+  private static boolean isStoredPlainly(ChunkId id, ByteString frame) {
+    // A single segment, without a checksum or a dictionary.
+    int descriptor = Byte.toUnsignedInt(frame.byteAt(4));
+    int block = 5 + (1 << (descriptor >> 6));
+    if ((descriptor & 0x3f) != 0x20 || frame.size() != block + 3 + id.getSize()) {
+      return false;
+    }
+    int header = 0;
+    for (int i = 0; i < 3; i++) {
+      header |= Byte.toUnsignedInt(frame.byteAt(block + i)) << 8 * i;
+    }
+    return header == (id.getSize() << 3 | 1);
   }
 
   /**

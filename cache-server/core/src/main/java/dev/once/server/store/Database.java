@@ -44,6 +44,7 @@ final class Database implements AutoCloseable {
     T run(Handles open) throws RocksDBException;
   }
 
+  final WholeEntries wholeEntries = new WholeEntries();
   private final StoreFiles files;
   private @Nullable Handles handles;
   private final ReadWriteLock inUse = new ReentrantReadWriteLock();
@@ -217,6 +218,8 @@ final class Database implements AutoCloseable {
               }
             }
             open.db.write(open.writeOptions, batch);
+          } finally {
+            wholeEntries.forget(changes);
           }
           return true;
         });
@@ -233,6 +236,8 @@ final class Database implements AutoCloseable {
               batch.deleteRange(open.of(table), new byte[0], afterEveryKey);
             }
             open.db.write(open.writeOptions, batch);
+          } finally {
+            wholeEntries.clear();
           }
           return true;
         });
@@ -312,6 +317,7 @@ final class Database implements AutoCloseable {
   }
 
   private void release() {
+    wholeEntries.clear();
     if (handles != null) {
       handles.close();
       handles = null;

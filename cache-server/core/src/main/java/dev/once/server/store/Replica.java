@@ -57,7 +57,7 @@ public final class Replica implements Store {
   public Optional<Download> get(List<Key> keys) throws IOException {
     for (Key key : keys) {
       Optional<Entry> entry =
-          disk.find(key)
+          disk.findForReading(key)
               .filter(
                   found -> !found.getOrigin().getRemoved() && !purged.test(key, found.getOrigin()));
       if (entry.isPresent()) {

@@ -50,6 +50,7 @@ public final class RocksStore implements Store, AutoCloseable {
   private final Arrivals arrivals;
   private final Recovery recovery;
   private final Upkeep upkeep;
+  private final HotChunks hotChunks = new HotChunks();
 
   public RocksStore(Path directory, long maxSize, StoreEvents events) throws IOException {
     StoreFormat.checkOrCreate(directory);
@@ -65,7 +66,7 @@ public final class RocksStore implements Store, AutoCloseable {
       throw e;
     }
     upkeep = new Upkeep(files, maxSize, database, ledger, recovery, events);
-    upkeep.start();
+    upkeep.start(hotChunks);
   }
 
   /** Opening a store does this too, but it can be done ahead. */
@@ -87,6 +88,11 @@ public final class RocksStore implements Store, AutoCloseable {
     upkeep.setProtection(time);
   }
 
+  /** Lets it keep so many bytes of the chunks in most demand on the heap. */
+  public void allowHotChunks(long bytes) {
+    hotChunks.addRoom(bytes);
+  }
+
   public long limit() {
     return upkeep.space.limit();
   }
@@ -104,13 +110,25 @@ public final class RocksStore implements Store, AutoCloseable {
   public Optional<Download> get(List<Key> keys) throws IOException {
     for (Key key : keys) {
       // A store that was once in a cluster has marks of deletions.
-      Optional<Entry> entry = find(key).filter(found -> !found.getOrigin().getRemoved());
+      Optional<Entry> entry = findForReading(key).filter(found -> !found.getOrigin().getRemoved());
       if (entry.isPresent()) {
         touch(key, entry.get(), Ledger.NOW);
         return Optional.of(new Stored(key, entry.get()));
       }
     }
     return Optional.empty();
+  }
+
+  /** Like {@link #find}, for an entry that a client wants, and that others may soon want too. */
+  Optional<Entry> findForReading(Key key) throws IOException {
+    Entry known = database.wholeEntries.find(key);
+    if (known != null) {
+      return Optional.of(known);
+    }
+    long version = database.wholeEntries.version();
+    Optional<Entry> found = find(key);
+    found.ifPresent(entry -> database.wholeEntries.add(key, entry, version));
+    return found;
   }
 
   /** Empty too if one of its chunks is gone. */
@@ -253,6 +271,17 @@ public final class RocksStore implements Store, AutoCloseable {
     public ByteString nextChunk() throws IOException {
       ChunkId id = remaining.next();
       Item item = locate(id, key, entry);
+      ByteString frame = hotChunks.find(item);
+      if (frame == null) {
+        frame = read(id, item);
+        if (database.wholeEntries.isInDemand(key)) {
+          hotChunks.offer(item, frame);
+        }
+      }
+      return frame;
+    }
+
+    private ByteString read(ChunkId id, Item item) throws IOException {
       try {
         byte[] chunk = database.getUnchecked(Table.CHUNKS, item.key());
         if (chunk == null) {

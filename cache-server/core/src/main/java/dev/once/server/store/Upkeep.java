@@ -13,6 +13,9 @@ import java.util.concurrent.atomic.AtomicBoolean;
 final class Upkeep implements AutoCloseable {
   private static final long PERIOD_MILLIS = 1000;
 
+  /** An item that is used many times within this is written once. */
+  private static final long SAVING_MILLIS = 5000;
+
   /** Measuring takes a call for every file. */
   private static final int PERIODS_PER_MEASUREMENT = 10;
 
@@ -53,10 +56,12 @@ final class Upkeep implements AutoCloseable {
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // They run until the store is closed.
-  void start() {
+  void start(HotChunks hotChunks) {
     space.measure();
     saver.scheduleWithFixedDelay(
-        this::saveTouches, PERIOD_MILLIS, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+        hotChunks::dropCold, SAVING_MILLIS, SAVING_MILLIS, TimeUnit.MILLISECONDS);
+    saver.scheduleWithFixedDelay(
+        this::saveTouches, SAVING_MILLIS, SAVING_MILLIS, TimeUnit.MILLISECONDS);
     worker.scheduleWithFixedDelay(this::work, PERIOD_MILLIS, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
   }
 

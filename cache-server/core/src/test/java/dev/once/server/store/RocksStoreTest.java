@@ -54,6 +54,30 @@ class RocksStoreTest extends StoreContract {
   }
 
   @Test
+  void whatIsInDemandIsStillReplacedRemovedAndCleared() throws IOException {
+    store.allowHotChunks(1 << 20);
+    byte[] first = Results.randomBytes(1, 5000);
+    byte[] second = Results.randomBytes(2, 5000);
+    put(store, first, key("a"));
+    readOften(key("a"), first);
+    put(store, second, key("a"));
+    readOften(key("a"), second);
+    store.remove(List.of(key("a")));
+    assertThat(get(store, key("a"))).isNull();
+
+    put(store, first, key("b"));
+    readOften(key("b"), first);
+    store.clear();
+    assertThat(get(store, key("b"))).isNull();
+  }
+
+  private void readOften(Key key, byte[] expected) throws IOException {
+    for (int read = 0; read < 3; read++) {
+      assertThat(get(store, key)).isEqualTo(expected);
+    }
+  }
+
+  @Test
   void aBrokenUploadTakesOnlyItsOwnChunksAlong() throws IOException {
     byte[] shared = Results.randomBytes(1, Chunks.MAX_SIZE);
     Results.abandon(store, shared, key("a"));

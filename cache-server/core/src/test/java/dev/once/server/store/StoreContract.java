@@ -13,6 +13,7 @@ import dev.once.proto.v1.ChunkId;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Output;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -32,6 +33,22 @@ public abstract class StoreContract {
     assertThat(get(store(), key("a"))).isEqualTo(content);
     assertThat(get(store(), key("b"))).isEqualTo(content);
     assertThat(get(store(), key("c"))).isNull();
+  }
+
+  /** Content that does not shrink may be passed on without zstd, and its header has three sizes. */
+  @ParameterizedTest
+  @ValueSource(ints = {1, 255, 256, 65_791, 65_792, 131_072, 131_073})
+  void unpacksWhatItVouchesFor(int size) throws IOException {
+    for (byte[] content : List.of(randomBytes(size, size), new byte[size])) {
+      put(store(), content, key("a"));
+      assertThat(
+              store()
+                  .read(
+                      List.of(key("a")),
+                      download ->
+                          Chunks.unpack(Chunks.identify(content), download.nextChunk(), download)))
+          .contains(ByteBuffer.wrap(content));
+    }
   }
 
   @Test
