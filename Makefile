@@ -3,13 +3,14 @@ PREFIX ?= /usr/local
 
 DIST := deploy/target/once
 ONCE := $(DIST)/bin/once
-SOURCES := $(shell find . -name target -prune -o -type f \( -name pom.xml -o -path '*/src/main/*' -o -path '*/src/assembly/*' \) -print)
+SOURCES := $(shell find . -name target -prune -o -type f \( -name pom.xml -o -path '*/src/main/*' -o -path '*/src/assembly/*' -o -path '*/notices/*' \) -print)
 C_SOURCES := $(wildcard client-agent/src/main/c/*/*.[ch] deploy/example/*.cc deploy/example/*.h)
 SCRIPTS := .ci/run deploy/debian/postinst deploy/debian/prerm $(wildcard deploy/scripts/*.sh deploy/src/assembly/java/*.sh)
 PACKAGES := deploy/scripts/packages.sh
+END_TO_END := $(MVN) verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false -Dfailsafe.failIfNoSpecifiedTests=false
 LOADTEST := java -Djdk.lang.Process.launchMechanism=VFORK -cp '$(DIST)/lib/once/*' dev.once.loadtest
 
-.PHONY: dist demo test test-headers test-differential test-options test-projects test-pch test-faults test-newest test-upgrade fuzz bench install tarball deb format clean
+.PHONY: dist demo check test docs test-headers test-differential test-options test-projects test-pch test-faults test-newest test-upgrade fuzz bench install tarball deb format clean
 
 dist: $(ONCE)
 
@@ -23,16 +24,29 @@ demo: dist
 	deploy/scripts/demo.sh $(ONCE)
 
 # From clean, because the linters see only what the compiler is made to compile.
-test:
-	$(PACKAGES) build test
+check:
+	$(PACKAGES) build check
 	shellcheck $(SCRIPTS)
 	clang-format --dry-run --Werror $(C_SOURCES)
-	$(MVN) -Plint clean verify
+	$(MVN) -T2 -Plint clean test
+
+# AREA is a folder of deploy/src/test/java/dev/once/deploy, and TEST a class or CLASS#METHOD.
+ifeq ($(AREA)$(TEST),)
+test: check
+else
+SELECTION := -Dit.test='$(or $(TEST),dev/once/deploy/$(AREA)/*IT)'
+endif
+test:
+	$(PACKAGES) build test
+	$(END_TO_END) $(SELECTION)
+
+docs: dist
+	cp $(DIST)/share/doc/once/reference.md docs/
 
 # The scanner against -M on every header, where "make test" takes a sample.
 test-headers:
 	$(PACKAGES) build test
-	$(MVN) verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false -Dit.test=HeaderCorpusIT -Dheaders=all
+	$(END_TO_END) -Dit.test=HeaderCorpusIT -Dheaders=all
 
 test-differential: dist
 	$(PACKAGES) test compilers
@@ -57,7 +71,7 @@ test-faults: dist
 # The newest Bazel and ccache, and checkers of the deployment files, from conda-forge.
 test-newest: dist
 	deploy/scripts/newest-tools.sh deploy/target/newest
-	$(MVN) verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false -Dit.test=OtherClientsIT -Dclients.path=$(CURDIR)/deploy/target/newest/bin
+	$(END_TO_END) -Dit.test=OtherClientsIT -Dclients.path=$(CURDIR)/deploy/target/newest/bin
 
 # EARLIER is the path of an earlier release's once.
 test-upgrade: dist

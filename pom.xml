@@ -9,6 +9,13 @@
   <name>Once</name>
   <description>A shared compile cache for C and C++</description>
 
+  <licenses>
+    <license>
+      <name>Apache-2.0</name>
+      <url>https://www.apache.org/licenses/LICENSE-2.0.txt</url>
+    </license>
+  </licenses>
+
   <modules>
     <module>proto</module>
     <module>cache-server/core</module>
@@ -23,6 +30,9 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <grpc.version>1.85.1</grpc.version>
     <protobuf.version>4.36.2</protobuf.version>
+    <!-- Tests end before the optimising JIT would pay, so it is kept for SHA-256, as in the agent. -->
+    <sparingJit>-XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput -XX:CompilerDirectivesFile=${maven.multiModuleProjectDirectory}/deploy/src/assembly/java/agent.jit -XX:-C1ProfileBranches -XX:-C1ProfileCalls -XX:-C1ProfileVirtualCalls -XX:-C1ProfileInlinedCalls -XX:-C1ProfileCheckcasts</sparingJit>
+    <testJvm>${sparingJit} -XX:+UseSerialGC -XX:+UseTransparentHugePages -Xlog:disable -Djdk.lang.Process.launchMechanism=VFORK</testJvm>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone>
   </properties>
 
@@ -180,6 +190,8 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
+            <argLine>${testJvm} -Djava.library.path=target/native</argLine>
+            <forkCount>2</forkCount>
             <includes>
               <include>**/*Test.java</include>
               <include>**/*Properties.java</include>
@@ -192,6 +204,14 @@
         <plugin>
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.5.4</version>
+          <executions>
+            <execution>
+              <goals>
+                <goal>integration-test</goal>
+                <goal>verify</goal>
+              </goals>
+            </execution>
+          </executions>
         </plugin>
         <plugin>
           <artifactId>maven-assembly-plugin</artifactId>

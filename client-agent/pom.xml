@@ -53,12 +53,6 @@
           </execution>
         </executions>
       </plugin>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <argLine>-Djava.library.path=target/native</argLine>
-        </configuration>
-      </plugin>
     </plugins>
   </build>
 </project>

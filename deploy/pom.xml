@@ -99,27 +99,19 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
-          <forkCount>2</forkCount>
-          <!-- The tests mostly start processes, and should leave the cores to those. -->
-          <argLine>-Dio.netty.leakDetection.level=disabled -Xlog:disable -Djdk.lang.Process.launchMechanism=VFORK -XX:+UseSerialGC -XX:+UseTransparentHugePages -XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput -XX:CompilerDirectivesFile=src/assembly/java/agent.jit</argLine>
-          <!-- For the servers that fault runs start. A leak in a server's log fails its test. The
+          <!-- More than the cores, since many tests wait for a lease or a timeout. -->
+          <forkCount>3</forkCount>
+          <argLine>${testJvm} -Dio.netty.leakDetection.level=disabled</argLine>
+          <!-- For the servers that tests start. A leak in a server's log fails its test. The
                tests' own clients abandon calls on purpose, so argLine turns it off for them. -->
           <environmentVariables>
-            <JAVA_TOOL_OPTIONS>-Dio.netty.leakDetection.level=paranoid -Dio.netty.leakDetection.targetRecords=0</JAVA_TOOL_OPTIONS>
+            <JAVA_TOOL_OPTIONS>${sparingJit} -Dio.netty.leakDetection.level=paranoid -Dio.netty.leakDetection.targetRecords=0</JAVA_TOOL_OPTIONS>
           </environmentVariables>
           <systemPropertyVariables>
             <jqwik.reporting.onlyFailures>true</jqwik.reporting.onlyFailures>
             <maven.repository>${settings.localRepository}</maven.repository>
           </systemPropertyVariables>
         </configuration>
-        <executions>
-          <execution>
-            <goals>
-              <goal>integration-test</goal>
-              <goal>verify</goal>
-            </goals>
-          </execution>
-        </executions>
       </plugin>
     </plugins>
   </build>

@@ -19,10 +19,11 @@ for group; do
       need_program g++ g++
       need_program musl-gcc musl-tools
       ;;
+    check) need_packages clang-format shellcheck ;;
     test)
-      need_packages bazel-bootstrap bsdutils ccache chromium chromium-driver clang clang-format cmake curl docker-compose etcd-client etcd-server gcc-12-locales git \
+      need_packages bazel-bootstrap bsdutils ccache chromium chromium-driver clang cmake curl docker-compose etcd-client etcd-server gcc-12-locales git \
         googletest groff-base libboost1.74-dev libclang-rt-14-dev llvm-14 locales meson ninja-build \
-        openssl procps prometheus python3 qmake6 shellcheck \
+        openssl procps prometheus python3 qmake6 \
         strace systemd util-linux
       ;;
     compilers) need_packages clang-14 clang-19 ;;

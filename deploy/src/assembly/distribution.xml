@@ -21,6 +21,14 @@
       <outputDirectory>lib/once</outputDirectory>
       <fileMode>0755</fileMode>
     </file>
+    <file>
+      <source>../LICENSE</source>
+      <outputDirectory>share/doc/once</outputDirectory>
+    </file>
+    <file>
+      <source>../NOTICE</source>
+      <outputDirectory>share/doc/once</outputDirectory>
+    </file>
   </files>
 
   <fileSets>
@@ -28,12 +36,21 @@
       <directory>src/assembly/java</directory>
       <outputDirectory>lib/once</outputDirectory>
     </fileSet>
+    <fileSet>
+      <directory>notices</directory>
+      <outputDirectory>share/doc/once/notices</outputDirectory>
+    </fileSet>
   </fileSets>
 
   <dependencySets>
     <dependencySet>
       <outputDirectory>lib/once</outputDirectory>
       <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
+      <!-- Only compilers read these annotations. -->
+      <excludes>
+        <exclude>javax.annotation:javax.annotation-api</exclude>
+        <exclude>org.codehaus.mojo:animal-sniffer-annotations</exclude>
+      </excludes>
     </dependencySet>
     <!-- Unpacked here, so that starting the agent needs no temporary directory. -->
     <dependencySet>

@@ -44,7 +44,10 @@ final class ClusterOptions {
       description = "A certificate to present to etcd.")
   @Nullable Path etcdCertificate;
 
-  @Option(names = "--etcd-key", paramLabel = "FILE", description = "Its private key.")
+  @Option(
+      names = "--etcd-key",
+      paramLabel = "FILE",
+      description = "The private key of --etcd-cert.")
   @Nullable Path etcdKey;
 
   @Option(names = "--etcd-user", paramLabel = "NAME", description = "The user to be in etcd.")
@@ -79,7 +82,8 @@ final class ClusterOptions {
   @Option(
       names = "--replicas",
       paramLabel = "N",
-      description = "Sets the number of copies for the whole cluster. A new cluster has 2.")
+      description =
+          "Sets the number of copies, from 1 to 5, for the whole cluster. A new cluster has 2.")
   @Nullable Integer replicas;
 
   @Option(

@@ -73,7 +73,7 @@ final class ServerOptions {
       defaultValue = "100%",
       converter = QuotaConverter.class,
       description =
-          "The same for each named namespace, with its scopes (default: 100%%). In a full store each keeps an equal share anyway.")
+          "The most that each named namespace may hold, with its scopes (default: 100%%). In a full store each keeps an equal share anyway.")
   Quotas.Limit namespaceQuota;
 
   @Option(
@@ -101,7 +101,10 @@ final class ServerOptions {
       description = "Use TLS, with this PEM certificate chain.")
   @Nullable Path tlsCertificate;
 
-  @Option(names = "--tls-key", paramLabel = "FILE", description = "Its private key.")
+  @Option(
+      names = "--tls-key",
+      paramLabel = "FILE",
+      description = "The unencrypted private key of --tls-cert.")
   @Nullable Path tlsKey;
 
   @Option(
@@ -122,7 +125,7 @@ final class ServerOptions {
       defaultValue = "60s",
       converter = DurationConverter.class,
       description =
-          "Break off a transfer that stands still for this long (default: ${DEFAULT-VALUE}).")
+          "Break off a call whose client stands still for this long (default: ${DEFAULT-VALUE}).")
   Duration stallTimeout;
 
   @CommandLine.Mixin ClusterOptions cluster = new ClusterOptions();

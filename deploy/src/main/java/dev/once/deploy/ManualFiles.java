@@ -10,8 +10,8 @@ import picocli.AutoComplete;
 import picocli.CommandLine;
 
 /**
- * Writes the man page and the bash completion from the commands. The build runs it, with the
- * distribution's {@code share} folder.
+ * Writes the man page, the reference page and the bash completion from the commands. The build runs
+ * it, with the distribution's {@code share} folder.
  */
 public final class ManualFiles {
   private ManualFiles() {}
@@ -22,6 +22,8 @@ public final class ManualFiles {
         OnceCommand.tree(null, CommandMain.SERVER_COMMANDS).addSubcommand(new LoadCommand());
     commands.getCommandSpec().usageMessage().footer();
     write(share.resolve("bash-completion/completions/once"), AutoComplete.bash("once", commands));
+    write(share.resolve("doc/once/reference.md"), Reference.of(commands));
+
     StringBuilder page =
         new StringBuilder(".TH ONCE 1\n.SH NAME\nonce \\- a shared compile cache for C and C++\n");
     describe(commands, "SYNOPSIS", page);

@@ -174,7 +174,9 @@ public final class Exchange {
 
   private void write(ByteBuffer part, int from, boolean last, BodySource rest) {
     int to = Math.min(part.remaining(), from + SLICE);
-    ByteBuf slice = Unpooled.wrappedBuffer(part.array(), part.position() + from, to - from);
+    ByteBuf slice =
+        Unpooled.wrappedBuffer(
+            part.array(), part.arrayOffset() + part.position() + from, to - from);
     boolean end = last && to == part.remaining();
     connection
         .channel

@@ -76,9 +76,9 @@ public final class Chunks {
     }
     int header = 0;
     for (int i = 0; i < 3; i++) {
-      header |= Byte.toUnsignedInt(frame.byteAt(block + i)) << 8 * i;
+      header |= Byte.toUnsignedInt(frame.byteAt(block + i)) << (Byte.SIZE * i);
     }
-    return header == (id.getSize() << 3 | 1);
+    return header == ((id.getSize() << 3) | 1);
   }
 
   /**

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * collector more than it saves.
  */
 final class HotChunks {
-  private static final int OVERHEAD = 200;
+  private static final long OVERHEAD = 200;
 
   private static final class Held {
     final ByteString frame;

@@ -30,7 +30,7 @@ public final class Setting<T> {
           "auto_pch",
           ValueType.AUTO_PCH,
           "exact",
-          "Precompile includes that recur: where the object is known to be the same, also where debug information may differ, or never.");
+          "When Once precompiles includes that recur: exact does so only where the object is known to stay the same, all does so even where it may differ, and off never does.");
   public static final Setting<List<String>> REMOTE =
       new Setting<>(
           "remote",
@@ -59,7 +59,7 @@ public final class Setting<T> {
           "",
           "A PEM certificate, for a server that requires one of its clients.");
   public static final Setting<String> TLS_KEY =
-      new Setting<>("tls_key", ValueType.PATH, "", "Its private key.");
+      new Setting<>("tls_key", ValueType.PATH, "", "The private key of tls_cert.");
   public static final Setting<Duration> REMOTE_TIMEOUT =
       new Setting<>(
           "remote_timeout",
@@ -89,7 +89,7 @@ public final class Setting<T> {
           "verify",
           ValueType.SHARE,
           "0",
-          "The share of hits to compile anyway and compare with the cache.");
+          "The share of hits, and of misses with an automatic PCH, to compile anyway and compare.");
   public static final Setting<Boolean> DISABLE =
       new Setting<>("disable", ValueType.SWITCH, "false", "Run the compiler, and nothing else.");
   public static final Setting<String> SOURCE_ROOT =
@@ -180,7 +180,7 @@ public final class Setting<T> {
     return type;
   }
 
-  String defaultText() {
+  public String defaultText() {
     return defaultText;
   }
 

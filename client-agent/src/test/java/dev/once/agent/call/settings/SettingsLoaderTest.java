@@ -95,7 +95,7 @@ class SettingsLoaderTest {
 
   @Test
   void theManualListsEverySetting() throws IOException {
-    String manual = Files.readString(Path.of("../docs/usage.md"));
+    String manual = Files.readString(Path.of("../docs/reference.md"));
     assertThat(Setting.all())
         .allSatisfy(setting -> assertThat(manual).contains("| `" + setting.name() + "` |"));
   }

@@ -1,0 +1,61 @@
+package dev.once.deploy.launcher;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.once.deploy.harness.DifferentialTest;
+import dev.once.deploy.harness.Family;
+import dev.once.deploy.harness.Project;
+import java.util.List;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Machines on which links to another cache, or to a distributor, stand in for the compiler. */
+class OtherLaunchersIT extends DifferentialTest {
+  @ParameterizedTest
+  @ValueSource(strings = {"ccache", "sccache", "distcc", "icecc"})
+  void runsTheCompilerBehindTheLink(String launcher) {
+    Project p =
+        project(Family.GCC)
+            .write("m.c", "int a;\n")
+            .write("tools/" + launcher, "#!/bin/sh\nexit 9\n");
+    p.sh(
+        "mkdir soft hard ours; ln -s ../tools/%s soft/gcc; ln tools/%1$s hard/gcc; ln -s \"$(command -v once)\" ours/gcc"
+            .formatted(launcher));
+    p.misses("$CC -c m.c");
+    for (String command :
+        List.of(
+            "PATH=$TOP/soft:$PATH once gcc",
+            "PATH=$TOP/hard:$TOP/tools:$PATH once gcc",
+            "PATH=$TOP/ours:$TOP/soft:$PATH gcc",
+            "once soft/gcc")) {
+      assertThat(p.outcomeOf(command + " -c m.c")).as(command).isEqualTo("hit");
+      assertThat(p.count("preprocessed_hits")).as(command).isZero();
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"once gcc", "once bin/cc", "CCACHE_PATH=/usr/bin once gcc"})
+  void neverStoresAFalseHitOfCcache(String compiler) {
+    Project p =
+        project(Family.GCC)
+            .write("bin/cc", "#!/bin/sh\nexec gcc \"$@\"\n")
+            .write("a/other.h", "")
+            .write("b/v.h", "#define V 1\n")
+            .write("m.c", "#include <v.h>\nint v = V;\n");
+    String setUp =
+        "export PATH=$TOP/links:$PATH CCACHE_DIR=$TOP/ccache CCACHE_SLOPPINESS=include_file_ctime,include_file_mtime; ";
+    p.sh(
+        "mkdir links; ln -s \"$(command -v ccache)\" links/gcc; "
+            + setUp
+            + "gcc -Ia -Ib -c m.c -o old.o");
+    p.write("a/v.h", "#define V 2\n");
+    // ccache overlooks the new header, and would pass that on.
+    p.sh(setUp + "gcc -Ia -Ib -c m.c; cmp m.o old.o; /usr/bin/gcc -Ia -Ib -c m.c -o bare.o");
+    for (String outcome : List.of("miss", "hit")) {
+      assertThat(p.outcomeOf(setUp + compiler + " -Ia -Ib -c m.c"))
+          .as(machine::log)
+          .isEqualTo(outcome);
+      p.sh("cmp m.o bare.o");
+    }
+  }
+}

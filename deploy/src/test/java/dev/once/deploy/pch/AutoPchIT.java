@@ -1,0 +1,238 @@
+package dev.once.deploy.pch;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.once.deploy.harness.BothCompilers;
+import dev.once.deploy.harness.DifferentialTest;
+import dev.once.deploy.harness.Family;
+import dev.once.deploy.harness.Machine;
+import dev.once.deploy.harness.Project;
+import dev.once.deploy.harness.Server;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Precompiled headers that Once makes unasked. */
+class AutoPchIT extends DifferentialTest {
+  private static final String HEAVY = "#include <string>\n";
+
+  private static final String CLANG_TOO = "ONCE_AUTO_PCH=all ";
+  private int edits;
+
+  /** Edits and compiles the unit, and returns whether a PCH was used. */
+  private boolean edit(Project p, String preamble, String body, String command) {
+    p.write("src/m.cc", preamble + "int edit = " + ++edits + ";\n" + body + "\n").compare(command);
+    p.sh("once flush");
+    return p.count("auto_pch_uses") == 1;
+  }
+
+  private boolean usesPchInTheEnd(Project p, String preamble, String body, String command) {
+    for (int i = 0; i < 3; i++) {
+      edit(p, preamble, body, command);
+    }
+    return edit(p, preamble, body, command);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "GCC, $CXX -g -Wall -c src/m.cc -MD",
+    "GCC, cd src; $CXX -g -O1 -c m.cc -MMD -MP -MT x",
+    "GCC, $CXX -include string -c $TOP/src/m.cc",
+    "GCC, cd src; $CXX -g -O2 -ffile-prefix-map=$TOP=. -c m.cc",
+    "GCC, mkdir -p out/deep; cd out/deep; $CXX -g -I. -I../.. -c ../../src/m.cc",
+    "GCC, ln -sfn src linked; $CXX -g -c ./linked//m.cc",
+    "GCC, $CXX -g -c $TOP/src/m.cc",
+    "CLANG, ONCE_AUTO_PCH=all $CXX -O1 -Wall -c src/m.cc -MD",
+    "CLANG, ONCE_AUTO_PCH=all $CXX -include string -c $TOP/src/m.cc -MMD"
+  })
+  void givesTheSameObjectAndDepfile(Family family, String command) {
+    Project p =
+        project(family)
+            .write(
+                "src/lib.h",
+                "#pragma once\n#include <cstdio>\ninline int id() { return __COUNTER__; }\n");
+    String body =
+        "int f() { return id() + __COUNTER__ + __LINE__ + std::string(__FILE__).size(); }";
+    assertThat(
+            usesPchInTheEnd(
+                p, "#include \"lib.h\"\n" + HEAVY + "#include <cassert>\n", body, command))
+        .as(machine::log)
+        .isTrue();
+    assertThat(p.count("auto_pch_millis_saved")).isPositive();
+    p.hitsAgain();
+    p.write("src/lib.h", "#pragma once\ninline int id() { return 7; }\n");
+    assertThat(edit(p, "#include \"lib.h\"\n" + HEAVY, body, command)).isFalse();
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "GCC | int unguarded(); |",
+        "GCC | #pragma once@inline const char *who() { return __BASE_FILE__; } | const char *name = who();",
+        "GCC | #pragma once@#define N 1@#pragma push_macro(\"N\")@#undef N |",
+        "CLANG | #pragma once@#define N 1@#pragma push_macro(\"N\")@#undef N | #pragma pop_macro(\"N\")",
+        "GCC | #pragma once@#undef linux | int linux;",
+        "GCC | #pragma once@#pragma pack(1) | struct S { char c; int i; } s;",
+        "GCC | #pragma once@#pragma GCC diagnostic warning \"-Wconversion\" |",
+        "CLANG | #pragma once@int f();@namespace n { static int first = f(); }@static int second = f(); |",
+        "CLANG | #pragma once@class A { int field = 1; public: int get(); }; |",
+      })
+  void stopsBeforeAHeaderThatAPchWouldChange(Family family, String header, String body) {
+    Project p = project(family).write("src/lib.h", header.replace('@', '\n') + "\n");
+    String command = CLANG_TOO + "$CXX -Wall -c src/m.cc";
+    assertThat(
+            usesPchInTheEnd(p, "#include \"lib.h\"\n" + HEAVY, body == null ? "" : body, command))
+        .isFalse();
+  }
+
+  @Test
+  void precompilesWhatComesBeforeSuchAHeader() {
+    Project p =
+        project(Family.CLANG)
+            .write(
+                "src/lib.h",
+                "#pragma once\n#include <map>\nclass A { int field = 1; public: int get(); };\n");
+    String preamble = HEAVY + "#include \"lib.h\"\n";
+    assertThat(usesPchInTheEnd(p, preamble, "", CLANG_TOO + "$CXX -Wall -c src/m.cc")).isTrue();
+    edit(p, preamble, "int A::get() { return 0; }", CLANG_TOO + "$CXX -Wall -c src/m.cc");
+    assertThat(p.lastRun().err()).contains("private field");
+  }
+
+  @BothCompilers
+  void showsThePlainCompilesDiagnosticsAndPaysTwiceOnlyOnce(Family family) {
+    Project p = project(family);
+    String command = CLANG_TOO + "$CXX -Wall -c src/m.cc -MD";
+    assertThat(usesPchInTheEnd(p, HEAVY, "", command)).isTrue();
+    edit(p, HEAVY, WARNS, command);
+    assertThat(p.count("auto_pch_retries")).isOne();
+    edit(p, HEAVY, "std::string broken = 1.5;", command);
+    assertThat(p.count("auto_pch_retries")).isZero();
+    assertThat(p.lastRun().status()).isOne();
+    assertThat(edit(p, HEAVY, "", command)).isFalse();
+    assertThat(edit(p, HEAVY, "", command)).isTrue();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "$CXX -Ilib -c src/m.cc",
+        "$CXX -Ilib -c $TOP/src/m.cc",
+        "cd src; $CXX -I../lib -c m.cc"
+      })
+  void letsNoOtherHeaderSeeTheSourcesDirectory(String command) {
+    Project p =
+        project(Family.GCC)
+            .write("src/config.h", "#pragma once\ninline const char *name() { return __FILE__; }\n")
+            .write(
+                "lib/lib.h",
+                "#pragma once\n"
+                    + HEAVY
+                    + "#if __has_include(\"config.h\")\n#define TUNED 1\n#else\n#define TUNED 0\n#endif\n");
+    String body = "int tuned = TUNED;\nconst char *where = name();";
+    assertThat(usesPchInTheEnd(p, "#include \"config.h\"\n#include <lib.h>\n", body, command))
+        .as(machine::log)
+        .isTrue();
+    assertThat(p.sh("find . -name 'once-*'; ls \"$ONCE_DIR/pch-1\" | grep -v gch || true"))
+        .isEmpty();
+  }
+
+  @Test
+  void doesWithoutWhenAnEditAddsAnIdent() {
+    Project p =
+        project(Family.GCC).write("src/lib.h", "#pragma once\nint f();\nstatic int early = f();\n");
+    String preamble = HEAVY + "#include \"lib.h\"\n";
+    assertThat(usesPchInTheEnd(p, preamble, "", "$CXX -c src/m.cc")).isTrue();
+    assertThat(edit(p, preamble, "#ident \"version\"", "$CXX -c src/m.cc")).isFalse();
+  }
+
+  @Test
+  void retiresOneThatChangesTheUnitItIsTriedOn() {
+    Project p =
+        project(Family.CLANG)
+            .write(
+                "src/lib.h",
+                "#pragma once\n#include <algorithm>\nconstexpr auto less = [](int a, int b) { return a < b; };\n");
+    String body =
+        "void f(int *p) { std::sort(p, p + 9, [](int a, int b) { return a > b; }); std::sort(p, p + 4, less); }";
+    long retired = 0;
+    for (int i = 0; i < 4; i++) {
+      assertThat(
+              edit(p, "#include \"lib.h\"\n", body, CLANG_TOO + "$CXX -std=c++17 -c $TOP/src/m.cc"))
+          .isFalse();
+      retired += p.count("auto_pch_retired");
+    }
+    assertThat(retired).as(machine::log).isOne();
+  }
+
+  @Test
+  void waitsForAUnitThatCompilesToTryItOn() {
+    Project p = project(Family.GCC);
+    for (String body : List.of("", "", "not code")) {
+      edit(p, HEAVY, body, "$CXX -c src/m.cc");
+    }
+    assertThat(p.count("auto_pch_builds") + p.count("auto_pch_retired")).isZero();
+    // A unit that has failed is offered nothing until it has compiled once more.
+    edit(p, HEAVY, "", "$CXX -c src/m.cc");
+    assertThat(edit(p, HEAVY, "", "$CXX -c src/m.cc")).isFalse();
+    assertThat(p.count("auto_pch_builds")).as(machine::log).isOne();
+    assertThat(edit(p, HEAVY, "", "$CXX -c src/m.cc")).isTrue();
+  }
+
+  @Test
+  void anAuditRetiresAWrongOneForGood() {
+    Project p =
+        project(Family.GCC).write("src/v.h", "#ifndef V\n" + HEAVY + "#define V 1\n#endif\n");
+    assertThat(usesPchInTheEnd(p, USES_V, "", "$CXX -c src/m.cc")).isTrue();
+    edit(p, USES_V, "", "ONCE_VERIFY=1 $CXX -c src/m.cc");
+    assertThat(p.count("verified")).isOne();
+    assertThat(p.count("verify_mismatches")).isZero();
+
+    p.write("wrong.h", "#define V 2\n")
+        .sh("$CXX -x c++-header wrong.h -o \"$ONCE_DIR\"/pch-1/*.gch");
+    p.sh("echo 'int more;' >> src/m.cc");
+    assertThat(p.outcomeOf("ONCE_VERIFY=1 $CXX -c src/m.cc")).isEqualTo("miss");
+    assertThat(p.lastRun().err()).contains("src/m.cc", "the PCH is retired");
+    assertThat(p.count("verify_mismatches")).isOne();
+    assertThat(p.count("auto_pch_retired")).isOne();
+    p.sh("$CXX -c src/m.cc -o bare.o; cmp m.o bare.o; once agent stop");
+    assertThat(usesPchInTheEnd(p, USES_V, "", "$CXX -c src/m.cc")).isFalse();
+  }
+
+  @Test
+  void obeysTheMode() {
+    assertThat(
+            usesPchInTheEnd(project(Family.GCC), HEAVY, "", "ONCE_AUTO_PCH=off $CXX -c src/m.cc"))
+        .isFalse();
+    Project p = project(Family.CLANG);
+    assertThat(usesPchInTheEnd(p, HEAVY, "", "$CXX -c src/m.cc")).isFalse();
+    assertThat(usesPchInTheEnd(p, HEAVY, "", "$CXX -g -c src/m.cc")).isFalse();
+    for (int i = 0; i < 4; i++) {
+      p.sh(
+          "echo 'int more%d;' >> src/m.cc; ONCE_AUTO_PCH=all once $CXX -g -c src/m.cc; once flush"
+              .formatted(i));
+    }
+    assertThat(p.count("auto_pch_uses")).isOne();
+    p.misses("$CXX -g -c src/m.cc");
+  }
+
+  @BothCompilers
+  void aSecondAgentFetchesItRatherThanMakingIt(Family family) throws IOException {
+    Project p = project(family).write("m.cc", HEAVY);
+    String edit =
+        "echo \"int v$RANDOM$RANDOM;\" >> m.cc; ONCE_AUTO_PCH=all once %s -c m.cc; once flush; "
+            .formatted(family.cxx);
+    try (Machine first = new Machine();
+        Machine second = new Machine();
+        Server server = new Server(first, "")) {
+      first.succeed(p.top, "export ONCE_REMOTE=" + server.grpc + "; " + edit.repeat(3));
+      second.succeed(p.top, "export ONCE_REMOTE=" + server.grpc + "; " + edit.repeat(2));
+      assertThat(second.count("auto_pch_uses")).isOne();
+      assertThat(second.count("auto_pch_builds")).isZero();
+    }
+    p.sh("$CXX -c m.cc -o bare.o; cmp m.o bare.o");
+  }
+}
