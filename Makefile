@@ -7,10 +7,12 @@ SOURCES := $(shell find . -name target -prune -o -type f \( -name pom.xml -o -pa
 C_SOURCES := $(wildcard client-agent/src/main/c/*/*.[ch] deploy/example/*.cc deploy/example/*.h)
 SCRIPTS := .ci/run deploy/debian/postinst deploy/debian/prerm $(wildcard deploy/scripts/*.sh deploy/src/assembly/java/*.sh)
 PACKAGES := deploy/scripts/packages.sh
+# From clean, because the linters see only what the compiler is made to compile.
+LINTED := $(MVN) -T3 -Plint clean
 END_TO_END := $(MVN) verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false -Dfailsafe.failIfNoSpecifiedTests=false
 LOADTEST := java -Djdk.lang.Process.launchMechanism=VFORK -cp '$(DIST)/lib/once/*' dev.once.loadtest
 
-.PHONY: dist demo check test docs test-headers test-differential test-options test-projects test-pch test-faults test-newest test-upgrade fuzz bench install tarball deb format clean
+.PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-options test-projects test-pch test-faults test-newest test-upgrade fuzz bench install tarball deb format clean
 
 dist: $(ONCE)
 
@@ -23,22 +25,24 @@ $(ONCE): $(SOURCES)
 demo: dist
 	deploy/scripts/demo.sh $(ONCE)
 
-# From clean, because the linters see only what the compiler is made to compile.
-check:
+check: check-scripts-and-c
+	$(LINTED) test
+
+check-scripts-and-c:
 	$(PACKAGES) build check
 	shellcheck $(SCRIPTS)
 	clang-format --dry-run --Werror $(C_SOURCES)
-	$(MVN) -T2 -Plint clean test
 
 # AREA is a folder of deploy/src/test/java/dev/once/deploy, and TEST a class or CLASS#METHOD.
 ifeq ($(AREA)$(TEST),)
-test: check
+test: check-scripts-and-c
+	$(PACKAGES) test
+	$(LINTED) verify
 else
-SELECTION := -Dit.test='$(or $(TEST),dev/once/deploy/$(AREA)/*IT)'
-endif
 test:
 	$(PACKAGES) build test
-	$(END_TO_END) $(SELECTION)
+	$(END_TO_END) -Dit.test='$(or $(TEST),dev/once/deploy/$(AREA)/*IT)'
+endif
 
 docs: dist
 	cp $(DIST)/share/doc/once/reference.md docs/

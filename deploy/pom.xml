@@ -101,6 +101,8 @@
         <configuration>
           <!-- More than the cores, since many tests wait for a lease or a timeout. -->
           <forkCount>3</forkCount>
+          <!-- So that the cluster's long waits come early. -->
+          <runOrder>alphabetical</runOrder>
           <argLine>${testJvm} -Dio.netty.leakDetection.level=disabled</argLine>
           <!-- For the servers that tests start. A leak in a server's log fails its test. The
                tests' own clients abandon calls on purpose, so argLine turns it off for them. -->

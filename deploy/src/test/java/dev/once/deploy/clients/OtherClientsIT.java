@@ -160,7 +160,7 @@ class OtherClientsIT {
         genrule(name = "many", outs = ["many%d" % n for n in range(100)], cmd = "for f in $(OUTS); do head -c 2M /dev/urandom > $$f; done")
         """);
     String contents =
-        "cd workspace/bazel-bin; cat *.out many* folder/sub/leaf folder/empty | sha256sum";
+        "cd workspace/bazel-bin; cat *.out many* folder/sub/leaf folder/empty | openssl sha256";
 
     assertThat(
             machine

@@ -183,7 +183,12 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
 
   @Override
   public void close() {
-    run("once agent stop; chmod -R u+w \"$HOME\"; rm -rf \"$HOME\"");
+    // Where no agent has run, asking would start a Java for nothing.
+    boolean untouched =
+        Files.isDirectory(home.resolve("cache"))
+            && !Files.exists(home.resolve("cache/lock"))
+            && home.resolve("cache").toString().equals(environment.get("ONCE_DIR"));
+    run((untouched ? "" : "once agent stop; ") + "chmod -R u+w \"$HOME\"; rm -rf \"$HOME\"");
   }
 
   @Override

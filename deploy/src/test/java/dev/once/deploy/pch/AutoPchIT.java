@@ -10,6 +10,9 @@ import dev.once.deploy.harness.Project;
 import dev.once.deploy.harness.Server;
 import java.io.IOException;
 import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -17,10 +20,22 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Precompiled headers that Once makes unasked. */
 class AutoPchIT extends DifferentialTest {
-  private static final String HEAVY = "#include <string>\n";
+  private static final String LIBRARY = "#include <string>\n";
+
+  /** Large enough to get a PCH, and far quicker to compile than the standard library. */
+  private static final String HEAVY = "#include \"" + machine.home.resolve("heavy.h") + "\"\n";
 
   private static final String CLANG_TOO = "ONCE_AUTO_PCH=all ";
   private int edits;
+
+  @BeforeAll
+  static void writeHeavyHeader() {
+    machine.write(
+        "heavy.h",
+        IntStream.range(0, 200)
+            .mapToObj(number -> "int " + "long_name_".repeat(80) + number + "();\n")
+            .collect(Collectors.joining("", "#ifndef HEAVY\n#define HEAVY\n", "#endif\n")));
+  }
 
   /** Edits and compiles the unit, and returns whether a PCH was used. */
   private boolean edit(Project p, String preamble, String body, String command) {
@@ -58,13 +73,13 @@ class AutoPchIT extends DifferentialTest {
         "int f() { return id() + __COUNTER__ + __LINE__ + std::string(__FILE__).size(); }";
     assertThat(
             usesPchInTheEnd(
-                p, "#include \"lib.h\"\n" + HEAVY + "#include <cassert>\n", body, command))
+                p, "#include \"lib.h\"\n" + LIBRARY + "#include <cassert>\n", body, command))
         .as(machine::log)
         .isTrue();
     assertThat(p.count("auto_pch_millis_saved")).isPositive();
     p.hitsAgain();
     p.write("src/lib.h", "#pragma once\ninline int id() { return 7; }\n");
-    assertThat(edit(p, "#include \"lib.h\"\n" + HEAVY, body, command)).isFalse();
+    assertThat(edit(p, "#include \"lib.h\"\n" + LIBRARY, body, command)).isFalse();
   }
 
   @ParameterizedTest
@@ -106,14 +121,14 @@ class AutoPchIT extends DifferentialTest {
   void showsThePlainCompilesDiagnosticsAndPaysTwiceOnlyOnce(Family family) {
     Project p = project(family);
     String command = CLANG_TOO + "$CXX -Wall -c src/m.cc -MD";
-    assertThat(usesPchInTheEnd(p, HEAVY, "", command)).isTrue();
-    edit(p, HEAVY, WARNS, command);
+    assertThat(usesPchInTheEnd(p, LIBRARY, "", command)).isTrue();
+    edit(p, LIBRARY, WARNS, command);
     assertThat(p.count("auto_pch_retries")).isOne();
-    edit(p, HEAVY, "std::string broken = 1.5;", command);
+    edit(p, LIBRARY, "std::string broken = 1.5;", command);
     assertThat(p.count("auto_pch_retries")).isZero();
     assertThat(p.lastRun().status()).isOne();
-    assertThat(edit(p, HEAVY, "", command)).isFalse();
-    assertThat(edit(p, HEAVY, "", command)).isTrue();
+    assertThat(edit(p, LIBRARY, "", command)).isFalse();
+    assertThat(edit(p, LIBRARY, "", command)).isTrue();
   }
 
   @ParameterizedTest

@@ -11,13 +11,31 @@ import dev.once.deploy.harness.Server;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Precompiled headers that the build makes itself. */
 class BuildsPchIT extends DifferentialTest {
+  @RegisterExtension static final Machine second = new Machine();
+
+  private static Server server;
+  private static int namespaces;
+
+  @BeforeAll
+  static void startServer() throws IOException {
+    server = new Server(second, "");
+  }
+
+  @AfterAll
+  static void stopServer() {
+    server.close();
+  }
+
   private static Project withHeaders(Family family) {
     return project(family)
         .write("v.h", "#pragma once\n// first\n#define V 1\ninline int f() { return 1; }\n")
@@ -173,8 +191,7 @@ class BuildsPchIT extends DifferentialTest {
 
   @ParameterizedTest
   @MethodSource("buildSystems")
-  void aSecondAgentGetsAProjectsPch(Family family, String configure, String make)
-      throws IOException {
+  void aSecondAgentGetsAProjectsPch(Family family, String configure, String make) {
     Project p = withHeaders(family);
     p.write(
         "CMakeLists.txt",
@@ -188,21 +205,18 @@ class BuildsPchIT extends DifferentialTest {
     String build =
         ("rm -rf build; touch *.h; " + configure + "; once stats --zero; " + make + "; once flush")
             .formatted(family.cxx);
-    try (Machine first = new Machine();
-        Machine second = new Machine();
-        Server server = new Server(first, "")) {
-      first.succeed(p.top, "export ONCE_REMOTE=" + server.grpc + "; " + build);
-      second.succeed(
-          p.top,
-          "export ONCE_REMOTE="
-              + server.grpc
-              + "; "
-              + build
-              + "; echo 'int w = f();' >> m.cc; "
-              + make.formatted(family.cxx));
-      assertThat(second.count("remote_hits")).isEqualTo(2);
-      assertThat(second.count("misses")).isOne();
-    }
+    String remote =
+        "export ONCE_REMOTE=%s ONCE_NAMESPACE=%d; ".formatted(server.grpc, ++namespaces);
+    machine.succeed(p.top, remote + build);
+    second.succeed(
+        p.top,
+        remote
+            + "once clear; "
+            + build
+            + "; echo 'int w = f();' >> m.cc; "
+            + make.formatted(family.cxx));
+    assertThat(second.count("remote_hits")).isEqualTo(2);
+    assertThat(second.count("misses")).isOne();
   }
 
   @BothCompilers

@@ -80,7 +80,7 @@ class RemoteIT {
             .mapToObj(number -> "#define M" + number + " " + ",".repeat(1_000_000) + "\n")
             .collect(Collectors.joining()));
     String make =
-        "once gcc -x c-header pch.h; once flush; test $(stat -c %s pch.h.gch) -gt 500000000; sha256sum pch.h.gch";
+        "once gcc -x c-header pch.h; once flush; test $(stat -c %s pch.h.gch) -gt 500000000; openssl sha256 pch.h.gch";
     try (Server server = new Server(first, "")) {
       useRemote(server.grpc);
       String digest = first.succeed(shared, make);

@@ -89,6 +89,9 @@ class LimitsIT {
         readers.register(HttpCall.begin(server.http, "GET /ccache/large", "", 0)::close);
       }
       Await.until("they fill the memory", () -> server.metric("once_waiting_calls") > 200);
+      Await.until(
+          "their answers show as buffers in use",
+          () -> server.metric("once_buffer_used_bytes") > 0);
 
       assertThat(client.store().present(List.of(SMALL.key(0)))).hasSize(1);
       assertThat(
