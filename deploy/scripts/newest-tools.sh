@@ -14,23 +14,17 @@ environment tools docker-compose actionlint kubernetes-client
 "$prefix/tools/bin/actionlint" "$deploy/ci/github-actions.yaml"
 "$prefix/tools/bin/kubectl-convert" --local -f "$deploy/kubernetes/once.yaml" -o yaml >/dev/null
 
-# Bazel would fetch a dozen sets of rules before any build. The tests use none, so they get empty
-# ones. Its helpers find their libraries only from this root.
+# Bazel would fetch a dozen sets of rules before any build. The tests use none, so its built-in
+# repository is replaced by one that asks for none. Its helpers find their libraries only from this root.
 root=$prefix/bazel/share/bazel
 offline=$prefix/offline
-mkdir -p "$prefix/bin" "$offline"/{registry,bazel_tools/tools/{launcher,test}}
+mkdir -p "$prefix/bin" "$offline"/{registry,bazel_tools/tools}
 (cd "$offline" && JAVA_HOME=$prefix/bazel/lib/jvm "$prefix/bazel/bin/bazel-real" --batch --output_user_root="$root" version 2>/dev/null)
 embedded=$(echo "$root"/install/*/embedded_tools)
 echo '{}' >"$offline/registry/bazel_registry.json"
-sed -n 's/^bazel_dep(name = "\([^"]*\)", version = "\([^"]*\)".*/\1 \2/p' "$embedded/MODULE.bazel" |
-  while read -r name version; do
-    module=$offline/registry/modules/$name/$version
-    mkdir -p "$module"
-    echo "module(name = '$name', version = '$version')" >"$module/MODULE.bazel"
-    echo "{\"type\": \"local_path\", \"path\": \"$module\"}" >"$module/source.json"
-  done
+echo 'module(name = "bazel_tools")' >"$offline/bazel_tools/MODULE.bazel"
 cp -R "$embedded/tools/genrule" "$offline/bazel_tools/tools"
-touch "$offline"/bazel_tools/{REPO.bazel,tools/{launcher,test}/BUILD}
+touch "$offline"/bazel_tools/REPO.bazel
 echo 'platform(name = "host", visibility = ["//visibility:public"])' >"$offline/bazel_tools/tools/BUILD"
 
 cat >"$offline/bazelrc" <<END

@@ -15,6 +15,16 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a driver adds to a command by itself, and what it makes of the options. */
 class DriverDecisionsIT extends DifferentialTest {
+  @BothCompilers
+  void remembersNothingOfTheCallersOwnDirectories(Family family) {
+    Project p = project(family).write("m.c", "int a;\n");
+    p.sh("mkdir temporary");
+    p.caches("TMPDIR=$TOP/temporary/ $CC -ftabstop=37 -c m.c");
+    assertThat(p.sh("cat $(grep -l tabstop \"$ONCE_DIR\"/toolchains-1/*)"))
+        .contains("tabstop")
+        .doesNotContain(p.top.toString());
+  }
+
   private static final String ASKS_FOR_V =
       "#if __has_include(<v.h>)\nint v = 2;\n#else\nint v = 1;\n#endif\n";
 

@@ -62,7 +62,15 @@ class RemoteIT {
     }
     assertThat(second.succeed(shared, objects)).isEqualTo(bare);
     assertThat(first.count("scan_disagreements") + first.count("scans_abandoned")).isZero();
-    assertThat(second.count("hits")).isEqualTo(bare.lines().count()).isGreaterThan(10);
+    assertThat(second.count("hits"))
+        .as(
+            () ->
+                first.stats()
+                    + first.log()
+                    + second.succeed("once stats; once report")
+                    + second.log())
+        .isEqualTo(bare.lines().count())
+        .isGreaterThan(10);
     // A few sources are in several targets, and after the first time those are local hits.
     assertThat(second.count("remote_hits"))
         .isGreaterThanOrEqualTo(bare.lines().map(line -> line.substring(0, 64)).distinct().count());

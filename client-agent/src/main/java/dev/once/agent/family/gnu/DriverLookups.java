@@ -13,6 +13,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -26,6 +27,11 @@ final class DriverLookups {
 
   /** Drivers check that these are directories, and they differ from call to call. */
   private static final List<String> OWN_PLACES = List.of("PWD", "TMPDIR", "TMP", "TEMP");
+
+  /** GCC looks at the probe's output too, which would tie the answer to one working directory. */
+  private static final Pattern IRRELEVANT =
+      Pattern.compile(
+          "(?s)/(proc|sys|dev(?!/shm/))(/.*)?|(.*/)?" + Pattern.quote(DriverReport.PROBE_OUTPUT));
 
   private final Set<String> absent = new LinkedHashSet<>();
   private final Set<String> present = new LinkedHashSet<>();
@@ -49,13 +55,18 @@ final class DriverLookups {
       return Optional.empty();
     }
     Set<String> ignored = new HashSet<>(List.of(".", call.directory(), "/tmp"));
-    OWN_PLACES.forEach(name -> call.environment().get(name).ifPresent(ignored::add));
+    OWN_PLACES.forEach(
+        name ->
+            call.environment()
+                .get(name)
+                .map(DriverLookups::withoutLastSlash)
+                .ifPresent(ignored::add));
     DriverLookups lookups = new DriverLookups();
     for (String record : records.substring(0, records.length() - 2).split("\0", -1)) {
       String path = record.substring(1);
       if (record.startsWith("w")) {
         ignored.add(path);
-      } else if (!ignored.contains(path) && !path.matches("(?s)/(proc|sys|dev(?!/shm/))(/.*)?")) {
+      } else if (!ignored.contains(withoutLastSlash(path)) && !IRRELEVANT.matcher(path).matches()) {
         (record.startsWith("a")
                 ? lookups.absent
                 : record.startsWith("r") ? lookups.read : lookups.present)
@@ -63,6 +74,10 @@ final class DriverLookups {
       }
     }
     return Optional.of(lookups);
+  }
+
+  private static String withoutLastSlash(String path) {
+    return path.replaceFirst("(?<=[^/])/+$", "");
   }
 
   boolean hasRelativePath() {
