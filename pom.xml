@@ -204,6 +204,10 @@
         <plugin>
           <artifactId>maven-failsafe-plugin</artifactId>
           <version>3.5.4</version>
+          <configuration>
+            <argLine>${testJvm}</argLine>
+            <forkCount>2</forkCount>
+          </configuration>
           <executions>
             <execution>
               <goals>

@@ -15,7 +15,8 @@ environment tools docker-compose actionlint kubernetes-client
 "$prefix/tools/bin/kubectl-convert" --local -f "$deploy/kubernetes/once.yaml" -o yaml >/dev/null
 
 # Bazel would fetch a dozen sets of rules before any build. The tests use none, so its built-in
-# repository is replaced by one that asks for none. Its helpers find their libraries only from this root.
+# repository is replaced by one that asks for none. Its helpers find their libraries only from
+# this root.
 root=$prefix/bazel/share/bazel
 offline=$prefix/offline
 mkdir -p "$prefix/bin" "$offline"/{registry,bazel_tools/tools}

@@ -25,7 +25,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** What one namespace or scope does must not show in another. */
-class TenantsTest {
+class TenantsIT {
   private static final long LIMIT = 100 << 20;
   private static final int MIB = 1 << 20;
   private static final Tenant MAIN = Tenant.DEFAULT;

@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Flipped bits in each kind of RocksDB's files. */
-class DamageTest {
+class DamageIT {
   private static final long LIMIT = 100 << 20;
   private static final int COUNT = 300;
 
