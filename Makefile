@@ -10,6 +10,7 @@ PACKAGES := deploy/scripts/packages.sh
 # From clean, because the linters see only what the compiler is made to compile.
 LINTED := $(MVN) -T3 -Plint clean
 END_TO_END := $(MVN) verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false -Dfailsafe.failIfNoSpecifiedTests=false
+IT_REPORTS := $(addsuffix /target/failsafe-reports,cache-server/core loadtest deploy)
 LOADTEST := java -Djdk.lang.Process.launchMechanism=VFORK -cp '$(DIST)/lib/once/*' dev.once.loadtest
 
 .PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-options test-projects test-pch test-faults test-newest test-upgrade fuzz bench install tarball deb format clean
@@ -41,7 +42,9 @@ test: check-scripts-and-c
 else
 test:
 	$(PACKAGES) build test
+	rm -rf $(IT_REPORTS)
 	$(END_TO_END) -Dit.test='$(or $(TEST),dev/once/deploy/$(AREA)/*IT)'
+	@grep -qs '<testcase' $(IT_REPORTS:=/*.xml) || { echo 'No test matches $(AREA)$(TEST).' >&2; exit 1; }
 endif
 
 docs: dist
