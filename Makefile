@@ -13,6 +13,14 @@ END_TO_END := $(MVN) verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false 
 IT_REPORTS := $(addsuffix /target/failsafe-reports,cache-server/core loadtest deploy)
 LOADTEST := java -Djdk.lang.Process.launchMechanism=VFORK -cp '$(DIST)/lib/once/*' dev.once.loadtest
 
+# Runs the tests that $1 selects, with the properties $2. Most modules hold none of them, so Maven
+# cannot be the one to refuse a selection that matches nothing.
+define end-to-end
+rm -rf $(IT_REPORTS)
+$(END_TO_END) -Dit.test='$1' $2
+@grep -qs '<testcase' $(IT_REPORTS:=/*.xml) || { echo 'No test matches $1.' >&2; exit 1; }
+endef
+
 .PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-options test-projects test-pch test-faults test-newest test-upgrade fuzz bench install tarball deb format clean
 
 dist: $(ONCE)
@@ -42,9 +50,7 @@ test: check-scripts-and-c
 else
 test:
 	$(PACKAGES) build test
-	rm -rf $(IT_REPORTS)
-	$(END_TO_END) -Dit.test='$(or $(TEST),dev/once/deploy/$(AREA)/*IT)'
-	@grep -qs '<testcase' $(IT_REPORTS:=/*.xml) || { echo 'No test matches $(AREA)$(TEST).' >&2; exit 1; }
+	$(call end-to-end,$(or $(TEST),dev/once/deploy/$(AREA)/*IT))
 endif
 
 docs: dist
@@ -53,7 +59,7 @@ docs: dist
 # The scanner against -M on every header, where "make test" takes a sample.
 test-headers:
 	$(PACKAGES) build test
-	$(END_TO_END) -Dit.test=HeaderCorpusIT -Dheaders=all
+	$(call end-to-end,HeaderCorpusIT,-Dheaders=all)
 
 test-differential: dist
 	$(PACKAGES) test compilers
@@ -78,7 +84,7 @@ test-faults: dist
 # The newest Bazel and ccache, and checkers of the deployment files, from conda-forge.
 test-newest: dist
 	deploy/scripts/newest-tools.sh deploy/target/newest
-	$(END_TO_END) -Dit.test=OtherClientsIT -Dclients.path=$(CURDIR)/deploy/target/newest/bin
+	$(call end-to-end,OtherClientsIT,-Dclients.path=$(CURDIR)/deploy/target/newest/bin)
 
 # EARLIER is the path of an earlier release's once.
 test-upgrade: dist
