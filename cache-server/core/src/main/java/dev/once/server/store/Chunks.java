@@ -55,12 +55,15 @@ public final class Chunks {
   /** Like {@link #unpack}, for the chunk that a download has just given, which it may vouch for. */
   public static ByteBuffer unpack(ChunkId id, ByteString packed, Download source)
       throws InvalidContentException {
-    if (source.isChunkVerified() && isStoredPlainly(id, packed)) {
+    if (!source.isChunkVerified()) {
+      return ByteBuffer.wrap(unpack(id, packed));
+    }
+    if (isStoredPlainly(id, packed)) {
       Backing frame = Backing.of(packed);
       return ByteBuffer.wrap(
           frame.array, frame.offset + packed.size() - id.getSize(), id.getSize());
     }
-    return ByteBuffer.wrap(source.isChunkVerified() ? expand(id, packed) : unpack(id, packed));
+    return ByteBuffer.wrap(expand(id, packed));
   }
 
   /**
