@@ -116,10 +116,15 @@ public final class Endpoint implements AutoCloseable {
       return false;
     }
     synchronized (this) {
+      // Another retry has won, and calls may already be on its channel.
+      if (failure == null || closed) {
+        fresh.get().shutdownNow();
+        return true;
+      }
       if (channel != null) {
         channel.shutdown();
       }
-      channel = closed ? fresh.get().shutdownNow() : fresh.get();
+      channel = fresh.get();
       failure = null;
     }
     onRecovery.run();
