@@ -3,13 +3,16 @@
 #include <fcntl.h>
 #include <jni.h>
 #include <limits.h>
+#include <linux/capability.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/fsuid.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/vfs.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -215,4 +218,23 @@ NATIVE(void, close, jint fd) { close(fd); }
 NATIVE(jstring, strerror, jint error) {
   char text[256];
   return (*env)->NewStringUTF(env, strerror_r(error, text, sizeof text));
+}
+
+NATIVE(void, createFilesLike, jbyteArray name) {
+  char path[PATH_MAX + 1];
+  struct stat status;
+  if (geteuid() != 0) return;
+  for (path_of(env, name, path); stat(path, &status) != 0;) {
+    char *slash = strrchr(path, '/');
+    if (!slash || slash == path) return;
+    *slash = '\0';
+  }
+  setfsgid(status.st_uid == 0 ? getegid() : status.st_gid);
+  if ((uid_t)setfsuid(status.st_uid) == status.st_uid) return;
+  // That has dropped root's right to read any file, which the caller's compiler has.
+  struct __user_cap_header_struct header = {.version = _LINUX_CAPABILITY_VERSION_3};
+  struct __user_cap_data_struct sets[_LINUX_CAPABILITY_U32S_3];
+  if (syscall(SYS_capget, &header, sets) != 0) return;
+  for (int i = 0; i < _LINUX_CAPABILITY_U32S_3; i++) sets[i].effective = sets[i].permitted;
+  syscall(SYS_capset, &header, sets);
 }

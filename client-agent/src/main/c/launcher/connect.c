@@ -2,11 +2,10 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
+#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -14,6 +13,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "failure.h"
+#include "guest.h"
 #include "java.h"
 
 // Where AgentMain expects its listening socket.
@@ -24,6 +25,8 @@ typedef struct {
   struct sockaddr_un name;
   socklen_t size;
 } Address;
+
+static const uint64_t FNV_START = 0xcbf29ce484222325;
 
 // FNV-1a. It only has to tell one user's agents apart.
 static void mix(uint64_t *hash, const void *data, size_t size) {
@@ -40,7 +43,7 @@ static void mix_file(uint64_t *hash, const char *path, bool with_version) {
 // The name is in Linux's abstract namespace. So it needs no writable directory, cannot be left
 // stale, and binding it decides which of many callers starts the agent.
 static Address agent_address(void) {
-  uint64_t hash = 0xcbf29ce484222325;
+  uint64_t hash = FNV_START;
   static const char *const DIRECTORY_VARIABLES[] = {"ONCE_DIR", "XDG_CACHE_HOME", "HOME"};
   for (size_t i = 0; i < sizeof DIRECTORY_VARIABLES / sizeof *DIRECTORY_VARIABLES; i++) {
     const char *directory = getenv(DIRECTORY_VARIABLES[i]);
@@ -82,74 +85,86 @@ static Connection try_connect(Agent *agent, const Address *address) {
 }
 
 // A build tool waits until every copy of its pipes is closed.
-static void keep_only_listener(int listener) {
+static void keep_only_listener(int listener, int printed) {
+  int nothing = open("/dev/null", O_RDWR);
+  dup2(nothing, STDIN_FILENO);
+  for (int fd = STDOUT_FILENO; fd <= STDERR_FILENO; fd++) dup2(printed < 0 ? nothing : printed, fd);
   dup2(listener, LISTENER_FD);
   if (syscall(SYS_close_range, LISTENER_FD + 1, ~0U, 0) != 0) {
     for (long fd = LISTENER_FD + 1, end = sysconf(_SC_OPEN_MAX); fd < end; fd++) close(fd);
   }
-  int nothing = open("/dev/null", O_RDWR);
-  for (int fd = 0; fd < LISTENER_FD; fd++) dup2(nothing, fd);
-  close(nothing);
 }
 
-static void forget_caller(void) {
-  for (int number = 1; number < NSIG; number++) signal(number, SIG_DFL);
-  sigset_t none;
-  sigemptyset(&none);
-  sigprocmask(SIG_SETMASK, &none, NULL);
-  static const int LIMITS[] = {RLIMIT_AS, RLIMIT_CPU, RLIMIT_DATA, RLIMIT_FSIZE, RLIMIT_NOFILE};
-  for (size_t i = 0; i < sizeof LIMITS / sizeof *LIMITS; i++) {
-    struct rlimit limit;
-    if (getrlimit(LIMITS[i], &limit) != 0) continue;
-    limit.rlim_cur = limit.rlim_max;
-    setrlimit(LIMITS[i], &limit);
-  }
-  umask(077);
-}
-
-// Listens before Java starts, so callers queue on the socket instead of polling for it.
-_Noreturn static void become_agent(const Address *address, const JavaCommand *command) {
+// Returns -1 if another process has the name. Listening before Java starts has callers queue on the
+// socket instead of polling for it.
+static int claim(const Address *address) {
   int listener = socket(AF_UNIX, SOCK_STREAM, 0);
   if (bind(listener, (const struct sockaddr *)&address->name, address->size) == 0 &&
-      listen(listener, SOMAXCONN) == 0 && chdir("/") == 0) {
-    keep_only_listener(listener);
-    forget_caller();
-    exec_java(command, JAVA_ENVIRONMENT);
-  }
-  _exit(1);
+      listen(listener, SOMAXCONN) == 0)
+    return listener;
+  close(listener);
+  return -1;
 }
 
-// Returns once the agent listens, or has lost the race to another.
-static void start_agent(const Address *address, const JavaCommand *command) {
+// Returns once the agent listens, or false if it has lost the race to another.
+static bool start_agent(const Address *address, const JavaCommand *command, int printed) {
   int settled[2];
-  if (pipe2(settled, O_CLOEXEC) != 0) return;
+  if (pipe2(settled, O_CLOEXEC) != 0) return false;
   pid_t child = fork();
   if (child == 0) {
     setsid();
-    if (fork() == 0) become_agent(address, command);
+    int listener = fork() == 0 && chdir("/") == 0 ? claim(address) : -1;
+    if (listener >= 0 && write_all(settled[1], "", 1)) {
+      keep_only_listener(listener, printed);
+      forget_caller();
+      exec_java(command, JAVA_ENVIRONMENT);
+    }
     _exit(0);
   }
   close(settled[1]);
   if (child > 0) waitpid(child, NULL, 0);
-  while (read(settled[0], &(char){0}, 1) < 0 && errno == EINTR) {
+  ssize_t size;
+  while ((size = read(settled[0], &(char){0}, 1)) < 0 && errno == EINTR) {
   }
   close(settled[0]);
+  return size == 1;
 }
 
-Connection connect_to_agent(Agent *agent, bool may_start) {
+static uint64_t this_attempt;
+
+static uint64_t describe_attempt(const Address *address, const JavaCommand *command) {
+  uint64_t hash = FNV_START, limits[] = {address_space(), handicap()};
+  mix(&hash, &address->name, address->size);
+  mix_file(&hash, command->argv[0], true);
+  mix(&hash, limits, sizeof limits);
+  return hash;
+}
+
+void note_start(Agent *agent) {
+  if (!agent->answered) note_failure(this_attempt, agent->printed);
+  close(agent->printed);
+}
+
+Connection connect_to_agent(Agent *agent, Start start) {
   *agent = (Agent){0};
   Address address = agent_address();
   Connection result = try_connect(agent, &address);
-  if (result != NOT_RUNNING || !may_start) return result;
+  if (result != NOT_RUNNING || start == START_NEVER) return result;
 
   JavaCommand command;
   if (!find_java_command(&command, JAVA_AGENT, (char *[]){NULL})) return NO_JAVA;
-  agent->fresh = true;
-  start_agent(&address, &command);
-  for (int attempt = 0; attempt < CONNECT_ATTEMPTS; attempt++) {
+  this_attempt = describe_attempt(&address, &command);
+  if (start == START_UNLESS_FAILED && has_failed_lately(this_attempt)) return UNREACHABLE;
+  forget_failure(this_attempt);
+  agent->printed = memfd_create("java", MFD_CLOEXEC);
+  // The name may be held by an agent that has yet to listen, or by one that is leaving.
+  for (int attempt = 0; attempt < CONNECT_ATTEMPTS && result == NOT_RUNNING && !agent->fresh;
+       attempt++) {
+    if (attempt > 0) usleep(RETRY_MICROSECONDS);
+    agent->fresh = start_agent(&address, &command, agent->printed);
     result = try_connect(agent, &address);
-    if (result != NOT_RUNNING) return result;
-    usleep(RETRY_MICROSECONDS);
   }
-  return UNREACHABLE;
+  if (!agent->fresh) close(agent->printed);
+  if (agent->fresh && result != CONNECTED) note_start(agent);
+  return result == NOT_RUNNING ? UNREACHABLE : result;
 }

@@ -5,4 +5,9 @@
 
 typedef enum { CONNECTED, NOT_RUNNING, NO_JAVA, FOREIGN_OWNER, UNREACHABLE } Connection;
 
-Connection connect_to_agent(Agent *agent, bool may_start);
+typedef enum { START_NEVER, START_UNLESS_FAILED, START_ALWAYS } Start;
+
+Connection connect_to_agent(Agent *agent, Start start);
+
+// For an agent that this process started, once it is clear whether it answers.
+void note_start(Agent *agent);

@@ -9,9 +9,10 @@
 #include <unistd.h>
 
 #include "buffer.h"
+#include "guest.h"
 #include "search.h"
 
-enum { OLDEST_JAVA = 17 };
+enum { OLDEST_JAVA = 17, TIGHT_MEGABYTES = 16384 };
 
 // Java reaches its jars through this descriptor. So their names are the same wherever Once is
 // installed, which a class archive needs.
@@ -122,5 +123,17 @@ void exec_java(const JavaCommand *command, char *const *environment) {
   int fd = open(command->libraries, O_RDONLY | O_DIRECTORY);
   if (fd < 0 || dup2(fd, LIBRARIES_FD) < 0) return;
   if (fd != LIBRARIES_FD) close(fd);
-  execve(command->argv[0], command->argv, environment);
+  // These are known only now that the process has shed what it can.
+  char heap[32], disadvantage[32];
+  // Java would reserve half of a limited address space for its heap, and find no room for the rest.
+  unsigned long long megabytes = address_space() >> 20;
+  sprintf(heap, "-Xmx%llum", megabytes / 4);
+  sprintf(disadvantage, "-Donce.handicap=%u", handicap());
+  Buffer words = {0};
+  append_words(&words, (char *[]){command->argv[0], disadvantage,
+                                  megabytes && megabytes < TIGHT_MEGABYTES ? heap : NULL, NULL});
+  append_words(&words, command->argv + 1);
+  buffer_append(&words, &(char *){NULL}, sizeof(char *));
+  if (!words.failed) execve(command->argv[0], (char **)words.data, environment);
+  perror(command->argv[0]);
 }

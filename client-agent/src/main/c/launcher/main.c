@@ -8,6 +8,8 @@
 #include <unistd.h>
 
 #include "build.h"
+#include "chain.h"
+#include "failure.h"
 #include "java.h"
 #include "run.h"
 #include "search.h"
@@ -31,7 +33,8 @@ static bool standard_streams_open(void) {
 }
 
 static int compile(char **argv, bool called_by_link) {
-  char *program = find_compiler(argv, called_by_link);
+  if (!called_by_link) argv = enter_chain(argv);
+  const char *program = find_compiler(argv, called_by_link);
   if (!program) {
     fprintf(stderr, "once: %s is neither a compiler on PATH nor a command (see once --help)\n",
             base_name(argv[0]));
@@ -40,6 +43,7 @@ static int compile(char **argv, bool called_by_link) {
   if (!IS_ONE_OF(getenv("ONCE_DISABLE"), "1", "true", "yes", "on") && standard_streams_open()) {
     call_agent(program, &argv, true);
   }
+  apply_prefix(&program, &argv);
   exec_program(program, argv);
   int error = errno;
   fprintf(stderr, "once: cannot run %s: %s\n", program, strerror(error));
@@ -73,6 +77,9 @@ static int command(char **arguments) {
   if (!IS_ONE_OF(arguments[0], "cluster", "loadtest", "server", "token")) {
     problem = call_agent(NULL, &arguments, needs_agent(arguments));
   }
+  const char *failure = latest_failure();
+  if (failure)
+    fprintf(stderr, "once: Java cannot start the agent, so compiles run uncached: %s\n", failure);
   if (problem == NOT_RUNNING || (problem == UNREACHABLE && IS_ONE_OF(arguments[0], "doctor")))
     problem = run_in_own_jvm(arguments);
   fprintf(stderr, "once: %s\n",

@@ -40,7 +40,19 @@ static void hold_signals(void) {
   signals_held = sigprocmask(SIG_BLOCK, &all, &original_signals) == 0;
 }
 
+// A failure shows when the file is opened.
+static void make_directories(const char *path) {
+  char *copy = strdup(path);
+  for (char *slash = copy; slash && (slash = strchr(slash + 1, '/'));) {
+    *slash = '\0';
+    mkdir(copy, 0777);
+    *slash = '/';
+  }
+  free(copy);
+}
+
 static bool begin_file(File *file, Placement placement, const char *path) {
+  if (placement == PLACE_REPLACE_WITH_DIRECTORIES) make_directories(path);
   struct stat status;
   file->exists = lstat(path, &status) == 0;
   // Links, devices and read-only files are for the compiler to deal with.

@@ -120,7 +120,8 @@ _Noreturn static void become_compiler(const Run *run, const Stream *streams) {
   for (char **change = run->environment_changes; change && *change; change++) {
     strchr(*change, '=') ? putenv(*change) : unsetenv(*change);
   }
-  exec_program(run->program, run->argv);
+  if (!run->directory || !*run->directory || chdir(run->directory) == 0)
+    exec_program(run->program, run->argv);
   fprintf(stderr, "once: cannot run %s: %s\n", run->program, strerror(errno));
   _exit(126);
 }

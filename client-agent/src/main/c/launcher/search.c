@@ -69,6 +69,10 @@ static bool is_installed_as(const char *name, const char *path, const struct sta
   return is_file(beside, file) || (found && is_file(found, file));
 }
 
+bool is_redirected(void) {
+  return getenv("CCACHE_COMPILER") || getenv("CCACHE_CC") || getenv("CCACHE_PATH");
+}
+
 typedef enum { COMPILER, LINK_TO_ONCE, LINK_TO_OTHER_LAUNCHER } Kind;
 
 static Kind kind_of(const char *path) {
@@ -79,9 +83,7 @@ static Kind kind_of(const char *path) {
   if (strcmp(name, "once") == 0) return LINK_TO_ONCE;
   if (stat(path, &file) != 0) return COMPILER;
   if (is_file("/proc/self/exe", &file)) return LINK_TO_ONCE;
-  // These have ccache choose a compiler other than the next on PATH, so only it can say which.
-  bool redirected = getenv("CCACHE_COMPILER") || getenv("CCACHE_CC") || getenv("CCACHE_PATH");
-  for (const char *const *launcher = LAUNCHERS + redirected; *launcher; launcher++) {
+  for (const char *const *launcher = LAUNCHERS + is_redirected(); *launcher; launcher++) {
     // Called by its own name, it is no stand-in for a compiler.
     if (strcmp(base_name(path), *launcher) == 0) return COMPILER;
     if (strcmp(name, *launcher) == 0) return LINK_TO_OTHER_LAUNCHER;

@@ -6,6 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "chain.h"
+#include "guest.h"
 #include "outputs.h"
 #include "run.h"
 
@@ -29,6 +31,7 @@ static bool send_call(Agent *agent, Buffer *call, const char *program, char **ar
   put_number(call, terminal ? columns(STDIN_FILENO) : 0);
   put_number(call, terminal ? columns(STDERR_FILENO) : 0);
   put_number(call, out.st_dev == err.st_dev && out.st_ino == err.st_ino);
+  put_number(call, program ? handicap() : NO_COMPARISON);
   return send_message(agent, call);
 }
 
@@ -47,7 +50,8 @@ static bool send_result(Agent *agent, RunResult *result) {
 }
 
 static bool ask(Agent *agent, Message *message) {
-  Run run = {.program = take_string(message)};
+  Run run = {.directory = take_string(message)};
+  run.program = take_string(message);
   run.argv = take_list(message);
   run.environment_changes = take_list(message);
   run.input = take_bytes(message, &run.input_size);
@@ -65,6 +69,7 @@ static void print(Message *message) {
 // Once the compiler has run, its status stands whatever becomes of the agent.
 static void compile(Agent *agent, const char *program, Message *message) {
   Run run = {.program = program, .argv = take_list(message), .visible = true};
+  apply_prefix(&run.program, &run.argv);
   RunResult result;
   if (!run_child(&run, &result)) return;
   if (send_result(agent, &result)) {
@@ -96,6 +101,12 @@ static bool obey(Agent *agent, const char *program, char ***argv, Message *messa
     case MESSAGE_COMPILE:
       compile(agent, program, message);
       return false;
+    case MESSAGE_PREFIX: {
+      // Its words must outlast the message.
+      set_prefix(take_list(message));
+      message->fields = (Buffer){0};
+      return true;
+    }
     case MESSAGE_OUTPUT: {
       Placement placement = take_number(message);
       output_begin(placement, take_string(message));
@@ -127,7 +138,9 @@ static bool obey(Agent *agent, const char *program, char ***argv, Message *messa
 Connection call_agent(const char *program, char ***argv, bool may_start) {
   for (int attempt = 1;; attempt++) {
     Agent agent;
-    Connection connection = connect_to_agent(&agent, may_start);
+    Connection connection = connect_to_agent(&agent, !may_start ? START_NEVER
+                                                     : program  ? START_UNLESS_FAILED
+                                                                : START_ALWAYS);
     if (connection != CONNECTED) return connection;
     // One buffer for both ways, since each page that a hit touches costs it a fault.
     Message message = {0};
@@ -137,7 +150,8 @@ Connection call_agent(const char *program, char ***argv, bool may_start) {
     }
     close(agent.fd);
     outputs_discard();
+    if (agent.fresh) note_start(&agent);
     // An agent that closes without a word was on its way out, and another can take the call.
-    if (agent.answered || agent.fresh || attempt == 2) return UNREACHABLE;
+    if (agent.answered || agent.killed || agent.fresh || attempt == 2) return UNREACHABLE;
   }
 }

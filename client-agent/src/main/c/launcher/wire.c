@@ -56,7 +56,7 @@ static bool await(Agent *agent, short events) {
   }
   // The pid is 0 when the agent is in another pid namespace.
   if (agent->pid > 0) kill(agent->pid, SIGKILL);
-  agent->answered = true;
+  agent->killed = true;
   return false;
 }
 

@@ -19,6 +19,7 @@ enum {
   MESSAGE_HEARTBEAT = 'H',
   MESSAGE_ASK = 'A',
   MESSAGE_COMPILE = 'C',
+  MESSAGE_PREFIX = 'W',
   MESSAGE_OUTPUT = 'O',
   MESSAGE_DATA = 'D',
   MESSAGE_DISCARD = 'X',
@@ -32,8 +33,12 @@ typedef struct {
   pid_t pid;
   // This process started the agent.
   bool fresh;
+  // Where one that it started prints.
+  int printed;
   // The agent has sent something.
   bool answered;
+  // The agent was frozen, and has been killed for it.
+  bool killed;
 } Agent;
 
 typedef struct {

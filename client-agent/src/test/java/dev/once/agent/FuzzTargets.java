@@ -6,6 +6,7 @@ import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.OptionHints;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.family.Depfile;
@@ -93,14 +94,15 @@ public final class FuzzTargets {
     FileView files = new FileView("/", new FileDigests());
     Invocation invocation;
     try {
-      invocation = CommandLineParser.parse(command, files);
+      invocation = CommandLineParser.parse(command, OptionHints.NONE, files);
     } catch (Bypass e) {
       assertThat(e.reason()).isNotEqualTo(Reason.INTERNAL_ERROR);
       return;
     }
     List<String> rebuilt = invocation.commandWithout(Set.of());
     rebuilt.add(invocation.source());
-    assertThat(CommandLineParser.parse(rebuilt, files).options()).isEqualTo(invocation.options());
+    assertThat(CommandLineParser.parse(rebuilt, OptionHints.NONE, files).options())
+        .isEqualTo(invocation.options());
   }
 
   /** Words survive being quoted and split again. */

@@ -5,7 +5,6 @@ import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
-import dev.once.agent.call.settings.AutoPchMode;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.preprocess.scan.Closure;
@@ -34,7 +33,10 @@ public final class AutoPchRules {
           Effect.STACK_USAGE,
           Effect.FORCED_MACROS,
           Effect.USES_PCH,
-          Effect.SHAPES_PCH);
+          Effect.SHAPES_PCH,
+          Effect.ENABLES_MODULES,
+          Effect.FINDS_MODULES,
+          Effect.MODULE_SCAN);
 
   /** Warnings that rest on state which a PCH does not keep. */
   private static final Pattern KEEPS_STATE =
@@ -54,20 +56,14 @@ public final class AutoPchRules {
 
   private AutoPchRules() {}
 
-  /** Whether the mode lets this command have a PCH at all. */
-  public static boolean allows(AutoPchMode mode, Unit unit) {
+  /** Whether this command can have a PCH at all. */
+  public static boolean allows(Unit unit) {
     Invocation invocation = unit.invocation();
-    return mode != AutoPchMode.OFF
-        && (mode == AutoPchMode.ALL || isExact(unit))
-        && invocation.stage() == Stage.OBJECT
+    return invocation.stage() == Stage.OBJECT
         && invocation.language() == Language.CXX
-        && !unit.toolchain().isCustomised()
+        && !unit.toolchain().hidesOptions()
         && UNMEASURED.stream().noneMatch(invocation::has)
         && invocation.words().stream().noneMatch(KEEPS_STATE.asMatchPredicate());
-  }
-
-  public static boolean isExact(Unit unit) {
-    return unit.family().autoPchForm().isExact(unit);
   }
 
   /** Whether the rest of this unit would be compiled the same after a PCH of its first includes. */

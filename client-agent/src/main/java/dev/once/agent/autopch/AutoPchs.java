@@ -15,6 +15,7 @@ import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.UnitKeys;
 import dev.once.agent.os.PathNames;
+import dev.once.agent.os.Scratch;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.PreprocessedText;
 import dev.once.agent.preprocess.scan.Scanner;
@@ -34,9 +35,18 @@ public final class AutoPchs implements AutoCloseable {
   /** A PCH that a compile can use now, with the options that load it. */
   public record Offer(Key key, List<String> options, int codeSize) {}
 
-  /** What a miss brings along. */
+  /**
+   * What a miss brings along.
+   *
+   * @param inexact whether it accepts a PCH that may change its result
+   */
   public record Sighting(
-      Unit unit, Closure closure, PreprocessedText text, UnitKeys keys, Tiers tiers) {}
+      Unit unit,
+      Closure closure,
+      PreprocessedText text,
+      UnitKeys keys,
+      Tiers tiers,
+      boolean inexact) {}
 
   /**
    * A preamble that has missed this often is likely to miss often enough to repay its PCH. Making
@@ -66,6 +76,7 @@ public final class AutoPchs implements AutoCloseable {
 
   private final UnitHistory units = new UnitHistory();
   private final PchSupply supply;
+  private final Qualifications qualifications;
 
   /** One at a time, so that a build loses at most one core to PCHs. */
   private volatile boolean building;
@@ -76,9 +87,14 @@ public final class AutoPchs implements AutoCloseable {
             directory.path().resolve(CacheDirectory.PCH_FOLDER),
             PathNames.resolve(directory.rawPath(), CacheDirectory.PCH_FOLDER));
     journal = directory.journal();
+    qualifications = new Qualifications(directory.shelf());
     supply = new PchSupply(folder, journal, runner);
     this.scanner = scanner;
     this.digests = digests;
+  }
+
+  public Qualifications.Standing standingOf(Unit unit) {
+    return qualifications.of(unit);
   }
 
   /** Notes a miss, starts what is now worth starting, and never waits for it. */
@@ -88,8 +104,12 @@ public final class AutoPchs implements AutoCloseable {
       return Optional.empty();
     }
     List<Preamble> choices = Preamble.choices(unit, miss.closure(), miss.text(), miss.keys());
+    if (!choices.isEmpty() && standingOf(unit) == Qualifications.Standing.UNTRIED) {
+      qualify(unit);
+    }
     Optional<Preamble> ready =
         choices.stream()
+            .filter(unused -> mayHavePch(miss))
             .filter(choice -> folder.has(choice.key()) && !units.isUnfit(unit, choice.key()))
             .filter(choice -> AutoPchRules.fits(unit, miss.closure(), miss.text(), choice))
             .findFirst();
@@ -106,6 +126,24 @@ public final class AutoPchs implements AutoCloseable {
         unit,
         offer.map(served -> new UnitHistory.Served(served, codeOf(miss.closure()))).orElse(null));
     return offer;
+  }
+
+  private synchronized void qualify(Unit unit) {
+    if (queued.get() < MAX_QUEUED && !worker.isShutdown()) {
+      submit(
+          () ->
+              qualifications
+                  .tryOnce(unit, runner)
+                  .ifPresent(
+                      failure ->
+                          journal.note(
+                              "auto_pch",
+                              unit.call().program() + " gets none by default, since " + failure)));
+    }
+  }
+
+  private boolean mayHavePch(Sighting miss) {
+    return miss.inexact() || standingOf(miss.unit()) == Qualifications.Standing.PASSED;
   }
 
   /** The PCH that served this source last time, if only its code has changed. It is a guess. */
@@ -141,7 +179,7 @@ public final class AutoPchs implements AutoCloseable {
   public SideCompile compileAside(Unit unit, Offer offer) throws IOException {
     try (Scratch scratch = folder.scratch();
         BackgroundRunner aside = new BackgroundRunner()) {
-      return SideCompile.run(unit, offer.options(), scratch, aside);
+      return SideCompile.run(unit, offer.options(), List.of(), scratch, aside);
     }
   }
 
@@ -167,14 +205,20 @@ public final class AutoPchs implements AutoCloseable {
     }
     if (!unfetched.isEmpty()) {
       Tiers tiers = miss.tiers();
-      submit(() -> supply.fetch(unfetched, tiers).ifPresent(histories::invalidate));
+      // It waits its turn behind the compiler's trial.
+      submit(
+          () -> {
+            if (mayHavePch(miss)) {
+              supply.fetch(unfetched, tiers).ifPresent(histories::invalidate);
+            }
+          });
     }
 
     List<Preamble> recurring =
         choices.stream()
             .filter(choice -> historyOf(choice).sightings >= SIGHTINGS && !historyOf(choice).taken)
             .toList();
-    if (!recurring.isEmpty() && !miss.tiers().isReadOnly() && !building) {
+    if (!recurring.isEmpty() && mayHavePch(miss) && !miss.tiers().isReadOnly() && !building) {
       startLongestSafe(miss, recurring);
     }
   }
@@ -206,16 +250,18 @@ public final class AutoPchs implements AutoCloseable {
         List<Observation> observations = miss.unit().files().observations();
         Tiers tiers = miss.tiers();
         building = true;
-        submit(() -> build(alone, choice, observations, tiers));
+        boolean exact = !miss.inexact();
+        submit(() -> build(alone, choice, observations, tiers, exact));
         return;
       }
     }
   }
 
-  private void build(Unit unit, Preamble preamble, List<Observation> observations, Tiers tiers)
+  private void build(
+      Unit unit, Preamble preamble, List<Observation> observations, Tiers tiers, boolean exact)
       throws IOException {
     try {
-      boolean usable = supply.make(unit, preamble, observations, tiers);
+      boolean usable = supply.make(unit, preamble, observations, tiers, exact);
       if (folder.has(preamble.key())) {
         histories.invalidate(preamble.key());
       } else if (usable) {

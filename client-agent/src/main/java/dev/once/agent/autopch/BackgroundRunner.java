@@ -4,6 +4,7 @@ import dev.once.agent.call.Call;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.os.ChildProcess;
 import dev.once.agent.os.Environment;
+import dev.once.agent.os.Scratch;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.nio.file.Files;

@@ -4,6 +4,7 @@ import dev.once.agent.call.RunResult;
 import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.AutoPchForm;
 import dev.once.agent.family.Unit;
+import dev.once.agent.os.Scratch;
 import dev.once.agent.preprocess.scan.PreprocessedText;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -31,8 +32,10 @@ final class PchBuild {
     this.observations = observations;
   }
 
-  /** Throws to say why there can be no such PCH. */
-  void run(Scratch scratch, BackgroundRunner runner) throws IOException {
+  /**
+   * Throws to say why there can be no such PCH. The options are for the compiles that are compared.
+   */
+  void run(List<String> comparing, Scratch scratch, BackgroundRunner runner) throws IOException {
     List<String> command = unit.invocation().commandForOtherOutput(Set.of());
     command.addAll(SHOWING_MACROS);
     command.add(unit.invocation().source());
@@ -47,7 +50,7 @@ final class PchBuild {
     options.addAll(List.of("-c", "-o", scratch.rawPath(RESULT)));
     compile(standIn, options, "c++-header");
     new StateProbe(alone.code())
-        .requireSameWith(form.optionsToLoad(scratch.rawPath(RESULT)), unit, standIn);
+        .requireSameWith(form.optionsToLoad(scratch.rawPath(RESULT)), comparing, unit, standIn);
     // The source itself is not in the PCH, and may well be edited meanwhile.
     if (unit.files().findChangeExcept(unit.invocation().source()).isPresent()) {
       throw new IOException("a header changed meanwhile");

@@ -2,12 +2,14 @@ package dev.once.agent.autopch;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.agent.os.Scratch;
 import dev.once.server.store.Key;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.attribute.UserPrincipal;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -57,6 +59,11 @@ final class PchFolder {
       throw new IOException("it is too large for max_size");
     }
     trim(budget - Files.size(finished));
+    // A compiler that root ran has made it, perhaps in another user's cache.
+    UserPrincipal owner = Files.getOwner(directory);
+    if (!Files.getOwner(finished).equals(owner)) {
+      Files.setOwner(finished, owner);
+    }
     Files.move(finished, file(key), StandardCopyOption.ATOMIC_MOVE);
   }
 

@@ -7,6 +7,7 @@ import dev.once.agent.cache.result.FreshResult;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.Unit;
+import dev.once.agent.os.Scratch;
 import dev.once.proto.v1.ChunkId;
 import dev.once.server.store.Chunks;
 import dev.once.server.store.Download;
@@ -57,7 +58,8 @@ final class PchSupply {
    * @param observations the unit's
    * @return false if it has been retired; true if it is in service, or waits for another unit
    */
-  boolean make(Unit unit, Preamble preamble, List<Observation> observations, Tiers tiers)
+  boolean make(
+      Unit unit, Preamble preamble, List<Observation> observations, Tiers tiers, boolean exact)
       throws IOException {
     Key key = preamble.key();
     if (isRetired(key, tiers)) {
@@ -69,16 +71,18 @@ final class PchSupply {
     }
     // Kept under this name, it need not be made again if the unit cannot serve for the trial.
     Key untried = derived("untried", key);
+    // Debug information is the first thing to differ where results need not be exact.
+    List<String> comparing = exact ? List.of() : List.of("-g0");
     long start = System.nanoTime();
     try (Scratch scratch = folder.scratch()) {
       if (!folder.touch(untried)) {
-        new PchBuild(unit, preamble, observations).run(scratch, runner);
+        new PchBuild(unit, preamble, observations).run(comparing, scratch, runner);
         folder.admit(untried, scratch.path(PchBuild.RESULT), tiers.pchBudget());
       }
       List<String> options = unit.family().autoPchForm().optionsToLoad(folder.rawPath(untried));
       // The quicker one first, so that both are likely to read the source before its next edit.
-      SideCompile precompiled = SideCompile.run(unit, options, scratch, runner);
-      SideCompile plain = SideCompile.run(unit, List.of(), scratch, runner);
+      SideCompile precompiled = SideCompile.run(unit, options, comparing, scratch, runner);
+      SideCompile plain = SideCompile.run(unit, List.of(), comparing, scratch, runner);
       if (!precompiled.canStandFor(plain) && observations.stream().allMatch(Observation::holds)) {
         Files.deleteIfExists(folder.file(untried));
         retire(key, unit, tiers);

@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.family.Unit;
+import dev.once.agent.os.Scratch;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -18,14 +19,13 @@ import java.util.Set;
 public record SideCompile(Optional<ByteString> object, boolean clean) {
   private static final String OUTPUT = "once-unit.o";
 
-  /** The options load a PCH, or are empty. */
-  static SideCompile run(Unit unit, List<String> pch, Scratch scratch, BackgroundRunner runner)
+  /** The first options load a PCH, or are empty. The others follow the unit's own. */
+  static SideCompile run(
+      Unit unit, List<String> pch, List<String> comparing, Scratch scratch, BackgroundRunner runner)
       throws IOException {
     List<String> command = unit.invocation().commandForOtherOutput(Set.of());
     command.addAll(1, pch);
-    if (!AutoPchRules.isExact(unit)) {
-      command.add("-g0");
-    }
+    command.addAll(comparing);
     command.addAll(List.of("-c", unit.invocation().source(), "-o", scratch.rawPath(OUTPUT)));
     RunResult result = runner.run(unit.call().withArguments(command), scratch);
     if (!result.exitedByItself()) {

@@ -11,6 +11,7 @@ import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
+import dev.once.agent.os.Scratch;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;

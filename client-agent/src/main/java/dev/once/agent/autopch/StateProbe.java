@@ -65,11 +65,10 @@ final class StateProbe {
   }
 
   /** Throws unless the PCH, which these options load, leaves what the headers leave. */
-  void requireSameWith(List<String> pch, Unit unit, StandIn standIn) throws IOException {
+  void requireSameWith(List<String> pch, List<String> comparing, Unit unit, StandIn standIn)
+      throws IOException {
     List<String> options = new ArrayList<>(List.of("-S", "-o", "-", "-fno-diagnostics-color"));
-    if (!AutoPchRules.isExact(unit)) {
-      options.add("-g0");
-    }
+    options.addAll(comparing);
     options.addAll(unit.family().autoPchForm().optionsToShowState());
     options.addAll(List.of("-x", "c++"));
     RunResult plain = compile(standIn, List.of(), options);

@@ -4,6 +4,7 @@ import dev.once.agent.cache.journal.Counters;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawFiles;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
 import java.util.ArrayList;
@@ -22,6 +23,8 @@ public final class CacheDirectories implements AutoCloseable {
    * Going by the lock file makes two spellings one directory, and a deleted directory a new one.
    */
   public CacheDirectory get(String path) throws IOException {
+    // Or one "sudo make install" would leave files that the cache's owner cannot open.
+    RawFiles.createFilesLike(path);
     CacheDirectory known = find(path);
     return known != null ? known : open(path);
   }

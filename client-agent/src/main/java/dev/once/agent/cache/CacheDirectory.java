@@ -34,6 +34,8 @@ public final class CacheDirectory implements AutoCloseable {
 
   public static final String PCH_FOLDER = "pch-1";
 
+  private static final String SHELF = "toolchains-1";
+
   private final String path;
   private final Path directory;
   private final FileStatus.Identity lockIdentity;
@@ -98,7 +100,7 @@ public final class CacheDirectory implements AutoCloseable {
   }
 
   public Shelf shelf() {
-    return new Shelf(directory.resolve("toolchains-1"));
+    return new Shelf(directory.resolve(SHELF), PathNames.resolve(path, SHELF));
   }
 
   public Notes notes() {
@@ -155,6 +157,7 @@ public final class CacheDirectory implements AutoCloseable {
 
   @Override
   public void close() {
+    RawFiles.createFilesLike(path);
     remotes.values().forEach(Uploads::close);
     store.close();
   }

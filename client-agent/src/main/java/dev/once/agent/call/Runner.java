@@ -10,6 +10,18 @@ public interface Runner {
    * @param arguments starting with the program's name
    * @param environmentChanges NAME=VALUE to set a variable, NAME to remove it
    */
-  RunResult ask(
-      String program, List<String> arguments, List<String> environmentChanges, String stdin);
+  default RunResult ask(
+      String program, List<String> arguments, List<String> environmentChanges, String stdin) {
+    return askIn("", program, arguments, environmentChanges, stdin);
+  }
+
+  /**
+   * The same in another directory, unless that is empty. The program's path must then be absolute.
+   */
+  RunResult askIn(
+      String directory,
+      String program,
+      List<String> arguments,
+      List<String> environmentChanges,
+      String stdin);
 }

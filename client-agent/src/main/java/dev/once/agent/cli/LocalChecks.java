@@ -38,7 +38,7 @@ final class LocalChecks {
           Finding.problem(
               "agent",
               "it does not start, so compiles run uncached",
-              "See that Java 17 or later may take 200 MB and bind a Unix socket; once agent start says more."));
+              "See that Java 17 or later may take 200 MB, in 1.5 GB of addresses, and bind a Unix socket."));
       return findings;
     }
     findings.add(
@@ -95,6 +95,14 @@ final class LocalChecks {
                           "cache",
                           message,
                           "Builds are unaffected. If it recurs, check the disk. once stats --zero clears this.")));
+      BypassAdvice.of(directory.journal())
+          .forEach(
+              advice ->
+                  findings.add(
+                      Finding.warning(
+                          "bypasses",
+                          advice.finding(),
+                          advice.reason().remedy() + " once stats --zero clears this.")));
       return Optional.of(directory);
     } catch (IOException e) {
       findings.add(
@@ -130,7 +138,7 @@ final class LocalChecks {
         .flatMap(
             value ->
                 Stream.of(value.strip().split("\\s+"))
-                    .filter(word -> !PathNames.baseName(word).equals("once"))
+                    .filter(word -> !PathNames.baseName(word).matches("once|s?ccache|distcc|icecc"))
                     .limit(1))
         .toList();
   }

@@ -31,6 +31,7 @@ final class RunCommand extends Subcommand {
     BuildReport report = BuildReport.of(run, "", records);
     warn(new ReportText(report).totals());
     report.causes().stream().limit(3).forEach(cost -> warn("  " + ReportText.line(cost)));
+    BypassAdvice.of(records).forEach(advice -> warn(advice.sentences()));
     return 0;
   }
 }

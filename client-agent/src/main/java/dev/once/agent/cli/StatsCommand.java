@@ -91,6 +91,7 @@ final class StatsCommand extends Subcommand {
             counter ->
                 journal.latest(counter).ifPresent(cause -> causes.put(counter.label(), cause)));
     fields.put("latest_causes", causes);
+    fields.put("advice", BypassAdvice.of(journal).stream().map(BypassAdvice::sentences).toList());
     return fields;
   }
 
@@ -138,6 +139,7 @@ final class StatsCommand extends Subcommand {
             row(label, counters.get(counter), journal.latest(counter).orElse(""));
           }
         });
+    BypassAdvice.of(journal).forEach(advice -> out().println(advice.sentences()));
     String log = PathNames.resolve(context().settings().get(Setting.DIR), CacheDirectory.LOG);
     if (FileStatus.of(log).exists()) {
       out().println("Details are in " + RawText.printable(log));

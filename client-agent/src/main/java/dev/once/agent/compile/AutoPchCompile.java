@@ -100,7 +100,8 @@ final class AutoPchCompile implements AutoCloseable {
             evidence.scan().orElseThrow().closure(),
             preview.text(),
             plan.keys(),
-            job.tiers()));
+            job.tiers(),
+            plan.inexact()));
   }
 
   private boolean serveWith(AutoPchs.Offer offer, Preview preview, Keeper keeper) {

@@ -9,15 +9,16 @@ import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.call.launcher.LauncherGoneException;
-import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.family.PchUse;
 import dev.once.agent.insight.records.Trace;
 import dev.once.agent.key.KeySet;
+import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.Snapshots;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
 import dev.once.agent.preprocess.scan.Closure;
+import dev.once.agent.preprocess.scan.Inclusion;
 import java.util.List;
 import java.util.Optional;
 
@@ -45,6 +46,7 @@ final class CompileJob {
     job =
         new Job(
             call,
+            settings,
             launcher,
             tiers,
             journal,
@@ -93,15 +95,26 @@ final class CompileJob {
       }
       return;
     }
-    boolean tried = recent.isPresent() && recent.get().keys().all().equals(scan.keys().all());
-    boolean hit = !tried && job.lookup().hits(scan.keys(), plan.outputs());
+    Plan whole = withNotedInputs(plan, scan);
+    KeySet keys = whole.extend(scan.keys());
+    boolean tried = recent.isPresent() && recent.get().keys().all().equals(keys.all());
+    boolean hit = !tried && job.lookup().hits(keys, whole.outputs());
     // Only now, so that a hit does not wait for it.
-    shared.recent.remember(request, plan, scan);
+    shared.recent.remember(request, whole, scan);
     if (!hit) {
       try (Miss miss = miss(plan)) {
         miss.serve(scan);
       }
     }
+  }
+
+  private Plan withNotedInputs(Plan plan, Scan scan) {
+    Optional<OtherInputs> others =
+        new HiddenInputNotes(job.tiers().notes())
+            .find(scan.keys())
+            .map(names -> new OtherInputs(plan.unit(), names, job.launcher()));
+    others.ifPresent(job.trace()::alsoKeyed);
+    return others.map(plan::with).orElse(plan);
   }
 
   private boolean hitsAgain(RecentCompiles.Recent recent) {
@@ -113,17 +126,26 @@ final class CompileJob {
   private Plan plan(Drivers drivers) {
     Planner planner = new Planner(job.call(), drivers, settings, shared.digests);
     arguments = planner.arguments();
-    Plan plan = planner.plan(settings.get(Setting.AUTO_PCH), job.launcher());
+    Plan plan = planner.plan(shared.autoPchs(directory), job.launcher());
     job.trace().planned(plan.outputs(), plan.location().roots(), false);
     return plan;
   }
 
   private Scan scan(Plan plan) {
     Closure closure = shared.scanner.scan(plan.unit().forScan(job.launcher()));
+    plan.unit()
+        .family()
+        .modules()
+        .layoutOf(plan.unit())
+        .ifPresent(
+            layout ->
+                layout.requireNoHeaderUnits(
+                    closure.inclusions().stream().skip(1).map(Inclusion::name).toList()));
     Optional<PchUse> pch = plan.unit().identifyPchs(closure.precompiled());
     KeySet keys = plan.keys().content(closure, pch);
     job.trace().planned(plan.outputs(), plan.location().roots(), pch.isPresent());
-    job.trace().keyed(() -> new Snapshots(plan.unit(), plan.location()).of(closure, pch, keys));
+    job.trace()
+        .keyed(() -> new Snapshots(plan.unit(), plan.location(), settings).of(closure, pch, keys));
     return new Scan(closure, pch, keys);
   }
 

@@ -45,6 +45,7 @@ public final class Compiles {
   /** Ends with the launcher either served or told to run the compiler. */
   public void serve(Call call, Settings settings, Launcher launcher) {
     settings.messages().forEach(launcher::warn);
+    launcher.usePrefix(settings.get(Setting.PREFIX_COMMAND));
     CacheDirectory directory;
     try {
       directory = directories.get(settings.get(Setting.DIR));

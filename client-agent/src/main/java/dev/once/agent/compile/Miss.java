@@ -7,10 +7,12 @@ import dev.once.agent.cache.result.OutputWatch;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.RunResult;
+import dev.once.agent.call.command.Stage;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
+import dev.once.agent.key.OtherInputs;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.proto.v1.Role;
 import java.util.ArrayList;
@@ -23,14 +25,16 @@ import java.util.Optional;
  */
 final class Miss implements AutoCloseable {
   private final Job job;
-  private final Plan plan;
+  private final Plan ownPlan;
+  private final HiddenInputNotes notes;
   private final Unit unit;
   private final TextEvidence withoutScan;
   private final AutoPchCompile autoPch;
 
   Miss(Job job, Plan plan, SourceFiles sources, AutoPchs pchs) {
     this.job = job;
-    this.plan = plan;
+    ownPlan = plan;
+    notes = new HiddenInputNotes(job.tiers().notes());
     unit = plan.unit();
     withoutScan = new TextEvidence(job, plan, sources);
     autoPch = new AutoPchCompile(job, plan, pchs);
@@ -38,7 +42,7 @@ final class Miss implements AutoCloseable {
 
   void serve(Scan scan) {
     try {
-      serve(new ScanEvidence(plan, scan, job.launcher()).gather(() -> autoPch.preview(scan)));
+      serve(new ScanEvidence(ownPlan, scan, job.launcher()).gather(() -> autoPch.preview(scan)));
     } catch (ScanFailure failure) {
       serve(failure);
     }
@@ -50,15 +54,33 @@ final class Miss implements AutoCloseable {
   }
 
   private void serve(Evidence evidence) {
-    if (hitsByText(evidence)) {
+    if (OtherInputs.areNone(unit, evidence.hidden())) {
+      serve(ownPlan, evidence);
       return;
     }
-    requireReplayable(evidence);
-    Keeper keeper = new Keeper(job, plan, evidence);
-    autoPch.compile(evidence, keeper, () -> compilePlainly(keeper));
+    autoPch.close();
+    OtherInputs others = new OtherInputs(unit, evidence.hidden(), job.launcher());
+    job.trace().alsoKeyed(others);
+    Plan plan = ownPlan.with(others);
+    // With a note, the call has tried these keys already.
+    boolean untried =
+        evidence.scan().filter(scan -> notes.keep(scan.keys(), evidence.hidden())).isPresent();
+    Evidence whole = evidence.with(others, job.launcher());
+    if (!untried || !job.lookup().hits(whole.scan().orElseThrow().keys(), plan.outputs())) {
+      serve(plan, whole);
+    }
   }
 
-  private boolean hitsByText(Evidence evidence) {
+  private void serve(Plan plan, Evidence evidence) {
+    if (hitsByText(plan, evidence)) {
+      return;
+    }
+    requireReplayable(plan, evidence);
+    Keeper keeper = new Keeper(job, plan, evidence);
+    autoPch.compile(evidence, keeper, () -> compilePlainly(plan, keeper));
+  }
+
+  private boolean hitsByText(Plan plan, Evidence evidence) {
     if (evidence.textKeys().isEmpty()
         || (evidence.scan().isPresent() && unit.files().findChange().isPresent())) {
       return false;
@@ -78,18 +100,19 @@ final class Miss implements AutoCloseable {
     return true;
   }
 
-  private void requireReplayable(Evidence evidence) {
+  private void requireReplayable(Plan plan, Evidence evidence) {
     if (evidence.scan().isEmpty()) {
       unit.toolchain().requireLikeTheCompile(evidence.preview(), unit, job.launcher());
     }
-    if (!plan.destinations().containsKey(Role.ROLE_PRIMARY)
+    if (unit.invocation().stage() != Stage.SYNTAX
+        && !plan.destinations().containsKey(Role.ROLE_PRIMARY)
         && job.call().terminal().sharedWithStdout()
         && !evidence.preview().isSilent()) {
       throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "text and diagnostics mixed in one stream");
     }
   }
 
-  private RunResult compilePlainly(Keeper keeper) {
+  private RunResult compilePlainly(Plan plan, Keeper keeper) {
     OutputPlan outputs = plan.outputs();
     PrimaryOutput.Making making = outputs.primary().prepare(unit);
     List<String> arguments = new ArrayList<>(unit.call().arguments());

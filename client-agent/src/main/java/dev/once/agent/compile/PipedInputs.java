@@ -13,7 +13,6 @@ import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.Token;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import java.util.ArrayDeque;
-import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
@@ -37,13 +36,7 @@ final class PipedInputs {
   private PipedInputs(Unit unit, SourceFiles sources) {
     this.unit = unit;
     this.sources = sources;
-    directories = new ArrayList<>(unit.invocation().values(Effect.SEARCH));
-    for (String variable : unit.variables().search()) {
-      unit.call()
-          .environment()
-          .nonEmpty(variable)
-          .ifPresent(list -> directories.addAll(List.of(list.split(":", -1))));
-    }
+    directories = unit.searchDirectories();
   }
 
   /** For the files that options name, some of which even {@code -###} reads. */

@@ -1,23 +1,44 @@
 package dev.once.agent.compile;
 
-import dev.once.agent.autopch.AutoPchRules;
 import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.Outputs;
 import dev.once.agent.family.Unit;
+import dev.once.agent.key.KeySet;
 import dev.once.agent.key.Location;
+import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.UnitKeys;
 import dev.once.proto.v1.Role;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * A compile, understood.
  *
  * @param unit whose call has the arguments that the compiler is to get
  * @param autoPch whether it may use an automatic PCH
+ * @param inexact whether that PCH may change the result
+ * @param others its hidden inputs, once it is known to have some
  */
-record Plan(Unit unit, Location location, UnitKeys keys, Outputs written, boolean autoPch) {
+record Plan(
+    Unit unit,
+    Location location,
+    UnitKeys keys,
+    Outputs written,
+    boolean autoPch,
+    boolean inexact,
+    Optional<OtherInputs> others) {
+  Plan with(OtherInputs found) {
+    return new Plan(
+        unit, location, keys, found.extend(written), autoPch, inexact, Optional.of(found));
+  }
+
+  /** Has keys of the unit's own files cover its hidden inputs too. */
+  KeySet extend(KeySet own) {
+    return others.map(found -> found.extend(own)).orElse(own);
+  }
+
   /** Call it once the keys have been made, since they decide which roots matter. */
   OutputPlan outputs() {
     return new OutputPlan(written, location.mentionedRoots(), source());
@@ -35,6 +56,7 @@ record Plan(Unit unit, Location location, UnitKeys keys, Outputs written, boolea
   /** Whether two runs of the compile can be expected to give the same bytes. */
   boolean isReproducible() {
     return !unit.invocation().has(Effect.IRREPRODUCIBLE)
-        && !(autoPch && !AutoPchRules.isExact(unit));
+        && !inexact
+        && others.map(OtherInputs::isReproducible).orElse(true);
   }
 }

@@ -1,6 +1,8 @@
 package dev.once.agent.compile;
 
 import dev.once.agent.autopch.AutoPchRules;
+import dev.once.agent.autopch.AutoPchs;
+import dev.once.agent.autopch.Qualifications;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
@@ -21,11 +23,15 @@ import dev.once.agent.key.Root;
 import dev.once.agent.key.RootFinder;
 import dev.once.agent.key.UnitKeys;
 import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.stream.Collectors;
 
 /** Understands a call: its command line, its compiler, its place and its outputs. */
 final class Planner {
+  private final Settings settings;
   private final Driver driver;
   private final FileView files;
   private final Call call;
@@ -36,9 +42,10 @@ final class Planner {
     if (original.directory().isEmpty()) {
       throw new Bypass(Reason.NO_INPUT, "the working directory is gone");
     }
+    this.settings = settings;
     driver = drivers.of(original);
     files = new FileView(original.directory(), digests);
-    Invocation asGiven = driver.parse(original.arguments(), files);
+    Invocation asGiven = driver.parse(original.arguments(), settings.optionHints(), files);
     driver.variables().refuseUnsupported(original.environment());
     // Before the toolchain is probed, since build systems try many options on /dev/null.
     FileStatus source = files.type(asGiven.source());
@@ -57,7 +64,7 @@ final class Planner {
     location = new Location(roots, directory, original.directory());
     boolean maps = settings.get(Setting.PREFIX_MAP);
     call = maps ? withPrefixMaps(original, roots) : original;
-    invocation = maps ? driver.parse(call.arguments(), files) : asGiven;
+    invocation = maps ? driver.parse(call.arguments(), settings.optionHints(), files) : asGiven;
   }
 
   /** Ours come first, so that with GCC the caller's own maps win. */
@@ -71,7 +78,7 @@ final class Planner {
                       other.tag() == Root.SOURCE
                           && !other.equals(root)
                           && other.contains(root.path()));
-      if (!covered) {
+      if (!covered && root.isOfCheckout()) {
         arguments.add(1, driver.prefixMap(root.path(), root.tag() == Root.BUILD ? "./build" : "."));
       }
     }
@@ -87,17 +94,30 @@ final class Planner {
     return Unit.of(driver, call, invocation, files, runner);
   }
 
-  Plan plan(AutoPchMode mode, Runner runner) {
+  Plan plan(AutoPchs pchs, Runner runner) {
+    AutoPchMode mode = settings.get(Setting.AUTO_PCH);
+    List<String> prefix = settings.get(Setting.PREFIX_COMMAND);
     Unit unit = unit(runner);
     Outputs outputs = unit.family().outputs(unit);
     DepfileTarget target = outputs.depfileTarget();
     // With a PCH the depfile comes from the preview, and has its target put in afterwards.
     boolean autoPch =
-        AutoPchRules.allows(mode, unit)
-            && (target.rewritten().isPresent() || !invocation.has(Effect.DEPFILE));
+        prefix.isEmpty()
+            && mode != AutoPchMode.OFF
+            && AutoPchRules.allows(unit)
+            && (target.rewritten().isPresent() || !invocation.has(Effect.DEPFILE))
+            && (mode == AutoPchMode.ALL || pchs.standingOf(unit) != Qualifications.Standing.FAILED);
+    boolean inexact =
+        autoPch
+            && mode == AutoPchMode.ALL
+            && pchs.standingOf(unit) != Qualifications.Standing.PASSED;
+    String method =
+        inexact
+            ? "automatic PCH"
+            : prefix.stream().map(PathNames::baseName).collect(Collectors.joining("/"));
     UnitKeys keys =
         new UnitKeys(
-            unit, location, target.keyed(), autoPch && !AutoPchRules.isExact(unit), runner);
-    return new Plan(unit, location, keys, outputs, autoPch);
+            unit, location, target.keyed(), settings.get(Setting.EXTRA_FILES), method, runner);
+    return new Plan(unit, location, keys, outputs, autoPch, inexact, Optional.empty());
   }
 }

@@ -10,6 +10,7 @@ import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.key.KeySet;
+import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.Root;
 import java.util.List;
 import java.util.Optional;
@@ -56,14 +57,16 @@ final class RecentCompiles {
 
   void remember(Request request, Plan plan, Scan scan) {
     FileView files = plan.unit().files();
-    if (files.isSettled() && !plan.unit().toolchain().isWrapped()) {
+    if (files.isSettled()
+        && !plan.unit().toolchain().isWrapped()
+        && plan.others().map(OtherInputs::lasts).orElse(true)) {
       List<String> arguments = plan.unit().call().arguments();
       recent.put(
           request,
           new Recent(
               checklists.of(files.observations()),
               arguments,
-              scan.keys(),
+              plan.extend(scan.keys()),
               plan.outputs(),
               plan.location().roots(),
               scan.pch().isPresent()));
@@ -81,6 +84,8 @@ final class RecentCompiles {
             settings.get(Setting.SOURCE_ROOT),
             settings.get(Setting.BUILD_ROOT),
             settings.get(Setting.PREFIX_MAP),
-            settings.get(Setting.AUTO_PCH)));
+            settings.get(Setting.AUTO_PCH),
+            settings.get(Setting.PREFIX_COMMAND),
+            settings.optionHints()));
   }
 }

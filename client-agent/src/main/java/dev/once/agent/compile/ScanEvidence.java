@@ -14,17 +14,22 @@ import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
+import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.TextAudit;
+import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.ScanCheck;
 import dev.once.agent.preprocess.scan.ScanInput;
+import dev.once.proto.v1.HiddenInputs;
 import dev.once.proto.v1.Role;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 
 /** Holds a unit's scan against a preview. */
 final class ScanEvidence {
@@ -66,7 +71,13 @@ final class ScanEvidence {
     boolean suitsAutoPch =
         preview.isSilent() && !binding.epoch() && !audit.changesMacrosWhenCompiled();
     return new Evidence(
-        preview, Optional.of(scan), textKeys, binding, unit.files()::findChange, suitsAutoPch);
+        preview,
+        Optional.of(scan),
+        textKeys,
+        binding,
+        audit.hiddenInputs(),
+        unit.files()::findChange,
+        suitsAutoPch);
   }
 
   /** Preprocessed text is no evidence here, so an extra compile stands in for it. */
@@ -74,10 +85,20 @@ final class ScanEvidence {
     if (scan.pch().isPresent() || unit.invocation().stage() == Stage.PRECOMPILED_HEADER) {
       throw new Bypass(Reason.PRECOMPILED_HEADER, "with code that depends on #pragma GCC target");
     }
+    // The extra compile would write a BMI.
+    if (unit.family().modules().layoutOf(unit).isPresent()
+        && OtherInputs.usesModules(
+            new TextAudit(unit, unit.preview(Preview.Kind.PLAIN, runner).text()).hiddenInputs())) {
+      throw new Bypass(Reason.MODULES, "with code that depends on #pragma GCC target");
+    }
     Preview assembly = unit.preview(Preview.Kind.COMPILED, runner);
     ScanCheck.requireScanned(input, closure, List.of(), assembly.filesRead());
+    // Assembly cannot show whether a path was measured.
     return forScanAlone(
-        assembly, TextAudit.bindingOfAssembly(assembly.text()), unit.files()::findChange);
+        assembly,
+        Binding.to(Binding.Place.PATHS),
+        TextAudit.hiddenInputsOfAssembly(assembly.text()),
+        unit.files()::findChange);
   }
 
   /**
@@ -90,15 +111,26 @@ final class ScanEvidence {
     requireAgreement(preview);
     boolean showsAllFiles =
         unit.family().explicitPchs().areLoadedByPreviews() && !audit.changesMacrosWhenCompiled();
+    HiddenInputs hidden = audit.hiddenInputs();
+    if (OtherInputs.usesModules(hidden)) {
+      throw new Bypass(Reason.MODULES, "beside a precompiled header");
+    }
+    // A depfile also lists the files that options bring in, such as a sanitizer's list.
+    List<FileStatus.Identity> keyed = new ArrayList<>(pch.covered());
+    Stream.concat(
+            unit.invocation().values(Effect.READS_FILE).stream(),
+            unit.toolchain().ownInputs().stream())
+        .forEach(path -> keyed.add(unit.files().identity(path).identity()));
     return forScanAlone(
         preview,
         binding,
+        hidden,
         () -> {
           if (!showsAllFiles) {
             ScanCheck.requireScanned(
                 input,
                 closure,
-                pch.covered(),
+                keyed,
                 fullDepfile()
                     .orElseGet(() -> unit.preview(Preview.Kind.FILES_READ, runner).filesRead()));
           }
@@ -107,9 +139,15 @@ final class ScanEvidence {
   }
 
   private Evidence forScanAlone(
-      Preview preview, Binding binding, Supplier<Optional<String>> change) {
+      Preview preview, Binding binding, HiddenInputs hidden, Supplier<Optional<String>> change) {
     return new Evidence(
-        preview, Optional.of(scan), Optional.empty(), binding, change, /* suitsAutoPch= */ false);
+        preview,
+        Optional.of(scan),
+        Optional.empty(),
+        binding,
+        hidden,
+        change,
+        /* suitsAutoPch= */ false);
   }
 
   private void requireAgreement(Preview preview) throws ScanFailure {

@@ -34,7 +34,10 @@ record TextEvidence(Job job, Plan plan, SourceFiles sources) {
     KeySet keys =
         plan.keys()
             .unscanned(preview.text(), preview.filesRead(), preview.diagnostics(), pch, sources);
-    job.trace().keyed(() -> new Snapshots(unit, plan.location()).of(preview.text(), pch, keys));
+    job.trace()
+        .keyed(
+            () ->
+                new Snapshots(unit, plan.location(), job.settings()).of(preview.text(), pch, keys));
     TextAudit audit = new TextAudit(unit, preview.text());
     Binding binding = audit.binding(plan.location(), pch.isPresent());
     if (audit.changesMacrosWhenCompiled() && unit.invocation().stage() != Stage.PREPROCESSED) {
@@ -47,6 +50,7 @@ record TextEvidence(Job job, Plan plan, SourceFiles sources) {
         Optional.empty(),
         Optional.of(keys),
         binding,
+        audit.hiddenInputs(),
         () -> findChange(preview),
         /* suitsAutoPch= */ false);
   }

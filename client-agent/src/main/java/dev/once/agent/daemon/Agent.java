@@ -18,6 +18,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.locks.LockSupport;
 
 /** Accepts launchers until it is stopped or has been idle for long enough. */
@@ -32,16 +33,21 @@ public final class Agent {
   /** A compile that is still under way after this goes on without the agent. */
   private static final Duration DRAIN_LIMIT = Duration.ofSeconds(2);
 
+  /** The launcher has measured it, after shedding what it could. */
+  private static final int HANDICAP = Integer.getInteger("once.handicap", 0);
+
   private final LocalSocket listener;
   private final Services services;
   private final Commands commands;
   private final Set<Launcher> launchers = ConcurrentHashMap.newKeySet();
   private final ExecutorService workers = Executors.newCachedThreadPool(Threads.named("call"));
   private final CountDownLatch notListening = new CountDownLatch(1);
+  private final AtomicBoolean listening = new AtomicBoolean(true);
   private final Instant started = Instant.now();
   private volatile long lastActive = System.nanoTime();
   private volatile Duration idleTimeout = Duration.ofMinutes(1);
   private volatile boolean stopped;
+  private volatile boolean replaced;
 
   public Agent(LocalSocket listener, Services services, Commands commands) {
     this.listener = listener;
@@ -67,10 +73,16 @@ public final class Agent {
                   services.directories().close();
                 }));
     Threads.named("accept").newThread(this::acceptAll).start();
+    Host host = new Host();
     while (true) {
       Thread.sleep(TICK_MILLIS);
       launchers.forEach(Launcher::heartbeat);
-      if (!launchers.isEmpty() || services.compiles().hasBackgroundWork()) {
+      if (!launchers.isEmpty()) {
+        lastActive = System.nanoTime();
+      } else if (replaced || host.waitsOnlyForAgents()) {
+        stop();
+        exit();
+      } else if (services.compiles().hasBackgroundWork()) {
         lastActive = System.nanoTime();
       } else if (System.nanoTime() - lastActive > idleTimeout.toNanos()) {
         stop();
@@ -103,6 +115,11 @@ public final class Agent {
       Call call = launcher.receiveCall();
       Settings settings = services.settings().load(call.environment(), call.directory());
       idleTimeout = settings.get(Setting.IDLE_TIMEOUT);
+      // This caller's next compile then starts a better agent. This one finishes what it has begun.
+      if (launcher.handicap() < HANDICAP) {
+        replaced = true;
+        stopListening();
+      }
       if (call.isCompile()) {
         services.compiles().serve(call, settings, launcher);
         return;
@@ -133,7 +150,7 @@ public final class Agent {
     services.compiles().abandonPchs();
     List<String> problems = services.directories().flush();
     services.compiles().flushRecords();
-    listener.shutdown();
+    stopListening();
     notListening.await();
     for (long start = System.nanoTime();
         launchers.size() > 1 && System.nanoTime() - start < DRAIN_LIMIT.toNanos(); ) {
@@ -142,6 +159,13 @@ public final class Agent {
     services.directories().close();
     stopped = true;
     return problems;
+  }
+
+  /** Only once, since the descriptor may by then stand for another file. */
+  private void stopListening() {
+    if (listening.getAndSet(false)) {
+      listener.shutdown();
+    }
   }
 
   private static void exit() {

@@ -5,9 +5,6 @@ import java.util.List;
 
 /** What automatic PCHs need to know of a family. */
 public interface AutoPchForm {
-  /** Whether a compile with one is known to give the same object as a plain compile. */
-  boolean isExact(Unit unit);
-
   List<String> optionsToMake();
 
   /** The compile must fail if it rejects the PCH. They come before the unit's own options. */

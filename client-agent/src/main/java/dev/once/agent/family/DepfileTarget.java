@@ -41,6 +41,13 @@ public record DepfileTarget(Optional<String> rewritten, String keyed) {
       throw new Bypass(
           Reason.UNSUPPORTED_OPTION, "a depfile's target with a colon or a line break");
     }
+    // The driver does not see such a target, and may add one of its own for the output.
+    if (invocation.stage() == Stage.SYNTAX
+        || invocation.all(Effect.DEPFILE_TARGET).stream()
+            .anyMatch(option -> option.has(Effect.PAST_DRIVER))) {
+      return new DepfileTarget(
+          Optional.empty(), String.join("\0", targets) + "\0\0" + invocation.output().orElse(""));
+    }
     if (targets.size() == 1
         && SIMPLE.matcher(targets.get(0)).matches()
         && !(implied

@@ -3,6 +3,7 @@ package dev.once.agent.family;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.OptionHints;
 import dev.once.agent.call.files.FileView;
 import java.util.List;
 
@@ -17,7 +18,7 @@ public interface Driver {
   /**
    * The arguments start with the program's name. Throws {@link Bypass} unless all are understood.
    */
-  Invocation parse(List<String> arguments, FileView files);
+  Invocation parse(List<String> arguments, OptionHints hints, FileView files);
 
   Variables variables();
 

@@ -32,6 +32,9 @@ public interface Family {
   /** How it treats the PCHs that a build makes and uses itself. */
   ExplicitPchs explicitPchs();
 
+  /** How it finds and writes the interfaces of C++ modules. */
+  Modules modules();
+
   /** How Once makes and loads PCHs of its own. */
   AutoPchForm autoPchForm();
 }

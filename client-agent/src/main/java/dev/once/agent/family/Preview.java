@@ -26,7 +26,10 @@ public final class Preview {
     FILES_READ
   }
 
-  /** Stands in the text for {@code __DATE__} and {@code __TIME__}. */
+  /** Stands in the text for {@code __DATE__}. */
+  public static final String DATE = "once-reads-the-date";
+
+  /** Stands in the text for {@code __TIME__}. */
   public static final String CLOCK = "once-reads-the-clock";
 
   /** Stands in the text for {@code __TIMESTAMP__}. */

@@ -6,6 +6,8 @@ import com.google.protobuf.Parser;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.Observation;
+import dev.once.agent.os.Scratch;
+import dev.once.proto.v1.CompilerAnswer;
 import dev.once.proto.v1.ProgramDigest;
 import dev.once.proto.v1.SearchListing;
 import dev.once.proto.v1.ToolchainProfile;
@@ -34,10 +36,29 @@ public final class Shelf {
   private static final Duration KEPT_FOR = Duration.ofDays(7);
 
   private final Path directory;
+  private final String rawDirectory;
   private final AtomicBoolean pruned = new AtomicBoolean();
 
-  public Shelf(Path directory) {
+  /** The raw name is the one that other processes can use. */
+  public Shelf(Path directory, String rawDirectory) {
     this.directory = directory;
+    this.rawDirectory = rawDirectory;
+  }
+
+  /** For a trial of a compiler. */
+  public Scratch scratch() throws IOException {
+    return new Scratch(directory, rawDirectory);
+  }
+
+  /**
+   * The outcome of a trial: why it failed, or nothing if it passed. Empty if there has been none.
+   */
+  public Optional<String> verdict(ByteString id) {
+    return read(id, CompilerAnswer.parser()).map(CompilerAnswer::getValue);
+  }
+
+  public void writeVerdict(ByteString id, String failure) {
+    write(id, CompilerAnswer.newBuilder().setValue(failure).build());
   }
 
   public Optional<ToolchainProfile> profile(ByteString id) {
@@ -82,10 +103,10 @@ public final class Shelf {
     }
   }
 
-  private void prune() {
+  private void prune() throws IOException {
     for (File file : Objects.requireNonNullElse(directory.toFile().listFiles(), new File[0])) {
       if (System.currentTimeMillis() - file.lastModified() > KEPT_FOR.toMillis()) {
-        file.delete();
+        Scratch.remove(file.toPath());
       }
     }
   }

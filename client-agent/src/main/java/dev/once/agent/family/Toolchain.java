@@ -28,11 +28,17 @@ public interface Toolchain {
   /** Whether it could act differently on the next call, as a script can. */
   boolean isWrapped();
 
-  /** Whether it may add options that the command line does not show. */
-  boolean isCustomised();
+  /** Whether it may add options with effects that neither the command line nor a probe shows. */
+  boolean hidesOptions();
 
   /** Whether {@code SOURCE_DATE_EPOCH} fixes {@code __DATE__} and {@code __TIME__}. */
   boolean honoursEpoch();
+
+  /** What {@code __DATE__} is for this call at the moment. */
+  String today(Call call, Runner runner);
+
+  /** The files that the driver has the compiler read, unasked. */
+  List<String> ownInputs();
 
   Dialect dialect();
 

@@ -4,12 +4,14 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.ScanInput;
 import dev.once.agent.preprocess.scan.ScanRule;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -50,6 +52,17 @@ public record Unit(
 
   public Set<ScanRule> scanRules() {
     return family().scanRules(this);
+  }
+
+  /** Those that options and variables add to the search for headers. */
+  public List<String> searchDirectories() {
+    List<String> directories = new ArrayList<>(invocation.values(Effect.SEARCH));
+    for (String variable : variables.search()) {
+      call.environment()
+          .nonEmpty(variable)
+          .ifPresent(list -> directories.addAll(List.of(list.split(":", -1))));
+    }
+    return directories;
   }
 
   public ScanInput forScan(Runner runner) {

@@ -9,6 +9,7 @@ import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Option;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.Hasher;
+import dev.once.agent.family.Modules;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.Environment;
 import dev.once.agent.os.RawText;
@@ -34,16 +35,21 @@ final class CommandKey {
           Effect.FORCED_INCLUDE,
           Effect.FORCED_MACROS,
           Effect.USES_PCH,
-          Effect.TOOLCHAIN_PATH);
+          Effect.TOOLCHAIN_PATH,
+          Effect.ASSEMBLER_DIRECTORY,
+          Effect.FINDS_MODULES);
 
   private final Unit unit;
   private final Invocation invocation;
   private final Location location;
   private final String depfileTarget;
   private final Runner runner;
+  private final List<String> extraFiles;
 
   /** The target is the part of the depfile's first line that is stored rather than rewritten. */
-  CommandKey(Unit unit, Location location, String depfileTarget, Runner runner) {
+  CommandKey(
+      Unit unit, Location location, String depfileTarget, List<String> extraFiles, Runner runner) {
+    this.extraFiles = extraFiles;
     this.unit = unit;
     invocation = unit.invocation();
     this.location = location;
@@ -53,7 +59,7 @@ final class CommandKey {
 
   boolean embedsCommand() {
     return invocation.has(Effect.EMBEDS_COMMAND)
-        || unit.toolchain().isCustomised()
+        || unit.toolchain().hidesOptions()
         || Stream.concat(
                 invocation.all(Effect.DEBUG_MAP).stream(),
                 invocation.all(Effect.MACRO_MAP).stream())
@@ -69,11 +75,18 @@ final class CommandKey {
         .add(unit.call().environment().assignments(unit.variables().keyed()));
     for (Option option : invocation.options()) {
       if (!option.has(Effect.OUTPUT)
+          && !option.has(Effect.IGNORED)
           && (withPreprocessorOptions || !option.hasAny(SPENT_IN_PREPROCESSING))) {
         key.add(option.name()).add(portableValue(option, location));
       }
     }
     key.add("");
+    for (String path : extraFiles) {
+      if (!unit.files().type(path).isFile()) {
+        throw new Bypass(Reason.BAD_SETTING, path + " is in extra_files, but is not a file");
+      }
+      key.add(unit.files().file(path).digest());
+    }
   }
 
   void addCommand(Hasher key, boolean withPreprocessorOptions) {
@@ -88,6 +101,7 @@ final class CommandKey {
       key.add(invocation.output().orElse(""));
     }
     addFilesRead(key);
+    key.add(unit.family().modules().layoutOf(unit).map(Modules.Layout::mapping).orElse(""));
     if (unit.toolchain().isWrapped()) {
       addWhatWrapperMayRead(key);
     }
@@ -114,6 +128,8 @@ final class CommandKey {
     if (invocation.has(Effect.PROFILE_USE)) {
       paths.addAll(profileFiles());
     }
+    // Of the plugins in extra_files, which one is loaded.
+    paths.addAll(invocation.values(Effect.PLUGIN));
     paths.forEach(path -> key.add(unit.files().digestIfFile(path)));
   }
 
@@ -189,8 +205,11 @@ final class CommandKey {
     return unit.toolchain().translatedNames(unit.call(), runner);
   }
 
-  private static void addMapped(Hasher key, PrefixMaps maps, String path) {
+  private void addMapped(Hasher key, PrefixMaps maps, String path) {
     maps.addMatches(key, path);
     key.add(maps.hides(path) ? "" : path);
+    if (!maps.hides(path)) {
+      location.noteKeyed(path);
+    }
   }
 }

@@ -17,6 +17,7 @@ public final class Location {
   private final String logicalDirectory;
   private final String physicalDirectory;
   private final Set<Root> mentioned = new HashSet<>();
+  private final Set<String> keyedInFull = new HashSet<>();
 
   /** The roots come longest first. */
   public Location(List<Root> roots, String logicalDirectory, String physicalDirectory) {
@@ -78,5 +79,14 @@ public final class Location {
   /** In an order that does not depend on the checkout. */
   List<Root> mentionedRootsByTag() {
     return mentioned.stream().sorted(Comparator.comparing(Root::tag)).toList();
+  }
+
+  /** Every key now holds this path as it is, so an output may show it. */
+  void noteKeyed(String path) {
+    keyedInFull.add(path);
+  }
+
+  boolean isKeyed(String directory) {
+    return keyedInFull.contains(directory) || keyedInFull.contains(directory + "/");
   }
 }

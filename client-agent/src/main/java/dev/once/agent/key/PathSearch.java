@@ -17,9 +17,12 @@ public final class PathSearch {
 
   public PathSearch(Location location) {
     this(
-        location.mentionedRoots().stream().map(Root::path).toList(),
+        location.mentionedRoots().stream()
+            .map(Root::path)
+            .filter(path -> !location.isKeyed(path))
+            .toList(),
         location.directories().stream()
-            .filter(path -> !path.equals(Location.OWN_DIRECTORY))
+            .filter(path -> !path.equals(Location.OWN_DIRECTORY) && !location.isKeyed(path))
             .toList());
   }
 

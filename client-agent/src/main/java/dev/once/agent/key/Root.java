@@ -14,6 +14,16 @@ public record Root(char tag, String path) {
   /** The source root, spelt from the working directory. */
   public static final char RELATIVE_SOURCE = 'R';
 
+  public static final char SYSROOT = 'Y';
+
+  /** With the letters after it, the directories that prefix maps replace. */
+  public static final char FIRST_MAPPED = 'a';
+
+  /** As opposed to one that an option names. */
+  public boolean isOfCheckout() {
+    return tag == SOURCE || tag == BUILD || tag == RELATIVE_SOURCE;
+  }
+
   public boolean contains(String other) {
     return PathNames.isWithin(other, path);
   }

@@ -10,6 +10,7 @@ import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import java.io.IOException;
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -28,6 +29,9 @@ public final class RootFinder {
   private static final List<String> PROJECT_MARKS =
       List.of("CMakeLists.txt", "meson.build", "configure", "Makefile");
   private static final int MAX_INCLUDE_DIRECTORIES = 8;
+  private static final int MAX_MAPPED = 8;
+  private static final int START_OF_SOURCE = 1024;
+  private static final Pattern ABSOLUTE_INCLUDE = Pattern.compile("#include \"(/[^\"\n]+)\"");
 
   /** Compilers escape these in ways that differ, which would hide the path from a search. */
   private static final Pattern AWKWARD = Pattern.compile("[\\\\\":=\\x00-\\x1f\\x7f]");
@@ -63,9 +67,31 @@ public final class RootFinder {
     finder
         .relativeSpelling(source, invocation.source())
         .ifPresent(path -> roots.add(new Root(Root.RELATIVE_SOURCE, path)));
+    addNamedByOptions(roots, invocation);
     roots.removeIf(root -> root.path().equals("/") || AWKWARD.matcher(root.path()).find());
     roots.sort(Comparator.comparingInt(root -> -root.path().length()));
     return roots;
+  }
+
+  /**
+   * A sysroot may lie beside the checkout, and tools map the temporary directories that they build
+   * in.
+   */
+  private static void addNamedByOptions(List<Root> roots, Invocation invocation) {
+    invocation
+        .last(Effect.SYSROOT)
+        .ifPresent(option -> addIfNew(roots, Root.SYSROOT, option.value()));
+    List<String> maps = invocation.values(Effect.DEBUG_MAP);
+    for (int i = 0; i < Math.min(maps.size(), MAX_MAPPED); i++) {
+      addIfNew(roots, (char) (Root.FIRST_MAPPED + i), PrefixMaps.oldPrefix(maps.get(i)));
+    }
+  }
+
+  private static void addIfNew(List<Root> roots, char tag, String spelling) {
+    String path = spelling.replaceFirst("/+$", "");
+    if (PathNames.isAbsolute(path) && roots.stream().noneMatch(root -> root.path().equals(path))) {
+      roots.add(new Root(tag, path));
+    }
   }
 
   private static Optional<String> configured(Settings settings, Setting<String> setting) {
@@ -87,6 +113,11 @@ public final class RootFinder {
             List.of(PathNames.isWithin(sourceDirectory, build) ? build : sourceDirectory));
     if (starts.get(0).equals(build)) {
       starts.addAll(included);
+      if (!isCheckout(build)) {
+        firstAbsoluteInclude(absolute(invocation.source()))
+            .map(PathNames::parent)
+            .ifPresent(starts::add);
+      }
     }
     return starts.stream()
         .flatMap(this::ancestors)
@@ -94,6 +125,19 @@ public final class RootFinder {
         .findFirst()
         .or(() -> outermostProject(starts, build))
         .orElseGet(() -> widen(starts.get(0), included));
+  }
+
+  /** A unity source names the real ones. */
+  private static Optional<String> firstAbsoluteInclude(String source) {
+    try (InputStream in = RawFiles.open(source)) {
+      return ABSOLUTE_INCLUDE
+          .matcher(RawText.of(in.readNBytes(START_OF_SOURCE)))
+          .results()
+          .map(include -> PathNames.tidy(include.group(1)))
+          .findFirst();
+    } catch (IOException e) {
+      return Optional.empty();
+    }
   }
 
   /** A build directory has a Makefile of its own, so it counts only if nothing else does. */

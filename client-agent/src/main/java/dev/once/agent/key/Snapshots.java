@@ -4,11 +4,14 @@ import com.google.protobuf.ByteString;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Option;
 import dev.once.agent.call.files.Hasher;
+import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.settings.Settings;
 import dev.once.agent.family.PchUse;
 import dev.once.agent.family.Toolchain;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.Variables;
 import dev.once.agent.os.Environment;
+import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
@@ -22,11 +25,13 @@ import java.util.stream.Stream;
 /** Writes down what went into a unit's keys, so that a later miss can be explained. */
 public final class Snapshots {
   private final Unit unit;
+  private final Settings settings;
 
   /** A copy, since asking it for a path changes what later keys would hold. */
   private final Location location;
 
-  public Snapshots(Unit unit, Location location) {
+  public Snapshots(Unit unit, Location location, Settings settings) {
+    this.settings = settings;
     this.unit = unit;
     this.location = location.copy();
   }
@@ -63,10 +68,19 @@ public final class Snapshots {
 
   private UnitSnapshot.File.Builder file(
       UnitSnapshot.Builder snapshot, String name, ByteString digest) {
-    return snapshot
-        .addFilesBuilder()
-        .setPath(path(name))
-        .setDigest(digest.isEmpty() ? 0 : digest.asReadOnlyByteBuffer().getLong());
+    return snapshot.addFilesBuilder().setPath(path(name)).setDigest(startOf(digest));
+  }
+
+  static UnitSnapshot.OtherInput otherInput(String kind, String name, ByteString digest) {
+    return UnitSnapshot.OtherInput.newBuilder()
+        .setKind(kind)
+        .setName(text(name))
+        .setDigest(startOf(digest))
+        .build();
+  }
+
+  private static long startOf(ByteString digest) {
+    return digest.isEmpty() ? 0 : digest.asReadOnlyByteBuffer().getLong();
   }
 
   private UnitSnapshot.Builder start(Optional<PchUse> pch, KeySet keys) {
@@ -91,11 +105,26 @@ public final class Snapshots {
             .setEpoch(text(environment.get(Variables.EPOCH).orElse("")))
             .setLoosestKey(keys.all().get(0).bytes());
     unit.invocation().options().stream()
-        .filter(option -> !option.has(Effect.OUTPUT) && !option.hasAny(CommandKey.NAMES_OUTPUT))
+        .filter(
+            option ->
+                !option.words().isEmpty()
+                    && !option.has(Effect.OUTPUT)
+                    && !option.has(Effect.IGNORED)
+                    && !option.hasAny(CommandKey.NAMES_OUTPUT))
         .forEach(option -> snapshot.addOptions(text(describe(option))));
     Stream.of(unit.variables().search(), unit.variables().keyed())
         .flatMap(names -> environment.assignments(names).stream())
         .forEach(assignment -> snapshot.addVariables(text(assignment)));
+    if (!settings.get(Setting.PREFIX_COMMAND).isEmpty()) {
+      snapshot.addVariables(
+          text(Setting.PREFIX_COMMAND.variable() + "=" + settings.text(Setting.PREFIX_COMMAND)));
+    }
+    settings
+        .get(Setting.EXTRA_FILES)
+        .forEach(
+            path ->
+                snapshot.addOtherInputs(
+                    otherInput("file", PathNames.baseName(path), unit.files().digestIfFile(path))));
     location
         .roots()
         .forEach(root -> snapshot.putRoots(String.valueOf(root.tag()), text(root.path())));
@@ -112,7 +141,12 @@ public final class Snapshots {
       return typed;
     }
     return typed.substring(0, typed.length() - option.value().length())
-        + (portable.charAt(0) == Root.BUILD ? "<build>" : "<source>")
+        + switch (portable.charAt(0)) {
+          case Root.BUILD -> "<build>";
+          case Root.SOURCE, Root.RELATIVE_SOURCE -> "<source>";
+          case Root.SYSROOT -> "<sysroot>";
+          default -> "<mapped>";
+        }
         + portable.substring(1);
   }
 

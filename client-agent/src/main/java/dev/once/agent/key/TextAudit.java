@@ -7,8 +7,10 @@ import dev.once.agent.call.command.Language;
 import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.Variables;
+import dev.once.agent.preprocess.lex.Dialect;
 import dev.once.agent.preprocess.scan.PreprocessedText;
 import dev.once.agent.preprocess.scan.ScanRule;
+import dev.once.proto.v1.HiddenInputs;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -55,9 +57,6 @@ public final class TextAudit {
     if (!pchIsKeyed && text.loadedPch().isPresent()) {
       throw new Bypass(Reason.PRECOMPILED_HEADER, "#pragma GCC pch_preprocess");
     }
-    if (AssemblerInput.isRead(code, unit.invocation().language(), unit.toolchain().dialect())) {
-      throw new Bypass(Reason.ASSEMBLER_INPUT, ".incbin or .include");
-    }
     // The code of a PCH is out of sight, and could ask for its caller's path.
     return time(code)
         .and(
@@ -66,12 +65,27 @@ public final class TextAudit {
                 : Binding.NONE);
   }
 
-  /** For code of which only the assembly is known. That cannot show whether a path was measured. */
-  public static Binding bindingOfAssembly(PreprocessedText assembly) {
-    if (AssemblerInput.isReadByAssembly(assembly.code())) {
-      throw new Bypass(Reason.ASSEMBLER_INPUT, ".incbin or .include");
+  /** What must be keyed besides the unit's files. Throws {@link Bypass} if it cannot be named. */
+  public HiddenInputs hiddenInputs() {
+    HiddenInputs.Builder found = HiddenInputs.newBuilder();
+    Dialect dialect = unit.toolchain().dialect();
+    AssemblerInput.addTo(found, text.code(), unit.invocation().language(), dialect);
+    if (unit.family().modules().layoutOf(unit).isPresent()) {
+      ModuleDeclarations.addTo(found, text.code(), dialect);
     }
-    return Binding.to(Binding.Place.PATHS);
+    return found.setDate(text.code().contains(Preview.DATE) && !hasFixedTime()).build();
+  }
+
+  /** For code of which only the assembly is known. */
+  public static HiddenInputs hiddenInputsOfAssembly(PreprocessedText assembly) {
+    HiddenInputs.Builder found = HiddenInputs.newBuilder();
+    AssemblerInput.addFromAssembly(found, assembly.code());
+    return found.build();
+  }
+
+  private boolean hasFixedTime() {
+    return unit.toolchain().honoursEpoch()
+        && unit.call().environment().get(Variables.EPOCH).isPresent();
   }
 
   private Binding time(String code) {
@@ -82,14 +96,15 @@ public final class TextAudit {
     if (unexpanded || code.contains(Preview.FILE_TIME)) {
       throw new Bypass(Reason.TIME, unexpanded ? "a time macro" : "__TIMESTAMP__");
     }
-    if (!code.contains(Preview.CLOCK)) {
-      return Binding.NONE;
+    if (hasFixedTime()) {
+      return code.contains(Preview.CLOCK) || code.contains(Preview.DATE)
+          ? Binding.EPOCH
+          : Binding.NONE;
     }
-    if (!unit.toolchain().honoursEpoch()
-        || unit.call().environment().get(Variables.EPOCH).isEmpty()) {
-      throw new Bypass(Reason.TIME, "__DATE__ or __TIME__");
+    if (code.contains(Preview.CLOCK)) {
+      throw new Bypass(Reason.TIME, "__TIME__");
     }
-    return Binding.EPOCH;
+    return Binding.NONE;
   }
 
   private boolean dependsOnPaths(String code, Location location) {

@@ -41,36 +41,56 @@ public final class UnitKeys {
   private final Unit unit;
   private final Location location;
   private final CommandKey command;
-  private final boolean inexact;
+  private final String method;
   private final boolean oneRecordPerFile;
 
-  /** A result that may be {@code inexact} is kept apart from those that are the bare compiler's. */
+  /**
+   * Makes the keys of one call.
+   *
+   * @param method names whatever may make the result differ from the bare compiler's, and so keeps
+   *     it apart
+   */
   public UnitKeys(
-      Unit unit, Location location, String depfileTarget, boolean inexact, Runner runner) {
-    this.inexact = inexact;
+      Unit unit,
+      Location location,
+      String depfileTarget,
+      List<String> extraFiles,
+      String method,
+      Runner runner) {
+    this.method = method;
     oneRecordPerFile = unit.scanRules().contains(ScanRule.ONE_RECORD_PER_FILE);
     this.unit = unit;
     this.location = location;
-    command = new CommandKey(unit, location, depfileTarget, runner);
+    command = new CommandKey(unit, location, depfileTarget, extraFiles, runner);
   }
 
   /** From the scan alone, so a hit runs no compiler. */
   public KeySet content(Closure closure, Optional<PchUse> pch) {
     Hasher key = new Hasher(VERSION + "content");
     command.addCommand(key, true);
-    addClosure(key, closure, inclusion -> inclusion.file().digest());
+    // The file that each include found is keyed by itself, relative to its root.
+    boolean showsText = !allowsPreprocessed() || unit.invocation().has(Effect.EMBEDS_CHECKSUMS);
+    addClosure(
+        key,
+        closure,
+        inclusion -> showsText ? inclusion.file().digest() : inclusion.content().placelessDigest());
     key.add(pch.map(PchUse::digest).orElse(ByteString.EMPTY));
+    Set<String> quotable = new LinkedHashSet<>(closure.lineFiles());
+    closure.inclusions().stream()
+        .filter(
+            inclusion -> !inclusion.content().placelessDigest().equals(inclusion.file().digest()))
+        .forEach(inclusion -> quotable.add(inclusion.name()));
     return finish(
         key,
         namesIn(closure),
-        Optional.of(closure.lineFiles()).filter(unused -> pch.map(PchUse::quotable).orElse(true)));
+        Optional.of(quotable).filter(unused -> pch.map(PchUse::quotable).orElse(true)));
   }
 
   /**
    * For each leading include, the key of a PCH of it and those before it. A PCH holds real paths.
    */
   public List<Key> preambles(Closure closure) {
-    Hasher start = new Hasher(VERSION + "preamble");
+    Hasher start = new Hasher(VERSION + "preamble").add(method);
     command.addOptions(start, true);
     start
         .add(
@@ -105,6 +125,7 @@ public final class UnitKeys {
     Invocation invocation = unit.invocation();
     return invocation.stage() != Stage.PREPROCESSED
         && invocation.stage() != Stage.PRECOMPILED_HEADER
+        && invocation.stage() != Stage.MODULE_INTERFACE
         && !invocation.has(Effect.DEBUG_MACROS)
         && !invocation.has(Effect.EMBEDS_DIRECTORY)
         && !command.embedsCommand();
@@ -224,7 +245,7 @@ public final class UnitKeys {
   /** With no {@code quotedFiles}, results that have diagnostics get no key. */
   private KeySet finish(Hasher key, Collection<String> names, Optional<Set<String>> quotedFiles) {
     command.addLocation(key, names);
-    ByteString base = key.add(inexact).finish();
+    ByteString base = key.add(method).finish();
     Optional<String> epoch = unit.call().environment().get(Variables.EPOCH);
     Optional<ByteString> terminal = quotedFiles.map(this::terminalDigest);
     Map<Binding, Key> keys = new LinkedHashMap<>();

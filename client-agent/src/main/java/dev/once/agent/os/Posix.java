@@ -34,6 +34,8 @@ final class Posix {
 
   static native int openForReading(byte[] path);
 
+  static native void createFilesLike(byte[] path);
+
   static native int mkdir(byte[] path);
 
   static native int symlink(byte[] target, byte[] path);

@@ -57,6 +57,14 @@ public final class RawFiles {
     return open(path).alias();
   }
 
+  /**
+   * If this process is root's, has what this thread creates from now on belong to the owner of the
+   * directory, or of its nearest ancestor that exists. Threads that it starts do the same.
+   */
+  public static void createFilesLike(String directory) {
+    Posix.createFilesLike(RawText.bytes(directory));
+  }
+
   public static void createLink(String path, String target) throws IOException {
     Posix.check(Posix.symlink(RawText.bytes(target), RawText.bytes(path)));
   }

@@ -12,6 +12,7 @@ import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -33,7 +34,7 @@ public final class Journal {
 
   public void record(Counter counter, String rawDetail) {
     counters.increment(counter);
-    write(counter.label(), rawDetail);
+    note(counter.label(), rawDetail);
   }
 
   public void recordLocalError(IOException cause) {
@@ -46,29 +47,44 @@ public final class Journal {
     if (bypass.reason() != Reason.LINK
         && bypass.reason() != Reason.QUERY
         && bypass.reason() != Reason.DISABLED) {
-      write(bypass.reason().label(), bypass.detail() + " (" + rawSubject + ")");
+      note(bypass.reason().label(), bypass.detail() + " (" + rawSubject + ")");
     }
   }
 
   /** The details of the counter's last event, if it has counted one and the log still has it. */
   public Optional<String> latest(Counter counter) {
-    if (log == null || counters.get(counter) == 0) {
-      return Optional.empty();
+    return details(counter.label(), counters.get(counter)).stream()
+        .reduce((earlier, later) -> later);
+  }
+
+  /** What lay behind the bypasses that are counted for this reason, as far as the log goes back. */
+  public List<String> causes(Reason reason) {
+    return details(reason.label(), counters.get(reason)).stream()
+        .map(detail -> detail.replaceFirst(" \\((in )?/.*\\)$", ""))
+        .toList();
+  }
+
+  private List<String> details(String label, long count) {
+    if (log == null || count == 0) {
+      return List.of();
     }
-    String label = counter.label() + ": ";
+    String start = label + ": ";
     try {
-      return new String(Files.readAllBytes(log), UTF_8)
-          .lines()
-          .map(line -> line.substring(line.indexOf(' ') + 1))
-          .filter(event -> event.startsWith(label))
-          .reduce((earlier, later) -> later)
-          .map(event -> event.substring(label.length()));
+      List<String> all =
+          new String(Files.readAllBytes(log), UTF_8)
+              .lines()
+              .map(line -> line.substring(line.indexOf(' ') + 1))
+              .filter(event -> event.startsWith(start))
+              .map(event -> event.substring(start.length()))
+              .toList();
+      return all.subList((int) Math.max(0, all.size() - count), all.size());
     } catch (IOException e) {
-      return Optional.empty();
+      return List.of();
     }
   }
 
-  private synchronized void write(String label, String rawDetail) {
+  /** Logs what is not counted. */
+  public synchronized void note(String label, String rawDetail) {
     if (log == null) {
       return;
     }

@@ -79,6 +79,7 @@ public final class FreshResult {
     // Only -E and -S put their result on stdout. From an assembler, it is a message.
     boolean prints =
         run.stderr().length > 0
+            || sources.containsKey(Role.ROLE_DIAGNOSTICS_REPORT)
             || (run.stdout().length > 0 && sources.containsKey(Role.ROLE_PRIMARY));
     FreshResult result =
         new FreshResult(

@@ -1,5 +1,7 @@
 package dev.once.agent.call.command;
 
+import com.google.common.collect.Sets;
+import java.util.EnumSet;
 import java.util.Set;
 
 /** What an option reads, writes or affects, beyond the code. {@code options.txt} assigns these. */
@@ -7,6 +9,8 @@ public enum Effect {
   COMPILE_STAGE,
   ASSEMBLY_STAGE,
   PREPROCESS_STAGE,
+  SYNTAX_STAGE,
+  MODULE_STAGE,
   OUTPUT,
   LANGUAGE,
 
@@ -18,6 +22,8 @@ public enum Effect {
   ANGLE_DIRECTORY,
   SYSTEM_DIRECTORY,
   AFTER_DIRECTORY,
+  /** Adds a directory for {@code .incbin} and {@code .include} alone. */
+  ASSEMBLER_DIRECTORY,
   FORCED_INCLUDE,
   FORCED_MACROS,
   /** Names a PCH for Clang to load. */
@@ -45,6 +51,27 @@ public enum Effect {
   COVERAGE_NOTES,
   STACK_USAGE,
   DIAGNOSTICS_FILE,
+  /** Sends diagnostics to a file as SARIF or JSON. */
+  DIAGNOSTICS_REPORT,
+  /** Asks the assembler for a listing. */
+  LISTING,
+
+  /** Turns C++ modules on, where the language standard does not. */
+  ENABLES_MODULES,
+  /** Says where the interfaces of modules are. */
+  FINDS_MODULES,
+  /** Has a module's interface written beside its object. */
+  MODULE_OUTPUT,
+  /** Has the modules that a unit provides and imports written to a file. */
+  MODULE_SCAN,
+
+  /** Nothing describes it, so it must pass a trial. */
+  UNDESCRIBED,
+  /** It is left out of the key. */
+  IGNORED,
+  /** Loads the code that the value names. */
+  PLUGIN,
+  PLUGIN_ARGUMENT,
 
   /** The compiler reads the file that the value names. */
   READS_FILE,
@@ -56,6 +83,8 @@ public enum Effect {
   PROFILE_DIRECTORY,
   /** The value is a path that changes what the driver runs or finds. */
   TOOLCHAIN_PATH,
+  /** The value is the directory that holds the system's headers. */
+  SYSROOT,
 
   DEBUG,
   /** Every macro definition goes into the output. */
@@ -91,4 +120,24 @@ public enum Effect {
 
   /** The effects of the options that have a file written that is named after the output. */
   public static final Set<Effect> WRITES_BESIDE = Set.of(COVERAGE_NOTES, STACK_USAGE, SPLIT_DWARF);
+
+  /** The effects of the options that say what is written, and where. */
+  public static final Set<Effect> SHAPES_OUTPUT =
+      Sets.immutableEnumSet(
+          Sets.union(
+              DEPFILE_OPTIONS,
+              EnumSet.of(
+                  COMPILE_STAGE,
+                  ASSEMBLY_STAGE,
+                  PREPROCESS_STAGE,
+                  SYNTAX_STAGE,
+                  MODULE_STAGE,
+                  EMITS_PCH,
+                  OUTPUT,
+                  TEXT_STYLE,
+                  DIAGNOSTICS_FILE,
+                  DIAGNOSTICS_REPORT,
+                  LISTING,
+                  MODULE_OUTPUT,
+                  MODULE_SCAN)));
 }

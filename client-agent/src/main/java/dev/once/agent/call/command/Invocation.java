@@ -27,6 +27,20 @@ public record Invocation(
     return new Invocation(compiler, words, options, source, language, stage, effects);
   }
 
+  /** The same call without the options that have this effect. */
+  public Invocation without(Effect effect) {
+    List<String> kept = commandWithout(Set.of(effect));
+    kept.add(source);
+    return new Invocation(
+        compiler,
+        kept.subList(1, kept.size()),
+        options.stream().filter(option -> !option.has(effect)).toList(),
+        source,
+        language,
+        stage,
+        implied);
+  }
+
   public boolean has(Effect effect) {
     return implied.contains(effect) || last(effect).isPresent();
   }
@@ -46,6 +60,18 @@ public record Invocation(
       }
     }
     return Optional.empty();
+  }
+
+  /** The values of the options that the table calls so. */
+  public List<String> valuesOf(String name) {
+    return options.stream()
+        .filter(option -> option.name().equals(name))
+        .map(Option::value)
+        .toList();
+  }
+
+  public Optional<String> lastValue(String name) {
+    return valuesOf(name).stream().reduce((earlier, later) -> later);
   }
 
   /** The headers that options bring in, in the order in which they are read. */
@@ -85,16 +111,7 @@ public record Invocation(
    * too.
    */
   public List<String> commandForOtherOutput(Set<Effect> alsoDropped) {
-    Set<Effect> dropped =
-        EnumSet.of(
-            Effect.COMPILE_STAGE,
-            Effect.ASSEMBLY_STAGE,
-            Effect.PREPROCESS_STAGE,
-            Effect.EMITS_PCH,
-            Effect.OUTPUT,
-            Effect.TEXT_STYLE,
-            Effect.DIAGNOSTICS_FILE);
-    dropped.addAll(Effect.DEPFILE_OPTIONS);
+    Set<Effect> dropped = EnumSet.copyOf(Effect.SHAPES_OUTPUT);
     dropped.addAll(alsoDropped);
     return commandWithout(dropped);
   }

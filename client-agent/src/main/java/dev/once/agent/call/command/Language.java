@@ -13,7 +13,10 @@ public enum Language {
   CXX_PREPROCESSED("c++-cpp-output"),
   ASSEMBLER("assembler"),
   C_HEADER("c-header"),
-  CXX_HEADER("c++-header");
+  CXX_HEADER("c++-header"),
+  CXX_MODULE("c++-module"),
+  /** A module's interface that has been precompiled, and is now made into an object. */
+  PRECOMPILED_MODULE("pcm");
 
   private final String spelling;
 
@@ -41,7 +44,9 @@ public enum Language {
           case ".cc", ".cp", ".cxx", ".cpp", ".CPP", ".c++", ".C" -> CXX;
           case ".ii" -> CXX_PREPROCESSED;
           case ".hh", ".H", ".hxx", ".hpp" -> CXX_HEADER;
-          case ".S" -> ASSEMBLER_WITH_CPP;
+          case ".cppm", ".ccm", ".cxxm", ".c++m", ".ixx" -> CXX_MODULE;
+          case ".pcm" -> PRECOMPILED_MODULE;
+          case ".S", ".sx" -> ASSEMBLER_WITH_CPP;
           case ".s" -> ASSEMBLER;
           default -> null;
         });
@@ -51,13 +56,16 @@ public enum Language {
   public Language base() {
     return switch (this) {
       case C, C_PREPROCESSED, C_HEADER -> C;
-      case CXX, CXX_PREPROCESSED, CXX_HEADER -> CXX;
+      case CXX, CXX_PREPROCESSED, CXX_HEADER, CXX_MODULE, PRECOMPILED_MODULE -> CXX;
       case ASSEMBLER, ASSEMBLER_WITH_CPP -> ASSEMBLER_WITH_CPP;
     };
   }
 
   public boolean needsPreprocessing() {
-    return this != C_PREPROCESSED && this != CXX_PREPROCESSED && this != ASSEMBLER;
+    return this != C_PREPROCESSED
+        && this != CXX_PREPROCESSED
+        && this != ASSEMBLER
+        && this != PRECOMPILED_MODULE;
   }
 
   public boolean isAssembly() {

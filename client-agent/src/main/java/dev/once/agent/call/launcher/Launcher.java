@@ -32,6 +32,7 @@ public final class Launcher implements Runner, AutoCloseable {
   private long lastTalked = System.nanoTime();
   private boolean compiling;
   private boolean closed;
+  private int handicap;
 
   public Launcher(LocalSocket socket) {
     this.socket = socket;
@@ -45,26 +46,46 @@ public final class Launcher implements Runner, AutoCloseable {
             throw new IOException("not a call");
           }
           compiling = message.is(MessageType.COMPILE_CALL);
-          return new Call(
-              message.string(),
-              message.list(),
-              message.string(),
-              new Environment(message.list()),
-              new Call.Terminal(
-                  message.flag(), message.number(), message.number(), message.flag()));
+          Call call =
+              new Call(
+                  message.string(),
+                  message.list(),
+                  message.string(),
+                  new Environment(message.list()),
+                  new Call.Terminal(
+                      message.flag(), message.number(), message.number(), message.flag()));
+          handicap = message.number();
+          return call;
         });
   }
 
+  /** How far its niceness and hard limits hold the caller back. {@code guest.h} has the measure. */
+  public int handicap() {
+    return handicap;
+  }
+
   @Override
-  public RunResult ask(
-      String program, List<String> arguments, List<String> environmentChanges, String stdin) {
+  public RunResult askIn(
+      String directory,
+      String program,
+      List<String> arguments,
+      List<String> environmentChanges,
+      String stdin) {
     send(
         new OutgoingMessage(MessageType.ASK)
+            .string(directory)
             .string(program)
             .list(arguments)
             .list(environmentChanges)
             .string(stdin));
     return receiveResult();
+  }
+
+  /** Has the caller's compile, if it comes to that, run under this command. */
+  public void usePrefix(List<String> command) {
+    if (!command.isEmpty()) {
+      queue(new OutgoingMessage(MessageType.PREFIX).list(command));
+    }
   }
 
   /** Runs the caller's compile. The launcher exits with its status once this is closed. */

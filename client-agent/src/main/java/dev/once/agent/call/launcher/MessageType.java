@@ -4,7 +4,7 @@ package dev.once.agent.call.launcher;
  * The messages between launcher and agent, with their fields. {@code wire.h} gives the encoding.
  */
 enum MessageType {
-  /** From the launcher: the fields of a {@link Call}. */
+  /** From the launcher: the fields of a {@link Call}, and the caller's handicap. */
   COMPILE_CALL('c'),
   /** From the launcher: likewise, for one of Once's own commands. */
   COMMAND_CALL('m'),
@@ -14,10 +14,14 @@ enum MessageType {
   UNDELIVERABLE('u'),
 
   HEARTBEAT('H'),
-  /** Run this out of the caller's sight: program, arguments, changes to variables, stdin. */
+  /**
+   * Run this out of the caller's sight: directory, program, arguments, changes to variables, stdin.
+   */
   ASK('A'),
   /** Run the caller's compile with these arguments, report, and exit with its status. */
   COMPILE('C'),
+  /** Put these words before the caller's compile. */
+  PREFIX('W'),
   /** Start an output: placement, path. */
   OUTPUT('O'),
   /** Bytes of the current output. */

@@ -8,8 +8,10 @@ public enum Placement {
   REPLACE_UNLESS_EMPTY(1),
   /** The file keeps its mode and its other names. */
   OVERWRITE(2),
-  STDOUT(3),
-  STDERR(4);
+  /** As {@link #REPLACE}, after making the directories that lead to it. */
+  REPLACE_WITH_DIRECTORIES(3),
+  STDOUT(4),
+  STDERR(5);
 
   /** As in {@code outputs.h}. */
   final int code;

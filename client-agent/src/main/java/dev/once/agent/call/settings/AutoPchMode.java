@@ -2,9 +2,9 @@ package dev.once.agent.call.settings;
 
 /** When Once makes precompiled headers unasked. */
 public enum AutoPchMode {
-  /** Only where objects have been shown to come out the same. */
+  /** Only with a compiler whose results have been shown to come out the same. */
   EXACT,
-  /** Also with Clang, whose results may differ, and with compilers that have not been measured. */
+  /** Also with those whose results may differ. */
   ALL,
   OFF
 }

@@ -110,6 +110,36 @@ public final class Setting<T> {
           ValueType.SWITCH,
           "false",
           "Add -ffile-prefix-map for both roots, so that checkouts share debug builds. This changes the paths in the output.");
+  public static final Setting<List<String>> PLAIN_OPTIONS =
+      new Setting<>(
+          "plain_options",
+          ValueType.OPTIONS,
+          "",
+          "Compiler options that Once does not know, and that change only the code or the diagnostics. They are keyed as they are spelt.");
+  public static final Setting<List<String>> FILE_OPTIONS =
+      new Setting<>(
+          "file_options",
+          ValueType.OPTIONS,
+          "",
+          "Compiler options whose value names a file that the compiler reads. The file's content is keyed.");
+  public static final Setting<List<String>> IGNORE_OPTIONS =
+      new Setting<>(
+          "ignore_options",
+          ValueType.OPTIONS,
+          "",
+          "Compiler options that change nothing in the result, to be left out of the key.");
+  public static final Setting<List<String>> EXTRA_FILES =
+      new Setting<>(
+          "extra_files",
+          ValueType.PATHS,
+          "",
+          "Files whose content is keyed for every compile. A compile that loads a plugin is cached if the plugin is one of them.");
+  public static final Setting<List<String>> PREFIX_COMMAND =
+      new Setting<>(
+          "prefix_command",
+          ValueType.WORDS,
+          "",
+          "A command that is put in front of the compiler when it has to run, such as distcc or icecc. Its results are kept apart from the bare compiler's.");
   public static final Setting<String> BUILD_ID =
       new Setting<>(
           "build_id",

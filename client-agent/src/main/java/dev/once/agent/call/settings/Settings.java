@@ -1,5 +1,6 @@
 package dev.once.agent.call.settings;
 
+import dev.once.agent.call.command.OptionHints;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -23,6 +24,14 @@ public final class Settings {
   public <T> T get(Setting<T> setting) {
     Choice choice = choices.get(setting);
     return choice == null ? setting.defaultValue() : (T) choice.value();
+  }
+
+  public OptionHints optionHints() {
+    return new OptionHints(
+        get(Setting.PLAIN_OPTIONS),
+        get(Setting.FILE_OPTIONS),
+        get(Setting.IGNORE_OPTIONS),
+        get(Setting.EXTRA_FILES));
   }
 
   /** The raw spelling of the value, without any secret. */

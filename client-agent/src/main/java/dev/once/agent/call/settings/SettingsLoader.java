@@ -107,6 +107,12 @@ public final class SettingsLoader {
 
     void offer(Setting<?> setting, String given, String origin, String baseDirectory) {
       String text = setting.type().equals(ValueType.PATH) ? absolute(given, baseDirectory) : given;
+      if (setting.type().equals(ValueType.PATHS)) {
+        text =
+            ValueType.PATHS.parse(given).orElseThrow().stream()
+                .map(path -> absolute(path, baseDirectory))
+                .collect(Collectors.joining(","));
+      }
       Optional<?> value = setting.type().parse(text);
       if (value.isPresent()) {
         choices.putIfAbsent(setting, new Choice(value.get(), setting.withoutSecret(text), origin));

@@ -16,6 +16,22 @@ import java.util.stream.Stream;
 /** A kind of setting value: what is allowed, and how it is read from raw text. */
 record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
   static final ValueType<String> PATH = new ValueType<>("a path", Optional::of);
+  static final ValueType<List<String>> PATHS =
+      new ValueType<>(
+          "paths, with commas or colons between", text -> Optional.of(split(text, "[,:]")));
+  static final ValueType<List<String>> WORDS =
+      new ValueType<>(
+          "a program and its arguments, with spaces between",
+          text -> Optional.of(split(text, "\\s")));
+  static final ValueType<List<String>> OPTIONS =
+      new ValueType<>(
+          "options with commas or spaces between, each ending in * if a value is joined to it, or in _ if one follows it",
+          text ->
+              Optional.of(split(text, "[,\\s]"))
+                  .filter(
+                      patterns ->
+                          patterns.stream()
+                              .allMatch(pattern -> pattern.matches("-[!-)+-~]+\\*?"))));
   static final ValueType<String> TEXT = new ValueType<>("any text", Optional::of);
   static final ValueType<Boolean> SWITCH =
       new ValueType<>("true or false (also 1, 0, yes, no, on, off)", ValueType::parseSwitch);
@@ -49,6 +65,13 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
 
   Optional<T> parse(String raw) {
     return parser.apply(raw);
+  }
+
+  private static List<String> split(String text, String separator) {
+    return Stream.of(text.split(separator, -1))
+        .map(String::strip)
+        .filter(item -> !item.isEmpty())
+        .toList();
   }
 
   private static Optional<Boolean> parseSwitch(String text) {

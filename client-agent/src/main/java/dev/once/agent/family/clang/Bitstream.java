@@ -14,17 +14,17 @@ final class Bitstream {
    *
    * @param positions the bit at which each operand starts
    * @param widths the bits that each operand takes
-   * @param arrayLength how many operands follow those, which are not kept
+   * @param array the operands that follow those, each as a char
    */
   record Row(
       long code,
       List<Long> operands,
       List<Long> positions,
       List<Long> widths,
-      long arrayLength,
+      String array,
       String blob) {
     boolean isEmpty() {
-      return operands.isEmpty() && arrayLength == 0 && blob.isEmpty();
+      return operands.isEmpty() && array.isEmpty() && blob.isEmpty();
     }
   }
 
@@ -124,16 +124,15 @@ final class Bitstream {
     List<Long> positions = new ArrayList<>();
     List<Long> widths = new ArrayList<>();
     String blob = "";
-    long arrayLength = 0;
+    StringBuilder array = new StringBuilder();
     while (layout.hasNext()) {
       Operand operand = layout.next();
       if (operand.encoding() == Encoding.BLOB) {
         blob = blob();
       } else if (operand.encoding() == Encoding.ARRAY) {
         Operand element = next(layout);
-        arrayLength = length();
-        for (long left = arrayLength; left > 0; left--) {
-          scalar(element);
+        for (long left = length(); left > 0; left--) {
+          array.append((char) Math.min(scalar(element), Character.MAX_VALUE));
         }
       } else {
         positions.add(position);
@@ -141,7 +140,7 @@ final class Bitstream {
         widths.add(position - positions.get(positions.size() - 1));
       }
     }
-    return new Row(code, operands, positions, widths, arrayLength, blob);
+    return new Row(code, operands, positions, widths, array.toString(), blob);
   }
 
   private static Operand next(Iterator<Operand> layout) throws IOException {

@@ -3,6 +3,7 @@ package dev.once.agent.family.clang;
 import static java.util.Objects.requireNonNull;
 
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
@@ -16,6 +17,7 @@ import dev.once.agent.family.Depfile;
 import dev.once.agent.family.DepfileTarget;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.ExplicitPchs;
+import dev.once.agent.family.Modules;
 import dev.once.agent.family.Outputs;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.family.Unit;
@@ -30,6 +32,7 @@ import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -44,6 +47,7 @@ public final class Clang implements GnuFamily {
           "__has_c_attribute",
           "__has_declspec_attribute");
 
+  private final Modules modules = new ClangModules();
   private final ExplicitPchs explicitPchs = new ClangPchs();
 
   @Override
@@ -71,6 +75,23 @@ public final class Clang implements GnuFamily {
   }
 
   @Override
+  public List<String> configurationFiles(DriverReport report) {
+    return report.values("Configuration file: ");
+  }
+
+  /** A file has no conditions. An option after "$" goes only to the linker. */
+  @Override
+  public Optional<List<String>> optionsAddedBy(
+      List<String> configurations, Call call, Runner runner) {
+    return Optional.of(
+        configurations.stream()
+            .flatMap(text -> text.replaceAll("\\\\\\r?\\n", "").lines())
+            .filter(line -> !line.strip().startsWith("#"))
+            .flatMap(line -> Stream.of(line.replaceAll("[\"'\\\\]", "").split("\\s+")))
+            .toList());
+  }
+
+  @Override
   public String versionMacro() {
     return "__clang_major__";
   }
@@ -78,7 +99,11 @@ public final class Clang implements GnuFamily {
   @Override
   public Set<Effect> impliedEffects(Invocation invocation) {
     Set<Effect> effects = EnumSet.noneOf(Effect.class);
-    if (invocation.has(Effect.RECORDS_SWITCHES)) {
+    ClangModules.refuseUnnamed(invocation);
+    // A module's interface records the options and the paths that it was made with.
+    if (invocation.has(Effect.RECORDS_SWITCHES)
+        || invocation.language() == Language.CXX_MODULE
+        || invocation.stage() == Stage.MODULE_INTERFACE) {
       effects.add(Effect.EMBEDS_COMMAND);
     }
     if (invocation.hasDebugInfo()) {
@@ -156,14 +181,16 @@ public final class Clang implements GnuFamily {
                 Placement.REPLACE,
                 Placement.REPLACE,
                 Placement.OVERWRITE,
-                /* alwaysReportsStack= */ false));
+                /* alwaysReportsStack= */ false),
+            ClangModules.outputs(invocation));
     return new Outputs(
         destinations,
         target,
         WRAPPING,
         invocation.makesOrdinaryPch()
             ? new TimedPch(
-                unit.files().absolute(requireNonNull(destinations.get(Role.ROLE_PRIMARY)).path()))
+                unit.files().absolute(requireNonNull(destinations.get(Role.ROLE_PRIMARY)).path()),
+                ClangPch.baseDirectory(invocation, unit.files()))
             : PrimaryOutput.ORDINARY);
   }
 
@@ -180,6 +207,11 @@ public final class Clang implements GnuFamily {
   @Override
   public ExplicitPchs explicitPchs() {
     return explicitPchs;
+  }
+
+  @Override
+  public Modules modules() {
+    return modules;
   }
 
   @Override

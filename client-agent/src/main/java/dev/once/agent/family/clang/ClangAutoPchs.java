@@ -10,15 +10,6 @@ import java.util.Objects;
 
 /** Automatic PCHs as Clang makes and loads them. */
 final class ClangAutoPchs implements AutoPchForm {
-  /**
-   * Never, since a PCH changes the code that follows it: the numbers in the symbols of lambdas, the
-   * paths of later headers, and some warnings.
-   */
-  @Override
-  public boolean isExact(Unit unit) {
-    return false;
-  }
-
   @Override
   public List<String> optionsToMake() {
     return ClangPch.WITHOUT_TIMES;

@@ -1,5 +1,9 @@
 package dev.once.agent.family.clang;
 
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Option;
+import dev.once.agent.call.files.FileView;
 import dev.once.agent.os.Descriptor;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawFiles;
@@ -13,7 +17,7 @@ import java.util.List;
 import java.util.function.ToLongFunction;
 
 /**
- * The start of a Clang PCH, which lists the files that it was made from.
+ * The start of a Clang PCH or module interface, which lists the files that it was made from.
  *
  * <p>Clang refuses a PCH whose files have other times than it recorded, so a cached one would be
  * useless in a fresh checkout. Without times it would accept one that is stale. So a PCH is made
@@ -42,6 +46,7 @@ final class ClangPch {
   private static final int INPUT_FILE = 1;
 
   private final List<Input> inputs = new ArrayList<>();
+  private final List<Bitstream.Row> imports = new ArrayList<>();
   private String original = "";
 
   private ClangPch() {}
@@ -74,7 +79,7 @@ final class ClangPch {
   private void take(long block, Bitstream.Row record) throws IOException {
     // From C++20 on the record is there even if it lists nothing.
     if (block == CONTROL_BLOCK && record.code() == IMPORTS && !record.isEmpty()) {
-      throw new IOException("the PCH is chained to another");
+      imports.add(record);
     } else if (block == CONTROL_BLOCK && record.code() == ORIGINAL_FILE) {
       original = record.blob();
     } else if (block == INPUT_FILES_BLOCK && record.code() == INPUT_FILE) {
@@ -96,9 +101,23 @@ final class ClangPch {
     }
   }
 
+  /** A relocatable PCH names its files from the system root. */
+  static String baseDirectory(Invocation invocation, FileView files) {
+    return files.absolute(
+        invocation
+            .lastValue("-isysroot")
+            .or(() -> invocation.last(Effect.SYSROOT).map(Option::value))
+            .orElse("/"));
+  }
+
   /** The file that was compiled. */
   String original() {
     return original;
+  }
+
+  /** The records that name other PCHs, or modules. */
+  List<Bitstream.Row> imports() {
+    return imports;
   }
 
   List<Input> inputs() {

@@ -16,8 +16,10 @@ import dev.once.agent.family.PchUse;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.gnu.PchReader;
 import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.server.store.Chunks;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -37,7 +39,10 @@ final class ClangPchs implements ExplicitPchs {
     if (pch.isEmpty()) {
       return headers;
     }
-    String original = read(files.file(pch.get())).start().original();
+    String original =
+        PathNames.resolve(
+            ClangPch.baseDirectory(invocation, files),
+            read(files.file(pch.get())).start().original());
     return Stream.concat(
             Stream.of(original), headers.stream().skip(invocation.has(Effect.USES_PCH) ? 0 : 1))
         .toList();
@@ -76,20 +81,25 @@ final class ClangPchs implements ExplicitPchs {
 
   @Override
   public Optional<PchUse> identify(Unit unit, List<Closure.Precompiled> met) {
-    return find(unit.invocation(), unit.files()).map(path -> identify(path, unit.files()));
+    return find(unit.invocation(), unit.files())
+        .map(
+            path ->
+                identify(
+                    path, ClangPch.baseDirectory(unit.invocation(), unit.files()), unit.files()));
   }
 
-  private PchUse identify(String path, FileView files) {
+  private PchUse identify(String path, String base, FileView files) {
     PchFile pch = read(files.file(path));
     Hasher digest = new Hasher("clang pch").add(pch.digestWithoutTimes());
     List<FileStatus.Identity> covered = new ArrayList<>(List.of(files.identity(path).identity()));
     for (ClangPch.Input input : pch.start().inputs()) {
-      if (!files.type(input.path()).isFile() || !input.matches(files.file(input.path()).status())) {
-        throw new Bypass(Reason.PRECOMPILED_HEADER, path + " is older than " + input.path());
+      String name = PathNames.resolve(base, input.path());
+      if (!files.type(name).isFile() || !input.matches(files.file(name).status())) {
+        throw new Bypass(Reason.PRECOMPILED_HEADER, path + " is older than " + name);
       }
       // Clang reads them again for diagnostics and debug information.
-      digest.add(files.file(input.path()).digest());
-      covered.add(files.identity(input.path()).identity());
+      digest.add(files.file(name).digest());
+      covered.add(files.identity(name).identity());
     }
     return new PchUse(digest.finish(), true, covered);
   }
@@ -103,6 +113,9 @@ final class ClangPchs implements ExplicitPchs {
                 in -> {
                   byte[] head = in.readNBytes(ClangPch.HEAD_SIZE);
                   ClangPch start = ClangPch.parse(head);
+                  if (!start.imports().isEmpty()) {
+                    throw new IOException("the PCH is chained to another");
+                  }
                   start.setTimes(head, path -> 0);
                   Hasher digest = new Hasher("bytes");
                   for (byte[] piece = head;

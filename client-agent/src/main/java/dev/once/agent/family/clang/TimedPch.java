@@ -7,6 +7,7 @@ import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import java.io.IOException;
 import java.util.HashMap;
@@ -18,8 +19,9 @@ import java.util.Map;
  * ClangPch} gives the reason.
  *
  * @param path absolute
+ * @param base where its relative names start
  */
-record TimedPch(String path) implements PrimaryOutput {
+record TimedPch(String path, String base) implements PrimaryOutput {
   @Override
   public Making prepare(Unit unit) {
     Map<FileStatus.Identity, Long> times = timesOfInputs(unit);
@@ -44,7 +46,7 @@ record TimedPch(String path) implements PrimaryOutput {
 
     try {
       // A file that was replaced meanwhile gets a time that it cannot have.
-      ClangPch.setTimesIn(path, input -> times.getOrDefault(FileStatus.of(input).identity(), 1L));
+      ClangPch.setTimesIn(path, input -> times.getOrDefault(statusOf(input).identity(), 1L));
     } catch (IOException e) {
       // Clang would not notice when it is stale, so it is made again as the caller asked.
       if (!launcher
@@ -65,6 +67,10 @@ record TimedPch(String path) implements PrimaryOutput {
 
   @Override
   public void fit(byte[] head) throws IOException {
-    ClangPch.parse(head).setTimes(head, input -> FileStatus.of(input).modifiedSeconds());
+    ClangPch.parse(head).setTimes(head, input -> statusOf(input).modifiedSeconds());
+  }
+
+  private FileStatus statusOf(String input) {
+    return FileStatus.of(PathNames.resolve(base, input));
   }
 }

@@ -1,7 +1,9 @@
 package dev.once.agent.family.gcc;
 
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
@@ -13,6 +15,7 @@ import dev.once.agent.family.AutoPchForm;
 import dev.once.agent.family.Depfile;
 import dev.once.agent.family.DepfileTarget;
 import dev.once.agent.family.ExplicitPchs;
+import dev.once.agent.family.Modules;
 import dev.once.agent.family.Notes;
 import dev.once.agent.family.Outputs;
 import dev.once.agent.family.PrimaryOutput;
@@ -26,6 +29,7 @@ import dev.once.proto.v1.ToolchainProfile;
 import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /** The GNU compilers. */
@@ -43,6 +47,7 @@ public final class Gcc implements GnuFamily {
   private static final List<String> KEEP_NAMES =
       List.of("-fno-canonical-system-headers", "-no-canonical-prefixes");
 
+  private final Modules modules = new GccModules();
   private final PchOrigins origins;
   private final ExplicitPchs explicitPchs;
 
@@ -70,6 +75,19 @@ public final class Gcc implements GnuFamily {
   @Override
   public boolean isDriver(String program, DriverReport report, FileView files) {
     return RawText.of(files.file(program).read()).contains("%(cc1_options)");
+  }
+
+  @Override
+  public List<String> configurationFiles(DriverReport report) {
+    return report.values("Reading specs from ");
+  }
+
+  @Override
+  public Optional<List<String>> optionsAddedBy(
+      List<String> configurations, Call call, Runner runner) {
+    RunResult builtIn =
+        runner.ask(call.program(), List.of(call.arguments().get(0), "-dumpspecs"), List.of(), "");
+    return Specs.optionsAddedBy(configurations, RawText.of(builtIn.stdout()));
   }
 
   @Override
@@ -148,7 +166,7 @@ public final class Gcc implements GnuFamily {
       throw new Bypass(Reason.UNSUPPORTED_OPTION, "-frandom-seed with coverage counts to delete");
     }
     return new Outputs(
-        Destinations.of(unit, DESTINATIONS),
+        Destinations.of(unit, DESTINATIONS, GccReports.of(unit)),
         target,
         WRAPPING,
         invocation.makesOrdinaryPch()
@@ -159,6 +177,11 @@ public final class Gcc implements GnuFamily {
   @Override
   public ExplicitPchs explicitPchs() {
     return explicitPchs;
+  }
+
+  @Override
+  public Modules modules() {
+    return modules;
   }
 
   @Override

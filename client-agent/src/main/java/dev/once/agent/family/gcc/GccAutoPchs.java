@@ -5,18 +5,9 @@ import dev.once.agent.family.Unit;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.preprocess.scan.Inclusion;
 import java.util.List;
-import java.util.Set;
 
 /** Automatic PCHs as GCC makes and loads them. */
 final class GccAutoPchs implements AutoPchForm {
-  /** The major versions for which {@code make test-pch} has shown identical objects. */
-  private static final Set<Integer> MEASURED = Set.of(12);
-
-  @Override
-  public boolean isExact(Unit unit) {
-    return MEASURED.contains(unit.toolchain().majorVersion());
-  }
-
   @Override
   public List<String> optionsToMake() {
     return List.of();

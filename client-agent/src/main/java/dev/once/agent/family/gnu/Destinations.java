@@ -46,11 +46,13 @@ public final class Destinations {
     this.rules = rules;
   }
 
-  public static Map<Role, Destination> of(Unit unit, Rules rules) {
+  /** The family names the outputs that only it has. */
+  public static Map<Role, Destination> of(Unit unit, Rules rules, Map<Role, Destination> own) {
     Destinations plan = new Destinations(unit.invocation(), rules);
     plan.addPrimary();
     plan.addDepfile();
     plan.addSideOutputs();
+    own.forEach((role, file) -> plan.add(role, file.path(), file.placement(), file.required()));
     plan.refuseCollisions(unit.files());
     plan.destinations.put(Role.ROLE_STDOUT, new Destination("", Placement.STDOUT, false));
     plan.destinations.put(Role.ROLE_STDERR, new Destination("", Placement.STDERR, false));
@@ -58,6 +60,10 @@ public final class Destinations {
   }
 
   private void addPrimary() {
+    if (invocation.stage() == Stage.SYNTAX) {
+      return;
+    }
+
     boolean bitcode = invocation.words().contains("-emit-llvm");
     String path =
         invocation
@@ -65,7 +71,8 @@ public final class Destinations {
             .orElseGet(
                 () ->
                     switch (invocation.stage()) {
-                      case PREPROCESSED -> "-";
+                      case PREPROCESSED, SYNTAX -> "-";
+                      case MODULE_INTERFACE -> beside(".pcm");
                       case ASSEMBLY -> beside(bitcode ? ".ll" : ".s");
                       case OBJECT -> beside(bitcode ? ".bc" : ".o");
                       case PRECOMPILED_HEADER -> invocation.source() + rules.pchExtension();
@@ -82,7 +89,9 @@ public final class Destinations {
       return;
     }
     List<String> paths = invocation.values(Effect.DEPFILE_PATH);
-    boolean pastDriver = requests.stream().anyMatch(option -> option.has(Effect.PAST_DRIVER));
+    boolean pastDriver =
+        invocation.all(Effect.DEPFILE_PATH).stream()
+            .anyMatch(option -> option.has(Effect.PAST_DRIVER));
     if (pastDriver && (requests.size() > 1 || paths.size() > 1)) {
       throw new Bypass(Reason.UNSUPPORTED_OPTION, "a depfile asked for both with and without -Wp");
     }
@@ -99,6 +108,20 @@ public final class Destinations {
     if (invocation.stage() == Stage.PREPROCESSED) {
       return;
     }
+    if (invocation.stage() == Stage.SYNTAX
+        && Effect.WRITES_BESIDE.stream().anyMatch(invocation::has)) {
+      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "a file that is named after no object");
+    }
+    invocation.values(Effect.LISTING).stream()
+        .filter(letters -> letters.contains("="))
+        .reduce((earlier, later) -> later)
+        .ifPresent(
+            letters ->
+                add(
+                    Role.ROLE_LISTING,
+                    letters.substring(letters.indexOf('=') + 1),
+                    Placement.OVERWRITE,
+                    false));
     // Whether these appear depends on the code, the language and later options that turn them off.
     if (invocation.has(Effect.SPLIT_DWARF)) {
       add(Role.ROLE_SPLIT_DWARF, beside(".dwo"), rules.splitDwarf(), false);
@@ -115,12 +138,22 @@ public final class Destinations {
           Role.ROLE_STACK_USAGE,
           beside(".su"),
           Placement.OVERWRITE,
-          rules.alwaysReportsStack() && !invocation.language().isAssembly());
+          rules.alwaysReportsStack()
+              && !invocation.language().isAssembly()
+              && invocation.words().stream().noneMatch(word -> word.startsWith("-flto")));
     }
   }
 
-  /** The name that the driver derives from the output's, or failing that from the source's. */
   private String beside(String extension) {
+    return beside(invocation, extension);
+  }
+
+  /** The name that the driver derives from the output's, or failing that from the source's. */
+  public static String beside(Invocation invocation, String extension) {
+    if (invocation.stage() == Stage.SYNTAX && invocation.output().isEmpty()) {
+      throw new Bypass(
+          Reason.UNSUPPORTED_OUTPUT, "a " + extension + " file that is named after no output");
+    }
     String model = invocation.output().orElse(PathNames.baseName(invocation.source()));
     if (model.equals("-") || PathNames.baseName(model).lastIndexOf('.') == 0) {
       throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "a " + extension + " file named after " + model);

@@ -8,6 +8,7 @@ import dev.once.agent.call.command.Stage;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -22,9 +23,21 @@ final class DriverCommands {
   /** From specs, a configuration file or a wrapper, these mean inputs or outputs unknown to us. */
   private static final Pattern SIDE_EFFECT =
       Pattern.compile(
-          "--?(f(profile|auto-profile|branch-prob|test-coverage|plugin|pass-plugin|dump|stack-usage|callgraph|module|opt-info|save-opt"
-              + "|time-|compare-debug)|coverage-|load$|gsplit-dwarf|split-dwarf|save-temps|include-pch|emit-pch|output-pch|serialize-diag"
+          "--?(f(profile-(\\w+-)?(use|list|remapping|note)|auto-profile|branch-prob|test-coverage|plugin|pass-plugin|dump|stack-usage|callgraph|module|prebuilt|deps-|opt-info|save-opt"
+              + "|time-|compare-debug|diagnostics-(format=\\w+-file|\\w+-output))|coverage-notes|load$|gsplit-dwarf|split-dwarf|save-temps|include-pch|emit-pch|output-pch|serialize-diag"
               + "|aux-info|opt-record|stack-usage|ivfsoverlay|a[cdghlmns]*=).*");
+
+  /**
+   * A side effect that the driver spells in its own way, and the caller's options that explain it.
+   */
+  private static final Map<String, String> TRANSLATIONS =
+      Map.of(
+          "-split-dwarf-.*", "-gsplit-dwarf.*",
+          "-stack-usage-file", "-fstack-usage",
+          "-ftest-coverage|-coverage-notes.*", "--?coverage|-ftest-coverage",
+          "-serialize-diag.*", "--?serialize-diagnostics",
+          "-fmodules|-fdeps-(file|target)=.*", "-fmodules-ts|-fdeps-format=.*",
+          "-fmodules-reduced-bmi|-fmodule-output=.*", "-fmodule-output.*");
 
   private static final Set<String> WRITES_DEPFILE =
       Set.of("-MD", "-MMD", "--MD", "-dependency-file");
@@ -32,20 +45,22 @@ final class DriverCommands {
   private final List<String> words;
   private final Set<Effect> effects = EnumSet.noneOf(Effect.class);
   private final Optional<String> target;
+  private final List<String> sideEffects = new ArrayList<>();
   private Optional<String> unsupported = Optional.empty();
   private boolean writesDepfile;
 
-  /** They are {@code customised} if something besides the command line can add options. */
-  DriverCommands(List<String> words, boolean customised) {
+  /** With {@code hiddenOptions}, something besides the command line may have added any option. */
+  DriverCommands(List<String> words, boolean hiddenOptions) {
     this.words = words;
     for (String word : words) {
       Optional<OptionTable.Rule> rule = OptionTable.STANDARD.find("ran:" + word);
       if (rule.flatMap(OptionTable.Rule::bypass).isPresent()) {
         unsupported = Optional.of("the driver passes on " + word);
-      } else if (customised && SIDE_EFFECT.matcher(word).matches()) {
-        unsupported = Optional.of(word + " with a wrapper, specs or a configuration file");
       } else {
         rule.ifPresent(found -> effects.addAll(found.effects()));
+      }
+      if (hiddenOptions && SIDE_EFFECT.matcher(word).matches()) {
+        sideEffects.add(word);
       }
       writesDepfile |= WRITES_DEPFILE.contains(word);
     }
@@ -57,8 +72,24 @@ final class DriverCommands {
   }
 
   /** Whether a run made with them could write a file that nobody asked us for. */
-  boolean hasSideEffects() {
-    return unsupported.isPresent() || writesDepfile;
+  boolean hasSideEffects(List<String> given) {
+    return findUnsupported(given).isPresent() || writesDepfile;
+  }
+
+  private Optional<String> findUnsupported(List<String> given) {
+    return unsupported.or(
+        () ->
+            sideEffects.stream()
+                .filter(word -> given.stream().noneMatch(option -> explains(option, word)))
+                .findFirst()
+                .map(word -> word + " from a wrapper, specs or a configuration file"));
+  }
+
+  private static boolean explains(String option, String word) {
+    return option.equals(word)
+        || (option.startsWith("-Wa,") && (option + ",").contains("," + word + ","))
+        || TRANSLATIONS.entrySet().stream()
+            .anyMatch(pair -> word.matches(pair.getKey()) && option.matches(pair.getValue()));
   }
 
   /**
@@ -67,8 +98,9 @@ final class DriverCommands {
    * @param complete whether they were shown for this very call, depfile options and all
    */
   Set<Effect> effectsOn(Invocation invocation, boolean complete) {
-    if (unsupported.isPresent()) {
-      throw new Bypass(Reason.UNSUPPORTED_OPTION, unsupported.get());
+    Optional<String> refused = findUnsupported(invocation.words());
+    if (refused.isPresent()) {
+      throw new Bypass(Reason.UNSUPPORTED_OPTION, refused.get());
     }
     if ((writesDepfile && !(complete && invocation.has(Effect.DEPFILE)))
         || Effect.WRITES_BESIDE.stream()

@@ -5,21 +5,40 @@ import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.ProgramSearch;
 import dev.once.agent.family.Shelf;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.ToolchainProfile;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** Finds out what a driver really runs, and digests those programs. */
 final class DriverProbe {
-  /** With these, specs and configuration files reach beyond their own text. */
-  private static final Pattern OUTSIDE_REFERENCE =
-      Pattern.compile("%:(getenv|if-exists|find-file)|(?m)(^|\\s)(@|--config)");
+  /** A probe shows all that an option with these effects does. */
+  private static final Set<Effect> SHOWN_BY_PROBES =
+      EnumSet.of(
+          Effect.DEFINE,
+          Effect.UNDEFINE,
+          Effect.SEARCH,
+          Effect.QUOTE_DIRECTORY,
+          Effect.ANGLE_DIRECTORY,
+          Effect.SYSTEM_DIRECTORY,
+          Effect.AFTER_DIRECTORY,
+          Effect.TOOLCHAIN_PATH,
+          Effect.SYSROOT,
+          Effect.WARNING_POLICY,
+          Effect.OPEN_ENDED,
+          Effect.DEBUG,
+          Effect.NO_DEBUG,
+          Effect.IGNORED);
 
   private static final Pattern IGNORE_LIST = Pattern.compile("-f[a-z-]+list=(.+)");
 
@@ -64,7 +83,7 @@ final class DriverProbe {
 
     profile.setWrapped(isScript() || !family.isDriver(call.program(), report, files));
     addCommands(report);
-    addConfiguration(report, profile);
+    addConfiguration(family, report, profile);
 
     return profile.setProgramsSha256(programs.digest());
   }
@@ -80,22 +99,44 @@ final class DriverProbe {
             Reason.UNKNOWN_COMPILER, program + " is a script, and cannot be asked what it runs");
       }
       programs.addProgram(program);
-      command.stream()
-          .map(IGNORE_LIST::matcher)
-          .filter(Matcher::matches)
-          .forEach(list -> programs.addFile(list.group(1)));
+      listsIn(command).forEach(programs::addFile);
     }
   }
 
-  private void addConfiguration(DriverReport report, ToolchainProfile.Builder profile) {
-    List<String> paths = new ArrayList<>(report.values("Reading specs from "));
-    paths.addAll(report.values("Configuration file: "));
-    for (String path : paths) {
+  private void addConfiguration(
+      GnuFamily family, DriverReport report, ToolchainProfile.Builder profile) {
+    List<String> texts = new ArrayList<>();
+    for (String path : family.configurationFiles(report)) {
       programs.addFile(path);
-      profile.setCustomised(true);
-      if (OUTSIDE_REFERENCE.matcher(RawText.of(files.file(path).read())).find()) {
-        profile.setWrapped(true);
-      }
+      texts.add(RawText.of(files.file(path).read()));
     }
+    if (texts.isEmpty() || profile.getWrapped()) {
+      return;
+    }
+    Optional<List<String>> added = family.optionsAddedBy(texts, call, runner);
+    profile
+        .setCustomised(true)
+        .setWrapped(added.isEmpty())
+        .setHidesOptions(!added.orElse(List.of()).stream().allMatch(DriverProbe::isShownByProbes));
+  }
+
+  private static boolean isShownByProbes(String word) {
+    return !word.startsWith("@")
+        && !word.startsWith("--config")
+        && (!word.startsWith("-")
+            || OptionTable.STANDARD
+                .find(word)
+                .or(() -> OptionTable.STANDARD.find("as:" + word))
+                .filter(
+                    rule -> rule.bypass().isEmpty() && SHOWN_BY_PROBES.containsAll(rule.effects()))
+                .isPresent());
+  }
+
+  /** The sanitizers' lists that a driver adds by itself, among other words. */
+  static Stream<String> listsIn(List<String> words) {
+    return words.stream()
+        .map(IGNORE_LIST::matcher)
+        .filter(Matcher::matches)
+        .map(list -> list.group(1));
   }
 }

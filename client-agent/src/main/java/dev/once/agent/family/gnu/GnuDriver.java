@@ -3,6 +3,7 @@ package dev.once.agent.family.gnu;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.OptionHints;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.family.Driver;
@@ -14,10 +15,14 @@ import java.util.regex.Pattern;
 
 /** GCC's command line, and the programs that answer {@code -###} as GCC does. */
 public final class GnuDriver implements Driver {
-  /** Allows a target before the name and a version after it, as in aarch64-linux-gnu-g++-12. */
+  /**
+   * Allows a target before the name and a version after it, as in aarch64-linux-gnu-g++-12. MPI's
+   * wrappers follow.
+   */
   private static final Pattern COMPILER_NAME =
       Pattern.compile(
-          "(.+-)?(gcc|g\\+\\+|cc|c\\+\\+|clang|clang\\+\\+)(-?[0-9][0-9.]*)?(-posix|-win32)?");
+          "(.+-)?(gcc|g\\+\\+|cc|c\\+\\+|clang|clang\\+\\+)(-?[0-9][0-9.]*)?(-posix|-win32)?"
+              + "|mpi(g?cc|g?xx|cxx|CC|c\\+\\+)(\\.\\w+)?");
 
   private final Toolchains toolchains;
 
@@ -32,8 +37,8 @@ public final class GnuDriver implements Driver {
   }
 
   @Override
-  public Invocation parse(List<String> arguments, FileView files) {
-    return CommandLineParser.parse(arguments, files);
+  public Invocation parse(List<String> arguments, OptionHints hints, FileView files) {
+    return CommandLineParser.parse(arguments, hints, files);
   }
 
   @Override

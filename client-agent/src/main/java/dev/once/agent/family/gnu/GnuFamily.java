@@ -1,5 +1,6 @@
 package dev.once.agent.family.gnu;
 
+import dev.once.agent.call.Call;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
@@ -8,6 +9,7 @@ import dev.once.agent.family.Family;
 import dev.once.agent.family.Unit;
 import dev.once.proto.v1.ToolchainProfile;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 
 /** A family that takes GCC's command line. It supplies what the shared code cannot know. */
@@ -19,6 +21,15 @@ public interface GnuFamily extends Family {
 
   /** Whether this native program is the driver that made the report, and no wrapper of it. */
   boolean isDriver(String program, DriverReport report, FileView files);
+
+  /** The specs or configuration files that the driver has read. */
+  List<String> configurationFiles(DriverReport report);
+
+  /**
+   * The words that these files can add to a compile. Empty if they depend on more than a probe is
+   * given, so that the driver must be asked about each call.
+   */
+  Optional<List<String>> optionsAddedBy(List<String> configurations, Call call, Runner runner);
 
   /** The predefined macro that gives its major version. */
   String versionMacro();

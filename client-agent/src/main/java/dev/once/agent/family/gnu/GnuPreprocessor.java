@@ -56,7 +56,7 @@ final class GnuPreprocessor implements Preprocessor {
     if (toolchain.isWrapped()) {
       throw new ScanAbandoned(unit.call().program() + " is a wrapper");
     }
-    if (toolchain.isCustomised()) {
+    if (toolchain.profile.getCustomised()) {
       refuseRivalDefinitions();
     }
   }

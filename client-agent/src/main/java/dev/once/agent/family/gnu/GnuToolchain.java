@@ -28,12 +28,16 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** A toolchain as {@code -###} and the probes have shown it. */
 final class GnuToolchain implements Toolchain {
   private static final List<String> LOCALE_VARIABLES =
       List.of("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG");
+
+  private static final Pattern DATE = Pattern.compile("\"(\\w{3} [ \\d]\\d \\d{4,})\"\\s*$");
 
   final ToolchainProfile profile;
   final ProbeCommand probe;
@@ -68,7 +72,7 @@ final class GnuToolchain implements Toolchain {
             .finish();
     commands =
         new DriverCommands(
-            profile.getExpansionList(), profile.getCustomised() || profile.getWrapped());
+            profile.getExpansionList(), profile.getHidesOptions() || profile.getWrapped());
     observations = profile.getObservationsList().stream().map(Observation::fromProto).toList();
     features = new HashSet<>(profile.getFeaturesList());
     dialect = Dialect.of(features);
@@ -111,13 +115,33 @@ final class GnuToolchain implements Toolchain {
   }
 
   @Override
-  public boolean isCustomised() {
-    return profile.getCustomised() || isWrapped();
+  public boolean hidesOptions() {
+    return profile.getHidesOptions() || isWrapped();
   }
 
   @Override
   public boolean honoursEpoch() {
     return features.contains("epoch");
+  }
+
+  @Override
+  public String today(Call call, Runner runner) {
+    RunResult result =
+        runner.ask(
+            call.program(),
+            probe.withInput(List.of("-E", "-P", "-w"), "-"),
+            List.of(),
+            "__DATE__\n");
+    Matcher date = DATE.matcher(RawText.of(result.stdout()));
+    if (!result.succeeded() || !date.find()) {
+      throw new Bypass(Reason.TIME, "the compiler does not say what __DATE__ is");
+    }
+    return date.group(1);
+  }
+
+  @Override
+  public List<String> ownInputs() {
+    return DriverProbe.listsIn(expansion()).toList();
   }
 
   @Override

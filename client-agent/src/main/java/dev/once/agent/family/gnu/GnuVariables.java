@@ -46,7 +46,8 @@ final class GnuVariables {
           "GCC_EXTRA_DIAGNOSTIC_OUTPUT",
           "TERMINFO");
 
-  private static final List<String> ASSEMBLER = List.of("GNUTARGET", "POSIXLY_CORRECT");
+  private static final List<String> KEYED =
+      List.of("GNUTARGET", "POSIXLY_CORRECT", "CXX_MODULE_MAPPER");
 
   private static final List<String> UNSUPPORTED =
       List.of(
@@ -69,7 +70,7 @@ final class GnuVariables {
           "LD_DEBUG",
           "LD_AUDIT");
 
-  static final Variables ALL = new Variables(TOOLCHAIN, SEARCH, ASSEMBLER, TERMINAL, UNSUPPORTED);
+  static final Variables ALL = new Variables(TOOLCHAIN, SEARCH, KEYED, TERMINAL, UNSUPPORTED);
 
   private GnuVariables() {}
 }

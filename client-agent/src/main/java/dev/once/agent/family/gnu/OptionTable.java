@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Looks options up in {@code options.txt}, which describes its own notation. */
@@ -23,11 +24,39 @@ final class OptionTable {
     NONE,
     JOINED,
     SEPARATE,
-    JOINED_OR_SEPARATE
+    JOINED_OR_SEPARATE,
+    JOINED_AND_SEPARATE
   }
 
   /** One row. A row with a reason is never cached. */
-  record Rule(String name, Form form, Set<Effect> effects, Optional<Reason> bypass) {}
+  record Rule(String name, Form form, Set<Effect> effects, Optional<Reason> bypass) {
+    /** From a word in the table's notation. */
+    static Rule of(String word, Set<Effect> effects, Optional<Reason> bypass) {
+      Form form =
+          switch (word.charAt(word.length() - 1)) {
+            case '*' -> Form.JOINED;
+            case ':' -> Form.JOINED_OR_SEPARATE;
+            case '_' -> word.endsWith("*_") ? Form.JOINED_AND_SEPARATE : Form.SEPARATE;
+            default -> Form.NONE;
+          };
+      int marks = form == Form.NONE ? 0 : form == Form.JOINED_AND_SEPARATE ? 2 : 1;
+      return new Rule(word.substring(0, word.length() - marks), form, effects, bypass);
+    }
+
+    boolean isPrefix() {
+      return form != Form.NONE && form != Form.SEPARATE;
+    }
+
+    boolean matches(String word) {
+      return isPrefix() ? word.startsWith(name) : word.equals(name);
+    }
+
+    boolean takesNextWord(String word) {
+      return form == Form.SEPARATE
+          || form == Form.JOINED_AND_SEPARATE
+          || (form == Form.JOINED_OR_SEPARATE && word.equals(name));
+    }
+  }
 
   static final OptionTable STANDARD = new OptionTable();
 
@@ -50,7 +79,7 @@ final class OptionTable {
         }
       } else if (!line.startsWith("#")) {
         for (String word : words(line)) {
-          add(word, effects, bypass);
+          add(Rule.of(word, effects, bypass));
         }
       }
     }
@@ -68,20 +97,17 @@ final class OptionTable {
     return line.isEmpty() ? List.of() : List.of(line.split(" "));
   }
 
-  private void add(String word, Set<Effect> effects, Optional<Reason> bypass) {
-    Form form =
-        switch (word.charAt(word.length() - 1)) {
-          case '*' -> Form.JOINED;
-          case ':' -> Form.JOINED_OR_SEPARATE;
-          case '_' -> Form.SEPARATE;
-          default -> Form.NONE;
-        };
-    String name = form == Form.NONE ? word : word.substring(0, word.length() - 1);
-    boolean isPrefix = form == Form.JOINED || form == Form.JOINED_OR_SEPARATE;
-    if ((isPrefix ? prefixes : exact).put(name, new Rule(name, form, effects, bypass)) != null) {
-      throw new IllegalStateException(word + " is in the option table twice");
+  private void add(Rule rule) {
+    if ((rule.isPrefix() ? prefixes : exact).put(rule.name(), rule) != null) {
+      throw new IllegalStateException(rule.name() + " is in the option table twice");
     }
-    longestPrefix = Math.max(longestPrefix, isPrefix ? name.length() : 0);
+    longestPrefix = Math.max(longestPrefix, rule.isPrefix() ? rule.name().length() : 0);
+  }
+
+  /** The rules of the options that start so. */
+  Stream<Rule> startingWith(String prefix) {
+    return Stream.concat(exact.values().stream(), prefixes.values().stream())
+        .filter(rule -> rule.name().startsWith(prefix));
   }
 
   Optional<Rule> find(String word) {

@@ -1,5 +1,6 @@
 package dev.once.agent.family.gnu;
 
+import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Sets;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
@@ -7,6 +8,7 @@ import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Language;
 import dev.once.agent.family.Depfile;
 import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
@@ -14,6 +16,7 @@ import dev.once.agent.os.RawText;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -23,6 +26,9 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
   /** The list of files follows the text, so this also shows that the text is whole. */
   private static final String DEPFILE_TARGET = "once-depfile-target";
 
+  private static final Map<String, String> MARKERS =
+      ImmutableMap.of(
+          "__DATE__", Preview.DATE, "__TIME__", Preview.CLOCK, "__TIMESTAMP__", Preview.FILE_TIME);
   private static final List<String> LISTING_FILES = List.of("-MF", "-", "-MT", DEPFILE_TARGET);
 
   Preview make(Preview.Kind kind) {
@@ -47,7 +53,10 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
 
   private Preview plain() {
     if (!unit.invocation().language().needsPreprocessing()) {
-      byte[] text = unit.files().file(unit.invocation().source()).read();
+      byte[] text =
+          unit.invocation().language() == Language.PRECOMPILED_MODULE
+              ? new byte[0]
+              : unit.files().file(unit.invocation().source()).read();
       return new Preview(
           List.of(), new RunResult(0, 0, true, text, new byte[0]), text, Optional.empty());
     }
@@ -58,7 +67,7 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
     List<String> options = new ArrayList<>(List.of("-E"));
     unit.invocation()
         .all(Effect.DEPFILE)
-        .forEach(option -> options.add(option.name().replace("-Wp,", "")));
+        .forEach(option -> options.add(option.name().replaceFirst("^(-Wp,|-Xpreprocessor)", "")));
     unit.invocation().all(Effect.DEPFILE_STYLE).forEach(option -> options.addAll(option.words()));
     return markingTime(Set.of(), options);
   }
@@ -74,16 +83,11 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
   /** Options for {@code -E} that make the time macros show, however a unit comes to spell them. */
   static List<String> timeMarkers(Invocation invocation) {
     List<String> options = new ArrayList<>(List.of("-Wno-builtin-macro-redefined"));
-    for (String name : List.of("__DATE__", "__TIME__", "__TIMESTAMP__")) {
+    for (String name : MARKERS.keySet()) {
       if (invocation.values(Effect.DEFINE).stream()
               .noneMatch(value -> value.equals(name) || value.startsWith(name + "="))
           && !invocation.values(Effect.UNDEFINE).contains(name)) {
-        options.add(
-            "-D"
-                + name
-                + "=\""
-                + (name.equals("__TIMESTAMP__") ? Preview.FILE_TIME : Preview.CLOCK)
-                + "\"");
+        options.add("-D" + name + "=\"" + MARKERS.get(name) + "\"");
       }
     }
     return options;
@@ -108,6 +112,10 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
   private Preview run(List<String> command) {
     command.add(unit.invocation().source());
     command.addAll(LISTING_FILES);
+    // A module's interface would be a second target.
+    if (unit.invocation().has(Effect.ENABLES_MODULES)) {
+      command.add("-Mno-modules");
+    }
     RunResult result = runner.ask(unit.call().program(), command, List.of("LC_ALL=C"), "");
     if (!result.succeeded()) {
       throw new Bypass(Reason.COMPILE_FAILED, result.complaint());

@@ -7,9 +7,11 @@ import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Language;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * A caller's command, less what is particular to its source file. Most units of a build share one.
@@ -44,7 +46,24 @@ public record ProbeCommand(List<String> arguments, Language language) {
           Effect.DEBUG_MAP,
           Effect.MACRO_MAP,
           Effect.COMPILATION_DIRECTORY,
-          Effect.SEED);
+          Effect.SEED,
+          Effect.FINDS_MODULES,
+          Effect.IGNORED);
+
+  /**
+   * Whether a probe may be run without this option, or with {@code isPrefix} one that starts so.
+   */
+  public static boolean leavesOut(String option, boolean isPrefix) {
+    return Stream.concat(
+            OptionTable.STANDARD.find(option).stream(),
+            isPrefix ? OptionTable.STANDARD.startingWith(option) : Stream.empty())
+        .anyMatch(rule -> leavesOut(rule.effects()));
+  }
+
+  private static boolean leavesOut(Set<Effect> effects) {
+    return !Collections.disjoint(effects, PARTICULAR)
+        || !Collections.disjoint(effects, Effect.SHAPES_OUTPUT);
+  }
 
   static ProbeCommand of(Invocation invocation) {
     return of(invocation, Set.of(), Set.of());

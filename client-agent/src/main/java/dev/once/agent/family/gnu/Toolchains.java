@@ -40,6 +40,7 @@ final class Toolchains {
   private final Shelf shelf;
   private final FileDigests digests;
   private final SearchListings listings;
+  private final OptionTrials trials;
   private final Cache<ByteString, GnuToolchain> loaded =
       Caffeine.newBuilder().maximumSize(256).executor(Runnable::run).build();
   private final Semaphore probing = new Semaphore(1);
@@ -49,10 +50,21 @@ final class Toolchains {
     this.shelf = shelf;
     this.digests = digests;
     listings = new SearchListings(shelf);
+    trials = new OptionTrials(shelf);
   }
 
   /** Adds what the answer relies on to {@code files}. */
   GnuToolchain resolve(Call call, Invocation invocation, FileView files, Runner runner) {
+    // Before any probe is run with them in the caller's directory.
+    if (invocation.has(Effect.UNDESCRIBED)) {
+      OptionTrials.refuseNames(invocation);
+      trials.requireSwitches(
+          call,
+          invocation,
+          resolve(call, invocation.without(Effect.UNDESCRIBED), files, runner),
+          files,
+          runner);
+    }
     ProbeCommand probe = ProbeCommand.of(invocation);
     DriverProbe direct = new DriverProbe(families, call, files, runner, shelf);
     ByteString id = identify(call, invocation, probe);
@@ -102,8 +114,8 @@ final class Toolchains {
       profile.setLookupsObserved(lookups.isPresent() && lookups.get().observe(files));
       profile.setDirectory(
           lookups.filter(DriverLookups::hasRelativePath).isPresent() ? call.directory() : "");
-      if (!new DriverCommands(profile.getExpansionList(), profile.getCustomised())
-          .hasSideEffects()) {
+      if (!new DriverCommands(profile.getExpansionList(), profile.getHidesOptions())
+          .hasSideEffects(probe.arguments())) {
         PreprocessorProbe.run(probe, call, runner, profile);
       }
     }
@@ -173,7 +185,7 @@ final class Toolchains {
 
   private static ByteString identify(Call call, Invocation invocation, ProbeCommand probe) {
     Hasher id =
-        new Hasher("toolchain 2")
+        new Hasher("toolchain 3")
             .add(call.program())
             .add(probe.arguments())
             .add(probe.language().name())

@@ -37,10 +37,11 @@ final class Differences {
   /** Empty if the earlier one's result would have done. The earlier one may come from anyone. */
   static List<Cause> between(UnitSnapshot earlier, UnitSnapshot now) {
     Differences differences = new Differences(earlier, now);
-    if (earlier.getLoosestKey().equals(now.getLoosestKey())) {
-      differences.compareSurroundings();
-    } else {
+    differences.compareOtherInputs();
+    if (!earlier.getLoosestKey().equals(now.getLoosestKey())) {
       differences.compareInputs();
+    } else if (differences.causes.isEmpty()) {
+      differences.compareSurroundings();
     }
     return differences.causes;
   }
@@ -56,6 +57,25 @@ final class Differences {
   private void addAt(int position, String kind, String summary, String detail) {
     causes.add(
         cause(kind, summary, detail).toBuilder().addAllChain(here.chainTo(position)).build());
+  }
+
+  private void compareOtherInputs() {
+    for (UnitSnapshot.OtherInput input : now.getOtherInputsList()) {
+      boolean isDate = input.getKind().equals("date");
+      if (!earlier.getOtherInputsList().contains(input)
+          && earlier.getOtherInputsList().stream()
+              .anyMatch(
+                  before ->
+                      before.getKind().equals(input.getKind())
+                          && (isDate || before.getName().equals(input.getName())))) {
+        add(
+            input.getKind(),
+            isDate
+                ? "the date changed"
+                : "the " + input.getKind() + " " + input.getName() + " changed",
+            isDate ? "The unit uses __DATE__." : "");
+      }
+    }
   }
 
   private void compareInputs() {

@@ -8,6 +8,7 @@ import dev.once.agent.call.Call;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.family.Destination;
 import dev.once.agent.key.Binding;
+import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.Root;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
@@ -50,6 +51,7 @@ public final class Trace implements AutoCloseable {
   private @Nullable OutputPlan outputs;
   private List<Root> roots = List.of();
   private @Nullable Supplier<UnitSnapshot.Builder> inputs;
+  private List<UnitSnapshot.OtherInput> otherInputs = List.of();
   private Binding binding = Binding.NONE;
   private String notStored = "";
   private boolean submitted;
@@ -72,6 +74,10 @@ public final class Trace implements AutoCloseable {
 
   public void keyed(Supplier<UnitSnapshot.Builder> inputs) {
     this.inputs = inputs;
+  }
+
+  public void alsoKeyed(OtherInputs others) {
+    otherInputs = others.describe();
   }
 
   public void hit(Tiers.Hit hit, Binding binding, boolean afterPreprocessing) {
@@ -150,6 +156,7 @@ public final class Trace implements AutoCloseable {
                 .setMillis(record.getStartMillis())
                 .setDependence(dependence)
                 .setNotStored(notStored)
+                .addAllOtherInputs(otherInputs)
                 .build()
                 .toByteString();
       }

@@ -11,6 +11,7 @@ import dev.once.server.store.Sha256;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -41,6 +42,9 @@ public final class FileLexer {
 
   private final List<Span> spans = new ArrayList<>();
 
+  /** The names in includes that are absolute paths. */
+  private final List<Span> places = new ArrayList<>();
+
   private boolean inCode;
   private boolean atNotableWord;
   private boolean afterPragmaNamespace;
@@ -66,6 +70,7 @@ public final class FileLexer {
     lexer.digestCode();
     return new LexedFile(
         lexer,
+        lexer.digestWithoutPlaces().orElse(digest),
         lexer.start == 0
             ? digest
             : ByteString.copyFrom(
@@ -208,6 +213,12 @@ public final class FileLexer {
       if (type != Keyword.UNDEF) {
         noteWord();
       }
+      if (operands.isEmpty()
+          && tokenizer.kind() == Kind.HEADER_NAME
+          && text.startsWith("\"/", tokenizer.start())
+          && tokenizer.text().length() == tokenizer.end() - tokenizer.start()) {
+        places.add(new Span(tokenizer.start(), tokenizer.end(), false));
+      }
       operands.add(tokenizer.token());
     }
     return operands;
@@ -242,5 +253,18 @@ public final class FileLexer {
     if (codeStretches > 0) {
       code.add(source, position, source.length);
     }
+  }
+
+  private Optional<ByteString> digestWithoutPlaces() {
+    if (places.isEmpty()) {
+      return Optional.empty();
+    }
+    Hasher rest = new Hasher("without places");
+    int position = 0;
+    for (Span place : places) {
+      rest.add(source, position, place.from());
+      position = place.to();
+    }
+    return Optional.of(rest.add(source, position, source.length).finish());
   }
 }

@@ -23,11 +23,13 @@ public final class LexedFile {
   private final int codeStretches;
   private final Optional<String> guard;
   private final boolean comparesFileTimes;
+  private final ByteString placelessDigest;
   private final ByteString textDigest;
   private final ByteString codeDigest;
   private final int[] words;
 
-  LexedFile(FileLexer lexer, ByteString textDigest) {
+  LexedFile(FileLexer lexer, ByteString placelessDigest, ByteString textDigest) {
+    this.placelessDigest = placelessDigest;
     directives = List.copyOf(lexer.directives);
     codeStretches = lexer.codeStretches;
     comparesFileTimes = lexer.comparesFileTimes;
@@ -116,6 +118,14 @@ public final class LexedFile {
   /** Whether it has, or has a macro for, {@code #pragma GCC dependency}. */
   public boolean comparesFileTimes() {
     return comparesFileTimes;
+  }
+
+  /**
+   * Of everything but the absolute paths in includes, as build systems write them into unity
+   * sources.
+   */
+  public ByteString placelessDigest() {
+    return placelessDigest;
   }
 
   /** Of everything after a byte-order mark, which is what GCC compares for {@code #pragma once}. */

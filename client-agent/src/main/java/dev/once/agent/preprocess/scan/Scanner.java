@@ -3,6 +3,7 @@ package dev.once.agent.preprocess.scan;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.InputFile;
 import dev.once.agent.preprocess.lex.Directive;
@@ -142,7 +143,8 @@ public final class Scanner {
     InputFile file = unit.files().file(name);
     LexedFile content = sources.lex(file, unit.compiler().dialect());
     Closure closure = new Closure();
-    if (!unit.invocation().language().isAssembly()) {
+    if (!unit.invocation().language().isAssembly()
+        && unit.invocation().language() != Language.PRECOMPILED_MODULE) {
       for (Directive directive : content.directives()) {
         switch (directive.type()) {
           case LINE, LINE_MARKER ->

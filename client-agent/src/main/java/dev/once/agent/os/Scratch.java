@@ -1,4 +1,4 @@
-package dev.once.agent.autopch;
+package dev.once.agent.os;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
@@ -6,23 +6,23 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** A directory for one background job, inside the cache directory. */
-final class Scratch implements AutoCloseable {
+/** A directory for one job, inside the cache directory. */
+public final class Scratch implements AutoCloseable {
   private final Path directory;
   private final String rawDirectory;
 
-  Scratch(Path parent, String rawParent) throws IOException {
+  public Scratch(Path parent, String rawParent) throws IOException {
     directory = Files.createTempDirectory(Files.createDirectories(parent), "scratch-");
     rawDirectory = rawParent + "/" + directory.getFileName();
   }
 
   /** For this process. */
-  Path path(String name) {
+  public Path path(String name) {
     return directory.resolve(name);
   }
 
   /** For a compiler. */
-  String rawPath(String name) {
+  public String rawPath(String name) {
     return rawDirectory + "/" + name;
   }
 
@@ -32,7 +32,7 @@ final class Scratch implements AutoCloseable {
   }
 
   /** Links are removed, not followed. */
-  static void remove(Path directory) throws IOException {
+  public static void remove(Path directory) throws IOException {
     if (Files.exists(directory)) {
       MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE);
     }

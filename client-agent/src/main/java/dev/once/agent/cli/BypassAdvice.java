@@ -1,0 +1,93 @@
+package dev.once.agent.cli;
+
+import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Multiset;
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.cache.journal.Counters;
+import dev.once.agent.cache.journal.Journal;
+import dev.once.agent.call.Reason;
+import dev.once.proto.v1.Cause;
+import dev.once.proto.v1.CompileRecord;
+import dev.once.server.text.Printable;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Something that keeps a good part of a build out of the cache.
+ *
+ * @param compiles all that were seen, whether cached or not
+ * @param cause the most frequent option, file or variable, or nothing if it is not known
+ */
+record BypassAdvice(Reason reason, long bypassed, long compiles, String cause) {
+  /** Advice is due when more than one compile in this many bypasses. */
+  private static final int TOLERATED = 10;
+
+  private static final int MAX_SHOWN = 3;
+
+  static List<BypassAdvice> of(Journal journal) {
+    Counters counters = journal.counters();
+    return of(
+        counters.get(Counter.HITS) + counters.get(Counter.MISSES), counters::get, journal::causes);
+  }
+
+  static List<BypassAdvice> of(List<CompileRecord> records) {
+    Map<String, List<String>> causes =
+        records.stream()
+            .filter(record -> record.getOutcome() == CompileRecord.Outcome.OUTCOME_UNCACHEABLE)
+            .flatMap(record -> record.getCausesList().stream().limit(1))
+            .collect(
+                Collectors.groupingBy(
+                    Cause::getKind, Collectors.mapping(Cause::getDetail, Collectors.toList())));
+    Function<Reason, List<String>> causesOf =
+        reason -> causes.getOrDefault(reason.label(), List.of());
+    return of(
+        records.size() - causes.values().stream().mapToLong(List::size).sum(),
+        reason -> causesOf.apply(reason).size(),
+        causesOf);
+  }
+
+  private static List<BypassAdvice> of(
+      long cached, ToLongFunction<Reason> counts, Function<Reason, List<String>> causes) {
+    List<Reason> avoidable =
+        Stream.of(Reason.values())
+            .filter(reason -> !reason.remedy().isEmpty() && counts.applyAsLong(reason) > 0)
+            .sorted(Comparator.comparingLong(counts).reversed())
+            .toList();
+    long bypassed = avoidable.stream().mapToLong(counts).sum();
+    long compiles = cached + bypassed;
+    return avoidable.stream()
+        .limit(bypassed * TOLERATED > compiles ? MAX_SHOWN : 0)
+        .map(
+            reason ->
+                new BypassAdvice(
+                    reason,
+                    counts.applyAsLong(reason),
+                    compiles,
+                    mostFrequent(causes.apply(reason))))
+        .toList();
+  }
+
+  private static String mostFrequent(List<String> causes) {
+    Multiset<String> counts = HashMultiset.create(causes);
+    return causes.stream().max(Comparator.comparingInt(counts::count)).orElse("");
+  }
+
+  String finding() {
+    return Printable.of(
+        "%d of %s bypassed the cache, because the call %s%s"
+            .formatted(
+                bypassed,
+                ReportText.plural(compiles, "compile", "compiles"),
+                reason.description(),
+                cause.isEmpty() ? "" : ": " + cause));
+  }
+
+  String sentences() {
+    return finding() + ". " + reason.remedy();
+  }
+}

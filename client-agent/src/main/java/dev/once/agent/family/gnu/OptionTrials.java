@@ -1,0 +1,197 @@
+package dev.once.agent.family.gnu;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.common.collect.Sets;
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Option;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.call.files.Hasher;
+import dev.once.agent.family.Shelf;
+import dev.once.agent.os.RawText;
+import dev.once.agent.os.Scratch;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/**
+ * Finds out from the compiler whether options that nothing describes are mere switches. It compiles
+ * a sample in an empty directory, without them and with them. A switch is accepted there, so it
+ * needs no file; it writes and prints nothing more; and it is rejected once its end is misspelt, so
+ * no part of it is a name of the caller's choosing.
+ */
+final class OptionTrials {
+  /** A path would be found from the empty directory too, and so might a name with an extension. */
+  private static final Pattern NAMES_NO_FILE =
+      Pattern.compile("(?:[\\w+=,:-]|(?<=\\d)\\.(?=\\d))*+");
+
+  private static final String MISSPELLING = "once";
+  private static final String SOURCE = "once-probe";
+  private static final String CODE =
+      """
+      int once_data[4] = {1, 2};
+      static int once_twice(int n) { return n + n; }
+      int once_sum(int n) { int sum = 0; while (n--) sum += once_twice(once_data[n & 3]); return sum; }
+      """;
+
+  /**
+   * @param kind the first bytes of the output
+   */
+  private record Outcome(boolean accepted, Set<String> files, String kind, String printed) {}
+
+  private final Shelf shelf;
+  private final Cache<ByteString, String> verdicts =
+      Caffeine.newBuilder().maximumSize(1024).executor(Runnable::run).build();
+
+  OptionTrials(Shelf shelf) {
+    this.shelf = shelf;
+  }
+
+  /** Needs no compiler, so it comes before any is run. */
+  static void refuseNames(Invocation invocation) {
+    for (Option option : invocation.all(Effect.UNDESCRIBED)) {
+      if (!option.words().stream().allMatch(NAMES_NO_FILE.asMatchPredicate())) {
+        throw new Bypass(Reason.UNKNOWN_OPTION, spell(option) + ", which may name a file");
+      }
+    }
+  }
+
+  /** Throws {@link Bypass} unless all pass. The toolchain is that of the call without them. */
+  void requireSwitches(
+      Call call, Invocation invocation, GnuToolchain toolchain, FileView files, Runner runner) {
+    Trial trial = new Trial(files.absolute(call.program()), invocation, toolchain.family(), runner);
+    ByteString id =
+        new Hasher("option trial")
+            .add(toolchain.programsDigest())
+            .add(trial.command(invocation))
+            .finish();
+    String failure =
+        Optional.ofNullable(verdicts.getIfPresent(id))
+            .or(() -> shelf.verdict(id))
+            .orElseGet(
+                () -> {
+                  String verdict = trial.run();
+                  shelf.writeVerdict(id, verdict);
+                  return verdict;
+                });
+    verdicts.put(id, failure);
+    if (!failure.isEmpty()) {
+      throw new Bypass(Reason.UNKNOWN_OPTION, failure);
+    }
+  }
+
+  private static String spell(Option option) {
+    return String.join(" ", option.words());
+  }
+
+  private final class Trial {
+    private final String program;
+    private final Invocation invocation;
+    private final GnuFamily family;
+    private final Runner runner;
+
+    Trial(String program, Invocation invocation, GnuFamily family, Runner runner) {
+      this.program = program;
+      this.invocation = invocation;
+      this.family = family;
+      this.runner = runner;
+    }
+
+    List<String> command(Invocation variant) {
+      List<String> options = new ArrayList<>(family.optionsToPreview(variant));
+      options.addAll(List.of("-w", "-c", "-o", DriverReport.PROBE_OUTPUT));
+      List<String> command =
+          ProbeCommand.of(
+                  variant,
+                  Set.of(),
+                  Sets.union(Effect.WRITES_BESIDE, Set.of(Effect.WARNING_POLICY)))
+              .withInput(options, SOURCE);
+      // A compiler finds its own files from this.
+      command.set(0, program);
+      return command;
+    }
+
+    /** Why the options are no switches, or nothing. */
+    String run() {
+      List<Option> unknown = invocation.all(Effect.UNDESCRIBED);
+      String all = unknown.stream().map(OptionTrials::spell).collect(Collectors.joining(" "));
+      List<String> without = command(invocation.without(Effect.UNDESCRIBED));
+      List<String> with = command(invocation);
+      Outcome plain = compile(without);
+      if (!plain.accepted()) {
+        throw new Bypass(
+            Reason.UNKNOWN_OPTION, all + ", which cannot be tried in another directory");
+      }
+      Outcome tried = compile(with);
+      if (!tried.accepted()) {
+        return all + ", which the compiler does not accept for a sample";
+      }
+      if (!tried.equals(plain)) {
+        return all + ", which writes or prints something of its own";
+      }
+      if (!pathsShownFor(without).containsAll(pathsShownFor(with))) {
+        return all + ", which adds a file to the command";
+      }
+      for (Option option : unknown) {
+        List<String> misspelt = new ArrayList<>(with);
+        int last = Collections.indexOfSubList(with, option.words()) + option.words().size() - 1;
+        misspelt.set(last, with.get(last) + MISSPELLING);
+        if (compile(misspelt).accepted()) {
+          return spell(option) + ", which may name a file";
+        }
+      }
+      return "";
+    }
+
+    private List<String> pathsShownFor(List<String> command) {
+      List<String> showing = new ArrayList<>(command);
+      showing.set(showing.size() - 1, "/dev/null");
+      showing.add("-###");
+      return DriverReport.parse(runner.ask(program, showing, ProbeCommand.ENVIRONMENT, "").stderr())
+          .expansion()
+          .stream()
+          .filter(word -> word.contains("/"))
+          .toList();
+    }
+
+    private Outcome compile(List<String> command) {
+      try (Scratch scratch = shelf.scratch()) {
+        Files.writeString(
+            scratch.path(SOURCE), invocation.language().isAssembly() ? ".byte 1\n" : CODE);
+        List<String> environment = new ArrayList<>(ProbeCommand.ENVIRONMENT);
+        // A compiler that crashes leaves its reports there.
+        environment.add("TMPDIR=" + scratch.rawPath(""));
+        RunResult result = runner.askIn(scratch.rawPath(""), program, command, environment, "");
+        if (!result.exitedByItself()) {
+          throw new IOException("the compiler was killed");
+        }
+        Path output = scratch.path(DriverReport.PROBE_OUTPUT);
+        String content = Files.isRegularFile(output) ? RawText.of(Files.readAllBytes(output)) : "";
+        try (Stream<Path> files = Files.list(scratch.path(""))) {
+          return new Outcome(
+              result.succeeded(),
+              files.map(file -> file.getFileName().toString()).collect(Collectors.toSet()),
+              content.substring(0, Math.min(4, content.length())),
+              RawText.of(result.stdout()) + RawText.of(result.stderr()));
+        }
+      } catch (IOException e) {
+        throw new Bypass(Reason.UNKNOWN_OPTION, "the trial of an option failed: " + e.getMessage());
+      }
+    }
+  }
+}

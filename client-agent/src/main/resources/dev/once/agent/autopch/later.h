@@ -1,0 +1,2 @@
+// A header that follows the PCH, and finds another beside itself.
+#include "nested.h"

@@ -1,0 +1,1 @@
+inline const char *nested_name() { return __FILE__; }
