@@ -21,7 +21,7 @@ $(END_TO_END) -Dit.test='$1' $2
 @grep -qs '<testcase' $(IT_REPORTS:=/*.xml) || { echo 'No test matches $1.' >&2; exit 1; }
 endef
 
-.PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-options test-projects test-pch test-faults test-newest test-upgrade fuzz bench install tarball deb format clean
+.PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-options test-projects test-pch test-faults test-toolchains test-newest test-upgrade fuzz bench install tarball deb format clean
 
 dist: $(ONCE)
 
@@ -80,6 +80,20 @@ test-pch: dist
 test-faults: dist
 	$(PACKAGES) test
 	$(LOADTEST).faults.Faults $(ONCE) $(ONLY)
+
+# The newest GCC, Clang, CMake and Java, from conda-forge. SLICE=1 takes a few minutes' worth.
+TOOLCHAINS ?= $(CURDIR)/deploy/target/toolchains
+NEWEST_PATH := $(TOOLCHAINS)/gcc/bin:$(TOOLCHAINS)/clang/bin:$(TOOLCHAINS)/cmake/bin:
+NEWEST_JAVA := $(TOOLCHAINS)/java/lib/jvm
+NEWEST := PATH='$(NEWEST_PATH)'"$$PATH" JAVA_HOME='$(NEWEST_JAVA)'
+COMMA := ,
+NEWEST_TESTS := CurrentReleases,ModulesIT$(if $(SLICE),,$(COMMA)dev/once/deploy/compile/*IT$(COMMA)dev/once/deploy/headers/*IT$(COMMA)dev/once/deploy/pch/*IT)
+test-toolchains: dist
+	$(PACKAGES) test
+	deploy/scripts/newest-toolchains.sh $(TOOLCHAINS)
+	$(call end-to-end,$(NEWEST_TESTS),-Dtoolchains.path=$(NEWEST_PATH) -Dtoolchains.java=$(NEWEST_JAVA))
+	$(NEWEST) $(LOADTEST).sweep.Sweep $(ONCE) --compilers gcc,clang --jobs 2 $(if $(SLICE),--sample 40)
+	$(NEWEST) $(LOADTEST).differential.Differential $(ONCE) --compilers gcc,clang --jobs 2 --seed 1 --steps $(if $(SLICE),160,3000)
 
 # The newest Bazel and ccache, and checkers of the deployment files, from conda-forge.
 test-newest: dist

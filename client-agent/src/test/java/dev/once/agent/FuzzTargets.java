@@ -6,6 +6,7 @@ import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Option;
 import dev.once.agent.call.command.OptionHints;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
@@ -101,8 +102,13 @@ public final class FuzzTargets {
     }
     List<String> rebuilt = invocation.commandWithout(Set.of());
     rebuilt.add(invocation.source());
-    assertThat(CommandLineParser.parse(rebuilt, OptionHints.NONE, files).options())
-        .isEqualTo(invocation.options());
+    assertThat(spelt(CommandLineParser.parse(rebuilt, OptionHints.NONE, files)))
+        .isEqualTo(spelt(invocation));
+  }
+
+  /** Without those that only say how a list was divided. */
+  private static List<Option> spelt(Invocation invocation) {
+    return invocation.options().stream().filter(option -> !option.words().isEmpty()).toList();
   }
 
   /** Words survive being quoted and split again. */

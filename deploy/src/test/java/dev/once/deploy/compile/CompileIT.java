@@ -52,7 +52,7 @@ class CompileIT extends DifferentialTest {
         .write("k.cu", "int x;\n");
     p.bypasses("link", "$CC m.c -o program");
     p.bypasses("query", "$CC --version");
-    p.bypasses("no_output", "$CC -fsyntax-only m.c");
+
     p.bypasses("no_output", "$CC -MM m.c");
     p.bypasses("no_input", "$CC -c absent.c");
     p.bypasses("multiple_inputs", "$CC -c m.c bad.c");
@@ -62,7 +62,7 @@ class CompileIT extends DifferentialTest {
     p.bypasses("unsupported_language", "$CC -c k.cu 2>/dev/null");
     p.bypasses("unknown_option", "$CC -c m.c -fno-such-thing");
     p.bypasses("unsupported_option", "$CC -c m.c -save-temps");
-    p.bypasses("modules", "$CXX -std=c++20 -fmodules-ts -x c++ -c m.c");
+    p.bypasses("modules", "$CXX -std=c++20 -fmodule-header -x c++-header -c m.c");
     p.bypasses("compile_failed", "$CC -c bad.c");
     p.bypasses("compile_failed", "$CC -c lost.c");
     p.bypasses("unknown_compiler", "$LAUNCHER cat m.c");

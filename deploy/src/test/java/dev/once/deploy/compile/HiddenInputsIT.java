@@ -20,22 +20,56 @@ class HiddenInputsIT extends DifferentialTest {
         "void f(void) { asm volatile(\"\\056\\111NCLUDE \\\"blob\\\"\"); }",
         "#define S(x) #x\nasm(S(.include) \" \" S(\"blob\"));"
       })
-  void bypassesWhenTheAssemblerReadsAFile(String source) {
+  void keysAFileThatTheAssemblerReads(String source) {
+    Project p = project(Family.GCC).write("m.c", source + "\n");
+    p.write("blob", "nop\n").caches("$CC -c m.c");
+    p.write("blob", "ret\n").caches("$CC -c m.c");
+    assertThat(p.count("preprocessed_hits")).isZero();
+    p.write("blob", "nop\n").hits("$CC -c m.c");
+  }
+
+  @BothCompilers
+  void findsSuchAFileAsTheAssemblerDoes(Family family) {
+    Project p =
+        project(family)
+            .write("a.S", ".include \"outer.inc\"\n")
+            .write("late/outer.inc", ".incbin \"blob\", 1\n");
+    String command = "$CC -Iearly -Wa,-I,late -c a.S";
+    for (String place : List.of("late/blob", "early/blob", "blob")) {
+      p.write(place, place).caches(command);
+    }
+    p.write("blob", "changed").misses(command);
+    assertThat(p.sh("once explain a.S")).contains("the file blob changed");
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "asm(\".macro take f\\n.incbin \\\"\\\\f\\\"\\n.endm\\ntake blob\");",
+        "int a __attribute__((section(\".data\\n.incbin \\\"blob\\\" #\"))) = 1;"
+      })
+  void bypassesWhenTheFileIsNotNamedPlainly(String source) {
     project(Family.GCC)
         .write("m.c", source + "\n")
-        .write("blob", "nop\n")
+        .write("blob", "1")
         .bypasses("assembler_input", "$CC -c m.c");
   }
 
   @BothCompilers
+  void keepsADateForThatDay(Family family) {
+    Project p = project(family).write("m.c", "const char *built = __DATE__;\n");
+    // These two zones never have the same date. The wait is for their midnights to pass.
+    String east = "TZ=EAST-13:30 $CC -c m.c";
+    p.sh(
+        "while [ \"$(date -u +%M)\" = 29 ] && [ \"$(date -u +%H)\" -ge 10 ] && [ \"$(date -u +%H)\" -le 11 ]; do sleep 1; done");
+    p.caches(east);
+    p.caches("TZ=WEST+11:30 $CC -c m.c");
+    p.hits(east);
+  }
+
+  @BothCompilers
   void tellsAssemblerDirectivesFromWordsLikeThem(Family family) {
-    Project p =
-        project(family)
-            .write("blob", "nop\n")
-            .write("a.S", ".incbin \"blob\"\n")
-            .write("b.s", ".include \"blob\"\n");
-    p.bypasses("assembler_input", "$CC -c a.S");
-    p.bypasses("assembler_input", "$CC -c b.s");
+    Project p = project(family);
     p.write("m.c", "struct { int include; } s = { .include = 1 };\nchar *t = \".include x\";\n")
         .caches("$CC -c m.c");
   }
@@ -46,10 +80,10 @@ class HiddenInputsIT extends DifferentialTest {
         project(family)
             .write("stamp.c", "#define CAT(a, b) a##b\nchar *s = CAT(__TIME, STAMP__);\n");
     p.bypasses("time", "$CC -c stamp.c");
-    p.write("system/now.h", "#define NOW __DA\\\nTE__\n")
+    p.write("system/now.h", "#define NOW __TI\\\nME__\n")
         .write("m.c", "#include <now.h>\nint n = sizeof NOW;\n");
     p.bypasses("time", "$CC -w -isystem system -c m.c");
-    p.caches("$CC -isystem system -Wno-builtin-macro-redefined '-D__DATE__=\"redacted\"' -c m.c");
+    p.caches("$CC -isystem system -Wno-builtin-macro-redefined '-D__TIME__=\"redacted\"' -c m.c");
     p.write("unused.c", "// __TIME__\n#define NOW __TIME__\nint a;\n")
         .caches("SOURCE_DATE_EPOCH=1 $CC -g3 -c unused.c");
     p.hits("SOURCE_DATE_EPOCH=2 $CC -g3 -c unused.c");

@@ -11,5 +11,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 @Target(ElementType.METHOD)
 @Retention(RetentionPolicy.RUNTIME)
 @ParameterizedTest
-@EnumSource(Family.class)
+@EnumSource(
+    value = Family.class,
+    names = {"GCC", "CLANG"})
 public @interface BothCompilers {}

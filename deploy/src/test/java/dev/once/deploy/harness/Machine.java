@@ -30,6 +30,9 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
   public static final Path DISTRIBUTION = Path.of("target/once").toAbsolutePath();
   public static final String ONCE = DISTRIBUTION.resolve("bin/once").toString();
 
+  /** Directories that come before the system's on PATH, each with its colon. */
+  public static final String OTHER_TOOLS = System.getProperty("toolchains.path", "");
+
   /** What a shell command did. Each char of its output stands for one byte. */
   public record Ran(int status, String out, String err) {}
 
@@ -68,8 +71,9 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
-    environment.put("PATH", DISTRIBUTION.resolve("bin") + ":/usr/bin:/bin");
-    environment.put("JAVA_HOME", System.getProperty("java.home"));
+    environment.put("PATH", DISTRIBUTION.resolve("bin") + ":" + OTHER_TOOLS + "/usr/bin:/bin");
+    environment.put(
+        "JAVA_HOME", System.getProperty("toolchains.java", System.getProperty("java.home")));
     environment.put("HOME", home.toString());
     environment.put("XDG_CONFIG_DIRS", home.resolve("etc").toString());
     environment.put("ONCE_DIR", home.resolve("cache").toString());

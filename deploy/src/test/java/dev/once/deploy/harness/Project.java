@@ -143,9 +143,13 @@ public final class Project {
         .formatted(launcher, family.cc, family.cxx, top);
   }
 
-  /** Leaves out the promise's two exceptions, and keeps a failure's message short. */
+  /** Leaves out the promise's exceptions, and keeps a failure's message short. */
   private static String comparable(String name, Written file) {
-    String content = file.content();
+    // GCC's BMIs, SARIF files and listings hold the time or a temporary name.
+    String content =
+        name.matches(".*\\.(gcm|sarif|lst)")
+            ? file.content().replaceAll("\\d\\d:\\d\\d:\\d\\d|/cc\\w{6}\\.s", "")
+            : file.content();
     if (name.endsWith(".d")) {
       return file.mode() + " " + content.replaceAll(" \\\\\n +", " ");
     }

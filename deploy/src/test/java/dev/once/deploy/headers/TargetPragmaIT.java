@@ -58,10 +58,17 @@ class TargetPragmaIT extends DifferentialTest {
       delimiter = '|',
       value = {
         "time | int n = sizeof __TIME__;",
-        "assembler_input | asm(\".incbin \\\"m.c\\\"\");"
+        "assembler_input | asm(\".irp f, m.c; .incbin \\\"\\\\f\\\"; .endr\");"
       })
   void auditsCodeThatOnlyTheCompileReads(String reason, String code) {
     projectWith(AVX2, "#ifdef __AVX2__\n" + code + "\n#endif\n").bypasses(reason, COMPILE);
+  }
+
+  @Test
+  void keysAFileThatOnlyTheCompileEmbeds() {
+    Project p = projectWith(AVX2, "#ifdef __AVX2__\nasm(\".incbin \\\"blob\\\"\");\n#endif\n");
+    p.write("blob", "1").caches(COMPILE);
+    p.write("blob", "2").caches(COMPILE);
   }
 
   @Test

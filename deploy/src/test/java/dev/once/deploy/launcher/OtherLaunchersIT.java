@@ -6,6 +6,7 @@ import dev.once.deploy.harness.DifferentialTest;
 import dev.once.deploy.harness.Family;
 import dev.once.deploy.harness.Project;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -57,5 +58,52 @@ class OtherLaunchersIT extends DifferentialTest {
           .isEqualTo(outcome);
       p.sh("cmp m.o bare.o");
     }
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "once",
+        "ccache",
+        "env A=1",
+        "env -u A -- B=2 nice -n 3",
+        "nice",
+        "nice -5 once env"
+      })
+  void seesThroughAProgramInBetween(String program) {
+    Project p = project(Family.GCC).write("m.c", "int a;\n");
+    p.misses("$CC -c m.c");
+    assertThat(p.outcomeOf("once " + program + " gcc -c m.c")).isEqualTo("hit");
+  }
+
+  @Test
+  void doesWhatEnvAndNiceWouldDo() {
+    Project p =
+        project(Family.GCC)
+            .write("m.c", USES_V)
+            .write("a/v.h", "#define V 1\n")
+            .write("b/v.h", "#define V 2\n");
+    p.caches("$LAUNCHER env CPATH=a gcc -c m.c");
+    p.caches("CPATH=a $LAUNCHER env -u CPATH C_INCLUDE_PATH=b gcc -c m.c");
+    p.bypasses("unknown_compiler", "$LAUNCHER nice -n 3 sh -c nice");
+    p.bypasses("unknown_compiler", "$LAUNCHER env A=1 no-such-program");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"once tools/distcc gcc", "ONCE_PREFIX_COMMAND='tools/distcc' once gcc"})
+  void sendsOnlyMissesThroughThePrefix(String compiler) {
+    Project p =
+        project(Family.GCC)
+            .write("m.c", "int a;\n")
+            .write("tools/distcc", "#!/bin/sh\necho \"$*\" >> sent\nexec \"$@\" -fcommon\n");
+    // The prefix finds the compiler through a link to Once.
+    p.sh("mkdir ours; ln -s \"$(command -v once)\" ours/gcc");
+    for (String outcome : List.of("miss", "hit")) {
+      assertThat(p.outcomeOf("export PATH=$TOP/ours:$PATH; " + compiler + " -c m.c"))
+          .isEqualTo(outcome);
+    }
+    assertThat(p.sh("cat sent")).endsWith("gcc -c m.c\n").hasLineCount(1);
+    // Its object is not the bare compiler's.
+    p.misses("$CC -c m.c");
   }
 }

@@ -250,4 +250,25 @@ class AutoPchIT extends DifferentialTest {
     }
     p.sh("$CXX -c m.cc -o bare.o; cmp m.o bare.o");
   }
+
+  @Test
+  void triesEachCompilerOnceBeforeItGetsOne() {
+    try (Machine own = new Machine()) {
+      own.succeed("rm \"$ONCE_DIR/toolchains-1\"");
+      Project p = new Project(own, Family.CLANG);
+      assertThat(usesPchInTheEnd(p, HEAVY, "", "$CXX -c src/m.cc")).isFalse();
+      p.sh("once agent stop");
+      edit(p, HEAVY, "", "$CXX -c src/m.cc");
+      assertThat(own.log())
+          .containsOnlyOnce("gets none by default, since a PCH changes its object");
+    }
+  }
+
+  @Test
+  void servesACompilerThatHasSpecs() {
+    Project p = project(Family.GCC).write("my.specs", "*cpp:\n+ -isystem /opt/none\n");
+    assertThat(usesPchInTheEnd(p, HEAVY, "", "$CXX -specs=$TOP/my.specs -c src/m.cc"))
+        .as(machine::log)
+        .isTrue();
+  }
 }
