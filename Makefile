@@ -91,7 +91,7 @@ NEWEST_TESTS := CurrentReleases,ModulesIT$(if $(SLICE),,$(COMMA)dev/once/deploy/
 test-toolchains: dist
 	$(PACKAGES) test
 	deploy/scripts/newest-toolchains.sh $(TOOLCHAINS)
-	$(call end-to-end,$(NEWEST_TESTS),-Dtoolchains.path=$(NEWEST_PATH) -Dtoolchains.java=$(NEWEST_JAVA))
+	$(call end-to-end,$(NEWEST_TESTS),-DexcludedGroups=debian -Dtoolchains.path=$(NEWEST_PATH) -Dtoolchains.java=$(NEWEST_JAVA))
 	$(NEWEST) $(LOADTEST).sweep.Sweep $(ONCE) --compilers gcc,clang --jobs 2 $(if $(SLICE),--sample 40)
 	$(NEWEST) $(LOADTEST).differential.Differential $(ONCE) --compilers gcc,clang --jobs 2 --seed 1 --steps $(if $(SLICE),160,3000)
 

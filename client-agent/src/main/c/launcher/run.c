@@ -31,7 +31,7 @@ typedef struct {
   bool batched;
 } Stream;
 
-// Compilers choose colour and width by asking their stderr, so it must look like the caller's.
+// Compilers choose colour and width by asking their streams, so those must look like the caller's.
 static bool open_terminal(Stream *stream) {
   stream->ours = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
   if (stream->ours < 0 || unlockpt(stream->ours) != 0) return false;
@@ -47,7 +47,7 @@ static bool open_terminal(Stream *stream) {
 }
 
 static bool open_stream(Stream *stream) {
-  if (stream->echo == STDERR_FILENO && isatty(stream->echo)) {
+  if (stream->echo >= 0 && isatty(stream->echo)) {
     if (!open_terminal(stream)) return false;
   } else {
     int ends[2];

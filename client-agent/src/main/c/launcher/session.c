@@ -27,9 +27,8 @@ static bool send_call(Agent *agent, Buffer *call, const char *program, char **ar
   put_string(call, getcwd(directory, sizeof directory) ? directory : "");
   put_list(call, environ);
   put_number(call, terminal);
-  // GCC takes the width from stdin, and Clang from stderr.
-  put_number(call, terminal ? columns(STDIN_FILENO) : 0);
-  put_number(call, terminal ? columns(STDERR_FILENO) : 0);
+  // GCC takes the width from stdin, and Clang from stdout or stderr.
+  for (int fd = 0; fd <= STDERR_FILENO; fd++) put_number(call, terminal ? columns(fd) : 0);
   put_number(call, out.st_dev == err.st_dev && out.st_ino == err.st_ino);
   put_number(call, program ? handicap() : NO_COMPARISON);
   return send_message(agent, call);

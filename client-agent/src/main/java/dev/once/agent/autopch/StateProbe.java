@@ -54,6 +54,8 @@ final class StateProbe {
     Map<String, MatchResult> last = new LinkedHashMap<>();
     DIRECTIVE.matcher(code).results().forEach(directive -> last.put(directive.group(2), directive));
     StringBuilder text = new StringBuilder(CODE);
+    // Clang itself pushes these at the start, so that they may be redefined.
+    last.keySet().removeAll(List.of("__GCC_CONSTRUCTIVE_SIZE", "__GCC_DESTRUCTIVE_SIZE"));
     last.forEach(
         (name, directive) ->
             text.append(

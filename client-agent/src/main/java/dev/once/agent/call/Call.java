@@ -22,7 +22,11 @@ public record Call(
    * @param sharedWithStdout whether the order of writes to the two streams can be seen
    */
   public record Terminal(
-      boolean present, int stdinColumns, int stderrColumns, boolean sharedWithStdout) {}
+      boolean present,
+      int stdinColumns,
+      int stdoutColumns,
+      int stderrColumns,
+      boolean sharedWithStdout) {}
 
   public boolean isCompile() {
     return !program.isEmpty();

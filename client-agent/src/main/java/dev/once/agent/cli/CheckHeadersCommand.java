@@ -115,7 +115,11 @@ final class CheckHeadersCommand extends Subcommand {
       words.subList(pch, pch + 4).clear();
     }
     return new Call(
-        program, words, directory, context().environment(), new Call.Terminal(false, 0, 0, false));
+        program,
+        words,
+        directory,
+        context().environment(),
+        new Call.Terminal(false, 0, 0, 0, false));
   }
 
   /** With paths from the working directory, where they are below it. */

@@ -24,6 +24,9 @@ public interface PrimaryOutput {
     return new Making(List.of(), launcher -> {});
   }
 
+  /** Throws to say why the one that has just been written there must not be stored. */
+  default void requireLasting(String path) throws IOException {}
+
   /** How many bytes from its start {@link #fit} needs. */
   default int headSize() {
     return 0;

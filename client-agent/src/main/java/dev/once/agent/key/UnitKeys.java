@@ -268,7 +268,10 @@ public final class UnitKeys {
     Call.Terminal terminal = unit.call().terminal();
     Hasher key = new Hasher("terminal").add(PathNames.baseName(unit.invocation().compiler()));
     key.add(unit.call().environment().assignments(unit.variables().terminal()));
-    key.add(terminal.present()).add(terminal.stdinColumns()).add(terminal.stderrColumns());
+    key.add(terminal.present())
+        .add(terminal.stdinColumns())
+        .add(terminal.stdoutColumns())
+        .add(terminal.stderrColumns());
     // The driver's own warnings repeat options as they were spelt.
     Invocation invocation = unit.invocation();
     boolean writesDepfile =

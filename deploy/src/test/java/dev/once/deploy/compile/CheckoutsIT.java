@@ -88,7 +88,7 @@ class CheckoutsIT extends DifferentialTest {
         "hit | | -S",
       })
   void hitExactlyWhenThePathCannotShow(String outcome, String source, String options) {
-    for (Family family : Family.values()) {
+    for (Family family : Family.BOTH) {
       String command = absolute(options).replace("\"$B/m.o\"", "m.out");
       assertThat(second(family, ".git/HEAD", "NAME/build", source == null ? "" : source, command))
           .as(family.cc)

@@ -3,6 +3,7 @@ package dev.once.deploy.compile;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.deploy.harness.BothCompilers;
+import dev.once.deploy.harness.DebianCompilers;
 import dev.once.deploy.harness.DifferentialTest;
 import dev.once.deploy.harness.Family;
 import dev.once.deploy.harness.Project;
@@ -40,6 +41,7 @@ class DiagnosticsIT extends DifferentialTest {
   }
 
   @Test
+  @DebianCompilers
   void speaksTheCallersLanguage() {
     machine.succeed("mkdir -p locales; localedef -i de_DE -f UTF-8 locales/de_DE.UTF-8");
     String german = "LOCPATH=$HOME/locales LC_ALL=de_DE.UTF-8 ";

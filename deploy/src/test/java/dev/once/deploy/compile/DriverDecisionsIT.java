@@ -3,6 +3,7 @@ package dev.once.deploy.compile;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.deploy.harness.BothCompilers;
+import dev.once.deploy.harness.DebianCompilers;
 import dev.once.deploy.harness.DifferentialTest;
 import dev.once.deploy.harness.Family;
 import dev.once.deploy.harness.Project;
@@ -66,6 +67,7 @@ class DriverDecisionsIT extends DifferentialTest {
     "bin/clang++ --sysroot=root, root/usr/include/c++/9/v.h root/usr/lib/gcc/x86_64-linux-gnu/9/crtbegin.o",
     "g++ -B root/, root/include/v.h"
   })
+  @DebianCompilers
   void noticesADirectoryThatTheDriverAddsOnceItExists(String compiler, String appearing) {
     // Under strace the driver cannot be traced again, and is asked on every call instead.
     for (String prefix : List.of("", "strace -fo /dev/null ")) {
@@ -83,6 +85,7 @@ class DriverDecisionsIT extends DifferentialTest {
   @ParameterizedTest
   @ValueSource(
       strings = {"-gdwarf32", "-gdwarf64", "-ginline-line-tables", "-gno-inline-line-tables"})
+  @DebianCompilers
   void takesDebugInformationFromWhatTheDriverRuns(String option) {
     Project p = project(Family.CLANG);
     for (int value = 1; value <= 2; value++) {
@@ -100,7 +103,11 @@ class DriverDecisionsIT extends DifferentialTest {
           .write(checkout + "/m.cc", "namespace { int v; }\nint *f() { return &v; }\n");
       p.caches("cd " + checkout + "; " + command + " -mno-incremental-linker-compatible");
     }
-    assertThat(p.outcomeOf("cd a; " + command)).isEqualTo("time");
+    // Recent versions show their time stamp only in the object.
+    for (int i = 0; i < 2; i++) {
+      String outcome = p.outcomeOf("cd a; " + command);
+      assertThat(outcome + " " + p.count("not_stored")).isIn("time 0", "miss 1");
+    }
   }
 
   @BothCompilers

@@ -85,7 +85,7 @@ class EverydayCommandsIT extends DifferentialTest {
         project(Family.CLANG)
             .write("p.h", "#include <stdio.h>\n")
             .write("m.c", "int f(void) { return puts(\"\"); }\n");
-    p.sh("$CC -fsanitize=address -x c-header p.h -o p.pch");
+    p.sh("$CC -fsanitize=address -c -x c-header p.h -o p.pch");
     p.caches("$CC -fsanitize=address -include-pch p.pch -MD -c m.c");
   }
 
@@ -93,7 +93,7 @@ class EverydayCommandsIT extends DifferentialTest {
   void makesAndUsesARelocatablePch() {
     Project p =
         project(Family.CLANG).write("root/p.h", "#define V 1\n").write("m.c", "int v = V;\n");
-    p.caches("$CC -x c-header --relocatable-pch -isysroot $TOP/root $TOP/root/p.h -o p.pch");
+    p.caches("$CC -c -x c-header --relocatable-pch -isysroot $TOP/root $TOP/root/p.h -o p.pch");
     p.caches("$CC -isysroot $TOP/root -I$TOP/root -include-pch p.pch -c m.c");
   }
 
@@ -106,7 +106,7 @@ class EverydayCommandsIT extends DifferentialTest {
         "cd $D/build; $CC -MD -c $PWD/unity.c"
       })
   void hitsWhereOnlyADirectoryDiffers(String command) {
-    for (Family family : List.of(Family.GCC, Family.CLANG)) {
+    for (Family family : Family.BOTH) {
       Project p = project(family).write("cgo.c", USES_V);
       for (String place : List.of("a", "b")) {
         p.write(place + "/work/v.h", "#define V 1\n")

@@ -3,6 +3,7 @@ package dev.once.deploy.compile;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.deploy.harness.BothCompilers;
+import dev.once.deploy.harness.DebianCompilers;
 import dev.once.deploy.harness.DifferentialTest;
 import dev.once.deploy.harness.Family;
 import dev.once.deploy.harness.Project;
@@ -128,6 +129,7 @@ class HiddenInputsIT extends DifferentialTest {
   }
 
   @BothCompilers
+  @DebianCompilers
   void keysProfileData(Family family) {
     Project p =
         project(family)
@@ -167,6 +169,7 @@ class HiddenInputsIT extends DifferentialTest {
   }
 
   @Test
+  @DebianCompilers
   void keysTheProgramsBehindTheDriver() {
     Project p = project(Family.GCC).write("m.c", "int a;\n");
     p.write(

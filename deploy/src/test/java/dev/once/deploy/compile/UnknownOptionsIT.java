@@ -40,7 +40,7 @@ class UnknownOptionsIT extends DifferentialTest {
         "GCC | -fno-such-option | does not accept",
         "CLANG | -fbasic-block-sections=list=sections | does not accept",
         "CLANG | -fbasic-block-sections=list=./sections | may name a file",
-        "CLANG | -mllvm -info-output-file=later | may name a file",
+        "CLANG | -mllvm -print-before=later | may name a file",
         "CLANG | -fproc-stat-report | writes or prints"
       })
   void bypassesWhatMayBeMore(Family family, String option, String why) {
@@ -56,9 +56,9 @@ class UnknownOptionsIT extends DifferentialTest {
         "ONCE_FILE_OPTIONS='-fbasic-block-sections=list=*' $CC -fbasic-block-sections=list=./sections -c m.c";
     p.caches(reading);
     p.write("sections", "!g\n").caches(reading);
-    p.caches("ONCE_PLAIN_OPTIONS='-info-output-file=*' $CC -mllvm -info-output-file=later -c m.c");
+    p.caches("ONCE_PLAIN_OPTIONS='-print-before=*' $CC -mllvm -print-before=later -c m.c");
     p.misses("$CC -c m.c");
-    p.hits("ONCE_IGNORE_OPTIONS='-info-output-file=*' $CC -mllvm -info-output-file=other -c m.c");
+    p.hits("ONCE_IGNORE_OPTIONS='-print-before=*' $CC -mllvm -print-before=other -c m.c");
     // What shapes the call cannot be ignored.
     p.misses("ONCE_IGNORE_OPTIONS=-g $CC -g -c m.c");
   }

@@ -3,6 +3,7 @@ package dev.once.deploy.headers;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.deploy.harness.BothCompilers;
+import dev.once.deploy.harness.DebianCompilers;
 import dev.once.deploy.harness.Family;
 import dev.once.deploy.harness.Machine;
 import java.util.ArrayList;
@@ -39,6 +40,7 @@ class HeaderCorpusIT {
   }
 
   @BothCompilers
+  @DebianCompilers
   void boost(Family family) {
     check(
         family.cxx + " -std=c++17 -x c++",
@@ -50,6 +52,7 @@ class HeaderCorpusIT {
   }
 
   @BothCompilers
+  @DebianCompilers
   void boostWithoutItsPreprocessedHeaders(Family family) {
     check(
         family.cxx

@@ -94,7 +94,7 @@ class HeaderLookupIT extends DifferentialTest {
         "#define D defined(D)\n#if D\n#include \"yes.h\"\n#endif\n#ifdef D\n#elif 1 / 0\n#endif",
       })
   void scansAsBothCompilersPreprocess(String source) {
-    for (Family family : Family.values()) {
+    for (Family family : Family.BOTH) {
       Project p = project(family).write("m.cc", source + "\n").write("yes.h", "").write("no.h", "");
       p.write("lone.h", "ONCE\nint a;\n").write("call.h", "P(once) int b;\n");
       assertScansAsListed(p, "$CXX -std=gnu++20 -w -I. m.cc");

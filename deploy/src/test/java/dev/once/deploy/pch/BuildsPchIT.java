@@ -68,7 +68,7 @@ class BuildsPchIT extends DifferentialTest {
             Family.CLANG,
             "-g -x c++-header -c pch.h -o out/pch.h.pch",
             "-g -include-pch out/pch.h.pch -MMD"),
-        Arguments.of(Family.CLANG, "-x c++-header pch.h", "-include pch.h"));
+        Arguments.of(Family.CLANG, "-c -x c++-header pch.h", "-include pch.h"));
   }
 
   @ParameterizedTest
@@ -120,7 +120,7 @@ class BuildsPchIT extends DifferentialTest {
     for (String launcher : List.of("", "once", "once")) {
       Project p = withHeaders(family);
       p.sh(
-          "touch -d 2020-01-01 *.h; %s $CXX -x c++-header pch.h; rm pch.h.gch; %1$s $CXX -x c++-header pch.h"
+          "touch -d 2020-01-01 *.h; %s $CXX -c -x c++-header pch.h; rm pch.h.?ch; %1$s $CXX -c -x c++-header pch.h"
               .formatted(launcher));
       p.caches(user);
       p.sh("sed -i 's/V 1/V 2/' v.h");
@@ -129,7 +129,7 @@ class BuildsPchIT extends DifferentialTest {
       if (family == Family.CLANG) {
         assertThat(p.lastRun().err()).contains("has been modified since");
       }
-      p.sh("rm pch.h.gch");
+      p.sh("rm pch.h.?ch");
       p.caches(user);
     }
   }
@@ -140,7 +140,7 @@ class BuildsPchIT extends DifferentialTest {
         project(family)
             .write("pch.h", "#define NOW __TIME__\n")
             .write("m.cc", "int n = sizeof NOW;\n");
-    p.misses("$CXX -x c++-header pch.h");
+    p.misses("$CXX -c -x c++-header pch.h");
     p.bypasses("time", "$CXX -w -include pch.h -c m.cc");
   }
 
@@ -150,7 +150,7 @@ class BuildsPchIT extends DifferentialTest {
         project(Family.CLANG)
             .write("pch.h", "#ifdef FLAG\n#define WANTED\n#endif\n")
             .write("m.cc", "#ifdef WANTED\n#include \"v.h\"\n#endif\n");
-    p.misses("$CXX -DFLAG -x c++-header pch.h -o p.pch");
+    p.misses("$CXX -DFLAG -c -x c++-header pch.h -o p.pch");
     for (String depfile : List.of("", "-MD")) {
       for (int value = 1; value <= 2; value++) {
         p.write("v.h", "int v = " + value + ";\n")
@@ -164,15 +164,15 @@ class BuildsPchIT extends DifferentialTest {
     Project p = project(family);
     for (String tree : List.of("one", "two")) {
       p.write(tree + "/.git/HEAD", "").write(tree + "/pch.h", "inline int f() { return 1; }\n");
-      p.misses("cd " + tree + "; $CXX -x c++-header $PWD/pch.h -o pch.h.gch");
-      assertThat(p.compare("cd " + tree + "; $CXX -x c++-header pch.h -o relative.gch"))
+      p.misses("cd " + tree + "; $CXX -c -x c++-header $PWD/pch.h -o pch.h.gch");
+      assertThat(p.compare("cd " + tree + "; $CXX -c -x c++-header pch.h -o relative.gch"))
           .isEqualTo(tree.equals("two") && family == Family.GCC ? "hit" : "miss");
     }
     assertThat(p.sh("grep -lF \"$TOP/one\" two/*.gch || true")).isEmpty();
   }
 
   static Stream<Arguments> buildSystems() {
-    return Stream.of(Family.values())
+    return Family.BOTH.stream()
         .flatMap(
             family ->
                 Stream.of(

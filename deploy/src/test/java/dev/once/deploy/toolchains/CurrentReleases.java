@@ -57,7 +57,7 @@ class CurrentReleases extends DifferentialTest {
     p.sh(
         "mv b cached; "
             + configure.replace("LAUNCHER=once", "LAUNCHER=")
-            + "; ninja -C b; for object in $(cd b; find . -name '*.o' -o -name '*.pcm'); do cmp b/$object cached/$object; done");
+            + "; ninja -C b; for object in $(cd b; find . -name '*.o' ); do cmp b/$object cached/$object; done");
   }
 
   @ParameterizedTest

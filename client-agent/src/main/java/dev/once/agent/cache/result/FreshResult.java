@@ -68,6 +68,9 @@ public final class FreshResult {
             file.getKey(),
             plan.storableDepfile(RawFiles.read(file.getValue(), InputFile.MAX_SIZE)));
       } else {
+        if (file.getKey() == Role.ROLE_PRIMARY) {
+          plan.primary().requireLasting(file.getValue());
+        }
         sources.put(file.getKey(), () -> RawFiles.open(file.getValue()));
       }
     }

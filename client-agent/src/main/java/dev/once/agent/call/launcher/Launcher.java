@@ -53,7 +53,11 @@ public final class Launcher implements Runner, AutoCloseable {
                   message.string(),
                   new Environment(message.list()),
                   new Call.Terminal(
-                      message.flag(), message.number(), message.number(), message.flag()));
+                      message.flag(),
+                      message.number(),
+                      message.number(),
+                      message.number(),
+                      message.flag()));
           handicap = message.number();
           return call;
         });

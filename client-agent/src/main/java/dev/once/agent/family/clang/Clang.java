@@ -19,7 +19,6 @@ import dev.once.agent.family.Destination;
 import dev.once.agent.family.ExplicitPchs;
 import dev.once.agent.family.Modules;
 import dev.once.agent.family.Outputs;
-import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.gnu.Destinations;
 import dev.once.agent.family.gnu.DriverReport;
@@ -100,10 +99,12 @@ public final class Clang implements GnuFamily {
   public Set<Effect> impliedEffects(Invocation invocation) {
     Set<Effect> effects = EnumSet.noneOf(Effect.class);
     ClangModules.refuseUnnamed(invocation);
-    // A module's interface records the options and the paths that it was made with.
-    if (invocation.has(Effect.RECORDS_SWITCHES)
-        || invocation.language() == Language.CXX_MODULE
+    // A BMI records the options and the paths that it was made with, and some tables in any order.
+    if (invocation.language() == Language.CXX_MODULE
         || invocation.stage() == Stage.MODULE_INTERFACE) {
+      effects.addAll(List.of(Effect.EMBEDS_COMMAND, Effect.IRREPRODUCIBLE));
+    }
+    if (invocation.has(Effect.RECORDS_SWITCHES)) {
       effects.add(Effect.EMBEDS_COMMAND);
     }
     if (invocation.hasDebugInfo()) {
@@ -191,7 +192,7 @@ public final class Clang implements GnuFamily {
             ? new TimedPch(
                 unit.files().absolute(requireNonNull(destinations.get(Role.ROLE_PRIMARY)).path()),
                 ClangPch.baseDirectory(invocation, unit.files()))
-            : PrimaryOutput.ORDINARY);
+            : new ClangObject());
   }
 
   /** It is named after the output only under "-c -o", and otherwise by rules that vary. */
