@@ -46,6 +46,7 @@ public final class AutoPchRules {
   private static final List<String> NAME_BUILTINS =
       List.of("__builtin_FILE", "__builtin_source_location", "__PRETTY_FUNCTION__");
 
+  private static final Pattern OPTIMIZE_ATTRIBUTE = Pattern.compile("optimize(__)?\\s*\\(");
   private static final Pattern LOCAL_PRAGMA =
       Pattern.compile(
           "(GCC|clang) (diagnostic (push|pop|ignored.*)|unroll.*|ivdep|loop .*)\\s*|unroll.*|omp (declare )?simd.*");
@@ -70,6 +71,12 @@ public final class AutoPchRules {
   static boolean fits(Unit unit, Closure closure, PreprocessedText text, Preamble preamble) {
     // GCC acts on it while it reads the whole unit ahead, before it parses the first header.
     if (text.code().contains("#ident")) {
+      return false;
+    }
+    // Such a function is optimised whatever the command says, which changesResultOf cannot see.
+    if (unit.invocation().hasDebugInfo()
+        && text.code().contains("optimize")
+        && OPTIMIZE_ATTRIBUTE.matcher(text.code()).find()) {
       return false;
     }
     List<Inclusion> inside = closure.inclusions().subList(1, preamble.end());

@@ -93,8 +93,11 @@ public final class AutoPchs implements AutoCloseable {
     this.digests = digests;
   }
 
+  /** Whether the unit's result is known to stay the same with a PCH. */
   public Qualifications.Standing standingOf(Unit unit) {
-    return qualifications.of(unit);
+    return unit.family().autoPchForm().changesResultOf(unit)
+        ? Qualifications.Standing.FAILED
+        : qualifications.of(unit);
   }
 
   /** Notes a miss, starts what is now worth starting, and never waits for it. */

@@ -36,8 +36,7 @@ public final class Qualifications {
   }
 
   private static final List<String> FILES = List.of("first.h", "later.h", "nested.h", "unit.cc");
-  private static final List<List<String>> OPTIONS =
-      List.of(List.of("-O0", "-g"), List.of("-O2"), List.of("-O2", "-g", "-fPIC"));
+  private static final List<List<String>> OPTIONS = List.of(List.of("-O0", "-g"), List.of("-O2"));
   private static final String PCH = "once" + PchFolder.SUFFIX;
 
   private final Shelf shelf;

@@ -9,13 +9,13 @@ import dev.once.agent.call.Reason;
 import dev.once.proto.v1.Cause;
 import dev.once.proto.v1.CompileRecord;
 import dev.once.server.text.Printable;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
  * Something that keeps a good part of a build out of the cache.
@@ -53,22 +53,25 @@ record BypassAdvice(Reason reason, long bypassed, long compiles, String cause) {
 
   private static List<BypassAdvice> of(
       long cached, ToLongFunction<Reason> counts, Function<Reason, List<String>> causes) {
-    List<Reason> avoidable =
-        Stream.of(Reason.values())
-            .filter(reason -> !reason.remedy().isEmpty() && counts.applyAsLong(reason) > 0)
-            .sorted(Comparator.comparingLong(counts).reversed())
-            .toList();
-    long bypassed = avoidable.stream().mapToLong(counts).sum();
+    List<BypassAdvice> all = new ArrayList<>();
+    for (Reason reason : Reason.values()) {
+      List<String> known = reason.remedy().isEmpty() ? List.of() : causes.apply(reason);
+      // Build systems try options on an empty input, by the hundred.
+      List<String> real = known.stream().filter(cause -> !cause.equals("/dev/null")).toList();
+      long count =
+          known.isEmpty()
+              ? counts.applyAsLong(reason)
+              : counts.applyAsLong(reason) * real.size() / known.size();
+      if (count > 0 && !reason.remedy().isEmpty()) {
+        all.add(new BypassAdvice(reason, count, 0, mostFrequent(real)));
+      }
+    }
+    long bypassed = all.stream().mapToLong(BypassAdvice::bypassed).sum();
     long compiles = cached + bypassed;
-    return avoidable.stream()
+    return all.stream()
+        .sorted(Comparator.comparingLong(BypassAdvice::bypassed).reversed())
         .limit(bypassed * TOLERATED > compiles ? MAX_SHOWN : 0)
-        .map(
-            reason ->
-                new BypassAdvice(
-                    reason,
-                    counts.applyAsLong(reason),
-                    compiles,
-                    mostFrequent(causes.apply(reason))))
+        .map(one -> new BypassAdvice(one.reason(), one.bypassed(), compiles, one.cause()))
         .toList();
   }
 

@@ -5,6 +5,9 @@ import java.util.List;
 
 /** What automatic PCHs need to know of a family. */
 public interface AutoPchForm {
+  /** Whether a PCH may change this command's result even if the compiler has qualified. */
+  boolean changesResultOf(Unit unit);
+
   List<String> optionsToMake();
 
   /** The compile must fail if it rejects the PCH. They come before the unit's own options. */

@@ -76,6 +76,7 @@ final class CommandKey {
     for (Option option : invocation.options()) {
       if (!option.has(Effect.OUTPUT)
           && !option.has(Effect.IGNORED)
+          && (!option.has(Effect.SEED) || seedCanShow())
           && (withPreprocessorOptions || !option.hasAny(SPENT_IN_PREPROCESSING))) {
         key.add(option.name()).add(portableValue(option, location));
       }
@@ -87,6 +88,21 @@ final class CommandKey {
       }
       key.add(unit.files().file(path).digest());
     }
+  }
+
+  /**
+   * Go gives each compile a new one. Most objects use no random number, as two plain compiles show.
+   */
+  private boolean seedCanShow() {
+    boolean recorded =
+        invocation.hasDebugInfo()
+            && (invocation.has(Effect.RECORDS_SWITCHES)
+                || !invocation.words().contains("-gno-record-gcc-switches"));
+    return recorded
+        || invocation.stage() != Stage.OBJECT
+        || invocation.has(Effect.RANDOM)
+        || invocation.has(Effect.EMBEDS_PATHS)
+        || invocation.has(Effect.EMBEDS_DIRECTORY);
   }
 
   void addCommand(Hasher key, boolean withPreprocessorOptions) {

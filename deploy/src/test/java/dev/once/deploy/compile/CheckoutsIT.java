@@ -89,7 +89,11 @@ class CheckoutsIT extends DifferentialTest {
       })
   void hitExactlyWhenThePathCannotShow(String outcome, String source, String options) {
     for (Family family : Family.BOTH) {
-      String command = absolute(options).replace("\"$B/m.o\"", "m.out");
+      // Recent versions of Clang warn of -c beside -S.
+      String command =
+          absolute(options)
+              .replace("\"$B/m.o\"", "m.out")
+              .replace(" -c ", options.equals("-S") ? " " : " -c ");
       assertThat(second(family, ".git/HEAD", "NAME/build", source == null ? "" : source, command))
           .as(family.cc)
           .isEqualTo(outcome);

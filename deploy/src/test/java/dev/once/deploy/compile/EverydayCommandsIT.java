@@ -46,6 +46,14 @@ class EverydayCommandsIT extends DifferentialTest {
     p.write("v.h", "#define V 2\n").misses(command);
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"-g", "-flto", "--coverage"})
+  void keysASeedThatCanShow(String option) {
+    Project p = project(Family.GCC).write("m.c", "int f(void) { return 1; }\n");
+    p.misses("$CC -c m.c -frandom-seed=1 " + option);
+    p.misses("$CC -c m.c -frandom-seed=2 " + option);
+  }
+
   @BothCompilers
   void checksAHeadersSyntax(Family family) {
     project(family).write("v.h", "int f(void);\n").caches("$CC -fsyntax-only v.h");
@@ -101,7 +109,7 @@ class EverydayCommandsIT extends DifferentialTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "$CC -g -ffile-prefix-map=$TOP/$D/work=/tmp/go-build -I $TOP/$D/work/ -MD -c cgo.c -o $D/work/cgo.o",
+        "$CC -g -gno-record-gcc-switches -frandom-seed=$D -ffile-prefix-map=$TOP/$D/work=/tmp/go-build -I $TOP/$D/work/ -MD -c cgo.c -o $D/work/cgo.o",
         "cd $D/build; $CC --sysroot=$TOP/$D/root -MD -c $TOP/$D/src/system.c",
         "cd $D/build; $CC -MD -c $PWD/unity.c"
       })

@@ -3,6 +3,7 @@ package dev.once.deploy.pch;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.deploy.harness.BothCompilers;
+import dev.once.deploy.harness.DebianCompilers;
 import dev.once.deploy.harness.DifferentialTest;
 import dev.once.deploy.harness.Family;
 import dev.once.deploy.harness.Machine;
@@ -54,14 +55,14 @@ class AutoPchIT extends DifferentialTest {
   @ParameterizedTest
   @CsvSource({
     "GCC, $CXX -g -Wall -c src/m.cc -MD",
-    "GCC, cd src; $CXX -g -O1 -c m.cc -MMD -MP -MT x",
+    "GCC, cd src; $CXX -O1 -c m.cc -MMD -MP -MT x",
     "GCC, $CXX -include string -c $TOP/src/m.cc",
-    "GCC, cd src; $CXX -g -O2 -ffile-prefix-map=$TOP=. -c m.cc",
+    "GCC, cd src; $CXX -g -O2 -fno-var-tracking -ffile-prefix-map=$TOP=. -c m.cc",
     "GCC, mkdir -p out/deep; cd out/deep; $CXX -g -I. -I../.. -c ../../src/m.cc",
     "GCC, ln -sfn src linked; $CXX -g -c ./linked//m.cc",
     "GCC, $CXX -g -c $TOP/src/m.cc",
     "CLANG, ONCE_AUTO_PCH=all $CXX -O1 -Wall -c src/m.cc -MD",
-    "CLANG, ONCE_AUTO_PCH=all $CXX -include string -c $TOP/src/m.cc -MMD"
+    "CLANG, ONCE_AUTO_PCH=all $CXX -O1 -include string -c $TOP/src/m.cc -MMD"
   })
   void givesTheSameObjectAndDepfile(Family family, String command) {
     Project p =
@@ -120,7 +121,7 @@ class AutoPchIT extends DifferentialTest {
   @BothCompilers
   void showsThePlainCompilesDiagnosticsAndPaysTwiceOnlyOnce(Family family) {
     Project p = project(family);
-    String command = CLANG_TOO + "$CXX -Wall -c src/m.cc -MD";
+    String command = CLANG_TOO + "$CXX -O1 -Wall -c src/m.cc -MD";
     assertThat(usesPchInTheEnd(p, LIBRARY, "", command)).isTrue();
     edit(p, LIBRARY, WARNS, command);
     assertThat(p.count("auto_pch_retries")).isOne();
@@ -165,6 +166,7 @@ class AutoPchIT extends DifferentialTest {
   }
 
   @Test
+  @DebianCompilers
   void retiresOneThatChangesTheUnitItIsTriedOn() {
     Project p =
         project(Family.CLANG)
@@ -262,6 +264,16 @@ class AutoPchIT extends DifferentialTest {
       assertThat(own.log())
           .containsOnlyOnce("gets none by default, since a PCH changes its object");
     }
+  }
+
+  /** The unit that the PCH is tried on would come out the same, and the later one would not. */
+  @Test
+  void doesWithoutWhereGccTracksVariables() {
+    Project p = project(Family.GCC);
+    String preamble = "#include <map>\n" + LIBRARY;
+    String command = "$CXX -g -O1 -c src/m.cc";
+    assertThat(usesPchInTheEnd(p, preamble, "", command)).isFalse();
+    edit(p, preamble, "std::map<std::string, int> m; int f() { return m[\"a\"]; }", command);
   }
 
   @Test

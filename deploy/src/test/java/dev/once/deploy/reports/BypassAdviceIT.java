@@ -9,7 +9,7 @@ import org.junit.jupiter.api.Test;
 
 class BypassAdviceIT extends DifferentialTest {
   private static final String BUILD =
-      "for i in $(seq %d); do once gcc -c m.c; done; once gcc m.o -o m; once gcc -fdump-tree-original -c m.c";
+      "for i in $(seq %d); do once gcc -c m.c; done; once gcc m.o -o m; once gcc -c -x c /dev/null; once gcc -fdump-tree-original -c m.c";
 
   @Test
   void namesTheCauseOnceMoreThanATenthBypass() {

@@ -11,6 +11,11 @@ import java.util.Objects;
 /** Automatic PCHs as Clang makes and loads them. */
 final class ClangAutoPchs implements AutoPchForm {
   @Override
+  public boolean changesResultOf(Unit unit) {
+    return false;
+  }
+
+  @Override
   public List<String> optionsToMake() {
     return ClangPch.WITHOUT_TIMES;
   }

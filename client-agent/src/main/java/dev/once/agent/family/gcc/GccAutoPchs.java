@@ -8,6 +8,20 @@ import java.util.List;
 
 /** Automatic PCHs as GCC makes and loads them. */
 final class GccAutoPchs implements AutoPchForm {
+  /**
+   * Making a PCH uses up a few of the numbers that GCC gives to declarations. Code does not depend
+   * on them, but the tracking of variables for a debugger goes through them in the order of a hash
+   * table.
+   */
+  @Override
+  public boolean changesResultOf(Unit unit) {
+    List<String> words = unit.invocation().words();
+    boolean optimises = unit.toolchain().predefinedMacros().containsKey("__OPTIMIZE__");
+    return unit.invocation().hasDebugInfo()
+        && (words.stream().anyMatch(word -> word.startsWith("-fvar-tracking"))
+            || (optimises && !words.contains("-fno-var-tracking")));
+  }
+
   @Override
   public List<String> optionsToMake() {
     return List.of();
