@@ -23,7 +23,8 @@ static bool is_program(const char *word) {
 static char **skip_env(char **word, bool act) {
   for (; *word && (*word)[0] == '-' && !is(*word, "--"); word++) {
     if (is(*word, "-i") || is(*word, "-") || is(*word, "--ignore-environment")) {
-      if (act) clearenv();
+      static char *empty[] = {NULL};
+      if (act) environ = empty;
     } else if ((is(*word, "-u") || is(*word, "--unset")) && word[1] && !strchr(word[1], '=')) {
       word++;
       if (act) unsetenv(*word);

@@ -29,7 +29,7 @@ public enum Reason {
   UNSUPPORTED_OPTION(
       74,
       "has an option with effects that cannot be replayed",
-      "Leave the option out. If you can do without what it writes, name it in plain_options; name a plugin in extra_files."),
+      "Leave the option out. A plugin is cached if it is in extra_files."),
   UNSUPPORTED_ENVIRONMENT(
       75, "has a variable with effects that cannot be replayed", "Unset the variable."),
   RESPONSE_FILE(

@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.Notes;
+import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
 import dev.once.proto.v1.HiddenInputs;
 import dev.once.server.store.Key;
@@ -33,6 +34,11 @@ record HiddenInputNotes(Notes notes) {
   }
 
   private static Key keyFor(KeySet own) {
-    return new Key(new Hasher("once hidden inputs").add(own.all().get(0).bytes()).finish());
+    // A fixed time makes the date no input.
+    return new Key(
+        new Hasher("once hidden inputs")
+            .add(own.all().get(0).bytes())
+            .add(own.keyFor(Binding.EPOCH).isPresent())
+            .finish());
   }
 }

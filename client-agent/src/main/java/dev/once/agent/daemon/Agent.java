@@ -36,6 +36,9 @@ public final class Agent {
   /** The launcher has measured it, after shedding what it could. */
   private static final int HANDICAP = Integer.getInteger("once.handicap", 0);
 
+  /** A supervisor that runs compiles itself has no other child between two of them. */
+  private static final Duration SETTLING = Duration.ofSeconds(1);
+
   private final LocalSocket listener;
   private final Services services;
   private final Commands commands;
@@ -79,7 +82,8 @@ public final class Agent {
       launchers.forEach(Launcher::heartbeat);
       if (!launchers.isEmpty()) {
         lastActive = System.nanoTime();
-      } else if (replaced || host.waitsOnlyForAgents()) {
+      } else if (replaced
+          || (System.nanoTime() - lastActive > SETTLING.toNanos() && host.waitsOnlyForAgents())) {
         stop();
         exit();
       } else if (services.compiles().hasBackgroundWork()) {

@@ -64,7 +64,15 @@ public final class OtherInputs {
     }
     addAssemblerFiles(names);
     if (usesModules()) {
-      addModules(unit.family().modules().layoutOf(unit).orElseThrow());
+      addModules(
+          unit.family()
+              .modules()
+              .layoutOf(unit)
+              .orElseThrow(
+                  () ->
+                      new Bypass(
+                          Reason.MODULES,
+                          "this compiler does not take " + unit.invocation().source())));
     }
     digest = key.finish();
     quotedDigest = quotable ? Optional.of(quoted.finish()) : Optional.empty();

@@ -66,6 +66,10 @@ class HiddenInputsIT extends DifferentialTest {
     p.caches(east);
     p.caches("TZ=WEST+11:30 $CC -c m.c");
     p.hits(east);
+    if (family == Family.GCC) {
+      p.caches("SOURCE_DATE_EPOCH=1 " + east);
+      assertThat(p.count("preprocessed_hits")).isZero();
+    }
   }
 
   @BothCompilers

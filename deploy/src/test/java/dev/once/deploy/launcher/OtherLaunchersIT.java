@@ -85,6 +85,7 @@ class OtherLaunchersIT extends DifferentialTest {
             .write("b/v.h", "#define V 2\n");
     p.caches("$LAUNCHER env CPATH=a gcc -c m.c");
     p.caches("CPATH=a $LAUNCHER env -u CPATH C_INCLUDE_PATH=b gcc -c m.c");
+    p.caches("$LAUNCHER env -i PATH=/usr/bin ONCE_DIR=$ONCE_DIR CPATH=b gcc -O1 -c m.c");
     p.bypasses("unknown_compiler", "$LAUNCHER nice -n 3 sh -c nice");
     p.bypasses("unknown_compiler", "$LAUNCHER env A=1 no-such-program");
   }

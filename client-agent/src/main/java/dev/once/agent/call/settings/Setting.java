@@ -30,7 +30,7 @@ public final class Setting<T> {
           "auto_pch",
           ValueType.AUTO_PCH,
           "exact",
-          "When Once precompiles includes that recur: exact does so only where the object is known to stay the same, all does so even where it may differ, and off never does.");
+          "When Once precompiles includes that recur: exact does so only with a compiler and options that leave the object the same, all does so even where it may differ, and off never does.");
   public static final Setting<List<String>> REMOTE =
       new Setting<>(
           "remote",
