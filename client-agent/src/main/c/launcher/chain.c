@@ -3,12 +3,10 @@
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
+#include "run.h"
 #include "search.h"
-
-enum { DEFAULT_NICENESS = 10 };
 
 static char **prefix;
 
@@ -20,54 +18,51 @@ static bool is_program(const char *word) {
   return strchr(word, '/') ? access(word, X_OK) == 0 : first_on_path(word) != NULL;
 }
 
-static char **skip_env(char **word, bool act) {
-  for (; *word && (*word)[0] == '-' && !is(*word, "--"); word++) {
-    if (is(*word, "-i") || is(*word, "-") || is(*word, "--ignore-environment")) {
-      static char *empty[] = {NULL};
-      if (act) environ = empty;
-    } else if ((is(*word, "-u") || is(*word, "--unset")) && word[1] && !strchr(word[1], '=')) {
-      word++;
-      if (act) unsetenv(*word);
-    } else {
-      return NULL;
-    }
-  }
-  for (word += is(*word, "--"); *word && (*word)[0] != '=' && strchr(*word, '='); word++) {
-    if (act) putenv(*word);
-  }
-  return word;
+static bool is_any(const char *word, const char *const *texts) {
+  while (*texts && !is(word, *texts)) texts++;
+  return *texts;
 }
 
-static char **enter_env(char **argv) {
-  char **rest = skip_env(argv + 1, false);
-  if (!rest || !*rest) return NULL;
-  // Only the new PATH can say whether the program exists. Doing it all twice changes nothing.
-  skip_env(argv + 1, true);
-  return is_program(*rest) ? rest : NULL;
+// Each sets something up from its options and numbers, and then runs the rest as a command.
+static const char *const RUNNERS[] = {"chrt",   "env",     "ionice", "nice",    "nohup", "prlimit",
+                                      "stdbuf", "taskset", "time",   "timeout", NULL};
+static const char *const TAKE_A_NAME[] = {"-u", "--unset", "-C", "--chdir", "-f", "-o", "-s", NULL};
+
+// Only the agent knows a compiler. This has to tell one from a runner's operand, such as "idle".
+static bool may_lead_to_compiler(const char *word) {
+  const char *name = base_name(word);
+  return strstr(name, "cc") || strstr(name, "++") || strstr(name, "clang") ||
+         strncmp(name, "mpi", 3) == 0 || is(name, "once") || is_any(name, RUNNERS);
 }
 
-static char **enter_nice(char **argv) {
-  char **rest = argv + 1;
-  const char *amount = NULL;
-  if ((is(*rest, "-n") || is(*rest, "--adjustment")) && rest[1]) {
-    amount = rest[1];
-    rest += 2;
-  } else if (*rest && strncmp(*rest, "--adjustment=", strlen("--adjustment=")) == 0) {
-    amount = strchr(*rest++, '=') + 1;
-  } else if (*rest && (*rest)[0] == '-') {
-    amount = *rest + ((*rest)[1] == 'n' ? 2 : 1);
-    rest++;
+static size_t count(char **words) {
+  size_t size = 0;
+  while (words[size]) size++;
+  return size;
+}
+
+// Turns "nice -n 5 gcc" into "nice -n 5 once gcc". It returns only if it cannot.
+static void run_under_runner(char **argv) {
+  char **command = argv + 1;
+  while (*command && (strchr("-0123456789", **command) || strchr(*command, '='))) {
+    // env makes the command of this option's value, and the rest its arguments.
+    if (strncmp(*command, "-S", 2) == 0 || strncmp(*command, "--s", 3) == 0) return;
+    command += is_any(*command, TAKE_A_NAME) && command[1] ? 2 : 1;
   }
-  char *end = "";
-  long step = amount ? strtol(amount, &end, 10) : DEFAULT_NICENESS;
-  // A step down may be refused, and then nice has something to say.
-  if (*end || end == amount || step < 0 || step > 2 * PRIO_MAX || !is_program(*rest)) return NULL;
-  return setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) + step) == 0 ? rest : NULL;
+  size_t before = command - argv;
+  char *self = realpath("/proc/self/exe", NULL), **words = calloc(count(argv) + 2, sizeof *words);
+  if (!*command || !may_lead_to_compiler(*command) || !self || !words ||
+      !is(base_name(self), "once") || strchr(self, '='))
+    return;
+  memcpy(words, argv, before * sizeof *words);
+  words[before] = self;
+  memcpy(words + before + 1, command, count(command) * sizeof *words);
+  exec_program(words[0], words);
 }
 
 static char **enter_distributor(char **argv) {
-  // The agent splits the setting at blanks.
-  if (prefix || !is_program(argv[1]) || strpbrk(argv[0], " \t\n\v\f\r")) return NULL;
+  // The agent splits the setting at blanks and commas.
+  if (prefix || !is_program(argv[1]) || strpbrk(argv[0], " \t\n\v\f\r,")) return NULL;
   static char *words[2];
   words[0] = argv[0];
   prefix = words;
@@ -77,15 +72,12 @@ static char **enter_distributor(char **argv) {
 
 static char **enter_one(char **argv) {
   const char *name = base_name(argv[0]);
-  bool is_cache = is(name, "ccache") || is(name, "sccache");
-  bool is_distributor = is(name, "distcc") || is(name, "icecc");
   if (is(name, "once")) return is_program(argv[1]) ? argv + 1 : NULL;
-  if (!(is_cache || is_distributor || is(name, "env") || is(name, "nice")) || !is_program(argv[0]))
-    return NULL;
-  if (is_cache) return is_program(argv[1]) && !is_redirected() ? argv + 1 : NULL;
-  return is_distributor    ? enter_distributor(argv)
-         : is(name, "env") ? enter_env(argv)
-                           : enter_nice(argv);
+  if (is(name, "distcc") || is(name, "icecc")) return enter_distributor(argv);
+  if (is(name, "ccache") || is(name, "sccache"))
+    return is_program(argv[1]) && !is_redirected() ? argv + 1 : NULL;
+  if (!prefix && is_any(name, RUNNERS)) run_under_runner(argv);
+  return NULL;
 }
 
 char **enter_chain(char **argv) {
@@ -94,12 +86,6 @@ char **enter_chain(char **argv) {
 }
 
 void set_prefix(char **words) { prefix = words; }
-
-static size_t count(char **words) {
-  size_t size = 0;
-  while (words[size]) size++;
-  return size;
-}
 
 void apply_prefix(const char **program, char ***argv) {
   char **words = prefix ? calloc(count(prefix) + count(*argv) + 1, sizeof *words) : NULL;

@@ -1,8 +1,8 @@
 // The programs that may stand between `once` and the compiler.
 #pragma once
 
-// Does what a leading once, ccache, sccache, distcc, icecc, env or nice would do, and returns the
-// rest of the command. It stops at anything that it does not fully understand.
+// Passes over a leading once, ccache, sccache, distcc or icecc, and returns the rest of the
+// command. With env, nice or the like in front, it becomes that program, and has it run Once again.
 char **enter_chain(char **argv);
 
 // Has the caller's compile run under these words.

@@ -46,7 +46,7 @@ final class PipedInputs {
 
   static void refuseIncluded(Unit unit, SourceFiles sources) {
     PipedInputs search = new PipedInputs(unit, sources);
-    search.pending.add(unit.invocation().source());
+    search.lookUp(unit.invocation().source(), "");
     unit.forcedIncludes().forEach(name -> search.lookUp(name, ""));
     unit.invocation().values(Effect.FORCED_MACROS).forEach(name -> search.lookUp(name, ""));
     while (!search.pending.isEmpty()) {

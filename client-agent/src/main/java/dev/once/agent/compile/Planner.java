@@ -49,7 +49,7 @@ final class Planner {
     driver.variables().refuseUnsupported(original.environment());
     // Before the toolchain is probed, since build systems try many options on /dev/null.
     FileStatus source = files.type(asGiven.source());
-    if (!source.isFile()) {
+    if (source.exists() ? !source.isFile() : !asGiven.has(Effect.SEARCHES_FOR_SOURCE)) {
       throw new Bypass(
           source.exists() ? Reason.UNSUPPORTED_INPUT : Reason.NO_INPUT, asGiven.source());
     }

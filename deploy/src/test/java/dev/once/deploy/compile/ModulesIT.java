@@ -61,7 +61,8 @@ class ModulesIT extends DifferentialTest {
   @Test
   void followsAMapperFile() {
     Project p =
-        modular(Family.GCC).write("map", "$root out\nbase b.gcm\nm:part deep/p.gcm\nm m.gcm\n");
+        modular(Family.GCC)
+            .write("map", "$root out\nbase b.gcm\nm:part deep/a part.gcm\nm m.gcm\n");
     followsAnEdit(p, each(GCC + "-g -fmodule-mapper=map -c %s"));
     p.write("map", "$root out\nbase other.gcm\n")
         .caches(GCC + "-g -fmodule-mapper=map -c base.cppm");

@@ -68,7 +68,8 @@ class OtherLaunchersIT extends DifferentialTest {
         "env A=1",
         "env -u A -- B=2 nice -n 3",
         "nice",
-        "nice -5 once env"
+        "nice -5 once env",
+        "timeout -s KILL 600 ionice -c 3"
       })
   void seesThroughAProgramInBetween(String program) {
     Project p = project(Family.GCC).write("m.c", "int a;\n");

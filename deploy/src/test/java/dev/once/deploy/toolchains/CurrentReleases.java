@@ -8,6 +8,7 @@ import dev.once.deploy.harness.Family;
 import dev.once.deploy.harness.Project;
 import java.util.ArrayList;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -58,6 +59,15 @@ class CurrentReleases extends DifferentialTest {
         "mv b cached; "
             + configure.replace("LAUNCHER=once", "LAUNCHER=")
             + "; ninja -C b; for object in $(cd b; find . -name '*.o' ); do cmp b/$object cached/$object; done");
+  }
+
+  @Test
+  void makesAModuleFromASourceOnTheSearchPath() {
+    Project p = project(Family.GCC);
+    for (String place : List.of("late", "early")) {
+      p.write(place + "/bits/m.cc", "export module m;\nexport int " + place + ";\n")
+          .caches("$CXX -fmodules -Iearly -Ilate -fsearch-include-path -c bits/m.cc");
+    }
   }
 
   @ParameterizedTest

@@ -22,6 +22,7 @@ import java.util.regex.Pattern;
 
 /** Reads TOML as editors save it. Errors never quote the file, which may hold a secret. */
 public final class Toml {
+  private static final Pattern LONE_RETURN = Pattern.compile("\r(?!\n)");
   private static final Pattern FENCE = Pattern.compile("\\h*(```|~~~)");
   private static final Pattern STRING_OR_COMMENT =
       Pattern.compile("\"(?:[^\"\\\\]|\\\\.)*+\"|'[^']*+'|#.*");
@@ -49,6 +50,11 @@ public final class Toml {
       return new TomlMapper().readTree(text);
     } catch (JacksonException e) {
       JsonLocation at = e.getLocation();
+      if (LONE_RETURN.matcher(text).find()) {
+        throw new IOException(
+            "not valid TOML: a line ends in a carriage return alone; save it with Unix or Windows line ends",
+            e);
+      }
       Optional<String> line =
           at == null
               ? Optional.empty()

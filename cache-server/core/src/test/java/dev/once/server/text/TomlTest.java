@@ -3,6 +3,7 @@ package dev.once.server.text;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -23,5 +24,11 @@ class TomlTest {
         .hasMessageStartingWith("line 2: ")
         .hasMessageContaining(message)
         .hasMessageNotContaining("secret");
+  }
+
+  @Test
+  void namesOldMacLineEnds() {
+    assertThatThrownBy(() -> Toml.parse("a = 1\rb = 2\r".getBytes(UTF_8)))
+        .hasMessageContaining("carriage return alone");
   }
 }

@@ -50,6 +50,7 @@ public enum Effect {
   SPLIT_DWARF,
   COVERAGE_NOTES,
   STACK_USAGE,
+  CALL_GRAPH,
   DIAGNOSTICS_FILE,
   /** Sends diagnostics to a file as SARIF or JSON. */
   DIAGNOSTICS_REPORT,
@@ -60,6 +61,8 @@ public enum Effect {
   ENABLES_MODULES,
   /** Says where the interfaces of modules are. */
   FINDS_MODULES,
+  /** The source is looked for as a header is, as GCC's manual does for the module std. */
+  SEARCHES_FOR_SOURCE,
   /** Has a module's interface written beside its object. */
   MODULE_OUTPUT,
   /** Has the modules that a unit provides and imports written to a file. */
@@ -119,7 +122,8 @@ public enum Effect {
       Set.of(DEPFILE, DEPFILE_PATH, DEPFILE_TARGET, DEPFILE_STYLE);
 
   /** The effects of the options that have a file written that is named after the output. */
-  public static final Set<Effect> WRITES_BESIDE = Set.of(COVERAGE_NOTES, STACK_USAGE, SPLIT_DWARF);
+  public static final Set<Effect> WRITES_BESIDE =
+      Set.of(COVERAGE_NOTES, STACK_USAGE, CALL_GRAPH, SPLIT_DWARF);
 
   /** The effects of the options that say what is written, and where. */
   public static final Set<Effect> SHAPES_OUTPUT =

@@ -21,8 +21,8 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
           "paths, with commas or colons between", text -> Optional.of(split(text, "[,:]")));
   static final ValueType<List<String>> WORDS =
       new ValueType<>(
-          "a program and its arguments, with spaces between",
-          text -> Optional.of(split(text, "\\s")));
+          "a program and its arguments, with spaces or commas between",
+          text -> Optional.of(split(text, "[,\\s]")));
   static final ValueType<List<String>> OPTIONS =
       new ValueType<>(
           "options with commas or spaces between, each ending in * if a value is joined to it, or in _ if one follows it",

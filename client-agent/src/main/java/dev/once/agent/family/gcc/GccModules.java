@@ -72,12 +72,11 @@ final class GccModules implements Modules {
       repository = "";
       String text = RawText.of(files.file(path).read());
       for (String line : text.split("\n", -1)) {
-        String[] words = line.strip().split("[ \t]+", -1);
+        String[] words = line.strip().split("[ \t]+", 2);
         if (line.isBlank()) {
           continue;
         }
-        if (words.length > 2
-            || !words[0].matches("\\$root|[^./$][^/]*")
+        if (!words[0].matches("\\$root|[^./$][^/]*")
             || line.endsWith("\r")
             || line.endsWith(" ")
             || !text.endsWith("\n")) {

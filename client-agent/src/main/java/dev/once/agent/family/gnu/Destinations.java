@@ -133,6 +133,13 @@ public final class Destinations {
           Placement.OVERWRITE,
           !invocation.language().isAssembly());
     }
+    if (invocation.has(Effect.CALL_GRAPH)) {
+      add(
+          Role.ROLE_CALL_GRAPH,
+          beside(".ci"),
+          Placement.OVERWRITE,
+          !invocation.language().isAssembly());
+    }
     if (invocation.has(Effect.STACK_USAGE)) {
       add(
           Role.ROLE_STACK_USAGE,
@@ -174,11 +181,12 @@ public final class Destinations {
 
   /** Output names are not keyed, so a hit must not go where the compiler would refuse to write. */
   private void refuseCollisions(FileView files) {
-    FileStatus.Identity source = files.identity(invocation.source()).identity();
+    FileStatus source = files.identity(invocation.source());
     Set<String> taken = new HashSet<>();
     for (Destination destination : destinations.values()) {
       String path = files.absolute(destination.path());
-      if (!taken.add(PathNames.tidy(path)) || FileStatus.of(path).identity().equals(source)) {
+      if (!taken.add(PathNames.tidy(path))
+          || (source.exists() && FileStatus.of(path).identity().equals(source.identity()))) {
         throw new Bypass(
             Reason.UNSUPPORTED_OUTPUT, destination.path() + " is the source or another output");
       }

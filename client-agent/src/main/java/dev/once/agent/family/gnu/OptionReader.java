@@ -166,6 +166,15 @@ final class OptionReader {
     if (name.equals("-meabi") && EABI_VERSIONS.contains(next)) {
       return Optional.of(new Rule(name, Form.SEPARATE, Set.of(), Optional.empty()));
     }
+    // Only with "=" does it name a file. Without, it prints.
+    if (name.startsWith("-fopt-info")) {
+      return Optional.of(
+          new Rule(
+              name,
+              Form.NONE,
+              Set.of(Effect.EMBEDS_COMMAND),
+              Optional.of(Reason.UNSUPPORTED_OPTION).filter(unused -> name.contains("="))));
+    }
     if (name.startsWith("as:-a") && LISTING.matcher(name).matches()) {
       return OptionTable.STANDARD
           .find("as:-a")
