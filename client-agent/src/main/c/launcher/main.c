@@ -10,6 +10,7 @@
 #include "build.h"
 #include "chain.h"
 #include "failure.h"
+#include "guest.h"
 #include "java.h"
 #include "run.h"
 #include "search.h"
@@ -80,6 +81,9 @@ static int command(char **arguments) {
   const char *failure = latest_failure();
   if (failure)
     fprintf(stderr, "once: Java cannot start the agent, so compiles run uncached: %s\n", failure);
+  if (failure && address_space())
+    fprintf(stderr, "once: ulimit -v allows %llu MiB, and the agent needs 1000\n",
+            (unsigned long long)address_space() >> 20);
   if (problem == NOT_RUNNING || (problem == UNREACHABLE && IS_ONE_OF(arguments[0], "doctor")))
     problem = run_in_own_jvm(arguments);
   fprintf(stderr, "once: %s\n",

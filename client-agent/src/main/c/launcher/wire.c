@@ -11,7 +11,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-enum { HEADER_SIZE = 5, POLL_MS = 500, SILENCE_LIMIT_MS = 10000 };
+enum { HEADER_SIZE = 5, POLL_MS = 500, SILENCE_LIMIT_MS = 10000, START_LIMIT_MS = 60000 };
 
 void put_type(Buffer *message, char type) {
   char header[HEADER_SIZE] = {type};
@@ -36,23 +36,42 @@ void put_list(Buffer *message, char *const *strings) {
   while (*strings) put_string(message, *strings++);
 }
 
-static bool is_stopped(pid_t pid) {
+typedef struct {
+  char state;
+  // Of processor time.
+  unsigned long long ticks;
+} Progress;
+
+static Progress progress_of(pid_t pid) {
   char path[32], status[512] = "";
   snprintf(path, sizeof path, "/proc/%d/stat", pid);
+  Progress progress = {0};
   int fd = open(path, O_RDONLY | O_CLOEXEC);
-  if (fd < 0) return false;
+  if (fd < 0) return progress;
   ssize_t size = read(fd, status, sizeof status - 1);
   close(fd);
   const char *name_end = size > 0 ? strrchr(status, ')') : NULL;
-  return name_end && strncmp(name_end, ") T", 3) == 0;
+  unsigned long long in_kernel = 0;
+  if (name_end)
+    sscanf(name_end, ") %c %*s %*s %*s %*s %*s %*s %*s %*s %*s %*s %llu %llu", &progress.state,
+           &progress.ticks, &in_kernel);
+  progress.ticks += in_kernel;
+  return progress;
 }
 
 // A working agent sends a heartbeat every second. One that does not is killed, so that the next
 // compile starts another instead of waiting again.
 static bool await(Agent *agent, short events) {
-  for (int waited = 0; waited < SILENCE_LIMIT_MS; waited += POLL_MS) {
+  Progress last = {0};
+  for (int waited = 0, silent = 0; silent < SILENCE_LIMIT_MS && waited < START_LIMIT_MS;
+       waited += POLL_MS) {
     if (poll(&(struct pollfd){.fd = agent->fd, .events = events}, 1, POLL_MS) != 0) return true;
-    if (is_stopped(agent->pid)) break;
+    Progress now = progress_of(agent->pid);
+    if (now.state == 'T') break;
+    // On a crowded machine Java may be slow to start, and killing it would count as its failure.
+    bool starting = !agent->answered && waited > 0 && now.ticks > last.ticks;
+    silent = starting ? 0 : silent + POLL_MS;
+    last = now;
   }
   // The pid is 0 when the agent is in another pid namespace.
   if (agent->pid > 0) kill(agent->pid, SIGKILL);

@@ -38,7 +38,7 @@ final class LocalChecks {
           Finding.problem(
               "agent",
               "it does not start, so compiles run uncached",
-              "See that Java 17 or later may take 200 MB, in 1.5 GB of addresses, and bind a Unix socket."));
+              "See that Java 17 or later may take 200 MB, in 1 GB of addresses, and bind a Unix socket."));
       return findings;
     }
     findings.add(

@@ -62,14 +62,23 @@ final class Planner {
             original.environment(),
             settings);
     location = new Location(roots, directory, original.directory());
-    boolean maps = settings.get(Setting.PREFIX_MAP);
-    call = maps ? withPrefixMaps(original, roots) : original;
-    invocation = maps ? driver.parse(call.arguments(), settings.optionHints(), files) : asGiven;
+    List<String> arguments = new ArrayList<>(original.arguments());
+    if (settings.get(Setting.PREFIX_MAP)) {
+      addPrefixMaps(arguments, roots);
+    }
+    // distcc preprocesses without -o, and would name the depfile after the source.
+    if (!settings.get(Setting.PREFIX_COMMAND).isEmpty()) {
+      arguments.addAll(driver.spellOutDepfile(asGiven));
+    }
+    call = original.withArguments(arguments);
+    invocation =
+        arguments.size() > original.arguments().size()
+            ? driver.parse(arguments, settings.optionHints(), files)
+            : asGiven;
   }
 
   /** Ours come first, so that with GCC the caller's own maps win. */
-  private Call withPrefixMaps(Call call, List<Root> roots) {
-    List<String> arguments = new ArrayList<>(call.arguments());
+  private void addPrefixMaps(List<String> arguments, List<Root> roots) {
     for (Root root : roots) {
       boolean covered =
           roots.stream()
@@ -82,7 +91,6 @@ final class Planner {
         arguments.add(1, driver.prefixMap(root.path(), root.tag() == Root.BUILD ? "./build" : "."));
       }
     }
-    return call.withArguments(arguments);
   }
 
   /** What the compiler gets, whether or not the result is cached. */

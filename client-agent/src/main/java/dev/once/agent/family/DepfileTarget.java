@@ -45,8 +45,7 @@ public record DepfileTarget(Optional<String> rewritten, String keyed) {
     if (invocation.stage() == Stage.SYNTAX
         || invocation.all(Effect.DEPFILE_TARGET).stream()
             .anyMatch(option -> option.has(Effect.PAST_DRIVER))) {
-      return new DepfileTarget(
-          Optional.empty(), String.join("\0", targets) + "\0\0" + invocation.output().orElse(""));
+      return asWritten(invocation);
     }
     if (targets.size() == 1
         && SIMPLE.matcher(targets.get(0)).matches()
@@ -56,5 +55,19 @@ public record DepfileTarget(Optional<String> rewritten, String keyed) {
       return new DepfileTarget(Optional.of(targets.get(0)), "rewritten");
     }
     return new DepfileTarget(Optional.empty(), targets.size() + "\0" + String.join("\0", targets));
+  }
+
+  /**
+   * For a depfile whose targets cannot be foreseen. It is stored with them, under all that they may
+   * come from.
+   */
+  public static DepfileTarget asWritten(Invocation invocation) {
+    return new DepfileTarget(
+        Optional.empty(),
+        invocation.has(Effect.DEPFILE)
+            ? String.join("\0", invocation.values(Effect.DEPFILE_TARGET))
+                + "\0\0"
+                + invocation.output().orElse("")
+            : "");
   }
 }

@@ -25,6 +25,12 @@ public interface Driver {
   /** The option that replaces the start of every path in the output. */
   String prefixMap(String prefix, String replacement);
 
+  /**
+   * Options that say where the depfile goes and what its target is, if the call leaves that to the
+   * driver.
+   */
+  List<String> spellOutDepfile(Invocation invocation);
+
   /** Finds out which compiler a call runs, and adds what the answer relies on to {@code files}. */
   Toolchain resolve(Call call, Invocation invocation, FileView files, Runner runner);
 }

@@ -144,8 +144,7 @@ public final class OtherInputs {
   private void addModules(Modules.Layout layout) {
     Invocation invocation = unit.invocation();
     // A depfile then has further rules, which name the targets again.
-    key.add(invocation.values(Effect.DEPFILE_TARGET))
-        .add(invocation.has(Effect.DEPFILE) ? invocation.output().orElse("") : "");
+    key.add(DepfileTarget.asWritten(invocation).keyed());
     if (invocation.stage() == Stage.PREPROCESSED) {
       return;
     }
@@ -211,7 +210,7 @@ public final class OtherInputs {
     moduleInterface.ifPresent(file -> destinations.put(Role.ROLE_MODULE_INTERFACE, file));
     return new Outputs(
         destinations,
-        new DepfileTarget(Optional.empty(), outputs.depfileTarget().keyed()),
+        DepfileTarget.asWritten(unit.invocation()),
         outputs.depfileWrapping(),
         outputs.primary());
   }

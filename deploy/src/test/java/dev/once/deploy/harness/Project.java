@@ -148,7 +148,7 @@ public final class Project {
     // GCC's BMIs, SARIF files and listings hold the time or a temporary name.
     String content =
         name.matches(".*\\.(gcm|sarif|lst)")
-            ? file.content().replaceAll("\\d\\d:\\d\\d:\\d\\d|/cc\\w{6}\\.s", "")
+            ? file.content().replaceAll("[\\d/-]{10}[ T][\\d:]{8}|/cc\\w{6}\\.s", "")
             : file.content();
     if (name.endsWith(".d")) {
       return file.mode() + " " + content.replaceAll(" \\\\\n +", " ");

@@ -26,10 +26,10 @@ class GoodGuestIT {
     machine.close();
   }
 
-  private String circumstancesOf(String pid) {
+  private String circumstances() {
     return machine.succeed(
         "ps -o ni=,cls= -p %1$s; ionice -p %1$s; grep Cpus_allowed_list /proc/%1$s/status; grep -E 'cpu time|file size|address' /proc/%1$s/limits"
-            .formatted(pid));
+            .formatted(machine.agentPid()));
   }
 
   /**
@@ -38,10 +38,12 @@ class GoodGuestIT {
    */
   @Test
   void keepsNothingOfItsFirstCaller() {
+    machine.succeed("once agent start");
+    String usual = circumstances();
     machine.succeed(
-        "ulimit -t 1000 -f 1000000; nice -n 15 ionice -c 3 chrt -b 0 taskset -c \"$(awk -F'[\\t,-]' '/Cpus_allowed_list/ {print $2}' /proc/self/status)\" once gcc -c a.c");
+        "once agent stop; ulimit -t 1000 -f 1000000; nice -n 15 ionice -c 3 chrt -b 0 taskset -c \"$(awk -F'[\\t,-]' '/Cpus_allowed_list/ {print $2}' /proc/self/status)\" once gcc -c a.c");
     machine.succeed("once gcc -c a.c; once gcc -c a.c");
-    assertThat(circumstancesOf(Long.toString(machine.agentPid()))).isEqualTo(circumstancesOf("$$"));
+    assertThat(circumstances()).isEqualTo(usual);
     assertThat(machine.count("hits")).isEqualTo(2);
   }
 

@@ -97,15 +97,17 @@ class OtherLaunchersIT extends DifferentialTest {
     Project p =
         project(Family.GCC)
             .write("m.c", "int a;\n")
-            .write("tools/distcc", "#!/bin/sh\necho \"$*\" >> sent\nexec \"$@\" -fcommon\n");
+            .write("tools/distcc", "#!/bin/sh\necho \"$*\" >> sent\nexec \"$@\"  -fcommon\n");
     // The prefix finds the compiler through a link to Once.
     p.sh("mkdir ours; ln -s \"$(command -v once)\" ours/gcc");
     for (String outcome : List.of("miss", "hit")) {
-      assertThat(p.outcomeOf("export PATH=$TOP/ours:$PATH; " + compiler + " -c m.c"))
+      assertThat(p.outcomeOf("export PATH=$TOP/ours:$PATH; " + compiler + " -MD -c m.c -o x.o"))
           .isEqualTo(outcome);
     }
-    assertThat(p.sh("cat sent")).endsWith("gcc -c m.c\n").hasLineCount(1);
+    assertThat(p.sh("cat sent"))
+        .endsWith("gcc -MD -c m.c -o x.o -MF x.d -MQ x.o\n")
+        .hasLineCount(1);
     // Its object is not the bare compiler's.
-    p.misses("$CC -c m.c");
+    p.misses("$CC -MD -c m.c -o x.o -MF x.d -MQ x.o");
   }
 }

@@ -2,14 +2,17 @@ package dev.once.agent.family.gnu;
 
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Runner;
+import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.OptionHints;
+import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.family.Driver;
 import dev.once.agent.family.Shelf;
 import dev.once.agent.family.Toolchain;
 import dev.once.agent.family.Variables;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
 
@@ -49,6 +52,23 @@ public final class GnuDriver implements Driver {
   @Override
   public String prefixMap(String prefix, String replacement) {
     return "-ffile-prefix-map=" + prefix + "=" + replacement;
+  }
+
+  @Override
+  public List<String> spellOutDepfile(Invocation invocation) {
+    List<String> options = new ArrayList<>();
+    if (invocation.stage() == Stage.OBJECT
+        && invocation.output().isPresent()
+        && invocation.all(Effect.DEPFILE).stream()
+            .anyMatch(option -> !option.has(Effect.PAST_DRIVER))) {
+      if (!invocation.has(Effect.DEPFILE_PATH)) {
+        options.addAll(List.of("-MF", Destinations.beside(invocation, ".d")));
+      }
+      if (!invocation.has(Effect.DEPFILE_TARGET)) {
+        options.addAll(List.of("-MQ", invocation.output().get()));
+      }
+    }
+    return options;
   }
 
   @Override
