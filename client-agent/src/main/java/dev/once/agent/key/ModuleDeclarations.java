@@ -80,6 +80,9 @@ final class ModuleDeclarations {
     if (isImport && spelling.isEmpty() && (kind == Kind.STRING || tokens.text().equals("<"))) {
       throw new Bypass(Reason.MODULES, "the import of a header unit");
     }
+    if (spelling.indexOf("\\") >= 0) {
+      throw new Bypass(Reason.MODULES, "a universal character in the name " + spelling);
+    }
     Matcher name = NAME.matcher(spelling);
     // Anything else is an ordinary use of the word.
     if (spelling.isEmpty()
