@@ -20,6 +20,7 @@ class UnknownOptionsIT extends DifferentialTest {
       delimiter = '|',
       value = {
         "GCC | -fira-verbose=0 | -fira-verbose=1",
+        "GCC | -fchkp-check-read | -fchkp-check-write",
         "GCC | -Wa,--reduce-memory-overheads | -Wa,--traditional-format",
         "CLANG | -mllvm -unroll-count=2 | -mllvm -unroll-count=3",
         "CLANG | -Xclang -fpadding-on-unsigned-fixed-point | -Xclang -fhalf-no-semantic-interposition",

@@ -40,6 +40,10 @@ final class OptionTrials {
   private static final Pattern NAMES_NO_FILE =
       Pattern.compile("(?:[\\w+=,:-]|(?<=\\d)\\.(?=\\d))*+");
 
+  /** GCC says so even with -w. */
+  private static final Pattern NO_EFFECT =
+      Pattern.compile(".*warning.*(is valid for|is no longer supported).*\n");
+
   private static final String MISSPELLING = "once";
   private static final String SOURCE = "once-probe";
   private static final String CODE =
@@ -187,7 +191,8 @@ final class OptionTrials {
               result.succeeded(),
               files.map(file -> file.getFileName().toString()).collect(Collectors.toSet()),
               content.substring(0, Math.min(4, content.length())),
-              RawText.of(result.stdout()) + RawText.of(result.stderr()));
+              RawText.of(result.stdout())
+                  + NO_EFFECT.matcher(RawText.of(result.stderr())).replaceAll(""));
         }
       } catch (IOException e) {
         throw new Bypass(Reason.UNKNOWN_OPTION, "the trial of an option failed: " + e.getMessage());
