@@ -39,6 +39,8 @@ class UnknownOptionsIT extends DifferentialTest {
         "GCC | -Wa,--MD,listed | writes or prints",
         "GCC | -Wa,--statistics | writes or prints",
         "GCC | -fno-such-option | does not accept",
+        "GCC | --branch-probabilities | look for",
+        "RECENT_CLANG | -fapinotes | APINotes.apinotes",
         "CLANG | -fbasic-block-sections=list=sections | does not accept",
         "CLANG | -fbasic-block-sections=list=./sections | may name a file",
         "CLANG | -mllvm -print-before=later | may name a file",

@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -48,10 +49,7 @@ final class DriverLookups {
     List<String> command = new ArrayList<>(List.of(TRACER, call.program()));
     command.addAll(probe.showingCommands());
     RunResult result = runner.ask(TRACER, command, ProbeCommand.ENVIRONMENT, "");
-    String records = RawText.of(result.stdout());
-    if (!result.succeeded()
-        || !records.endsWith("\0\0")
-        || !DriverReport.parse(result.stderr()).expansion().equals(expansion)) {
+    if (!isWhole(result) || !DriverReport.parse(result.stderr()).expansion().equals(expansion)) {
       return Optional.empty();
     }
     Set<String> ignored = new HashSet<>(List.of(".", call.directory(), "/tmp"));
@@ -61,6 +59,27 @@ final class DriverLookups {
                 .get(name)
                 .map(DriverLookups::withoutLastSlash)
                 .ifPresent(ignored::add));
+    return Optional.of(read(result, ignored));
+  }
+
+  /**
+   * Every path that one program looks at, other than those that it writes. Empty if it cannot be
+   * traced.
+   */
+  static Optional<Set<String>> pathsOf(List<String> command, String directory, Runner runner) {
+    List<String> traced = new ArrayList<>(List.of(TRACER, command.get(0)));
+    traced.addAll(command);
+    return Optional.of(runner.askIn(directory, TRACER, traced, ProbeCommand.ENVIRONMENT, ""))
+        .filter(DriverLookups::isWhole)
+        .map(result -> read(result, new HashSet<>()).all().collect(Collectors.toSet()));
+  }
+
+  private static boolean isWhole(RunResult result) {
+    return result.succeeded() && RawText.of(result.stdout()).endsWith("\0\0");
+  }
+
+  private static DriverLookups read(RunResult result, Set<String> ignored) {
+    String records = RawText.of(result.stdout());
     DriverLookups lookups = new DriverLookups();
     for (String record : records.substring(0, records.length() - 2).split("\0", -1)) {
       String path = record.substring(1);
@@ -73,7 +92,11 @@ final class DriverLookups {
             .add(path);
       }
     }
-    return Optional.of(lookups);
+    return lookups;
+  }
+
+  private Stream<String> all() {
+    return Stream.of(absent, present, read).flatMap(Set::stream);
   }
 
   private static String withoutLastSlash(String path) {
@@ -81,7 +104,7 @@ final class DriverLookups {
   }
 
   boolean hasRelativePath() {
-    return !Stream.of(absent, present, read).flatMap(Set::stream).allMatch(PathNames::isAbsolute);
+    return !all().allMatch(PathNames::isAbsolute);
   }
 
   /** Returns false if a path has come or gone since the driver looked. */

@@ -25,6 +25,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -32,8 +33,8 @@ import java.util.stream.Stream;
 /**
  * Finds out from the compiler whether options that nothing describes are mere switches. It compiles
  * a sample in an empty directory, without them and with them. A switch is accepted there, so it
- * needs no file; it writes and prints nothing more; and it is rejected once its end is misspelt, so
- * no part of it is a name of the caller's choosing.
+ * needs no file; it looks for, writes and prints nothing more; and it is rejected once its end is
+ * misspelt, so no part of it is a name of the caller's choosing.
  */
 final class OptionTrials {
   /** A path would be found from the empty directory too, and so might a name with an extension. */
@@ -59,7 +60,7 @@ final class OptionTrials {
   private record Outcome(boolean accepted, Set<String> files, String kind, String printed) {}
 
   private final Shelf shelf;
-  private final Cache<ByteString, String> verdicts =
+  private final Cache<List<?>, String> verdicts =
       Caffeine.newBuilder().maximumSize(1024).executor(Runnable::run).build();
 
   OptionTrials(Shelf shelf) {
@@ -84,19 +85,32 @@ final class OptionTrials {
             .add(toolchain.programsDigest())
             .add(trial.command(invocation))
             .finish();
+    // A verdict that was reached without tracing serves only other calls that cannot trace.
+    boolean traces = toolchain.profile.getLookupsObserved();
+    List<?> question = List.of(id, traces);
     String failure =
-        Optional.ofNullable(verdicts.getIfPresent(id))
+        Optional.ofNullable(verdicts.getIfPresent(question))
             .or(() -> shelf.verdict(id))
             .orElseGet(
                 () -> {
                   String verdict = trial.run();
-                  shelf.writeVerdict(id, verdict);
+                  if (trial.isConclusive) {
+                    shelf.writeVerdict(id, verdict);
+                  }
                   return verdict;
                 });
-    verdicts.put(id, failure);
+    if (trial.isConclusive || !traces) {
+      verdicts.put(question, failure);
+    }
+    files.adopt(List.of(), trial.isConclusive);
     if (!failure.isEmpty()) {
       throw new Bypass(Reason.UNKNOWN_OPTION, failure);
     }
+  }
+
+  private static Bypass failed(IOException cause) {
+    return new Bypass(
+        Reason.UNKNOWN_OPTION, "the trial of an option failed: " + cause.getMessage());
   }
 
   private static String spell(Option option) {
@@ -108,6 +122,9 @@ final class OptionTrials {
     private final Invocation invocation;
     private final GnuFamily family;
     private final Runner runner;
+
+    /** False if the compiler could not be traced, as it may be for a later agent. */
+    boolean isConclusive = true;
 
     Trial(String program, Invocation invocation, GnuFamily family, Runner runner) {
       this.program = program;
@@ -148,8 +165,9 @@ final class OptionTrials {
       if (!tried.equals(plain)) {
         return all + ", which writes or prints something of its own";
       }
-      if (!pathsShownFor(without).containsAll(pathsShownFor(with))) {
-        return all + ", which adds a file to the command";
+      Optional<String> added = findAddedPath(without, with);
+      if (added.isPresent()) {
+        return all + ", which has the compiler look for " + added.get();
       }
       for (Option option : unknown) {
         List<String> misspelt = new ArrayList<>(with);
@@ -162,25 +180,49 @@ final class OptionTrials {
       return "";
     }
 
-    private List<String> pathsShownFor(List<String> command) {
+    private Optional<String> findAddedPath(List<String> without, List<String> with) {
+      try (Scratch scratch = withSample()) {
+        return Sets.difference(pathsOf(with, scratch), pathsOf(without, scratch)).stream()
+            .findFirst();
+      } catch (IOException e) {
+        throw failed(e);
+      }
+    }
+
+    /** Those in the driver's commands, and those that the compiler proper looks at by itself. */
+    private Set<String> pathsOf(List<String> command, Scratch scratch) {
       List<String> showing = new ArrayList<>(command);
-      showing.set(showing.size() - 1, "/dev/null");
       showing.add("-###");
-      return DriverReport.parse(runner.ask(program, showing, ProbeCommand.ENVIRONMENT, "").stderr())
-          .expansion()
-          .stream()
-          .filter(word -> word.contains("/"))
-          .toList();
+      DriverReport report = DriverReport.parse(runIn(scratch, showing).stderr());
+      Optional<Set<String>> traced =
+          report.commands().stream()
+              .findFirst()
+              .flatMap(first -> DriverLookups.pathsOf(first, scratch.rawPath(""), runner));
+      isConclusive &= traced.isPresent();
+      Set<String> paths = new TreeSet<>(traced.orElse(Set.of()));
+      report.expansion().stream().filter(word -> word.contains("/")).forEach(paths::add);
+      // Temporary files have another name each time.
+      paths.removeIf(path -> path.startsWith(scratch.rawPath("cc")) || path.contains(SOURCE + "-"));
+      return paths;
+    }
+
+    private Scratch withSample() throws IOException {
+      Scratch scratch = shelf.scratch();
+      Files.writeString(
+          scratch.path(SOURCE), invocation.language().isAssembly() ? ".byte 1\n" : CODE);
+      return scratch;
+    }
+
+    private RunResult runIn(Scratch scratch, List<String> command) {
+      List<String> environment = new ArrayList<>(ProbeCommand.ENVIRONMENT);
+      // A compiler that crashes leaves its reports there.
+      environment.add("TMPDIR=" + scratch.rawPath(""));
+      return runner.askIn(scratch.rawPath(""), program, command, environment, "");
     }
 
     private Outcome compile(List<String> command) {
-      try (Scratch scratch = shelf.scratch()) {
-        Files.writeString(
-            scratch.path(SOURCE), invocation.language().isAssembly() ? ".byte 1\n" : CODE);
-        List<String> environment = new ArrayList<>(ProbeCommand.ENVIRONMENT);
-        // A compiler that crashes leaves its reports there.
-        environment.add("TMPDIR=" + scratch.rawPath(""));
-        RunResult result = runner.askIn(scratch.rawPath(""), program, command, environment, "");
+      try (Scratch scratch = withSample()) {
+        RunResult result = runIn(scratch, command);
         if (!result.exitedByItself()) {
           throw new IOException("the compiler was killed");
         }
@@ -195,7 +237,7 @@ final class OptionTrials {
                   + NO_EFFECT.matcher(RawText.of(result.stderr())).replaceAll(""));
         }
       } catch (IOException e) {
-        throw new Bypass(Reason.UNKNOWN_OPTION, "the trial of an option failed: " + e.getMessage());
+        throw failed(e);
       }
     }
   }
