@@ -202,7 +202,8 @@ final class OptionTrials {
       Set<String> paths = new TreeSet<>(traced.orElse(Set.of()));
       report.expansion().stream().filter(word -> word.contains("/")).forEach(paths::add);
       // Temporary files have another name each time.
-      paths.removeIf(path -> path.startsWith(scratch.rawPath("cc")) || path.contains(SOURCE + "-"));
+      String temporary = scratch.path("").getFileName() + "/cc";
+paths.removeIf(path -> path.contains(temporary) || path.contains(SOURCE + "-"));
       return paths;
     }
 
