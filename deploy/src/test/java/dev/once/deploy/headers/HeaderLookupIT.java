@@ -57,6 +57,23 @@ class HeaderLookupIT extends DifferentialTest {
     }
   }
 
+  /** There Clang looks from the start of the search path, unlike GCC. */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "#define FOUND __has_include_next(<x.h>)\n#if FOUND",
+        "#define SAME(x) x\n#if SAME(__has_include_next(<x.h>))"
+      })
+  void seesWhatHasIncludeNextFindsInAMacro(String condition) {
+    Project p =
+        project(Family.CLANG)
+            .write("m.c", "#include <v.h>\n")
+            .write("a/other.h", "")
+            .write("b/v.h", condition + "\nint found;\n#endif\n");
+    p.caches("$CC -w -Ia -Ib -c m.c");
+    p.write("a/x.h", "").misses("$CC -w -Ia -Ib -c m.c");
+  }
+
   @BothCompilers
   void twinsAreOneFileOrTwoAsTheCompilerSays(Family family) {
     Project p = project(family).write("m.c", "#include \"a/api.h\"\n#include \"b/api.h\"\n");

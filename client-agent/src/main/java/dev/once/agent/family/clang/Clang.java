@@ -121,7 +121,10 @@ public final class Clang implements GnuFamily {
   public Set<ScanRule> scanRules(Unit unit) {
     Set<ScanRule> rules =
         EnumSet.of(
-            ScanRule.RESUMES_AS_INCLUDER, ScanRule.ONE_RECORD_PER_FILE, ScanRule.LISTS_FOUND_FILES);
+            ScanRule.RESUMES_AS_INCLUDER,
+            ScanRule.FORGETS_PLACE_IN_MACROS,
+            ScanRule.ONE_RECORD_PER_FILE,
+            ScanRule.LISTS_FOUND_FILES);
     if (unit.toolchain().majorVersion() < 16) {
       rules.add(ScanRule.KEEPS_DIRECTORY_NAMES);
     }

@@ -203,7 +203,7 @@ final class OptionTrials {
       report.expansion().stream().filter(word -> word.contains("/")).forEach(paths::add);
       // Temporary files have another name each time.
       String temporary = scratch.path("").getFileName() + "/cc";
-paths.removeIf(path -> path.contains(temporary) || path.contains(SOURCE + "-"));
+      paths.removeIf(path -> path.contains(temporary) || path.contains(SOURCE + "-"));
       return paths;
     }
 

@@ -85,6 +85,14 @@ public final class Expander {
     return tokens;
   }
 
+  /**
+   * For a built-in that is being expanded: whether its name came from a macro or a macro's
+   * argument.
+   */
+  public boolean isInMacro() {
+    return frames.size() > 1 || nesting > 1;
+  }
+
   List<Token> expandArgument(List<Token> argument) {
     return new Expander(argument, context, active, deeper()).rest();
   }

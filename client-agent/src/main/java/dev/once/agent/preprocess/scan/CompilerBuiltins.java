@@ -69,6 +69,11 @@ final class CompilerBuiltins implements Builtins {
   }
 
   private Token hasInclude(String name, Expander rest) {
+    if (name.endsWith("next")
+        && rest.isInMacro()
+        && compiler.rules().contains(ScanRule.FORGETS_PLACE_IN_MACROS)) {
+      throw new ScanAbandoned(name + " in a macro");
+    }
     expect("(", rest.next(), name);
     HeaderName header = HeaderName.read(rest);
     expect(")", rest.next(), name);

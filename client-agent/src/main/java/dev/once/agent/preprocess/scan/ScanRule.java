@@ -19,6 +19,8 @@ public enum ScanRule {
    * Any of those names may be printed.
    */
   ONE_RECORD_PER_FILE,
+  /** While a macro is expanded, {@code __has_include_next} loses its place on the search path. */
+  FORGETS_PLACE_IN_MACROS,
   /** A directory goes by the name under which it was first met. */
   KEEPS_DIRECTORY_NAMES,
   /** A depfile also lists the files that were found but not read. */
