@@ -7,7 +7,8 @@ typedef struct {
   // The working directory, unless it is NULL or empty.
   const char *directory;
   const char *program;
-  char **argv;  // NAME=VALUE sets a variable, and NAME removes it.
+  char **argv;
+  // NAME=VALUE sets a variable, and NAME removes it.
   char **environment_changes;
   // The caller's own compile: it has the caller's stdin, and what it prints is passed on at once.
   bool visible;
