@@ -221,7 +221,7 @@ public final class AutoPchs implements AutoCloseable {
         choices.stream()
             .filter(choice -> historyOf(choice).sightings >= SIGHTINGS && !historyOf(choice).taken)
             .toList();
-    if (!recurring.isEmpty() && mayHavePch(miss) && !miss.tiers().isReadOnly() && !building) {
+    if (!recurring.isEmpty() && !miss.tiers().isReadOnly() && !building) {
       startLongestSafe(miss, recurring);
     }
   }
@@ -251,20 +251,20 @@ public final class AutoPchs implements AutoCloseable {
               alone.forScan(runnerFor(alone.call())), miss.closure(), choice.includes().size());
       if (safeCount == choice.includes().size()) {
         List<Observation> observations = miss.unit().files().observations();
-        Tiers tiers = miss.tiers();
         building = true;
-        boolean exact = !miss.inexact();
-        submit(() -> build(alone, choice, observations, tiers, exact));
+        submit(() -> build(miss, alone, choice, observations));
         return;
       }
     }
   }
 
-  private void build(
-      Unit unit, Preamble preamble, List<Observation> observations, Tiers tiers, boolean exact)
+  private void build(Sighting miss, Unit unit, Preamble preamble, List<Observation> observations)
       throws IOException {
     try {
-      boolean usable = supply.make(unit, preamble, observations, tiers, exact);
+      // By now the compiler's trial has ended, which was queued first.
+      boolean usable =
+          !mayHavePch(miss)
+              || supply.make(unit, preamble, observations, miss.tiers(), !miss.inexact());
       if (folder.has(preamble.key())) {
         histories.invalidate(preamble.key());
       } else if (usable) {
