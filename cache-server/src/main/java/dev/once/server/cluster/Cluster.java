@@ -42,6 +42,7 @@ public final class Cluster implements Backend {
   private final Copier copier;
   private final Repair repair;
   private final ClusterStore store;
+  private volatile boolean announced;
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(Threads.named("etcd"));
   private final ScheduledExecutorService repairer =
@@ -122,6 +123,8 @@ public final class Cluster implements Backend {
   public void start(String url) {
     log.info("joining as the node " + membership.id + " at " + url);
     membership.announce(url);
+    peers.greetAll();
+    announced = true;
     watcher.scheduleWithFixedDelay(
         () -> keepGoing("membership", this::watch),
         PERIOD_MILLIS,
@@ -129,6 +132,13 @@ public final class Cluster implements Backend {
         TimeUnit.MILLISECONDS);
     repairer.scheduleWithFixedDelay(
         () -> keepGoing("repair", repair::run), 0, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+  }
+
+  /** For a node that says it is back. */
+  void reconnect(String node) {
+    membership.view().members().stream()
+        .filter(member -> member.getId().equals(node) && !peers.isSelf(member))
+        .forEach(member -> peers.endpoint(member).retry());
   }
 
   private void watch() {
@@ -152,7 +162,7 @@ public final class Cluster implements Backend {
   /** A node that has never heard from etcd would be a cache of its own. */
   @Override
   public boolean isReady() {
-    return !membership.view().settings().getSecret().isEmpty();
+    return announced && !membership.view().settings().getSecret().isEmpty();
   }
 
   @Override

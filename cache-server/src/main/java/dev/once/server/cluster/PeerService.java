@@ -1,6 +1,7 @@
 package dev.once.server.cluster;
 
 import dev.once.proto.v1.ClusterStatusRequest;
+import dev.once.proto.v1.Greeting;
 import dev.once.proto.v1.KeyList;
 import dev.once.proto.v1.ListRequest;
 import dev.once.proto.v1.ListResponse;
@@ -85,6 +86,16 @@ final class PeerService extends PeerGrpc.PeerImplBase {
   @Override
   public void report(ClusterStatusRequest request, StreamObserver<NodeStatus> response) {
     answerNode(response, cluster::ownStatus);
+  }
+
+  @Override
+  public void greet(Greeting greeting, StreamObserver<Greeting> response) {
+    answerNode(
+        response,
+        () -> {
+          cluster.reconnect(greeting.getNode());
+          return Greeting.newBuilder().setNode(membership.id).build();
+        });
   }
 
   private static <T> void answerNode(StreamObserver<T> response, Statuses.Work<T> work) {

@@ -2,6 +2,9 @@ package dev.once.server.cluster;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.util.concurrent.Futures;
+import com.google.common.util.concurrent.ListenableFuture;
+import dev.once.proto.v1.Greeting;
 import dev.once.proto.v1.Member;
 import dev.once.proto.v1.PeerGrpc;
 import dev.once.server.client.Credentials;
@@ -13,6 +16,7 @@ import io.grpc.Status;
 import io.grpc.StatusException;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -87,6 +91,28 @@ final class Peers {
       }
       throw failure;
     }
+  }
+
+  /**
+   * Has the others use this node again now, and not at their next look at etcd. By then the next
+   * node of a rolling restart may be gone, and they would know of no owner for some keys.
+   */
+  void greetAll() {
+    List<ListenableFuture<Greeting>> answers = new ArrayList<>();
+    for (Member member : membership.view().members()) {
+      try {
+        if (!isSelf(member) && isUsable(member)) {
+          answers.add(
+              PeerGrpc.newFutureStub(endpoint(member).channel())
+                  .withDeadlineAfter(config.peerTimeout().toMillis(), TimeUnit.MILLISECONDS)
+                  .greet(Greeting.newBuilder().setNode(membership.id).build()));
+        }
+      } catch (IOException e) {
+        // The first real call reports it.
+      }
+    }
+    // A node that is down, or of an earlier release, learns from etcd.
+    Futures.getUnchecked(Futures.successfulAsList(answers));
   }
 
   void failed(Endpoint endpoint, IOException cause) {

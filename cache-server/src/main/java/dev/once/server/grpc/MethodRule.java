@@ -30,7 +30,7 @@ record MethodRule(Lane lane, int maxMessageSize) {
           new MethodRule(Lane.WRITE, Wire.MAX_MESSAGE_SIZE);
       case "Write", "BatchUpdateBlobs", "UpdateActionResult" ->
           new MethodRule(Lane.WRITE, LARGEST_MESSAGE);
-      case "Purge", "Drain", "ApplyPurge" -> new MethodRule(Lane.ADMIN, QUESTION);
+      case "Purge", "Drain", "ApplyPurge", "Greet" -> new MethodRule(Lane.ADMIN, QUESTION);
       default -> throw new IllegalArgumentException(method.getFullMethodName() + " has no lane");
     };
   }

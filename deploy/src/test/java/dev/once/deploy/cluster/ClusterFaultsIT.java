@@ -4,11 +4,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.deploy.harness.Machine;
 import dev.once.loadtest.faults.ClusterRun;
+import dev.once.loadtest.load.Payloads;
+import dev.once.loadtest.process.LocalCluster;
+import dev.once.server.client.Credentials;
+import dev.once.server.client.Endpoint;
+import dev.once.server.store.Blobs;
+import dev.once.server.store.Key;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 class ClusterFaultsIT {
@@ -35,5 +42,41 @@ class ClusterFaultsIT {
 
       assertThat(report).contains("none lost");
     }
+  }
+
+  /**
+   * In a rolling restart the next node goes at once, so the others cannot wait to hear from etcd.
+   */
+  @Test
+  void usesNodeAgainAsSoonAsItHasStarted() throws IOException {
+    Payloads payloads = new Payloads(1, 1000);
+    List<Key> keys = LongStream.range(0, 20).mapToObj(payloads::key).toList();
+    try (LocalCluster cluster =
+        new LocalCluster(Machine.ONCE, List.of("--replicas", "1", "--peer-timeout", "30s"))) {
+      LocalCluster.Node front = cluster.add();
+      LocalCluster.Node other = cluster.add();
+      LocalCluster.awaitRepaired(front.url(), Credentials.NONE, 2);
+      try (Endpoint client =
+          new Endpoint(front.url(), Credentials.NONE, Duration.ofMinutes(1), () -> {})) {
+        for (Key key : keys) {
+          Blobs.put(client.store(), key, payloads.content(0));
+        }
+        assertThat(other.process().stop()).isZero();
+        cluster.etcd.close();
+        assertThat(countServed(client, keys)).isLessThan(keys.size());
+
+        other.restart();
+
+        assertThat(countServed(client, keys)).as(cluster.logs()).isEqualTo(keys.size());
+      }
+    }
+  }
+
+  private static int countServed(Endpoint client, List<Key> keys) throws IOException {
+    int served = 0;
+    for (Key key : keys) {
+      served += client.store().read(List.of(key), download -> 1).orElse(0);
+    }
+    return served;
   }
 }
