@@ -21,7 +21,7 @@ $(END_TO_END) -Dit.test='$1' $2
 @grep -qs '<testcase' $(IT_REPORTS:=/*.xml) || { echo 'No test matches $1.' >&2; exit 1; }
 endef
 
-.PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-options test-projects test-pch test-faults test-toolchains test-newest test-upgrade fuzz bench install tarball deb format clean
+.PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-options test-projects test-pch test-faults test-toolchains test-newest test-upgrade fuzz bench bench-peers install tarball deb format clean
 
 dist: $(ONCE)
 
@@ -108,9 +108,20 @@ fuzz:
 	$(PACKAGES) build
 	deploy/scripts/fuzz.sh
 
-bench: dist
+# The newest ccache and sccache, from conda-forge, or without micromamba those on PATH. Only the two
+# are linked into bin, so that their dependencies do not hide the system's programs from a build.
+PEERS ?= $(CURDIR)/deploy/target/peers
+WITH_PEERS := PATH='$(abspath $(PEERS))/bin':"$$PATH"
+bench-peers: dist
 	$(PACKAGES) bench
-	$(LOADTEST).bench.Benchmarks $(ONCE) $(ONLY)
+ifneq ($(shell command -v micromamba),)
+	test -x '$(PEERS)/conda/bin/sccache' || micromamba create -y -q -p '$(abspath $(PEERS))/conda' --override-channels -c conda-forge ccache sccache
+	mkdir -p '$(PEERS)/bin'
+	ln -sf ../conda/bin/ccache ../conda/bin/sccache '$(PEERS)/bin'
+endif
+
+bench: bench-peers
+	$(WITH_PEERS) $(LOADTEST).bench.Benchmarks $(ONCE) $(ONLY)
 
 install: dist
 	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib"

@@ -51,10 +51,12 @@ public final class Benchmarks {
         arguments.length > 1
             ? List.of(arguments).subList(1, arguments.length)
             : List.copyOf(all.keySet());
+    namePeers(arguments[0]);
     for (String name : chosen) {
       Entry entry = all.get(name);
       if (entry == null) {
-        throw new IllegalArgumentException(name + " is none of " + all.keySet());
+        throw new IllegalArgumentException(
+            name + " is none of " + all.keySet() + ". For a history, run make bench-history.");
       }
       for (String compiler : entry.compilers()) {
         try (Workspace work = new Workspace(Path.of(arguments[0]).toAbsolutePath().toString())) {
@@ -67,6 +69,17 @@ public final class Benchmarks {
     Path plot = Path.of(arguments[0]).resolveSibling("../../performance.svg").normalize();
     Files.writeString(plot, PLOT.toSvg());
     System.out.println("The plot is " + plot + ".");
+  }
+
+  private static void namePeers(String once) throws IOException {
+    try (Workspace work = new Workspace(Path.of(once).toAbsolutePath().toString())) {
+      System.out.println("peers");
+      say(work.version(Ccache.NAME));
+      say(
+          Sccache.isInstalled()
+              ? work.version(Sccache.NAME)
+              : "sccache is not on PATH, and is left out");
+    }
   }
 
   /** Prints it, and adds it to the plot. */

@@ -32,9 +32,15 @@ final class HitBenchmarks {
 
   private static double hitTime(Workspace work, String launcher, List<String> command)
       throws IOException, InterruptedException {
+    return hitTime(work, Map.of(), launcher, command);
+  }
+
+  private static double hitTime(
+      Workspace work, Map<String, String> variables, String launcher, List<String> command)
+      throws IOException, InterruptedException {
     Files.deleteIfExists(work.directory.resolve("sample.o"));
     Files.deleteIfExists(work.directory.resolve("sample.d"));
-    return work.time(Workspace.prefixed(launcher, command));
+    return work.time(variables, Workspace.prefixed(launcher, command));
   }
 
   /** On one of googletest's samples. */
@@ -52,6 +58,19 @@ final class HitBenchmarks {
             .count();
     show(files + " files", later, "ccache");
     say("a new agent's first hits: " + first.describe("ccache"));
+    if (Sccache.isInstalled()) {
+      try (Sccache sccache = new Sccache(work)) {
+        Comparison.Contender peer =
+            () -> hitTime(work, sccache.variables(), sccache.launcher(), command);
+        for (int warmUp = 0; warmUp < 21; warmUp++) {
+          peer.run();
+        }
+        sccache.zeroCounts();
+        Comparison comparison = new Comparison(300, once, peer);
+        require(work.count("hits") == 620 && sccache.counts().hits() == 300, "hits beside sccache");
+        show(files + " files", comparison, "sccache");
+      }
+    }
   }
 
   /** With no agent running, beside a JVM that does nothing. */

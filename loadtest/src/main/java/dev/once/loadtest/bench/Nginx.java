@@ -4,17 +4,20 @@ import dev.once.loadtest.process.Await;
 import dev.once.loadtest.process.Child;
 import dev.once.loadtest.process.EtcdProcess;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Debian's nginx on a free loopback port, serving and storing files in a workspace. */
 final class Nginx extends Child {
+  static final Path PROGRAM = Path.of("/usr/sbin/nginx");
+
   final int port;
 
   private Nginx(Workspace work, int port) throws IOException {
     super(
         new ProcessBuilder(
-                "/usr/sbin/nginx",
+                PROGRAM.toString(),
                 "-p",
                 work.directory.toString(),
                 "-e",

@@ -15,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The generated project: cold, warm, on a new machine, and ten times over. Each step uses what the
@@ -38,8 +39,9 @@ final class ProjectBenchmark {
         ServerProcess server =
             ServerProcess.start(work.once, work.directory.resolve("server"), 0, List.of());
         Relay farNginx = new Relay(nginx.port, FAR);
-        Relay farServer = new Relay(server.port(), FAR)) {
-      cold(server.port(), nginx.port);
+        Relay farServer = new Relay(server.port(), FAR);
+        Sccache sccache = Sccache.isInstalled() ? new Sccache(work) : null) {
+      cold(server.port(), nginx.port, sccache);
       show(
           "warm",
           new Comparison(
@@ -48,6 +50,15 @@ final class ProjectBenchmark {
       require(
           work.count("hits") == 5 * UNITS && work.ccacheCount("direct_cache_hit") == 5 * UNITS,
           "hits");
+      if (sccache != null) {
+        Comparison warm =
+            new Comparison(
+                5, () -> once(server.port(), "project", "all"), () -> sccache(sccache, "all"));
+        require(
+            work.count("hits") == 10 * UNITS && sccache.counts().hits() == 5 * UNITS,
+            "hits beside sccache");
+        show("warm", warm, "sccache");
+      }
       show("new agent", newAgent(server.port(), nginx.port), "ccache with nginx");
       show(
           "new agent 20 ms away", newAgent(farServer.port(), farNginx.port()), "ccache with nginx");
@@ -66,26 +77,36 @@ final class ProjectBenchmark {
   }
 
   private double ccache(int port, String target) throws IOException, InterruptedException {
+    return work.make(Ccache.storingAt(port), "ccache " + compiler, "-C", "project", target);
+  }
+
+  /** It has only its local cache, so its cold build uploads nothing. */
+  private double sccache(Sccache sccache, String target) throws IOException, InterruptedException {
     return work.make(
-        Map.of("CCACHE_REMOTE_STORAGE", "http://127.0.0.1:" + port + "/|connect-timeout=5000"),
-        "ccache " + compiler,
-        "-C",
-        "project",
-        target);
+        sccache.variables(), sccache.launcher() + " " + compiler, "-C", "project", target);
   }
 
   /** A fifth of the project is one round. */
-  private void cold(int serverPort, int nginxPort) throws IOException, InterruptedException {
+  private void cold(int serverPort, int nginxPort, @Nullable Sccache sccache)
+      throws IOException, InterruptedException {
     List<Double> once = new ArrayList<>();
     List<Double> ccache = new ArrayList<>();
+    List<Double> sccacheTimes = new ArrayList<>();
     List<Double> bare = new ArrayList<>();
     for (int part = 0; part < 5; part++) {
       once.add(once(serverPort, "project", "part" + part) + work.time(List.of(work.once, "flush")));
       ccache.add(ccache(nginxPort, "part" + part));
+      if (sccache != null) {
+        sccacheTimes.add(sccache(sccache, "part" + part));
+      }
       bare.add(work.make(Map.of(), compiler, "-C", "project", "part" + part));
     }
     require(work.count("misses") == UNITS && work.count("uploads") == UNITS, "misses and uploads");
     show("cold", new Comparison(once, ccache), "ccache");
+    if (sccache != null) {
+      require(sccache.counts().misses() == UNITS, "misses from sccache");
+      show("cold", new Comparison(once, sccacheTimes), "sccache");
+    }
     show("cold", new Comparison(once, bare), "the bare compiler");
   }
 

@@ -15,6 +15,10 @@ import java.util.stream.Stream;
 
 /** A scratch directory with caches of its own, where commands are run and timed. */
 final class Workspace implements AutoCloseable {
+  /** Prefixes of variables. With GIT_DIR or GIT_WORK_TREE, git would clean the user's own tree. */
+  private static final List<String> NOT_INHERITED =
+      List.of("ONCE_", "CCACHE_", "SCCACHE_", "MAKE", "GIT_");
+
   final String once;
   final Path directory;
 
@@ -32,8 +36,8 @@ final class Workspace implements AutoCloseable {
   /** Returns the milliseconds that it took. */
   double time(Map<String, String> variables, List<String> command)
       throws IOException, InterruptedException {
-    ProcessBuilder builder = builder(command).redirectOutput(ProcessBuilder.Redirect.DISCARD);
-    builder.environment().putAll(variables);
+    ProcessBuilder builder =
+        builder(variables, command).redirectOutput(ProcessBuilder.Redirect.DISCARD);
     long start = System.nanoTime();
     int status = builder.start().waitFor();
     if (status != 0) {
@@ -89,9 +93,29 @@ final class Workspace implements AutoCloseable {
   }
 
   String output(List<String> command) throws IOException {
-    try (InputStream out = builder(command).start().getInputStream()) {
+    try (InputStream out = builder(Map.of(), command).start().getInputStream()) {
       return new String(out.readAllBytes(), UTF_8);
     }
+  }
+
+  /** Returns its standard output, or throws with what it complained of. */
+  String succeed(Map<String, String> variables, List<String> command) throws IOException {
+    Path errors = directory.resolve("errors");
+    Process process = builder(variables, command).redirectError(errors.toFile()).start();
+    try (InputStream out = process.getInputStream()) {
+      String output = new String(out.readAllBytes(), UTF_8);
+      if (process.onExit().join().exitValue() != 0) {
+        throw new IOException(
+            command.get(0)
+                + " failed: "
+                + (output + new String(Files.readAllBytes(errors), UTF_8)).strip());
+      }
+      return output;
+    }
+  }
+
+  String version(String program) throws IOException {
+    return succeed(Map.of(), List.of(program, "--version")).lines().findFirst().orElse(program);
   }
 
   long count(String name) throws IOException {
@@ -101,21 +125,18 @@ final class Workspace implements AutoCloseable {
         .asLong();
   }
 
-  private ProcessBuilder builder(List<String> command) {
+  ProcessBuilder builder(Map<String, String> variables, List<String> command) {
     ProcessBuilder builder =
         new ProcessBuilder(command)
             .directory(directory.toFile())
             .redirectError(ProcessBuilder.Redirect.INHERIT);
     Map<String, String> environment = builder.environment();
-    environment
-        .keySet()
-        .removeIf(
-            name ->
-                name.startsWith("ONCE_") || name.startsWith("CCACHE_") || name.startsWith("MAKE"));
+    environment.keySet().removeIf(name -> NOT_INHERITED.stream().anyMatch(name::startsWith));
     environment.put("ONCE_DIR", directory + "/once");
     environment.put("CCACHE_DIR", directory + "/ccache");
     environment.put("XDG_CONFIG_HOME", directory.toString());
     environment.put("XDG_CONFIG_DIRS", directory.toString());
+    environment.putAll(variables);
     return builder;
   }
 
