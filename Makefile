@@ -21,7 +21,7 @@ $(END_TO_END) -Dit.test='$1' $2
 @grep -qs '<testcase' $(IT_REPORTS:=/*.xml) || { echo 'No test matches $1.' >&2; exit 1; }
 endef
 
-.PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-options test-projects test-pch test-faults test-toolchains test-newest test-upgrade fuzz bench bench-peers install tarball deb format clean
+.PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-options test-projects test-pch test-faults test-toolchains test-newest test-upgrade fuzz bench bench-history bench-peers install tarball deb format clean
 
 dist: $(ONCE)
 
@@ -122,6 +122,13 @@ endif
 
 bench: bench-peers
 	$(WITH_PEERS) $(LOADTEST).bench.Benchmarks $(ONCE) $(ONLY)
+
+# CONFIGURE and BUILD are shell text, which make must neither expand nor hand to the project's make.
+unexport REPOSITORY CONFIGURE BUILD
+verbatim = $(if $(value $2),$1='$(subst ','\'',$(value $2))')
+bench-history: bench-peers
+	$(WITH_PEERS) $(LOADTEST).bench.History $(ONCE) $(call verbatim,--repository,REPOSITORY) \
+		$(call verbatim,--configure,CONFIGURE) $(call verbatim,--build,BUILD) $(OPTIONS)
 
 install: dist
 	mkdir -p "$(DESTDIR)$(PREFIX)/bin" "$(DESTDIR)$(PREFIX)/lib"
