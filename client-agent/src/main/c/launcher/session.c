@@ -8,6 +8,7 @@
 
 #include "chain.h"
 #include "guest.h"
+#include "listing.h"
 #include "outputs.h"
 #include "run.h"
 
@@ -34,14 +35,14 @@ static bool send_call(Agent *agent, Buffer *call, const char *program, char **ar
   return send_message(agent, call);
 }
 
-static bool send_result(Agent *agent, RunResult *result) {
+static bool send_result(Agent *agent, RunResult *result, Buffer listing) {
   bool complete = !result->out.failed && !result->err.failed;
   Buffer message = {0};
   put_type(&message, MESSAGE_RESULT);
   put_number(&message, result->status);
   put_number(&message, complete);
   if (!complete) result->out.size = result->err.size = 0;
-  bool sent = send_message_with(agent, &message, (Buffer[]){result->out, result->err}, 2);
+  bool sent = send_message_with(agent, &message, (Buffer[]){result->out, result->err, listing}, 3);
   buffer_free(&result->out);
   buffer_free(&result->err);
   buffer_free(&message);
@@ -55,7 +56,7 @@ static bool ask(Agent *agent, Message *message) {
   run.environment_changes = take_list(message);
   run.input = take_bytes(message, &run.input_size);
   RunResult result;
-  return run_child(&run, &result) && send_result(agent, &result);
+  return run_child(&run, &result) && send_result(agent, &result, (Buffer){0});
 }
 
 static void print(Message *message) {
@@ -68,10 +69,11 @@ static void print(Message *message) {
 // Once the compiler has run, its status stands whatever becomes of the agent.
 static void compile(Agent *agent, const char *program, Message *message) {
   Run run = {.program = program, .argv = take_list(message), .visible = true};
+  int listing = listing_open(&run.argv, take_list(message));
   apply_prefix(&run.program, &run.argv);
   RunResult result;
   if (!run_child(&run, &result)) return;
-  if (send_result(agent, &result)) {
+  if (send_result(agent, &result, listing_read(listing))) {
     while (receive_message(agent, message)) {
       if (message->type == MESSAGE_PRINT) {
         print(message);

@@ -7,6 +7,9 @@ import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.PathNames;
+import dev.once.agent.preprocess.code.LiveCode;
+import dev.once.agent.preprocess.code.Trait;
+import dev.once.agent.preprocess.lex.FileWords;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.PreprocessedText;
@@ -16,7 +19,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
  * When a compile with a PCH cannot be told from a plain one. {@code docs/pch.md} has the evidence.
@@ -46,7 +48,6 @@ public final class AutoPchRules {
   private static final List<String> NAME_BUILTINS =
       List.of("__builtin_FILE", "__builtin_source_location", "__PRETTY_FUNCTION__");
 
-  private static final Pattern OPTIMIZE_ATTRIBUTE = Pattern.compile("optimize(__)?\\s*\\(");
   private static final Pattern LOCAL_PRAGMA =
       Pattern.compile(
           "(GCC|clang) (diagnostic (push|pop|ignored.*)|unroll.*|ivdep|loop .*)\\s*|unroll.*|omp (declare )?simd.*");
@@ -68,28 +69,32 @@ public final class AutoPchRules {
   }
 
   /** Whether the rest of this unit would be compiled the same after a PCH of its first includes. */
-  static boolean fits(Unit unit, Closure closure, PreprocessedText text, Preamble preamble) {
+  static boolean fits(Sighting miss, Preamble preamble) {
+    Unit unit = miss.unit();
+    Closure closure = miss.closure();
+    LiveCode code = miss.code();
     // GCC acts on it while it reads the whole unit ahead, before it parses the first header.
-    if (text.code().contains("#ident")) {
+    if (code.mayUse(FileWords.IDENT)) {
       return false;
     }
     // Such a function is optimised whatever the command says, which changesResultOf cannot see.
     if (unit.invocation().hasDebugInfo()
-        && text.code().contains("optimize")
-        && OPTIMIZE_ATTRIBUTE.matcher(text.code()).find()) {
+        && (code.mayUse("optimize") || code.mayUse("__optimize__"))) {
       return false;
     }
-    List<Inclusion> inside = closure.inclusions().subList(1, preamble.end());
+    List<Inclusion> inside = preamble.inside(closure);
     List<Inclusion> after =
         closure.inclusions().subList(preamble.end(), closure.inclusions().size());
     boolean renames =
         unit.family().autoPchForm().makesNamesAbsolute()
             && inside.stream().map(Inclusion::name).anyMatch(AutoPchRules::isRespelt);
     if (renames
-        && Stream.concat(
-                NAME_BUILTINS.stream(),
-                after.stream().map(Inclusion::name).filter(AutoPchRules::isRespelt).distinct())
-            .anyMatch(text.code()::contains)) {
+        && (NAME_BUILTINS.stream().anyMatch(code::mayUse)
+            || code.inclusionsWith(Trait.FILE).stream()
+                .anyMatch(
+                    index ->
+                        index >= preamble.end()
+                            && isRespelt(closure.inclusions().get(index).name())))) {
       return false;
     }
     // After a PCH, GCC takes any file with the text of a once-only file for that file, and either
@@ -112,13 +117,9 @@ public final class AutoPchRules {
   }
 
   /** A PCH does not carry every pragma's state, so the code may leave none in force. */
-  static boolean leavesNoPragma(PreprocessedText text, Preamble preamble) {
+  static boolean leavesNoPragma(PreprocessedText preamble) {
     int open = 0;
-    for (String pragma :
-        text.pragmas().stream()
-            .filter(line -> line.offset() < preamble.codeSize())
-            .map(PreprocessedText.Pragma::text)
-            .toList()) {
+    for (String pragma : preamble.pragmas().stream().map(PreprocessedText.Pragma::text).toList()) {
       if (OPENING_PRAGMA.matcher(pragma).matches()) {
         open++;
       } else if (CLOSING_PRAGMA.matcher(pragma).matches()) {

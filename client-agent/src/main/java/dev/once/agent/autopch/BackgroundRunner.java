@@ -15,8 +15,17 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs a compiler from the agent, in a call's directory and environment. */
 final class BackgroundRunner implements AutoCloseable {
+  private final Runnable awaitTurn;
   private @Nullable ChildProcess running;
   private boolean closed;
+
+  BackgroundRunner() {
+    this(() -> {});
+  }
+
+  BackgroundRunner(Runnable awaitTurn) {
+    this.awaitTurn = awaitTurn;
+  }
 
   RunResult run(Call call, Scratch scratch) throws IOException {
     Files.write(scratch.path("once-empty"), new byte[0]);
@@ -37,6 +46,7 @@ final class BackgroundRunner implements AutoCloseable {
     List<String> variables =
         merged.assignments(
             merged.names().stream().filter(name -> !overrides.contains(name)).toList());
+    awaitTurn.run();
     ChildProcess child;
     synchronized (this) {
       if (closed) {

@@ -4,12 +4,14 @@ import dev.once.agent.call.RunResult;
 import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.AutoPchForm;
 import dev.once.agent.family.Unit;
+import dev.once.agent.os.RawText;
 import dev.once.agent.os.Scratch;
 import dev.once.agent.preprocess.scan.PreprocessedText;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.stream.Collectors;
 
 /** Makes one automatic PCH, in the background, and checks that it stands for what the unit has. */
 final class PchBuild {
@@ -36,15 +38,18 @@ final class PchBuild {
    * Throws to say why there can be no such PCH. The options are for the compiles that are compared.
    */
   void run(List<String> comparing, Scratch scratch, BackgroundRunner runner) throws IOException {
+    StandIn standIn = new StandIn(unit, preamble, observations, scratch, runner);
+    PreprocessedText alone = new PreprocessedText(compile(standIn, SHOWING_MACROS, "c++"));
+    if (!AutoPchRules.leavesNoPragma(
+        new PreprocessedText(RawText.bytes(withoutDefinitions(alone.code()))))) {
+      throw new IOException("it leaves a pragma in force");
+    }
     List<String> command = unit.invocation().commandForOtherOutput(Set.of());
     command.addAll(SHOWING_MACROS);
     command.add(unit.invocation().source());
-    PreprocessedText whole =
-        new PreprocessedText(silent(runner.run(unit.call().withArguments(command), scratch)));
-    StandIn standIn = new StandIn(unit, preamble, observations, scratch, runner);
-    PreprocessedText alone = new PreprocessedText(compile(standIn, SHOWING_MACROS, "c++"));
-    requireSameStart(whole, alone);
-
+    requireSameStart(
+        new PreprocessedText(silent(runner.run(unit.call().withArguments(command), scratch))),
+        alone);
     AutoPchForm form = unit.family().autoPchForm();
     List<String> options = new ArrayList<>(form.optionsToMake());
     options.addAll(List.of("-c", "-o", scratch.rawPath(RESULT)));
@@ -58,6 +63,13 @@ final class PchBuild {
   }
 
   private void requireSameStart(PreprocessedText whole, PreprocessedText alone) throws IOException {
+    if (preamble.ofSystem()) {
+      if (!withoutBlanks(withoutDefinitions(whole.code()))
+          .startsWith(withoutBlanks(withoutDefinitions(alone.code())))) {
+        throw new IOException("alone, it has other code than in the unit");
+      }
+      return;
+    }
     String source = unit.invocation().source();
     String start = whole.code().substring(0, whole.offsetAfter(source, preamble.lastLine()));
     if (!withoutBlanks(alone.code()).equals(withoutBlanks(start))
@@ -89,6 +101,13 @@ final class PchBuild {
       throw new IOException("it does not compile silently: " + result.complaint());
     }
     return result.stdout();
+  }
+
+  private static String withoutDefinitions(String code) {
+    return code.lines()
+        .filter(
+            line -> !line.isBlank() && !line.startsWith("#define ") && !line.startsWith("#undef "))
+        .collect(Collectors.joining("\n", "", "\n"));
   }
 
   private static String withoutBlanks(String code) {

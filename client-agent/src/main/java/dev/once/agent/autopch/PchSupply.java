@@ -25,12 +25,10 @@ import java.util.concurrent.TimeUnit;
 final class PchSupply {
   private final PchFolder folder;
   private final Journal journal;
-  private final BackgroundRunner runner;
 
-  PchSupply(PchFolder folder, Journal journal, BackgroundRunner runner) {
+  PchSupply(PchFolder folder, Journal journal) {
     this.folder = folder;
     this.journal = journal;
-    this.runner = runner;
   }
 
   /** Unpacks the first of these that a store has, and returns its key. */
@@ -59,7 +57,12 @@ final class PchSupply {
    * @return false if it has been retired; true if it is in service, or waits for another unit
    */
   boolean make(
-      Unit unit, Preamble preamble, List<Observation> observations, Tiers tiers, boolean exact)
+      Unit unit,
+      Preamble preamble,
+      List<Observation> observations,
+      Tiers tiers,
+      boolean exact,
+      BackgroundRunner runner)
       throws IOException {
     Key key = preamble.key();
     if (isRetired(key, tiers)) {

@@ -1,49 +1,73 @@
 package dev.once.agent.autopch;
 
-import dev.once.agent.family.Unit;
-import dev.once.agent.key.UnitKeys;
 import dev.once.agent.preprocess.scan.Closure;
+import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.LeadingInclude;
-import dev.once.agent.preprocess.scan.PreprocessedText;
 import dev.once.server.store.Key;
-import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 
 /**
- * A unit's first few includes.
+ * The includes that a unit's code starts with.
  *
  * @param key covers the command and every file, and names the PCH
- * @param codeSize the length of their preprocessed code
+ * @param ofSystem whether they are those of a {@link SystemPrefix}, and not the source's first
+ *     lines
+ * @param codeSize about the length of their preprocessed code
  */
-record Preamble(Key key, List<LeadingInclude> includes, int codeSize) {
+record Preamble(Key key, List<LeadingInclude> includes, boolean ofSystem, int codeSize) {
   /** A lookup names at most this many keys. */
   private static final int MAX_CHOICES = Key.MAX_PER_CALL;
 
   /** Below this, loading a PCH costs about what it saves. */
-  private static final int MIN_CODE_SIZE = 150_000;
+  private static final int MIN_CODE_SIZE = 120_000;
 
   /** Every preamble that is worth a PCH, the longest first. */
-  static List<Preamble> choices(Unit unit, Closure closure, PreprocessedText text, UnitKeys keys) {
-    List<LeadingInclude> leading = closure.leadingIncludes();
-    if (text.code().length() < MIN_CODE_SIZE || leading.isEmpty()) {
+  static List<Preamble> choices(Sighting miss) {
+    Closure closure = miss.closure();
+    if (miss.code().sizeOf(closure.trail().size()) < MIN_CODE_SIZE) {
       return List.of();
     }
-    List<Key> chain = keys.preambles(closure);
-    List<Preamble> choices = new ArrayList<>();
-    for (int i = 0; i < leading.size(); i++) {
-      int codeSize = text.offsetAfter(unit.invocation().source(), leading.get(i).line());
+    // Of two with the same code, the system's is kept, since it outlasts edits to the project.
+    Map<Integer, Preamble> bySize = new TreeMap<>(Comparator.reverseOrder());
+    if (miss.unit().forcedIncludes().isEmpty()) {
+      addChoices(miss, SystemPrefix.includesOf(closure), true, bySize);
+    }
+    addChoices(miss, closure.leadingIncludes(), false, bySize);
+    return bySize.values().stream().limit(MAX_CHOICES).toList();
+  }
+
+  private static void addChoices(
+      Sighting miss,
+      List<LeadingInclude> includes,
+      boolean ofSystem,
+      Map<Integer, Preamble> bySize) {
+    List<Key> chain = miss.keys().preambles(miss.closure(), includes, ofSystem);
+    for (int i = 0; i < includes.size(); i++) {
+      int codeSize = miss.code().sizeOf(includes.get(i).visits());
       // Every -include goes into the PCH, so there is no stopping between them.
-      boolean amongForced = i + 1 < leading.size() && leading.get(i + 1).line() == 0;
+      boolean amongForced = i + 1 < includes.size() && includes.get(i + 1).line() == 0;
       if (codeSize >= MIN_CODE_SIZE && !amongForced) {
-        choices.add(0, new Preamble(chain.get(i), leading.subList(0, i + 1), codeSize));
+        bySize.putIfAbsent(
+            codeSize,
+            new Preamble(
+                chain.get(i), List.copyOf(includes.subList(0, i + 1)), ofSystem, codeSize));
       }
     }
-    return choices.subList(0, Math.min(MAX_CHOICES, choices.size()));
   }
 
   /** The index after its last inclusion. */
   int end() {
     return includes.get(includes.size() - 1).end();
+  }
+
+  /** The files that its PCH holds. */
+  List<Inclusion> inside(Closure closure) {
+    return includes.stream()
+        .flatMap(include -> closure.inclusions().subList(include.first(), include.end()).stream())
+        .toList();
   }
 
   /** In the source, or 0 if it has only {@code -include} options. */

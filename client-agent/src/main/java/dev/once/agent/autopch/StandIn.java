@@ -48,7 +48,8 @@ final class StandIn {
     this.runner = runner;
     String beside = PathNames.directoryPrefix(unit.invocation().source());
     AutoPchForm form = unit.family().autoPchForm();
-    boolean shadowed = !form.makesNamesAbsolute() && !PathNames.isAbsolute(beside);
+    boolean shadowed =
+        !preamble.ofSystem() && !form.makesNamesAbsolute() && !PathNames.isAbsolute(beside);
     if (shadowed) {
       String start = unit.files().absolute("");
       List<String> paths =

@@ -2,24 +2,18 @@ package dev.once.agent.autopch;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import com.google.protobuf.ByteString;
 import dev.once.agent.family.Unit;
 import dev.once.server.store.Key;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import org.jspecify.annotations.Nullable;
 
 /** What each source's last compiles have shown about using a PCH for it. */
 final class UnitHistory {
   private static final int MAX_SOURCES = 50_000;
 
-  /** A PCH that served a source, and that source's code at the time. */
-  record Served(AutoPchs.Offer offer, ByteString code) {}
-
   private static final class Notes {
     volatile boolean prints;
-    volatile @Nullable Served served;
     final Set<Key> unfit = ConcurrentHashMap.newKeySet();
   }
 
@@ -40,17 +34,8 @@ final class UnitHistory {
     return of(unit).unfit.contains(pch);
   }
 
-  Optional<Served> lastServed(Unit unit) {
-    return Optional.ofNullable(of(unit).served);
-  }
-
-  void setServed(Unit unit, @Nullable Served served) {
-    of(unit).served = served;
-  }
-
   void notePlainCompile(Unit unit, boolean clean, Optional<Key> tried) {
     Notes ofUnit = of(unit);
-    ofUnit.served = null;
     ofUnit.prints = !clean;
     tried.filter(unused -> clean).ifPresent(ofUnit.unfit::add);
   }

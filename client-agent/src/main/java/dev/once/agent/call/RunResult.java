@@ -10,8 +10,15 @@ public final class RunResult {
   private final boolean complete;
   private final byte[] stdout;
   private final byte[] stderr;
+  private final byte[] listing;
 
   public RunResult(long millis, int waitStatus, boolean complete, byte[] stdout, byte[] stderr) {
+    this(millis, waitStatus, complete, stdout, stderr, new byte[0]);
+  }
+
+  public RunResult(
+      long millis, int waitStatus, boolean complete, byte[] stdout, byte[] stderr, byte[] listing) {
+    this.listing = listing;
     this.millis = millis;
     this.waitStatus = waitStatus;
     this.complete = complete;
@@ -49,6 +56,11 @@ public final class RunResult {
 
   public byte[] stderr() {
     return stderr;
+  }
+
+  /** The depfile that it wrote for Once alone, or nothing. */
+  public byte[] listing() {
+    return listing;
   }
 
   /** The first line of stderr that speaks of an error, or failing that the first of all. Raw. */

@@ -90,9 +90,7 @@ final class CompileJob {
     try {
       scan = scan(plan);
     } catch (ScanAbandoned e) {
-      try (Miss miss = miss(plan)) {
-        miss.serve(new ScanFailure(Counter.SCANS_ABANDONED, e.cause()));
-      }
+      miss(plan).serve(new ScanFailure(Counter.SCANS_ABANDONED, e.cause()));
       return;
     }
     Plan whole = withNotedInputs(plan, scan);
@@ -102,9 +100,7 @@ final class CompileJob {
     // Only now, so that a hit does not wait for it.
     shared.recent.remember(request, whole, scan);
     if (!hit) {
-      try (Miss miss = miss(plan)) {
-        miss.serve(scan);
-      }
+      miss(plan).serve(scan);
     }
   }
 
@@ -150,6 +146,6 @@ final class CompileJob {
   }
 
   private Miss miss(Plan plan) {
-    return new Miss(job, plan, shared.sources, shared.autoPchs(directory));
+    return new Miss(job, plan, shared.sources, shared.autoPchs(directory), shared.scanRecord);
   }
 }

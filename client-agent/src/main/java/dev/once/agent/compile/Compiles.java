@@ -1,6 +1,7 @@
 package dev.once.agent.compile;
 
 import dev.once.agent.autopch.AutoPchs;
+import dev.once.agent.autopch.Cores;
 import dev.once.agent.cache.CacheDirectories;
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.Tiers;
@@ -30,6 +31,8 @@ public final class Compiles {
   final SourceFiles sources = new SourceFiles();
   final Scanner scanner = new Scanner(sources);
   final RecentCompiles recent = new RecentCompiles();
+  final ScanRecord scanRecord = new ScanRecord();
+  private final Cores cores = new Cores();
 
   private final CacheDirectories directories;
   private final Map<CacheDirectory, Drivers> drivers = new ConcurrentHashMap<>();
@@ -55,6 +58,7 @@ public final class Compiles {
       return;
     }
     try (Trace trace = recorder(directory).start(call, settings)) {
+      cores.take();
       try {
         new CompileJob(this, directory, tiers(directory, settings), call, settings, launcher, trace)
             .run();
@@ -63,6 +67,8 @@ public final class Compiles {
         trace.bypassed(bypass);
         trace.submit();
         launcher.exec(call.arguments());
+      } finally {
+        cores.release();
       }
     }
   }
@@ -119,7 +125,8 @@ public final class Compiles {
   }
 
   AutoPchs autoPchs(CacheDirectory directory) {
-    return autoPchs.computeIfAbsent(directory, unused -> new AutoPchs(directory, scanner, digests));
+    return autoPchs.computeIfAbsent(
+        directory, unused -> new AutoPchs(directory, sources, digests, cores));
   }
 
   /** Deletes every result and automatic PCH. */

@@ -8,9 +8,12 @@ import dev.once.agent.cache.result.OutputWatch;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.RunResult;
+import dev.once.agent.family.Depfile;
 import dev.once.agent.key.Binding;
+import dev.once.agent.key.Quotations;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.Role;
 import dev.once.server.store.Key;
 import java.io.IOException;
 import java.util.LinkedHashSet;
@@ -26,19 +29,21 @@ final class Keeper {
   private final Job job;
   private final Plan plan;
   private final Evidence evidence;
+  private final Optional<Confirmation> confirmation;
 
   /** A cached result that was held back, which makes this the audit of a hit. */
   private final Optional<Tiers.Hit> expected;
 
-  Keeper(Job job, Plan plan, Evidence evidence) {
+  Keeper(Job job, Plan plan, Evidence evidence, Optional<Confirmation> confirmation) {
+    this.confirmation = confirmation;
     this.job = job;
     this.plan = plan;
     this.evidence = evidence;
     expected = job.lookup().heldForVerifying();
   }
 
-  /** A depfile is given here if the compiler was not the one to write it. */
-  void take(RunResult run, OutputWatch watch, Optional<byte[]> depfile) {
+  /** A list of files is given here if the compile had an automatic PCH, and so wrote none. */
+  void take(RunResult run, OutputWatch watch, Optional<Depfile> listed) {
     Journal journal = job.journal();
     if (!run.succeeded()) {
       Bypass failure = new Bypass(Reason.COMPILE_FAILED, run.complaint());
@@ -57,21 +62,50 @@ final class Keeper {
         .counters()
         .add(Counter.REMOTE_HITS, expected.filter(Tiers.Hit::remote).isPresent() ? 1 : 0);
     try {
+      Optional<byte[]> depfile =
+          listed
+              .filter(unused -> plan.destinations().containsKey(Role.ROLE_DEPFILE))
+              .map(plan.outputs()::retarget);
+      FreshResult result = FreshResult.of(plan.outputs(), watch, run, depfile, plan.location());
+      Binding binding = evidence.binding().and(result.binding());
+      if (confirmation.isPresent()) {
+        binding =
+            confirmation
+                .get()
+                .confirm(
+                    listed
+                        .or(() -> Depfile.parse(RawText.of(run.listing())))
+                        .or(plan::writtenDepfile),
+                    binding);
+      }
       Optional<String> changed = evidence.change().get();
       if (changed.isPresent()) {
         throw new IOException(changed.get() + " changed during the compile");
       }
-      store(FreshResult.of(plan.outputs(), watch, run, depfile, plan.location()));
+      store(result, keysFor(run, binding), binding);
     } catch (IOException | Bypass e) {
       journal.record(Counter.NOT_STORED, plan.source() + ": " + e.getMessage());
       job.trace().notStored(String.valueOf(e.getMessage()));
     }
   }
 
-  private void store(FreshResult result) throws IOException {
-    Binding binding = evidence.binding().and(result.binding());
+  private Set<Key> keysFor(RunResult run, Binding binding) {
     Set<Key> keys = new LinkedHashSet<>();
-    evidence.keys().forEach(set -> set.keyFor(binding).ifPresent(keys::add));
+    Optional<Scan> scan = evidence.scan();
+    scan.flatMap(own -> own.keys().keyFor(binding)).ifPresent(keys::add);
+    evidence
+        .looserKeys()
+        .filter(
+            unused ->
+                !binding.terminal()
+                    || scan.isEmpty()
+                    || Quotations.restOnSourceAlone(run, scan.get().closure(), plan.location()))
+        .flatMap(looser -> looser.keyFor(binding))
+        .ifPresent(keys::add);
+    return keys;
+  }
+
+  private void store(FreshResult result, Set<Key> keys, Binding binding) throws IOException {
     if (keys.isEmpty()) {
       throw new IOException("its diagnostics may quote files that no key covers");
     }

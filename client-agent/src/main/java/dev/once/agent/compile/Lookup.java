@@ -26,6 +26,7 @@ final class Lookup {
   private final Trace trace;
   private final boolean verifying;
   private Optional<Tiers.Hit> held = Optional.empty();
+  private Optional<Tiers.Hit> fetched = Optional.empty();
 
   Lookup(
       Tiers tiers,
@@ -59,11 +60,21 @@ final class Lookup {
     return hit.isPresent();
   }
 
+  /**
+   * Whether there is a result. One on the remote is fetched, for a later call of {@link #stage}.
+   */
+  boolean has(KeySet keys) {
+    fetched = tiers.fetch(keys.all(), download -> {});
+    return fetched.isPresent();
+  }
+
   /** Sends the launcher a result, if there is one. It takes effect with {@link #finish}. */
   Optional<Tiers.Hit> stage(KeySet keys, OutputPlan outputs) {
     if (!verifying) {
-      return tiers.fetch(
-          keys.all(), download -> Delivery.stage(download, outputs, call.terminal(), launcher));
+      return tiers
+          .fetch(
+              keys.all(), download -> Delivery.stage(download, outputs, call.terminal(), launcher))
+          .map(hit -> fetched.filter(earlier -> earlier.key().equals(hit.key())).orElse(hit));
     }
     held = held.or(() -> tiers.fetch(keys.all(), download -> {}));
     return Optional.empty();

@@ -8,6 +8,7 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.command.Stage;
+import dev.once.agent.family.Preview;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.Binding;
@@ -20,37 +21,56 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * The steps of a compile that the scan's keys have not served, for every kind of unit: gather the
- * compiler's evidence, try the keys that follow from it, compile, and keep the result.
+ * The steps of a compile that the scan's keys have not served, for every kind of unit: read its
+ * code, ask the compiler about what is left in doubt, try the looser keys, compile, and keep the
+ * result.
  */
-final class Miss implements AutoCloseable {
+final class Miss {
   private final Job job;
   private final Plan ownPlan;
   private final HiddenInputNotes notes;
   private final Unit unit;
-  private final TextEvidence withoutScan;
-  private final AutoPchCompile autoPch;
+  private final SourceFiles sources;
+  private final AutoPchs pchs;
+  private final ScanRecord record;
 
-  Miss(Job job, Plan plan, SourceFiles sources, AutoPchs pchs) {
+  Miss(Job job, Plan plan, SourceFiles sources, AutoPchs pchs, ScanRecord record) {
     this.job = job;
     ownPlan = plan;
     notes = new HiddenInputNotes(job.tiers().notes());
     unit = plan.unit();
-    withoutScan = new TextEvidence(job, plan, sources);
-    autoPch = new AutoPchCompile(job, plan, pchs);
+    this.sources = sources;
+    this.pchs = pchs;
+    this.record = record;
   }
 
   void serve(Scan scan) {
+    Optional<Reading> reading = Reading.of(ownPlan, scan, sources, job.launcher());
+    if (reading.isPresent() && !needsPreview(reading.get())) {
+      compile(
+          ownPlan,
+          reading.get().asEvidence(ownPlan, scan),
+          Optional.of(new Confirmation(job, ownPlan, reading.get(), record)));
+      return;
+    }
     try {
-      serve(new ScanEvidence(ownPlan, scan, job.launcher()).gather(() -> autoPch.preview(scan)));
+      serve(new ScanEvidence(ownPlan, scan, job.launcher()).gather(reading));
     } catch (ScanFailure failure) {
       serve(failure);
     }
   }
 
+  /** A result under the code key holds only if the preprocessor has nothing to say of the edits. */
+  private boolean needsPreview(Reading reading) {
+    return !reading.audit().findsNothingHidden()
+        || !record.isTrustedFor(unit)
+        || job.lookup().isVerifying()
+        || sharesStreamWithDiagnostics(ownPlan)
+        || reading.keys().filter(job.lookup()::has).isPresent();
+  }
+
   void serve(ScanFailure failure) {
-    autoPch.close();
-    serve(withoutScan.gather(failure));
+    serve(new TextEvidence(job, ownPlan, sources).gather(failure));
   }
 
   private void serve(Evidence evidence) {
@@ -58,7 +78,6 @@ final class Miss implements AutoCloseable {
       serve(ownPlan, evidence);
       return;
     }
-    autoPch.close();
     OtherInputs others = new OtherInputs(unit, evidence.hidden(), job.launcher());
     job.trace().alsoKeyed(others);
     Plan plan = ownPlan.with(others);
@@ -72,20 +91,26 @@ final class Miss implements AutoCloseable {
   }
 
   private void serve(Plan plan, Evidence evidence) {
-    if (hitsByText(plan, evidence)) {
+    if (hitsByLooserKey(plan, evidence)) {
       return;
     }
     requireReplayable(plan, evidence);
-    Keeper keeper = new Keeper(job, plan, evidence);
-    autoPch.compile(evidence, keeper, () -> compilePlainly(plan, keeper));
+    compile(plan, evidence, Optional.empty());
   }
 
-  private boolean hitsByText(Plan plan, Evidence evidence) {
-    if (evidence.textKeys().isEmpty()
+  private void compile(Plan plan, Evidence evidence, Optional<Confirmation> confirmation) {
+    Keeper keeper = new Keeper(job, plan, evidence, confirmation);
+    List<String> toList = confirmation.map(Confirmation::optionsToList).orElse(List.of());
+    new AutoPchCompile(job, plan, pchs)
+        .compile(evidence, keeper, () -> compilePlainly(plan, keeper, toList));
+  }
+
+  private boolean hitsByLooserKey(Plan plan, Evidence evidence) {
+    if (evidence.looserKeys().isEmpty()
         || (evidence.scan().isPresent() && unit.files().findChange().isPresent())) {
       return false;
     }
-    KeySet keys = evidence.textKeys().get();
+    KeySet keys = evidence.looserKeys().get();
     Optional<Tiers.Hit> hit = job.lookup().stage(keys, plan.outputs());
     if (hit.isEmpty()) {
       return false;
@@ -101,24 +126,28 @@ final class Miss implements AutoCloseable {
   }
 
   private void requireReplayable(Plan plan, Evidence evidence) {
+    Preview preview = evidence.preview().orElseThrow();
     if (evidence.scan().isEmpty()) {
-      unit.toolchain().requireLikeTheCompile(evidence.preview(), unit, job.launcher());
+      unit.toolchain().requireLikeTheCompile(preview, unit, job.launcher());
     }
-    if (unit.invocation().stage() != Stage.SYNTAX
-        && !plan.destinations().containsKey(Role.ROLE_PRIMARY)
-        && job.call().terminal().sharedWithStdout()
-        && !evidence.preview().isSilent()) {
+    if (sharesStreamWithDiagnostics(plan) && !preview.isSilent()) {
       throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "text and diagnostics mixed in one stream");
     }
   }
 
-  private RunResult compilePlainly(Plan plan, Keeper keeper) {
+  private boolean sharesStreamWithDiagnostics(Plan plan) {
+    return unit.invocation().stage() != Stage.SYNTAX
+        && !plan.destinations().containsKey(Role.ROLE_PRIMARY)
+        && job.call().terminal().sharedWithStdout();
+  }
+
+  private RunResult compilePlainly(Plan plan, Keeper keeper, List<String> toList) {
     OutputPlan outputs = plan.outputs();
     PrimaryOutput.Making making = outputs.primary().prepare(unit);
     List<String> arguments = new ArrayList<>(unit.call().arguments());
     arguments.addAll(making.options());
     try (OutputWatch watch = new OutputWatch(outputs, unit.call().directory())) {
-      RunResult run = job.launcher().compile(arguments);
+      RunResult run = job.launcher().compile(arguments, toList);
       try {
         keeper.take(run, watch, Optional.empty());
       } finally {
@@ -128,10 +157,5 @@ final class Miss implements AutoCloseable {
       }
       return run;
     }
-  }
-
-  @Override
-  public void close() {
-    autoPch.close();
   }
 }

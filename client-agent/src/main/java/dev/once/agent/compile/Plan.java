@@ -2,6 +2,8 @@ package dev.once.agent.compile;
 
 import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.files.InputFile;
+import dev.once.agent.family.Depfile;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.Outputs;
 import dev.once.agent.family.Unit;
@@ -9,7 +11,10 @@ import dev.once.agent.key.KeySet;
 import dev.once.agent.key.Location;
 import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.UnitKeys;
+import dev.once.agent.os.RawFiles;
+import dev.once.agent.os.RawText;
 import dev.once.proto.v1.Role;
+import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
 
@@ -58,5 +63,24 @@ record Plan(
     return !unit.invocation().has(Effect.IRREPRODUCIBLE)
         && !inexact
         && others.map(OtherInputs::isReproducible).orElse(true);
+  }
+
+  /** Whether the caller's depfile, if there is one, names every file. */
+  boolean listsSystemHeaders() {
+    return unit.invocation().all(Effect.DEPFILE).stream()
+        .allMatch(option -> option.name().endsWith("-MD"));
+  }
+
+  /** The caller's depfile, once the compile has written it. */
+  Optional<Depfile> writtenDepfile() {
+    Destination depfile = destinations().get(Role.ROLE_DEPFILE);
+    try {
+      return depfile == null
+          ? Optional.empty()
+          : Depfile.parse(
+              RawText.of(RawFiles.read(unit.files().absolute(depfile.path()), InputFile.MAX_SIZE)));
+    } catch (IOException e) {
+      return Optional.empty();
+    }
   }
 }

@@ -6,9 +6,7 @@ import dev.once.agent.call.Reason;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Stage;
-import dev.once.agent.call.files.InputFile;
 import dev.once.agent.family.Depfile;
-import dev.once.agent.family.Destination;
 import dev.once.agent.family.PchUse;
 import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
@@ -17,14 +15,10 @@ import dev.once.agent.key.KeySet;
 import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.TextAudit;
 import dev.once.agent.os.FileStatus;
-import dev.once.agent.os.RawFiles;
-import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.ScanCheck;
 import dev.once.agent.preprocess.scan.ScanInput;
 import dev.once.proto.v1.HiddenInputs;
-import dev.once.proto.v1.Role;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -49,35 +43,40 @@ final class ScanEvidence {
     input = unit.forScan(runner);
   }
 
-  /** An ordinary unit gets its preview from the supplier. */
-  Evidence gather(Supplier<Preview> ordinary) throws ScanFailure {
+  Evidence gather(Optional<Reading> reading) throws ScanFailure {
     if (closure.optionPragmas().hideCode()) {
       return ofHiddenCode();
     }
-    return scan.pch().isPresent() ? besidePch(scan.pch().get()) : of(ordinary.get());
+    return scan.pch().isPresent()
+        ? besidePch(scan.pch().get())
+        : of(unit.preview(Preview.Kind.PLAIN, runner), reading);
   }
 
-  private Evidence of(Preview preview) throws ScanFailure {
+  private Evidence of(Preview preview, Optional<Reading> reading) throws ScanFailure {
     TextAudit audit = new TextAudit(unit, preview.text());
     Binding binding = audit.binding(plan.location(), false);
-    Optional<KeySet> textKeys = Optional.empty();
     if (unit.invocation().language().needsPreprocessing()) {
       requireAgreement(preview);
-      if (plan.keys().allowsPreprocessed() && preview.isSilent() && !audit.enablesWarnings()) {
-        textKeys = Optional.of(plan.keys().preprocessed(closure, preview.text()));
-      }
     }
+    Optional<KeySet> codeKeys =
+        reading
+            .flatMap(Reading::keys)
+            .filter(
+                unused ->
+                    preview.isSilent()
+                        && !audit.enablesWarnings()
+                        && ScanCheck.tookEveryBranchOf(closure, preview.text()));
     // A PCH would freeze the time, and does not carry the state of these pragmas.
     boolean suitsAutoPch =
         preview.isSilent() && !binding.epoch() && !audit.changesMacrosWhenCompiled();
     return new Evidence(
-        preview,
+        Optional.of(preview),
         Optional.of(scan),
-        textKeys,
+        codeKeys,
         binding,
         audit.hiddenInputs(),
         unit.files()::findChange,
-        suitsAutoPch);
+        reading.map(read -> read.audit().code()).filter(unused -> suitsAutoPch));
   }
 
   /** Preprocessed text is no evidence here, so an extra compile stands in for it. */
@@ -131,7 +130,9 @@ final class ScanEvidence {
                 input,
                 closure,
                 keyed,
-                fullDepfile()
+                plan.writtenDepfile()
+                    .filter(unused -> plan.listsSystemHeaders())
+                    .map(Depfile::paths)
                     .orElseGet(() -> unit.preview(Preview.Kind.FILES_READ, runner).filesRead()));
           }
           return unit.files().findChange();
@@ -141,13 +142,13 @@ final class ScanEvidence {
   private Evidence forScanAlone(
       Preview preview, Binding binding, HiddenInputs hidden, Supplier<Optional<String>> change) {
     return new Evidence(
-        preview,
+        Optional.of(preview),
         Optional.of(scan),
         Optional.empty(),
         binding,
         hidden,
         change,
-        /* suitsAutoPch= */ false);
+        Optional.empty());
   }
 
   private void requireAgreement(Preview preview) throws ScanFailure {
@@ -162,22 +163,5 @@ final class ScanEvidence {
           edited ? Counter.SCANS_ABANDONED : Counter.SCAN_DISAGREEMENTS, disagreement.get());
     }
     closure.optionPragmas().requireAllMet(preview.text(), input);
-  }
-
-  /** What the compile has just listed, if it was asked for system headers too. */
-  private Optional<List<String>> fullDepfile() {
-    Destination depfile = plan.destinations().get(Role.ROLE_DEPFILE);
-    if (depfile == null
-        || !unit.invocation().all(Effect.DEPFILE).stream()
-            .allMatch(option -> option.name().endsWith("-MD"))) {
-      return Optional.empty();
-    }
-    try {
-      return Depfile.parse(
-              RawText.of(RawFiles.read(unit.files().absolute(depfile.path()), InputFile.MAX_SIZE)))
-          .map(Depfile::paths);
-    } catch (IOException e) {
-      return Optional.empty();
-    }
   }
 }

@@ -46,13 +46,13 @@ record TextEvidence(Job job, Plan plan, SourceFiles sources) {
           "#pragma GCC target or optimize in a unit that cannot be scanned");
     }
     return new Evidence(
-        preview,
+        Optional.of(preview),
         Optional.empty(),
         Optional.of(keys),
         binding,
         audit.hiddenInputs(),
         () -> findChange(preview),
-        /* suitsAutoPch= */ false);
+        Optional.empty());
   }
 
   private void refuseWhatNeedsScan(String cause) {

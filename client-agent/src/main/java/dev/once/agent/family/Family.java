@@ -26,6 +26,9 @@ public interface Family {
    */
   List<String> profileFiles(Invocation invocation, List<String> directories);
 
+  /** Whether any comment, or the place of any byte in its file, can show in the unit's result. */
+  boolean readsComments(Unit unit);
+
   /** What the unit writes. Throws {@link Bypass} if that cannot be replayed. */
   Outputs outputs(Unit unit);
 

@@ -14,8 +14,12 @@ public final class Preview {
   public enum Kind {
     /** To check a scan. Input that needs no preprocessing stands for its own text. */
     PLAIN,
-    /** The same, but it lists files as the caller asks, which an automatic PCH would get wrong. */
-    WITH_DEPFILE,
+    /**
+     * Only the files that the preprocessor reads. This expands no macro in code, so it is quick.
+     */
+    FILES_LISTED,
+    /** The same, but listed as the caller asks, which an automatic PCH would get wrong. */
+    DEPFILE,
     /** For a unit that may be given a PCH of the build's own. */
     BESIDE_PCH,
     /** For a unit that was not scanned. It also shows a PCH that is loaded. */

@@ -50,6 +50,9 @@ public interface Toolchain {
   /** The caller's translation of names that show in outputs, such as "&lt;built-in&gt;", if any. */
   String translatedNames(Call call, Runner runner);
 
+  /** Options that have a compile list every file that it reads, at the path that follows them. */
+  List<String> optionsToListFiles(Invocation invocation);
+
   /** For a scan of the unit. */
   Preprocessor preprocessor(Unit unit, Runner runner);
 

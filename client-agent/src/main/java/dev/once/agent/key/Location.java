@@ -76,6 +76,12 @@ public final class Location {
     return roots.stream().filter(mentioned::contains).toList();
   }
 
+  /** Whether a file is the project's own, as opposed to the machine's or a sysroot's. */
+  boolean isOfProject(String path) {
+    return !PathNames.isAbsolute(path)
+        || roots.stream().anyMatch(root -> root.tag() != Root.SYSROOT && root.contains(path));
+  }
+
   /** In an order that does not depend on the checkout. */
   List<Root> mentionedRootsByTag() {
     return mentioned.stream().sorted(Comparator.comparing(Root::tag)).toList();

@@ -20,8 +20,7 @@ import java.util.regex.Pattern;
 /** Looks through preprocessed code for what it depends on besides the files that made it. */
 public final class TextAudit {
   /** They give a path only after preprocessing, and obey {@code -fmacro-prefix-map}. */
-  private static final List<String> PATH_BUILTINS =
-      List.of("__builtin_FILE", "__builtin_source_location");
+  static final List<String> PATH_BUILTINS = List.of("__builtin_FILE", "__builtin_source_location");
 
   private static final Pattern PRAGMA = Pattern.compile("(GCC|clang) +(\\w+) *(\\w*)");
 
@@ -46,9 +45,11 @@ public final class TextAudit {
 
   /** Those switch the target for their own declarations alone, and switch it back. */
   private boolean isInGccsOwnHeader(PreprocessedText.Pragma line) {
-    return text.systemHeaderAt(line.offset())
-        .filter(GCCS_OWN_HEADER.asMatchPredicate())
-        .isPresent();
+    return text.systemHeaderAt(line.offset()).filter(TextAudit::isGccsOwnHeader).isPresent();
+  }
+
+  static boolean isGccsOwnHeader(String path) {
+    return GCCS_OWN_HEADER.matcher(path).matches();
   }
 
   /** Throws {@link Bypass} if the code has an input that no key covers. */

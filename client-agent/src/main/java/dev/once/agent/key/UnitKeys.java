@@ -12,11 +12,10 @@ import dev.once.agent.family.Unit;
 import dev.once.agent.family.Variables;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
-import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.code.LiveCode;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.LeadingInclude;
-import dev.once.agent.preprocess.scan.MacroUse;
 import dev.once.agent.preprocess.scan.PreprocessedText;
 import dev.once.agent.preprocess.scan.ScanRule;
 import dev.once.agent.preprocess.scan.SourceFiles;
@@ -87,31 +86,38 @@ public final class UnitKeys {
   }
 
   /**
-   * For each leading include, the key of a PCH of it and those before it. A PCH holds real paths.
+   * For each of these includes, the key of a PCH of it and those before it. A PCH holds real paths,
+   * so other checkouts share only one that has none of the project's.
    */
-  public List<Key> preambles(Closure closure) {
-    Hasher start = new Hasher(VERSION + "preamble").add(method);
+  public List<Key> preambles(Closure closure, List<LeadingInclude> includes, boolean ofSystem) {
+    Hasher start = new Hasher(VERSION + "preamble").add(method).add(ofSystem);
     command.addOptions(start, true);
-    start
-        .add(
-            unit.invocation()
-                .commandWithout(
-                    EnumSet.of(Effect.OUTPUT, Effect.DEPFILE_PATH, Effect.DEPFILE_TARGET)))
-        .add(location.directories());
-    start
-        .add(unit.invocation().hasDebugInfo() ? command.translatedNames() : "")
-        .add(unit.call().environment().assignments(unit.variables().search()));
-    ByteString chain = start.finish();
+    start.add(unit.call().environment().assignments(unit.variables().search()));
+    boolean debug = unit.invocation().hasDebugInfo();
+    start.add(debug ? command.translatedNames() : "");
+    ByteString place =
+        new Hasher("place")
+            .add(
+                unit.invocation()
+                    .commandWithout(
+                        EnumSet.of(Effect.OUTPUT, Effect.DEPFILE_PATH, Effect.DEPFILE_TARGET)))
+            .add(location.directories())
+            .finish();
+    ByteString chain = start.add(debug || !ofSystem ? place : ByteString.EMPTY).finish();
     List<Key> keys = new ArrayList<>();
     int inclusion = 1;
     int lookup = 0;
-    for (LeadingInclude include : closure.leadingIncludes()) {
-      Hasher link = new Hasher(include.spelling()).add(chain).add(include.end());
+    for (LeadingInclude include : includes) {
+      Hasher link = new Hasher(include.spelling()).add(chain);
       for (; inclusion < include.end(); inclusion++) {
         Inclusion one = closure.inclusions().get(inclusion);
-        addInclusion(link.add(one.name()), one, one.file().digest());
+        // What the compiler includes unasked comes first, and is in the PCH too.
+        if (inclusion >= include.first() || (keys.isEmpty() && one.system())) {
+          addInclusion(link.add(one.name()), one, one.file().digest());
+          link.add(location.isOfProject(one.name()) ? place : ByteString.EMPTY);
+        }
       }
-      for (; lookup < include.lookups(); lookup++) {
+      for (link.add(-1); lookup < include.lookups(); lookup++) {
         link.add(closure.lookups().get(lookup).found());
       }
       chain = link.finish();
@@ -132,31 +138,18 @@ public final class UnitKeys {
   }
 
   /**
-   * Survives changes to macros that the unit does not use. The text alone forgets spacing, comments
-   * and where tokens came from, so the code and the macros that it does use are keyed as written.
+   * Survives edits that the compiler proper cannot see. Whoever finds a result under it must still
+   * hear from the preprocessor that it has nothing to say. Diagnostics are kept under it only if
+   * {@link Quotations} finds that they rest on the source file alone.
    */
-  public KeySet preprocessed(Closure closure, PreprocessedText text) {
-    Hasher key = new Hasher(VERSION + "preprocessed");
+  public KeySet code(Closure closure, LiveCode code, SourceFiles sources) {
+    Hasher key = new Hasher(VERSION + "code");
     command.addCommand(key, false);
-    boolean wholeFiles = unit.invocation().has(Effect.EMBEDS_CHECKSUMS);
-    addClosure(
-        key,
-        closure,
-        inclusion -> wholeFiles ? inclusion.file().digest() : inclusion.content().codeDigest());
-    addText(key, text);
-    List<Closure.Definition> definitions =
-        MacroUse.relevantDefinitions(
-            closure, text.pragmas(), unit.toolchain().predefinedMacros().values());
-    key.add(definitions.size());
-    for (Closure.Definition definition : definitions) {
-      Macro macro = definition.macro();
-      key.add(definition.name())
-          .add(macro == null ? "\n" : macro.definition())
-          .add(definition.inclusion())
-          .add(definition.codeBefore());
-    }
-    // Diagnostics can quote any line, so a result that has them is not kept under this key.
-    return finish(key, namesIn(closure), Optional.empty());
+    CodeKey files = new CodeKey(unit, location, closure, code, sources);
+    addClosure(key, closure, files::contentOf);
+    files.addTo(key);
+    return finish(key, namesIn(closure), Optional.of(Set.of(unit.invocation().source())))
+        .and(ByteString.EMPTY, Optional.of(files.digestOfOtherMacros()));
   }
 
   /**

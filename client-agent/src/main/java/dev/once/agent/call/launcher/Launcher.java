@@ -92,9 +92,14 @@ public final class Launcher implements Runner, AutoCloseable {
     }
   }
 
-  /** Runs the caller's compile. The launcher exits with its status once this is closed. */
-  public RunResult compile(List<String> arguments) {
-    send(new OutgoingMessage(MessageType.COMPILE).list(arguments));
+  /**
+   * Runs the caller's compile. The launcher exits with its status once this is closed.
+   *
+   * @param toList if there are any, options to add, with the path of a file for {@link
+   *     RunResult#listing}
+   */
+  public RunResult compile(List<String> arguments, List<String> toList) {
+    send(new OutgoingMessage(MessageType.COMPILE).list(arguments).list(toList));
     return receiveResult();
   }
 
@@ -191,6 +196,7 @@ public final class Launcher implements Runner, AutoCloseable {
               TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start),
               message.number(),
               message.flag(),
+              message.bytes(),
               message.bytes(),
               message.bytes());
         });

@@ -33,10 +33,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Clang, with GCC's command line. */
 public final class Clang implements GnuFamily {
+  private static final Pattern READS_COMMENTS =
+      Pattern.compile("^-(W.*(documentation|everything)|emit-llvm|verify|f.*comments)");
+
   private static final Depfile.Wrapping WRAPPING = new Depfile.Wrapping(72, " ", 2);
 
   private static final Set<String> EXPANDING_BUILTINS =
@@ -170,6 +174,13 @@ public final class Clang implements GnuFamily {
     return invocation.profilePlaces().stream()
         .flatMap(place -> Stream.of(place, PathNames.resolve(place, "default.profdata")))
         .toList();
+  }
+
+  /** Bitcode holds the offset in its file of each {@code asm} statement. */
+  @Override
+  public boolean readsComments(Unit unit) {
+    return Stream.concat(unit.invocation().words().stream(), unit.toolchain().expansion().stream())
+        .anyMatch(READS_COMMENTS.asPredicate());
   }
 
   @Override

@@ -31,6 +31,7 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /** The GNU compilers. */
 public final class Gcc implements GnuFamily {
@@ -151,6 +152,13 @@ public final class Gcc implements GnuFamily {
   @Override
   public List<String> profileFiles(Invocation invocation, List<String> directories) {
     return CountFiles.candidates(invocation, directories);
+  }
+
+  /** At that level, any comment before a label says that the code falls through on purpose. */
+  @Override
+  public boolean readsComments(Unit unit) {
+    return Stream.concat(unit.invocation().words().stream(), unit.toolchain().expansion().stream())
+        .anyMatch(word -> word.matches(".*implicit-fallthrough=0*1"));
   }
 
   @Override

@@ -197,6 +197,13 @@ final class GnuToolchain implements Toolchain {
   }
 
   @Override
+  public List<String> optionsToListFiles(Invocation invocation) {
+    return invocation.has(Effect.ENABLES_MODULES)
+        ? List.of("-Mno-modules", "-MD", "-MF")
+        : List.of("-MD", "-MF");
+  }
+
+  @Override
   public Preprocessor preprocessor(Unit unit, Runner runner) {
     return new GnuPreprocessor(this, unit, runner);
   }

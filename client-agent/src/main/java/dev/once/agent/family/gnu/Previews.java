@@ -35,7 +35,8 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
     List<String> loadingPch = family.optionsToPreviewPch();
     return switch (kind) {
       case PLAIN -> plain();
-      case WITH_DEPFILE -> withDepfile();
+      case FILES_LISTED -> listing(List.of("-M"));
+      case DEPFILE -> depfile();
       case BESIDE_PCH ->
           loadingPch.isEmpty() ? plain() : warningOfTime(Set.of(), with(loadingPch, "-E"));
       case UNSCANNED -> markingTime(Set.of(), with(loadingPch, "-E", "-MD"));
@@ -63,13 +64,20 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
     return markingTime(Set.of(), List.of("-E", "-MD"));
   }
 
-  private Preview withDepfile() {
-    List<String> options = new ArrayList<>(List.of("-E"));
+  private Preview depfile() {
+    List<String> options = new ArrayList<>();
     unit.invocation()
         .all(Effect.DEPFILE)
-        .forEach(option -> options.add(option.name().replaceFirst("^(-Wp,|-Xpreprocessor)", "")));
+        .forEach(option -> options.add(option.name().endsWith("-MMD") ? "-MM" : "-M"));
     unit.invocation().all(Effect.DEPFILE_STYLE).forEach(option -> options.addAll(option.words()));
-    return markingTime(Set.of(), options);
+    return listing(options);
+  }
+
+  private Preview listing(List<String> options) {
+    List<String> command = unit.invocation().commandForOtherOutput(Set.of());
+    command.addAll(options);
+    command.add("-w");
+    return run(command);
   }
 
   private Preview markingTime(Set<Effect> dropped, List<String> options) {

@@ -9,9 +9,17 @@ import org.jspecify.annotations.Nullable;
  * @param operands what follows the directive's name
  * @param macro what a {@code #define} defines
  * @param codeBefore how many stretches of code, between directives, come before it in its file
+ * @param from where it starts in the file
+ * @param to where the next line starts, or {@code from} for {@link Keyword#CODE}
  */
 public record Directive(
-    Keyword type, List<Token> operands, @Nullable Macro macro, int line, int codeBefore) {
+    Keyword type,
+    List<Token> operands,
+    @Nullable Macro macro,
+    int line,
+    int codeBefore,
+    int from,
+    int to) {
   /** The directives. */
   public enum Keyword {
     IF,
@@ -43,6 +51,11 @@ public record Directive(
 
     public boolean continuesGroup() {
       return this == ELIF || this == ELIFDEF || this == ELIFNDEF || this == ELSE;
+    }
+
+    /** Whether what follows its name can reach the compiler proper. */
+    public boolean hasOperandsForCompiler() {
+      return this == PRAGMA || this == LINE || this == LINE_MARKER;
     }
 
     boolean includes() {

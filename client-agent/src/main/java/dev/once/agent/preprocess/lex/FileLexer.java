@@ -27,7 +27,7 @@ public final class FileLexer {
 
   final List<Directive> directives = new ArrayList<>();
   final WordSet words = new WordSet();
-  final Hasher code = new Hasher("code");
+
   int codeStretches;
   boolean comparesFileTimes;
 
@@ -40,8 +40,6 @@ public final class FileLexer {
   private final Dialect dialect;
   private final Tokenizer tokenizer;
 
-  private final List<Span> spans = new ArrayList<>();
-
   /** The names in includes that are absolute paths. */
   private final List<Span> places = new ArrayList<>();
 
@@ -51,23 +49,26 @@ public final class FileLexer {
   private int nextLineEnd;
   private int line = 1;
 
-  /** Where a directive starts and ends. */
-  private record Span(int from, int to, boolean isDefinition) {}
+  private record Span(int from, int to) {}
 
   private FileLexer(byte[] source, Dialect dialect) {
     this.source = source;
     text = RawText.of(source);
     nextLineEnd = text.indexOf('\n');
     this.dialect = dialect;
-    start = Arrays.equals(source, 0, Math.min(3, source.length), BYTE_ORDER_MARK, 0, 3) ? 3 : 0;
+    start = startOf(source);
     tokenizer = new Tokenizer(source, start, dialect);
+  }
+
+  static int startOf(byte[] source) {
+    return Arrays.equals(source, 0, Math.min(3, source.length), BYTE_ORDER_MARK, 0, 3) ? 3 : 0;
   }
 
   /** The digest is that of {@code source}. */
   public static LexedFile lex(byte[] source, ByteString digest, Dialect dialect) {
     FileLexer lexer = new FileLexer(source, dialect);
     lexer.readLines();
-    lexer.digestCode();
+
     return new LexedFile(
         lexer,
         lexer.digestWithoutPlaces().orElse(digest),
@@ -150,7 +151,6 @@ public final class FileLexer {
         add(type, operands, null, from);
       }
     }
-    spans.add(new Span(from, tokenizer.end(), type == Keyword.DEFINE || type == Keyword.UNDEF));
   }
 
   /** Null for a directive that decides nothing. */
@@ -217,7 +217,7 @@ public final class FileLexer {
           && tokenizer.kind() == Kind.HEADER_NAME
           && text.startsWith("\"/", tokenizer.start())
           && tokenizer.text().length() == tokenizer.end() - tokenizer.start()) {
-        places.add(new Span(tokenizer.start(), tokenizer.end(), false));
+        places.add(new Span(tokenizer.start(), tokenizer.end()));
       }
       operands.add(tokenizer.token());
     }
@@ -235,24 +235,15 @@ public final class FileLexer {
     for (; nextLineEnd >= 0 && nextLineEnd < position; line++) {
       nextLineEnd = text.indexOf('\n', nextLineEnd + 1);
     }
-    directives.add(new Directive(type, List.copyOf(operands), macro, line, codeStretches));
-  }
-
-  /** Comments and spacing can affect warnings and debug information, but only next to code. */
-  private void digestCode() {
-    int position = start;
-    for (Span span : spans) {
-      if (codeStretches > 0 && position < span.from()) {
-        code.add(source, position, span.from());
-      }
-      if (!span.isDefinition()) {
-        code.add(source, span.from(), span.to());
-      }
-      position = span.to();
-    }
-    if (codeStretches > 0) {
-      code.add(source, position, source.length);
-    }
+    directives.add(
+        new Directive(
+            type,
+            List.copyOf(operands),
+            macro,
+            line,
+            codeStretches,
+            position,
+            type == Keyword.CODE ? position : tokenizer.end()));
   }
 
   private Optional<ByteString> digestWithoutPlaces() {

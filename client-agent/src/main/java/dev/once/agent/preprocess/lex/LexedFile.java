@@ -25,7 +25,7 @@ public final class LexedFile {
   private final boolean comparesFileTimes;
   private final ByteString placelessDigest;
   private final ByteString textDigest;
-  private final ByteString codeDigest;
+
   private final int[] words;
 
   LexedFile(FileLexer lexer, ByteString placelessDigest, ByteString textDigest) {
@@ -34,7 +34,7 @@ public final class LexedFile {
     codeStretches = lexer.codeStretches;
     comparesFileTimes = lexer.comparesFileTimes;
     this.textDigest = textDigest;
-    codeDigest = lexer.code.finish();
+
     words = lexer.words.toArray();
     nextInGroup = linkGroups(directives);
     verdicts = new AtomicReferenceArray<>(directives.size());
@@ -131,11 +131,6 @@ public final class LexedFile {
   /** Of everything after a byte-order mark, which is what GCC compares for {@code #pragma once}. */
   public ByteString textDigest() {
     return textDigest;
-  }
-
-  /** Of everything but {@code #define} and {@code #undef}; and in a file without code, comments. */
-  public ByteString codeDigest() {
-    return codeDigest;
   }
 
   /** Adds the identifiers and numbers that stand outside macro definitions. */

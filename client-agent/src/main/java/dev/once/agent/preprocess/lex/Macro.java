@@ -1,5 +1,6 @@
 package dev.once.agent.preprocess.lex;
 
+import com.google.common.base.CharMatcher;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.lex.Token.Kind;
 import java.util.ArrayList;
@@ -16,14 +17,20 @@ public final class Macro {
   public record Shape(
       boolean functionLike, boolean variadic, List<String> parameters, List<Token> body) {}
 
+  private static final CharMatcher PLAIN =
+      CharMatcher.inRange(' ', '~').and(CharMatcher.isNot('\\')).precomputed();
+
   private final String name;
+  private final boolean plainName;
   private final String definition;
   private final Dialect dialect;
   private @Nullable Shape shape;
+  private @Nullable String normalForm;
 
   /** The definition is the raw text from the end of the name to the end of the last token. */
   Macro(String name, String definition, Dialect dialect) {
     this.name = name;
+    plainName = PLAIN.matchesAllOf(name);
     this.definition = definition;
     this.dialect = dialect;
   }
@@ -41,6 +48,11 @@ public final class Macro {
     return name;
   }
 
+  /** Whether its name is in ASCII, and so has no other spelling. */
+  public boolean hasPlainName() {
+    return plainName;
+  }
+
   public String definition() {
     return definition;
   }
@@ -48,6 +60,17 @@ public final class Macro {
   /** The parameters and the body, without keeping them. */
   public List<Token> tokens() {
     return Tokenizer.tokens(definition, dialect);
+  }
+
+  /** The name and the definition, without comments and with one space for any. */
+  public String normalForm() {
+    String known = normalForm;
+    if (known == null) {
+      List<Token> tokens = tokens();
+      known = name + (!tokens.isEmpty() && tokens.get(0).spaced() ? " " : "") + Token.spell(tokens);
+      normalForm = known;
+    }
+    return known;
   }
 
   public Shape shape() {

@@ -87,6 +87,11 @@ public final class Tokenizer {
     return kind == Kind.IDENTIFIER && hash == name.hashCode() && text().equals(name);
   }
 
+  /** The first byte of the token as it is written, which may be the start of a trigraph. */
+  int firstByte() {
+    return cursor.at(start);
+  }
+
   Token token() {
     return new Token(kind, text(), spaced, false);
   }

@@ -2,6 +2,7 @@ package dev.once.agent.preprocess.scan;
 
 import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.lex.Token;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -30,7 +31,8 @@ public record Closure(
     Set<String> lineFiles,
     List<Precompiled> precompiled,
     List<LeadingInclude> leadingIncludes,
-    OptionPragmas optionPragmas) {
+    OptionPragmas optionPragmas,
+    Trail trail) {
   /** An empty one, to be filled. */
   Closure() {
     this(
@@ -43,7 +45,8 @@ public record Closure(
         new LinkedHashSet<>(),
         new ArrayList<>(),
         new ArrayList<>(),
-        new OptionPragmas());
+        new OptionPragmas(),
+        new Trail());
   }
 
   /**
@@ -90,6 +93,29 @@ public record Closure(
    */
   public record Definition(String name, @Nullable Macro macro, int inclusion, int codeBefore) {}
 
+  /** The file of a visit of the trail. */
+  public Inclusion inclusionAt(int visit) {
+    return inclusions.get(trail.inclusion(visit));
+  }
+
+  public boolean hasCodeAt(int visit) {
+    return inclusionAt(visit).content().hasCodeBefore(trail.segment(visit));
+  }
+
+  /** The directive that ends a visit, unless the file does. */
+  public @Nullable Directive directiveAt(int visit) {
+    List<Directive> directives = inclusionAt(visit).content().directives();
+    return trail.segment(visit) < directives.size() ? directives.get(trail.segment(visit)) : null;
+  }
+
+  /** The operands of the {@code #pragma} that ends a visit, if one does. */
+  public List<Token> pragmaAt(int visit) {
+    Directive directive = directiveAt(visit);
+    return directive != null && directive.type() == Directive.Keyword.PRAGMA
+        ? directive.operands()
+        : List.of();
+  }
+
   /** The files that a depfile lists. */
   public Set<String> dependencies(Set<ScanRule> rules) {
     boolean listsFound = rules.contains(ScanRule.LISTS_FOUND_FILES);
@@ -110,7 +136,7 @@ public record Closure(
     return names;
   }
 
-  private static String withoutLeadingDot(String name) {
+  static String withoutLeadingDot(String name) {
     return name.startsWith("./") ? name.replaceFirst("^(\\./+)+", "") : name;
   }
 }

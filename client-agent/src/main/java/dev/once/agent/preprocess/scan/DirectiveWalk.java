@@ -25,7 +25,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.LongStream;
 
 /** One pass over a unit's directives. */
 final class DirectiveWalk {
@@ -52,9 +51,6 @@ final class DirectiveWalk {
 
   private final boolean keepsSteps;
   private final boolean obeysOptionPragmas;
-
-  /** Where each stretch of code and each other pragma that was reached stands. */
-  private final LongStream.Builder reached = LongStream.builder();
 
   DirectiveWalk(
       ScanInput unit,
@@ -87,10 +83,20 @@ final class DirectiveWalk {
   }
 
   Closure walk() {
+    return walkAfter(List.of());
+  }
+
+  /** As if the unit began with includes of these names in angle brackets. */
+  Closure walkAfter(List<String> headers) {
     start();
+    for (String name : headers) {
+      includeLeading("<" + name + ">", 0, () -> includeIfFound(name));
+    }
     unit.forcedIncludes().forEach(name -> includeLeading("", 0, () -> includeForced(name)));
     List<Directive> leading = leadingDirectives();
-    for (Directive directive : leading) {
+    for (int i = 0; i < leading.size(); i++) {
+      Directive directive = leading.get(i);
+      closure.trail().add(0, i);
       includeLeading(
           directive.operands().get(0).text(),
           directive.line(),
@@ -144,7 +150,12 @@ final class DirectiveWalk {
         .leadingIncludes()
         .add(
             new LeadingInclude(
-                spelling, line, first, closure.inclusions().size(), closure.lookups().size()));
+                spelling,
+                line,
+                first,
+                closure.inclusions().size(),
+                closure.lookups().size(),
+                closure.trail().size()));
   }
 
   private void start() {
@@ -237,10 +248,8 @@ final class DirectiveWalk {
   private void runDirectives(OpenFile file, int first) {
     List<Directive> directives = file.content.directives();
     for (int i = first; ; i++) {
-      if (file.content.hasCodeBefore(i)) {
-        effects++;
-        reached.add((long) file.inclusion << 32 | i);
-      }
+      closure.trail().add(file.inclusion, i);
+      effects += file.content.hasCodeBefore(i) ? 1 : 0;
       if (i == directives.size()) {
         return;
       }
@@ -366,7 +375,7 @@ final class DirectiveWalk {
       runOptionPragma(option.get());
       return;
     }
-    reached.add(-((long) file.inclusion << 32 | file.line));
+
     switch (tokens.isEmpty() ? "" : tokens.get(0).text()) {
       case "once" -> {
         if (file.depth > 0
@@ -393,11 +402,6 @@ final class DirectiveWalk {
         macros.undefine(change);
       }
     }
-  }
-
-  /** Can be called once, after the walk. */
-  long[] reached() {
-    return reached.build().toArray();
   }
 
   /** Where the walk stopped, for a message. */

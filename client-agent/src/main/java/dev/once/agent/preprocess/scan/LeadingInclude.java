@@ -9,5 +9,7 @@ package dev.once.agent.preprocess.scan;
  * @param first its own index among the closure's inclusions
  * @param end the index after the last file that it brought in
  * @param lookups how many {@code __has_include} had been answered by then
+ * @param visits the length of the trail by then
  */
-public record LeadingInclude(String spelling, int line, int first, int end, int lookups) {}
+public record LeadingInclude(
+    String spelling, int line, int first, int end, int lookups, int visits) {}

@@ -4,10 +4,13 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
+import dev.once.agent.preprocess.lex.Directive;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
@@ -62,6 +65,64 @@ public final class ScanCheck {
             Reason.UNSUPPORTED_INPUT, name + " is included only when the unit is compiled");
       }
     }
+  }
+
+  /**
+   * Whether a depfile names the files that the scan entered, and no others.
+   *
+   * @param withSystemHeaders whether it was asked to name those too
+   */
+  public static boolean agreesWithList(
+      ScanInput unit, Closure closure, List<String> listed, boolean withSystemHeaders) {
+    Set<String> names = new HashSet<>(listed);
+    return closure.dependencies(unit.compiler().rules()).containsAll(names)
+        && closure.inclusions().stream()
+            .filter(
+                inclusion ->
+                    inclusion.outcome() == Inclusion.Outcome.ENTERED
+                        && (withSystemHeaders || !inclusion.system()))
+            .allMatch(inclusion -> names.contains(Closure.withoutLeadingDot(inclusion.name())));
+  }
+
+  /** Whether every line of the text lies in a branch that the scan took, as far as lines tell. */
+  public static boolean tookEveryBranchOf(Closure closure, PreprocessedText text) {
+    Map<String, BitSet> live = new HashMap<>();
+    for (int visit = 0; visit < closure.trail().size(); visit++) {
+      Inclusion file = closure.inclusionAt(visit);
+      int segment = closure.trail().segment(visit);
+      Directive end = closure.directiveAt(visit);
+      if (end != null
+          && (end.type() == Directive.Keyword.LINE
+              || end.type() == Directive.Keyword.LINE_MARKER)) {
+        return true;
+      }
+      int first = segment == 0 ? 0 : file.content().directives().get(segment - 1).line();
+      live.computeIfAbsent(file.name(), unused -> new BitSet())
+          .set(first, end == null ? first + 1 : end.line() + 1);
+    }
+    List<PreprocessedText.Marker> markers = text.markers();
+    for (int i = 0; i < markers.size(); i++) {
+      BitSet lines = live.get(markers.get(i).file());
+      int end = i + 1 < markers.size() ? markers.get(i + 1).offset() : text.code().length();
+      if (lines != null
+          && !isWithin(
+              text.code().substring(markers.get(i).offset(), end), markers.get(i), lines)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  /** The last of the live lines stands for the rest of its file. */
+  private static boolean isWithin(String code, PreprocessedText.Marker start, BitSet live) {
+    int number = Integer.parseInt(start.line());
+    for (String line : (Iterable<String>) code.lines()::iterator) {
+      if (!line.isBlank() && number < live.length() && !live.get(number)) {
+        return false;
+      }
+      number++;
+    }
+    return true;
   }
 
   /** A PCH that is loaded stands for one header and all that it includes. */

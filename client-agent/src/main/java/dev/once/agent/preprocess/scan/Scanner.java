@@ -9,11 +9,13 @@ import dev.once.agent.call.files.InputFile;
 import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.LexedFile;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
-import java.util.Arrays;
+import dev.once.agent.preprocess.lex.Token;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Finds the files that a unit includes, without running the preprocessor. */
@@ -82,7 +84,7 @@ public final class Scanner {
           plain.questions().isEmpty()
               && one.inclusions().equals(other.inclusions())
               && one.lookups().equals(other.lookups())
-              && Arrays.equals(compiled.reached(), plain.reached())
+              && codeAndPragmas(one).equals(codeAndPragmas(other))
               && withoutFlags(one, other).equals(withoutFlags(other, one));
     } catch (ScanAbandoned e) {
       same = false;
@@ -94,6 +96,19 @@ public final class Scanner {
         .closure()
         .optionPragmas()
         .compareWithPreprocessor(plain.closure().optionPragmas(), same);
+  }
+
+  /** Where the code and the other pragmas that were reached stand. */
+  private static List<List<Integer>> codeAndPragmas(Closure closure) {
+    List<List<Integer>> places = new ArrayList<>();
+    Trail trail = closure.trail();
+    for (int visit = 0; visit < trail.size(); visit++) {
+      List<Token> pragma = closure.pragmaAt(visit);
+      if (closure.hasCodeAt(visit) || (!pragma.isEmpty() && OptionPragmas.in(pragma).isEmpty())) {
+        places.add(List.of(trail.inclusion(visit), trail.segment(visit)));
+      }
+    }
+    return places;
   }
 
   /** The definitions, less those of macros that are always empty, and so can bring in no code. */
@@ -134,6 +149,21 @@ public final class Scanner {
       return same && walk.questions().isEmpty() ? suppressed : 0;
     } catch (ScanAbandoned e) {
       return 0;
+    }
+  }
+
+  /**
+   * The scan of a unit that is given these system headers first, unless it raises new questions.
+   */
+  public Optional<Closure> scanAfter(ScanInput unit, List<String> headers) {
+    try {
+      DirectiveWalk walk =
+          new DirectiveWalk(unit, unit.compiler().searchPath(), sources, false, true);
+      return Optional.of(walk.walkAfter(headers))
+          .filter(
+              closure -> walk.questions().isEmpty() && !closure.optionPragmas().areUnanswered());
+    } catch (ScanAbandoned e) {
+      return Optional.empty();
     }
   }
 

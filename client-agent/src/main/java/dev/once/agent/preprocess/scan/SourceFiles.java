@@ -7,8 +7,11 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.files.InputFile;
 import dev.once.agent.preprocess.lex.Dialect;
+import dev.once.agent.preprocess.lex.FileLayout;
 import dev.once.agent.preprocess.lex.FileLexer;
+import dev.once.agent.preprocess.lex.FileWords;
 import dev.once.agent.preprocess.lex.LexedFile;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -36,6 +39,35 @@ public final class SourceFiles {
           .<Content, LexedFile>weigher((content, file) -> file.weight())
           .executor(Runnable::run)
           .build();
+
+  private final Cache<Content, FileWords> words =
+      Caffeine.newBuilder()
+          .maximumWeight(MAX_BYTES / 2)
+          .<Content, FileWords>weigher((content, file) -> file.weight())
+          .executor(Runnable::run)
+          .build();
+
+  private final Cache<List<Object>, FileLayout> layouts =
+      Caffeine.newBuilder()
+          .maximumWeight(MAX_BYTES / 4)
+          .<List<Object>, FileLayout>weigher((content, file) -> file.weight())
+          .executor(Runnable::run)
+          .build();
+
+  /** Only a miss needs them, so the file is read again. */
+  public FileWords words(Inclusion inclusion, Dialect dialect) {
+    return words.get(
+        new Content(inclusion.file().digest(), dialect),
+        unused -> new FileWords(inclusion.file().read(), inclusion.content(), dialect));
+  }
+
+  /** Likewise. */
+  public FileLayout layout(Inclusion inclusion, Dialect dialect, boolean withPositions) {
+    return layouts.get(
+        List.of(new Content(inclusion.file().digest(), dialect), withPositions),
+        unused ->
+            new FileLayout(inclusion.file().read(), inclusion.content(), dialect, withPositions));
+  }
 
   /** For a file that the unit may not reach. */
   public LexedFile lexAnyway(InputFile file, Dialect dialect) {

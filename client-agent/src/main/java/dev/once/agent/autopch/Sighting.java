@@ -1,0 +1,15 @@
+package dev.once.agent.autopch;
+
+import dev.once.agent.cache.Tiers;
+import dev.once.agent.family.Unit;
+import dev.once.agent.key.UnitKeys;
+import dev.once.agent.preprocess.code.LiveCode;
+import dev.once.agent.preprocess.scan.Closure;
+
+/**
+ * What a miss brings along.
+ *
+ * @param inexact whether it accepts a PCH that may change its result
+ */
+public record Sighting(
+    Unit unit, Closure closure, LiveCode code, UnitKeys keys, Tiers tiers, boolean inexact) {}

@@ -1,0 +1,226 @@
+package dev.once.agent.preprocess.lex;
+
+import dev.once.agent.os.RawText;
+import java.util.Locale;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A file's code in a normal form, {@linkplain CodeReader segment} by segment. Two files with the
+ * same form give the compiler proper the same tokens, and draw the same warnings from it. Those of
+ * the preprocessor are left for it to give.
+ *
+ * <p>Line breaks and indentation always count. GCC's unoptimised code depends on which statements
+ * share a line, and both compilers warn of misleading indentation.
+ */
+public final class FileLayout {
+  /** The words that can have a statement without braces after them. */
+  public static final Set<String> GUARDS = Set.of("if", "else", "for", "while", "do");
+
+  private static final WordSet GUARD_HASHES = WordSet.of(GUARDS.toArray(String[]::new));
+
+  /** What GCC may take for a fall-through comment, however it is split. */
+  private static final Pattern FALLS_THROUGH =
+      Pattern.compile("(?i)falls?[ \t-]*thr|(\\\\|\\?\\?/)[ \t]*[\r\n]");
+
+  /** GCC stops counting columns on a much longer line. */
+  private static final int LONG_LINE = 2000;
+
+  private final String text;
+  private final LexedFile file;
+  private final boolean withPositions;
+  private final int[] segmentEnds;
+  private final String form;
+
+  /** With positions, every token's line and column count too. */
+  public FileLayout(byte[] source, LexedFile file, Dialect dialect, boolean withPositions) {
+    text = RawText.of(source);
+    this.file = file;
+    this.withPositions = withPositions;
+    segmentEnds = new int[file.directives().size() + 1];
+    Reader reader = new Reader();
+    reader.readAll(source, file, dialect);
+    form = reader.form.toString();
+    segmentEnds[segmentEnds.length - 1] = form.length();
+  }
+
+  /** Where one segment ends and the next starts does not show in what is appended. */
+  public void appendSegment(int segment, StringBuilder out) {
+    out.append(form.substring(segment == 0 ? 0 : segmentEnds[segment - 1], segmentEnds[segment]));
+  }
+
+  /**
+   * Appends a {@code #define} or {@code #undef}. One of several lines has indentation of its own.
+   */
+  public void appendDefinition(Directive directive, StringBuilder out) {
+    Macro macro = directive.macro();
+    if (macro == null) {
+      append(out, 'u', Token.spell(directive.operands()));
+    } else if (hasLineEnd(macro.definition())) {
+      append(out, 'm', text.substring(lineStart(directive.from()), directive.to()));
+    } else {
+      append(out, 'd', macro.normalForm());
+    }
+  }
+
+  private static void append(StringBuilder out, char tag, String value) {
+    out.append(tag).append(value.length()).append(':').append(value);
+  }
+
+  private static boolean hasLineEnd(String span) {
+    return span.indexOf('\n') >= 0 || span.indexOf('\r') >= 0;
+  }
+
+  private int lineStart(int position) {
+    int start = position;
+    while (start > 0 && text.charAt(start - 1) != '\n' && text.charAt(start - 1) != '\r') {
+      start--;
+    }
+    return start;
+  }
+
+  private static String indentOf(String line) {
+    int size = 0;
+    while (size < line.length() && Cursor.isBlank(line.charAt(size))) {
+      size++;
+    }
+    return line.substring(0, size);
+  }
+
+  /** Roughly, the bytes of memory that this holds. */
+  public int weight() {
+    return 200 + text.length() + form.length() + 4 * segmentEnds.length;
+  }
+
+  private final class Reader implements CodeReader {
+    final StringBuilder form = new StringBuilder(text.length());
+
+    /** The tokens of the line so far, with one space for any. */
+    private final StringBuilder line = new StringBuilder();
+
+    private boolean hasGuard;
+
+    /** Whether a statement may start within the line, as after a macro that stands for a loop. */
+    private boolean mayHaveBody;
+
+    private int segment;
+    private int lineFrom;
+    private int lineTo;
+
+    /** Where the last line of code or directive ended. */
+    private int gapFrom;
+
+    private int countedTo;
+    private int lineNumber;
+    private @Nullable Directive directiveBefore;
+
+    /** Whether a guard has been met since the last brace in the first column. */
+    private boolean afterGuard;
+
+    @Override
+    public void token(Tokenizer token) {
+      if (token.atLineEnd()) {
+        if (!line.isEmpty()) {
+          addLine();
+        }
+        line.setLength(0);
+        hasGuard = false;
+        mayHaveBody = false;
+        return;
+      }
+      if (line.isEmpty()) {
+        lineFrom = token.start();
+      } else {
+        mayHaveBody |= text.charAt(lineTo - 1) == ')' && "{;,)".indexOf(token.firstByte()) < 0;
+        if (token.start() > lineTo) {
+          line.append(' ');
+        }
+      }
+      hasGuard |= token.kind() == Token.Kind.IDENTIFIER && GUARD_HASHES.contains(token.hash());
+      lineTo = token.end();
+      line.append(text, token.start(), lineTo);
+    }
+
+    @Override
+    public void directive(Directive directive) {
+      if (directive.type() != Directive.Keyword.CODE) {
+        addGap(text.substring(gapFrom, directive.from()), "");
+        String operands = Token.spell(directive.operands());
+        if (directive.type().hasOperandsForCompiler() && !operands.equals("once")) {
+          append(form, '#', directive.type() + " " + operands);
+          if (withPositions) {
+            addLineNumber(directive.from());
+            append(form, 'w', text.substring(lineStart(directive.from()), directive.to()));
+          }
+        }
+        gapFrom = directive.to();
+        directiveBefore = directive;
+      }
+      segmentEnds[segment++] = form.length();
+    }
+
+    private void addLine() {
+      String prefix = text.substring(lineStart(lineFrom), lineFrom);
+      String written = text.substring(lineFrom, lineTo);
+      addGap(text.substring(gapFrom, lineFrom), indentOf(prefix));
+      addDirectiveBefore(prefix);
+      if (withPositions) {
+        addLineNumber(lineFrom);
+      }
+      boolean columnsCount = withPositions || hasGuard || mayHaveBody;
+      append(form, 'i', prefix);
+      append(
+          form,
+          'l',
+          columnsCount || hasLineEnd(written) || isTelling(written) ? written : line.toString());
+      afterGuard = hasGuard || (afterGuard && !(prefix.isEmpty() && line.charAt(0) == '}'));
+      gapFrom = lineTo;
+    }
+
+    /** A line that is indented less than the code around it silences GCC's warning. */
+    private void addGap(String gap, String indent) {
+      if (gap.isBlank() && gap.length() < LONG_LINE) {
+        return;
+      }
+      if (isTelling(gap)) {
+        append(form, 'c', gap);
+      } else if (!indent.isEmpty()) {
+        gap.lines()
+            .skip(gapFrom == lineTo ? 1 : 0)
+            .filter(other -> !other.startsWith(indent) && !indentOf(other).equals(other))
+            .map(FileLayout::indentOf)
+            .distinct()
+            .forEach(less -> append(form, 'o', less));
+      }
+    }
+
+    private boolean isTelling(String span) {
+      return (span.indexOf('/') >= 0
+              && (span.indexOf('\\') >= 0
+                  || span.contains("??/")
+                  || span.toLowerCase(Locale.ROOT).contains("fall"))
+              && FALLS_THROUGH.matcher(span).find())
+          || (span.length() > LONG_LINE && span.lines().anyMatch(one -> one.length() > LONG_LINE));
+    }
+
+    /** So does a directive. If that is itself indented, any line that it skips may be the one. */
+    private void addDirectiveBefore(String prefix) {
+      if (directiveBefore != null && (afterGuard || !prefix.isEmpty())) {
+        boolean indented = lineStart(directiveBefore.from()) < directiveBefore.from();
+        append(form, 'b', indented ? RawText.of(file.textDigest().toByteArray()) : "");
+      }
+      directiveBefore = null;
+    }
+
+    private void addLineNumber(int position) {
+      for (; countedTo < position; countedTo++) {
+        char c = text.charAt(countedTo);
+        if (c == '\n' || (c == '\r' && !text.startsWith("\n", countedTo + 1))) {
+          lineNumber++;
+        }
+      }
+      append(form, 'n', Integer.toString(lineNumber));
+    }
+  }
+}
