@@ -172,7 +172,7 @@ class AutoPchIT extends DifferentialTest {
         project(Family.CLANG)
             .write(
                 "src/lib.h",
-                "#pragma once\n#include <algorithm>\nconstexpr auto less = [](int a, int b) { return a < b; };\n");
+                "#pragma once\nint first();\n#include <algorithm>\nconstexpr auto less = [](int a, int b) { return a < b; };\n");
     String body =
         "void f(int *p) { std::sort(p, p + 9, [](int a, int b) { return a > b; }); std::sort(p, p + 4, less); }";
     long retired = 0;
@@ -282,5 +282,68 @@ class AutoPchIT extends DifferentialTest {
     assertThat(usesPchInTheEnd(p, HEAVY, "", "$CXX -specs=$TOP/my.specs -c src/m.cc"))
         .as(machine::log)
         .isTrue();
+  }
+
+  private static final String SYSTEM_FIRST =
+      "#pragma once\n%s\n#include <heavy.h>\n#include <tuned.h>\nint own(int);\n#include <heavy2.h>\n";
+
+  /** Three units that share nothing but the system headers at the start of their own. */
+  private static Project withSystemPrefix(String command) {
+    Project p = project(Family.GCC);
+    machine.write("system/heavy.h", machine.succeed("cat heavy.h"));
+    machine.write("system/heavy2.h", "");
+    machine.write(
+        "system/tuned.h",
+        "#ifndef TUNED\n#define TUNED\n#ifdef TUNING\nenum { tuned = 1 };\n#else\nenum { tuned };\n#endif\n#endif\n");
+    for (int unit = 0; unit < 3; unit++) {
+      assertThat(usesPchBehind(p, "own" + unit, "#define UNIT " + unit, command)).isFalse();
+    }
+    return p;
+  }
+
+  private static boolean usesPchBehind(Project p, String name, String directives, String command) {
+    p.write("src/" + name + ".h", SYSTEM_FIRST.formatted(directives))
+        .write(
+            "src/m.cc",
+            "#include \"%s.h\"\nint %1$s = tuned + __LINE__;\n#ifdef SAW\nint saw;\n#endif\n"
+                .formatted(name))
+        .misses(command);
+    p.sh("once flush");
+    return p.count("auto_pch_uses") == 1;
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"-O2 -c src/m.cc -MD", "-g -c $TOP/src/m.cc -MMD -MP"})
+  void precompilesTheSystemHeadersBehindAUnitsOwn(String options) {
+    String command = "$CXX -Wundef -isystem $HOME/system " + options;
+    Project p = withSystemPrefix(command);
+
+    assertThat(usesPchBehind(p, "other", "#define OTHER 1", command)).as(machine::log).isTrue();
+    int count = 0;
+    for (String matters :
+        List.of(
+            "#define TUNING",
+            "#define tuned renamed",
+            "#ifdef TUNED\n#define SAW\n#endif",
+            "#if TUNED + 0\n#endif",
+            "#pragma pack(1)",
+            "int early;")) {
+      // A shorter PCH may serve it, and the comparison with the bare compiler is what counts.
+      usesPchBehind(p, "matters" + count++, matters, command);
+    }
+  }
+
+  @Test
+  void sharesThatWithAnotherCheckout() {
+    String options = " -O2 -isystem " + machine.home.resolve("system") + " -c src/m.cc";
+    Project p = withSystemPrefix("$CXX" + options);
+    p.sh(
+        "cp -r \"$TOP\" \"$TOP-2\"; cd \"$TOP-2\"; echo 'int more;' >> src/own2.h; once stats --zero; once $CXX"
+            + options
+            + "; $CXX"
+            + options
+            + " -o bare.o; cmp m.o bare.o");
+
+    assertThat(p.count("auto_pch_uses")).isOne();
   }
 }

@@ -28,7 +28,12 @@ record Changes(Swarm swarm, Project project) {
   List<String> headers() {
     return project.files.keySet().stream()
         .filter(
-            name -> name.endsWith(".h") && !name.equals(Project.KNOBS) && !name.endsWith("bulk.h"))
+            name ->
+                name.endsWith(".h")
+                    && !name.equals(Project.KNOBS)
+                    && !name.endsWith("bulk.h")
+                    && !name.endsWith("early.h")
+                    && !name.equals(Project.PREFIX))
         .toList();
   }
 
@@ -54,6 +59,10 @@ record Changes(Swarm swarm, Project project) {
 
   void editHeader() {
     edit(swarm.pick(headers()), body -> body.edited(swarm));
+  }
+
+  void editPrefix() {
+    edit(Project.PREFIX, body -> body.varied(swarm));
   }
 
   /** Changes what the compiler mostly ignores: comments, spacing, unused macros. */
@@ -175,7 +184,11 @@ record Changes(Swarm swarm, Project project) {
   void deleteHeader() {
     List<String> spare =
         headers().stream()
-            .filter(name -> !name.startsWith(Project.HOME + "/") && !name.endsWith("/m.h"))
+            .filter(
+                name ->
+                    !name.startsWith(Project.HOME + "/")
+                        && !name.endsWith("late.h")
+                        && !name.endsWith("/m.h"))
             .toList();
     if (spare.isEmpty()) {
       addHeader();

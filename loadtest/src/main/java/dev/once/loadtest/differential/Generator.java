@@ -137,6 +137,9 @@ final class Generator {
       if (i >= EDITS_WITH_PCH / 2) {
         swarm.pick(moves).run();
       }
+      if (swarm.has("prefixed")) {
+        change(swarm.chance(0.7) ? Changes::editPrefix : Changes::editHeader).run();
+      }
       change(swarm.chance(0.7) ? Changes::rewriteUnit : Changes::editUnit).run();
       compile();
       // After a PCH is refused, this miss may have started one of a shorter preamble.

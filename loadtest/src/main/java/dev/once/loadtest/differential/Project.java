@@ -15,6 +15,11 @@ final class Project {
   static final String KNOBS = HOME + "/knobs.h";
   static final String DIRECTORY_LINK = "lnk";
 
+  /** Has no code of its own, and includes the headers in {@link #SYSTEM}. */
+  static final String PREFIX = HOME + "/prefix.h";
+
+  private static final String SYSTEM = "system";
+
   /** Headers that are always in {@link #HOME}. Only the outer ones include others of them. */
   static final List<String> OUTER_HEADERS = List.of("a.h", "sub/b.h");
 
@@ -38,6 +43,9 @@ final class Project {
     for (String rule :
         List.of("directory", "umask", "driver", "source", "stage", "home", "defines", "flavour")) {
       project.command.put(rule, Passage.of(swarm, rule, 1, 1));
+    }
+    if (swarm.has("prefixed")) {
+      project.command.put("system-directory", Passage.of(swarm, "system-directory", 1, 1));
     }
     project.command.put("search", Passage.of(swarm, "search", 1, 4));
     project.command.put("option", Passage.of(swarm, "option", 0, swarm.pick(List.of(1, 5))));
@@ -70,13 +78,28 @@ final class Project {
     units.clear();
     List<Passage> head = new ArrayList<>();
     head.add(Passage.of(swarm, "leading", swarm.has("pch") ? 2 : 1, 3));
-    if (swarm.has("pch")) {
+    if (swarm.has("prefixed")) {
+      files.put(SYSTEM + "/bulk.h", new Entry.Bulk());
+      files.put(
+          SYSTEM + "/early.h",
+          Entry.Text.of(Operation.Write.BODY, Passage.of(swarm, "early-header", 1, 1)));
+      files.put(
+          SYSTEM + "/late.h",
+          Entry.Text.of(
+              swarm.text("late-header"),
+              Passage.of(swarm, "item", 1, 6, "header", "inner", "tidy")));
+      files.put(
+          PREFIX, Entry.Text.of(Operation.Write.BODY, Passage.of(swarm, "prefix-header", 1, 1)));
+      head.add(0, Passage.of(swarm, "prefixed", 1, 1));
+    } else if (swarm.has("pch")) {
       files.put(HOME + "/bulk.h", new Entry.Bulk());
       head.add(swarm.chance(0.9) ? 0 : 1, Passage.of(swarm, "bulk", 1, 1));
     }
     boolean ownHeader = swarm.chance(0.5);
     if (ownHeader) {
-      head.add(swarm.random.nextInt(2), Passage.of(swarm, "own-header", 1, 1));
+      head.add(
+          swarm.has("prefixed") ? 1 : swarm.random.nextInt(2),
+          Passage.of(swarm, "own-header", 1, 1));
     }
     String extension = swarm.has("c++") ? ".cc" : ".c";
     for (String unit : List.of("src/m", "app/m")) {

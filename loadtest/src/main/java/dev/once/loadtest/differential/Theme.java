@@ -57,6 +57,7 @@ enum Theme {
             : swarm.chance(theme == CHECKOUTS && !compiler.isGcc() ? 0.4 : 0.15) ? "cross" : "libc",
         true);
     swarm.tag("library", swarm.has("libc") && swarm.chance(0.03));
+    swarm.tag("prefixed", pch && swarm.chance(0.5));
     return theme;
   }
 }

@@ -145,7 +145,11 @@ public final class FileLayout {
     @Override
     public void directive(Directive directive) {
       if (directive.type() != Directive.Keyword.CODE) {
-        addGap(text.substring(gapFrom, directive.from()), "");
+        // A directive ends the effect of a fall-through comment.
+        String gap = text.substring(gapFrom, directive.from());
+        if (isTelling(gap)) {
+          append(form, 'e', gap);
+        }
         String operands = Token.spell(directive.operands());
         if (directive.type().hasOperandsForCompiler() && !operands.equals("once")) {
           append(form, '#', directive.type() + " " + operands);

@@ -1,0 +1,212 @@
+package dev.once.deploy.compile;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.once.deploy.harness.BothCompilers;
+import dev.once.deploy.harness.DifferentialTest;
+import dev.once.deploy.harness.Family;
+import dev.once.deploy.harness.Machine;
+import dev.once.deploy.harness.Project;
+import dev.once.deploy.harness.Server;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Edits that leave the result as it was hit, and those that look alike do not. */
+class CodeKeyIT extends DifferentialTest {
+  @BothCompilers
+  void survivesChangesToUnusedMacros(Family family) {
+    Project p =
+        project(family)
+            .write("m.c", "#include <stdio.h>\n" + USES_V)
+            .write("v.h", "#define V 1\n#define OTHER 1\n");
+    p.misses("$CC -O2 -Wall -DBUILD_ID=1 -c m.c -MD");
+    p.hits("$CC -O2 -Wall -DBUILD_ID=2 -DMORE -Iunused -c m.c -MD");
+    assertThat(p.count("preprocessed_hits")).isOne();
+    p.hitsAgain();
+    assertThat(p.count("preprocessed_hits")).isZero();
+    p.write("v.h", "/* new */\n#define ADDED(x) x\n#define V 1 // a remark\n#define OTHER 2\n")
+        .hits("$CC -O2 -Wall -c m.c -MD");
+  }
+
+  @BothCompilers
+  void survivesEditsThatTheCompilerCannotSee(Family family) {
+    Project p =
+        project(family)
+            .write("h.h", "// one\n#ifdef NEVER\nint a;\n#endif\nint f(int);\nint  h(void);\n")
+            .write(
+                "m.c",
+                "#include <assert.h>\n#include \"h.h\"\nint g(int n) {\n  assert(n);\n  return f(n);\n}\n");
+    String command = "$CC -O2 -Wall -Wextra -c m.c -MD";
+    p.misses(command);
+
+    for (String edit :
+        List.of(
+            "s/one/two words/",
+            "s/int a;/long b;/",
+            "1i // a new line",
+            "$a /* at the end */",
+            "s/int  h/int h/",
+            "s/int f(int);/& \\/\\/ why/",
+            "/int h/i #define NEW_LIMIT 3",
+            "/int h/i #if NEW_LIMIT > 9\\nint c;\\n#endif",
+            "s/LIMIT 3/LIMIT 4/")) {
+      p.sh("sed -i '" + edit + "' h.h");
+      p.hits(command);
+      assertThat(p.count("preprocessed_hits")).as(edit).isOne();
+    }
+
+    p.sh("echo '// the end' >> m.c");
+    p.hits(command);
+    p.sh("sed -i '1i // the start' m.c");
+    p.misses(command);
+    p.sh("sed -i 's/LIMIT 4/LIMIT 10/' h.h");
+    p.misses(command);
+  }
+
+  @Test
+  void keepsLinesWhereDebugInformationHasThem() {
+    Project p = project(Family.GCC).write("m.c", "// one\nint f(void) { return 1; }\n");
+    p.misses("$CC -g -O2 -c m.c");
+
+    p.write("m.c", "// reworded\nint f(void) { return 1; } // and more\n\n")
+        .hits("$CC -g -O2 -c m.c");
+    p.write("m.c", "// two\n// lines\nint f(void) { return 1; }\n").misses("$CC -g -O2 -c m.c");
+  }
+
+  /** Each shows where it stands, so a line above it changes the result. */
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "GCC | -c | #define CAT(a, b) a##b@int v = CAT(__LI, NE__);",
+        "GCC | -c | #define CAT(a, b) a##b@#define AT_1 __LINE__@#define ALL(x) x@int v = ALL(CAT)(AT_, 1);",
+        "GCC | -c | #define CAT(a, b) a##b@#define OPEN CAT(@#define ALL(...) __VA_ARGS__@int v = ALL(ALL(OPEN __LI, NE__)));",
+        "GCC | -c | int f(void) { return __builtin_LINE(); }",
+        "GCC | -S | void f(void) { __asm__(\"nop\"); }",
+        "GCC | -c -fstack-usage | void f(void) {}",
+        "GCC | -c -fsanitize=undefined | int f(int n) { return n + 1; }",
+        "CLANG | -c -xc++ | template <class F> const char *n(F) { return __PRETTY_FUNCTION__; }@const char *v = n([] {});",
+        "CLANG | -c -emit-llvm | void f(void) { __asm__(\"nop\"); }",
+      })
+  void missesWhereAMovedLineShows(Family family, String options, String code) {
+    Project p = project(family);
+    for (String above : List.of("", "// moved\n")) {
+      assertThat(
+              p.write("m.c", above + code.replace('@', '\n') + "\n")
+                  .compare("$CC " + options + " m.c"))
+          .isIn("miss", "compile_failed");
+    }
+  }
+
+  @BothCompilers
+  void replaysWarningsThatRestOnTheSourceAlone(Family family) {
+    Project p = project(family).write("m.c", USES_V + WARNS).write("v.h", "#define V 1\n");
+    p.misses("$CC -Wall -Wundef -c m.c");
+
+    p.write("v.h", "// new\n#define V 1\n").hits("$CC -Wall -Wundef -c m.c");
+    assertThat(p.lastRun().err()).contains("unused");
+
+    for (String remark : List.of("one", "two")) {
+      p.write("v.h", "#define V 1\nint g(void) { int idle; return 1; } // " + remark + "\n")
+          .misses("$CC -Wall -Wundef -c m.c");
+    }
+    p.write("m.c", USES_V + "#if LATER\n#endif\n" + WARNS);
+    for (String later :
+        List.of("#if 0\n#define LATER 0\n#endif\n", "#if 1\n#define LATER 0\n#endif\n")) {
+      p.write("v.h", "#define V 1\n" + later).misses("$CC -Wall -Wundef -c m.c");
+    }
+  }
+
+  @Test
+  void hitsThroughAServerAfterSuchAnEdit() throws IOException {
+    Project p = project(Family.GCC).write("m.c", "int a; // one\n");
+    try (Machine first = new Machine();
+        Machine second = new Machine();
+        Server server = new Server(first, "")) {
+      String compile = "export ONCE_REMOTE=" + server.grpc + "; once gcc -c m.c; once flush";
+      first.succeed(p.top, compile);
+      p.write("m.c", "// two\nint a;\n");
+      second.succeed(p.top, compile);
+
+      assertThat(second.count("remote_hits")).isOne();
+      assertThat(second.count("preprocessed_hits")).isOne();
+    }
+  }
+
+  @BothCompilers
+  void isNotFooledByDebugInformation(Family family) {
+    Project p =
+        project(family).write("m.c", USES_V).write("v.h", "#define V 1\nint w;\n#define OTHER 1\n");
+    p.misses("$CC -g3 -fno-common -DBUILD_ID=1 -c m.c");
+    p.misses("$CC -g3 -fno-common -DBUILD_ID=2 -c m.c");
+    p.misses("$CC -g -c m.c");
+    p.write("v.h", "#define V 1\nint w;\n#define OTHER 2\n");
+    assertThat(p.compare("$CC -g -c m.c")).isEqualTo(family == Family.GCC ? "hit" : "miss");
+    p.write("v.h", "#define V 1\nint      w;\n#define OTHER 2\n").misses("$CC -g -c m.c");
+  }
+
+  @Test
+  void seesAMacroThatOnlyAPragmaUses() {
+    Project p =
+        project(Family.CLANG)
+            .write(
+                "m.c",
+                "_Pragma(\"pack(WIDTH)\")\nint size = sizeof(struct { char c; long l; });\n");
+    p.misses("$CC -DWIDTH=1 -c m.c");
+    p.misses("$CC -DWIDTH=2 -c m.c");
+  }
+
+  /** Each pair preprocesses to the same tokens, but only the first compiles without a warning. */
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "GCC | int f(int x) { switch (x) { case 1: x++; /* %s */ case 2: x++; } return x; } | fall through | anything else",
+        "GCC | int f(int x) {@  if (x)@    x++;@%sx++;@  return x;@} | '  ' | '    '",
+        "CLANG | #define A %s@#define B x == x@int f(int x) { return %1$s; } | B | x == x",
+        "GCC | #define T %s@#define U %s@int f(int x) { if (x) T U; return x; } | 'x++;~x++' | 'x++; x++~'",
+        "GCC | #define CAT(a, b) a##b@#define TT %s@#define UU %s@int f(int x) { if (x) CAT(T, T) CAT(U, U); return x; } | 'x++;~x++' | 'x++; x++~'",
+        "GCC | int f(int x) {@  if (x)@    x++;@%s    x++;@  return x;@} | '// flush left@' | '    // in line@'",
+        "GCC | int f(int x) {@  if (x)@    x++;@%s    x++;@  return x;@} | '#if 0@#endif@' | ''",
+        "CLANG | int f(int x) {@  if (x)@    x++;@%s    x++;@  return x;@} | '#define UNUSED@' | ''",
+        "GCC | int f(int x) {@  if (x)%sx++;@         x++;@  return x;@} | '  ' | ' '",
+        "GCC | #define WHEN if (x)@int f(int x) {@  WHEN%sx++;@       x++;@  return x;@} | '  ' | ' '",
+        "GCC | int f(int x) { switch (x) {@case 1: x++;@// falls through@%scase 2: x++; } return x; } | '' | '#define UNUSED@'",
+        "GCC | #if 0@%s@#endif@int a; | fine | it's",
+        "GCC | #define UNUSED 1@#define UNUSED %s@int a; | 1 | 2",
+        "CLANG | #define UNUSED 1 /* %s */@int a; | fine | /* nested",
+        "CLANG | #pragma GCC diagnostic warning \"-Wunused-macros\"@%s@int a; | '' | #define UNUSED",
+      })
+  void isNotFooledByWhatPreprocessingForgets(
+      Family family, String template, String quiet, String noisy) {
+    Project p = project(family);
+    p.write("m.c", fill(template, quiet)).misses("$CC -Wall -Wextra -c m.c");
+    assertThat(p.lastRun().err()).isEmpty();
+    p.write("m.c", fill(template, noisy)).misses("$CC -Wall -Wextra -c m.c");
+    assertThat(p.lastRun().err()).contains("warning");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "GCC | -Wimplicit-fallthrough=1 | int f(int x) { switch (x) { case 1: x++;@%s@case 2: x++; } return x; } | // anything | ''",
+        "CLANG | -Wdocumentation | /** \\param %s A number. */@int f(int x); | x | y",
+      })
+  void seesCommentsThatAnOptionGivesMeaning(
+      Family family, String option, String template, String quiet, String noisy) {
+    Project p = project(family);
+    p.write("m.c", fill(template, quiet)).misses("$CC " + option + " -c m.c");
+
+    p.write("m.c", fill(template, noisy)).misses("$CC " + option + " -c m.c");
+
+    assertThat(p.lastRun().err()).contains("warning");
+  }
+
+  private static String fill(String template, String values) {
+    return String.format(template, (Object[]) values.split("~", -1)).replace('@', '\n') + "\n";
+  }
+}
