@@ -107,6 +107,44 @@ public final class Tiers {
         keys, download -> read(download, reader, true), problem -> serverProblem = problem);
   }
 
+  /**
+   * Tells the remote's {@link FetchAhead} of a unit, by a name that is the same in every checkout.
+   */
+  public void meetUnit(Key name) {
+    uploads.ifPresent(to -> to.ahead.meet(name));
+  }
+
+  /** Notes that a unit has hit. The hit counts as remote if it was fetched ahead. */
+  public Hit noteUse(Hit hit) {
+    boolean fetched = uploads.filter(to -> to.ahead.use(hit.key(), hit.remote(), this)).isPresent();
+    return fetched ? new Hit(hit.key(), hit.entry(), true) : hit;
+  }
+
+  /** Notes the key of a unit that has been compiled. */
+  public void noteCompiled(Key key) {
+    uploads.ifPresent(
+        to -> {
+          to.ahead.use(key, false, this);
+          to.ahead.skip(this);
+          to.ahead.saveNowAndThen();
+        });
+  }
+
+  /** Copies an entry from the remote unless it is here, and says so just before it can be read. */
+  void bringIn(Key key, Runnable onArrival) {
+    if (fetchLocal(List.of(key), download -> {}, false).isEmpty()) {
+      uploads.ifPresent(
+          to ->
+              to.remote.read(
+                  List.of(key),
+                  download -> {
+                    onArrival.run();
+                    return keepLocally(download);
+                  },
+                  problem -> {}));
+    }
+  }
+
   /** Why a lookup of this call got no answer from the server, if one did not. */
   public Optional<String> serverProblem() {
     return Optional.ofNullable(serverProblem);

@@ -31,6 +31,7 @@ final class Uploads implements AutoCloseable {
   private static final int MAX_WAITING = 100_000;
 
   final Remote remote;
+  final FetchAhead ahead;
 
   private final LocalStore local;
   private final Journal journal;
@@ -65,6 +66,7 @@ final class Uploads implements AutoCloseable {
                 resume();
               }
             });
+    ahead = new FetchAhead(remote);
   }
 
   /** Copies what the local store has under these keys, in the background. */
@@ -135,6 +137,9 @@ final class Uploads implements AutoCloseable {
       remote.retry();
     }
     int left = awaitUploads();
+    if (remote.outage().isEmpty()) {
+      ahead.save();
+    }
     List<String> problems = new ArrayList<>();
     if (left > 0) {
       problems.add(notUploaded(left, remote.outage().orElse("")));
@@ -165,6 +170,7 @@ final class Uploads implements AutoCloseable {
   @Override
   public synchronized void close() {
     uploaders.shutdown();
+    ahead.close();
     remote.close();
   }
 }

@@ -94,6 +94,7 @@ final class CompileJob {
       return;
     }
     Plan whole = withNotedInputs(plan, scan);
+    job.tiers().meetUnit(plan.keys().name());
     KeySet keys = whole.extend(scan.keys());
     boolean tried = recent.isPresent() && recent.get().keys().all().equals(keys.all());
     boolean hit = !tried && job.lookup().hits(keys, whole.outputs());

@@ -122,6 +122,7 @@ final class Keeper {
       }
     }
     tiers.store(List.copyOf(keys), result::writeTo);
+    tiers.noteCompiled(keys.iterator().next());
   }
 
   private boolean agrees(Entry cached, Entry fresh) {

@@ -80,7 +80,8 @@ final class Lookup {
     return Optional.empty();
   }
 
-  void finish(Tiers.Hit hit, KeySet keys, OutputPlan outputs, boolean preprocessed) {
+  void finish(Tiers.Hit staged, KeySet keys, OutputPlan outputs, boolean preprocessed) {
+    Tiers.Hit hit = tiers.noteUse(staged);
     OutputWatch.noteDelivery(outputs, call.directory());
     outputs.primary().noteOrigin(hit.entry(), hit.key());
     // Counted first, since the launcher exits without another word.

@@ -126,6 +126,13 @@ public final class UnitKeys {
     return keys;
   }
 
+  /** Stands for the unit in any checkout and at any commit. It holds no result. */
+  public Key name() {
+    Hasher key = new Hasher(VERSION + "name");
+    command.addOptions(key, false);
+    return new Key(key.add(location.portable(unit.invocation().source())).finish());
+  }
+
   /** Whether the options leave no way for a macro that is never used to show in the output. */
   public boolean allowsPreprocessed() {
     Invocation invocation = unit.invocation();

@@ -9,10 +9,12 @@ import dev.once.agent.os.PathNames;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 
 /**
@@ -24,6 +26,7 @@ public final class FileView {
   private final FileDigests digests;
   private final Map<String, Observation> followed = new LinkedHashMap<>(2048);
   private final Map<String, Observation> unfollowed = new HashMap<>();
+  private final Set<String> notLinks = new HashSet<>(1024);
   private final List<Observation> adopted = new ArrayList<>();
   private final Map<String, InputFile> files = new HashMap<>();
   private final List<InputFile> recentFiles = new ArrayList<>();
@@ -57,6 +60,9 @@ public final class FileView {
   }
 
   public boolean isLink(String path) {
+    if (notLinks.contains(absolute(path))) {
+      return false;
+    }
     Observation link = Observation.make(absolute(path), Aspect.LINK);
     // A file that turns into a link changes its status, which its reader observes.
     if (link.status().type() != FileStatus.Type.LINK) {
@@ -75,9 +81,21 @@ public final class FileView {
     if (dependsOnReader(absolute)) {
       throw new Bypass(Reason.UNSUPPORTED_INPUT, absolute);
     }
-    Observation observation = known == null ? Observation.make(absolute, aspect) : known.as(aspect);
+    Observation observation = known == null ? look(absolute, aspect) : known.as(aspect);
     followed.put(absolute, observation);
     return observation;
+  }
+
+  /** Few paths are links, so one system call mostly answers {@link #isLink} too. */
+  private Observation look(String path, Aspect aspect) {
+    Observation itself = Observation.make(path, Aspect.LINK);
+    if (itself.status().type() == FileStatus.Type.LINK) {
+      return Observation.make(path, aspect);
+    }
+    if (itself.status().isFile()) {
+      notLinks.add(path);
+    }
+    return itself.as(aspect);
   }
 
   private static boolean dependsOnReader(String path) {

@@ -19,6 +19,7 @@ public final class LexedFile {
       Pattern.compile("(?:\\( )*(?:!|not) (?:\\( )*defined (?:\\( )?([^ ()]+)(?: \\))*");
   private final List<Directive> directives;
   private final int[] nextInGroup;
+  private final boolean[] codeBefore;
   private final AtomicReferenceArray<@Nullable Verdict> verdicts;
   private final int codeStretches;
   private final Optional<String> guard;
@@ -37,6 +38,11 @@ public final class LexedFile {
 
     words = lexer.words.toArray();
     nextInGroup = linkGroups(directives);
+    codeBefore = new boolean[directives.size() + 1];
+    for (int i = 0; i < codeBefore.length; i++) {
+      int stretches = i < directives.size() ? directives.get(i).codeBefore() : codeStretches;
+      codeBefore[i] = stretches > (i == 0 ? 0 : directives.get(i - 1).codeBefore());
+    }
     verdicts = new AtomicReferenceArray<>(directives.size());
     int last = directives.size() - 1;
     boolean enclosed =
@@ -106,8 +112,7 @@ public final class LexedFile {
 
   /** Whether code stands just before this directive; or, one past the last, at the end. */
   public boolean hasCodeBefore(int index) {
-    int before = index < directives.size() ? directives.get(index).codeBefore() : codeStretches;
-    return before > (index == 0 ? 0 : directives.get(index - 1).codeBefore());
+    return codeBefore[index];
   }
 
   /** The macro that, once defined, empties the file, so that a compiler need not reopen it. */

@@ -8,6 +8,7 @@ import dev.once.agent.preprocess.lex.Token;
 import dev.once.agent.preprocess.lex.Verdict;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** What the expansions of one unit share, including a limit on their work. */
@@ -43,6 +44,14 @@ public final class MacroContext {
    * Evaluates the condition of one of a file's directives, unless an earlier verdict still holds.
    */
   public boolean isTrue(LexedFile file, int index) {
+    return decide(
+        file, index, () -> Condition.isTrue(file.directives().get(index).operands(), this));
+  }
+
+  /**
+   * Likewise for any question about the directive that looks up macros only through this context.
+   */
+  public boolean decide(LexedFile file, int index, BooleanSupplier question) {
     Verdict known = file.verdict(index);
     if (known != null && holds(known)) {
       spend(known.steps());
@@ -50,7 +59,7 @@ public final class MacroContext {
     }
     long before = steps;
     premises = new ArrayList<>();
-    boolean isTrue = Condition.isTrue(file.directives().get(index).operands(), this);
+    boolean isTrue = question.getAsBoolean();
     if (premises != null) {
       file.setVerdict(index, new Verdict(isTrue, List.copyOf(premises), steps - before));
     }

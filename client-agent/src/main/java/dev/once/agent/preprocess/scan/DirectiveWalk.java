@@ -264,9 +264,18 @@ final class DirectiveWalk {
         while (directives.get(i).type() != Directive.Keyword.ENDIF) {
           i = file.content.endOfBranch(i);
         }
+      } else if (directive.type() == Directive.Keyword.CODE) {
+        runCode(file, i);
       } else {
         run(directive, file);
       }
+    }
+  }
+
+  private void runCode(OpenFile file, int index) {
+    List<Token> code = file.content.directives().get(index).operands();
+    if (context.decide(file.content, index, () -> !Pragmas.in(code, context, dialect).isEmpty())) {
+      Pragmas.in(code, context, dialect).forEach(pragma -> runPragma(pragma, file));
     }
   }
 
@@ -311,9 +320,6 @@ final class DirectiveWalk {
         noteStep(directive, true);
         runPragma(directive.operands(), file);
       }
-      case CODE ->
-          Pragmas.in(directive.operands(), macros, context, dialect)
-              .forEach(pragma -> runPragma(pragma, file));
       case LINE, LINE_MARKER -> {
         file.renumbered = true;
         LineMarkers.fileNamedIn(new Expander(directive.operands(), context).rest())

@@ -7,7 +7,6 @@ import dev.once.agent.preprocess.lex.Token;
 import dev.once.agent.preprocess.lex.Tokenizer;
 import dev.once.agent.preprocess.macro.Expander;
 import dev.once.agent.preprocess.macro.MacroContext;
-import dev.once.agent.preprocess.macro.MacroTable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -16,9 +15,8 @@ import java.util.Optional;
 final class Pragmas {
   private Pragmas() {}
 
-  static List<List<Token>> in(
-      List<Token> code, MacroTable macros, MacroContext context, Dialect dialect) {
-    if (code.size() == 1 && macros.get(code.get(0).text()) == null) {
+  static List<List<Token>> in(List<Token> code, MacroContext context, Dialect dialect) {
+    if (code.size() == 1 && !context.isDefined(code.get(0).text())) {
       return List.of();
     }
     List<Token> expanded;

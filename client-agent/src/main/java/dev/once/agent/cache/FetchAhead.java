@@ -1,0 +1,181 @@
+package dev.once.agent.cache;
+
+import dev.once.agent.cache.remote.Remote;
+import dev.once.server.store.Blobs;
+import dev.once.server.store.Chunks;
+import dev.once.server.store.Key;
+import dev.once.server.store.Threads;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/**
+ * Fetches results before a build asks for them, in the order in which the last such build did, so
+ * that a far remote's round trips overlap. It only fills the local store, so a wrong guess costs
+ * nothing but the transfer.
+ */
+final class FetchAhead implements AutoCloseable {
+  /** A build is known by any of its first units, since parallel jobs start in any order. */
+  private static final int FIRST_UNITS = 4;
+
+  /** A shorter build has little to gain, and must not replace the list of a whole one. */
+  private static final int MIN_KEYS = 25;
+
+  /** No more than this many results are fetched that the build has yet to use. */
+  private static final int LEAD = 32;
+
+  private static final int THREADS = 8;
+
+  /** After so long without a compile, the next one starts another build. */
+  private static final long PAUSE_NANOS = TimeUnit.MINUTES.toNanos(5);
+
+  private final Remote remote;
+  private final ExecutorService workers =
+      Executors.newFixedThreadPool(THREADS, Threads.named("ahead"));
+
+  private final Set<Key> names = new LinkedHashSet<>();
+  private final Set<Key> used = new LinkedHashSet<>();
+  private final Deque<Key> expected = new ArrayDeque<>();
+
+  /** Being fetched, or fetched and not yet used. */
+  private final Set<Key> ahead = new LinkedHashSet<>();
+
+  private final Set<Key> fetched = new HashSet<>();
+  private long lastUse = System.nanoTime();
+  private boolean asked;
+  private boolean found;
+  private int usedAtLastSave;
+  private boolean mayWrite;
+
+  FetchAhead(Remote remote) {
+    this.remote = remote;
+  }
+
+  /** Notes a unit of the build, by a name that is the same in every checkout. */
+  synchronized void meet(Key name) {
+    if (System.nanoTime() - lastUse > PAUSE_NANOS) {
+      Stream.of(names, used, expected, ahead, fetched).forEach(Collection::clear);
+      asked = false;
+      found = false;
+      usedAtLastSave = 0;
+    }
+    lastUse = System.nanoTime();
+    if (names.size() < FIRST_UNITS && names.add(name)) {
+      asked = false;
+    }
+  }
+
+  /**
+   * Notes the key that a unit hit or was stored under, and returns whether it was fetched ahead.
+   *
+   * @param fromRemote whether it has just come from the remote, which shows that this cache is cold
+   */
+  synchronized boolean use(Key key, boolean fromRemote, Tiers tiers) {
+    if (used.size() < Itinerary.MAX_KEYS) {
+      used.add(key);
+    }
+    mayWrite = tiers.mayUpload();
+    ahead.remove(key);
+    if (fromRemote && !asked && !found && !names.isEmpty() && !tiers.isReadOnly()) {
+      asked = true;
+      List<Key> lookup = List.copyOf(names);
+      run(
+          () ->
+              remote
+                  .read(
+                      lookup,
+                      download -> Itinerary.parse(Blobs.read(download, Chunks.MAX_SIZE)),
+                      problem -> {})
+                  .ifPresent(list -> follow(list, tiers)));
+    }
+    advance(tiers);
+    return fetched.remove(key);
+  }
+
+  /** A unit that missed leaves its old result unused, which must not hold up the rest. */
+  synchronized void skip(Tiers tiers) {
+    ahead.stream().findFirst().ifPresent(ahead::remove);
+    advance(tiers);
+  }
+
+  private synchronized void follow(Itinerary list, Tiers tiers) {
+    if (!found) {
+      found = true;
+      expected.addAll(list.keys());
+      advance(tiers);
+    }
+  }
+
+  private void advance(Tiers tiers) {
+    while (ahead.size() < LEAD && !expected.isEmpty()) {
+      Key key = expected.remove();
+      if (!used.contains(key) && ahead.add(key)) {
+        run(() -> fetch(key, tiers));
+      }
+    }
+  }
+
+  private void fetch(Key key, Tiers tiers) {
+    synchronized (this) {
+      if (used.contains(key)) {
+        return;
+      }
+    }
+    tiers.bringIn(key, () -> noteFetched(key));
+  }
+
+  private synchronized void noteFetched(Key key) {
+    if (!used.contains(key)) {
+      fetched.add(key);
+    }
+  }
+
+  private void run(Runnable task) {
+    if (!workers.isShutdown()) {
+      workers.execute(task);
+    }
+  }
+
+  /** Leaves the list on the remote, if it has grown. */
+  void save() {
+    List<Key> under;
+    Itinerary list;
+    synchronized (this) {
+      if (!mayWrite || names.isEmpty() || used.size() < MIN_KEYS || used.size() == usedAtLastSave) {
+        return;
+      }
+      usedAtLastSave = used.size();
+      under = List.copyOf(names);
+      list = new Itinerary(List.copyOf(used));
+    }
+    try {
+      for (Key name : under) {
+        remote.write(List.of(name), server -> Blobs.put(server, name, list.toBytes()));
+      }
+    } catch (IOException e) {
+      // It has been logged, and the next build only goes without.
+    }
+  }
+
+  /** For a CI job that ends without a flush. */
+  synchronized void saveNowAndThen() {
+    if (used.size() >= Math.max(MIN_KEYS, usedAtLastSave + usedAtLastSave / 4) && !found) {
+      run(this::save);
+    }
+  }
+
+  @Override
+  public synchronized void close() {
+    expected.clear();
+    workers.shutdown();
+  }
+}
