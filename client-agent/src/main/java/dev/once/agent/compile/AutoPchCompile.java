@@ -27,7 +27,7 @@ record AutoPchCompile(Job job, Plan plan, AutoPchs pchs) {
    * Parsing takes about this many times as long as listing the files, which is all that is
    * measured.
    */
-  private static final int PARSE_FACTOR = 5;
+  private static final int PARSE_FACTOR = 3;
 
   /** Falls back on the plain compile, which gives its result to the keeper by itself. */
   void compile(Evidence evidence, Keeper keeper, Supplier<RunResult> plain) {

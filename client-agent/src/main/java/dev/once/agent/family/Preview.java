@@ -14,9 +14,7 @@ public final class Preview {
   public enum Kind {
     /** To check a scan. Input that needs no preprocessing stands for its own text. */
     PLAIN,
-    /**
-     * Only the files that the preprocessor reads. This expands no macro in code, so it is quick.
-     */
+    /** Only the files that the preprocessor reads. */
     FILES_LISTED,
     /** The same, but listed as the caller asks, which an automatic PCH would get wrong. */
     DEPFILE,

@@ -109,8 +109,8 @@ public final class FileLexer {
 
   /**
    * Expanding all code would cost as much as the compiler's {@code -E}. So a line is kept only if
-   * it is a lone name, a call with one string, or has the words of a pragma that matters. The check
-   * against {@code -E} catches any other way to spell one.
+   * it is a lone name, a call with one string, or has the words of a pragma that matters. A unit
+   * that may spell one in another way is checked against {@code -E}.
    */
   private void readCode(int from) {
     codeStretches += inCode ? 0 : 1;
