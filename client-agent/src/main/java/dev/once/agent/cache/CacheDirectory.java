@@ -130,6 +130,7 @@ public final class CacheDirectory implements AutoCloseable {
     // An empty cache is sure to need the server. Any other might hit, and gRPC would be in its way.
     if (isNew) {
       uploads.remote.connectAhead();
+      uploads.ahead.noteEmpty();
     }
     return uploads;
   }

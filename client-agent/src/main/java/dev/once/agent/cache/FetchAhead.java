@@ -30,8 +30,11 @@ final class FetchAhead implements AutoCloseable {
   /** A shorter build has little to gain, and must not replace the list of a whole one. */
   private static final int MIN_KEYS = 25;
 
-  /** No more than this many results are fetched that the build has yet to use. */
-  private static final int LEAD = 32;
+  /** How many entries are fetched before the build has used any. */
+  private static final int LEAD = 48;
+
+  /** Each unit that the build comes to allows so many more: its result, and a hint of its scan. */
+  private static final int PER_UNIT = 2;
 
   private static final int THREADS = 8;
 
@@ -46,13 +49,15 @@ final class FetchAhead implements AutoCloseable {
   private final Set<Key> used = new LinkedHashSet<>();
   private final Deque<Key> expected = new ArrayDeque<>();
 
-  /** Being fetched, or fetched and not yet used. */
-  private final Set<Key> ahead = new LinkedHashSet<>();
-
+  private final Set<Key> listed = new HashSet<>();
   private final Set<Key> fetched = new HashSet<>();
   private long lastUse = System.nanoTime();
-  private boolean asked;
-  private boolean found;
+
+  /** Whether the local store is known to lack what the remote has. */
+  private boolean cold;
+
+  private int allowance = LEAD;
+  private int namesAsked;
   private int usedAtLastSave;
   private boolean mayWrite;
 
@@ -60,67 +65,79 @@ final class FetchAhead implements AutoCloseable {
     this.remote = remote;
   }
 
-  /** Notes a unit of the build, by a name that is the same in every checkout. */
-  synchronized void meet(Key name) {
-    if (System.nanoTime() - lastUse > PAUSE_NANOS) {
-      Stream.of(names, used, expected, ahead, fetched).forEach(Collection::clear);
-      asked = false;
-      found = false;
-      usedAtLastSave = 0;
-    }
-    lastUse = System.nanoTime();
-    if (names.size() < FIRST_UNITS && names.add(name)) {
-      asked = false;
-    }
+  /** For a cache directory that has just been made. */
+  synchronized void noteEmpty() {
+    cold = true;
   }
 
   /**
-   * Notes the key that a unit hit or was stored under, and returns whether it was fetched ahead.
+   * Notes a unit of the build, by a name that is the same in every checkout. With a cold cache, the
+   * first few wait for the list, since it leads to the hints that spare them their scans.
+   */
+  void meet(Key name, Tiers tiers) {
+    List<Key> lookup = noteUnit(name, tiers);
+    if (!lookup.isEmpty()) {
+      remote
+          .read(
+              lookup,
+              download -> Itinerary.parse(Blobs.read(download, Chunks.MAX_SIZE)),
+              problem -> {})
+          .ifPresent(list -> follow(list, tiers));
+    }
+  }
+
+  /** Returns the names to look for a list under, if that is due. */
+  private synchronized List<Key> noteUnit(Key name, Tiers tiers) {
+    if (System.nanoTime() - lastUse > PAUSE_NANOS) {
+      Stream.of(names, used, expected, listed, fetched).forEach(Collection::clear);
+      cold = false;
+      allowance = LEAD;
+      namesAsked = 0;
+      usedAtLastSave = 0;
+    }
+    lastUse = System.nanoTime();
+    if (names.size() < FIRST_UNITS) {
+      names.add(name);
+    }
+    allowance += PER_UNIT;
+    advance(tiers);
+    if (!cold || !listed.isEmpty() || namesAsked == names.size() || tiers.isReadOnly()) {
+      return List.of();
+    }
+    namesAsked = names.size();
+    return List.copyOf(names);
+  }
+
+  /**
+   * Notes a key that the build has read or stored, and returns whether it was fetched ahead.
    *
-   * @param fromRemote whether it has just come from the remote, which shows that this cache is cold
+   * @param fromRemote whether it has just come from the remote
    */
   synchronized boolean use(Key key, boolean fromRemote, Tiers tiers) {
     if (used.size() < Itinerary.MAX_KEYS) {
       used.add(key);
     }
     mayWrite = tiers.mayUpload();
-    ahead.remove(key);
-    if (fromRemote && !asked && !found && !names.isEmpty() && !tiers.isReadOnly()) {
-      asked = true;
-      List<Key> lookup = List.copyOf(names);
-      run(
-          () ->
-              remote
-                  .read(
-                      lookup,
-                      download -> Itinerary.parse(Blobs.read(download, Chunks.MAX_SIZE)),
-                      problem -> {})
-                  .ifPresent(list -> follow(list, tiers)));
-    }
-    advance(tiers);
+    cold |= fromRemote;
     return fetched.remove(key);
   }
 
-  /** A unit that missed leaves its old result unused, which must not hold up the rest. */
-  synchronized void skip(Tiers tiers) {
-    ahead.stream().findFirst().ifPresent(ahead::remove);
-    advance(tiers);
+  synchronized boolean expects(Key key) {
+    return listed.contains(key);
   }
 
   private synchronized void follow(Itinerary list, Tiers tiers) {
-    if (!found) {
-      found = true;
+    if (listed.isEmpty()) {
+      listed.addAll(list.keys());
       expected.addAll(list.keys());
       advance(tiers);
     }
   }
 
   private void advance(Tiers tiers) {
-    while (ahead.size() < LEAD && !expected.isEmpty()) {
+    for (; allowance > 0 && !expected.isEmpty(); allowance--) {
       Key key = expected.remove();
-      if (!used.contains(key) && ahead.add(key)) {
-        run(() -> fetch(key, tiers));
-      }
+      run(() -> fetch(key, tiers));
     }
   }
 
@@ -168,7 +185,8 @@ final class FetchAhead implements AutoCloseable {
 
   /** For a CI job that ends without a flush. */
   synchronized void saveNowAndThen() {
-    if (used.size() >= Math.max(MIN_KEYS, usedAtLastSave + usedAtLastSave / 4) && !found) {
+    if (used.size() >= Math.max(MIN_KEYS, usedAtLastSave + usedAtLastSave / 4)
+        && listed.isEmpty()) {
       run(this::save);
     }
   }

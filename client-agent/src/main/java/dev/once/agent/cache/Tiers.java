@@ -1,5 +1,6 @@
 package dev.once.agent.cache;
 
+import com.google.protobuf.ByteString;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.cache.local.LocalNotes;
 import dev.once.agent.cache.local.LocalStore;
@@ -11,6 +12,7 @@ import dev.once.agent.family.Notes;
 import dev.once.proto.v1.Entry;
 import dev.once.server.store.Area;
 import dev.once.server.store.Blobs;
+import dev.once.server.store.Chunks;
 import dev.once.server.store.Download;
 import dev.once.server.store.ForwardingDownload;
 import dev.once.server.store.Key;
@@ -19,6 +21,7 @@ import dev.once.server.store.Store;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /** The local store with the server behind it, as one call's settings allow them to be used. */
@@ -111,7 +114,39 @@ public final class Tiers {
    * Tells the remote's {@link FetchAhead} of a unit, by a name that is the same in every checkout.
    */
   public void meetUnit(Key name) {
-    uploads.ifPresent(to -> to.ahead.meet(name));
+    if (!settings.get(Setting.RECACHE)) {
+      uploads.ifPresent(to -> to.ahead.meet(name, this));
+    }
+  }
+
+  /** The remote is asked only for one that it is known to have had, so a hit waits for no other. */
+  public Optional<ByteString> findHint(Key key) {
+    AtomicReference<ByteString> hint = new AtomicReference<>();
+    Reader reader = download -> hint.set(Blobs.read(download, Chunks.MAX_SIZE));
+    Optional<Hit> found =
+        uploads.filter(to -> to.ahead.expects(key)).isPresent()
+            ? fetch(List.of(key), reader)
+            : fetchLocal(List.of(key), reader, false);
+    found.ifPresent(this::noteUse);
+    return found.map(unused -> hint.get());
+  }
+
+  /** Like a result, but it is not counted, and may be lost without a word. */
+  public void keepHint(Key key, byte[] hint) {
+    if (isReadOnly() || hint.length > Chunks.MAX_SIZE) {
+      return;
+    }
+    try {
+      local.use(store -> Blobs.put(store, key, hint));
+      writableRemote()
+          .ifPresent(
+              to -> {
+                to.uploadHint(key);
+                to.ahead.use(key, false, this);
+              });
+    } catch (IOException e) {
+      // The result will meet the same fault, and report it.
+    }
   }
 
   /** Notes that a unit has hit. The hit counts as remote if it was fetched ahead. */
@@ -120,12 +155,12 @@ public final class Tiers {
     return fetched ? new Hit(hit.key(), hit.entry(), true) : hit;
   }
 
-  /** Notes the key of a unit that has been compiled. */
-  public void noteCompiled(Key key) {
+  /** Notes the key that a unit has been stored under. */
+  public void noteStored(Key key) {
     uploads.ifPresent(
         to -> {
           to.ahead.use(key, false, this);
-          to.ahead.skip(this);
+
           to.ahead.saveNowAndThen();
         });
   }
@@ -148,6 +183,11 @@ public final class Tiers {
   /** Why a lookup of this call got no answer from the server, if one did not. */
   public Optional<String> serverProblem() {
     return Optional.ofNullable(serverProblem);
+  }
+
+  /** Where this call keeps what others may not trust. */
+  public Area restrictedArea() {
+    return restricted;
   }
 
   public boolean mayUpload() {

@@ -30,6 +30,9 @@ final class Uploads implements AutoCloseable {
   /** An upload waits as its keys alone; the content stays in the local store. */
   private static final int MAX_WAITING = 100_000;
 
+  /** Only results are counted and reported, and hints are not. */
+  private record Pending(List<Key> keys, boolean isResult) {}
+
   final Remote remote;
   final FetchAhead ahead;
 
@@ -37,7 +40,7 @@ final class Uploads implements AutoCloseable {
   private final Journal journal;
   private final ExecutorService uploaders =
       Executors.newFixedThreadPool(UPLOAD_THREADS, Threads.named("upload"));
-  private final Deque<List<Key>> waiting = new ArrayDeque<>();
+  private final Deque<Pending> waiting = new ArrayDeque<>();
   private int uploading;
 
   /** Uploads that a server turned down since the last flush, and why it did the last. */
@@ -70,9 +73,19 @@ final class Uploads implements AutoCloseable {
   }
 
   /** Copies what the local store has under these keys, in the background. */
-  synchronized void upload(List<Key> keys) {
+  void upload(List<Key> keys) {
+    queue(new Pending(keys, true));
+  }
+
+  void uploadHint(Key key) {
+    if (remote.outage().isEmpty()) {
+      queue(new Pending(List.of(key), false));
+    }
+  }
+
+  private synchronized void queue(Pending pending) {
     if (waiting.size() < MAX_WAITING) {
-      waiting.add(keys);
+      waiting.add(pending);
     }
     resume();
   }
@@ -82,19 +95,22 @@ final class Uploads implements AutoCloseable {
         && !waiting.isEmpty()
         && remote.outage().isEmpty()
         && !uploaders.isShutdown()) {
-      List<Key> keys = waiting.remove();
+      Pending pending = waiting.remove();
       uploading++;
-      uploaders.execute(() -> send(keys));
+      uploaders.execute(() -> send(pending));
     }
   }
 
-  private void send(List<Key> keys) {
+  private void send(Pending pending) {
     try {
-      if (remote.write(keys, server -> copy(keys, server))) {
+      if (remote.write(pending.keys(), server -> copy(pending.keys(), server))
+          && pending.isResult()) {
         journal.counters().increment(Counter.UPLOADS);
       }
     } catch (IOException e) {
-      giveUpOrPostpone(keys, e);
+      if (pending.isResult()) {
+        giveUpOrPostpone(pending, e);
+      }
     } finally {
       synchronized (this) {
         uploading--;
@@ -104,12 +120,12 @@ final class Uploads implements AutoCloseable {
     }
   }
 
-  private synchronized void giveUpOrPostpone(List<Key> keys, IOException cause) {
+  private synchronized void giveUpOrPostpone(Pending pending, IOException cause) {
     if (Endpoint.isAnswer(cause)) {
       refused++;
       refusal = String.valueOf(cause.getMessage());
     } else {
-      waiting.add(keys);
+      waiting.add(pending);
     }
   }
 
@@ -124,7 +140,7 @@ final class Uploads implements AutoCloseable {
   }
 
   synchronized int countUploads() {
-    return waiting.size() + uploading;
+    return (int) waiting.stream().filter(Pending::isResult).count() + uploading;
   }
 
   synchronized boolean isUploading() {

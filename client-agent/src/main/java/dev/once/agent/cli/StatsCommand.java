@@ -131,6 +131,7 @@ final class StatsCommand extends Subcommand {
     rowIfAny("Automatic PCHs made", counters.get(Counter.AUTO_PCH_BUILDS));
     rowIfAny("Automatic PCHs refused", counters.get(Counter.AUTO_PCH_REFUSED));
     rowIfAny("Uploads", counters.get(Counter.UPLOADS));
+    rowIfAny("Scans spared by a hint", counters.get(Counter.SCANS_SPARED));
     rowIfAny("Scans left to -E", counters.get(Counter.SCANS_ABANDONED));
     rowIfAny("Scans that -E corrected", counters.get(Counter.SCAN_DISAGREEMENTS));
     FAULTS.forEach(

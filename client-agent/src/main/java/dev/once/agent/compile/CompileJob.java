@@ -19,6 +19,7 @@ import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
+import dev.once.server.store.Key;
 import java.util.List;
 import java.util.Optional;
 
@@ -29,6 +30,7 @@ final class CompileJob {
   private final Settings settings;
   private final Job job;
   private List<String> arguments;
+  private List<Key> tried = List.of();
 
   CompileJob(
       Compiles shared,
@@ -80,12 +82,24 @@ final class CompileJob {
 
   private void serve() {
     Drivers drivers = shared.drivers(directory);
-    RecentCompiles.Request request = RecentCompiles.request(job.call(), drivers, settings);
+    RecentCompiles.Request request =
+        RecentCompiles.request(job.call(), drivers, settings, job.tiers().restrictedArea());
     Optional<RecentCompiles.Recent> recent = shared.recent.find(request);
     if (recent.isPresent() && hitsAgain(recent.get())) {
       return;
     }
     Plan plan = plan(drivers);
+    job.tiers().meetUnit(plan.keys().name());
+    ScanHints hints = new ScanHints(job, plan, shared.digests);
+    // If the call was seen before, its files have just changed, and so its hint is stale too.
+    Optional<KeySet> hinted = shared.recent.hasSeen(request) ? Optional.empty() : hints.find();
+    if (hinted.isPresent()) {
+      job.trace().planned(plan.outputs(), plan.location().roots(), false);
+      job.journal().counters().increment(Counter.SCANS_SPARED);
+      if (hits(request, plan, hinted.get(), false)) {
+        return;
+      }
+    }
     Scan scan;
     try {
       scan = scan(plan);
@@ -93,29 +107,37 @@ final class CompileJob {
       miss(plan).serve(new ScanFailure(Counter.SCANS_ABANDONED, e.cause()));
       return;
     }
-    Plan whole = withNotedInputs(plan, scan);
-    job.tiers().meetUnit(plan.keys().name());
-    KeySet keys = whole.extend(scan.keys());
-    boolean tried = recent.isPresent() && recent.get().keys().all().equals(keys.all());
-    boolean hit = !tried && job.lookup().hits(keys, whole.outputs());
-    // Only now, so that a hit does not wait for it.
-    shared.recent.remember(request, whole, scan);
+    boolean hit = hits(request, plan, scan.keys(), scan.pch().isPresent());
+    if (hinted.isEmpty()) {
+      hints.keep(scan);
+    }
     if (!hit) {
       miss(plan).serve(scan);
     }
   }
 
-  private Plan withNotedInputs(Plan plan, Scan scan) {
+  /**
+   * Looks up the keys of the unit's own files, with those of any hidden inputs that it is known to
+   * have.
+   */
+  private boolean hits(RecentCompiles.Request request, Plan plan, KeySet own, boolean ownPch) {
     Optional<OtherInputs> others =
         new HiddenInputNotes(job.tiers().notes())
-            .find(scan.keys())
+            .find(own)
             .map(names -> new OtherInputs(plan.unit(), names, job.launcher()));
     others.ifPresent(job.trace()::alsoKeyed);
-    return others.map(plan::with).orElse(plan);
+    Plan whole = others.map(plan::with).orElse(plan);
+    KeySet keys = whole.extend(own);
+    boolean hit = !tried.equals(keys.all()) && job.lookup().hits(keys, whole.outputs());
+    tried = keys.all();
+    // Only now, so that a hit does not wait for it.
+    shared.recent.remember(request, whole, keys, ownPch);
+    return hit;
   }
 
   private boolean hitsAgain(RecentCompiles.Recent recent) {
     arguments = recent.arguments();
+    tried = recent.keys().all();
     job.trace().planned(recent.outputs(), recent.roots(), recent.ownPch());
     return job.lookup().hits(recent.keys(), recent.outputs());
   }

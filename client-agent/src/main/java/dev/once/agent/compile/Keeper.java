@@ -122,7 +122,7 @@ final class Keeper {
       }
     }
     tiers.store(List.copyOf(keys), result::writeTo);
-    tiers.noteCompiled(keys.iterator().next());
+    tiers.noteStored(keys.iterator().next());
   }
 
   private boolean agrees(Entry cached, Entry fresh) {

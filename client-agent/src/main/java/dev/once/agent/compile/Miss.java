@@ -119,8 +119,12 @@ final class Miss {
     Binding binding = evidence.binding().and(keys.bindingOf(hit.get().key()));
     evidence
         .scan()
+        .flatMap(scan -> scan.keys().keyFor(binding))
         .ifPresent(
-            scan -> job.tiers().alias(hit.get().key(), scan.keys().keyFor(binding).orElseThrow()));
+            own -> {
+              job.tiers().alias(hit.get().key(), own);
+              job.tiers().noteStored(own);
+            });
     job.lookup().finish(hit.get(), keys, plan.outputs(), true);
     return true;
   }

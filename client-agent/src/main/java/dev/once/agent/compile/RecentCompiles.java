@@ -12,6 +12,7 @@ import dev.once.agent.call.settings.Settings;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.Root;
+import dev.once.server.store.Area;
 import java.util.List;
 import java.util.Optional;
 
@@ -55,7 +56,11 @@ final class RecentCompiles {
     return Optional.ofNullable(found).filter(known -> known.checklist().holds());
   }
 
-  void remember(Request request, Plan plan, Scan scan) {
+  boolean hasSeen(Request request) {
+    return recent.getIfPresent(request) != null;
+  }
+
+  void remember(Request request, Plan plan, KeySet keys, boolean ownPch) {
     FileView files = plan.unit().files();
     if (files.isSettled()
         && !plan.unit().toolchain().isWrapped()
@@ -66,14 +71,15 @@ final class RecentCompiles {
           new Recent(
               checklists.of(files.observations()),
               arguments,
-              plan.extend(scan.keys()),
+              keys,
               plan.outputs(),
               plan.location().roots(),
-              scan.pch().isPresent()));
+              ownPch));
     }
   }
 
-  static Request request(Call call, Drivers drivers, Settings settings) {
+  /** Keys may rest on a hint that only one scope trusts, so the area is part of it. */
+  static Request request(Call call, Drivers drivers, Settings settings, Area restricted) {
     return new Request(
         call.program(),
         call.arguments(),
@@ -86,6 +92,7 @@ final class RecentCompiles {
             settings.get(Setting.PREFIX_MAP),
             settings.get(Setting.AUTO_PCH),
             settings.get(Setting.PREFIX_COMMAND),
-            settings.optionHints()));
+            settings.optionHints(),
+            restricted));
   }
 }

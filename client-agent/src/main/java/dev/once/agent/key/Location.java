@@ -82,6 +82,11 @@ public final class Location {
         || roots.stream().anyMatch(root -> root.tag() != Root.SYSROOT && root.contains(path));
   }
 
+  /** For keys that were made elsewhere, with the same roots. */
+  public void mention(String tags) {
+    roots.stream().filter(root -> tags.indexOf(root.tag()) >= 0).forEach(mentioned::add);
+  }
+
   /** In an order that does not depend on the checkout. */
   List<Root> mentionedRootsByTag() {
     return mentioned.stream().sorted(Comparator.comparing(Root::tag)).toList();

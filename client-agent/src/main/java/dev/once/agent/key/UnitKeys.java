@@ -17,7 +17,9 @@ import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.LeadingInclude;
 import dev.once.agent.preprocess.scan.PreprocessedText;
+import dev.once.agent.preprocess.scan.Preprocessor;
 import dev.once.agent.preprocess.scan.ScanRule;
+import dev.once.agent.preprocess.scan.SearchPath;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.server.store.Key;
 import java.util.ArrayList;
@@ -124,6 +126,25 @@ public final class UnitKeys {
       keys.add(new Key(chain));
     }
     return keys;
+  }
+
+  /**
+   * Names a hint of the unit's scan. It covers all that the content keys rest on, other than what
+   * the scan finds on disk. A hint has real paths, so it serves only a checkout at the same place.
+   */
+  public Key hint(Preprocessor compiler) {
+    Hasher key = new Hasher(VERSION + "hint 1");
+    command.addCommand(key, true);
+    key.add(unit.call().arguments()).add(location.directories()).add(unit.forcedIncludes());
+    key.add(unit.call().environment().assignments(unit.variables().search()));
+    location.roots().forEach(root -> key.add(root.tag() + root.path()));
+    SearchPath path = compiler.searchPath();
+    path.directories().forEach(directory -> key.add(directory.name()).add(directory.system()));
+    key.add(path.firstAngled()).add(path.warnedOf()).add(compiler.implicitHeader().orElse(""));
+    key.add(unit.files().digestIfFile(unit.invocation().source()));
+    Hasher all = new Hasher("hint");
+    finish(key, List.of(), Optional.of(Set.of())).all().forEach(one -> all.add(one.bytes()));
+    return new Key(all.finish());
   }
 
   /** Stands for the unit in any checkout and at any commit. It holds no result. */

@@ -31,10 +31,10 @@ class FetchAheadIT {
 
       second.succeed(BUILD.formatted(1, 1));
 
-      // The unit's own result, the list, and the next 32.
-      Await.until("the results have been fetched", () -> server.metric(HITS) - before >= 34);
+      // The list, and its first 50 keys. The unit itself may fetch its own as well.
+      Await.until("the results have been fetched", () -> server.metric(HITS) - before >= 51);
       second.succeed("once flush");
-      assertThat(server.metric(HITS) - before).isEqualTo(34);
+      assertThat(server.metric(HITS) - before).isBetween(51.0, 52.0);
 
       second.succeed(
           "echo 'int edited;' > u9.c; "

@@ -115,6 +115,10 @@ final class Generator {
       } else {
         for (int i = 0; i < MOVES_PER_ROUND; i++) {
           swarm.pick(moves).run();
+          // Only a new agent looks at hints.
+          if (swarm.has("hinted")) {
+            command("agent", "stop");
+          }
           compile();
         }
       }

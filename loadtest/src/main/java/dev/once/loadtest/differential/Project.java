@@ -20,6 +20,11 @@ final class Project {
 
   private static final String SYSTEM = "system";
 
+  /** It includes itself so often that the scan is worth keeping as a hint. */
+  private static final String CROWD = HOME + "/crowd.h";
+
+  private static final int CROWD_SIZE = 200;
+
   /** Headers that are always in {@link #HOME}. Only the outer ones include others of them. */
   static final List<String> OUTER_HEADERS = List.of("a.h", "sub/b.h");
 
@@ -94,6 +99,17 @@ final class Project {
     } else if (swarm.has("pch")) {
       files.put(HOME + "/bulk.h", new Entry.Bulk());
       head.add(swarm.chance(0.9) ? 0 : 1, Passage.of(swarm, "bulk", 1, 1));
+    }
+    if (swarm.has("hinted")) {
+      files.put(
+          CROWD,
+          Entry.Text.of(
+              "#ifndef CROWD\n#define CROWD\n"
+                  + "#include <crowd.h>\n".repeat(CROWD_SIZE)
+                  + Operation.Write.BODY
+                  + "\n#endif",
+              Passage.of(swarm, "novelty", 1, 1)));
+      head.add(Passage.of(swarm, "crowd", 1, 1));
     }
     boolean ownHeader = swarm.chance(0.5);
     if (ownHeader) {

@@ -58,6 +58,7 @@ enum Theme {
         true);
     swarm.tag("library", swarm.has("libc") && swarm.chance(0.03));
     swarm.tag("prefixed", pch && swarm.chance(0.5));
+    swarm.tag("hinted", !pch && swarm.chance(0.03 * indirect));
     return theme;
   }
 }

@@ -30,7 +30,9 @@ public enum Counter {
   REMOTE_REFUSALS(18),
   LOCAL_DAMAGE(19),
   /** Automatic PCHs that gave a unit another result than their headers do. */
-  AUTO_PCH_RETIRED(20);
+  AUTO_PCH_RETIRED(20),
+  /** Calls whose keys came from a hint of an earlier scan. */
+  SCANS_SPARED(21);
 
   final int slot;
 

@@ -6,6 +6,7 @@ import dev.once.agent.call.Reason;
 import dev.once.agent.call.files.Observation.Aspect;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawFiles;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -24,11 +25,13 @@ import java.util.stream.Stream;
 public final class FileView {
   private final String directory;
   private final FileDigests digests;
-  private final Map<String, Observation> followed = new LinkedHashMap<>(2048);
+  final Map<String, Observation> followed = new LinkedHashMap<>(2048);
   private final Map<String, Observation> unfollowed = new HashMap<>();
   private final Set<String> notLinks = new HashSet<>(1024);
+  final Map<String, Boolean> links = new HashMap<>(1024);
+  final Map<String, Optional<String>> realPaths = new HashMap<>();
   private final List<Observation> adopted = new ArrayList<>();
-  private final Map<String, InputFile> files = new HashMap<>();
+  final Map<String, InputFile> files = new HashMap<>();
   private final List<InputFile> recentFiles = new ArrayList<>();
   private boolean settled = true;
 
@@ -60,10 +63,19 @@ public final class FileView {
   }
 
   public boolean isLink(String path) {
-    if (notLinks.contains(absolute(path))) {
+    return links.computeIfAbsent(absolute(path), this::lookForLink);
+  }
+
+  /** The caller must observe the identity of what it leads to. */
+  public Optional<String> realPath(String path) {
+    return realPaths.computeIfAbsent(absolute(path), RawFiles::realPath);
+  }
+
+  private boolean lookForLink(String path) {
+    if (notLinks.contains(path)) {
       return false;
     }
-    Observation link = Observation.make(absolute(path), Aspect.LINK);
+    Observation link = Observation.make(path, Aspect.LINK);
     // A file that turns into a link changes its status, which its reader observes.
     if (link.status().type() != FileStatus.Type.LINK) {
       return false;

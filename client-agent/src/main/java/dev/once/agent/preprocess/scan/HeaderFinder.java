@@ -5,7 +5,6 @@ import dev.once.agent.call.Reason;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
-import dev.once.agent.os.RawFiles;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -202,7 +201,6 @@ final class HeaderFinder {
   }
 
   private String realPath(String name) {
-    return RawFiles.realPath(files.absolute(name))
-        .orElseThrow(() -> new ScanAbandoned(name + " has no real path"));
+    return files.realPath(name).orElseThrow(() -> new ScanAbandoned(name + " has no real path"));
   }
 }

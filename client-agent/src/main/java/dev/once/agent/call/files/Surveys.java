@@ -1,0 +1,93 @@
+package dev.once.agent.call.files;
+
+import com.google.common.base.Splitter;
+import com.google.common.primitives.Bytes;
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.RawText;
+import dev.once.proto.v1.FileSurvey;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * Puts what a view has seen in terms that hold on another machine: contents in place of times, and
+ * which paths are one file in place of inodes.
+ */
+public final class Surveys {
+  private static final int TYPE = 1;
+  private static final int IDENTITY = 2;
+  private static final int CONTENT = 4;
+  private static final int LINK = 8;
+  private static final int REAL_PATH = 16;
+
+  private Surveys() {}
+
+  /** Of all that was asked of the view itself, and not of what it has adopted. */
+  public static FileSurvey of(FileView view) {
+    Map<String, Integer> questions = new LinkedHashMap<>(4096);
+    view.followed.forEach(
+        (path, seen) ->
+            questions.put(
+                path,
+                view.files.containsKey(path)
+                    ? CONTENT
+                    : seen.aspect() == Observation.Aspect.TYPE ? TYPE : IDENTITY));
+    view.links.keySet().forEach(path -> questions.merge(path, LINK, Integer::sum));
+    view.realPaths.keySet().forEach(path -> questions.merge(path, REAL_PATH, Integer::sum));
+    List<String> paths = List.copyOf(questions.keySet());
+    ByteString asked = ByteString.copyFrom(Bytes.toArray(questions.values()));
+    return FileSurvey.newBuilder()
+        .setPaths(ByteString.copyFrom(RawText.bytes(String.join("\0", paths) + "\0")))
+        .setQuestions(asked)
+        .setAnswers(answer(paths, asked, view))
+        .build();
+  }
+
+  /** Whether the same questions get the same answers from this view, which observes them all. */
+  public static boolean holds(FileSurvey survey, FileView view) {
+    List<String> paths =
+        Splitter.on('\0')
+            .omitEmptyStrings()
+            .splitToList(RawText.of(survey.getPaths().toByteArray()));
+    try {
+      return paths.size() == survey.getQuestions().size()
+          && answer(paths, survey.getQuestions(), view).equals(survey.getAnswers());
+    } catch (Bypass unreadable) {
+      return false;
+    }
+  }
+
+  private static ByteString answer(List<String> paths, ByteString questions, FileView view) {
+    Hasher contents = new Hasher("survey");
+    StringBuilder answers = new StringBuilder();
+    Map<FileStatus.Identity, Integer> firstNames = new HashMap<>(1024);
+    // GCC takes files with the same text and time for one, where they are once-only.
+    Map<ByteString, List<Long>> times = new HashMap<>(1024);
+    for (int index = 0; index < paths.size(); index++) {
+      String path = paths.get(index);
+      int asked = questions.byteAt(index);
+      if ((asked & TYPE) != 0) {
+        answers.append(view.type(path).type().name());
+      } else if ((asked & (IDENTITY | CONTENT)) != 0) {
+        FileStatus status = view.identity(path);
+        answers
+            .append(status.type().name())
+            .append(firstNames.putIfAbsent(status.identity(), index));
+        if ((asked & CONTENT) != 0 && status.isFile()) {
+          ByteString digest = view.file(path).digest();
+          List<Long> alike = times.computeIfAbsent(digest, unused -> new ArrayList<>(1));
+          answers.append(' ').append(alike.indexOf(status.modifiedSeconds()));
+          alike.add(status.modifiedSeconds());
+          contents.add(digest);
+        }
+      }
+      answers.append((asked & LINK) != 0 && view.isLink(path) ? " link" : "");
+      answers.append((asked & REAL_PATH) != 0 ? view.realPath(path).orElse("") : "").append('\0');
+    }
+    return contents.add(answers.toString()).finish();
+  }
+}
