@@ -44,7 +44,7 @@ public record CodeAudit(Unit unit, Closure closure, LiveCode code) {
   }
 
   private boolean hasPragma(Predicate<List<Token>> test) {
-    for (int visit = 0; visit < closure.trail().size(); visit++) {
+    for (int visit : code.pragmaVisits()) {
       if (test.test(closure.pragmaAt(visit))
           && !TextAudit.isGccsOwnHeader(closure.inclusionAt(visit).name())) {
         return true;

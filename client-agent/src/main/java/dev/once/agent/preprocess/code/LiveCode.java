@@ -9,8 +9,11 @@ import dev.once.agent.preprocess.scan.Preprocessor;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -41,27 +44,21 @@ public final class LiveCode {
 
   /** One that mentions a macro, from a token of one visit up to a token of another. */
   private record Phrase(
-      int firstVisit, int from, int lastVisit, int to, List<MacroGraph.Node> nodes) {
-    boolean has(Trait trait) {
-      for (MacroGraph.Node node : nodes) {
-        if (node.traits.contains(trait)) {
-          return true;
-        }
-      }
-      return false;
-    }
-  }
+      int firstVisit, int from, int lastVisit, int to, List<MacroGraph.Node> nodes) {}
 
   private final Closure closure;
   private final MacroGraph macros;
   private final List<FileWords> files = new ArrayList<>();
   private final List<Phrase> phrases = new ArrayList<>();
+  private final List<Integer> pragmaVisits = new ArrayList<>();
 
   /** The length of the code before each visit. */
   private final int[] sizes;
 
+  private final Map<Trait, List<Phrase>> byTrait = new EnumMap<>(Trait.class);
   private final Set<String> pragmaWords = new HashSet<>();
   private Pieces pasteable = new Pieces();
+  private boolean pastesInPragma;
 
   /** Of the first {@code visits} of the closure's trail. */
   public LiveCode(Closure closure, int visits, Preprocessor compiler, SourceFiles sources) {
@@ -82,6 +79,9 @@ public final class LiveCode {
         byInclusion[closure.trail().inclusion(visit)] = file;
       }
       files.add(file);
+      if (!closure.pragmaAt(visit).isEmpty()) {
+        pragmaVisits.add(visit);
+      }
       sizes[visit + 1] = sizes[visit] + file.size(closure.trail().segment(visit));
     }
     readPhrases();
@@ -123,11 +123,13 @@ public final class LiveCode {
   /** Reaches the names that pasting or {@code _Pragma} can make. Returns whether any is new. */
   private boolean findJoinedNames() {
     macros.spreadTraits();
-    if (phrases.size() > 1 && phrases.stream().anyMatch(phrase -> phrase.has(Trait.UNBALANCED))) {
+    sortPhrases();
+    if (phrases.size() > 1 && !having(Trait.UNBALANCED).isEmpty()) {
       List<MacroGraph.Node> all =
           phrases.stream().flatMap(phrase -> phrase.nodes().stream()).distinct().toList();
       phrases.clear();
       phrases.add(new Phrase(0, 0, files.size() - 1, Integer.MAX_VALUE, all));
+      sortPhrases();
     }
     Pieces inPragmas = piecesOf(Trait.PRAGMA);
     List<String> quoted = inPragmas.wordsInStrings().toList();
@@ -140,7 +142,7 @@ public final class LiveCode {
       grown |= node != null && !pragma.mentions.contains(node) && pragma.mentions.add(node);
     }
     pasteable = piecesOf(Trait.PASTES);
-    if (phrases.stream().anyMatch(phrase -> phrase.has(Trait.PASTES) && phrase.has(Trait.PRAGMA))) {
+    if (pastesInPragma) {
       quoted.forEach(pasteable::addWord);
     }
     Set<MacroGraph.Node> known = new HashSet<>(macros.pasted.mentions);
@@ -152,6 +154,26 @@ public final class LiveCode {
       }
     }
     return grown;
+  }
+
+  private void sortPhrases() {
+    byTrait.clear();
+    Set<Trait> traits = EnumSet.noneOf(Trait.class);
+    for (Phrase phrase : phrases) {
+      traits.clear();
+      for (MacroGraph.Node node : phrase.nodes()) {
+        traits.addAll(node.traits);
+      }
+      if (!traits.isEmpty()) {
+        traits.forEach(
+            trait -> byTrait.computeIfAbsent(trait, unused -> new ArrayList<>()).add(phrase));
+        pastesInPragma |= traits.contains(Trait.PASTES) && traits.contains(Trait.PRAGMA);
+      }
+    }
+  }
+
+  private List<Phrase> having(Trait trait) {
+    return byTrait.getOrDefault(trait, List.of());
   }
 
   private boolean canBeJoined(MacroGraph.Node node) {
@@ -167,11 +189,9 @@ public final class LiveCode {
   private Pieces piecesOf(Trait trait) {
     Pieces pieces = new Pieces();
     Set<MacroGraph.Node> nodes = new HashSet<>();
-    for (Phrase phrase : phrases) {
-      if (phrase.has(trait)) {
-        nodes.addAll(phrase.nodes());
-        addTokens(phrase, pieces);
-      }
+    for (Phrase phrase : having(trait)) {
+      nodes.addAll(phrase.nodes());
+      addTokens(phrase, pieces);
     }
     MacroGraph.forEachToken(nodes, pieces::add);
     return pieces;
@@ -205,12 +225,10 @@ public final class LiveCode {
   /** The indexes of the inclusions whose own code may have the trait. */
   public BitSet inclusionsWith(Trait trait) {
     BitSet inclusions = new BitSet();
-    for (Phrase phrase : phrases) {
-      if (phrase.has(trait)) {
-        for (int visit = phrase.firstVisit(); visit <= phrase.lastVisit(); visit++) {
-          if (hasTokens(phrase, visit)) {
-            inclusions.set(closure.trail().inclusion(visit));
-          }
+    for (Phrase phrase : having(trait)) {
+      for (int visit = phrase.firstVisit(); visit <= phrase.lastVisit(); visit++) {
+        if (hasTokens(phrase, visit)) {
+          inclusions.set(closure.trail().inclusion(visit));
         }
       }
     }
@@ -232,10 +250,9 @@ public final class LiveCode {
    * Whether the scan may have missed something: a pragma in a macro, or a macro's other spelling.
    */
   public boolean mayMisleadScan() {
-    boolean pastes =
-        phrases.stream().anyMatch(phrase -> phrase.has(Trait.PASTES) && phrase.has(Trait.PRAGMA));
+
     Predicate<String> isThere =
-        word -> pragmaWords.contains(word) || (pastes && pasteable.canJoin(word));
+        word -> pragmaWords.contains(word) || (pastesInPragma && pasteable.canJoin(word));
     return macros.hasOddName
         || STEERING.stream().anyMatch(isThere)
         || (Stream.of("GCC", "clang").anyMatch(isThere)
@@ -248,6 +265,11 @@ public final class LiveCode {
     return mayUse(FileWords.INCBIN)
         || assembly.canHold(FileWords.INCBIN)
         || assembly.canHold("include");
+  }
+
+  /** The visits that end with a {@code #pragma}. */
+  public List<Integer> pragmaVisits() {
+    return pragmaVisits;
   }
 
   /** About the length that this many visits have once they are preprocessed. */

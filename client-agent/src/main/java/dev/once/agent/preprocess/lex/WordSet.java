@@ -5,6 +5,7 @@ package dev.once.agent.preprocess.lex;
  */
 public final class WordSet {
   private int[] slots = new int[256];
+  private int shift = Integer.SIZE - 8;
   private int size;
 
   static WordSet of(String... words) {
@@ -19,7 +20,7 @@ public final class WordSet {
     int slot = slotFor(hash);
     if (slots[slot] != hash) {
       slots[slot] = hash;
-      if (++size * 2 > slots.length) {
+      if (++size * 4 > slots.length) {
         grow();
       }
     }
@@ -42,7 +43,7 @@ public final class WordSet {
 
   private int slotFor(int hash) {
     int mask = slots.length - 1;
-    int slot = (hash * 0x9e3779b9) >>> Integer.numberOfLeadingZeros(mask);
+    int slot = (hash * 0x9e3779b9) >>> shift;
     while (slots[slot] != 0 && slots[slot] != hash) {
       slot = (slot + 1) & mask;
     }
@@ -52,6 +53,7 @@ public final class WordSet {
   private void grow() {
     int[] hashes = toArray();
     slots = new int[slots.length * 4];
+    shift -= 2;
     for (int hash : hashes) {
       slots[slotFor(hash)] = hash;
     }
