@@ -92,7 +92,7 @@ public final class AutoPchs implements AutoCloseable {
             .toList();
     fetch(demand.note(miss, lacked, choices), miss.tiers());
     maker.wake();
-    double wholeSize = miss.code().sizeOf(miss.closure().trail().size());
+
     return ready
         .filter(choice -> folder.touch(choice.key()))
         .map(
@@ -100,7 +100,7 @@ public final class AutoPchs implements AutoCloseable {
                 new Offer(
                     choice.key(),
                     unit.family().autoPchForm().optionsToLoad(folder.rawPath(choice.key())),
-                    choice.codeSize() / wholeSize));
+                    miss.shareOf(choice)));
   }
 
   /** The key of a system prefix says nothing of the project's directives among its includes. */

@@ -23,6 +23,13 @@ final class Demand {
   /** By now that time is a small part of the build's, so it need not wait for an idle core. */
   private static final int URGENT_SIGHTINGS = 100;
 
+  /**
+   * Nor need one that is next to all of its units' code, since it is repaid within a few of them.
+   */
+  private static final int URGENT_SIGHTINGS_IF_NEARLY_ALL = 8;
+
+  private static final double NEARLY_ALL = 0.98;
+
   private static final int MAX_REMEMBERED = 50_000;
 
   /** Each holds on to a unit's scan. */
@@ -85,8 +92,13 @@ final class Demand {
   }
 
   synchronized boolean isUrgent() {
-    return candidates.values().stream()
-        .anyMatch(one -> historyOf(one.preamble()).sightings >= URGENT_SIGHTINGS);
+    return candidates.values().stream().anyMatch(this::isUrgent);
+  }
+
+  private boolean isUrgent(Candidate candidate) {
+    boolean nearlyAll = candidate.miss().shareOf(candidate.preamble()) >= NEARLY_ALL;
+    return historyOf(candidate.preamble()).sightings
+        >= (nearlyAll ? URGENT_SIGHTINGS_IF_NEARLY_ALL : URGENT_SIGHTINGS);
   }
 
   /** It comes up again only with another miss. */

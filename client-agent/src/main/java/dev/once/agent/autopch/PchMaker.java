@@ -115,18 +115,27 @@ final class PchMaker implements AutoCloseable {
     try {
       if (!miss.inexact() && !qualifies(unit)) {
         demand.refuse(preamble);
-      } else if (isSafe(miss, unit, preamble)) {
-        make(candidate, unit);
+      } else if (AutoPchRules.fits(miss, preamble)) {
+        if (isSafe(miss, unit, preamble)) {
+          make(candidate, unit);
+        } else if (!preamble.ofSystem() && isUnchanged(candidate)) {
+          // A system prefix may yet suit a unit with other directives around it.
+          demand.refuse(preamble);
+        }
       }
     } catch (IOException | Bypass e) {
       // An edit may explain it, and then a later miss can try again.
-      if (!closed && candidate.observations().stream().allMatch(Observation::holds)) {
+      if (!closed && isUnchanged(candidate)) {
         demand.refuse(preamble);
         journal.record(
             Counter.AUTO_PCH_REFUSED,
             String.join(" ", preamble.spellings()) + ": " + e.getMessage());
       }
     }
+  }
+
+  private static boolean isUnchanged(Demand.Candidate candidate) {
+    return candidate.observations().stream().allMatch(Observation::holds);
   }
 
   private boolean qualifies(Unit unit) throws IOException {
@@ -141,8 +150,7 @@ final class PchMaker implements AutoCloseable {
 
   /** It scans again, so that the unit's new view holds the preamble's files as they are now. */
   private boolean isSafe(Sighting miss, Unit unit, Preamble preamble) {
-    if (!AutoPchRules.fits(miss, preamble)
-        || unit.family().autoPchForm().couldLoseWarning(unit, preamble.inside(miss.closure()))) {
+    if (unit.family().autoPchForm().couldLoseWarning(unit, preamble.inside(miss.closure()))) {
       return false;
     }
     ScanInput input = unit.forScan(new AgentRunner(folder, unit.call()));

@@ -12,4 +12,9 @@ import dev.once.agent.preprocess.scan.Closure;
  * @param inexact whether it accepts a PCH that may change its result
  */
 public record Sighting(
-    Unit unit, Closure closure, LiveCode code, UnitKeys keys, Tiers tiers, boolean inexact) {}
+    Unit unit, Closure closure, LiveCode code, UnitKeys keys, Tiers tiers, boolean inexact) {
+  /** How much of the unit's code a preamble holds, from 0 to 1. */
+  double shareOf(Preamble preamble) {
+    return (double) preamble.codeSize() / code.sizeOf(closure.trail().size());
+  }
+}

@@ -58,6 +58,8 @@ final class CodeKey {
             || unit.family().readsComments(unit);
     placed = code.inclusionsWith(Trait.LINE);
     placed.or(code.inclusionsWith(Trait.HIDES_GUARD));
+    // After #line, moving one line can give it the number of another.
+    code.renumberedInclusions().forEach(placed::set);
     if (showsEveryPlace(invocation)) {
       placed.set(0, closure.inclusions().size());
     }
@@ -69,6 +71,7 @@ final class CodeKey {
         || invocation.stage() == Stage.ASSEMBLY
         || invocation.has(Effect.EMBEDS_PATHS)
         || invocation.has(Effect.STACK_USAGE)
+        || unit.toolchain().predefinedMacros().containsKey("__cpp_contracts")
         || Stream.concat(
                 PLACE_BUILTINS.stream(),
                 unit.family().wordsThatShowPaths(invocation.language()).stream())

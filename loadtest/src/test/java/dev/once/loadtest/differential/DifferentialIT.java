@@ -74,9 +74,9 @@ class DifferentialIT {
   void catchesAStaleLauncherWithAScriptThatTellsItFromAnHonestOne()
       throws IOException, InterruptedException {
     Path stale = launcher("stale", STALE);
-    assertThat(run(stale, "--compilers gcc --seed 2 --steps 1 --trials 25")).isOne();
+    assertThat(run(stale, "--compilers gcc --seed 1 --steps 1 --trials 25")).isOne();
     assertThat(output.toString()).contains("1 differences", ".o differs", "is shrunk");
-    Path script = directory.resolve("gcc-2.sh");
+    Path script = directory.resolve("gcc-1.sh");
     assertThat(statusOf(script, stale)).isOne();
     assertThat(statusOf(script, launcher("honest", HONEST))).isZero();
   }

@@ -2,6 +2,7 @@ package dev.once.agent.preprocess.code;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.FileWords;
 import dev.once.agent.preprocess.lex.Macro;
 import dev.once.agent.preprocess.scan.Closure;
@@ -51,6 +52,7 @@ public final class LiveCode {
   private final List<FileWords> files = new ArrayList<>();
   private final List<Phrase> phrases = new ArrayList<>();
   private final List<Integer> pragmaVisits = new ArrayList<>();
+  private final Set<Integer> renumbered = new HashSet<>();
 
   /** The length of the code before each visit. */
   private final int[] sizes;
@@ -79,8 +81,11 @@ public final class LiveCode {
         byInclusion[closure.trail().inclusion(visit)] = file;
       }
       files.add(file);
-      if (!closure.pragmaAt(visit).isEmpty()) {
+      Directive directive = closure.directiveAt(visit);
+      if (directive != null && directive.type() == Directive.Keyword.PRAGMA) {
         pragmaVisits.add(visit);
+      } else if (directive != null && directive.type().hasOperandsForCompiler()) {
+        renumbered.add(closure.trail().inclusion(visit));
       }
       sizes[visit + 1] = sizes[visit] + file.size(closure.trail().segment(visit));
     }
@@ -270,6 +275,11 @@ public final class LiveCode {
   /** The visits that end with a {@code #pragma}. */
   public List<Integer> pragmaVisits() {
     return pragmaVisits;
+  }
+
+  /** The indexes of the inclusions that have a {@code #line}. */
+  public Set<Integer> renumberedInclusions() {
+    return renumbered;
   }
 
   /** About the length that this many visits have once they are preprocessed. */
