@@ -149,7 +149,7 @@ final class Probe implements AutoCloseable {
     String comment = scene.has(Scene.COMMENT) ? suspectComment() : "* A remark.";
     String macro = scene.has(Scene.UNUSED_MACRO) ? "#define UNUSED 1" : "";
     Map<String, String> files = new HashMap<>();
-    files.put(source, SOURCE.formatted(macro, scene.has(Scene.MOVED_CODE) ? "\n " : "", comment));
+    files.put(source, SOURCE.formatted(macro, scene.has(Scene.MOVED_CODE) ? "\n" : "", comment));
     files.put("probe.h", HEADER.formatted(macro, comment));
     for (String name : List.of(FILE, FOLDER + "/.keep", TEMPORARY + "/.keep", ".git/HEAD")) {
       files.put(name, "\n");

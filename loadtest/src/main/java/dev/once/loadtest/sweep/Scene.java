@@ -7,7 +7,7 @@ enum Scene {
   COMMENT("after a comment changed"),
   UNUSED_MACRO("after an unused macro was added"),
   UNUSED_DEFINE("after an unused -D changed"),
-  MOVED_CODE("after the code moved by a line and a column"),
+  MOVED_CODE("after the code moved by a line"),
   ALL_AT_ONCE("in another checkout, after edits");
 
   final String description;

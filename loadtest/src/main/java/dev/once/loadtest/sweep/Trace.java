@@ -39,15 +39,10 @@ record Trace(Path checkout, List<String> lines) {
             .noneMatch(Files::isRegularFile);
   }
 
-  private Stream<String> programsAfterTheLauncher() {
-    return lines.stream().filter(line -> line.contains(" execve(")).skip(1);
-  }
-
-  /** Whether the compile itself was run, and no preprocessing as before a result is stored. */
+  /** Whether the launcher became the compiler. To store a result, it runs that as a child. */
   boolean showsBypass() {
-    List<String> programs =
-        programsAfterTheLauncher().filter(line -> line.contains("\"-DSPARE=")).toList();
-    return !programs.isEmpty()
-        && programs.stream().allMatch(line -> line.contains("\"-o\", \"" + Probe.OUTPUT + "\""));
+    List<String> programs = lines.stream().filter(line -> line.contains(" execve(")).toList();
+    String launcher = programs.get(0).substring(0, programs.get(0).indexOf(' ') + 1);
+    return programs.stream().skip(1).anyMatch(line -> line.startsWith(launcher));
   }
 }
