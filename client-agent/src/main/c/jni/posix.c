@@ -11,10 +11,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/fsuid.h>
+#include <sys/inotify.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
+#include <sys/sysmacros.h>
 #include <sys/vfs.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -46,9 +48,29 @@ static jlong nanoseconds(struct timespec time) {
   return (jlong)((unsigned long long)time.tv_sec * 1000000000 + time.tv_nsec);
 }
 
-// glibc has exported stat only since 2.33. On x86-64 and arm64 its struct is the kernel's.
+// A network file system may answer stat from memory, where it would ask its server for open.
 static int status_of(const char *path, struct stat *status, bool follow) {
-  return syscall(SYS_newfstatat, AT_FDCWD, path, status, follow ? 0 : AT_SYMLINK_NOFOLLOW);
+  int flags = follow ? 0 : AT_SYMLINK_NOFOLLOW;
+  struct statx fresh;
+  if (syscall(SYS_statx, AT_FDCWD, path, flags | AT_STATX_FORCE_SYNC, STATX_BASIC_STATS, &fresh) == 0) {
+    *status = (struct stat){.st_mode = fresh.stx_mode,
+                            .st_dev = makedev(fresh.stx_dev_major, fresh.stx_dev_minor),
+                            .st_ino = fresh.stx_ino,
+                            .st_uid = fresh.stx_uid,
+                            .st_gid = fresh.stx_gid,
+                            .st_size = fresh.stx_size,
+                            .st_mtim = {fresh.stx_mtime.tv_sec, fresh.stx_mtime.tv_nsec},
+                            .st_ctim = {fresh.stx_ctime.tv_sec, fresh.stx_ctime.tv_nsec}};
+    return 0;
+  }
+  if (errno != ENOSYS && errno != EPERM) return -1;
+  // Old kernels and sandboxes lack statx. glibc has exported stat only since 2.33, and on x86-64
+  // and arm64 its struct is the kernel's.
+  int fd = syscall(SYS_newfstatat, AT_FDCWD, path, status, flags) == 0 && S_ISREG(status->st_mode)
+               ? open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY)
+               : -1;
+  if (fd >= 0) close(fd);
+  return syscall(SYS_newfstatat, AT_FDCWD, path, status, flags);
 }
 
 NATIVE(jint, stat, jbyteArray name, jboolean follow, jlongArray out) {
@@ -119,6 +141,23 @@ NATIVE(jint, openForReading, jbyteArray name) {
   // Without O_NONBLOCK, a named pipe would hold the call forever.
   return result_of(open(path_of(env, name, path), O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY));
 }
+
+NATIVE(jint, tryReadLease, jint fd) {
+  // A writer who comes meanwhile would otherwise have this process sent SIGIO, which ends it.
+  if (fcntl(fd, F_SETSIG, SIGURG) != 0 || fcntl(fd, F_SETLEASE, F_RDLCK) != 0) return -errno;
+  return result_of(fcntl(fd, F_SETLEASE, F_UNLCK));
+}
+
+NATIVE(jint, openInotify, jint flags) {
+  return result_of(inotify_init1(IN_CLOEXEC | IN_NONBLOCK | flags));
+}
+
+NATIVE(jint, watchNames, jint fd, jbyteArray name) {
+  char path[PATH_MAX + 1];
+  return result_of(inotify_add_watch(fd, path_of(env, name, path), IN_ONLYDIR | IN_CREATE | IN_DELETE | IN_MOVE | IN_MOVE_SELF));
+}
+
+NATIVE(void, unwatch, jint fd, jint watch) { inotify_rm_watch(fd, watch); }
 
 NATIVE(jint, openPlace, jbyteArray name) {
   char path[PATH_MAX + 1];

@@ -26,8 +26,8 @@ int listing_open(char ***argv, char **options) {
   close(made);
   if (fd < 0) return -1;
 
-  static char path[32];
-  snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
+  char *path;
+  if (asprintf(&path, "/proc/self/fd/%d", fd) < 0) return -1;
   size_t own = length_of(*argv), added = length_of(options);
   char **command = calloc(own + added + 2, sizeof *command);
   // A sandbox may have no /proc, or forbid writing through it.

@@ -37,14 +37,14 @@ static bool send_call(Agent *agent, Buffer *call, const char *program, char **ar
   return send_message(agent, call);
 }
 
-static bool send_result(Agent *agent, RunResult *result, Buffer listing) {
+static bool send_result(Agent *agent, RunResult *result, Buffer listing, Buffer assembled) {
   bool complete = !result->out.failed && !result->err.failed;
   Buffer message = {0};
   put_type(&message, MESSAGE_RESULT);
   put_number(&message, result->status);
   put_number(&message, complete);
   if (!complete) result->out.size = result->err.size = 0;
-  bool sent = send_message_with(agent, &message, (Buffer[]){result->out, result->err, listing}, 3);
+  bool sent = send_message_with(agent, &message, (Buffer[]){result->out, result->err, listing, assembled}, 4);
   buffer_free(&result->out);
   buffer_free(&result->err);
   buffer_free(&message);
@@ -58,7 +58,7 @@ static bool ask(Agent *agent, Message *message) {
   run.environment_changes = take_list(message);
   run.input = take_bytes(message, &run.input_size);
   RunResult result;
-  return run_child(&run, &result) && send_result(agent, &result, (Buffer){0});
+  return run_child(&run, &result) && send_result(agent, &result, (Buffer){0}, (Buffer){0});
 }
 
 static void print(Message *message) {
@@ -68,25 +68,34 @@ static void print(Message *message) {
   write_all(fd, data, size);
 }
 
+// Returns whether the agent has said that it is done.
+static bool see_agent_through(Agent *agent, Message *message) {
+  while (receive_message(agent, message)) {
+    if (message->type == MESSAGE_PRINT) {
+      print(message);
+    } else if (message->type != MESSAGE_ASK || !ask(agent, message)) {
+      return message->type == MESSAGE_FINISH;
+    }
+  }
+  return false;
+}
+
 // Once the compiler has run, its status stands whatever becomes of the agent.
 static void compile(Agent *agent, const char *program, Message *message) {
   Run run = {.program = program, .argv = take_list(message), .visible = true};
   int listing = listing_open(&run.argv, take_list(message));
+  int assembled = listing_open(&run.argv, take_list(message));
   run.merged = take_number(message);
   const char *in_its_place = take_string(message);
   if (*in_its_place) run.program = in_its_place;
+  Run again = {.program = program, .argv = take_list(message)};
   apply_prefix(&run.program, &run.argv);
   RunResult result;
   if (!run_child(&run, &result)) return;
-  if (send_result(agent, &result, listing_read(listing))) {
-    while (receive_message(agent, message)) {
-      if (message->type == MESSAGE_PRINT) {
-        print(message);
-      } else if (message->type != MESSAGE_ASK || !ask(agent, message)) {
-        break;
-      }
-    }
-  }
+  bool done = send_result(agent, &result, listing_read(listing), listing_read(assembled)) &&
+              see_agent_through(agent, &(Message){0});
+  // The output is in a form that only the agent could have finished.
+  if (!done && *again.argv && result.status == 0 && !run_child(&again, &result)) _exit(126);
   exit_like(result.status);
 }
 

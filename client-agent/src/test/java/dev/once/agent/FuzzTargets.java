@@ -49,7 +49,8 @@ public final class FuzzTargets {
           FuzzTargets::depfile);
 
   private static final Dialect ALL_FEATURES =
-      new Dialect(true, true, true, true, true, true, true, true, true, false, false, false, false);
+      new Dialect(
+          true, true, true, true, true, true, true, true, true, false, false, false, false, false);
 
   private FuzzTargets() {}
 

@@ -7,9 +7,8 @@ import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.PathNames;
-import dev.once.agent.preprocess.code.LiveCode;
-import dev.once.agent.preprocess.code.Trait;
-import dev.once.agent.preprocess.lex.FileWords;
+import dev.once.agent.preprocess.code.Vocabulary;
+import dev.once.agent.preprocess.lex.Mark;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.PreprocessedText;
@@ -72,9 +71,9 @@ public final class AutoPchRules {
   static boolean fits(Sighting miss, Preamble preamble) {
     Unit unit = miss.unit();
     Closure closure = miss.closure();
-    LiveCode code = miss.code();
+    Vocabulary code = miss.words();
     // GCC acts on it while it reads the whole unit ahead, before it parses the first header.
-    if (code.mayUse(FileWords.IDENT)) {
+    if (code.has(Mark.IDENT)) {
       return false;
     }
     // Such a function is optimised whatever the command says, which changesResultOf cannot see.
@@ -88,13 +87,7 @@ public final class AutoPchRules {
     boolean renames =
         unit.family().autoPchForm().makesNamesAbsolute()
             && inside.stream().map(Inclusion::name).anyMatch(AutoPchRules::isRespelt);
-    if (renames
-        && (NAME_BUILTINS.stream().anyMatch(code::mayUse)
-            || code.inclusionsWith(Trait.FILE).stream()
-                .anyMatch(
-                    index ->
-                        index >= preamble.end()
-                            && isRespelt(closure.inclusions().get(index).name())))) {
+    if (renames && (code.mayUseAny(NAME_BUILTINS) || mayAskForRespeltName(miss, preamble))) {
       return false;
     }
     // After a PCH, GCC takes any file with the text of a once-only file for that file, and either
@@ -110,6 +103,18 @@ public final class AutoPchRules {
             inclusion ->
                 inclusion.name().equals(names.get(inclusion.content().textDigest()))
                     && (!renames || PathNames.isAbsolute(inclusion.name())));
+  }
+
+  private static boolean mayAskForRespeltName(Sighting miss, Preamble preamble) {
+    Closure closure = miss.closure();
+    return Vocabulary.of(
+            closure,
+            miss.unit().toolchain().predefinedMacros().values(),
+            visit ->
+                closure.trail().inclusion(visit) >= preamble.end()
+                    && isRespelt(closure.inclusionAt(visit).name()),
+            List.of())
+        .mayUse("__FILE__");
   }
 
   private static boolean isRespelt(String name) {

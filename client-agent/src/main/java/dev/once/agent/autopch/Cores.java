@@ -26,7 +26,16 @@ public final class Cores {
     taken.decrementAndGet();
   }
 
+  public int count() {
+    return count;
+  }
+
   boolean hasIdle() {
-    return taken.get() < count && System.nanoTime() - lastFull >= QUIET_NANOS;
+    return hasIdle(0);
+  }
+
+  /** Besides so many that are in use but not taken. */
+  public boolean hasIdle(int others) {
+    return taken.get() + others < count && System.nanoTime() - lastFull >= QUIET_NANOS;
   }
 }

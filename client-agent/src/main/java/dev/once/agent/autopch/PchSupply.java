@@ -101,18 +101,18 @@ final class PchSupply {
     }
   }
 
-  /** The note keeps it from being fetched or made again, even by a later agent. */
+  /** No agent then fetches or makes it again, or uses a result that it has helped to make. */
   void retire(Key key, Unit unit, Tiers tiers) throws IOException {
     journal.record(
         Counter.AUTO_PCH_RETIRED,
         unit.files().absolute(unit.invocation().source()) + " compiles differently with " + key);
-    tiers.notes().keep(derived("retired", key), key.bytes());
+    tiers.retiredPchs().add(key);
     Files.deleteIfExists(folder.file(key));
     tiers.discard(key);
   }
 
   private static boolean isRetired(Key key, Tiers tiers) {
-    return tiers.notes().find(derived("retired", key)).isPresent();
+    return tiers.retiredPchs().contains(key);
   }
 
   private static Key derived(String purpose, Key key) {

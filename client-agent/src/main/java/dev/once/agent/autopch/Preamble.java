@@ -27,7 +27,7 @@ record Preamble(Key key, List<LeadingInclude> includes, boolean ofSystem, int co
   /** Every preamble that is worth a PCH, the longest first. */
   static List<Preamble> choices(Sighting miss) {
     Closure closure = miss.closure();
-    if (miss.code().sizeOf(closure.trail().size()) < MIN_CODE_SIZE) {
+    if (miss.size() < MIN_CODE_SIZE) {
       return List.of();
     }
     // Of two with the same code, the system's is kept, since it outlasts edits to the project.
@@ -46,7 +46,7 @@ record Preamble(Key key, List<LeadingInclude> includes, boolean ofSystem, int co
       Map<Integer, Preamble> bySize) {
     List<Key> chain = miss.keys().preambles(miss.closure(), includes, ofSystem);
     for (int i = 0; i < includes.size(); i++) {
-      int codeSize = miss.code().sizeOf(includes.get(i).visits());
+      int codeSize = miss.closure().codeSize(includes.get(i).visits());
       // Every -include goes into the PCH, so there is no stopping between them.
       boolean amongForced = i + 1 < includes.size() && includes.get(i + 1).line() == 0;
       if (codeSize >= MIN_CODE_SIZE && !amongForced) {

@@ -1,7 +1,7 @@
 package dev.once.agent.autopch;
 
 import com.google.protobuf.ByteString;
-import dev.once.agent.preprocess.code.LiveCode;
+import dev.once.agent.preprocess.code.Vocabulary;
 import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.Macro;
 import dev.once.agent.preprocess.lex.Token;
@@ -104,7 +104,9 @@ final class SystemPrefix {
     }
 
     Set<String> ofHeaders = macrosAfter(plain, cut, Inclusion::system).keySet();
-    LiveCode code = new LiveCode(moved, pchEnd, unit.compiler(), sources);
+    Vocabulary code =
+        Vocabulary.of(
+            moved, unit.compiler().predefinedMacros().values(), visit -> visit < pchEnd, List.of());
     return macrosAfter(plain, cut, file -> !file.system()).keySet().stream()
             .noneMatch(name -> ofHeaders.contains(name) || code.mayUse(name))
         && Stream.of("__BASE_FILE__", "__INCLUDE_LEVEL__").noneMatch(code::mayUse)

@@ -64,20 +64,30 @@ public final class Hints {
   }
 
   public void keep(Key key, byte[] hint) {
+    put(key, hint).ifPresent(to -> to.ahead.use(key, false, tiers));
+  }
+
+  /** Leaves a key with nothing under it. Only a miss looks for one, so it is not fetched ahead. */
+  public void mark(Key key) {
+    Optional<Uploads> unused = put(key, new byte[1]);
+  }
+
+  public boolean hasMark(List<Key> keys) {
+    return tiers.fetch(keys, download -> {}).isPresent();
+  }
+
+  /** Returns the remote that it goes to. */
+  private Optional<Uploads> put(Key key, byte[] hint) {
     if (tiers.isReadOnly() || hint.length > Chunks.MAX_SIZE) {
-      return;
+      return Optional.empty();
     }
     try {
       local.use(store -> Blobs.put(store, key, hint));
-      tiers
-          .writableRemote()
-          .ifPresent(
-              to -> {
-                to.uploadHint(key);
-                to.ahead.use(key, false, tiers);
-              });
+      tiers.writableRemote().ifPresent(to -> to.uploadHint(key));
+      return tiers.writableRemote();
     } catch (IOException e) {
       // The result will meet the same fault, and report it.
+      return Optional.empty();
     }
   }
 }

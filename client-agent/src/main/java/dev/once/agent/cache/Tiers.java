@@ -105,6 +105,10 @@ public final class Tiers {
     return remote.read(keys, download -> read(download, reader, true), this::noteServerProblem);
   }
 
+  public RetiredPchs retiredPchs() {
+    return new RetiredPchs(this, uploads);
+  }
+
   public Hints hints() {
     return new Hints(this, local, uploads);
   }
@@ -247,8 +251,14 @@ public final class Tiers {
         });
   }
 
-  /** Makes a local entry available under another key too, in the area that it is in. */
+  /**
+   * Makes a local entry available under another key too, in the area that it is in. That is no new
+   * result, so its upload is not counted.
+   */
   public void alias(Key existing, Key alias) {
+    if (isReadOnly()) {
+      return;
+    }
     try {
       local.use(
           store ->
@@ -256,9 +266,9 @@ public final class Tiers {
                   store,
                   List.of(existing),
                   download -> {
-                    store(
-                        List.of(alias.in(download.key().area())),
-                        (target, keys) -> target.copy(download, keys));
+                    Key there = alias.in(download.key().area());
+                    store.copy(download, List.of(there));
+                    writableRemote().ifPresent(to -> to.uploadHint(there));
                     return true;
                   }));
     } catch (IOException e) {

@@ -1,5 +1,7 @@
 package dev.once.agent.cache;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.cache.local.LocalStore;
@@ -34,6 +36,14 @@ final class Uploads implements AutoCloseable {
 
   final Remote remote;
   final FetchAhead ahead;
+
+  /** What the remote has lately said of automatic PCHs. */
+  final Cache<Key, Boolean> retired =
+      Caffeine.newBuilder()
+          .maximumSize(1024)
+          .expireAfterWrite(RetiredPchs.ASKED_EVERY)
+          .executor(Runnable::run)
+          .build();
 
   private final LocalStore local;
   private final Journal journal;
@@ -75,6 +85,7 @@ final class Uploads implements AutoCloseable {
     queue(new Pending(keys, true));
   }
 
+  /** For what is not counted, and may be lost. */
   void uploadHint(Key key) {
     if (remote.outage().isEmpty()) {
       queue(new Pending(List.of(key), false));

@@ -11,14 +11,22 @@ public final class RunResult {
   private final byte[] stdout;
   private final byte[] stderr;
   private final byte[] listing;
+  private final byte[] assemblerListing;
 
   public RunResult(long millis, int waitStatus, boolean complete, byte[] stdout, byte[] stderr) {
-    this(millis, waitStatus, complete, stdout, stderr, new byte[0]);
+    this(millis, waitStatus, complete, stdout, stderr, new byte[0], new byte[0]);
   }
 
   public RunResult(
-      long millis, int waitStatus, boolean complete, byte[] stdout, byte[] stderr, byte[] listing) {
+      long millis,
+      int waitStatus,
+      boolean complete,
+      byte[] stdout,
+      byte[] stderr,
+      byte[] listing,
+      byte[] assemblerListing) {
     this.listing = listing;
+    this.assemblerListing = assemblerListing;
     this.millis = millis;
     this.waitStatus = waitStatus;
     this.complete = complete;
@@ -65,6 +73,11 @@ public final class RunResult {
   /** The depfile that it wrote for Once alone, or nothing. */
   public byte[] listing() {
     return listing;
+  }
+
+  /** The same from its assembler. */
+  public byte[] assemblerListing() {
+    return assemblerListing;
   }
 
   /** The first line of stderr that speaks of an error, or failing that the first of all. Raw. */

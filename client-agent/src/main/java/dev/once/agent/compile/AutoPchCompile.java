@@ -8,15 +8,17 @@ import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.result.OutputWatch;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.files.PathWatch;
 import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.family.Depfile;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
+import dev.once.agent.preprocess.scan.Closure;
 import dev.once.proto.v1.Role;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.Supplier;
+import java.util.function.Consumer;
 
 /**
  * Compiles one miss with an automatic PCH, where there is one. That compile is out of the caller's
@@ -24,61 +26,60 @@ import java.util.function.Supplier;
  */
 record AutoPchCompile(Job job, Plan plan, AutoPchs pchs) {
   /**
-   * Parsing takes about this many times as long as listing the files, which is all that is
-   * measured.
+   * Parsing takes about this many times as long as preprocessing, which is all that is measured.
    */
-  private static final int PARSE_FACTOR = 3;
+  private static final double PARSE_FACTOR = 2.5;
 
-  /** Falls back on the plain compile, which gives its result to the keeper by itself. */
-  void compile(Evidence evidence, Keeper keeper, Supplier<RunResult> plain) {
+  Optional<AutoPchs.Offer> findOffer(Evidence evidence) {
     // The audit of a hit must see what the bare compiler does.
     if (!plan.autoPch()
         || evidence.forAutoPch().isEmpty()
         || job.lookup().heldForVerifying().isPresent()) {
-      RunResult unused = plain.get();
-      return;
+      return Optional.empty();
     }
-    Unit unit = plan.unit();
-    Optional<AutoPchs.Offer> offer =
-        pchs.offer(
-            new Sighting(
-                unit,
-                evidence.scan().orElseThrow().closure(),
-                evidence.forAutoPch().get(),
-                plan.keys(),
-                job.tiers(),
-                plan.inexact()));
-    if (offer.isPresent() && job.lookup().isVerifying() && plan.isReproducible()) {
-      RunResult run = new PchAudit(job, plan, pchs, offer.get()).around(plain);
-      pchs.notePlainCompile(unit, run.isClean(), Optional.empty());
-    } else if (offer.isEmpty() || !serveWith(offer.get(), keeper)) {
-      pchs.notePlainCompile(unit, plain.get().isClean(), offer);
-    }
+    Closure closure = evidence.scan().orElseThrow().closure();
+    return pchs.offer(
+        new Sighting(
+            plan.unit(),
+            closure,
+            closure.codeSize(closure.trail().size()),
+            evidence.forAutoPch().get(),
+            plan.keys(),
+            job.tiers(),
+            plan.inexact()));
   }
 
-  private boolean serveWith(AutoPchs.Offer offer, Keeper keeper) {
+  /**
+   * The evidence must have a preview, since a compile with a PCH cannot confirm the scan. Returns
+   * false if the plain compile is needed after all.
+   */
+  boolean serve(
+      AutoPchs.Offer offer, Evidence evidence, PathWatch inputs, Consumer<Keeper.Kept> onKept) {
     Unit unit = plan.unit();
-    boolean wantsDepfile = unit.invocation().has(Effect.DEPFILE);
-    Preview listing =
-        unit.preview(
-            wantsDepfile ? Preview.Kind.DEPFILE : Preview.Kind.FILES_LISTED, job.launcher());
-    if (listing.depfile().isEmpty()) {
+    Preview preview = evidence.preview().orElseThrow();
+    if (evidence.forAutoPch().isEmpty()
+        || preview.depfile().isEmpty()
+        || !evidence.hasPlainAssembly().getAsBoolean()) {
       return false;
     }
     List<String> command = unit.invocation().commandWithout(Effect.DEPFILE_OPTIONS);
     command.addAll(1, offer.options());
     command.add(unit.invocation().source());
-    try (OutputWatch watch = new OutputWatch(plan.outputs(), unit.call().directory())) {
+    try (OutputWatch outputs = new OutputWatch(plan.outputs(), unit.call().directory())) {
       RunResult run = job.launcher().ask(unit.call().program(), command, List.of(), "");
       // The PCH holds the headers as they were at the scan, and the caller may have edited since.
-      if (!run.isClean() || unit.files().findChange().isPresent()) {
+      if (!run.isClean()
+          || unit.files().findChange().isPresent()
+          || inputs.findChange().isPresent()) {
         job.journal().counters().increment(Counter.AUTO_PCH_RETRIES);
         return false;
       }
-      keeper.take(run, watch, listing.depfile());
+      new Keeper(job, plan, evidence, Optional.empty())
+          .take(run, outputs, inputs, Optional.of(offer.key()))
+          .ifPresent(onKept);
     }
-    count(Math.round(PARSE_FACTOR * listing.millis() * offer.share()));
-    finish(listing.depfile().filter(unused -> wantsDepfile));
+    count(Math.round(PARSE_FACTOR * preview.millis() * offer.share()));
+    finish(preview.depfile().filter(unused -> unit.invocation().has(Effect.DEPFILE)));
     return true;
   }
 

@@ -7,23 +7,21 @@ import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.files.PathWatch;
 import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.call.launcher.LauncherGoneException;
 import dev.once.agent.call.settings.Settings;
-import dev.once.agent.family.PchUse;
 import dev.once.agent.family.TracedFamily;
 import dev.once.agent.insight.records.Trace;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.OtherInputs;
-import dev.once.agent.key.ScanSummary;
 import dev.once.agent.key.Snapshots;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
-import dev.once.agent.preprocess.scan.Closure;
-import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.server.store.Key;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /** The way of one compile: from the cheapest key to the dearest, and then to the compiler. */
 final class CompileJob {
@@ -113,7 +111,7 @@ final class CompileJob {
     try {
       scan = scan(plan);
     } catch (ScanAbandoned e) {
-      miss(plan).serve(new ScanFailure(Counter.SCANS_ABANDONED, e.cause()));
+      miss(plan, miss -> miss.serve(new ScanFailure(Counter.SCANS_ABANDONED, e.cause())));
       return;
     }
     boolean hit = hits(request, plan, scan.keys(), scan.pch().isPresent());
@@ -122,7 +120,7 @@ final class CompileJob {
       hints.keep(scan);
     }
     if (!hit) {
-      miss(plan).serve(scan);
+      miss(plan, miss -> miss.serve(scan));
     }
   }
 
@@ -161,25 +159,19 @@ final class CompileJob {
   }
 
   private Scan scan(Plan plan) {
-    Closure closure = shared.scanner.scan(plan.unit().forScan(job.launcher()));
-    plan.unit()
-        .family()
-        .modules()
-        .layoutOf(plan.unit())
-        .ifPresent(
-            layout ->
-                layout.requireNoHeaderUnits(
-                    closure.inclusions().stream().skip(1).map(Inclusion::name).toList()));
-    Optional<PchUse> pch = plan.unit().identifyPchs(closure.precompiled());
-    ScanSummary summary = plan.keys().summarise(closure);
-    KeySet keys = plan.keys().content(summary, pch);
-    job.trace().planned(plan.outputs(), plan.location().roots(), pch.isPresent());
+    Scan scan = Scan.of(plan, shared.scanner, job.launcher());
+    job.trace().planned(plan.outputs(), plan.location().roots(), scan.pch().isPresent());
     job.trace()
-        .keyed(() -> new Snapshots(plan.unit(), plan.location(), settings).of(closure, pch, keys));
-    return new Scan(closure, summary, pch, keys);
+        .keyed(
+            () ->
+                new Snapshots(plan.unit(), plan.location(), settings)
+                    .of(scan.closure(), scan.pch(), scan.keys()));
+    return scan;
   }
 
-  private Miss miss(Plan plan) {
-    return new Miss(job, plan, shared.sources, shared.autoPchs(directory), shared.scanRecord);
+  private void miss(Plan plan, Consumer<Miss> serving) {
+    try (PathWatch inputs = new PathWatch(plan.unit().files())) {
+      serving.accept(new Miss(job, plan, shared, directory, inputs));
+    }
   }
 }

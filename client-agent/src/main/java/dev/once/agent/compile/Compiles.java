@@ -33,6 +33,7 @@ public final class Compiles {
   final RecentCompiles recent = new RecentCompiles();
   final ScanRecord scanRecord = new ScanRecord();
   private final Cores cores = new Cores();
+  final Filings filings = new Filings(cores);
 
   private final CacheDirectories directories;
   private final Map<CacheDirectory, Drivers> drivers = new ConcurrentHashMap<>();
@@ -131,16 +132,20 @@ public final class Compiles {
 
   /** Deletes every result and automatic PCH. */
   public void clear(CacheDirectory directory) throws IOException {
+    filings.clear();
     directory.clear();
     autoPchs(directory).clear();
   }
 
   public boolean hasBackgroundWork() {
-    return autoPchs.values().stream().anyMatch(AutoPchs::isBusy) || directories.isUploading();
+    return autoPchs.values().stream().anyMatch(AutoPchs::isBusy)
+        || filings.isBusy()
+        || directories.isUploading();
   }
 
   /** Waits for background work, and describes the uploads that could not be made. */
   public List<String> flush() throws InterruptedException {
+    filings.flush();
     for (AutoPchs pchs : autoPchs.values()) {
       pchs.flush();
     }
@@ -149,8 +154,9 @@ public final class Compiles {
     return problems;
   }
 
-  /** Gives up PCHs that are being made, and starts no more. */
-  public void abandonPchs() {
+  /** Gives up the PCHs and previews that nobody waits for, and starts no more. */
+  public void abandonIdleWork() {
+    filings.close();
     autoPchs.values().forEach(AutoPchs::close);
   }
 }

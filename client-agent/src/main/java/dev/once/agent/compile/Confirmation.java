@@ -2,86 +2,58 @@ package dev.once.agent.compile;
 
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.call.command.Effect;
-import dev.once.agent.call.command.Invocation;
-import dev.once.agent.call.settings.Setting;
 import dev.once.agent.family.Depfile;
-import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.Binding;
-import dev.once.agent.key.TextAudit;
-import dev.once.agent.preprocess.scan.Closure;
+import dev.once.agent.key.OtherInputs;
 import dev.once.agent.preprocess.scan.ScanCheck;
+import dev.once.agent.preprocess.scan.SourceFiles;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 
-/** Holds the scan of a unit that had no preview against the files that its compile has read. */
-record Confirmation(Job job, Plan plan, Reading reading, ScanRecord record) {
-  /** To add to the compile, where the caller asks for no depfile and nothing can show them. */
-  List<String> optionsToList() {
-    Invocation invocation = plan.unit().invocation();
-    boolean unseen =
-        plan.keys().allowsPreprocessed()
-            && Effect.DEPFILE_OPTIONS.stream().noneMatch(invocation::has)
-            && job.settings().get(Setting.PREFIX_COMMAND).isEmpty();
-    return unseen ? plan.unit().toolchain().optionsToListFiles(invocation) : List.of();
-  }
-
+/** Holds the scan of a unit that had no preview against the compiler. */
+record Confirmation(
+    Job job, Plan plan, Scan scan, Reading reading, SourceFiles sources, ScanRecord record) {
   /**
-   * Returns all that the result is bound to, or throws to say why it must not be stored.
+   * Whether the compile's own list of files has left nothing to ask.
    *
    * @param listed the depfile for the caller, or one for Once alone
    * @param known what the result is bound to so far
    */
-  Binding confirm(Optional<Depfile> listed, Binding known) throws IOException {
+  boolean isSettledBy(Optional<Depfile> listed, Binding known) {
+    if (listed.isEmpty()
+        || (known.place() == Binding.Place.ANYWHERE && reading.audit().mayShowPath())) {
+      return false;
+    }
     Unit unit = plan.unit();
-    boolean pathIsOpen =
-        known.place() == Binding.Place.ANYWHERE && reading.audit().mayExpandPath(plan.location());
-    if (!pathIsOpen && agreesWith(listed)) {
-      return known;
-    }
-    // A depfile cannot hold every name, and also lists files that options bring in.
-    Preview preview = unit.preview(Preview.Kind.PLAIN, job.launcher());
-    Optional<String> disagreement =
-        ScanCheck.findDisagreement(
-            unit.forScan(job.launcher()), reading.audit().closure(), preview.text());
-    if (disagreement.isEmpty()) {
-      return known.and(new TextAudit(unit, preview.text()).binding(plan.location(), false));
-    }
-    if (unit.files().findChange().isEmpty()) {
-      record.noteDisagreement(unit);
-      job.journal()
-          .record(
-              Counter.SCAN_DISAGREEMENTS, unit.invocation().source() + ": " + disagreement.get());
-    }
-    throw new IOException(disagreement.get());
-  }
-
-  /** Where the caller's depfile leaves out system headers, each is listed once for all units. */
-  private boolean agreesWith(Optional<Depfile> listed) {
-    Unit unit = plan.unit();
-    Closure closure = reading.audit().closure();
-    if (listed.isPresent() && (plan.listsSystemHeaders() || record.hasConfirmed(unit, closure))) {
-      return agrees(listed.get(), plan.listsSystemHeaders());
-    }
-    boolean agrees =
-        unit.preview(Preview.Kind.FILES_LISTED, job.launcher())
-            .depfile()
-            .filter(all -> agrees(all, true))
-            .isPresent();
-    if (agrees) {
-      record.confirm(unit, closure);
-    }
-    return agrees;
-  }
-
-  private boolean agrees(Depfile depfile, boolean withSystemHeaders) {
-    Unit unit = plan.unit();
-    List<String> paths = new ArrayList<>(depfile.paths());
+    List<String> paths = new ArrayList<>(listed.get().paths());
     paths.removeAll(unit.toolchain().ownInputs());
     paths.removeAll(unit.invocation().values(Effect.READS_FILE));
-    return ScanCheck.agreesWithList(
-        unit.forScan(job.launcher()), reading.audit().closure(), paths, withSystemHeaders);
+    // Where the caller's depfile leaves out system headers, each is previewed once for all units.
+    return (plan.listsSystemHeaders() || record.hasConfirmed(unit, scan.closure()))
+        && ScanCheck.agreesWithList(
+            unit.forScan(job.launcher()), scan.closure(), paths, plan.listsSystemHeaders());
+  }
+
+  /** Has the preview made after all. Throws if it shows what the reading had ruled out. */
+  Evidence preview() throws IOException {
+    Unit unit = plan.unit();
+    try {
+      Evidence evidence =
+          new ScanEvidence(plan, scan, sources, job.launcher()).gather(Optional.of(reading));
+      if (!OtherInputs.areNone(unit, evidence.hidden())) {
+        throw new ScanFailure(Counter.SCAN_DISAGREEMENTS, "only the compiler found a hidden input");
+      }
+      record.confirm(unit, scan.closure());
+      return evidence;
+    } catch (ScanFailure failure) {
+      if (failure.event == Counter.SCAN_DISAGREEMENTS) {
+        record.noteDisagreement(unit);
+        job.journal().record(failure.event, unit.invocation().source() + ": " + failure.cause());
+      }
+      throw new IOException(failure.cause(), failure);
+    }
   }
 }

@@ -6,9 +6,10 @@ import dev.once.agent.family.Preview;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.OtherInputs;
-import dev.once.agent.preprocess.code.LiveCode;
+import dev.once.agent.preprocess.code.Vocabulary;
 import dev.once.proto.v1.HiddenInputs;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
 /**
@@ -21,7 +22,8 @@ import java.util.function.Function;
  * @param binding what the result is already known to depend on
  * @param hidden the inputs that only the text shows
  * @param change names an input that is no longer what the keys say, once the compile has run
- * @param forAutoPch the unit's code, if it holds nothing that a PCH would get wrong
+ * @param forAutoPch the unit's words, if it holds nothing that a PCH would get wrong
+ * @param hasPlainAssembly whether its assembler can read nothing but the hidden inputs
  */
 record Evidence(
     Optional<Preview> preview,
@@ -30,7 +32,8 @@ record Evidence(
     Binding binding,
     HiddenInputs hidden,
     Function<RunResult, Optional<String>> change,
-    Optional<LiveCode> forAutoPch) {
+    Optional<Vocabulary> forAutoPch,
+    BooleanSupplier hasPlainAssembly) {
 
   /** The same, with keys that cover the hidden inputs. */
   Evidence with(OtherInputs others, Runner runner) {
@@ -44,6 +47,7 @@ record Evidence(
         binding.and(others.binding()),
         hidden,
         run -> change.apply(run).or(() -> others.findChange(runner)),
-        Optional.empty());
+        Optional.empty(),
+        hasPlainAssembly);
   }
 }

@@ -4,11 +4,12 @@ import dev.once.agent.cache.result.FreshResult;
 import dev.once.agent.cache.result.OutputWatch;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.RunResult;
+import dev.once.agent.call.files.PathWatch;
 import dev.once.agent.family.Depfile;
+import dev.once.agent.family.Preview;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.PathSearch;
 import dev.once.agent.key.Quotations;
-import dev.once.agent.os.RawText;
 import dev.once.proto.v1.Role;
 import dev.once.server.store.Key;
 import java.io.IOException;
@@ -18,76 +19,106 @@ import java.util.Set;
 
 /** Decides whether it is safe to store the result of a finished compile, and under which keys. */
 final class Keeper {
+  /**
+   * A result that has been stored.
+   *
+   * @param suitsLooserKey false if its diagnostics rest on more than such a key covers
+   * @param previewed whether the compiler has given its tokens, so that nothing is left to file
+   */
+  record Kept(Key key, Binding binding, boolean suitsLooserKey, boolean previewed) {}
+
   private final Plan plan;
   private final Evidence evidence;
   private final Optional<Confirmation> confirmation;
+  private final Witnesses witnesses;
   private final Storing storing;
 
+  /** Evidence without a preview needs a confirmation. */
   Keeper(Job job, Plan plan, Evidence evidence, Optional<Confirmation> confirmation) {
     this.plan = plan;
     this.evidence = evidence;
     this.confirmation = confirmation;
+    witnesses = new Witnesses(job, plan, evidence);
     storing = new Storing(job, plan.source(), plan.isReproducible());
   }
 
-  /** A list of files is given here if the compile had an automatic PCH, and so wrote none. */
-  void take(RunResult run, OutputWatch watch, Optional<Depfile> listed) {
+  Witnesses witnesses() {
+    return witnesses;
+  }
+
+  /** A compile with an automatic {@code pch} writes no depfile, so the preview's stands in. */
+  Optional<Kept> take(RunResult run, OutputWatch outputs, PathWatch inputs, Optional<Key> pch) {
     if (!run.succeeded()) {
       storing.noteFailure(run, plan.unit().files());
-      return;
+      return Optional.empty();
     }
     storing.noteResult();
     try {
-      Optional<byte[]> depfile =
-          listed
-              .filter(unused -> plan.destinations().containsKey(Role.ROLE_DEPFILE))
-              .map(plan.outputs()::retarget);
+      Optional<Depfile> listed =
+          pch.isPresent() ? evidence.preview().flatMap(Preview::depfile) : witnesses.listOf(run);
       FreshResult result =
           FreshResult.of(
               plan.outputs(),
-              watch,
+              outputs,
               run,
-              depfile,
+              listed
+                  .filter(
+                      unused ->
+                          pch.isPresent() && plan.destinations().containsKey(Role.ROLE_DEPFILE))
+                  .map(plan.outputs()::retarget),
               new PathSearch(plan.location(), plan.written().adaptations().marksOfPaths()));
-      Binding binding = evidence.binding().and(result.binding());
-      if (confirmation.isPresent()) {
-        binding =
-            confirmation
-                .get()
-                .confirm(
-                    listed
-                        .or(() -> Depfile.parse(RawText.of(run.listing())))
-                        .or(plan::writtenDepfile),
-                    binding);
+      pch.ifPresent(result::noteAutomaticPch);
+      Binding known = evidence.binding().and(result.binding());
+      Evidence latest = confirm(run, listed, known);
+      if (pch.isEmpty()) {
+        witnesses.requireKeyed(run, listed, latest);
       }
-      Optional<String> changed = evidence.change().apply(run);
+      Optional<String> changed =
+          latest
+              .change()
+              .apply(run)
+              .or(inputs::findChange)
+              .or(() -> listed.isPresent() ? Optional.empty() : inputs.findDoubt());
       if (changed.isPresent()) {
         throw new IOException(changed.get() + " changed during the compile");
       }
-      Set<Key> keys = keysFor(run, binding);
-      if (keys.isEmpty()) {
-        throw new IOException("its diagnostics may quote files that no key covers");
-      }
-      plan.written().primary().noteOrigin(result.entry(), keys.iterator().next());
-      storing.store(result, keys, binding);
+      return Optional.of(store(run, result, latest, known.and(latest.binding())));
     } catch (IOException | Bypass e) {
       storing.noteNotStored(e);
+      return Optional.empty();
     }
   }
 
-  private Set<Key> keysFor(RunResult run, Binding binding) {
+  private Evidence confirm(RunResult run, Optional<Depfile> listed, Binding known)
+      throws IOException {
+    boolean settled =
+        confirmation.isEmpty()
+            || (confirmation.get().isSettledBy(listed, known)
+                && (!witnesses.isSilentOnAssembly(run)
+                    || evidence.hasPlainAssembly().getAsBoolean()));
+    return settled ? evidence : confirmation.get().preview();
+  }
+
+  private Kept store(RunResult run, FreshResult result, Evidence latest, Binding binding)
+      throws IOException {
+    Optional<Scan> scan = latest.scan();
+    boolean suitsLooserKey =
+        !binding.terminal()
+            || scan.isEmpty()
+            || Quotations.restOnSourceAlone(run, scan.get().closure(), plan.location());
     Set<Key> keys = new LinkedHashSet<>();
-    Optional<Scan> scan = evidence.scan();
     scan.flatMap(own -> own.keys().keyFor(binding)).ifPresent(keys::add);
-    evidence
+    latest
         .looserKeys()
-        .filter(
-            unused ->
-                !binding.terminal()
-                    || scan.isEmpty()
-                    || Quotations.restOnSourceAlone(run, scan.get().closure(), plan.location()))
+        .filter(unused -> suitsLooserKey)
         .flatMap(looser -> looser.keyFor(binding))
         .ifPresent(keys::add);
-    return keys;
+    if (keys.isEmpty()) {
+      throw new IOException("its diagnostics may quote files that no key covers");
+    }
+    Key first = keys.iterator().next();
+    plan.written().primary().noteOrigin(result.entry(), first);
+    storing.store(result, keys, binding);
+    return new Kept(first, binding, suitsLooserKey, latest.preview().isPresent());
   }
 }

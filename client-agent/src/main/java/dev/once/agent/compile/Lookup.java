@@ -1,5 +1,6 @@
 package dev.once.agent.compile;
 
+import com.google.protobuf.ByteString;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Counters;
@@ -14,6 +15,8 @@ import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.insight.records.Trace;
 import dev.once.agent.key.KeySet;
+import dev.once.server.store.Key;
+import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 
@@ -26,7 +29,6 @@ final class Lookup {
   private final Trace trace;
   private final boolean verifying;
   private Optional<Tiers.Hit> held = Optional.empty();
-  private Optional<Tiers.Hit> fetched = Optional.empty();
 
   Lookup(
       Tiers tiers,
@@ -60,24 +62,34 @@ final class Lookup {
     return hit.isPresent();
   }
 
-  /**
-   * Whether there is a result. One on the remote is fetched, for a later call of {@link #stage}.
-   */
-  boolean has(KeySet keys) {
-    fetched = tiers.fetch(keys.all(), download -> {});
-    return fetched.isPresent();
-  }
-
   /** Sends the launcher a result, if there is one. It takes effect with {@link #finish}. */
   Optional<Tiers.Hit> stage(KeySet keys, OutputPlan outputs) {
-    if (!verifying) {
-      return tiers
-          .fetch(
-              keys.all(), download -> Delivery.stage(download, outputs, call.terminal(), launcher))
-          .map(hit -> fetched.filter(earlier -> earlier.key().equals(hit.key())).orElse(hit));
+    if (verifying) {
+      held = held.or(() -> tiers.fetch(keys.all(), download -> {}).filter(this::stands));
+      return Optional.empty();
     }
-    held = held.or(() -> tiers.fetch(keys.all(), download -> {}));
-    return Optional.empty();
+    Optional<Tiers.Hit> hit =
+        tiers.fetch(
+            keys.all(), download -> Delivery.stage(download, outputs, call.terminal(), launcher));
+    if (hit.isPresent() && !stands(hit.get())) {
+      launcher.discardOutputs();
+      return Optional.empty();
+    }
+    return hit;
+  }
+
+  /** A result goes with the automatic PCH that it was compiled with. */
+  private boolean stands(Tiers.Hit hit) {
+    ByteString pch = hit.entry().getAutomaticPch();
+    if (pch.size() != Key.SIZE || !tiers.retiredPchs().contains(new Key(pch))) {
+      return true;
+    }
+    try {
+      tiers.discard(hit.key());
+    } catch (IOException e) {
+      counters.increment(Counter.LOCAL_ERRORS);
+    }
+    return false;
   }
 
   void finish(Tiers.Hit staged, KeySet keys, OutputPlan outputs, boolean preprocessed) {

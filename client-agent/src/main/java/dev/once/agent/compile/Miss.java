@@ -1,6 +1,7 @@
 package dev.once.agent.compile;
 
 import dev.once.agent.autopch.AutoPchs;
+import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.cache.result.OutputWatch;
@@ -8,6 +9,7 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.command.Stage;
+import dev.once.agent.call.files.PathWatch;
 import dev.once.agent.family.Preview;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.family.Unit;
@@ -16,9 +18,11 @@ import dev.once.agent.key.KeySet;
 import dev.once.agent.key.OtherInputs;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.proto.v1.Role;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /**
  * The steps of a compile that the scan's keys have not served, for every kind of unit: read its
@@ -33,51 +37,63 @@ final class Miss {
   private final SourceFiles sources;
   private final AutoPchs pchs;
   private final ScanRecord record;
+  private final Filings filings;
+  private final Filing.Planning replanning;
+  private final PathWatch inputs;
+  private Optional<KeySet> guesses = Optional.empty();
 
-  Miss(Job job, Plan plan, SourceFiles sources, AutoPchs pchs, ScanRecord record) {
+  /** The watch must last until the call ends. */
+  Miss(Job job, Plan plan, Compiles shared, CacheDirectory directory, PathWatch inputs) {
     this.job = job;
     ownPlan = plan;
     notes = new HiddenInputNotes(job.tiers().notes());
     unit = plan.unit();
-    this.sources = sources;
-    this.pchs = pchs;
-    this.record = record;
+    sources = shared.sources;
+    pchs = shared.autoPchs(directory);
+    record = shared.scanRecord;
+    filings = shared.filings;
+    this.inputs = inputs;
+    replanning = new Filing.Planning(shared, directory, job.call(), job.settings());
   }
 
   void serve(Scan scan) {
     if (unit.pchStop().isPresent()) {
       compile(
           ownPlan,
-          new StoppedPchEvidence(ownPlan, scan, job.launcher()).gather(sources),
+          new StoppedPchEvidence(ownPlan, scan, job.launcher()).gather(),
           Optional.empty());
       return;
     }
-    Optional<Reading> reading = Reading.of(ownPlan, scan, sources, job.launcher());
+    Optional<Reading> reading = Reading.of(ownPlan, scan);
+    guesses = reading.flatMap(Reading::guesses);
     if (reading.isPresent() && !needsPreview(reading.get())) {
       compile(
           ownPlan,
           reading.get().asEvidence(ownPlan, scan),
-          Optional.of(new Confirmation(job, ownPlan, reading.get(), record)));
+          Optional.of(new Confirmation(job, ownPlan, scan, reading.get(), sources, record)));
       return;
     }
     try {
-      serve(new ScanEvidence(ownPlan, scan, job.launcher()).gather(reading));
+      serve(new ScanEvidence(ownPlan, scan, sources, job.launcher()).gather(reading));
     } catch (ScanFailure failure) {
       serve(failure);
     }
   }
 
-  /** A result under the code key holds only if the preprocessor has nothing to say of the edits. */
+  /** For a doubt that the words leave, or for the code key where a like unit has been compiled. */
   private boolean needsPreview(Reading reading) {
     return !reading.audit().findsNothingHidden()
         || unit.family().needsPreview(unit)
         || !record.isTrustedFor(unit)
         || job.lookup().isVerifying()
         || sharesStreamWithDiagnostics(ownPlan)
-        || reading.keys().filter(job.lookup()::has).isPresent();
+        || (Witnesses.optionsToListAssembled(job, ownPlan).isEmpty()
+            && reading.audit().mayComposeAssembly())
+        || guesses.filter(keys -> job.tiers().hints().hasMark(keys.all())).isPresent();
   }
 
   void serve(ScanFailure failure) {
+    guesses = Optional.empty();
     serve(new TextEvidence(job, ownPlan, sources).gather(failure));
   }
 
@@ -107,15 +123,49 @@ final class Miss {
   }
 
   private void compile(Plan plan, Evidence evidence, Optional<Confirmation> confirmation) {
-    Keeper keeper = new Keeper(job, plan, evidence, confirmation);
-    List<String> toList = confirmation.map(Confirmation::optionsToList).orElse(List.of());
-    new AutoPchCompile(job, plan, pchs)
-        .compile(evidence, keeper, () -> compilePlainly(plan, keeper, toList));
+    inputs.extend();
+    AutoPchCompile withPch = new AutoPchCompile(job, plan, pchs);
+    Optional<AutoPchs.Offer> offer = withPch.findOffer(evidence);
+    Evidence latest = offer.isPresent() ? previewed(confirmation).orElse(evidence) : evidence;
+    Supplier<RunResult> plain =
+        () ->
+            compilePlainly(plan, latest, confirmation.filter(unused -> latest.preview().isEmpty()));
+    if (offer.isPresent() && job.lookup().isVerifying() && plan.isReproducible()) {
+      pchs.notePlainCompile(
+          unit,
+          new PchAudit(job, plan, pchs, offer.get()).around(plain).isClean(),
+          Optional.empty());
+    } else if (offer.isEmpty()
+        || latest.preview().isEmpty()
+        || !withPch.serve(offer.get(), latest, inputs, this::markGuess)) {
+      RunResult run = plain.get();
+      if (plan.autoPch() && evidence.forAutoPch().isPresent()) {
+        pchs.notePlainCompile(unit, run.isClean(), offer);
+      }
+    }
+  }
+
+  private static Optional<Evidence> previewed(Optional<Confirmation> confirmation) {
+    try {
+      return confirmation.isPresent()
+          ? Optional.of(confirmation.get().preview())
+          : Optional.empty();
+    } catch (IOException contradicted) {
+      return Optional.empty();
+    }
+  }
+
+  private void markGuess(Keeper.Kept kept) {
+    guesses
+        .filter(unused -> kept.suitsLooserKey())
+        .flatMap(keys -> keys.keyFor(kept.binding()))
+        .ifPresent(job.tiers().hints()::mark);
   }
 
   private boolean hitsByLooserKey(Plan plan, Evidence evidence) {
     if (evidence.looserKeys().isEmpty()
-        || (evidence.scan().isPresent() && unit.files().findChange().isPresent())) {
+        || (evidence.scan().isPresent()
+            && unit.files().findChange().or(inputs::findChange).isPresent())) {
       return false;
     }
     KeySet keys = evidence.looserKeys().get();
@@ -153,23 +203,31 @@ final class Miss {
         && job.call().terminal().sharedWithStdout();
   }
 
-  private RunResult compilePlainly(Plan plan, Keeper keeper, List<String> toList) {
+  private RunResult compilePlainly(
+      Plan plan, Evidence evidence, Optional<Confirmation> confirmation) {
     OutputPlan outputs = plan.outputs();
     PrimaryOutput.Making making = outputs.primary().prepare(unit);
     List<String> arguments = new ArrayList<>(unit.call().arguments());
     arguments.addAll(making.options());
+    boolean unfinished = !making.options().isEmpty();
+    Keeper keeper = new Keeper(job, plan, evidence, confirmation);
+    Optional<Filing> filing =
+        guesses
+            .filter(unused -> confirmation.isPresent() && !job.tiers().isReadOnly())
+            .map(unused -> new Filing(replanning, job.tiers()));
     try (OutputWatch watch = new OutputWatch(outputs, unit.call().directory())) {
+      filing.ifPresent(filings::startIfIdle);
       RunResult run =
-          job.launcher()
-              .compile(
-                  arguments,
-                  toList,
-                  plan.written().adaptations().mergesStreams(unit.call().terminal()));
+          keeper.witnesses().run(arguments, unfinished ? unit.call().arguments() : List.of());
       try {
-        keeper.take(run, watch, Optional.empty());
+        Optional<Keeper.Kept> kept = keeper.take(run, watch, inputs, Optional.empty());
+        kept.ifPresent(this::markGuess);
+        kept.filter(result -> result.suitsLooserKey() && !result.previewed())
+            .ifPresent(result -> filing.ifPresent(one -> filings.file(one, result, run.millis())));
       } finally {
-        if (run.succeeded()) {
+        if (run.succeeded() && unfinished) {
           making.finish().accept(job.launcher());
+          job.launcher().confirmOutput();
         }
       }
       return run;

@@ -1,40 +1,32 @@
 package dev.once.agent.compile;
 
-import dev.once.agent.call.Runner;
-import dev.once.agent.family.Unit;
 import dev.once.agent.key.CodeAudit;
 import dev.once.agent.key.KeySet;
-import dev.once.agent.preprocess.code.LiveCode;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
 import dev.once.agent.preprocess.scan.Closure;
-import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.proto.v1.HiddenInputs;
 import java.util.Optional;
 
 /**
  * What Once makes of a scanned unit's code by itself.
  *
- * @param keys the code keys, if the unit can have them
+ * @param guesses present if the unit can have code keys
  */
-record Reading(CodeAudit audit, Optional<KeySet> keys) {
+record Reading(CodeAudit audit, Optional<KeySet> guesses) {
   /** Empty for a unit whose scan does not show all its code. */
-  static Optional<Reading> of(Plan plan, Scan scan, SourceFiles sources, Runner runner) {
-    Unit unit = plan.unit();
+  static Optional<Reading> of(Plan plan, Scan scan) {
     Closure closure = scan.closure();
-    if (!unit.invocation().language().needsPreprocessing()
+    if (!plan.unit().invocation().language().needsPreprocessing()
         || scan.pch().isPresent()
-        || closure.optionPragmas().hideCode()) {
+        || closure.hidesCode()) {
       return Optional.empty();
     }
     try {
-      LiveCode code =
-          new LiveCode(closure, closure.trail().size(), unit.forScan(runner).compiler(), sources);
-      CodeAudit audit = new CodeAudit(unit, closure, code);
       return Optional.of(
           new Reading(
-              audit,
-              plan.keys().allowsPreprocessed() && audit.allowsCodeKey()
-                  ? Optional.of(plan.keys().code(closure, code, sources))
+              new CodeAudit(plan.unit(), closure, plan.location()),
+              plan.keys().allowsPreprocessed()
+                  ? Optional.of(plan.keys().guess(closure))
                   : Optional.empty()));
     } catch (ScanAbandoned malformedMacro) {
       return Optional.empty();
@@ -46,10 +38,11 @@ record Reading(CodeAudit audit, Optional<KeySet> keys) {
     return new Evidence(
         Optional.empty(),
         Optional.of(scan),
-        keys,
-        audit.certainBinding(plan.location()),
+        Optional.empty(),
+        audit.certainBinding(),
         HiddenInputs.getDefaultInstance(),
         run -> plan.unit().files().findChange(),
-        Optional.of(audit.code()));
+        Optional.of(audit.words()),
+        () -> !audit.mayComposeAssembly());
   }
 }

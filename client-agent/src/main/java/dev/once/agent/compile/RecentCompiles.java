@@ -9,6 +9,7 @@ import dev.once.agent.call.files.Checklists;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
+import dev.once.agent.family.Toolchain;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.Root;
@@ -16,6 +17,7 @@ import dev.once.agent.os.Environment;
 import dev.once.server.store.Area;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** Lets a repeated call skip the scan: its keys stand while its observations hold. */
 final class RecentCompiles {
@@ -24,7 +26,7 @@ final class RecentCompiles {
   /**
    * What a repeat needs.
    *
-   * @param moreVariables those that the call turned out to read, besides the request's
+   * @param hasSameVariables judges those that the call may read, besides the request's
    */
   record Recent(
       Checklist checklist,
@@ -33,8 +35,7 @@ final class RecentCompiles {
       OutputPlan outputs,
       List<Root> roots,
       boolean ownPch,
-      List<String> moreVariables,
-      List<String> moreAssignments) {}
+      Predicate<Environment> hasSameVariables) {}
 
   /** All that a plan depends on, apart from files. */
   record Request(
@@ -61,10 +62,7 @@ final class RecentCompiles {
   Optional<Recent> find(Request request, Environment environment) {
     Recent found = recent.getIfPresent(request);
     return Optional.ofNullable(found)
-        .filter(
-            known ->
-                environment.assignments(known.moreVariables()).equals(known.moreAssignments())
-                    && known.checklist().holds());
+        .filter(known -> known.checklist().holds() && known.hasSameVariables().test(environment));
   }
 
   boolean hasSeen(Request request) {
@@ -77,6 +75,8 @@ final class RecentCompiles {
         && !plan.unit().toolchain().isWrapped()
         && plan.others().map(OtherInputs::lasts).orElse(true)) {
       List<String> arguments = plan.unit().call().arguments();
+      Toolchain toolchain = plan.unit().toolchain();
+      List<String> variables = toolchain.unlistedVariables(plan.unit().call().environment());
       recent.put(
           request,
           new Recent(
@@ -86,8 +86,7 @@ final class RecentCompiles {
               plan.outputs(),
               plan.location().roots(),
               ownPch,
-              List.of(),
-              List.of()));
+              environment -> toolchain.unlistedVariables(environment).equals(variables)));
     }
   }
 
@@ -109,8 +108,10 @@ final class RecentCompiles {
               outputs,
               outputs.roots(),
               false,
-              List.copyOf(variables),
-              call.environment().assignments(variables)));
+              environment ->
+                  environment
+                      .assignments(variables)
+                      .equals(call.environment().assignments(variables))));
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.once.agent.compile;
 
+import com.google.common.base.Suppliers;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
@@ -10,29 +11,38 @@ import dev.once.agent.family.PchUse;
 import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.Binding;
+import dev.once.agent.key.CodeAudit;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.TextAudit;
 import dev.once.agent.os.FileStatus;
+import dev.once.agent.preprocess.lex.Mark;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.ScanCheck;
 import dev.once.agent.preprocess.scan.ScanInput;
+import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.proto.v1.HiddenInputs;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
 /** Holds a unit's scan against a preview. */
 final class ScanEvidence {
+  private static final String HIDDEN_CODE =
+      "with code that depends on #pragma GCC target or a target's builtin";
+
   private final Plan plan;
   private final Unit unit;
   private final Scan scan;
   private final Closure closure;
   private final Runner runner;
   private final ScanInput input;
+  private final SourceFiles sources;
 
-  ScanEvidence(Plan plan, Scan scan, Runner runner) {
+  ScanEvidence(Plan plan, Scan scan, SourceFiles sources, Runner runner) {
+    this.sources = sources;
     this.plan = plan;
     this.scan = scan;
     this.runner = runner;
@@ -42,7 +52,7 @@ final class ScanEvidence {
   }
 
   Evidence gather(Optional<Reading> reading) throws ScanFailure {
-    if (closure.optionPragmas().hideCode()) {
+    if (closure.hidesCode() && unit.invocation().stage() != Stage.PREPROCESSED) {
       return ofHiddenCode();
     }
     return scan.pch().isPresent()
@@ -56,15 +66,14 @@ final class ScanEvidence {
     if (unit.invocation().language().needsPreprocessing()) {
       requireAgreement(preview);
     }
+    HiddenInputs hidden = audit.hiddenInputs();
     Optional<KeySet> codeKeys =
         reading
-            .flatMap(Reading::keys)
-            .filter(
+            .flatMap(Reading::guesses)
+            .filter(unused -> preview.isSilent() && !audit.enablesWarnings())
+            .flatMap(
                 unused ->
-                    preview.isSilent()
-                        && !audit.enablesWarnings()
-                        && ScanCheck.tookEveryBranchOf(closure, preview.text()))
-            .map(keys -> plan.keys().withEntries(keys, preview.text()));
+                    plan.keys().code(closure, preview, OtherInputs.usesModules(hidden), sources));
     // A PCH would freeze the time, and does not carry the state of these pragmas.
     boolean suitsAutoPch =
         preview.isSilent() && !binding.epoch() && !audit.changesMacrosWhenCompiled();
@@ -73,36 +82,43 @@ final class ScanEvidence {
         Optional.of(scan),
         codeKeys,
         binding,
-        audit.hiddenInputs(),
+        hidden,
         run -> unit.files().findChange(),
-        reading.map(read -> read.audit().code()).filter(unused -> suitsAutoPch));
+        reading.map(read -> read.audit().words()).filter(unused -> suitsAutoPch),
+        Suppliers.memoize(audit::hasPlainAssembly)::get);
   }
 
   /** Preprocessed text is no evidence here, so an extra compile stands in for it. */
   private Evidence ofHiddenCode() {
     if (scan.pch().isPresent() || unit.invocation().stage() == Stage.PRECOMPILED_HEADER) {
-      throw new Bypass(Reason.PRECOMPILED_HEADER, "with code that depends on #pragma GCC target");
+      throw new Bypass(Reason.PRECOMPILED_HEADER, HIDDEN_CODE);
     }
     // The extra compile would write a BMI.
     if (unit.family().modules().layoutOf(unit).isPresent()
         && OtherInputs.usesModules(
             new TextAudit(unit, unit.preview(Preview.Kind.PLAIN, runner).text()).hiddenInputs())) {
-      throw new Bypass(Reason.MODULES, "with code that depends on #pragma GCC target");
+      throw new Bypass(Reason.MODULES, HIDDEN_CODE);
     }
+    CodeAudit code = new CodeAudit(unit, closure, plan.location());
+    code.requireWarningOfTime();
+
     Preview assembly = unit.preview(Preview.Kind.COMPILED, runner);
     ScanCheck.requireScanned(input, closure, List.of(), assembly.filesRead());
     // Assembly cannot show whether a path was measured.
     return forScanAlone(
         assembly,
         Binding.to(Binding.Place.PATHS),
-        TextAudit.hiddenInputsOfAssembly(assembly.text()),
-        run -> unit.files().findChange());
+        TextAudit.hiddenInputsOfAssembly(assembly.text(), closure),
+        run -> unit.files().findChange(),
+        () -> false);
   }
 
   /**
    * The scan read the headers, but the compiler takes its macros from the PCH, which may be stale.
    */
   private Evidence besidePch(PchUse pch) throws ScanFailure {
+    CodeAudit code = new CodeAudit(unit, closure, plan.location());
+    code.requireWarningOfTime();
     Preview preview = unit.preview(Preview.Kind.BESIDE_PCH, runner);
     TextAudit audit = new TextAudit(unit, preview.text());
     Binding binding = audit.binding(plan.location(), true);
@@ -124,14 +140,16 @@ final class ScanEvidence {
             ScanCheck.requireScanned(input, closure, keyed, plan.filesRead(runner));
           }
           return unit.files().findChange();
-        });
+        },
+        () -> audit.hasPlainAssembly() && !code.words().has(Mark.COMPUTED_ASSEMBLY));
   }
 
   private Evidence forScanAlone(
       Preview preview,
       Binding binding,
       HiddenInputs hidden,
-      Function<RunResult, Optional<String>> change) {
+      Function<RunResult, Optional<String>> change,
+      BooleanSupplier hasPlainAssembly) {
     return new Evidence(
         Optional.of(preview),
         Optional.of(scan),
@@ -139,7 +157,8 @@ final class ScanEvidence {
         binding,
         hidden,
         change,
-        Optional.empty());
+        Optional.empty(),
+        hasPlainAssembly);
   }
 
   private void requireAgreement(Preview preview) throws ScanFailure {

@@ -7,15 +7,14 @@ import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.family.IncludeNotes;
 import dev.once.agent.family.PchUse;
+import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.CodeAudit;
 import dev.once.agent.os.FileStatus;
-import dev.once.agent.preprocess.code.LiveCode;
+import dev.once.agent.preprocess.lex.Mark;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
-import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.ScanCheck;
-import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.proto.v1.HiddenInputs;
 import java.util.ArrayList;
 import java.util.List;
@@ -27,19 +26,15 @@ import java.util.Optional;
  * reads.
  */
 record StoppedPchEvidence(Plan plan, Scan scan, Runner runner) {
-  Evidence gather(SourceFiles sources) {
+  Evidence gather() {
     Unit unit = plan.unit();
+    CodeAudit code;
     try {
-      Closure closure = scan.closure();
-      new CodeAudit(
-              unit,
-              closure,
-              new LiveCode(
-                  closure, closure.trail().size(), unit.forScan(runner).compiler(), sources))
-          .requireNoHiddenInput();
+      code = new CodeAudit(unit, scan.closure(), plan.location());
     } catch (ScanAbandoned malformedMacro) {
       throw new Bypass(Reason.PRECOMPILED_HEADER, malformedMacro.cause());
     }
+    requireNoHiddenInput(code);
     // The code of a PCH could ask for its caller's path.
     return new Evidence(
         Optional.empty(),
@@ -48,7 +43,25 @@ record StoppedPchEvidence(Plan plan, Scan scan, Runner runner) {
         Binding.to(Binding.Place.PATHS),
         HiddenInputs.getDefaultInstance(),
         this::findChange,
-        Optional.empty());
+        Optional.empty(),
+        () -> !code.mayComposeAssembly());
+  }
+
+  private void requireNoHiddenInput(CodeAudit code) {
+    Unit unit = plan.unit();
+    if (code.words().has(Mark.EMBEDDING)) {
+      throw new Bypass(Reason.ASSEMBLER_INPUT, "beside a precompiled header");
+    }
+    if (code.words().mayUse("import") && unit.invocation().has(Effect.FINDS_MODULES)) {
+      throw new Bypass(Reason.MODULES, "beside a precompiled header");
+    }
+    if (code.mayUseOpenMp() && code.words().mayUse("target")) {
+      throw new Bypass(Reason.PRECOMPILED_HEADER, "with an OpenMP target region");
+    }
+    if (code.mayUseTime()) {
+      code.requireWarningOfTime();
+      unit.preview(Preview.Kind.TIMELESS, runner);
+    }
   }
 
   private Optional<String> findChange(RunResult run) {

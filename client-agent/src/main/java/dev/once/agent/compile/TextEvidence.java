@@ -52,7 +52,8 @@ record TextEvidence(Job job, Plan plan, SourceFiles sources) {
         binding,
         audit.hiddenInputs(),
         run -> findChange(preview),
-        Optional.empty());
+        Optional.empty(),
+        () -> pch.isEmpty() && audit.hasPlainAssembly());
   }
 
   private void refuseWhatNeedsScan(String cause) {

@@ -60,7 +60,7 @@ public final class Agent {
         .addShutdownHook(
             new Thread(
                 () -> {
-                  services.compiles().abandonPchs();
+                  services.compiles().abandonIdleWork();
                   services.directories().close();
                 }));
     reception.open();
@@ -126,7 +126,7 @@ public final class Agent {
     if (stopped) {
       return List.of();
     }
-    services.compiles().abandonPchs();
+    services.compiles().abandonIdleWork();
     List<String> problems = services.directories().flush();
     services.compiles().flushRecords();
     reception.close();

@@ -1,7 +1,6 @@
 package dev.once.agent.family;
 
 import dev.once.agent.call.command.Invocation;
-import dev.once.agent.call.command.Language;
 import dev.once.agent.preprocess.scan.ScanRule;
 import java.util.List;
 import java.util.Set;
@@ -16,8 +15,14 @@ public interface Family {
 
   Set<ScanRule> scanRules(Unit unit);
 
-  /** Words of preprocessed code that can give away a file's path, whatever the prefix maps say. */
-  List<String> wordsThatShowPaths(Language language);
+  /**
+   * Whether it calls a lambda or an unnamed type by its path and line, whatever the prefix maps
+   * say.
+   */
+  boolean namesTypesByPlace();
+
+  /** Whether the symbols of OpenMP's target regions hold their files' devices and inodes. */
+  boolean namesRegionsByInode();
 
   /**
    * Every file that an option to use a profile may lead to.

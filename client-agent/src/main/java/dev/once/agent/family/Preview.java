@@ -12,12 +12,14 @@ import java.util.Optional;
 public final class Preview {
   /** What it is wanted for. */
   public enum Kind {
-    /** To check a scan. Input that needs no preprocessing stands for its own text. */
+    /**
+     * To check a scan, and for the code key. Its depfile is in the style that the caller asks for.
+     * Input that needs no preprocessing stands for its own text.
+     */
     PLAIN,
-    /** Only the files that the preprocessor reads. */
-    FILES_LISTED,
-    /** The same, but listed as the caller asks, which an automatic PCH would get wrong. */
-    DEPFILE,
+
+    /** Only to hear from the front end that no time macro is used. This costs most of a compile. */
+    TIMELESS,
     /** For a unit that may be given a PCH of the build's own. */
     BESIDE_PCH,
     /** For a unit that was not scanned. It also shows a PCH that is loaded. */
@@ -42,10 +44,11 @@ public final class Preview {
   private final PreprocessedText text;
   private final Optional<Depfile> depfile;
 
-  public Preview(List<String> command, RunResult result, byte[] text, Optional<Depfile> depfile) {
+  public Preview(
+      List<String> command, RunResult result, PreprocessedText text, Optional<Depfile> depfile) {
     this.command = command;
     this.result = result;
-    this.text = new PreprocessedText(text);
+    this.text = text;
     this.depfile = depfile;
   }
 

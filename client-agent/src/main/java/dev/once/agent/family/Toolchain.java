@@ -5,6 +5,7 @@ import dev.once.agent.call.Call;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
+import dev.once.agent.os.Environment;
 import dev.once.agent.preprocess.lex.Dialect;
 import dev.once.agent.preprocess.lex.Macro;
 import dev.once.agent.preprocess.scan.Preprocessor;
@@ -53,6 +54,18 @@ public interface Toolchain {
 
   /** Options that have a compile list every file that it reads, at the path that follows them. */
   List<String> optionsToListFiles(Invocation invocation);
+
+  /** The same for the files that its assembler reads. Empty if that cannot list them. */
+  List<String> optionsToListAssembled();
+
+  /** Covers the macros that it predefines. */
+  ByteString macrosDigest();
+
+  /**
+   * NAME=VALUE for each variable that no list describes, but whose name its programs hold. Its
+   * answers are good only while these stay the same.
+   */
+  List<String> unlistedVariables(Environment environment);
 
   /** What scans have had to ask it. The same programs and commands would answer alike anywhere. */
   List<CompilerAnswer> answers();

@@ -53,6 +53,17 @@ public record Unit(
     return toolchain.family();
   }
 
+  /**
+   * Those of its toolchain's unlisted variables that are keyed. A name of one word, such as
+   * VERSION, is in any large program by chance, so for that the toolchain's fresh answers have to
+   * do.
+   */
+  public List<String> unlistedVariables() {
+    return toolchain.unlistedVariables(call.environment()).stream()
+        .filter(assignment -> assignment.substring(0, assignment.indexOf('=')).contains("_"))
+        .toList();
+  }
+
   public Set<ScanRule> scanRules() {
     return family().scanRules(this);
   }

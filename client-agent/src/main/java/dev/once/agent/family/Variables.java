@@ -4,6 +4,7 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.os.Environment;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -23,7 +24,25 @@ public record Variables(
     List<String> unsupported) {
   public static final String EPOCH = "SOURCE_DATE_EPOCH";
 
+  /**
+   * They tell of the session, the terminal or the job. Compilers and shells name some of them, but
+   * let none change a result in a way that is not keyed otherwise.
+   */
+  private static final Pattern AMBIENT =
+      Pattern.compile(
+          "HOME|USER(NAME)?|LOGNAME|HOSTNAME|SHELL|SHLVL|OLDPWD|TE?MP(DIR)?|TZ|MAIL|EDITOR|VISUAL|PAGER|_?ONCE_\\w+"
+              + "|LANG(UAGE)?|LC_\\w+|(COLOR)?TERM(_\\w+|INFO)?|COLUMNS|LINES|NO_COLOR|(GCC|LS)_COLORS|GCC_URLS"
+              + "|PS[12]|DISPLAY|WINDOWID|STY|TMUX(_PANE)?|(SSH|DBUS|XDG_SESSION|XDG_RUNTIME|VSCODE)_\\w+"
+              + "|MAKE(FLAGS|LEVEL|OVERRIDES|_TERM\\w+)|MFLAGS|NINJA_STATUS|(CUDA|HIP|ROCR)_VISIBLE_DEVICES"
+              + "|CI|(CI|GITHUB|GITLAB|RUNNER|ACTIONS|BUILDKITE|CIRCLE|TRAVIS|JENKINS|HUDSON|TEAMCITY)_\\w+"
+              + "|BUILD_(ID|NUMBER|TAG|URL|DISPLAY_NAME)|JOB_(NAME|BASE_NAME|URL|ID)|GIT_(COMMIT|BRANCH|URL)"
+              + "|BRANCH_NAME|NODE_(NAME|LABELS)|EXECUTOR_NUMBER|WORKSPACE(_TMP)?|INVOCATION_ID|JOURNAL_STREAM");
+
   private static final long LAST_EPOCH = 253_402_300_799L;
+
+  public static boolean isAmbient(String name) {
+    return AMBIENT.matcher(name).matches();
+  }
 
   /** Every variable that a key, or the choice of one, can depend on. */
   public Stream<String> all() {

@@ -1,70 +1,109 @@
 package dev.once.agent.key;
 
+import com.google.common.base.Suppliers;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.family.Unit;
-import dev.once.agent.preprocess.code.LiveCode;
-import dev.once.agent.preprocess.code.Trait;
+import dev.once.agent.preprocess.code.Vocabulary;
+import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.lex.Mark;
 import dev.once.agent.preprocess.lex.Token;
 import dev.once.agent.preprocess.scan.Closure;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.IntPredicate;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
+import java.util.function.Supplier;
 
 /**
- * Looks through a unit's live code for what {@link TextAudit} looks for in its preprocessed text.
- * It can only rule those things out, and where it cannot, the compiler has to be asked.
+ * Decides from a unit's {@link Vocabulary} whether the compiler must be asked what {@link
+ * TextAudit} looks for in preprocessed text. It can only rule those things out.
  */
-public record CodeAudit(Unit unit, Closure closure, LiveCode code) {
+public final class CodeAudit {
   private static final Set<String> OPTION_PRAGMAS =
       Set.of("target", "optimize", "pch_preprocess", "module");
+  private static final List<String> STEERING_PRAGMAS =
+      List.of("once", "push_macro", "pop_macro", "include_alias");
+  private static final List<String> ASSEMBLY = List.of("asm", "__asm", "__asm__");
+
+  private final Unit unit;
+  private final Closure closure;
+  private final Location location;
+  private final Vocabulary words;
+  private final Supplier<Boolean> mayShowPath = Suppliers.memoize(this::findPath);
+
+  public CodeAudit(Unit unit, Closure closure, Location location) {
+    this.unit = unit;
+    this.closure = closure;
+    this.location = location;
+    words = vocabulary(visit -> true);
+  }
+
+  private Vocabulary vocabulary(IntPredicate visits) {
+    return Vocabulary.of(closure, unit.toolchain().predefinedMacros().values(), visits, List.of());
+  }
+
+  private Vocabulary ofFiles(Predicate<String> names) {
+    BitSet wanted = new BitSet();
+    for (int index = 0; index < closure.inclusions().size(); index++) {
+      wanted.set(index, names.test(closure.inclusions().get(index).name()));
+    }
+    return vocabulary(visit -> wanted.get(closure.trail().inclusion(visit)));
+  }
+
+  public Vocabulary words() {
+    return words;
+  }
 
   /** Whether the unit has no hidden input, and nothing that the scan could have missed. */
   public boolean findsNothingHidden() {
     return !unit.invocation().language().isAssembly()
-        && !code.mayMisleadScan()
-        && LiveCode.TIME_MACROS.stream().noneMatch(code::mayUse)
-        && !code.mayEmbedFile()
-        && !((code.mayUse("import") || code.mayUse("module"))
+        && !mayMisleadScan()
+        && !mayUseTime()
+        && !words.has(Mark.EMBEDDING)
+        && !(words.mayUseAny(List.of("import", "module"))
             && unit.family().modules().layoutOf(unit).isPresent())
-        && !hasPragma(pragma -> pragma.size() > 1 && OPTION_PRAGMAS.contains(pragma.get(1).text()));
+        && !mayUseOpenMp()
+        && !hasOptionPragma();
   }
 
-  /**
-   * For a unit that cannot have a preview. Throws {@link Bypass} unless its files are all that it
-   * depends on.
-   */
-  public void requireNoHiddenInput() {
-    code.findTimeMacro()
-        .ifPresent(
-            name -> {
-              throw new Bypass(Reason.TIME, name + " beside a precompiled header");
-            });
-    if (code.mayEmbedFile()) {
-      throw new Bypass(Reason.ASSEMBLER_INPUT, "beside a precompiled header");
+  public boolean mayUseOpenMp() {
+    return TextAudit.hasOpenMp(unit) && words.mayUseAny(List.of("omp", "__omp__", "_Pragma"));
+  }
+
+  public boolean mayUseTime() {
+    return words.has(Mark.TIME)
+        || words.mayUseAny(Macro.TIME_MACROS)
+        || closure.inclusions().stream().anyMatch(inclusion -> inclusion.content().namesTime());
+  }
+
+  /** For a unit whose use of the time only the compiler's warning can show. */
+  public void requireWarningOfTime() {
+    if (mayUseTime() && words.has(Mark.TIME_WARNING)) {
+      throw new Bypass(Reason.TIME, "a time macro, whose warning a pragma may turn off");
     }
-    if (code.mayUse("import") && unit.invocation().has(Effect.FINDS_MODULES)) {
-      throw new Bypass(Reason.MODULES, "beside a precompiled header");
-    }
   }
 
-  /**
-   * Whether the code key holds for it. A warning that a pragma turns on does not show in a preview.
-   */
-  public boolean allowsCodeKey() {
-    return !code.mayMisleadScan()
-        && !hasPragma(
-            pragma ->
-                pragma.size() > 2
-                    && pragma.get(1).is("diagnostic")
-                    && (pragma.get(2).is("warning") || pragma.get(2).is("error")));
+  /** By a pragma that comes from a macro, or a macro whose name has several spellings. */
+  private boolean mayMisleadScan() {
+    boolean computed =
+        words.has(Mark.COMPUTED_PRAGMA) || words.canPaste("_Pragma") || words.canPaste("__pragma");
+    return ((computed || words.mentions("_Pragma") || words.mentions("__pragma"))
+            && words.has(Mark.STEERING))
+        || (computed
+            && (words.mayUseAny(STEERING_PRAGMAS)
+                || words.canPaste("GCC")
+                || words.canPaste("clang")))
+        || !words.macros().stream().allMatch(Macro::hasPlainName);
   }
 
-  private boolean hasPragma(Predicate<List<Token>> test) {
-    for (int visit : code.pragmaVisits()) {
-      if (test.test(closure.pragmaAt(visit))
+  private boolean hasOptionPragma() {
+    for (int visit = 0; visit < closure.trail().size(); visit++) {
+      List<Token> pragma = closure.pragmaAt(visit);
+      if (pragma.size() > 1
+          && OPTION_PRAGMAS.contains(pragma.get(1).text())
           && !TextAudit.isGccsOwnHeader(closure.inclusionAt(visit).name())) {
         return true;
       }
@@ -72,39 +111,43 @@ public record CodeAudit(Unit unit, Closure closure, LiveCode code) {
     return false;
   }
 
-  /** What the result is bound to whether or not a macro gives a path. */
-  public Binding certainBinding(Location location) {
-    boolean asksForPath =
-        (TextAudit.PATH_BUILTINS.stream().anyMatch(code::mayUse)
-                && !unmappedRoots(location).isEmpty())
-            || unit.family().wordsThatShowPaths(unit.invocation().language()).stream()
-                .anyMatch(code::mayUse);
+  /**
+   * Whether it may give the assembler text of its own making. The machine's headers are full of
+   * {@code asm} for the names of symbols, so theirs counts only if it is of an unusual form.
+   */
+  public boolean mayComposeAssembly() {
+    return words.has(Mark.COMPUTED_ASSEMBLY)
+        || (words.mayUseAny(ASSEMBLY) && ofFiles(location::isOfProject).mayUseAny(ASSEMBLY));
+  }
+
+  /** What the result is bound to whether or not the code shows a path. */
+  public Binding certainBinding() {
     // The keys have those paths already, so this binding loses no hit.
     boolean costsNothing =
         location.mentionedRoots().stream().allMatch(root -> location.isKeyed(root.path()));
-    return asksForPath || (costsNothing && mayExpandPath(location))
-        ? Binding.to(Binding.Place.PATHS)
-        : Binding.NONE;
+    return costsNothing && mayShowPath() ? Binding.to(Binding.Place.PATHS) : Binding.NONE;
   }
 
-  /** Whether a macro may give a path that differs between checkouts. */
-  public boolean mayExpandPath(Location location) {
-    List<Root> roots = unmappedRoots(location);
-    Stream<String> names =
-        Stream.concat(
-            code.inclusionsWith(Trait.FILE).stream()
-                .mapToObj(index -> closure.inclusions().get(index).name()),
-            code.mayUse("__BASE_FILE__") ? Stream.of(unit.invocation().source()) : Stream.empty());
-    return !roots.isEmpty()
-        && (!closure.lineFiles().isEmpty()
-            || names.anyMatch(
-                name -> roots.stream().anyMatch(root -> name.contains(root.path() + "/"))));
+  /** Whether the code may be given a path that differs between checkouts. */
+  public boolean mayShowPath() {
+    return mayShowPath.get();
   }
 
-  private List<Root> unmappedRoots(Location location) {
+  private boolean findPath() {
+    if (!location.mentionedRoots().isEmpty() && TypeNames.mayShow(unit, words)) {
+      return true;
+    }
     PrefixMaps maps = new PrefixMaps(unit.invocation(), Effect.MACRO_MAP);
-    return location.mentionedRoots().stream()
-        .filter(root -> !maps.hides(root.path() + "/"))
-        .toList();
+    List<String> unmapped =
+        location.mentionedRoots().stream()
+            .map(root -> root.path() + "/")
+            .filter(path -> !maps.hides(path))
+            .toList();
+    Predicate<String> differs = name -> unmapped.stream().anyMatch(name::contains);
+    return !unmapped.isEmpty()
+        && (!closure.lineFiles().isEmpty()
+            || words.mayUseAny(TextAudit.PATH_BUILTINS)
+            || (words.mayUse("__BASE_FILE__") && differs.test(unit.invocation().source()))
+            || (words.mayUse("__FILE__") && ofFiles(differs).mayUse("__FILE__")));
   }
 }

@@ -3,95 +3,139 @@ package dev.once.agent.key;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
-import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.Unit;
-import dev.once.agent.preprocess.code.LiveCode;
-import dev.once.agent.preprocess.code.Trait;
+import dev.once.agent.preprocess.code.Vocabulary;
 import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.FileLayout;
 import dev.once.agent.preprocess.lex.Macro;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
+import dev.once.agent.preprocess.scan.PreprocessedText;
+import dev.once.agent.preprocess.scan.ScanCheck;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.agent.preprocess.scan.Trail;
-import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.util.regex.Pattern;
 
 /**
- * The part of the code key that stands for a unit's files. The project's own files count only for
- * what the compiler proper sees of them: the branches that were taken, and the macros that may be
- * used.
+ * The part of the code key that stands for a unit's files: the tokens that the compiler's {@code
+ * -E} gave, and what it forgets of the project's files but the compile could still show.
  */
 final class CodeKey {
-  /** They give the place of a caller, which may be in any file. */
-  private static final List<String> PLACE_BUILTINS =
-      List.of("__builtin_LINE", "__builtin_COLUMN", "__builtin_source_location");
+  private static final Pattern BETWEEN_WORDS = Pattern.compile("[^\\w$]+");
 
   private final Unit unit;
   private final Location location;
   private final Closure closure;
-  private final LiveCode code;
+  private final PreprocessedText text;
   private final SourceFiles sources;
+  private final Vocabulary words;
+  private final FileLayout.Detail detail;
   private final boolean wholeFiles;
-  private final Map<String, Boolean> ofProject = new HashMap<>();
-  private final StringBuilder macros = new StringBuilder();
+  private final Map<String, Optional<FileLayout>> layouts = new HashMap<>();
+  private final StringBuilder otherMacros = new StringBuilder();
 
-  /** The inclusions in which the line and column of a token can show. */
-  private final BitSet placed;
-
-  CodeKey(Unit unit, Location location, Closure closure, LiveCode code, SourceFiles sources) {
+  /**
+   * The code of a module that it {@code imports} is out of sight, and could ask for any position.
+   */
+  CodeKey(
+      Unit unit,
+      Location location,
+      Closure closure,
+      PreprocessedText text,
+      boolean imports,
+      SourceFiles sources) {
     this.unit = unit;
     this.location = location;
     this.closure = closure;
-    this.code = code;
+    this.text = text;
     this.sources = sources;
-    Invocation invocation = unit.invocation();
-    wholeFiles =
-        invocation.language().isAssembly()
-            || invocation.has(Effect.EMBEDS_CHECKSUMS)
-            || invocation.has(Effect.UNDESCRIBED)
-            || unit.family().readsComments(unit);
-    placed = code.inclusionsWith(Trait.LINE);
-    placed.or(code.inclusionsWith(Trait.HIDES_GUARD));
-    // After #line, moving one line can give it the number of another.
-    code.renumberedInclusions().forEach(placed::set);
-    if (showsEveryPlace(invocation)) {
-      placed.set(0, closure.inclusions().size());
-    }
+    wholeFiles = needsWholeFiles(unit);
+    // A compile expands macros in pragmas that -E leaves as they are.
+    List<String> inPragmas =
+        text.pragmas().stream()
+            .flatMap(pragma -> BETWEEN_WORDS.splitAsStream(pragma.text()))
+            .toList();
+    words =
+        Vocabulary.of(
+            closure, unit.toolchain().predefinedMacros().values(), visit -> true, inPragmas);
+    boolean placed =
+        imports
+            || Positions.showByOptions(unit)
+            || Positions.showByCode(unit, text, location)
+            || (inPragmas.stream().anyMatch(word -> word.equals("__LINE__") || isDefined(word))
+                && words.mayUse("__LINE__"));
+    detail =
+        placed
+            ? FileLayout.Detail.LINES_AND_COLUMNS
+            : words.macros().stream().anyMatch(CodeKey::hidesGuard)
+                ? FileLayout.Detail.COLUMNS
+                : FileLayout.Detail.TOKENS;
   }
 
-  /** Whatever shows a path may show a line with it. */
-  private boolean showsEveryPlace(Invocation invocation) {
-    return invocation.hasDebugInfo()
-        || invocation.stage() == Stage.ASSEMBLY
-        || invocation.has(Effect.EMBEDS_PATHS)
-        || invocation.has(Effect.STACK_USAGE)
-        || unit.toolchain().predefinedMacros().containsKey("__cpp_contracts")
-        || Stream.concat(
-                PLACE_BUILTINS.stream(),
-                unit.family().wordsThatShowPaths(invocation.language()).stream())
-            .anyMatch(code::mayUse);
+  static boolean needsWholeFiles(Unit unit) {
+    Invocation invocation = unit.invocation();
+    return invocation.language().isAssembly()
+        || invocation.has(Effect.EMBEDS_CHECKSUMS)
+        || invocation.has(Effect.UNDESCRIBED)
+        || unit.family().readsComments(unit);
+  }
+
+  private boolean isDefined(String name) {
+    return words.macros().stream().anyMatch(macro -> macro.name().equals(name));
+  }
+
+  /** Where a name stands for an {@code if}, no line tells that its columns count for a warning. */
+  private static boolean hidesGuard(Macro macro) {
+    return !macro.definition().startsWith("(")
+        && macro.shape().body().stream()
+            .anyMatch(token -> FileLayout.GUARDS.contains(token.text()));
+  }
+
+  /**
+   * Empty for a file that is keyed whole. After {@code #line}, the text does not tell its branches.
+   */
+  private Optional<FileLayout> layoutOf(Inclusion inclusion) {
+    return layouts.computeIfAbsent(
+        inclusion.name(),
+        name ->
+            wholeFiles
+                    || !location.isOfProject(name)
+                    || inclusion.content().directives().stream().anyMatch(CodeKey::renumbers)
+                ? Optional.empty()
+                : Optional.of(sources.layout(inclusion, unit.toolchain().dialect(), detail))
+                    .filter(FileLayout::isPlain));
+  }
+
+  private static boolean renumbers(Directive directive) {
+    return directive.type() == Directive.Keyword.LINE
+        || directive.type() == Directive.Keyword.LINE_MARKER;
+  }
+
+  /** Whether the compiler has read nothing of the project's files that the key leaves out. */
+  boolean coversText() {
+    return ScanCheck.tookEveryBranchOf(closure, text, inclusion -> layoutOf(inclusion).isPresent());
   }
 
   /** What stands for a file in the list of inclusions. */
   ByteString contentOf(Inclusion inclusion) {
-    return isWhole(inclusion) ? inclusion.file().digest() : ByteString.EMPTY;
-  }
-
-  private boolean isWhole(Inclusion inclusion) {
-    return wholeFiles || !ofProject.computeIfAbsent(inclusion.name(), location::isOfProject);
+    return layoutOf(inclusion).isEmpty() ? inclusion.file().digest() : ByteString.EMPTY;
   }
 
   void addTo(Hasher key) {
+    addTokens(key);
+    key.add(detail.name());
     for (Closure.Definition definition : closure.definitions()) {
-      Macro macro = definition.macro();
-      if (definition.inclusion() < 0 && matters(definition.name(), macro)) {
-        key.add(definition.name()).add(macro == null ? "\n" : macro.definition());
+      String body = definition.macro() == null ? "\n" : definition.macro().definition();
+      if (definition.inclusion() < 0
+          && (matters(definition.name())
+              || !FileLayout.hasPlainTokens(
+                  definition.name() + body, unit.toolchain().dialect()))) {
+        key.add(definition.name()).add(body);
       }
     }
     Trail trail = closure.trail();
@@ -99,23 +143,41 @@ final class CodeKey {
     for (int visit = 0; visit < trail.size(); ) {
       int index = trail.inclusion(visit);
       Inclusion inclusion = closure.inclusions().get(index);
-      FileLayout layout =
-          isWhole(inclusion)
-              ? null
-              : sources.layout(inclusion, unit.toolchain().dialect(), placed.get(index));
+      Optional<FileLayout> layout = layoutOf(inclusion);
       for (run.setLength(0); visit < trail.size() && trail.inclusion(visit) == index; visit++) {
-        if (layout == null) {
+        if (layout.isEmpty()) {
           run.append(trail.segment(visit)).append(' ');
         } else {
-          appendVisit(visit, layout, run);
+          appendVisit(visit, layout.get(), run);
         }
       }
-      key.add(index)
-          .add(inclusion.depth())
-          .add(layout != null && placed.get(index))
-          .add(run.toString());
+      key.add(index).add(inclusion.depth()).add(run.toString());
     }
     key.add(-1);
+  }
+
+  /** Each line that has any, with its file, but not with its number. */
+  private void addTokens(Hasher key) {
+    String place = "";
+    StringBuilder lines = new StringBuilder();
+    for (int i = 0; i < text.markers().size(); i++) {
+      PreprocessedText.Marker marker = text.markers().get(i);
+      String here = (marker.flags().contains("3") ? "system " : "") + marker.file();
+      for (String line : (Iterable<String>) text.codeAfter(i).lines()::iterator) {
+        String tokens = line.strip();
+        if (!tokens.isEmpty() && !tokens.equals(PreprocessedText.DEFINITION)) {
+          if (!here.equals(place)) {
+            key.add(lines.toString())
+                .add(marker.flags().contains("3"))
+                .add(location.portable(marker.file()));
+            lines.setLength(0);
+            place = here;
+          }
+          lines.append(tokens).append('\n');
+        }
+      }
+    }
+    key.add(lines.toString());
   }
 
   private void appendVisit(int visit, FileLayout layout, StringBuilder run) {
@@ -127,11 +189,16 @@ final class CodeKey {
     }
     Macro macro = directive.macro();
     String name = macro == null ? directive.operands().get(0).text() : macro.name();
-    if (matters(name, macro)) {
+    if (matters(name)) {
       layout.appendDefinition(directive, run);
     } else {
       String definition = macro == null ? "\n" : mayBeAttribute(macro) ? macro.definition() : "";
-      macros.append(name).append(' ').append(definition.length()).append(':').append(definition);
+      otherMacros
+          .append(name)
+          .append(' ')
+          .append(definition.length())
+          .append(':')
+          .append(definition);
     }
   }
 
@@ -139,11 +206,12 @@ final class CodeKey {
     return macro.definition().contains("[[") || macro.definition().contains("__attribute");
   }
 
-  /** The compiler itself may look at the value of a reserved name. */
-  private boolean matters(String name, @Nullable Macro macro) {
-    return code.mayUse(name)
-        || ((name.startsWith("__") || name.startsWith("_FORTIFY"))
-            && (macro == null || !macro.definition().isBlank()));
+  /**
+   * Warnings depend on which tokens came from which macro. A reserved name may mean something to
+   * the compiler itself, used or not.
+   */
+  private boolean matters(String name) {
+    return name.startsWith("_") || words.mayUse(name);
   }
 
   /**
@@ -151,6 +219,10 @@ final class CodeKey {
    * Call it after {@link #addTo}.
    */
   ByteString digestOfOtherMacros() {
-    return new Hasher("macros").add(macros.toString()).finish();
+    Hasher all = new Hasher("macros").add(otherMacros.toString());
+    closure.definitions().stream()
+        .filter(definition -> definition.inclusion() < 0)
+        .forEach(definition -> all.add(definition.name()));
+    return all.finish();
   }
 }

@@ -46,6 +46,9 @@ final class CommandKey {
   private final String depfileTarget;
   private final Runner runner;
   private final List<String> extraFiles;
+  private final boolean debug;
+  private final PrefixMaps debugMaps;
+  private final PrefixMaps macroMaps;
 
   /** The target is the part of the depfile's first line that is stored rather than rewritten. */
   CommandKey(
@@ -56,6 +59,9 @@ final class CommandKey {
     this.location = location;
     this.depfileTarget = depfileTarget;
     this.runner = runner;
+    debug = invocation.hasDebugInfo();
+    debugMaps = new PrefixMaps(invocation, Effect.DEBUG_MAP);
+    macroMaps = new PrefixMaps(invocation, Effect.MACRO_MAP);
   }
 
   boolean embedsCommand() {
@@ -73,7 +79,9 @@ final class CommandKey {
     key.add(unit.toolchain().programsDigest())
         .add(unit.toolchain().expansion().stream().map(location::portable).toList());
     key.add(invocation.language().name())
-        .add(unit.call().environment().assignments(unit.variables().keyed()));
+        .add(unit.call().environment().assignments(unit.variables().keyed()))
+        .add(unit.unlistedVariables())
+        .add(unit.toolchain().macrosDigest());
     for (Option option : invocation.options()) {
       if (!option.has(Effect.OUTPUT)
           && !option.has(Effect.IGNORED)
@@ -186,7 +194,7 @@ final class CommandKey {
    */
   void addLocation(Hasher key, Collection<String> names) {
     boolean preprocessing = invocation.stage() == Stage.PREPROCESSED;
-    boolean debug = invocation.hasDebugInfo();
+
     // The assembler does not get every prefix map, and -E applies none to its line markers.
     boolean unmappedDebug = debug && (preprocessing || invocation.language().isAssembly());
     boolean directory = embedsCommand() || unmappedDebug || invocation.has(Effect.EMBEDS_DIRECTORY);
@@ -196,40 +204,45 @@ final class CommandKey {
             || preprocessing
             || invocation.stage() == Stage.PRECOMPILED_HEADER
             || invocation.has(Effect.EMBEDS_PATHS);
-    PrefixMaps debugMaps = new PrefixMaps(invocation, Effect.DEBUG_MAP);
-    PrefixMaps macroMaps = new PrefixMaps(invocation, Effect.MACRO_MAP);
+
     for (Root root : location.mentionedRootsByTag()) {
       String path = root.path() + "/";
       key.add(paths ? path : "");
       macroMaps.addMatches(key, path);
       if (debug) {
-        addMapped(key, debugMaps, path);
+        addMappedDirectory(key, path);
       }
     }
     if (debug && !invocation.has(Effect.COMPILATION_DIRECTORY)) {
-      addMapped(key, debugMaps, location.logicalDirectory());
+      addMappedDirectory(key, location.logicalDirectory());
     }
-    // A map is a plain prefix, so one for a root also rewrites a neighbour whose name starts alike.
-    for (String name : Iterables.concat(names, invocation.values(Effect.COMPILATION_DIRECTORY))) {
-      macroMaps.addMatches(key, name);
-      if (debug) {
-        debugMaps.addMatches(key, name);
-      }
-    }
+    addMapped(key, Iterables.concat(names, invocation.values(Effect.COMPILATION_DIRECTORY)));
     key.add(directory ? location.directories() : List.of());
     key.add(embedsCommand() ? unit.call().arguments() : List.of())
         .add(embedsCommand() ? invocation.words() : List.of());
     key.add(debug || preprocessing || directory ? translatedNames() : "");
   }
 
+  /**
+   * A map is a plain prefix, so one for a root also rewrites a neighbour whose name starts alike.
+   */
+  void addMapped(Hasher key, Iterable<String> names) {
+    for (String name : names) {
+      macroMaps.addMatches(key, name);
+      if (debug) {
+        debugMaps.addMatches(key, name);
+      }
+    }
+  }
+
   String translatedNames() {
     return unit.toolchain().translatedNames(unit.call(), runner);
   }
 
-  private void addMapped(Hasher key, PrefixMaps maps, String path) {
-    maps.addMatches(key, path);
-    key.add(maps.hides(path) ? "" : path);
-    if (!maps.hides(path)) {
+  private void addMappedDirectory(Hasher key, String path) {
+    debugMaps.addMatches(key, path);
+    key.add(debugMaps.hides(path) ? "" : path);
+    if (!debugMaps.hides(path)) {
       location.noteKeyed(path);
     }
   }

@@ -14,6 +14,8 @@ import dev.once.agent.family.Modules;
 import dev.once.agent.family.Outputs;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.Variables;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
 import dev.once.proto.v1.HiddenInputs;
 import dev.once.proto.v1.Role;
 import dev.once.proto.v1.UnitSnapshot;
@@ -24,8 +26,9 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * A unit's hidden inputs as they are at present: the date, the files that its assembler reads, and
- * the modules that it imports. They extend the keys that its own files give.
+ * A unit's hidden inputs as they are at present: the date, the files that its assembler reads, the
+ * modules that it imports, and what OpenMP takes to name its target regions. They extend the keys
+ * that its own files give.
  */
 public final class OtherInputs {
   private final Unit unit;
@@ -44,6 +47,10 @@ public final class OtherInputs {
   public OtherInputs(Unit unit, HiddenInputs names, Runner runner) {
     this.unit = unit;
     this.names = names;
+    if (unit.invocation().stage() == Stage.PRECOMPILED_HEADER
+        && names.getOffloadingFilesCount() > 0) {
+      throw new Bypass(Reason.PRECOMPILED_HEADER, "with an OpenMP target region");
+    }
     if (unit.invocation().stage() == Stage.PRECOMPILED_HEADER) {
       // Its users would not know of them.
       throw new Bypass(
@@ -56,6 +63,9 @@ public final class OtherInputs {
       add("date", date, new Hasher(date).finish());
     }
     AssemblerFiles.digests(unit, names).forEach((name, content) -> add("file", name, content));
+    if (names.getOffloadingFilesCount() > 0) {
+      addOffloading();
+    }
     if (usesModules()) {
       addModules(
           unit.family()
@@ -87,6 +97,24 @@ public final class OtherInputs {
   private void add(String kind, String name, ByteString content) {
     key.add(content);
     shown.add(Snapshots.otherInput(kind, name, content));
+  }
+
+  /** GCC records the command and its directory with the code for a device. */
+  private void addOffloading() {
+    Hasher where = new Hasher("offloading");
+    if (unit.family().namesRegionsByInode()) {
+      for (String name : names.getOffloadingFilesList()) {
+        FileStatus file = unit.files().identity(name);
+        where.add(file.device()).add(file.inode());
+      }
+    } else {
+      where
+          .add(unit.call().arguments())
+          .add(unit.invocation().words())
+          .add(unit.call().directory());
+      where.add(unit.call().environment().get("PWD").orElse(""));
+    }
+    add("offloading", PathNames.baseName(unit.invocation().source()), where.finish());
   }
 
   private void addModules(Modules.Layout layout) {
@@ -135,14 +163,18 @@ public final class OtherInputs {
         : Binding.NONE;
   }
 
-  /** A BMI holds the position of every line, which the preprocessed key forgets. */
+  /** A BMI, and code for a device, hold positions that the code key forgets. */
   public boolean allowsPreprocessedKey() {
-    return names.getProvidedModule().isEmpty();
+    return names.getProvidedModule().isEmpty() && names.getOffloadingFilesCount() == 0;
   }
 
-  /** Whether an output holds the time, as the BMI does that a compiler writes unasked. */
+  /**
+   * False if an output holds the time, as the BMI does that a compiler writes unasked, or a random
+   * number, as GCC's code for a device does.
+   */
   public boolean isReproducible() {
-    return moduleInterface.isEmpty();
+    return moduleInterface.isEmpty()
+        && (names.getOffloadingFilesCount() == 0 || unit.family().namesRegionsByInode());
   }
 
   /** Whether the observations of files can tell that they are still the same. */

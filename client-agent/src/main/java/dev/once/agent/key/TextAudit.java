@@ -8,6 +8,8 @@ import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.Variables;
 import dev.once.agent.preprocess.lex.Dialect;
+import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.PreprocessedText;
 import dev.once.agent.preprocess.scan.ScanRule;
 import dev.once.proto.v1.HiddenInputs;
@@ -26,6 +28,10 @@ public final class TextAudit {
 
   private static final Pattern GCCS_OWN_HEADER =
       Pattern.compile(".*/gcc(-cross)?/[^/]+/[^/]+/include/[^/]+");
+
+  /** As a pragma or as an attribute. */
+  private static final Pattern TARGET_REGION =
+      Pattern.compile("#pragma omp [^\n]*target|omp_*\\s*:[^;]*?target");
 
   private final Unit unit;
   private final PreprocessedText text;
@@ -74,12 +80,33 @@ public final class TextAudit {
     if (unit.family().modules().layoutOf(unit).isPresent()) {
       ModuleDeclarations.addTo(found, text.code(), dialect);
     }
+    if (hasOpenMp(unit) && TARGET_REGION.matcher(text.code()).find()) {
+      text.markers().stream()
+          .filter(PreprocessedText.Marker::namesFile)
+          .map(PreprocessedText.Marker::file)
+          .distinct()
+          .forEach(found::addOffloadingFiles);
+      found.addOffloadingFiles(unit.invocation().source());
+    }
     return found.setDate(text.code().contains(Preview.DATE) && !hasFixedTime()).build();
   }
 
+  static boolean hasOpenMp(Unit unit) {
+    return unit.toolchain().predefinedMacros().containsKey("_OPENMP");
+  }
+
+  /** Whether the assembler can only be told to read what {@link #hiddenInputs} names. */
+  public boolean hasPlainAssembly() {
+    return AssemblerInput.isPlain(
+        text.code(), unit.invocation().language(), unit.toolchain().dialect());
+  }
+
   /** For code of which only the assembly is known. */
-  public static HiddenInputs hiddenInputsOfAssembly(PreprocessedText assembly) {
+  public static HiddenInputs hiddenInputsOfAssembly(PreprocessedText assembly, Closure closure) {
     HiddenInputs.Builder found = HiddenInputs.newBuilder();
+    if (assembly.code().contains("offload")) {
+      found.addOffloadingFiles(closure.inclusions().get(0).name());
+    }
     AssemblerInput.addFromAssembly(found, assembly.code());
     return found.build();
   }
@@ -94,6 +121,10 @@ public final class TextAudit {
     // Clang expands the built-in macros even in preprocessed input.
     boolean unexpanded =
         !language.needsPreprocessing() && (code.contains("__TIME") || code.contains("__DATE__"));
+    // A compile expands macros in pragmas that -E leaves as they are.
+    unexpanded |=
+        text.pragmas().stream()
+            .anyMatch(pragma -> Macro.TIME_MACROS.stream().anyMatch(pragma.text()::contains));
     if (unexpanded || code.contains(Preview.FILE_TIME)) {
       throw new Bypass(Reason.TIME, unexpanded ? "a time macro" : "__TIMESTAMP__");
     }
@@ -123,8 +154,7 @@ public final class TextAudit {
         return true;
       }
     }
-    return unit.family().wordsThatShowPaths(unit.invocation().language()).stream()
-        .anyMatch(code::contains);
+    return TypeNames.show(unit, text, location);
   }
 
   /**

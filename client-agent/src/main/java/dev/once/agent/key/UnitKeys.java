@@ -9,11 +9,11 @@ import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.Outputs;
 import dev.once.agent.family.PchUse;
+import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.Variables;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
-import dev.once.agent.preprocess.code.LiveCode;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.LeadingInclude;
@@ -38,7 +38,7 @@ import java.util.function.Function;
 /** Makes a unit's keys. {@code docs/correctness.md} says what goes into each, and why. */
 public final class UnitKeys {
   /** Changes whenever a key would otherwise come to mean something else. */
-  static final String VERSION = "once key 2: ";
+  static final String VERSION = "once key 3: ";
 
   private final Unit unit;
   private final Location location;
@@ -125,8 +125,10 @@ public final class UnitKeys {
         if (inclusion >= include.first() || (keys.isEmpty() && one.system())) {
           addInclusion(link.add(one.name()), one, one.file().digest());
           link.add(location.isOfProject(one.name()) ? place : ByteString.EMPTY);
+          command.addMapped(link, List.of(one.name()));
         }
       }
+      command.addMapped(link, closure.lineFiles());
       for (link.add(-1); lookup < include.lookups(); lookup++) {
         link.add(closure.lookups().get(lookup).found());
       }
@@ -179,35 +181,68 @@ public final class UnitKeys {
   }
 
   /**
-   * Survives edits that the compiler proper cannot see. Whoever finds a result under it must still
-   * hear from the preprocessor that it has nothing to say. Diagnostics are kept under it only if
-   * {@link Quotations} finds that they rest on the source file alone.
+   * The same for units whose code keys are likely to be, and made without the compiler. No result
+   * is kept under them: they only tell whether a preview is worth making.
    */
-  public KeySet code(Closure closure, LiveCode code, SourceFiles sources) {
-    Hasher key = new Hasher(VERSION + "code");
+  public KeySet guess(Closure closure) {
+    Hasher key = new Hasher(VERSION + "guess");
     command.addCommand(key, false);
-    CodeKey files = new CodeKey(unit, location, closure, code, sources);
-    addClosure(key, closure, files::contentOf);
-    files.addTo(key);
-    return finish(
-            key,
-            mappableNames(closure),
-            Optional.of(digestOfFiles(Set.of(unit.invocation().source()))))
-        .and(ByteString.EMPTY, Optional.of(files.digestOfOtherMacros()));
+    boolean whole = CodeKey.needsWholeFiles(unit);
+    addClosure(
+        key,
+        closure,
+        inclusion ->
+            whole || !location.isOfProject(inclusion.name())
+                ? inclusion.file().digest()
+                : ByteString.EMPTY);
+    boolean placed = Positions.showByOptions(unit);
+    int sum = 0;
+    for (int visit = 0; visit < closure.trail().size(); visit++) {
+      sum +=
+          closure
+              .inclusionAt(visit)
+              .content()
+              .segments()
+              .checksum(closure.trail().segment(visit), placed);
+    }
+    return finishWithSource(key.add(sum), closure);
   }
 
   /**
-   * Whether a guarded header is entered again depends on more than its code, and a list of includes
-   * shows it.
+   * They survive edits that the compiler proper cannot see. The preview must be silent, and must
+   * agree with the scan. Diagnostics are kept under them only if {@link Quotations} finds that they
+   * rest on the source file alone.
    */
-  public KeySet withEntries(KeySet code, PreprocessedText text) {
-    return unit.invocation().has(Effect.LISTS_INCLUDES)
-        ? code.and(
-            new Hasher("entries")
-                .add(text.entries().stream().map(location.copy()::portable).toList())
-                .finish(),
-            Optional.of(ByteString.EMPTY))
-        : code;
+  public Optional<KeySet> code(
+      Closure closure, Preview preview, boolean imports, SourceFiles sources) {
+    CodeKey files = new CodeKey(unit, location, closure, preview.text(), imports, sources);
+    boolean hasDepfile = unit.invocation().has(Effect.DEPFILE);
+    if (!files.coversText() || (hasDepfile && preview.depfile().isEmpty())) {
+      return Optional.empty();
+    }
+    Hasher key = new Hasher(VERSION + "code");
+    command.addCommand(key, false);
+    addClosure(key, closure, files::contentOf);
+    files.addTo(key);
+    // Whether a guarded header is listed or entered again depends on how it was included.
+    key.add(portable(hasDepfile ? preview.filesRead() : List.of()));
+    key.add(
+        portable(
+            unit.invocation().has(Effect.LISTS_INCLUDES) ? preview.text().entries() : List.of()));
+    return Optional.of(
+        finishWithSource(key, closure)
+            .and(ByteString.EMPTY, Optional.of(files.digestOfOtherMacros())));
+  }
+
+  private List<String> portable(List<String> paths) {
+    return paths.stream().map(location::portable).toList();
+  }
+
+  private KeySet finishWithSource(Hasher key, Closure closure) {
+    return finish(
+        key,
+        mappableNames(closure),
+        Optional.of(digestOfFiles(Set.of(unit.invocation().source()))));
   }
 
   /**
@@ -229,7 +264,7 @@ public final class UnitKeys {
         .filter(PreprocessedText.Marker::namesFile)
         .forEach(marker -> names.add(marker.file()));
     names.addAll(listed);
-    key.add(listed.stream().map(location::portable).toList());
+    key.add(portable(listed));
     Set<String> entered = new HashSet<>(text.entries());
     entered.add(unit.invocation().source());
     for (String name : names) {

@@ -6,6 +6,7 @@ import org.jspecify.annotations.Nullable;
 /** System calls, implemented in {@code posix.c}. A negative result is a negated errno. */
 final class Posix {
   static final int ENOENT = 2;
+  static final int EAGAIN = 11;
   static final int EEXIST = 17;
   static final int ENOTDIR = 20;
   static final int EINVAL = 22;
@@ -33,6 +34,17 @@ final class Posix {
   static native long fileSystemType(byte[] path);
 
   static native int openForReading(byte[] path);
+
+  /** Takes a read lease and gives it back. It is refused while the file is open for writing. */
+  static native int tryReadLease(int fd);
+
+  /** Reading from it does not block. */
+  static native int openInotify(int flags);
+
+  /** Has inotify tell of the names that come and go in a directory, and of its own moves. */
+  static native int watchNames(int fd, byte[] path);
+
+  static native void unwatch(int fd, int watch);
 
   /** Opens a name with {@code O_PATH}, following no link, unless descriptors are getting scarce. */
   static native int openPlace(byte[] path);

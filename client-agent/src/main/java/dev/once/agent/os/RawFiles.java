@@ -12,6 +12,12 @@ public final class RawFiles {
   private static final Set<Long> KEEP_DIRECTORY_TIMES =
       Set.of(0xef53L, 0x58465342L, 0x9123683eL, 0x01021994L, 0x794c7630L, 0x2fc12fc1L, 0xf2f52010L);
 
+  /** tmpfs and ramfs, whose pages are never cleaned. */
+  private static final Set<Long> IN_MEMORY = Set.of(0x01021994L, 0x858458f6L);
+
+  private static final long OVERLAY = 0x794c7630L;
+  private static final long WRITTEN_BACK_MILLIS = 60_000;
+
   private RawFiles() {}
 
   /**
@@ -20,6 +26,25 @@ public final class RawFiles {
    */
   public static boolean showsNewNames(String directory) {
     return KEEP_DIRECTORY_TIMES.contains(Posix.fileSystemType(RawText.bytes(directory)));
+  }
+
+  /**
+   * Whether every later write to a file is sure to change its status. One through a memory map does
+   * so only if its page is clean, and the kernel cleans a page within about half a minute.
+   */
+  public static boolean showsWrites(String path, FileStatus status) {
+    long system = Posix.fileSystemType(RawText.bytes(path));
+    boolean clean = !status.mayHaveChangedSince(System.currentTimeMillis() - WRITTEN_BACK_MILLIS);
+    if (IN_MEMORY.contains(system) || !KEEP_DIRECTORY_TIMES.contains(system)) {
+      return clean && !IN_MEMORY.contains(system);
+    }
+    try (Descriptor file = open(path)) {
+      int lease = Posix.tryReadLease(file.fd);
+      // On an overlay, a lease does not see a map whose descriptor has been closed.
+      return lease != -Posix.EAGAIN && (clean || (lease == 0 && system != OVERLAY));
+    } catch (IOException e) {
+      return false;
+    }
   }
 
   public static Descriptor open(String path) throws IOException {

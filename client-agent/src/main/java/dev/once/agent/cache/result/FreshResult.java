@@ -40,7 +40,7 @@ public final class FreshResult {
   }
 
   private final Map<Role, Source> sources;
-  private final Entry entry;
+  private Entry entry;
   private final Binding binding;
 
   private FreshResult(
@@ -169,6 +169,10 @@ public final class FreshResult {
       }
     }
     return output.build();
+  }
+
+  public void noteAutomaticPch(Key pch) {
+    entry = entry.toBuilder().setAutomaticPch(pch.bytes()).build();
   }
 
   public Entry entry() {

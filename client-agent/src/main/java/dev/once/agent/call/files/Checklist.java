@@ -12,9 +12,11 @@ public final class Checklist {
   /** The checks of each share a folder. */
   private final List<Recheck[]> groups;
 
+  private final List<Observation> contents;
   private final HeldFiles files;
 
-  Checklist(List<Recheck[]> groups, HeldFiles files) {
+  Checklist(List<Recheck[]> groups, List<Observation> contents, HeldFiles files) {
+    this.contents = contents;
     this.groups = groups;
     this.files = files;
   }
@@ -31,11 +33,11 @@ public final class Checklist {
         }
       }
     }
-    return batch.restHold();
+    return batch.restHold() && contents.stream().allMatch(Observation::holds);
   }
 
   /** Roughly, in references. */
   public int size() {
-    return groups.stream().mapToInt(group -> 4 + group.length).sum();
+    return groups.stream().mapToInt(group -> 4 + group.length).sum() + 40 * contents.size();
   }
 }

@@ -26,7 +26,12 @@ public final class Checklists {
       folders.clear();
     }
     Map<Folder, List<Recheck>> byFolder = new HashMap<>();
+    List<Observation> contents = new ArrayList<>(0);
     for (Observation observation : observations) {
+      if (observation.readsContent()) {
+        contents.add(observation);
+        continue;
+      }
       Recheck check = checks.get(observation);
       if (check == null) {
         check = checks.computeIfAbsent(observation, this::newCheck);
@@ -35,7 +40,7 @@ public final class Checklists {
     }
     List<Recheck[]> groups = new ArrayList<>(byFolder.size());
     byFolder.values().forEach(group -> groups.add(group.toArray(new Recheck[0])));
-    return new Checklist(groups, files.get());
+    return new Checklist(groups, contents, files.get());
   }
 
   /** Most observations are of headers that were missing, often with their directories. */

@@ -17,15 +17,28 @@ public final class FileDigests {
   private final Cache<Observation, ByteString> known =
       Caffeine.newBuilder().maximumSize(MAX_FILES).executor(Runnable::run).build();
 
-  ByteString of(Observation file, boolean settled) throws IOException {
+  /** A digest. It is {@code lasting} if it stays right for as long as the file's status does. */
+  record Digest(ByteString bytes, boolean lasting) {}
+
+  Digest of(Observation file) throws IOException {
     ByteString digest = known.getIfPresent(file);
-    if (digest == null) {
-      digest = compute(file.path());
-      if (settled) {
-        known.put(file, digest);
-      }
+    if (digest != null) {
+      return new Digest(digest, true);
     }
-    return digest;
+    boolean lasting = file.isSettled() && RawFiles.showsWrites(file.path(), file.status());
+    digest = compute(file.path());
+    if (lasting) {
+      known.put(file, digest);
+    }
+    return new Digest(digest, lasting);
+  }
+
+  boolean stillHas(Observation file, ByteString digest) {
+    try {
+      return of(file).bytes().equals(digest);
+    } catch (IOException e) {
+      return false;
+    }
   }
 
   public static ByteString compute(String path) throws IOException {

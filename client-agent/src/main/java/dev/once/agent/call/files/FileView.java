@@ -37,7 +37,10 @@ public final class FileView {
   final Map<String, Optional<String>> realPaths = new HashMap<>();
   private final List<Observation> adopted = new ArrayList<>();
   private final Map<String, InputFile> files = new HashMap<>();
-  private final List<InputFile> recentFiles = new ArrayList<>();
+
+  /** Of the files whose status cannot stand for their content. */
+  private final List<Observation> contents = new ArrayList<>();
+
   private boolean settled = true;
 
   /** Relative paths start from {@code directory}. */
@@ -133,16 +136,17 @@ public final class FileView {
     if (!observation.status().isFile()) {
       throw new Bypass(Reason.UNSUPPORTED_INPUT, path + " is not a regular file");
     }
-    boolean fileSettled = observation.isSettled();
+    settled &= observation.isSettled();
+    FileDigests.Digest digest;
     try {
-      file = new InputFile(absolute, observation.status(), digests.of(observation, fileSettled));
+      digest = digests.of(observation);
     } catch (IOException e) {
       throw new Bypass(Reason.UNSUPPORTED_INPUT, path + ": " + e.getMessage());
     }
-    if (!fileSettled) {
-      settled = false;
-      recentFiles.add(file);
+    if (!digest.lasting()) {
+      contents.add(observation.withContent(digests, digest.bytes()));
     }
+    file = new InputFile(absolute, observation.status(), digest.bytes());
     files.put(absolute, file);
     return file;
   }
@@ -189,6 +193,7 @@ public final class FileView {
     List<Observation> all = new ArrayList<>(followed.values());
     all.addAll(unfollowed.values());
     all.addAll(adopted);
+    all.addAll(contents);
     return all;
   }
 
@@ -203,20 +208,20 @@ public final class FileView {
   }
 
   public Optional<String> findChangeExcept(String ignored) {
-    Stream<String> changed =
-        Stream.concat(
-            observations().stream()
-                .filter(observation -> !observation.holds())
-                .map(Observation::path),
-            recentFiles.stream().filter(file -> !hasSameContent(file)).map(InputFile::path));
-    return changed.filter(path -> !path.equals(absolute(ignored))).findFirst();
+    return observations().stream()
+        .filter(observation -> !observation.holds())
+        .map(Observation::path)
+        .filter(path -> !path.equals(absolute(ignored)))
+        .findFirst();
   }
 
-  private static boolean hasSameContent(InputFile file) {
-    try {
-      return FileDigests.compute(file.path()).equals(file.digest());
-    } catch (IOException e) {
-      return false;
-    }
+  /** Those whose content, or whole status, a key may rest on. */
+  public Set<FileStatus.Identity> filesObserved() {
+    return observations().stream()
+        .filter(
+            observation ->
+                observation.aspect() == Observation.Aspect.VERSION && observation.status().isFile())
+        .map(observation -> observation.status().identity())
+        .collect(Collectors.toSet());
   }
 }

@@ -1,11 +1,13 @@
 package dev.once.agent.call.files;
 
+import com.google.protobuf.ByteString;
 import dev.once.agent.os.Expectations;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.PathObservation;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One fact about one path. */
@@ -26,6 +28,9 @@ public final class Observation {
   private final int hash;
   private final Aspect aspect;
   private final FileStatus status;
+
+  /** For a file that can be written without a change to its status. */
+  private @Nullable BooleanSupplier hasSameContent;
 
   /** Made on demand. Threads may race, harmlessly. */
   private volatile byte @Nullable [] expectation;
@@ -60,6 +65,17 @@ public final class Observation {
     return new Observation(path, hash, other, status);
   }
 
+  /** The same, but it also reads the file to see that it holds. */
+  Observation withContent(FileDigests digests, ByteString digest) {
+    Observation whole = as(aspect);
+    whole.hasSameContent = () -> digests.stillHas(this, digest);
+    return whole;
+  }
+
+  boolean readsContent() {
+    return hasSameContent != null;
+  }
+
   public boolean holds() {
     FileStatus now = FileStatus.of(path, aspect != Aspect.LINK);
     return switch (aspect) {
@@ -68,7 +84,8 @@ public final class Observation {
           now.type() == status.type()
               && now.inode() == status.inode()
               && now.device() == status.device();
-      case VERSION, LINK -> now.equals(status);
+      case VERSION, LINK ->
+          now.equals(status) && (hasSameContent == null || hasSameContent.getAsBoolean());
     };
   }
 

@@ -98,16 +98,9 @@ public final class Launcher implements Runner, AutoCloseable {
     }
   }
 
-  /**
-   * Runs the caller's compile. The launcher exits with its status once this is closed.
-   *
-   * @param toList if there are any, options to add, with the path of a file for {@link
-   *     RunResult#listing}
-   * @param merged whether all that it prints is taken as stderr, for a caller who has one stream
-   *     for both
-   */
-  public RunResult compile(List<String> arguments, List<String> toList, boolean merged) {
-    return compile("", arguments, toList, merged);
+  /** Runs the caller's compile. The launcher exits with its status once this is closed. */
+  public RunResult compile(Compile compile) {
+    return compile("", compile);
   }
 
   /** The same under the tracer, whose records are the listing. */
@@ -115,18 +108,25 @@ public final class Launcher implements Runner, AutoCloseable {
     List<String> command =
         new ArrayList<>(List.of(Lookups.TRACER, "--watch", temporaries, call.program()));
     command.addAll(call.arguments());
-    return compile(Lookups.TRACER, command, List.of("--once-log"), merged);
+    return compile(
+        Lookups.TRACER, new Compile(command, List.of("--once-log"), List.of(), merged, List.of()));
   }
 
-  private RunResult compile(
-      String program, List<String> arguments, List<String> toList, boolean merged) {
+  private RunResult compile(String program, Compile compile) {
     send(
         new OutgoingMessage(MessageType.COMPILE)
-            .list(arguments)
-            .list(toList)
-            .number(merged ? 1 : 0)
-            .string(program));
+            .list(compile.arguments())
+            .list(compile.toList())
+            .list(compile.toListAssembled())
+            .number(compile.merged() ? 1 : 0)
+            .string(program)
+            .list(compile.fallback()));
     return receiveResult();
+  }
+
+  /** Says that the compile's output is finished, so that its fallback is not needed. */
+  public void confirmOutput() {
+    send(new OutgoingMessage(MessageType.FINISH));
   }
 
   /** Hands the call over to the compiler for good. */
@@ -227,6 +227,7 @@ public final class Launcher implements Runner, AutoCloseable {
               TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start),
               message.number(),
               message.flag(),
+              message.bytes(),
               message.bytes(),
               message.bytes(),
               message.bytes());

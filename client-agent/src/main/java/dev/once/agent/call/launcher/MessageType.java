@@ -18,7 +18,7 @@ enum MessageType {
    * Run this out of the caller's sight: directory, program, arguments, changes to variables, stdin.
    */
   ASK('A'),
-  /** Run the caller's compile with these arguments, report, and exit with its status. */
+  /** Run the caller's {@link Compile}, report, and exit with its status. */
   COMPILE('C'),
   /** Put these words before the caller's compile. */
   PREFIX('W'),

@@ -200,12 +200,19 @@ public class Clang implements GnuFamily {
     return List.of();
   }
 
-  /** The names of lambdas and unnamed types hold their paths. */
   @Override
-  public List<String> wordsThatShowPaths(Language language) {
-    return language.isCxx()
-        ? List.of("__PRETTY_FUNCTION__", "__builtin_dump_struct", "FUNCSIG", "__FUNCDNAME__")
-        : List.of("__builtin_dump_struct", "FUNCSIG");
+  public boolean namesTypesByPlace() {
+    return true;
+  }
+
+  @Override
+  public boolean namesRegionsByInode() {
+    return true;
+  }
+
+  @Override
+  public boolean isSteady(String question, String answer) {
+    return true;
   }
 
   @Override

@@ -34,7 +34,8 @@ final class ClangModules implements Modules {
       Pattern.compile("[A-Za-z_$\\x80-\\xff][\\w$.:\\x80-\\xff]*");
   private static final Pattern PATH = Pattern.compile("[ -\\xff]*[./][ -\\xff]+");
   private static final Pattern ASSEMBLER_INPUT =
-      Pattern.compile("(?i)\\.incbin|\\.include\\s*\\\\?\"");
+      Pattern.compile(
+          "(?i)\\.incbin|\\.include\\s*\\\\?\"|(\"|\\\\[nt])\\s*\\.(macro|irp)|asm_*\\s*\\(\\s*\\(");
 
   private final Cache<ByteString, Interface> known =
       Caffeine.newBuilder().maximumSize(4096).executor(Runnable::run).build();

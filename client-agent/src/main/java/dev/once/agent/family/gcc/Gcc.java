@@ -7,7 +7,6 @@ import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
-import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.launcher.Placement;
@@ -32,6 +31,7 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** The GNU compilers. */
@@ -48,6 +48,12 @@ public final class Gcc implements GnuFamily {
 
   private static final List<String> KEEP_NAMES =
       List.of("-fno-canonical-system-headers", "-no-canonical-prefixes");
+
+  /**
+   * These targets declare a builtin only once a pragma or an attribute has asked for its feature.
+   */
+  private static final Pattern TARGET_BUILTIN =
+      Pattern.compile("_(ia32|aarch64|arm|neon|riscv|loongarch|lsx|lasx)_");
 
   private final Modules modules = new GccModules();
   private final PchOrigins origins;
@@ -124,6 +130,14 @@ public final class Gcc implements GnuFamily {
     return true;
   }
 
+  /** GCC looks a builtin up among the declarations so far, to which code can add. */
+  @Override
+  public boolean isSteady(String question, String answer) {
+    return !question.startsWith("__has_builtin(")
+        || (question.startsWith("__has_builtin(__")
+            && !(answer.equals("0") && TARGET_BUILTIN.matcher(question).find()));
+  }
+
   @Override
   public List<String> askAboutPragmas(List<String> pragmas, Unit unit, Runner runner) {
     return PragmaProbe.run(pragmas, unit.invocation(), unit.call(), runner);
@@ -146,8 +160,13 @@ public final class Gcc implements GnuFamily {
   }
 
   @Override
-  public List<String> wordsThatShowPaths(Language language) {
-    return List.of();
+  public boolean namesTypesByPlace() {
+    return false;
+  }
+
+  @Override
+  public boolean namesRegionsByInode() {
+    return false;
   }
 
   @Override

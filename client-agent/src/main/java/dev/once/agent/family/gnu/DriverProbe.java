@@ -22,6 +22,9 @@ import java.util.stream.Stream;
 
 /** Finds out what a driver really runs, and digests those programs. */
 final class DriverProbe {
+  /** The feature of a toolchain that runs that program. */
+  static final String GNU_ASSEMBLER = "gnuAssembler";
+
   /** A probe shows all that an option with these effects does. */
   private static final Set<Effect> SHOWN_BY_PROBES =
       EnumSet.of(
@@ -82,13 +85,12 @@ final class DriverProbe {
         ToolchainProfile.newBuilder().setFamily(family.id()).addAllExpansion(report.expansion());
 
     profile.setWrapped(isScript() || !family.isDriver(call.program(), report, files));
-    addCommands(report);
+    addCommands(report, profile);
     addConfiguration(family, report, profile);
-
-    return profile.setProgramsSha256(programs.digest());
+    return profile.addAllPrograms(programs.paths()).setProgramsSha256(programs.digest());
   }
 
-  private void addCommands(DriverReport report) {
+  private void addCommands(DriverReport report, ToolchainProfile.Builder profile) {
     for (List<String> command : report.commands()) {
       String program =
           ProgramSearch.find(command.get(0), call.environment(), files)
@@ -99,6 +101,14 @@ final class DriverProbe {
             Reason.UNKNOWN_COMPILER, program + " is a script, and cannot be asked what it runs");
       }
       programs.addProgram(program);
+      if (program.endsWith("as")
+          && RawText.of(
+                  runner
+                      .ask(program, List.of(program, "--version"), ProbeCommand.ENVIRONMENT, "")
+                      .stdout())
+              .startsWith("GNU assembler")) {
+        profile.addFeatures(GNU_ASSEMBLER);
+      }
       listsIn(command).forEach(programs::addFile);
     }
   }

@@ -40,6 +40,9 @@ public interface GnuFamily extends Family {
   /** See {@link Preprocessor#expandsOperandOf}. */
   boolean expandsOperandOf(String builtin);
 
+  /** See {@link Preprocessor#isSteady}. */
+  boolean isSteady(String question, String answer);
+
   /** The answers that {@link Preprocessor#learnPragmas} describes. */
   List<String> askAboutPragmas(List<String> pragmas, Unit unit, Runner runner);
 

@@ -121,6 +121,11 @@ final class GnuPreprocessor implements Preprocessor {
   }
 
   @Override
+  public boolean isSteady(String question, String answer) {
+    return toolchain.family().isSteady(question, answer);
+  }
+
+  @Override
   public void learn(List<String> questions) {
     String input =
         questions.stream()

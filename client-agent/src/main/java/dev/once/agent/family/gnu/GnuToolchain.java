@@ -13,6 +13,7 @@ import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.Preview;
 import dev.once.agent.family.Toolchain;
 import dev.once.agent.family.Unit;
+import dev.once.agent.os.Environment;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.lex.Dialect;
 import dev.once.agent.preprocess.lex.Macro;
@@ -48,7 +49,9 @@ final class GnuToolchain implements Toolchain {
   final Answers answers;
   private final GnuFamily family;
   private final SearchListings listings;
+  private final UnlistedVariables variables;
   private final ByteString fingerprint;
+  private final ByteString macrosDigest;
   private final Dialect dialect;
   private final Map<String, Macro> predefinedMacros;
   private final int majorVersion;
@@ -59,7 +62,10 @@ final class GnuToolchain implements Toolchain {
       ToolchainProfile profile,
       ProbeCommand probe,
       SearchListings listings,
+      UnlistedVariables variables,
       Consumer<ToolchainProfile> remember) {
+    this.variables = variables;
+    macrosDigest = new Hasher("macros").add(profile.getPredefinedMacrosList()).finish();
     this.family = family;
     this.profile = profile;
     this.probe = probe;
@@ -70,6 +76,7 @@ final class GnuToolchain implements Toolchain {
             .add(id)
             .add(profile.getExpansionList())
             .add(profile.getProgramsSha256())
+            .add(profile.getVariablesSha256())
             .finish();
     commands =
         new DriverCommands(
@@ -202,6 +209,23 @@ final class GnuToolchain implements Toolchain {
     return invocation.has(Effect.ENABLES_MODULES)
         ? List.of("-Mno-modules", "-MD", "-MF")
         : List.of("-MD", "-MF");
+  }
+
+  @Override
+  public List<String> optionsToListAssembled() {
+    return features.contains(DriverProbe.GNU_ASSEMBLER)
+        ? List.of("-Xassembler", "--MD", "-Xassembler")
+        : List.of();
+  }
+
+  @Override
+  public ByteString macrosDigest() {
+    return macrosDigest;
+  }
+
+  @Override
+  public List<String> unlistedVariables(Environment environment) {
+    return variables.in(environment, profile, answers);
   }
 
   @Override

@@ -1,7 +1,10 @@
 package dev.once.agent.family.gnu;
 
+import com.google.common.base.CharMatcher;
 import dev.once.agent.family.Variables;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
 
 /** The environment variables that GCC and Clang read. */
 public final class GnuVariables {
@@ -85,5 +88,14 @@ public final class GnuVariables {
   public static final Variables ALL =
       new Variables(TOOLCHAIN, SEARCH, KEYED, TERMINAL, UNSUPPORTED);
 
+  private static final Set<String> LISTED = ALL.all().collect(Collectors.toSet());
+
   private GnuVariables() {}
+
+  /** POSIX leaves names without capitals to applications, and so to no compiler. */
+  static boolean isUnlisted(String name) {
+    return !LISTED.contains(name)
+        && !Variables.isAmbient(name)
+        && CharMatcher.inRange('A', 'Z').matchesAnyOf(name);
+  }
 }

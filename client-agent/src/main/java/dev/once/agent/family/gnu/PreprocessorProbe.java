@@ -112,6 +112,11 @@ final class PreprocessorProbe {
       #elif L'\\0' - 1 > 0
       #define @unsignedWideChar
       #endif
+      #ifndef __ASSEMBLER__
+      #if 'A' != 65 || '\\n' != 10 || '\\\\' != 92 || '~' != 126 || '[' != 91 || '#' != 35 || '$' != 36 || L'A' != 65
+      #define @otherCharset
+      #endif
+      #endif
       #ifdef __STRICT_ANSI__
       #define @strict
       #endif

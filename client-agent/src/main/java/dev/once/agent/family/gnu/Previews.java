@@ -13,6 +13,7 @@ import dev.once.agent.family.Depfile;
 import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.RawText;
+import dev.once.agent.preprocess.scan.PreprocessedText;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -31,12 +32,13 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
           "__DATE__", Preview.DATE, "__TIME__", Preview.CLOCK, "__TIMESTAMP__", Preview.FILE_TIME);
   private static final List<String> LISTING_FILES = List.of("-MF", "-", "-MT", DEPFILE_TARGET);
 
+  private static final String SHOWING_DEFINITIONS = "-dD";
+
   Preview make(Preview.Kind kind) {
     List<String> loadingPch = family.optionsToPreviewPch();
     return switch (kind) {
       case PLAIN -> plain();
-      case FILES_LISTED -> listing(List.of("-M"));
-      case DEPFILE -> depfile();
+      case TIMELESS -> warningOfTime(Effect.WRITES_BESIDE, List.of("-fsyntax-only"));
       case BESIDE_PCH ->
           loadingPch.isEmpty() ? plain() : warningOfTime(Set.of(), with(loadingPch, "-E"));
       case UNSCANNED -> markingTime(Set.of(), with(loadingPch, "-E", "-MD"));
@@ -59,22 +61,27 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
               ? new byte[0]
               : unit.files().file(unit.invocation().source()).read();
       return new Preview(
-          List.of(), new RunResult(0, 0, true, text, new byte[0]), text, Optional.empty());
+          List.of(),
+          new RunResult(0, 0, true, text, new byte[0]),
+          new PreprocessedText(text),
+          Optional.empty());
     }
-    return markingTime(Set.of(), List.of("-E", "-MD"));
-  }
-
-  private Preview depfile() {
-    List<String> options = new ArrayList<>();
-    unit.invocation()
+    Invocation invocation = unit.invocation();
+    List<String> options = new ArrayList<>(List.of("-E"));
+    invocation
         .all(Effect.DEPFILE)
-        .forEach(option -> options.add(option.name().endsWith("-MMD") ? "-MM" : "-M"));
-    unit.invocation().all(Effect.DEPFILE_STYLE).forEach(option -> options.addAll(option.words()));
-    return listing(options);
-  }
-
-  private Preview listing(List<String> options) {
-    return run(Set.of(), with(options, "-w"));
+        .forEach(option -> options.add(option.name().endsWith("-MMD") ? "-MMD" : "-MD"));
+    if (invocation.has(Effect.DEPFILE)) {
+      invocation.all(Effect.DEPFILE_STYLE).stream()
+          .filter(option -> option.name().endsWith("-MP"))
+          .forEach(option -> options.add("-MP"));
+    } else {
+      options.add("-MD");
+    }
+    if (!invocation.language().isAssembly()) {
+      options.add(SHOWING_DEFINITIONS);
+    }
+    return markingTime(Set.of(), options);
   }
 
   private Preview markingTime(Set<Effect> dropped, List<String> options) {
@@ -139,7 +146,8 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
     return new Preview(
         command,
         result,
-        Arrays.copyOf(result.stdout(), start),
+        new PreprocessedText(
+            Arrays.copyOf(result.stdout(), start), !options.contains(SHOWING_DEFINITIONS)),
         Depfile.parse(output.substring(start)));
   }
 }

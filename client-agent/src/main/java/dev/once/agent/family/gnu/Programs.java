@@ -15,6 +15,7 @@ import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -37,6 +38,7 @@ final class Programs {
   private final Shelf shelf;
   private final Runner runner;
   private final Set<FileStatus.Identity> added = new HashSet<>();
+  private final List<String> paths = new ArrayList<>();
   private final Hasher digest = new Hasher("programs");
 
   Programs(FileView files, Shelf shelf, Runner runner) {
@@ -47,6 +49,11 @@ final class Programs {
 
   ByteString digest() {
     return digest.finish();
+  }
+
+  /** Absolute, of all that the digest covers. */
+  List<String> paths() {
+    return paths;
   }
 
   boolean isNative(String path) {
@@ -79,6 +86,7 @@ final class Programs {
     }
     try {
       digest.add(shelf.digestOf(file));
+      paths.add(file.path());
     } catch (IOException e) {
       throw unreadable(path, e);
     }

@@ -28,7 +28,8 @@ import java.util.concurrent.TimeUnit;
 /** Gives each compile its toolchain, probing only when nothing remembered still holds. */
 public final class Toolchains {
   /**
-   * A driver may read a variable that we do not know of, so even a profile that holds is renewed.
+   * What a driver reads of the machine itself is not observed, so even a profile that holds is
+   * renewed.
    */
   private static final Duration MAX_AGE = Duration.ofDays(1);
 
@@ -40,6 +41,7 @@ public final class Toolchains {
   private final FileDigests digests;
   private final SearchListings listings;
   private final OptionTrials trials;
+  private final UnlistedVariables variables;
   private final Cache<ByteString, GnuToolchain> loaded =
       Caffeine.newBuilder().maximumSize(256).executor(Runnable::run).build();
   private final Semaphore probing = new Semaphore(1);
@@ -50,6 +52,7 @@ public final class Toolchains {
     this.digests = digests;
     listings = new SearchListings(shelf);
     trials = new OptionTrials(shelf);
+    variables = new UnlistedVariables(shelf);
   }
 
   /** Adds what the answer relies on to {@code files}. */
@@ -71,9 +74,22 @@ public final class Toolchains {
     ProbeCommand probe = ProbeCommand.of(invocation);
     DriverProbe direct = new DriverProbe(families, call, files, runner, shelf);
     ByteString id = identify(call, invocation, probe);
-    Optional<GnuToolchain> known = recall(id, probe, call, files, runner);
-    if (known.isEmpty() && !direct.isScript()) {
-      known = Optional.of(probeInTurn(id, probe, call, files, runner));
+    Optional<GnuToolchain> known;
+    // Which variables count is known only from a profile, so one with other values leads to the
+    // next.
+    while (true) {
+      known = recall(id, probe, call, files, runner);
+      if (known.isEmpty() && !direct.isScript()) {
+        known = Optional.of(probeInTurn(id, probe, call, files, runner));
+      }
+      ByteString values =
+          known
+              .map(one -> UnlistedVariables.digest(one.unlistedVariables(call.environment())))
+              .orElse(ByteString.EMPTY);
+      if (known.isEmpty() || values.equals(known.get().profile.getVariablesSha256())) {
+        break;
+      }
+      id = new Hasher("with variables").add(id).add(values).finish();
     }
     if (known.isPresent() && !known.get().isWrapped()) {
       return known.get();
@@ -125,6 +141,11 @@ public final class Toolchains {
       }
     }
     files.observations().forEach(observation -> profile.addObservations(observation.toProto()));
+    Answers sought =
+        new Answers(
+            profile.build(), grown -> profile.clearAnswers().addAllAnswers(grown.getAnswersList()));
+    profile.setVariablesSha256(
+        UnlistedVariables.digest(variables.in(call.environment(), profile, sought)));
     return profile.setProbedAtMillis(System.currentTimeMillis()).build();
   }
 
@@ -171,13 +192,20 @@ public final class Toolchains {
   private GnuToolchain load(ByteString id, ToolchainProfile profile, ProbeCommand probe) {
     GnuToolchain toolchain =
         new GnuToolchain(
-            familyOf(profile), id, profile, probe, listings, grown -> shelf.write(id, grown));
+            familyOf(profile),
+            id,
+            profile,
+            probe,
+            listings,
+            variables,
+            grown -> shelf.write(id, grown));
     loaded.put(id, toolchain);
     return toolchain;
   }
 
   private GnuToolchain unremembered(ByteString id, ToolchainProfile profile, ProbeCommand probe) {
-    return new GnuToolchain(familyOf(profile), id, profile, probe, listings, unused -> {});
+    return new GnuToolchain(
+        familyOf(profile), id, profile, probe, listings, variables, unused -> {});
   }
 
   private GnuFamily familyOf(ToolchainProfile profile) {
@@ -190,7 +218,7 @@ public final class Toolchains {
 
   private static ByteString identify(Call call, Invocation invocation, ProbeCommand probe) {
     Hasher id =
-        new Hasher("toolchain 3")
+        new Hasher("toolchain 4")
             .add(call.program())
             .add(probe.arguments())
             .add(probe.language().name())

@@ -3,8 +3,7 @@ package dev.once.agent.preprocess.lex;
 import java.util.List;
 
 /**
- * Goes through the code of a file that has been lexed. Its directives cut the code into
- * <em>segments</em>: segment 0 ends with the first directive, and the last with the file.
+ * Goes through the code of a file that has been lexed, {@linkplain Segments segment} by segment.
  */
 interface CodeReader {
   /** Takes a token outside the directives. Those of {@code #ident} and {@code #warning} count. */

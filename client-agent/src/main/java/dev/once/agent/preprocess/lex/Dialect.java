@@ -16,7 +16,8 @@ public record Dialect(
     boolean unsignedChar,
     boolean unsignedWideChar,
     boolean strict,
-    boolean assembler) {
+    boolean assembler,
+    boolean otherCharset) {
   /** From the names of the features that work, which are those of the components. */
   public static Dialect of(Set<String> features) {
     return new Dialect(
@@ -32,6 +33,7 @@ public record Dialect(
         features.contains("unsignedChar"),
         features.contains("unsignedWideChar"),
         features.contains("strict"),
-        features.contains("assembler"));
+        features.contains("assembler"),
+        features.contains("otherCharset"));
   }
 }

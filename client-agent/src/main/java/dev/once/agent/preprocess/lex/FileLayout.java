@@ -15,6 +15,13 @@ import org.jspecify.annotations.Nullable;
  * share a line, and both compilers warn of misleading indentation.
  */
 public final class FileLayout {
+  /** How much of where its tokens stand counts, besides line breaks and indentation. */
+  public enum Detail {
+    TOKENS,
+    COLUMNS,
+    LINES_AND_COLUMNS
+  }
+
   /** The words that can have a statement without braces after them. */
   public static final Set<String> GUARDS = Set.of("if", "else", "for", "while", "do");
 
@@ -24,25 +31,59 @@ public final class FileLayout {
   private static final Pattern FALLS_THROUGH =
       Pattern.compile("(?i)falls?[ \t-]*thr|(\\\\|\\?\\?/)[ \t]*[\r\n]");
 
+  private static final Pattern UNUSUAL = Pattern.compile("[^\\t-\\r -~]|\\\\[uUN]|\\?\\?/|<#");
+
   /** GCC stops counting columns on a much longer line. */
   private static final int LONG_LINE = 2000;
 
   private final String text;
   private final LexedFile file;
+  private final boolean withColumns;
   private final boolean withPositions;
+  private final boolean plain;
   private final int[] segmentEnds;
   private final String form;
 
-  /** With positions, every token's line and column count too. */
-  public FileLayout(byte[] source, LexedFile file, Dialect dialect, boolean withPositions) {
+  public FileLayout(byte[] source, LexedFile file, Dialect dialect, Detail detail) {
     text = RawText.of(source);
     this.file = file;
-    this.withPositions = withPositions;
+    withColumns = detail != Detail.TOKENS;
+    withPositions = detail == Detail.LINES_AND_COLUMNS;
+    plain = hasPlainTokens(text, dialect);
     segmentEnds = new int[file.directives().size() + 1];
     Reader reader = new Reader();
     reader.readAll(source, file, dialect);
     form = reader.form.toString();
     segmentEnds[segmentEnds.length - 1] = form.length();
+  }
+
+  /** Whether the form may stand for the file: see {@link #hasPlainTokens}. */
+  public boolean isPlain() {
+    return plain;
+  }
+
+  /**
+   * Whether all but its comments and literals is in the basic characters. Of anything else, and of
+   * an editor's placeholder, Clang speaks only when it compiles, even in a macro that is never
+   * used.
+   */
+  public static boolean hasPlainTokens(String text, Dialect dialect) {
+    if (!UNUSUAL.matcher(text).find()) {
+      return true;
+    }
+    byte[] source = RawText.bytes(text);
+    Tokenizer tokens = new Tokenizer(source, FileLexer.startOf(source), dialect);
+    for (Token.Kind kind = tokens.next(); kind != Token.Kind.END; kind = tokens.next()) {
+      if (kind != Token.Kind.STRING
+          && kind != Token.Kind.CHARACTER
+          && UNUSUAL
+              .matcher(text)
+              .region(tokens.start(), Math.min(text.length(), tokens.end() + 1))
+              .find()) {
+        return false;
+      }
+    }
+    return true;
   }
 
   /** Where one segment ends and the next starts does not show in what is appended. */
@@ -51,13 +92,14 @@ public final class FileLayout {
   }
 
   /**
-   * Appends a {@code #define} or {@code #undef}. One of several lines has indentation of its own.
+   * Appends a {@code #define} or {@code #undef}. One of several lines has indentation of its own,
+   * and GCC obeys a fall-through comment in any.
    */
   public void appendDefinition(Directive directive, StringBuilder out) {
     Macro macro = directive.macro();
     if (macro == null) {
       append(out, 'u', Token.spell(directive.operands()));
-    } else if (hasLineEnd(macro.definition())) {
+    } else if (hasLineEnd(macro.definition()) || macro.definition().contains("/*")) {
       append(out, 'm', text.substring(lineStart(directive.from()), directive.to()));
     } else {
       append(out, 'd', macro.normalForm());
@@ -172,7 +214,7 @@ public final class FileLayout {
       if (withPositions) {
         addLineNumber(lineFrom);
       }
-      boolean columnsCount = withPositions || hasGuard || mayHaveBody;
+      boolean columnsCount = withColumns || hasGuard || mayHaveBody;
       append(form, 'i', prefix);
       append(
           form,

@@ -23,10 +23,25 @@ public final class FileLexer {
 
   /** Spares nearly every identifier the comparisons with these. */
   private static final WordSet NOTABLE =
-      WordSet.of("GCC", "clang", "dependency", "_Pragma", "once", "push_macro", "pop_macro");
+      WordSet.of(
+          "GCC",
+          "clang",
+          "dependency",
+          "_Pragma",
+          "once",
+          "push_macro",
+          "pop_macro",
+          "__DATE__",
+          "__TIME__",
+          "__TIMESTAMP__");
 
   final List<Directive> directives = new ArrayList<>();
-  final WordSet words = new WordSet();
+  final Segments segments = new Segments();
+
+  /** Those of the directives that give the compiler proper nothing. */
+  final WordSet otherWords = new WordSet();
+
+  boolean namesTime;
 
   int codeStretches;
   boolean comparesFileTimes;
@@ -43,6 +58,7 @@ public final class FileLexer {
   /** The names in includes that are absolute paths. */
   private final List<Span> places = new ArrayList<>();
 
+  private final WordReader words = new WordReader(segments::addWord);
   private boolean inCode;
   private boolean atNotableWord;
   private boolean afterPragmaNamespace;
@@ -68,6 +84,8 @@ public final class FileLexer {
   public static LexedFile lex(byte[] source, ByteString digest, Dialect dialect) {
     FileLexer lexer = new FileLexer(source, dialect);
     lexer.readLines();
+    lexer.segments.endSegment();
+    lexer.segments.trim();
 
     return new LexedFile(
         lexer,
@@ -93,6 +111,7 @@ public final class FileLexer {
     atNotableWord = kind == Kind.IDENTIFIER && NOTABLE.contains(tokenizer.hash());
     if (atNotableWord) {
       comparesFileTimes |= afterPragmaNamespace && tokenizer.isIdentifier("dependency");
+      namesTime |= Macro.TIME_MACROS.contains(tokenizer.text());
     } else if (kind == Kind.STRING) {
       comparesFileTimes |= DEPENDENCY_PRAGMA.matcher(tokenizer.text()).lookingAt();
     }
@@ -101,9 +120,23 @@ public final class FileLexer {
     return kind;
   }
 
-  private void noteWord() {
-    if (tokenizer.kind() == Kind.IDENTIFIER || tokenizer.kind() == Kind.NUMBER) {
-      words.add(tokenizer.hash());
+  /** A pragma's name is never expanded, and the scanner sees for itself what it does. */
+  private void noteOperand(@Nullable Keyword type, List<Token> before) {
+    if (tokenizer.kind() == Kind.STRING && type == Keyword.PRAGMA) {
+      words.read(tokenizer);
+    }
+    if (tokenizer.kind() != Kind.IDENTIFIER && tokenizer.kind() != Kind.NUMBER) {
+      return;
+    }
+    boolean namesPragma =
+        type == Keyword.PRAGMA
+            && !tokenizer.isIdentifier("omp")
+            && (before.isEmpty()
+                || (before.size() == 1 && (before.get(0).is("GCC") || before.get(0).is("clang"))));
+    if (!namesPragma && (type == null || type.hasOperandsForCompiler())) {
+      segments.addWord(tokenizer.hash());
+    } else if (type != Keyword.UNDEF) {
+      otherWords.add(tokenizer.hash());
     }
   }
 
@@ -119,8 +152,14 @@ public final class FileLexer {
     boolean hasPragmaWord = false;
     boolean hasString = false;
     int count = 0;
+    int size = 0;
+    int hash = 0;
     for (; !tokenizer.atLineEnd(); next(false), count++) {
-      noteWord();
+      words.read(tokenizer);
+      int length = tokenizer.end() - tokenizer.start();
+      size += length + 1;
+      boolean isWord = tokenizer.kind() == Kind.IDENTIFIER || tokenizer.kind() == Kind.NUMBER;
+      hash = 31 * hash + (isWord ? tokenizer.hash() : length << 8 | tokenizer.firstByte());
       hasString |= count == 2 && tokenizer.kind() == Kind.STRING;
       hasPragmaWord |=
           atNotableWord
@@ -130,6 +169,8 @@ public final class FileLexer {
                   || tokenizer.isIdentifier("push_macro")
                   || tokenizer.isIdentifier("pop_macro"));
     }
+    words.read(tokenizer);
+    segments.addLine(lineAt(from), size, hash);
     if (hasPragmaWord || (startsWithName && (count == 1 || (count == 4 && hasString)))) {
       add(Keyword.CODE, new Tokenizer(source, from, dialect).restOfLine(), null, from);
     }
@@ -143,6 +184,9 @@ public final class FileLexer {
       return;
     }
     inCode = false;
+    if (tokenizer.isIdentifier("ident") || tokenizer.isIdentifier("sccs")) {
+      segments.addWord(Mark.IDENT.hash());
+    }
     if (type == Keyword.DEFINE) {
       readDefinition(from);
     } else if (!tokenizer.atLineEnd()) {
@@ -210,9 +254,7 @@ public final class FileLexer {
     for (next(type != null && type.includes());
         !tokenizer.atLineEnd();
         next(opensHasInclude(operands))) {
-      if (type != Keyword.UNDEF) {
-        noteWord();
-      }
+      noteOperand(type, operands);
       if (operands.isEmpty()
           && tokenizer.kind() == Kind.HEADER_NAME
           && text.startsWith("\"/", tokenizer.start())
@@ -231,16 +273,22 @@ public final class FileLexer {
         && operands.get(size - 2).text().startsWith("__has_include");
   }
 
-  private void add(Keyword type, List<Token> operands, @Nullable Macro macro, int position) {
+  /** The positions must come in order. */
+  private int lineAt(int position) {
     for (; nextLineEnd >= 0 && nextLineEnd < position; line++) {
       nextLineEnd = text.indexOf('\n', nextLineEnd + 1);
     }
+    return line;
+  }
+
+  private void add(Keyword type, List<Token> operands, @Nullable Macro macro, int position) {
+    segments.endSegment();
     directives.add(
         new Directive(
             type,
             List.copyOf(operands),
             macro,
-            line,
+            lineAt(position),
             codeStretches,
             position,
             type == Keyword.CODE ? position : tokenizer.end()));

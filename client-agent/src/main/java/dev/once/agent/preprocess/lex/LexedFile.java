@@ -27,7 +27,9 @@ public final class LexedFile {
   private final ByteString placelessDigest;
   private final ByteString textDigest;
 
-  private final int[] words;
+  private final Segments segments;
+  private final int[] otherWords;
+  private final boolean namesTime;
 
   LexedFile(FileLexer lexer, ByteString placelessDigest, ByteString textDigest) {
     this.placelessDigest = placelessDigest;
@@ -36,7 +38,9 @@ public final class LexedFile {
     comparesFileTimes = lexer.comparesFileTimes;
     this.textDigest = textDigest;
 
-    words = lexer.words.toArray();
+    segments = lexer.segments;
+    otherWords = lexer.otherWords.toArray();
+    namesTime = lexer.namesTime;
     nextInGroup = linkGroups(directives);
     codeBefore = new boolean[directives.size() + 1];
     for (int i = 0; i < codeBefore.length; i++) {
@@ -140,13 +144,23 @@ public final class LexedFile {
 
   /** Adds the identifiers and numbers that stand outside macro definitions. */
   public void addWordsTo(WordSet set) {
-    for (int word : words) {
+    segments.addAllWordsTo(set);
+    for (int word : otherWords) {
       set.add(word);
     }
   }
 
+  public Segments segments() {
+    return segments;
+  }
+
+  /** Whether a time macro is written anywhere in it, in whichever branch or definition. */
+  public boolean namesTime() {
+    return namesTime;
+  }
+
   /** Roughly, the bytes of memory that this holds. */
   public int weight() {
-    return 300 + 4 * words.length + 260 * directives.size();
+    return 300 + segments.weight() + 4 * otherWords.length + 260 * directives.size();
   }
 }

@@ -17,6 +17,17 @@ public final class Macro {
   public record Shape(
       boolean functionLike, boolean variadic, List<String> parameters, List<Token> body) {}
 
+  /**
+   * What its expansion can bring into the code.
+   *
+   * @param words the hashes of its identifiers, numbers and {@link Mark}s, less its parameters
+   * @param joints for each {@code ##}, text that the pasted token must hold
+   */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared, and never changed.
+  public record Mentions(int[] words, List<String> joints) {}
+
+  public static final List<String> TIME_MACROS = List.of("__DATE__", "__TIME__", "__TIMESTAMP__");
+
   private static final CharMatcher PLAIN =
       CharMatcher.inRange(' ', '~').and(CharMatcher.isNot('\\')).precomputed();
 
@@ -26,6 +37,7 @@ public final class Macro {
   private final Dialect dialect;
   private @Nullable Shape shape;
   private @Nullable String normalForm;
+  private @Nullable Mentions mentions;
 
   /** The definition is the raw text from the end of the name to the end of the last token. */
   Macro(String name, String definition, Dialect dialect) {
@@ -81,6 +93,46 @@ public final class Macro {
       shape = known;
     }
     return known;
+  }
+
+  public Mentions mentions() {
+    Mentions known = mentions;
+    if (known == null) {
+      known = findMentions(takeApart(tokens()));
+      mentions = known;
+    }
+    return known;
+  }
+
+  private Mentions findMentions(Shape parts) {
+    WordSet words = new WordSet();
+    WordReader reader = new WordReader(words::add);
+    Tokenizer tokenizer = new Tokenizer(RawText.bytes(definition), 0, dialect);
+    do {
+      if (tokenizer.next() == Kind.IDENTIFIER && parts.parameters().contains(tokenizer.text())) {
+        reader.skip(tokenizer);
+      } else {
+        reader.read(tokenizer);
+      }
+    } while (!tokenizer.atLineEnd());
+    List<Token> body = parts.body();
+    List<String> joints = new ArrayList<>(0);
+    for (int i = 1; i + 1 < body.size(); i++) {
+      if (body.get(i).kind() == Kind.PASTE) {
+        String left = fixedText(body.get(i - 1), parts);
+        joints.add(left + fixedText(body.get(i + 1), parts));
+      }
+    }
+    return new Mentions(words.toArray(), List.copyOf(joints));
+  }
+
+  /** Nothing for a parameter, and for either end of {@code __VA_OPT__(…)}. */
+  private static String fixedText(Token operand, Shape parts) {
+    return parts.parameters().contains(operand.text())
+            || operand.is(")")
+            || operand.is("__VA_OPT__")
+        ? ""
+        : operand.text();
   }
 
   private Shape takeApart(List<Token> tokens) {

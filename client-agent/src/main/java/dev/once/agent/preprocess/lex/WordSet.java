@@ -4,8 +4,8 @@ package dev.once.agent.preprocess.lex;
  * A set of words, held as their {@link String#hashCode}s. It may claim a word that was never added.
  */
 public final class WordSet {
-  private int[] slots = new int[256];
-  private int shift = Integer.SIZE - 8;
+  private int[] slots = new int[16];
+  private int shift = Integer.SIZE - 4;
   private int size;
 
   static WordSet of(String... words) {

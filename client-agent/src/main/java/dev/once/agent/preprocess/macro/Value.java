@@ -62,7 +62,9 @@ record Value(long bits, boolean unsigned) {
     int[] units = Escapes.values(text);
     boolean plain = text.startsWith("'");
     boolean needsCharset =
-        text.chars().anyMatch(c -> c >= 0x80) || (plain && text.matches(".*\\\\[uU].*"));
+        dialect.otherCharset()
+            || text.chars().anyMatch(c -> c >= 0x80)
+            || (plain && text.matches(".*\\\\[uU].*"));
     if (units.length == 0
         || needsCharset
         || (!plain && units.length > 1)

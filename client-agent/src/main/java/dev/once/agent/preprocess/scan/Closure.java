@@ -4,6 +4,7 @@ import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.Macro;
 import dev.once.agent.preprocess.lex.Token;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -20,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param definitions each {@code #define} and {@code #undef} that took effect, in order
  * @param lineFiles the names that {@code #line} gave, whose lines diagnostics may quote
  * @param precompiled the PCHs that the compiler would try in place of a header
+ * @param unsteadyAnswers the questions that a compile may answer otherwise than {@code -E}
  */
 public record Closure(
     List<Inclusion> inclusions,
@@ -33,7 +35,8 @@ public record Closure(
     List<LeadingInclude> leadingIncludes,
     OptionPragmas optionPragmas,
     Trail trail,
-    Spellings spellings) {
+    Spellings spellings,
+    Set<String> unsteadyAnswers) {
   /** An empty one, to be filled. */
   Closure() {
     this(
@@ -48,7 +51,8 @@ public record Closure(
         new ArrayList<>(),
         new OptionPragmas(),
         new Trail(),
-        new Spellings());
+        new Spellings(),
+        new HashSet<>());
   }
 
   /**
@@ -140,5 +144,19 @@ public record Closure(
 
   static String withoutLeadingDot(String name) {
     return name.startsWith("./") ? name.replaceFirst("^(\\./+)+", "") : name;
+  }
+
+  /** About the length that the code of so many visits has once it is preprocessed. */
+  public int codeSize(int visits) {
+    int size = 0;
+    for (int visit = 0; visit < visits; visit++) {
+      size += inclusionAt(visit).content().segments().size(trail.segment(visit));
+    }
+    return size;
+  }
+
+  /** Whether the compile may take branches that neither the scan nor {@code -E} takes. */
+  public boolean hidesCode() {
+    return optionPragmas.hideCode() || !unsteadyAnswers.isEmpty();
   }
 }

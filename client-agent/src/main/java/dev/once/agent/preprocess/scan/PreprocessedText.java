@@ -37,13 +37,28 @@ public final class PreprocessedText {
   private final List<Marker> markers = new ArrayList<>();
   private final List<Pragma> pragmas = new ArrayList<>();
 
+  /** Stands in the code for a line that {@code -dD} has printed. */
+  public static final String DEFINITION = "#";
+
   public PreprocessedText(byte[] output) {
+    this(output, true);
+  }
+
+  /** Without {@code keepsDefinitions}, each of those is cut down to {@link #DEFINITION}. */
+  public PreprocessedText(byte[] output, boolean keepsDefinitions) {
     String text = RawText.of(output);
     StringBuilder rest = new StringBuilder(text.length());
     Map<String, String> unquoted = new HashMap<>();
     int copied = 0;
     for (int start = 0; start >= 0; start = nextHashLine(text, start)) {
       int end = text.indexOf('\n', start);
+      if (!keepsDefinitions
+          && end >= 0
+          && (text.startsWith("#define ", start) || text.startsWith("#undef ", start))) {
+        rest.append(text, copied, start).append(DEFINITION);
+        copied = end;
+        continue;
+      }
       int nameStart = end < 0 ? -1 : nameStart(text, start);
       int nameEnd = nameStart < 0 ? -1 : flagsStart(text, end);
       if (nameEnd > nameStart + 1 && text.charAt(nameEnd - 1) == '"') {
@@ -107,6 +122,13 @@ public final class PreprocessedText {
   /** Raw text. */
   public String code() {
     return code;
+  }
+
+  /** The code from the marker with this index up to the next. */
+  public String codeAfter(int marker) {
+    return code.substring(
+        markers.get(marker).offset(),
+        marker + 1 < markers.size() ? markers.get(marker + 1).offset() : code.length());
   }
 
   public List<Pragma> pragmas() {

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 
 /** Holds a scan against what the compiler did. */
 public final class ScanCheck {
@@ -84,29 +85,28 @@ public final class ScanCheck {
             .allMatch(inclusion -> names.contains(Closure.withoutLeadingDot(inclusion.name())));
   }
 
-  /** Whether every line of the text lies in a branch that the scan took, as far as lines tell. */
-  public static boolean tookEveryBranchOf(Closure closure, PreprocessedText text) {
+  /**
+   * Whether each line of code and each definition that the text has from the {@code wanted} files
+   * lies in a branch that the scan took. Files whose lines are renumbered cannot be told, and must
+   * not be wanted.
+   */
+  public static boolean tookEveryBranchOf(
+      Closure closure, PreprocessedText text, Predicate<Inclusion> wanted) {
     Map<String, BitSet> live = new HashMap<>();
     for (int visit = 0; visit < closure.trail().size(); visit++) {
       Inclusion file = closure.inclusionAt(visit);
-      int segment = closure.trail().segment(visit);
-      Directive end = closure.directiveAt(visit);
-      if (end != null
-          && (end.type() == Directive.Keyword.LINE
-              || end.type() == Directive.Keyword.LINE_MARKER)) {
-        return true;
+      if (wanted.test(file)) {
+        int segment = closure.trail().segment(visit);
+        Directive end = closure.directiveAt(visit);
+        int first = segment == 0 ? 0 : file.content().directives().get(segment - 1).line();
+        live.computeIfAbsent(file.name(), unused -> new BitSet())
+            .set(first, end == null ? first + 1 : end.line() + 1);
       }
-      int first = segment == 0 ? 0 : file.content().directives().get(segment - 1).line();
-      live.computeIfAbsent(file.name(), unused -> new BitSet())
-          .set(first, end == null ? first + 1 : end.line() + 1);
     }
     List<PreprocessedText.Marker> markers = text.markers();
     for (int i = 0; i < markers.size(); i++) {
       BitSet lines = live.get(markers.get(i).file());
-      int end = i + 1 < markers.size() ? markers.get(i + 1).offset() : text.code().length();
-      if (lines != null
-          && !isWithin(
-              text.code().substring(markers.get(i).offset(), end), markers.get(i), lines)) {
+      if (lines != null && !isWithin(text.codeAfter(i), markers.get(i), lines)) {
         return false;
       }
     }
@@ -115,9 +115,9 @@ public final class ScanCheck {
 
   /** The last of the live lines stands for the rest of its file. */
   private static boolean isWithin(String code, PreprocessedText.Marker start, BitSet live) {
-    int number = Integer.parseInt(start.line());
+    long number = Long.parseLong(start.line());
     for (String line : (Iterable<String>) code.lines()::iterator) {
-      if (!line.isBlank() && number < live.length() && !live.get(number)) {
+      if (!line.isBlank() && number < live.length() && !live.get((int) number)) {
         return false;
       }
       number++;

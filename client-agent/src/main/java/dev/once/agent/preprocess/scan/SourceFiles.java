@@ -62,11 +62,10 @@ public final class SourceFiles {
   }
 
   /** Likewise. */
-  public FileLayout layout(Inclusion inclusion, Dialect dialect, boolean withPositions) {
+  public FileLayout layout(Inclusion inclusion, Dialect dialect, FileLayout.Detail detail) {
     return layouts.get(
-        List.of(new Content(inclusion.file().digest(), dialect), withPositions),
-        unused ->
-            new FileLayout(inclusion.file().read(), inclusion.content(), dialect, withPositions));
+        List.of(new Content(inclusion.file().digest(), dialect), detail),
+        unused -> new FileLayout(inclusion.file().read(), inclusion.content(), dialect, detail));
   }
 
   /** For a file that the unit may not reach. */

@@ -1,0 +1,82 @@
+package dev.once.agent.key;
+
+import dev.once.agent.call.command.Language;
+import dev.once.agent.family.Unit;
+import dev.once.agent.preprocess.code.Vocabulary;
+import dev.once.agent.preprocess.lex.Dialect;
+import dev.once.agent.preprocess.lex.Token;
+import dev.once.agent.preprocess.lex.Tokenizer;
+import dev.once.agent.preprocess.scan.PreprocessedText;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Tells whether code can learn the name of a type that its compiler calls by its path and line. */
+final class TypeNames {
+  private static final List<String> WORDS =
+      List.of(
+          "__PRETTY_FUNCTION__",
+          "__FUNCSIG__",
+          "L__FUNCSIG__",
+          "__builtin_FUNCSIG",
+          "__FUNCDNAME__",
+          "__builtin_dump_struct");
+  private static final Set<String> KEYWORDS = Set.of("struct", "union", "enum");
+
+  private TypeNames() {}
+
+  static boolean mayShow(Unit unit, Vocabulary words) {
+    return unit.family().namesTypesByPlace() && words.mayUseAny(WORDS);
+  }
+
+  /** Every {@code assert} has such a word, but much C has no type for it to name in that way. */
+  static boolean show(Unit unit, PreprocessedText text, Location location) {
+    if (!unit.family().namesTypesByPlace() || WORDS.stream().noneMatch(text.code()::contains)) {
+      return false;
+    }
+    if (unit.invocation().language().base() != Language.C) {
+      return true;
+    }
+    StringBuilder own = new StringBuilder();
+    for (int i = 0; i < text.markers().size(); i++) {
+      String file = text.markers().get(i).file();
+      if (location.isOfProject(file) || location.rootOf(file) != null) {
+        own.append(text.codeAfter(i));
+      }
+    }
+    return hasUnnamedType(own.toString(), unit.toolchain().dialect());
+  }
+
+  /**
+   * One in C that has neither a tag, nor a plain typedef, nor an end that declares nothing with it.
+   */
+  static boolean hasUnnamedType(String code, Dialect dialect) {
+    List<Token> tokens = Tokenizer.tokens(code.replace('\n', ' '), dialect);
+    // For each open brace: null unless it starts an untagged type, and else whether a typedef leads
+    // to it.
+    List<@Nullable Boolean> open = new ArrayList<>();
+    for (int i = 0; i + 2 < tokens.size(); i++) {
+      Token token = tokens.get(i);
+      Token next = tokens.get(i + 1);
+      if (KEYWORDS.contains(token.text())) {
+        if (next.is("{")) {
+          open.add(i > 0 && tokens.get(i - 1).is("typedef"));
+          i++;
+        } else if (!next.isIdentifier() || tokens.get(i + 2).is("(")) {
+          return true;
+        }
+      } else if (token.is("{")) {
+        open.add(null);
+      } else if (token.is("}") && !open.isEmpty()) {
+        Boolean ofTypedef = open.remove(open.size() - 1);
+        boolean named =
+            next.isIdentifier() && (tokens.get(i + 2).is(";") || tokens.get(i + 2).is(","));
+        if (ofTypedef != null && !next.is(";") && !(ofTypedef && named)) {
+          return true;
+        }
+      }
+    }
+    return false;
+  }
+}
