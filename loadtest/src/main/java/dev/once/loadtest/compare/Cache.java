@@ -19,6 +19,7 @@ import java.util.concurrent.TimeUnit;
 public final class Cache implements AutoCloseable {
   static final String PATH = Objects.requireNonNullElse(System.getenv("PATH"), "/usr/bin:/bin");
 
+  private static final ObjectMapper JSON = new ObjectMapper();
   private static final int LOG_TAIL = 2048;
   private static final int PATIENCE_SECONDS = 120;
 
@@ -104,7 +105,7 @@ public final class Cache implements AutoCloseable {
   }
 
   public Counts counts() throws IOException {
-    return Counts.of(new ObjectMapper().readTree(command(List.of("stats", "--json"))));
+    return Counts.of(JSON.readTree(command(List.of("stats", "--json"))));
   }
 
   @Override

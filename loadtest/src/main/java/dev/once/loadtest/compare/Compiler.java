@@ -6,12 +6,12 @@ import java.nio.file.Path;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** An installed compiler, by the name of its C driver, which ":objc" may follow. */
+/** An installed compiler, by the name or path of its C driver, which ":objc" may follow. */
 public record Compiler(String name, Form form) {
   public static Compiler named(String name) {
     for (Form form : Form.values()) {
-      if (name.matches(form.names)) {
-        return new Compiler(name, form);
+      if (fileName(name).matches(form.names)) {
+        return new Compiler(name.contains("/") ? new File(name).getAbsolutePath() : name, form);
       }
     }
     throw new IllegalArgumentException(
@@ -20,8 +20,12 @@ public record Compiler(String name, Form form) {
             + "' is not gcc or clang, with or without a version such as -14 and :objc; nor clang-cl, clang-tidy, nvcc or emcc");
   }
 
+  private static String fileName(String name) {
+    return name.substring(name.lastIndexOf('/') + 1);
+  }
+
   public boolean isGcc() {
-    return name.startsWith("gcc") || form == Form.CUDA;
+    return fileName(name).startsWith("gcc") || form == Form.CUDA;
   }
 
   public String cc() {
@@ -29,18 +33,20 @@ public record Compiler(String name, Form form) {
   }
 
   public String cxx() {
-    return switch (form) {
-      case GNU, OBJECTIVE -> cc().replace("gcc", "g++").replace("clang", "clang++");
-      case EMSCRIPTEN -> "em++";
-      default -> cc();
-    };
+    String program = fileName(cc());
+    return cc().substring(0, cc().length() - program.length())
+        + switch (form) {
+          case GNU, OBJECTIVE -> program.replace("gcc", "g++").replace("clang", "clang++");
+          case EMSCRIPTEN -> "em++";
+          default -> program;
+        };
   }
 
   /** Where {@code PATH} leads for a program. */
   public static Optional<Path> locate(String program) {
     return Pattern.compile(File.pathSeparator)
         .splitAsStream(Cache.PATH)
-        .map(directory -> Path.of(directory, program))
+        .map(directory -> Path.of(directory).resolve(program))
         .filter(Files::isExecutable)
         .findFirst();
   }

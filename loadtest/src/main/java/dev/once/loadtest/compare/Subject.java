@@ -36,7 +36,7 @@ public final class Subject {
       paramLabel = "NAME",
       defaultValue = "gcc,clang",
       description =
-          "C drivers, such as gcc-12 or clang-19; or gcc:objc, clang:objc, clang-cl, clang-tidy, nvcc or emcc (default: ${DEFAULT-VALUE}).")
+          "C drivers by name or path, such as gcc-12 or clang-19; or gcc:objc, clang:objc, clang-cl, clang-tidy, nvcc or emcc (default: ${DEFAULT-VALUE}).")
   private List<String> names;
 
   @Option(
@@ -56,6 +56,7 @@ public final class Subject {
   /** A command line that reports a failure to run by its message, without a stack trace. */
   public static CommandLine commandLine(Object command) {
     return new CommandLine(command)
+        .setCaseInsensitiveEnumValuesAllowed(true)
         .setExecutionExceptionHandler(
             (Exception e, CommandLine line, CommandLine.ParseResult parsed) -> {
               if (!(e instanceof IOException)) {
@@ -92,7 +93,9 @@ public final class Subject {
   }
 
   public void requireProgram(String name) {
-    require(Compiler.locate(name).isPresent(), name + " is not on PATH");
+    require(
+        Compiler.locate(name).isPresent(),
+        name + (name.contains("/") ? " is not a program" : " is not on PATH"));
   }
 
   public void require(boolean condition, String complaint) {
