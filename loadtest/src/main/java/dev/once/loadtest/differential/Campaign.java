@@ -14,13 +14,6 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /** Runs the histories of consecutive seeds with one compiler. Several jobs can share it. */
 final class Campaign {
-  /** A history up to the compile that went wrong. */
-  record Failure(Compiler compiler, long seed, List<Operation> history, String difference) {
-    long steps() {
-      return history.stream().filter(Compile.class::isInstance).count();
-    }
-  }
-
   final AtomicInteger steps = new AtomicInteger();
   final AtomicInteger incomparable = new AtomicInteger();
   final Queue<Failure> failures = new ConcurrentLinkedQueue<>();
@@ -72,17 +65,6 @@ final class Campaign {
           return;
         }
       }
-    }
-  }
-
-  /** Whether a history ends in this difference. Its earlier compiles only fill the cache. */
-  static boolean endsIn(String difference, Site site, List<Operation> history) throws IOException {
-    try (Replay replay = site.newReplay()) {
-      for (Operation operation : history.subList(0, history.size() - 1)) {
-        operation.apply(replay);
-      }
-      Compile last = (Compile) history.get(history.size() - 1);
-      return last.compare(replay).difference().filter(difference::equals).isPresent();
     }
   }
 }

@@ -21,7 +21,7 @@ import java.util.stream.Stream;
  * @param options each a few words that belong together, with {@link #BETWEEN_WORDS} between them
  * @param keeps whether its outputs stay for later compiles to read
  */
-record Compile(
+public record Compile(
     int machine,
     String directory,
     String umask,
@@ -31,8 +31,8 @@ record Compile(
     String source,
     boolean keeps)
     implements Operation {
-  static final String BETWEEN_WORDS = "\t";
-  static final String USUAL_UMASK = "022";
+  public static final String BETWEEN_WORDS = "\t";
+  public static final String USUAL_UMASK = "022";
 
   private static final int NOT_FOUND = 127;
 
@@ -58,7 +58,7 @@ record Compile(
     return new Call(place, replay.expand(variables), replay.expand(command()));
   }
 
-  private Result throughOnce(Replay replay) throws IOException {
+  public Result throughOnce(Replay replay) throws IOException {
     Cache cache = replay.site.machine(machine);
     Call call = call(replay).behind(List.of(cache.once)).behind(prefix());
     return keeps ? replay.tree.runAndKeep(cache, call) : replay.tree.run(cache, call);
@@ -69,9 +69,26 @@ record Compile(
     throughOnce(replay);
   }
 
-  Tree.Verdict compare(Replay replay) throws IOException {
+  private Tree.Attempt bare(Replay replay) throws IOException {
     Call call = call(replay).behind(prefix());
-    Tree.Attempt bare = () -> replay.tree.run(replay.site.machine(machine), call);
+    return () -> replay.tree.run(replay.site.machine(machine), call);
+  }
+
+  /** As {@link #compare}, for a caller that had to see what Once does first. */
+  public Tree.Verdict check(Replay replay, Result cached) throws IOException {
+    for (String name : cached.files().keySet()) {
+      Files.deleteIfExists(replay.resolve(name));
+    }
+    Tree.Attempt bare = bare(replay);
+    Tree.Verdict verdict = Tree.judge(bare.run(), cached, bare);
+    if (keeps) {
+      apply(replay);
+    }
+    return verdict;
+  }
+
+  Tree.Verdict compare(Replay replay) throws IOException {
+    Tree.Attempt bare = bare(replay);
     Result expected = bare.run();
     if (expected.exit().status() == NOT_FOUND) {
       return new Tree.Verdict(false, Optional.empty());

@@ -4,12 +4,8 @@ import dev.once.loadtest.compare.Compiler;
 import dev.once.loadtest.compare.Counts;
 import dev.once.loadtest.compare.Form;
 import dev.once.loadtest.compare.Subject;
-import dev.once.loadtest.differential.Campaign.Failure;
 import java.io.IOException;
 import java.io.PrintWriter;
-import java.nio.file.Files;
-import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;
@@ -31,6 +27,7 @@ import picocli.CommandLine.Spec;
 public final class Differential implements Callable<Integer> {
   @Spec private CommandSpec spec;
   @Mixin private Subject subject;
+  @Mixin private final Reproductions reproductions = new Reproductions("target/differential");
 
   @Option(
       names = "--steps",
@@ -48,28 +45,6 @@ public final class Differential implements Callable<Integer> {
       description = "Skip histories with other themes. There are ${COMPLETION-CANDIDATES}.")
   private Set<Theme> themes = EnumSet.allOf(Theme.class);
 
-  @Option(
-      names = "--failures",
-      paramLabel = "DIR",
-      defaultValue = "target/differential",
-      description = "Gets a script for each difference (default: ${DEFAULT-VALUE}).")
-  private Path folder;
-
-  @Option(
-      names = "--shrink",
-      paramLabel = "N",
-      defaultValue = "3",
-      description =
-          "Shrink this many failures, and save the rest whole (default: ${DEFAULT-VALUE}).")
-  private int toShrink;
-
-  @Option(
-      names = "--trials",
-      paramLabel = "N",
-      defaultValue = "250",
-      description = "The most replays that shrinking one may take (default: ${DEFAULT-VALUE}).")
-  private int trials;
-
   public static void main(String[] args) {
     System.exit(Subject.commandLine(new Differential()).execute(args));
   }
@@ -77,12 +52,8 @@ public final class Differential implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     subject.require(steps > 0, "--steps must be at least 1");
-    subject.require(toShrink >= 0 && trials >= 0, "--shrink and --trials must not be negative");
-    subject.require(
-        Files.isDirectory(folder) || !Files.exists(folder),
-        "--failures: " + folder + " is not a directory");
+    reproductions.validate(subject);
     List<Compiler> compilers = subject.compilers();
-    List<Failure> failures = new ArrayList<>();
     boolean vacuous = false;
     for (Compiler compiler : compilers) {
       int share = (steps - 1) / compilers.size() + 1;
@@ -101,20 +72,11 @@ public final class Differential implements Callable<Integer> {
         vacuous = true;
       }
       for (Failure failure : campaign.failures) {
-        out()
-            .printf(
-                "  seed %d, step %d: %s: %s%n",
-                failure.seed(),
-                failure.steps(),
-                failure.difference(),
-                save(failure, failure.history()));
-        failures.add(failure);
+        reproductions.keep(failure, "");
       }
     }
-    for (Failure failure : failures.subList(0, Math.min(toShrink, failures.size()))) {
-      shrink(failure);
-    }
-    return failures.isEmpty() && !vacuous ? 0 : 1;
+    reproductions.shrink(subject.once());
+    return reproductions.isEmpty() && !vacuous ? 0 : 1;
   }
 
   private PrintWriter out() {
@@ -136,34 +98,5 @@ public final class Differential implements Callable<Integer> {
             counts.pchUses(),
             campaign.incomparable.get(),
             campaign.failures.size());
-  }
-
-  private void shrink(Failure failure) throws IOException {
-    try (Site site = new Site(subject.once())) {
-      Shrinker.Trial trial = history -> Campaign.endsIn(failure.difference(), site, history);
-      if (!trial.fails(failure.history())) {
-        out().printf("%s is left whole: it did not fail again%n", scriptOf(failure));
-        return;
-      }
-      List<Operation> small = Shrinker.shrink(failure.history(), trial, trials);
-      out()
-          .printf(
-              "%s is shrunk from %d operations to %d%n",
-              save(failure, small), failure.history().size(), small.size());
-    }
-  }
-
-  private Path scriptOf(Failure failure) {
-    return folder.resolve(failure.compiler().name() + "-" + failure.seed() + ".sh");
-  }
-
-  private Path save(Failure failure, List<Operation> history) throws IOException {
-    Files.createDirectories(folder);
-    String title =
-        "With %s and seed %d, at step %d: %s."
-            .formatted(
-                failure.compiler().name(), failure.seed(), failure.steps(), failure.difference());
-    Script.write(scriptOf(failure), title, history);
-    return scriptOf(failure);
   }
 }

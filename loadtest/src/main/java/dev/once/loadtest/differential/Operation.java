@@ -23,7 +23,7 @@ import java.util.stream.Stream;
  * One event of a history. Each can be done directly, which is fast, or written as shell. Each must
  * make sense whatever the shrinker has taken away before it. Paths are relative to the top.
  */
-interface Operation {
+public interface Operation {
   void apply(Replay replay) throws IOException;
 
   String shell();

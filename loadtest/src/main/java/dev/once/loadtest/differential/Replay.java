@@ -9,7 +9,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** One run of a history, in a directory of its own. */
-final class Replay implements AutoCloseable {
+public final class Replay implements AutoCloseable {
   final Site site;
   final Tree tree;
 
@@ -21,11 +21,11 @@ final class Replay implements AutoCloseable {
     tree = new Tree(Files.createDirectory(parent.resolve("top" + number)));
   }
 
-  Path resolve(String name) {
+  public Path resolve(String name) {
     return tree.top().resolve(name);
   }
 
-  String expand(String text) throws IOException {
+  public String expand(String text) throws IOException {
     String placed = text.replace(Script.TOP, tree.top().toString());
     return placed.contains(Script.SERVER)
         ? placed.replace(Script.SERVER, site.serverUrl())
@@ -41,8 +41,8 @@ final class Replay implements AutoCloseable {
   }
 
   /** A last line that keeps a unit from hitting on other replays, far cheaper than a new cache. */
-  String saltFor(String name) {
-    return name.matches(".*\\.cc?") ? "extern int replay" + number + ";\n" : "";
+  public String saltFor(String name) {
+    return name.matches(".*\\.(c|cc|cpp|cppm)") ? "extern int replay" + number + ";\n" : "";
   }
 
   @Override

@@ -11,15 +11,15 @@ import java.util.List;
 import java.util.stream.Collectors;
 
 /** Writes a history as a shell script that needs nothing but the path of Once. */
-final class Script {
+public final class Script {
   /** Stands for the directory that holds everything, which differs from run to run. */
-  static final String TOP = "%TOP%";
+  public static final String TOP = "%TOP%";
 
   static final String SERVER = "%SERVER%";
 
   private Script() {}
 
-  static String quote(String text) {
+  public static String quote(String text) {
     if (text.matches("[-\\w./=+,:@]+")) {
       return text;
     }
@@ -29,7 +29,7 @@ final class Script {
         .replaceAll("^''(?=\")|(?<=\")''$", "");
   }
 
-  static String path(String name) {
+  public static String path(String name) {
     return quote(TOP + "/" + name);
   }
 

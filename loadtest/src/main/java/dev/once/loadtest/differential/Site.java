@@ -12,22 +12,22 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The agents and the server that many histories share. Each starts when it is first needed. */
-final class Site implements AutoCloseable {
+public final class Site implements AutoCloseable {
   private final Path once;
   private final Scratch scratch = new Scratch();
   private final Map<Integer, Cache> machines = new HashMap<>();
   private @Nullable ServerProcess server;
   private int replays;
 
-  Site(Path once) throws IOException {
+  public Site(Path once) throws IOException {
     this.once = once;
   }
 
-  Replay newReplay() throws IOException {
+  public Replay newReplay() throws IOException {
     return new Replay(this, scratch.path.toRealPath(), ++replays);
   }
 
-  Cache machine(int number) throws IOException {
+  public Cache machine(int number) throws IOException {
     Cache cache = machines.get(number);
     if (cache == null) {
       cache = new Cache(once);
