@@ -24,7 +24,7 @@ endef
 # Installs conda-forge's packages $2 in deploy/target/$1, unless that exists.
 conda = test -d deploy/target/$1/conda-meta || micromamba create -y -q -p '$(CURDIR)/deploy/target/$1' --override-channels -c conda-forge $2
 
-.PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-options test-projects test-pch test-faults test-toolchains test-cuda test-emscripten test-hip test-newest test-sccache test-storage test-standalone test-arm64 test-upgrade fuzz bench bench-history bench-peers install tarball deb standalone format clean
+.PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-mutations test-options test-projects test-pch test-faults test-toolchains test-cuda test-emscripten test-hip test-newest test-sccache test-storage test-standalone test-arm64 test-upgrade fuzz bench bench-history bench-peers install tarball deb standalone format clean
 
 dist: $(ONCE)
 
@@ -67,6 +67,10 @@ test-headers:
 test-differential: dist
 	$(PACKAGES) test compilers
 	$(LOADTEST).differential.Differential $(ONCE) $(OPTIONS)
+
+test-mutations: dist
+	$(PACKAGES) test mutations
+	$(LOADTEST).mutation.Mutations $(ONCE) $(OPTIONS)
 
 test-options: dist
 	$(PACKAGES) test compilers

@@ -36,6 +36,7 @@ for group; do
     storage) need_packages bazel-bootstrap-source ;;
     hip) need_packages hipcc libamdhip64-dev rocm-device-libs ;;
     compilers) need_packages clang-14 clang-19 ;;
+    mutations) need_packages clang-tools-19 libboost1.74-doc linux-source-6.1 xz-utils ;;
     projects)
       need_packages bc binutils-source bison clang-19 dpkg-dev flex g++-11 \
         libboost1.74-doc libelf-dev libssl-dev linux-source-6.1
