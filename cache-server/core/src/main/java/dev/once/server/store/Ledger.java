@@ -87,8 +87,11 @@ final class Ledger {
     return accounts.of(tenant).getSize();
   }
 
-  /** The last use of the tenant's latest item to be evicted. */
-  long horizon(Tenant tenant) {
+  /**
+   * The last use of the tenant's latest item to be evicted. Items leave the database before the
+   * account changes, so whoever has seen one gone must wait for the lock to learn why.
+   */
+  synchronized long horizon(Tenant tenant) {
     return accounts.of(tenant).getLastUse();
   }
 

@@ -31,7 +31,7 @@ public final class Replica implements Store {
 
   private final RocksStore disk;
   private final Database database;
-  private final Ledger ledger;
+  final Ledger ledger;
   private volatile BiPredicate<Key, Origin> purged = (key, origin) -> false;
 
   Replica(RocksStore disk, Database database, Ledger ledger) {

@@ -2,12 +2,15 @@ package dev.once.server.store;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.google.common.util.concurrent.Futures;
 import com.google.protobuf.ByteString;
 import dev.once.proto.v1.Origin;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -72,5 +75,24 @@ class ReplicaTest {
     }
     assertThat(replica.wants(KEY, 0, longAgo)).isFalse();
     assertThat(replica.wants(KEY, 0, Micros.now())).isTrue();
+  }
+
+  /** An evicted entry leaves the database a moment before its tenant's account says so. */
+  @Test
+  void repairDeclinesAnEntryEvenWhileItIsBeingEvicted() throws IOException {
+    long longAgo = Micros.now() - TimeUnit.DAYS.toMicros(2);
+    put(Results.key("fresh"), 1, Origin.newBuilder());
+    Ledger ledger = replica.ledger;
+    for (long lastUse = longAgo; lastUse < longAgo + 300; lastUse++) {
+      put(KEY, 1, Origin.newBuilder().setLastUseMicros(lastUse));
+      FutureTask<Long> eviction =
+          new FutureTask<>(
+              () -> ledger.evict(Set.of(Tenant.of(KEY)), Long.MAX_VALUE, longAgo + 300));
+      new Thread(eviction).start();
+      while (!eviction.isDone()) {
+        assertThat(replica.wants(KEY, 0, lastUse)).isFalse();
+      }
+      assertThat(Futures.getUnchecked(eviction)).isPositive();
+    }
   }
 }
