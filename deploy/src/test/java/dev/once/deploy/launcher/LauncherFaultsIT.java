@@ -1,6 +1,7 @@
 package dev.once.deploy.launcher;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.once.deploy.harness.Machine;
 import java.io.IOException;
@@ -181,9 +182,40 @@ class LauncherFaultsIT {
     }
   }
 
+  /** Only root can become another user, so here it is the agent that takes itself for one. */
   @Test
   void refusesAnotherUser() {
+    machine.write(
+        "uid.c",
+        """
+        #include <sys/syscall.h>
+        #include <unistd.h>
+        uid_t geteuid(void) { return syscall(SYS_geteuid) + (access(FLAG, F_OK) == 0); }
+        """);
+    machine.write(
+        "java/bin/java",
+        "#!/bin/sh\nLD_PRELOAD=%s/uid.so exec %s/bin/java \"$@\"\n"
+            .formatted(machine.home, machine.environment.get("JAVA_HOME")));
+    machine.succeed(
+        "gcc -shared -fPIC -DFLAG=\\\"$HOME/another\\\" uid.c -o uid.so; JAVA_HOME=$HOME/java once agent start");
+    String ask = askingTheAgent();
+    assertThat(machine.succeed(ask + "; touch another; " + ask + "; rm another; " + ask))
+        .isEqualTo("answered\nrefused\nanswered\n");
+  }
+
+  @Test
+  void refusesAUserThatRootBecomes() {
+    assumeTrue(machine.succeed("id -u").equals("0\n"));
     machine.succeed("once agent start");
+    String ask = askingTheAgent();
+    assertThat(
+            machine.succeed(
+                ask + "; cd /; setpriv --reuid 65534 --regid 65534 --clear-groups " + ask))
+        .isEqualTo("answered\nrefused\n");
+  }
+
+  /** A command that prints whether the running agent has answered it. */
+  private String askingTheAgent() {
     String socket =
         machine
             .succeed(
@@ -206,13 +238,7 @@ class LauncherFaultsIT {
             print("refused")
         """;
     machine.environment.put("CLIENT", client);
-    String ask = "python3 -c \"$CLIENT\" " + socket;
-    assertThat(machine.succeed(ask)).isEqualTo("answered\n");
-    // Only root can be another user. Anyone else tests the owner's side alone.
-    if (machine.succeed("id -u").equals("0\n")) {
-      assertThat(machine.succeed("cd /; setpriv --reuid 65534 --regid 65534 --clear-groups " + ask))
-          .isEqualTo("refused\n");
-    }
+    return "python3 -c \"$CLIENT\" " + socket;
   }
 
   @Test
