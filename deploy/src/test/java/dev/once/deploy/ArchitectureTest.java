@@ -120,7 +120,7 @@ class ArchitectureTest {
             JavaClass.Predicates.resideInAPackage("dev.once.server..")
                 .and(
                     JavaClass.Predicates.resideOutsideOfPackage(
-                        "dev.once.server.[store|client|wire|pages|text|objects|web|s3]")))
+                        "dev.once.server.[store|client|wire|pages|disclosure|text|objects|web|s3]")))
         .check(ALL);
   }
 
