@@ -11,6 +11,9 @@ import dev.once.proto.v1.ListRequest;
 import dev.once.proto.v1.ListResponse;
 import dev.once.proto.v1.UnitPast;
 import dev.once.server.auth.Caller;
+import dev.once.server.auth.Grant;
+import dev.once.server.disclosure.SharedRecords;
+import dev.once.server.disclosure.SharedSnapshots;
 import dev.once.server.grpc.Backend;
 import dev.once.server.store.Area;
 import dev.once.server.store.Blobs;
@@ -22,6 +25,7 @@ import dev.once.server.store.Store;
 import dev.once.server.wire.Wire;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
@@ -48,6 +52,7 @@ public final class ReportStore {
   private static final int MAX_BUILD_BYTES = 16 << 20;
   private static final int MAX_PARTS = 10_000;
   private static final int PREFIX_SIZE = 8;
+  private static final int SECRET_SIZE = 32;
   private static final long MAX_CLOCK_LEAD_MILLIS = TimeUnit.HOURS.toMillis(1);
 
   private static final String UNITS = "unit";
@@ -59,13 +64,30 @@ public final class ReportStore {
 
   private final Function<Key, List<Backend.Lister>> listers;
   private final Store store;
+  private final SecureRandom random = new SecureRandom();
 
   public ReportStore(Function<Key, List<Backend.Lister>> listers, Store store) {
     this.listers = listers;
     this.store = store;
   }
 
+  /** Only those who could replace a record get what lets them test a guess against it. */
   UnitPast unit(Caller caller, Key key) throws IOException {
+    UnitPast stored = storedUnit(caller, key);
+    if (!caller.may(Grant.WRITE)) {
+      return SharedSnapshots.unmarked(stored);
+    }
+    if (!stored.getSecret().isEmpty() && stored.getScope().equals(caller.scope())) {
+      return stored;
+    }
+    byte[] secret = new byte[SECRET_SIZE];
+    random.nextBytes(secret);
+    return SharedSnapshots.unmarked(stored).toBuilder()
+        .setSecret(ByteString.copyFrom(secret))
+        .build();
+  }
+
+  private UnitPast storedUnit(Caller caller, Key key) throws IOException {
     return caller
         .view(store, UNITS)
         .read(
@@ -75,10 +97,15 @@ public final class ReportStore {
   }
 
   void putUnit(Caller caller, Key key, UnitPast past) throws IOException {
-    Blobs.put(caller.view(store, UNITS), key, past.toByteArray());
+    UnitPast kept = past.getSecret().isEmpty() ? SharedSnapshots.unmarked(past) : past;
+    Blobs.put(
+        caller.view(store, UNITS),
+        key,
+        kept.toBuilder().setScope(caller.scope()).build().toByteArray());
   }
 
-  void putBuild(Caller caller, BuildSummary summary, BuildPart part) throws IOException {
+  void putBuild(Caller caller, BuildSummary sent, BuildPart part) throws IOException {
+    BuildSummary summary = SharedRecords.of(sent);
     if (summary.getSerializedSize() > RocksStore.MAX_LISTED_SIZE
         || summary.getParts() < 1
         || summary.getParts() > MAX_PARTS) {
@@ -95,7 +122,10 @@ public final class ReportStore {
       throw new InvalidContentException("the build starts in the future, or has no start");
     }
     Key key = summaryKey(caller, summary.getStartMillis(), summary.getShare());
-    Blobs.put(caller.view(store, PARTS), partKey(key, summary.getParts()), part.toByteArray());
+    Blobs.put(
+        caller.view(store, PARTS),
+        partKey(key, summary.getParts()),
+        SharedRecords.of(part).toByteArray());
     Blobs.put(caller.view(store, SUMMARIES), key, summary.toByteArray());
   }
 
@@ -126,7 +156,9 @@ public final class ReportStore {
     List<Share> shares = new ArrayList<>();
     for (ListResponse.Row row : latest.rows()) {
       try {
-        shares.add(new Share(new Key(row.getKey()), BuildSummary.parseFrom(row.getContent())));
+        shares.add(
+            new Share(
+                new Key(row.getKey()), SharedRecords.of(BuildSummary.parseFrom(row.getContent()))));
       } catch (InvalidProtocolBufferException e) {
         // Only this class writes there, so it is of a later release.
       }
@@ -154,6 +186,7 @@ public final class ReportStore {
         }
         BuildPart.parseFrom(part).getRecordsList().stream()
             .limit(MAX_RECORDS - records.size())
+            .map(SharedRecords::of)
             .forEach(records::add);
       }
     }
