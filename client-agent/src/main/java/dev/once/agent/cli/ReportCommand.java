@@ -10,6 +10,7 @@ import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.CompileRecord;
+import dev.once.server.disclosure.SharedRecords;
 import dev.once.server.pages.BuildReport;
 import dev.once.server.pages.Pages;
 import dev.once.server.text.Printable;
@@ -106,7 +107,12 @@ final class ReportCommand extends Subcommand {
     if (records.isEmpty() && build.isPresent()) {
       throw new CommandFailure("there is no record of a build " + id);
     }
-    return BuildReport.of(id, records.isEmpty() ? "" : records.get(0).getBuildLabel(), records);
+    // These two forms are made to be published, as a CI job's summary is.
+    boolean published = markdown || html.isPresent();
+    return BuildReport.of(
+        id,
+        records.isEmpty() ? "" : records.get(0).getBuildLabel(),
+        published ? records.stream().map(SharedRecords::of).toList() : records);
   }
 
   /** The launcher writes it, so that it has the caller's umask. */

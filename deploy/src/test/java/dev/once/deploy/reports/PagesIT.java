@@ -48,10 +48,11 @@ class PagesIT {
   void theReportIsOneFileInWhichMarkupStaysText() throws IOException {
     machine.write(MARKUP + ".c", "int odd;\n");
     machine.succeed(
-        "export ONCE_BUILD_ID=odd ONCE_BUILD_LABEL='</script><b>x'; for o in 1 1 2; do once gcc -O$o '-DX=</td>'$o -c ./\\<*.c; done; once report --html report.html");
+        "export ONCE_BUILD_ID=odd ONCE_BUILD_LABEL='</script><b>x'; for o in 1 1 2; do once gcc -O$o '-I</td>'$o -DX=value$o -c ./\\<*.c; done; once report --html report.html");
 
     assertThat(browser.open(machine.home.resolve("report.html").toUri().toString()))
-        .contains("</script><b>x", MARKUP + ".c", "-DX=</td>2", "33.3%");
+        .contains("</script><b>x", MARKUP + ".c", "-I</td>2", "-DX changed", "33.3%")
+        .doesNotContain("value2");
     assertThat(browser.count("img, main b b")).isZero();
     String light = browser.find("body").getCssValue("background-color");
     browser.setDark(true);

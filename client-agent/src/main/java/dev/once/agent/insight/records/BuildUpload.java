@@ -5,6 +5,7 @@ import dev.once.proto.v1.BuildPart;
 import dev.once.proto.v1.BuildSummary;
 import dev.once.proto.v1.CompileRecord;
 import dev.once.server.client.Endpoint;
+import dev.once.server.disclosure.SharedRecords;
 import dev.once.server.pages.Tally;
 import dev.once.server.store.Key;
 import dev.once.server.store.RocksStore;
@@ -38,6 +39,7 @@ final class BuildUpload {
             .setBuild(first.getBuild())
             .setLabel(first.getBuildLabel())
             .setMachine(machine())
+            .setHidesValues(true)
             .setShare(ThreadLocalRandom.current().nextLong())
             .setStartMillis(first.getStartMillis())
             .build();
@@ -54,17 +56,10 @@ final class BuildUpload {
   }
 
   void add(CompileRecord record) {
-    tally.add(record);
+    CompileRecord shared = SharedRecords.of(record);
+    tally.add(shared);
     if (!refused && waiting.size() < MAX_WAITING) {
-      waiting.add(
-          record.toBuilder()
-              .clearBuild()
-              .clearBuildLabel()
-              .clearRun()
-              .clearSourcePath()
-              .clearOutputPath()
-              .clearKey()
-              .build());
+      waiting.add(shared);
     }
   }
 

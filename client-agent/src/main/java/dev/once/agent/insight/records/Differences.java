@@ -1,11 +1,10 @@
 package dev.once.agent.insight.records;
 
-import com.google.common.collect.HashMultiset;
-import com.google.common.collect.Multiset;
 import dev.once.agent.key.Root;
 import dev.once.proto.v1.Cause;
 import dev.once.proto.v1.UnitSnapshot;
 import dev.once.proto.v1.UnitSnapshot.File;
+import dev.once.server.disclosure.SharedSnapshots;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -38,7 +37,8 @@ final class Differences {
   static List<Cause> between(UnitSnapshot earlier, UnitSnapshot now) {
     Differences differences = new Differences(earlier, now);
     differences.compareOtherInputs();
-    if (!earlier.getLoosestKey().equals(now.getLoosestKey())) {
+    if (!SharedSnapshots.isComparable(earlier)
+        || !earlier.getLoosestKey().equals(now.getLoosestKey())) {
       differences.compareInputs();
     } else if (differences.causes.isEmpty()) {
       differences.compareSurroundings();
@@ -88,8 +88,8 @@ final class Differences {
               ? "Still " + now.getCompiler() + ", but its programs have other bytes."
               : "It was " + earlier.getCompiler() + ", and is " + now.getCompiler() + ".");
     }
-    compareLists("option", "option", earlier.getOptionsList(), now.getOptionsList());
-    compareLists("environment", "variable", earlier.getVariablesList(), now.getVariablesList());
+    Arguments.OPTIONS.between(earlier, now).ifPresent(causes::add);
+    Arguments.VARIABLES.between(earlier, now).ifPresent(causes::add);
     if (causes.isEmpty()) {
       findShadows();
     }
@@ -106,42 +106,6 @@ final class Differences {
     if (causes.isEmpty()) {
       compareTheRest();
     }
-  }
-
-  private void compareLists(String kind, String noun, List<String> before, List<String> after) {
-    List<String> gone = without(before, after);
-    List<String> added = without(after, before);
-    if (gone.isEmpty() && added.isEmpty()) {
-      if (!before.equals(after)) {
-        add(kind, "the order of the " + noun + "s changed", "");
-      }
-    } else if (gone.isEmpty() || added.isEmpty()) {
-      List<String> some = gone.isEmpty() ? added : gone;
-      add(
-          kind,
-          "the "
-              + noun
-              + (some.size() == 1 ? " " : "s ")
-              + String.join(" ", some)
-              + (some.size() == 1 ? " was " : " were ")
-              + (gone.isEmpty() ? "added" : "removed"),
-          "");
-    } else {
-      add(
-          kind,
-          "the "
-              + noun
-              + (gone.size() == 1 ? " " : "s ")
-              + String.join(" ", gone)
-              + " became "
-              + String.join(" ", added),
-          "");
-    }
-  }
-
-  private static List<String> without(List<String> all, List<String> others) {
-    Multiset<String> left = HashMultiset.create(others);
-    return all.stream().filter(one -> !left.remove(one)).toList();
   }
 
   /** A directive, by the file that has it and the name that it asks for. */
@@ -218,10 +182,10 @@ final class Differences {
       }
     }
     Stream.concat(
-            without(now.getLookupsList(), earlier.getLookupsList()).stream()
+            Arguments.without(now.getLookupsList(), earlier.getLookupsList()).stream()
                 .filter(path -> path.length() > 1)
                 .map(path -> "now finds " + here.shown(path)),
-            without(earlier.getLookupsList(), now.getLookupsList()).stream()
+            Arguments.without(earlier.getLookupsList(), now.getLookupsList()).stream()
                 .filter(path -> path.length() > 1)
                 .map(path -> "no longer finds " + then.shown(path)))
         .distinct()
@@ -235,6 +199,8 @@ final class Differences {
           "option",
           "the source is named differently",
           "Its path reaches the compiler as it is typed, relative or absolute.");
+    } else if (!SharedSnapshots.isComparable(earlier)) {
+      nameSuspects();
     } else if (!earlier.getExpansionSha256().equals(now.getExpansionSha256())) {
       add(
           "compiler",
@@ -250,6 +216,28 @@ final class Differences {
           "another input changed",
           "Such as the output's name, the locale, auto_pch, or a file that an option names.");
     }
+  }
+
+  /** Nothing that can be compared differs. To say more would confirm a guess of a value. */
+  private void nameSuspects() {
+    if (!earlier.getNotStored().isEmpty() || (earlier.getDependence().getPaths() && hasMoved())) {
+      compareSurroundings();
+    } else if (now.getDebug() && hasMoved() && !mapsPaths()) {
+      addPath("Debug information holds it.", true);
+    } else {
+      Arguments.OPTIONS.suspects(now).ifPresent(causes::add);
+      Arguments.VARIABLES.suspects(now).ifPresent(causes::add);
+    }
+    if (causes.isEmpty()) {
+      add(
+          "other",
+          "an input that is not shared changed, or the result was evicted",
+          "Such as a precompiled header, a module, or the processor under -march=native.");
+    }
+  }
+
+  private boolean mapsPaths() {
+    return now.getOptionsList().stream().anyMatch(option -> option.contains("-prefix-map="));
   }
 
   private void compareSurroundings() {

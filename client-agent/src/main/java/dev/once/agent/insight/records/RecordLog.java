@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.once.proto.v1.CompileRecord;
+import dev.once.server.disclosure.SharedRecords;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -65,10 +66,20 @@ final class RecordLog {
     }
   }
 
+  private static CompileRecord withoutOthersValues(CompileRecord record) {
+    return record.getComparedOnServer() && !record.getHidesValues()
+        ? record.toBuilder()
+            .clearCauses()
+            .addAllCauses(SharedRecords.of(record).getCausesList())
+            .build()
+        : record;
+  }
+
   private static Optional<CompileRecord> parse(String line) {
     try {
       return Optional.of(CompileRecord.parseFrom(Base64.getDecoder().decode(line)))
-          .filter(record -> !record.getBuild().isEmpty());
+          .filter(record -> !record.getBuild().isEmpty())
+          .map(RecordLog::withoutOthersValues);
     } catch (IllegalArgumentException | InvalidProtocolBufferException e) {
       return Optional.empty();
     }

@@ -10,12 +10,14 @@ import dev.once.agent.family.Destination;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.Root;
+import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.CompileRecord;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Role;
 import dev.once.proto.v1.UnitSnapshot;
+import dev.once.server.disclosure.SharedRecords;
 import dev.once.server.store.Entries;
 import dev.once.server.store.Key;
 import java.util.List;
@@ -39,7 +41,7 @@ public final class Trace implements AutoCloseable {
   final Call call;
   final Settings settings;
   final CompileRecord.Builder record =
-      CompileRecord.newBuilder().setStartMillis(System.currentTimeMillis());
+      CompileRecord.newBuilder().setStartMillis(System.currentTimeMillis()).setHidesValues(true);
   final CountDownLatch closed = new CountDownLatch(1);
   @Nullable Tiers tiers;
 
@@ -180,10 +182,14 @@ public final class Trace implements AutoCloseable {
                 .orElse("")
             : guessOutput(source);
     record.setSourcePath(absolute(source)).setOutputPath(absolute(output));
-    String subject = source.isEmpty() ? record.getOutputPath() : record.getSourcePath();
+    // A word that names no file may be an option's value, and the subject goes to the server.
+    boolean known =
+        outputs != null || FileStatus.of(PathNames.resolve(call.directory(), source)).isFile();
+    String subject =
+        known ? record.getSourcePath() : source.isEmpty() ? record.getOutputPath() : "";
     record.setSource(
         subject.isEmpty()
-            ? "(no file)"
+            ? SharedRecords.NO_FILE
             : roots.isEmpty()
                 ? Places.shown(subject, RawText.printable(call.directory()), "")
                 : Places.shown(subject, root(Root.SOURCE), root(Root.BUILD)));

@@ -1,23 +1,40 @@
 package dev.once.agent.insight.records;
 
+import com.google.common.base.Suppliers;
+import com.google.common.collect.Iterables;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.os.RawText;
+import dev.once.proto.v1.Cause;
 import dev.once.proto.v1.CompileRecord;
 import dev.once.proto.v1.UnitPast;
 import dev.once.proto.v1.UnitSnapshot;
+import dev.once.server.disclosure.SharedSnapshots;
 import dev.once.server.store.Chunks;
 import dev.once.server.store.Key;
 import java.io.IOException;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** Keeps each unit's last few snapshots, here and on the server, and explains misses by them. */
 final class UnitMemory {
+  private record Comparison(UnitSnapshot earlier, List<Cause> causes, boolean onServer) {
+    /** Both snapshots are whole, or have the same marks, or have none. */
+    Comparison(UnitSnapshot earlier, UnitSnapshot now, boolean onServer) {
+      this(earlier, Differences.between(earlier, now), onServer);
+    }
+  }
+
+  private static final Comparator<Comparison> NEAREST_FIRST =
+      Comparator.<Comparison>comparingInt(one -> one.causes().size())
+          .thenComparing(one -> !SharedSnapshots.isComparable(one.earlier()))
+          .thenComparingLong(one -> -one.earlier().getMillis());
+
   private static final int SNAPSHOTS = 4;
   private static final int MAX_SIZE = Chunks.MAX_SIZE;
 
@@ -43,15 +60,15 @@ final class UnitMemory {
 
   void remember() {
     if (!tiers.isReadOnly()) {
-      tiers.notes().keep(key, withNow(local).toByteString());
+      tiers.notes().keep(key, withLatest(now, local).build().toByteString());
     }
   }
 
-  private UnitPast withNow(List<UnitSnapshot> earlier) {
+  private static UnitPast.Builder withLatest(UnitSnapshot latest, List<UnitSnapshot> earlier) {
     UnitPast.Builder past = UnitPast.newBuilder();
     long size = 0;
     for (UnitSnapshot snapshot :
-        Stream.concat(Stream.of(now), earlier.stream().filter(other -> !isRepeat(other)))
+        Stream.concat(Stream.of(latest), earlier.stream().filter(other -> !isRepeat(other, latest)))
             .limit(SNAPSHOTS)
             .toList()) {
       size += snapshot.getSerializedSize() + Long.BYTES;
@@ -59,29 +76,40 @@ final class UnitMemory {
         past.addSnapshots(snapshot);
       }
     }
-    return past.build();
+    return past;
   }
 
-  private boolean isRepeat(UnitSnapshot other) {
-    return other.getLoosestKey().equals(now.getLoosestKey())
-        && other.getDirectory().equals(now.getDirectory());
+  private static boolean isRepeat(UnitSnapshot other, UnitSnapshot latest) {
+    return other.getDirectory().equals(latest.getDirectory())
+        && (SharedSnapshots.isComparable(other)
+            ? other.getLoosestKey().equals(latest.getLoosestKey())
+            : other.getOptionsList().equals(latest.getOptionsList())
+                && other.getFilesList().equals(latest.getFilesList()));
   }
 
   /** Gives a miss its causes, by the earlier compile that differs least. */
   void explain(CompileRecord.Builder miss, boolean askServer, boolean tellServer) {
-    List<UnitSnapshot> shared = askServer ? fetch() : List.of();
-    Optional<UnitSnapshot> nearest =
-        Stream.concat(local.stream(), shared.stream())
-            .map(earlier -> Map.entry(earlier, Differences.between(earlier, now).size()))
-            .min(
-                Map.Entry.<UnitSnapshot, Integer>comparingByValue()
-                    .thenComparingLong(entry -> -entry.getKey().getMillis()))
-            .map(Map.Entry::getKey);
+    UnitPast shared = askServer ? fetch() : UnitPast.getDefaultInstance();
+    Supplier<UnitSnapshot> marked =
+        Suppliers.memoize(() -> new SharedSnapshots(shared.getSecret()).of(now));
+    Optional<Comparison> nearest =
+        Stream.concat(
+                local.stream().map(earlier -> new Comparison(earlier, now, false)),
+                shared.getSnapshotsList().stream()
+                    .map(
+                        earlier ->
+                            new Comparison(
+                                earlier,
+                                SharedSnapshots.isComparable(earlier)
+                                    ? marked.get()
+                                    : SharedSnapshots.UNMARKED.of(now),
+                                true)))
+            .min(NEAREST_FIRST);
     nearest.ifPresent(
-        earlier ->
-            miss.addAllCauses(Differences.between(earlier, now))
-                .setComparedMillis(earlier.getMillis())
-                .setComparedOnServer(!local.contains(earlier)));
+        found ->
+            miss.addAllCauses(found.causes())
+                .setComparedMillis(found.earlier().getMillis())
+                .setComparedOnServer(found.onServer()));
     Optional<String> problem = tiers.serverProblem();
     if (problem.isPresent()) {
       miss.addCauses(
@@ -96,21 +124,31 @@ final class UnitMemory {
               "Nothing differs from an earlier compile. If this is common, the cache is too small."));
     }
     if (tellServer) {
-      tell(shared);
+      tell(
+          withLatest(marked.get(), shared.getSnapshotsList())
+              .setSecret(shared.getSecret())
+              .build());
     }
   }
 
-  private List<UnitSnapshot> fetch() {
+  private UnitPast fetch() {
     try {
-      return tiers.reports().getUnit(key).getSnapshotsList().stream().limit(SNAPSHOTS).toList();
+      UnitPast all = tiers.reports().getUnit(key);
+      UnitPast past =
+          all.toBuilder()
+              .clearSnapshots()
+              .addAllSnapshots(Iterables.limit(all.getSnapshotsList(), SNAPSHOTS))
+              .build();
+      // Nothing vouches for the snapshots of a server that gives no secret.
+      return past.getSecret().isEmpty() ? SharedSnapshots.unmarked(past) : past;
     } catch (IOException e) {
-      return List.of();
+      return UnitPast.getDefaultInstance();
     }
   }
 
-  private void tell(List<UnitSnapshot> shared) {
+  private void tell(UnitPast past) {
     try {
-      tiers.reports().putUnit(key, withNow(shared));
+      tiers.reports().putUnit(key, past);
     } catch (IOException e) {
       // Another agent's miss will be explained by an older compile.
     }
