@@ -21,6 +21,9 @@ import java.util.stream.Stream;
  * Fetches results before a build asks for them, in the order in which the last such build did, so
  * that a far remote's round trips overlap. It only fills the local store, so a wrong guess costs
  * nothing but the transfer.
+ *
+ * <p>A key fetches its result, and confirms a guess of the options that it was made from. So a list
+ * is kept under names that rest on the writer's credentials, unless {@code share_keys} is set.
  */
 final class FetchAhead implements AutoCloseable {
   /** A build is known by any of its first units, since parallel jobs start in any order. */
@@ -41,6 +44,7 @@ final class FetchAhead implements AutoCloseable {
   private static final long PAUSE_NANOS = TimeUnit.MINUTES.toNanos(5);
 
   private final Remote remote;
+  private final Audience own;
   private final ExecutorService workers = Threads.pool("ahead", THREADS);
 
   private final Set<Key> names = new LinkedHashSet<>();
@@ -59,7 +63,11 @@ final class FetchAhead implements AutoCloseable {
   private int usedAtLastSave;
   private boolean mayWrite;
 
-  FetchAhead(Remote remote) {
+  /** Whether every unit of the build has allowed others to see its keys. */
+  private boolean open = true;
+
+  FetchAhead(Remote remote, Audience own) {
+    this.own = own;
     this.remote = remote;
   }
 
@@ -89,6 +97,7 @@ final class FetchAhead implements AutoCloseable {
     if (System.nanoTime() - lastUse > PAUSE_NANOS) {
       Stream.of(names, used, expected, listed, fetched).forEach(Collection::clear);
       cold = false;
+      open = true;
       allowance = LEAD;
       namesAsked = 0;
       usedAtLastSave = 0;
@@ -103,7 +112,11 @@ final class FetchAhead implements AutoCloseable {
       return List.of();
     }
     namesAsked = names.size();
-    return List.copyOf(names);
+    return namesFor(own, Audience.EVERYONE);
+  }
+
+  private List<Key> namesFor(Audience... audiences) {
+    return Stream.of(audiences).distinct().flatMap(one -> names.stream().map(one::keyFor)).toList();
   }
 
   /**
@@ -116,6 +129,7 @@ final class FetchAhead implements AutoCloseable {
       used.add(key);
     }
     mayWrite = tiers.mayUpload();
+    open &= tiers.sharesKeys();
     cold |= fromRemote;
     return fetched.remove(key);
   }
@@ -169,7 +183,7 @@ final class FetchAhead implements AutoCloseable {
         return;
       }
       usedAtLastSave = used.size();
-      under = List.copyOf(names);
+      under = open ? namesFor(own, Audience.EVERYONE) : namesFor(own);
       list = new Itinerary(List.copyOf(used));
     }
     try {

@@ -12,6 +12,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
 
 /**
  * What one agent leaves for another besides results. A hint is stored and shared as a result is,
@@ -51,6 +52,23 @@ public final class Hints {
     found.ifPresent(tiers::noteUse);
     return found.map(
         hit -> new Hint(requireNonNull(content.get()), !hit.entry().getOrigin().getRestricted()));
+  }
+
+  /** Finds what {@link #keepPrivate} has kept. */
+  public Optional<Hint> findPrivate(Key name) {
+    return Stream.of(ownAudience(), Audience.EVERYONE)
+        .distinct()
+        .flatMap(audience -> find(audience.keyFor(name)).stream())
+        .findFirst();
+  }
+
+  /** For a hint that may quote a value which its name does not rest on. */
+  public void keepPrivate(Key name, byte[] hint) {
+    keep((tiers.sharesKeys() ? Audience.EVERYONE : ownAudience()).keyFor(name), hint);
+  }
+
+  private Audience ownAudience() {
+    return uploads.map(to -> to.audience).orElse(Audience.EVERYONE);
   }
 
   /** The remote's, whatever is stored here under that key. */

@@ -181,6 +181,10 @@ public final class Tiers {
     return settings.get(Setting.RECACHE);
   }
 
+  boolean sharesKeys() {
+    return settings.get(Setting.SHARE_KEYS);
+  }
+
   public boolean isReadOnly() {
     return settings.get(Setting.READ_ONLY);
   }

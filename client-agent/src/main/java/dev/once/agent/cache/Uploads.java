@@ -33,6 +33,7 @@ final class Uploads implements AutoCloseable {
   private record Pending(List<Key> keys, boolean isResult) {}
 
   final Remote remote;
+  final Audience audience;
   final FetchAhead ahead;
 
   private final LocalStore local;
@@ -67,7 +68,8 @@ final class Uploads implements AutoCloseable {
                 resume();
               }
             });
-    ahead = new FetchAhead(remote);
+    audience = new Audience(settings.lastingSecrets());
+    ahead = new FetchAhead(remote, audience);
   }
 
   /** Copies what the local store has under these keys, in the background. */

@@ -128,6 +128,20 @@ public record RemoteSettings(
     return secrets;
   }
 
+  /**
+   * What sets these credentials apart from others, in secret. A bucket's have nothing: they often
+   * last for one job, and its readers may list it anyway.
+   */
+  public List<String> lastingSecrets() {
+    return scheme().equals("s3")
+        ? List.of()
+        : secrets().stream()
+            .filter(secret -> !secret.isEmpty())
+            .map(RawText::fromUnicode)
+            .sorted()
+            .toList();
+  }
+
   @Override
   public String toString() {
     return "remote settings";

@@ -182,7 +182,13 @@ public final class Setting<T> {
           "share_reports",
           ValueType.SWITCH,
           "true",
-          "Send the server what its dashboard and other agents' explanations need: file names, options and times.");
+          "Send the server what its dashboard and other agents' explanations need: file names, times, and options without their values.");
+  public static final Setting<Boolean> SHARE_KEYS =
+      new Setting<>(
+          "share_keys",
+          ValueType.SWITCH,
+          "false",
+          "Let machines with other credentials fetch ahead what this build has used. They then get its results without knowing its options, so set it only if no option holds a secret.");
   public static final Setting<Duration> IDLE_TIMEOUT =
       new Setting<>(
           "idle_timeout",
