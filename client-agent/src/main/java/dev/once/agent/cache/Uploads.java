@@ -35,6 +35,7 @@ final class Uploads implements AutoCloseable {
   private record Pending(List<Key> keys, boolean isResult) {}
 
   final Remote remote;
+  final Audience audience;
   final FetchAhead ahead;
 
   /** What the remote has lately said of automatic PCHs. */
@@ -77,7 +78,8 @@ final class Uploads implements AutoCloseable {
                 resume();
               }
             });
-    ahead = new FetchAhead(remote);
+    audience = new Audience(settings.lastingSecrets());
+    ahead = new FetchAhead(remote, audience);
   }
 
   /** Copies what the local store has under these keys, in the background. */
