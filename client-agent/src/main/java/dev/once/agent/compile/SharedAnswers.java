@@ -25,7 +25,7 @@ final class SharedAnswers {
     this.toolchain = toolchain;
     // The toolchain serves every later caller, whichever scopes that one trusts.
     if (toolchain.answers().isEmpty() && !toolchain.isWrapped()) {
-      hints.find(key()).filter(Hints.Hint::trusted).ifPresent(this::adopt);
+      hints.findPrivate(key()).filter(Hints.Hint::trusted).ifPresent(this::adopt);
     }
     known = toolchain.answers().size();
   }
@@ -41,7 +41,8 @@ final class SharedAnswers {
   void keepIfGrown() {
     List<CompilerAnswer> answers = toolchain.answers();
     if (answers.size() > known) {
-      hints.keep(key(), CompilerAnswers.newBuilder().addAllAnswers(answers).build().toByteArray());
+      hints.keepPrivate(
+          key(), CompilerAnswers.newBuilder().addAllAnswers(answers).build().toByteArray());
     }
   }
 

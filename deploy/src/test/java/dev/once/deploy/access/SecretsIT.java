@@ -14,6 +14,8 @@ import dev.once.proto.v1.ReportAccepted;
 import dev.once.proto.v1.ReportsGrpc;
 import dev.once.proto.v1.UnitPast;
 import dev.once.proto.v1.UnitSnapshot;
+import dev.once.server.store.Blobs;
+import dev.once.server.store.Replica;
 import dev.once.server.store.RocksStore;
 import dev.once.server.store.StoreEvents;
 import dev.once.server.wire.CacheService;
@@ -23,6 +25,7 @@ import io.grpc.stub.StreamObserver;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.UnaryOperator;
@@ -61,6 +64,18 @@ class SecretsIT {
               .build()
               .start();
       machine.environment.put("ONCE_REMOTE", "grpc://127.0.0.1:" + server.getPort());
+    }
+
+    /** The content of each entry. */
+    List<String> stored() throws IOException {
+      List<String> contents = new ArrayList<>();
+      for (Replica.Holding held : disk.asReplica().page(ByteString.EMPTY).holdings()) {
+        contents.add(
+            disk.read(List.of(held.key()), entry -> Blobs.read(entry, 1 << 20))
+                .orElseThrow()
+                .toString(ISO_8859_1));
+      }
+      return contents;
     }
 
     @Override
@@ -221,6 +236,18 @@ class SecretsIT {
       double shared = server.metric(HITS);
       machine.succeed("export ONCE_TOKEN=$READER; " + build.formatted(1, ""));
       Await.until("another token has fetched ahead", () -> server.metric(HITS) - shared > 30);
+    }
+  }
+
+  /** A question to the compiler may have a macro's value in it. */
+  @Test
+  void eachTokenKeepsTheCompilersAnswersUnderItsOwnKey() throws IOException {
+    try (Listener remote = new Listener()) {
+      machine.write("u.c", "#if __has_attribute(NAME)\n#endif\nint a;\n");
+      machine.succeed(
+          "for t in first second; do export ONCE_TOKEN=$t; once gcc -DNAME=word_of_$t -c u.c; once flush; done");
+
+      assertThat(remote.stored()).filteredOn(content -> content.contains("word_of_")).hasSize(2);
     }
   }
 }
