@@ -102,14 +102,20 @@ static void close_inherited_descriptors(void) {
   }
 }
 
+// A pipe, since a limit on the size of files holds for one in memory too.
+static int open_input(const Run *run) {
+  int ends[2];
+  if (pipe2(ends, O_CLOEXEC) != 0 || fcntl(ends[1], F_SETFL, O_NONBLOCK) != 0) return -1;
+  if (write(ends[1], run->input, run->input_size) == (ssize_t)run->input_size) return ends[0];
+  int file = memfd_create("stdin", MFD_CLOEXEC);
+  return write_all(file, run->input, run->input_size) && lseek(file, 0, SEEK_SET) == 0 ? file : -1;
+}
+
 _Noreturn static void become_compiler(const Run *run, const Stream *streams) {
   // Whoever kills the launcher means to kill the compiler.
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (!run->visible) {
-    int input = memfd_create("stdin", MFD_CLOEXEC);
-    if (!write_all(input, run->input, run->input_size) || lseek(input, 0, SEEK_SET) != 0)
-      _exit(126);
-    dup2(input, STDIN_FILENO);
+    if (dup2(open_input(run), STDIN_FILENO) < 0) _exit(126);
     close_inherited_descriptors();
   }
   // A wrapper may lead to another cache, whose false hit would be stored here as the truth.

@@ -256,10 +256,10 @@ public final class Tiers {
   }
 
   /**
-   * Makes a local entry available under another key too, in the area that it is in. That is no new
-   * result, so its upload is not counted.
+   * Makes a local entry available under another key too, in the area that it is in. Its upload is
+   * counted if it is the result of a new call.
    */
-  public void alias(Key existing, Key alias) {
+  public void alias(Key existing, Key alias, boolean ofNewCall) {
     if (isReadOnly()) {
       return;
     }
@@ -272,7 +272,15 @@ public final class Tiers {
                   download -> {
                     Key there = alias.in(download.key().area());
                     store.copy(download, List.of(there));
-                    writableRemote().ifPresent(to -> to.uploadHint(there));
+                    writableRemote()
+                        .ifPresent(
+                            to -> {
+                              if (ofNewCall) {
+                                to.upload(List.of(there));
+                              } else {
+                                to.uploadHint(there);
+                              }
+                            });
                     return true;
                   }));
     } catch (IOException e) {

@@ -84,6 +84,6 @@ final class Filing {
                 .filter(
                     one -> one.content().keyFor(result.binding()).equals(Optional.of(result.key())))
                 .flatMap(one -> one.code().keyFor(result.binding().and(one.binding())))
-                .ifPresent(code -> tiers.alias(result.key(), code)));
+                .ifPresent(code -> tiers.alias(result.key(), code, false)));
   }
 }

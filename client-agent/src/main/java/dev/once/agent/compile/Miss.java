@@ -180,7 +180,7 @@ final class Miss {
         .flatMap(scan -> scan.keys().keyFor(binding))
         .ifPresent(
             own -> {
-              job.tiers().alias(hit.get().key(), own);
+              job.tiers().alias(hit.get().key(), own, true);
               job.tiers().noteStored(own);
             });
     job.lookup().finish(hit.get(), keys, plan.outputs(), true);

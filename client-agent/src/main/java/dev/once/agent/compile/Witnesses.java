@@ -20,12 +20,15 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 
 /**
  * What a compile is made to tell of the files that it reads, and the check of that against its
  * keys.
  */
 final class Witnesses {
+  private static final Pattern NAMED_SOURCE = Pattern.compile("\\.file\\s+\"([^\"]+)\"");
+
   private final Job job;
   private final Plan plan;
   private final Unit unit;
@@ -149,6 +152,15 @@ final class Witnesses {
         .ifPresent(
             scan ->
                 scan.closure().lineFiles().forEach(name -> unopened.add(PathNames.baseName(name))));
+    evidence
+        .preview()
+        .filter(unused -> unit.invocation().language().isAssembly())
+        .ifPresent(
+            preview ->
+                NAMED_SOURCE
+                    .matcher(preview.text().code())
+                    .results()
+                    .forEach(name -> unopened.add(name.group(1))));
     return Depfile.parse(RawText.of(run.assemblerListing()))
         .orElseThrow(() -> new IOException("its assembler's list of files is malformed"))
         .paths()

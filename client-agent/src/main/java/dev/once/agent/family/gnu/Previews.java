@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Makes the previews of one unit, mostly with {@code -E}. */
@@ -32,6 +33,8 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
           "__DATE__", Preview.DATE, "__TIME__", Preview.CLOCK, "__TIMESTAMP__", Preview.FILE_TIME);
   private static final List<String> LISTING_FILES = List.of("-MF", "-", "-MT", DEPFILE_TARGET);
 
+  private static final Pattern TIME_WARNING =
+      Pattern.compile("prevent reproducible builds|macro is not reproducible");
   private static final String SHOWING_DEFINITIONS = "-dD";
 
   Preview make(Preview.Kind kind) {
@@ -113,7 +116,7 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
         run(
             Sets.union(dropped, Set.of(Effect.WARNING_POLICY)),
             with(options, "-MD", "-Wdate-time", "-Wsystem-headers", "-fmessage-length=0"));
-    if (RawText.of(preview.diagnostics()).contains("prevent reproducible builds")) {
+    if (TIME_WARNING.matcher(RawText.of(preview.diagnostics())).find()) {
       throw new Bypass(Reason.TIME, "a time macro beside a precompiled header or a target pragma");
     }
     return preview;

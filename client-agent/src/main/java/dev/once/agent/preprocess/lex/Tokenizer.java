@@ -92,6 +92,10 @@ public final class Tokenizer {
     return cursor.at(start);
   }
 
+  boolean follows(char before) {
+    return start > 0 && cursor.at(start - 1) == before;
+  }
+
   Token token() {
     return new Token(kind, text(), spaced, false);
   }

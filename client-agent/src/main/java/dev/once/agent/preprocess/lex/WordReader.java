@@ -16,7 +16,8 @@ final class WordReader {
               + LEAVES_PREPROCESSOR_ALONE
               + ")\\b)|/\\*)");
   private static final WordSet NOTABLE =
-      WordSet.of("GCC", "clang", "_Pragma", "__pragma", "asm", "__asm", "__asm__", "incbin");
+      WordSet.of(
+          "GCC", "clang", "_Pragma", "__pragma", "asm", "__asm", "__asm__", "incbin", "include");
 
   /** What the tokens just before lead us to expect. */
   private enum State {
@@ -41,7 +42,7 @@ final class WordReader {
     if (token.kind() == Kind.IDENTIFIER || token.kind() == Kind.NUMBER) {
       words.accept(token.hash());
       if (NOTABLE.contains(token.hash())) {
-        readNotable(token.text());
+        readNotable(token);
       }
     } else if (token.kind() == Kind.STRING) {
       readString(Escapes.content(token.text()));
@@ -75,12 +76,13 @@ final class WordReader {
     return State.ANYTHING;
   }
 
-  private void readNotable(String word) {
-    switch (word) {
+  private void readNotable(Tokenizer word) {
+    switch (word.text()) {
       case "GCC", "clang" -> state = State.PRAGMA_NAME;
       case "_Pragma", "__pragma" -> state = State.PRAGMA_PARENTHESIS;
       case "asm", "__asm", "__asm__" -> state = State.ASSEMBLY_PARENTHESIS;
-      default -> markIf(word.equals("incbin"), Mark.EMBEDDING);
+      case "include" -> markIf(word.follows('.'), Mark.EMBEDDING);
+      default -> markIf(word.isIdentifier("incbin"), Mark.EMBEDDING);
     }
   }
 
