@@ -75,7 +75,7 @@ static char **enter_one(char **argv) {
   if (is(name, "once")) return is_program(argv[1]) ? argv + 1 : NULL;
   if (is(name, "distcc") || is(name, "icecc")) return enter_distributor(argv);
   if (is(name, "ccache") || is(name, "sccache"))
-    return is_program(argv[1]) && !is_redirected() ? argv + 1 : NULL;
+    return is_program(argv[1]) && is_transparent(name, argv) ? argv + 1 : NULL;
   if (!prefix && is_any(name, RUNNERS)) run_under_runner(argv);
   return NULL;
 }

@@ -7,12 +7,15 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "ccache.h"
+
 // Names the program that an enclosing launcher ran. That may be another wrapper, which looks for
 // the compiler on PATH and finds our link again.
 static const char OUTER_VARIABLE[] = "_ONCE_OUTER_COMPILER";
 
 static bool passed_over_link;
 static char *other_launcher;
+static char **arguments;
 
 const char *base_name(const char *path) {
   const char *slash = strrchr(path, '/');
@@ -69,8 +72,13 @@ static bool is_installed_as(const char *name, const char *path, const struct sta
   return is_file(beside, file) || (found && is_file(found, file));
 }
 
-bool is_redirected(void) {
-  return getenv("CCACHE_COMPILER") || getenv("CCACHE_CC") || getenv("CCACHE_PATH");
+bool is_transparent(const char *launcher, char **argv) {
+  if (strcmp(launcher, "icecc") == 0) return !getenv("ICECC_CC") && !getenv("ICECC_CXX");
+  if (strcmp(launcher, "ccache") != 0) return true;
+  for (; *argv; argv++) {
+    if (strncmp(*argv, "--ccache-", strlen("--ccache-")) == 0) return false;
+  }
+  return ccache_role() == CCACHE_TRANSPARENT;
 }
 
 typedef enum { COMPILER, LINK_TO_ONCE, LINK_TO_OTHER_LAUNCHER } Kind;
@@ -83,12 +91,13 @@ static Kind kind_of(const char *path) {
   if (strcmp(name, "once") == 0) return LINK_TO_ONCE;
   if (stat(path, &file) != 0) return COMPILER;
   if (is_file("/proc/self/exe", &file)) return LINK_TO_ONCE;
-  for (const char *const *launcher = LAUNCHERS + is_redirected(); *launcher; launcher++) {
+  for (const char *const *launcher = LAUNCHERS; *launcher; launcher++) {
     // Called by its own name, it is no stand-in for a compiler.
     if (strcmp(base_name(path), *launcher) == 0) return COMPILER;
-    if (strcmp(name, *launcher) == 0) return LINK_TO_OTHER_LAUNCHER;
     // sccache's manual has hard links made.
-    if (file.st_nlink > 1 && is_installed_as(*launcher, path, &file)) return LINK_TO_OTHER_LAUNCHER;
+    if (strcmp(name, *launcher) == 0 ||
+        (file.st_nlink > 1 && is_installed_as(*launcher, path, &file)))
+      return is_transparent(*launcher, arguments) ? LINK_TO_OTHER_LAUNCHER : COMPILER;
   }
   return COMPILER;
 }
@@ -104,6 +113,7 @@ static bool is_real_compiler(const char *path) {
 }
 
 char *find_compiler(char **argv, bool called_by_link) {
+  arguments = argv;
   bool has_directory = strchr(argv[0], '/');
   if (has_directory && !called_by_link && is_real_compiler(argv[0])) return argv[0];
   passed_over_link = called_by_link || has_directory;

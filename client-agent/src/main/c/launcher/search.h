@@ -12,8 +12,8 @@ char *first_on_path(const char *name);
 // and to distributors, and may change argv[0].
 char *find_compiler(char **argv, bool called_by_link);
 
-// Whether ccache would choose a compiler other than the next on PATH, so that only it can say
-// which.
-bool is_redirected(void);
+// Whether this cache or distributor, given these arguments, would only run the next compiler on
+// PATH with them.
+bool is_transparent(const char *launcher, char **argv);
 
 const char *base_name(const char *path);
