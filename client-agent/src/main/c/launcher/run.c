@@ -17,6 +17,7 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "ccache.h"
 #include "search.h"
 
 enum { MAX_CAPTURE = 256 << 20, PIPE_SIZE = 1 << 20, BATCH_MS = 10 };
@@ -113,7 +114,7 @@ _Noreturn static void become_compiler(const Run *run, const Stream *streams) {
     close_inherited_descriptors();
   }
   // A wrapper may lead to another cache, whose false hit would be stored here as the truth.
-  setenv("CCACHE_DISABLE", "1", 1);
+  if (ccache_role() != CCACHE_REWRITES) setenv("CCACHE_DISABLE", "1", 1);
   setenv("SCCACHE_RECACHE", "1", 1);
   dup2(streams[run->merged].childs, STDOUT_FILENO);
   dup2(streams[1].childs, STDERR_FILENO);
