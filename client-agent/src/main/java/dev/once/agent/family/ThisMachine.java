@@ -13,7 +13,8 @@ public final class ThisMachine {
 
   /** Intel's {@code -fast} has stood for {@code -xHost} among others. */
   private static final Pattern OPTION =
-      Pattern.compile("(?i)(?<![^=,\\s\"'])(native|-x ?host|-fast)(?![^,+\\s\"'])");
+      Pattern.compile(
+          "(?i)(?:(?<![^=,\\s\"'])|(?<=:-))(native|-x ?host|-fast)(?![^,+;)}\\]\\\\\\s\"'])");
 
   private ThisMachine() {}
 

@@ -7,7 +7,9 @@ import dev.once.agent.call.command.CompileDatabase;
 import dev.once.agent.call.command.CompileDatabase.Command;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.InputFile;
+import dev.once.agent.family.ThisMachine;
 import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawText;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HexFormat;
@@ -28,8 +30,9 @@ final class Databases {
    *
    * @param whole its digest, if clang-tidy may use any of it, as it does to guess at a missing
    *     entry
+   * @param ofMachine whether an entry that may be used asks for this machine's hardware
    */
-  record Found(List<Command> commands, Optional<String> whole) {}
+  record Found(List<Command> commands, Optional<String> whole, boolean ofMachine) {}
 
   /**
    * By the last part of each file's name. Empty for a database that clang-tidy may read otherwise.
@@ -45,7 +48,7 @@ final class Databases {
         return read(files.file(path), sources);
       }
       if (directory.equals("/")) {
-        return new Found(List.of(), Optional.empty());
+        return new Found(List.of(), Optional.empty(), false);
       }
     }
   }
@@ -63,14 +66,37 @@ final class Databases {
               .toList();
       // clang-tidy matches the path as it is spelt, and otherwise looks among the other entries.
       if (own.isEmpty()
+          || own.stream().anyMatch(Databases::mayLeadElsewhere)
           || (!source.equals(PathNames.tidy(source))
               && byName.getOrDefault(PathNames.baseName(source), List.of()).size() > own.size())) {
-        return new Found(
-            List.of(), Optional.of(HexFormat.of().formatHex(database.digest().toByteArray())));
+        return whole(database);
       }
       commands.addAll(own);
     }
-    return new Found(commands, Optional.empty());
+    return new Found(
+        commands,
+        Optional.empty(),
+        commands.stream()
+            .flatMap(command -> command.quoting().stream())
+            .anyMatch(Databases::mayAskForMachine));
+  }
+
+  /** clang-tidy follows the links before "..", where a tidy path drops them. */
+  private static boolean mayLeadElsewhere(Command command) {
+    return PathNames.isAbsolute(command.file()) && command.file().contains("/../");
+  }
+
+  private static Found whole(InputFile database) {
+    String text = RawText.of(database.read());
+    return new Found(
+        List.of(),
+        Optional.of(HexFormat.of().formatHex(database.digest().toByteArray())),
+        text.contains("\\u") || mayAskForMachine(text));
+  }
+
+  private static boolean mayAskForMachine(String quoted) {
+    return ThisMachine.isAskedForIn(quoted)
+        || ThisMachine.isAskedForIn(quoted.replaceAll("[\\\\'\"]", ""));
   }
 
   private static Map<String, List<Command>> index(InputFile database) {

@@ -32,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** clang-tidy. */
 public final class Tidy implements TracedFamily {
@@ -84,8 +85,29 @@ public final class Tidy implements TracedFamily {
         options.add(TracedCommand.noting("in", directory, Effect.TOOLCHAIN_PATH));
         options.add(TracedCommand.noting("for", command.file(), Effect.TOOLCHAIN_PATH));
         addCompile(options, command.words(), hints);
+        command
+            .quoting()
+            .forEach(
+                piece ->
+                    options.add(
+                        new Option("quoted", piece, List.of(), Set.of(Effect.TOOLCHAIN_PATH))));
+      }
+      if (found.ofMachine()) {
+        options.add(TracedCommand.notingMachine(call));
       }
     }
+    // Microsoft's command line can name a variable that holds directories.
+    String words =
+        options.stream()
+            .map(option -> option.name() + option.value())
+            .collect(Collectors.joining(" "));
+    call.environment()
+        .assignments(
+            call.environment().names().stream()
+                .filter(name -> words.contains("env:" + name))
+                .sorted()
+                .toList())
+        .forEach(assignment -> options.add(new Option("with", assignment, List.of(), Set.of())));
     Map<Role, Destination> outputs = new EnumMap<>(Role.class);
     line.fixes.ifPresent(
         path ->

@@ -53,6 +53,10 @@ final class TidyCommandLine {
   private static final Set<String> OF_PATHS =
       Set.of("p", "config-file", "header-filter", "exclude-header-filter");
 
+  /** Any other argument for the compiler could be a macro's value, in which a path is just text. */
+  private static final Pattern PATH_ARGUMENT =
+      Pattern.compile("(?s)(/(?!D)|-I|-i|--sysroot|--gcc-|-resource-dir|-f[\\w-]+-map=).*");
+
   final List<Option> options = new ArrayList<>();
 
   /** Absolute. */
@@ -112,7 +116,8 @@ final class TidyCommandLine {
       database = Optional.of(files.absolute(value));
     }
     boolean isPath =
-        OF_PATHS.contains(name) || (name.startsWith("extra-arg") && !value.contains("-D"));
+        OF_PATHS.contains(name)
+            || (name.startsWith("extra-arg") && PATH_ARGUMENT.matcher(value).matches());
     options.add(
         new Option(
             name,
