@@ -17,6 +17,8 @@ import dev.once.agent.family.Unit;
 import dev.once.agent.insight.headers.ScannedUnit;
 import dev.once.agent.insight.records.Recorder;
 import dev.once.agent.insight.records.Trace;
+import dev.once.agent.key.CodeWordsCache;
+import dev.once.agent.key.NameSearch;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.scan.Scanner;
 import dev.once.agent.preprocess.scan.SourceFiles;
@@ -31,6 +33,8 @@ public final class Compiles {
   final SourceFiles sources = new SourceFiles();
   final Scanner scanner = new Scanner(sources);
   final RecentCompiles recent = new RecentCompiles();
+  final NameSearch names = new NameSearch();
+  final CodeWordsCache words = new CodeWordsCache();
   final ScanRecord scanRecord = new ScanRecord();
   private final Cores cores = new Cores();
 
