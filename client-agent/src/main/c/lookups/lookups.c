@@ -2,7 +2,7 @@
 //
 // once-lookups PROGRAM ARGUMENT0 ARGUMENT...
 //   For a probe. The list goes to stdout, and the program's own stdout to stderr.
-// once-lookups --watch SUFFIX PROGRAM ARGUMENT0 ARGUMENT... [--once-log /proc/self/fd/N]
+// once-lookups --watch EXTENSIONS PROGRAM ARGUMENT0 ARGUMENT... [--once-log /proc/self/fd/N]
 //   For a caller's own run, which goes ahead even if it cannot be traced.
 //
 // Either ends as the program did.
@@ -12,8 +12,10 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 #include <sys/ptrace.h>
 #include <sys/resource.h>
+#include <sys/select.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -25,7 +27,7 @@ static volatile pid_t child;
 static void pass_on(int signal, siginfo_t *info, void *context) {
   (void)context;
   // The terminal signals the whole group, the child included.
-  if (info->si_code != SI_KERNEL) kill(child, signal);
+  if (child > 0 && info->si_code != SI_KERNEL) kill(child, signal);
 }
 
 _Noreturn static void become(char **command) {
@@ -46,8 +48,7 @@ static bool start(char **command, bool watching) {
   if (child == 0) {
     char traced;
     close(gate[1]);
-    // GCC reads the links in every header's path, so a whole run does without those stops.
-    bool stops = read(gate[0], &traced, 1) == 1 && stop_at_syscalls(!watching);
+    bool stops = read(gate[0], &traced, 1) == 1 && stop_at_syscalls();
     if (!watching && (!stops || dup2(STDERR_FILENO, STDOUT_FILENO) < 0)) _exit(1);
     become(command);
   }
@@ -57,6 +58,12 @@ static bool start(char **command, bool watching) {
     kill(child, SIGKILL);
   close(gate[1]);
   return true;
+}
+
+static void resume(pid_t process, int status) {
+  int event = status >> 16;
+  bool suspended = event == PTRACE_EVENT_STOP && WSTOPSIG(status) != SIGTRAP;
+  ptrace(suspended ? PTRACE_LISTEN : PTRACE_CONT, process, NULL, event ? 0L : WSTOPSIG(status));
 }
 
 // Returns the child's status. The list is whole if it was stopped at all, and every stop was read.
@@ -75,9 +82,58 @@ static int follow(const Records *records, bool *whole) {
     stopped |= event == PTRACE_EVENT_SECCOMP;
     lost |= (event == PTRACE_EVENT_SECCOMP && !record_syscall(records, process)) ||
             (event == PTRACE_EVENT_EXEC && !record_program(records, process));
-    bool suspended = event == PTRACE_EVENT_STOP && WSTOPSIG(status) != SIGTRAP;
-    ptrace(suspended ? PTRACE_LISTEN : PTRACE_CONT, process, NULL, event ? 0L : WSTOPSIG(status));
+    resume(process, status);
   }
+}
+
+// Lets the processes that have outlived the program go on. Returns whether there still are any.
+static bool tend_survivors(int options) {
+  for (;;) {
+    int status;
+    pid_t process = waitpid(-1, &status, __WALL | options);
+    if (process == 0 || (process < 0 && errno != EINTR)) return process == 0;
+    if (process > 0 && WIFSTOPPED(status)) resume(process, status);
+  }
+}
+
+// Without a tracer they could open no file. So it stays, while its parent ends in its place.
+_Noreturn static void stay_behind(int report, int status) {
+  prctl(PR_SET_PDEATHSIG, 0);
+  child = 0;
+  if (write(report, &status, sizeof status) != sizeof status) _exit(1);
+  for (int fd = 0; fd < FD_SETSIZE; fd++) close(fd);
+  tend_survivors(0);
+  _exit(0);
+}
+
+static void pass_on_signals(void) {
+  struct sigaction action = {.sa_sigaction = pass_on, .sa_flags = SA_SIGINFO | SA_RESTART};
+  static const int PASSED_ON[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+  for (size_t i = 0; i < sizeof PASSED_ON / sizeof *PASSED_ON; i++)
+    sigaction(PASSED_ON[i], &action, NULL);
+}
+
+_Noreturn static void end_like(int status) {
+  if (WIFSIGNALED(status)) {
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    signal(WTERMSIG(status), SIG_DFL);
+    raise(WTERMSIG(status));
+  }
+  _exit(WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status));
+}
+
+// Returns in a child, with the descriptor for stay_behind, or else with -1.
+static int leave_parent_waiting(void) {
+  int ends[2], status = 1 << 8;
+  if (pipe2(ends, O_CLOEXEC) != 0 || (child = fork()) < 0) return -1;
+  if (child == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    return ends[1];
+  }
+  close(ends[1]);
+  pass_on_signals();
+  if (read(ends[0], &status, sizeof status) != sizeof status) waitpid(child, &status, 0);
+  end_like(status);
 }
 
 // Takes the log off the end of the arguments, and keeps it from the program.
@@ -97,24 +153,18 @@ int main(int argc, char **argv) {
   char **command = argv + (watching ? 3 : 1);
   // A hit of a nested call would hide the files that its compiler reads.
   if (watching) setenv("ONCE_DISABLE", "1", 1);
+  int report = watching ? leave_parent_waiting() : -1;
   if (!records.out || !start(command, watching)) {
     if (watching) become(command);
     return 1;
   }
 
-  struct sigaction action = {.sa_sigaction = pass_on, .sa_flags = SA_SIGINFO | SA_RESTART};
-  static const int PASSED_ON[] = {SIGHUP, SIGINT, SIGQUIT, SIGTERM};
-  for (size_t i = 0; i < sizeof PASSED_ON / sizeof *PASSED_ON; i++)
-    sigaction(PASSED_ON[i], &action, NULL);
+  pass_on_signals();
   bool whole = false;
   int status = follow(&records, &whole);
-  if (whole && !ferror(records.out)) putc('\0', records.out);
+  bool outlived = report >= 0 && tend_survivors(WNOHANG);
+  if (whole && !outlived && !ferror(records.out)) putc('\0', records.out);
   fflush(records.out);
-
-  if (WIFSIGNALED(status)) {
-    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-    signal(WTERMSIG(status), SIG_DFL);
-    raise(WTERMSIG(status));
-  }
-  return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+  if (outlived) stay_behind(report, status);
+  end_like(status);
 }

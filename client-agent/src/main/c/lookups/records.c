@@ -43,14 +43,18 @@ static bool record(const Records *records, char letter, const char *path) {
     return fprintf(records->out, "%c%lld:%lld %s%c", letter, (long long)status.st_ino,
                    status.st_ctim.tv_sec * 1000000000LL + status.st_ctim.tv_nsec, path, '\0') > 0;
   }
-  bool absent = letter != 'w' && (errno == ENOENT || errno == ENOTDIR);
+  bool absent = letter != 'w' && letter != 'k' && (errno == ENOENT || errno == ENOTDIR);
   return fprintf(records->out, "%c %s%c", absent ? 'a' : letter, path, '\0') > 0;
 }
 
+static bool is_wanted(const Records *records, const char *path) {
+  const char *extension = strrchr(path, '.');
+  const char *found = extension ? strstr(records->temporaries, extension) : NULL;
+  return found && strchr(".", found[strlen(extension)]);
+}
+
 static bool record_text(const Records *records, const char *path) {
-  size_t size = strlen(path), suffix = strlen(records->temporaries);
-  if (!suffix || size < suffix || strcmp(path + size - suffix, records->temporaries) != 0)
-    return true;
+  if (!is_wanted(records, path)) return true;
   FILE *file = fopen(path, "re");
   if (!file) return errno == ENOENT;
   fputs("t ", records->out);
@@ -67,36 +71,72 @@ static bool is_name_service(pid_t process, uintptr_t address) {
          (strstr(name, "/nscd/") || strstr(name, "/userdb/") || strstr(name, "/sss/"));
 }
 
-static char letter_of(const Syscall *call) {
-  if (call->action != OPENS) return call->action == RUNS ? 'x' : call->action == MAKES ? 'w' : 'p';
+static char letter_of(const Records *records, const Syscall *call) {
+  if (call->action == READS_LINK && records->watching) return 'k';
+  if (call->action == MAKES || call->action == MOVES) return 'w';
+  if (call->action == ALTERS) return 'm';
+  if (call->action == DELETES) return 'd';
+  if (call->action != OPENS) return call->action == RUNS ? 'x' : 'p';
   if (call->flags & O_PATH) return 'p';
   if (call->flags & O_DIRECTORY) return call->flags & (O_WRONLY | O_RDWR) ? 'p' : 'l';
   return call->flags & (O_WRONLY | O_RDWR | O_CREAT) ? 'w' : 'r';
 }
 
-bool record_syscall(const Records *records, pid_t process) {
-  Syscall call;
-  if (!read_syscall(process, &call)) return false;
-  if (!call.name) return true;
-  if (call.action == CONNECTS)
-    return is_name_service(process, call.name) || fprintf(records->out, "c %c", '\0') > 0;
+static pid_t latest_process;
 
+static bool record_process(const Records *records, pid_t process) {
+  if (!records->watching || process == latest_process) return true;
+  latest_process = process;
+  char path[PATH_MAX];
+  return read_link(process, "exe", path) && fprintf(records->out, "b %s%c", path, '\0') > 0;
+}
+
+static bool record_name(const Records *records, pid_t process, char letter, int directory,
+                        uintptr_t address) {
+  if (!records->watching && (letter == 'd' || letter == 'm')) return true;
   char name[PATH_MAX], path[2 * PATH_MAX] = "";
-  if (!read_string(process, call.name, name)) return false;
+  if (!read_string(process, address, name)) return false;
   // An empty name asks about an open descriptor.
   if (!*name) return true;
-  if (*name != '/' && (call.directory != AT_FDCWD || records->resolves)) {
+  if (*name != '/' && (directory != AT_FDCWD || records->watching)) {
     char link[32] = "cwd";
-    if (call.directory != AT_FDCWD) snprintf(link, sizeof link, "fd/%d", call.directory);
+    if (directory != AT_FDCWD) snprintf(link, sizeof link, "fd/%d", directory);
     if (!read_link(process, link, path)) return false;
     if (path[1]) strcat(path, "/");
   }
   strcat(path, name);
-  return call.action == DELETES ? record_text(records, path)
-                                : record(records, letter_of(&call), path);
+  if (letter == 'r' && *name == '/' && records->watching) letter = 'R';
+  return (letter != 'd' || record_text(records, path)) && record(records, letter, path);
+}
+
+// As opposed to a pipe or a file that the run has set up itself.
+static bool has_callers_input(pid_t process) {
+  char link[64];
+  struct stat ours, its;
+  snprintf(link, sizeof link, "/proc/%d/fd/0", process);
+  return fstat(STDIN_FILENO, &ours) == 0 && stat(link, &its) == 0 && ours.st_dev == its.st_dev &&
+         ours.st_ino == its.st_ino;
+}
+
+bool record_syscall(const Records *records, pid_t process) {
+  Syscall call;
+  if (!read_syscall(process, &call) || !record_process(records, process)) return false;
+  if (call.action == READS_INPUT)
+    return !records->watching || !has_callers_input(process) ||
+           fprintf(records->out, "r /dev/stdin%c", '\0') > 0;
+  if (!call.name) return true;
+  if (call.action == ASKS_MACHINE)
+    return !records->watching || fprintf(records->out, "h %c", '\0') > 0;
+  if (call.action == CONNECTS)
+    return is_name_service(process, call.name) || fprintf(records->out, "c %c", '\0') > 0;
+  return (call.action != MOVES ||
+          record_name(records, process, 'd', call.old_directory, call.old_name)) &&
+         record_name(records, process, letter_of(records, &call), call.directory, call.name);
 }
 
 bool record_program(const Records *records, pid_t process) {
   char path[PATH_MAX];
-  return read_link(process, "exe", path) && record(records, 'x', path);
+  latest_process = 0;
+  return record_process(records, process) && read_link(process, "exe", path) &&
+         record(records, 'x', path);
 }

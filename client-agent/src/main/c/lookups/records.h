@@ -4,9 +4,13 @@
 //   a  the path was absent           p  only its presence was asked for
 //   r  it was opened to be read      l  it was opened as a directory
 //   x  it was run                    w  it was written or made
+//   d  it was deleted or moved away    m  its mode or its time was set
+//   k  it was read as a link           R  as r, and by an absolute name
+//   b  the records that follow are of a process that runs this program
 //   c  a socket was connected; this has no path
+//   h  the machine's name or its processors were asked for; nor has this
 //   t  a temporary file was deleted; its text stands in place of the path
-// An empty record ends a complete list.
+// A probe's list has none of d, m, k, R, b and h. An empty record ends a complete list.
 #pragma once
 
 #include <stdbool.h>
@@ -15,9 +19,9 @@
 
 typedef struct {
   FILE *out;
-  // Whether a path that is relative to the working directory is made absolute.
-  bool resolves;
-  // The end of the names of the files whose text is wanted, or nothing.
+  // Whether it is a caller's own run, and no probe. Its paths are all made absolute.
+  bool watching;
+  // The extensions of the files whose text is wanted, in a row, as in ".ptx.ii".
   const char *temporaries;
 } Records;
 

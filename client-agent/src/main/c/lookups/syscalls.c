@@ -21,9 +21,9 @@ typedef struct {
   Instruction *instructions;
 } Filter;
 enum { LOAD_WORD = 0x20, JUMP_IF_EQUAL = 0x15, RETURN = 0x06, MODE_FILTER = 2 };
-enum { NUMBER_OFFSET = 0, ARCHITECTURE_OFFSET = 4, FOREIGN = 0xffff };
+enum { NUMBER_OFFSET = 0, ARCHITECTURE_OFFSET = 4, ARGUMENT_OFFSET = 16, FOREIGN = 0xffff };
 static const uint32_t ALLOW = 0x7fff0000, TRACE = 0x7ff00000;
-enum { SYSCALL_OPENAT2 = 437, SYSCALL_FACCESSAT2 = 439 };
+enum { SYSCALL_OPENAT2 = 437, SYSCALL_FACCESSAT2 = 439, SYSCALL_FCHMODAT2 = 452 };
 
 #ifdef __x86_64__
 static const uint32_t ARCHITECTURE = 0xc0000000 | EM_X86_64;
@@ -43,34 +43,63 @@ typedef struct {
 
 static const Known KNOWN[] = {
 #ifdef __x86_64__
-    {SYS_open, OPENS, 0, false},          {SYS_stat, LOOKS, 0, false},
-    {SYS_lstat, LOOKS, 0, false},         {SYS_access, LOOKS, 0, false},
-    {SYS_readlink, READS_LINK, 0, false}, {SYS_creat, MAKES, 0, false},
-    {SYS_mkdir, MAKES, 0, false},         {SYS_rename, MAKES, 1, false},
-    {SYS_link, MAKES, 1, false},          {SYS_symlink, MAKES, 1, false},
+    {SYS_open, OPENS, 0, false},
+    {SYS_stat, LOOKS, 0, false},
+    {SYS_lstat, LOOKS, 0, false},
+    {SYS_access, LOOKS, 0, false},
+    {SYS_readlink, READS_LINK, 0, false},
+    {SYS_creat, MAKES, 0, false},
+    {SYS_mkdir, MAKES, 0, false},
+    {SYS_rename, MOVES, 1, false},
+    {SYS_link, MAKES, 1, false},
+    {SYS_symlink, MAKES, 1, false},
     {SYS_unlink, DELETES, 0, false},
+    {SYS_rmdir, DELETES, 0, false},
+    {SYS_chmod, ALTERS, 0, false},
 #endif
-    {SYS_openat, OPENS, 1, true},         {SYSCALL_OPENAT2, OPENS, 1, true},
-    {SYS_newfstatat, LOOKS, 1, true},     {SYS_statx, LOOKS, 1, true},
-    {SYS_faccessat, LOOKS, 1, true},      {SYSCALL_FACCESSAT2, LOOKS, 1, true},
-    {SYS_chdir, LOOKS, 0, false},         {SYS_readlinkat, READS_LINK, 1, true},
-    {SYS_execve, RUNS, 0, false},         {SYS_execveat, RUNS, 1, true},
-    {SYS_truncate, MAKES, 0, false},      {SYS_mkdirat, MAKES, 1, true},
-    {SYS_renameat, MAKES, 3, true},       {SYS_renameat2, MAKES, 3, true},
-    {SYS_linkat, MAKES, 3, true},         {SYS_symlinkat, MAKES, 2, true},
-    {SYS_unlinkat, DELETES, 1, true},     {SYS_connect, CONNECTS, 1, false}};
+    {SYS_openat, OPENS, 1, true},
+    {SYSCALL_OPENAT2, OPENS, 1, true},
+    {SYS_newfstatat, LOOKS, 1, true},
+    {SYS_statx, LOOKS, 1, true},
+    {SYS_faccessat, LOOKS, 1, true},
+    {SYSCALL_FACCESSAT2, LOOKS, 1, true},
+    {SYS_chdir, LOOKS, 0, false},
+    {SYS_readlinkat, READS_LINK, 1, true},
+    {SYS_execve, RUNS, 0, false},
+    {SYS_execveat, RUNS, 1, true},
+    {SYS_truncate, MAKES, 0, false},
+    {SYS_mkdirat, MAKES, 1, true},
+    {SYS_renameat, MOVES, 3, true},
+    {SYS_renameat2, MOVES, 3, true},
+    {SYS_linkat, MAKES, 3, true},
+    {SYS_symlinkat, MAKES, 2, true},
+    {SYS_unlinkat, DELETES, 1, true},
+    {SYS_fchmodat, ALTERS, 1, true},
+    {SYSCALL_FCHMODAT2, ALTERS, 1, true},
+    {SYS_utimensat, ALTERS, 1, true},
+    {SYS_mknodat, MAKES, 1, true},
+    {SYS_uname, ASKS_MACHINE, 0, false},
+    {SYS_sched_getaffinity, ASKS_MACHINE, 2, false},
+    {SYS_read, READS_INPUT, 2, false},
+    {SYS_copy_file_range, READS_INPUT, 2, false},
+    {SYS_connect, CONNECTS, 1, false}};
 enum { KNOWN_COUNT = sizeof KNOWN / sizeof *KNOWN };
 
 // The filter hands the tracer the call's place in the table.
-bool stop_at_syscalls(bool with_links) {
-  Instruction code[2 * KNOWN_COUNT + 5] = {{LOAD_WORD, 0, 0, ARCHITECTURE_OFFSET},
+bool stop_at_syscalls(void) {
+  Instruction code[5 * KNOWN_COUNT + 5] = {{LOAD_WORD, 0, 0, ARCHITECTURE_OFFSET},
                                            {JUMP_IF_EQUAL, 1, 0, ARCHITECTURE},
                                            {RETURN, 0, 0, TRACE | FOREIGN},
                                            {LOAD_WORD, 0, 0, NUMBER_OFFSET}};
   unsigned short length = 4;
   for (uint32_t i = 0; i < KNOWN_COUNT; i++) {
-    if (KNOWN[i].action == READS_LINK && !with_links) continue;
-    code[length++] = (Instruction){JUMP_IF_EQUAL, 0, 1, KNOWN[i].number};
+    bool only_stdin = KNOWN[i].action == READS_INPUT;
+    code[length++] = (Instruction){JUMP_IF_EQUAL, 0, only_stdin ? 4 : 1, KNOWN[i].number};
+    if (only_stdin) {
+      code[length++] = (Instruction){LOAD_WORD, 0, 0, ARGUMENT_OFFSET};
+      code[length++] = (Instruction){JUMP_IF_EQUAL, 1, 0, 0};
+      code[length++] = (Instruction){RETURN, 0, 0, ALLOW};
+    }
     code[length++] = (Instruction){RETURN, 0, 0, TRACE | i};
   }
   code[length++] = (Instruction){RETURN, 0, 0, ALLOW};
@@ -89,7 +118,11 @@ bool read_syscall(pid_t process, Syscall *call) {
   unsigned long arguments[] = {ARGUMENTS(registers), 0};
   unsigned long flags = arguments[known->name + 1];
   if (known->number == SYSCALL_OPENAT2) flags = ptrace(PTRACE_PEEKDATA, process, flags, NULL);
-  *call = (Syscall){known->action, arguments[known->name],
-                    known->relative ? (int)arguments[known->name - 1] : AT_FDCWD, (int)flags};
+  *call = (Syscall){known->action,
+                    arguments[known->name],
+                    known->relative ? (int)arguments[known->name - 1] : AT_FDCWD,
+                    (int)flags,
+                    arguments[known->relative],
+                    known->relative ? (int)arguments[0] : AT_FDCWD};
   return true;
 }

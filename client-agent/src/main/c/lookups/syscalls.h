@@ -4,7 +4,19 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
-typedef enum { LOOKS, READS_LINK, OPENS, RUNS, MAKES, DELETES, CONNECTS } Action;
+typedef enum {
+  LOOKS,
+  READS_LINK,
+  OPENS,
+  RUNS,
+  MAKES,
+  MOVES,
+  ALTERS,
+  DELETES,
+  CONNECTS,
+  ASKS_MACHINE,
+  READS_INPUT
+} Action;
 
 typedef struct {
   Action action;
@@ -14,10 +26,13 @@ typedef struct {
   int directory;
   // Those of open.
   int flags;
+  // What is moved, likewise.
+  unsigned long old_name;
+  int old_directory;
 } Syscall;
 
 // Has this process and all that it starts stop at those calls, for their tracer.
-bool stop_at_syscalls(bool with_links);
+bool stop_at_syscalls(void);
 
 // For a stopped process. It fails for a program of another architecture.
 bool read_syscall(pid_t process, Syscall *call);

@@ -12,6 +12,9 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.util.Collection;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import java.util.zip.DeflaterOutputStream;
 import java.util.zip.InflaterInputStream;
@@ -23,11 +26,32 @@ record EarlierRuns(Hints hints, Key key) {
 
   private static final int MAX_SIZE = 64 << 20;
 
-  List<InputList> here() {
+  /**
+   * Whether one of the lists passes, of those here and then of the remote's.
+   *
+   * @param tried gets each list, and keeps one from being tried twice
+   */
+  boolean find(Set<InputList> tried, Predicate<InputList> hits) {
+    Predicate<InputList> isNewAndHits = list -> tried.add(list) && hits.test(list);
+    if (here().stream().anyMatch(isNewAndHits)) {
+      return true;
+    }
+    Optional<InputList> remote = onRemote().stream().filter(isNewAndHits).findFirst();
+    try {
+      if (remote.isPresent()) {
+        keep(remote.get(), tried);
+      }
+    } catch (IOException e) {
+      // The next new agent asks the remote again.
+    }
+    return remote.isPresent();
+  }
+
+  private List<InputList> here() {
     return hints.find(key).map(hint -> parse(hint.content())).orElse(List.of());
   }
 
-  List<InputList> onRemote() {
+  private List<InputList> onRemote() {
     return hints.findOnRemote(key).map(EarlierRuns::parse).orElse(List.of());
   }
 

@@ -1,20 +1,23 @@
 package dev.once.agent.compile;
 
-import com.google.common.collect.Streams;
+import com.google.protobuf.ByteString;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.family.ThisMachine;
+import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.TracedFamily;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.TracedSnapshots;
+import dev.once.agent.os.Environment;
+import dev.once.agent.os.RawText;
 import dev.once.proto.v1.InputList;
 import dev.once.proto.v1.UnitSnapshot;
-import java.io.IOException;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 
 /**
  * The way of a call whose inputs are found by tracing: from the lists of earlier runs to a run of
@@ -32,14 +35,19 @@ final class TracedJob {
     this.shared = shared;
     this.job = job;
     this.family = family;
-    List<String> variables =
-        Streams.concat(
-                family.variables().all(),
-                family.ownVariablesOf(job.call()),
-                ThisMachine.VARIABLES.stream())
-            .toList();
+    // Any variable may turn out to be read, and a digest of them all takes little room.
+    Call call = job.call();
+    ByteString variables =
+        new Hasher("variables")
+            .add(call.environment().assignments(new TreeSet<>(call.environment().names())))
+            .finish();
+    Environment digested = new Environment(List.of("ALL=" + RawText.of(variables.toByteArray())));
     request =
-        RecentCompiles.request(job.call(), variables, job.settings(), job.tiers().restrictedArea());
+        RecentCompiles.request(
+            new Call(call.program(), call.arguments(), call.directory(), digested, call.terminal()),
+            List.of("ALL"),
+            job.settings(),
+            job.tiers().restrictedArea());
   }
 
   void serve() {
@@ -50,19 +58,12 @@ final class TracedJob {
         return;
       }
     }
-    TracedPlan plan = TracedPlan.of(job, family, shared.digests);
+    TracedPlan plan = TracedPlan.of(job, family, shared.digests, shared.names);
     job.trace().planned(plan.outputs(), plan.place().roots(), false);
     job.tiers().hints().meetUnit(plan.keys().name());
     EarlierRuns earlier = new EarlierRuns(job.tiers().hints(), plan.keys().lists());
-    if (findHit(plan, earlier.here()).isPresent()) {
-      return;
-    }
-    Optional<InputList> remote = findHit(plan, earlier.onRemote());
-    if (remote.isPresent()) {
-      keepQuietly(earlier, remote.get());
-    } else {
-      new TracedMiss(
-              job, plan, shared.sources, new FileView(job.call().directory(), shared.digests))
+    if (!earlier.find(tried, list -> hits(plan, list))) {
+      new TracedMiss(job, plan, shared.words, new FileView(job.call().directory(), shared.digests))
           .serve(
               startMillis,
               (list, keys, view) -> {
@@ -72,27 +73,16 @@ final class TracedJob {
     }
   }
 
-  private void keepQuietly(EarlierRuns earlier, InputList list) {
-    try {
-      earlier.keep(list, tried);
-    } catch (IOException e) {
-      // The next new agent asks the remote again.
+  /** Ends the call if the list leads to a result. */
+  private boolean hits(TracedPlan plan, InputList list) {
+    FileView view = new FileView(job.call().directory(), shared.digests);
+    Optional<KeySet> keys = answer(plan, list, view);
+    Optional<Tiers.Hit> hit = keys.flatMap(found -> job.lookup().stage(found, plan.outputs()));
+    if (hit.isPresent()) {
+      job.lookup().finish(hit.get(), keys.get(), plan.outputs(), false);
+      note(plan, list, keys.get(), view);
     }
-  }
-
-  /** Ends the call if one of the lists leads to a result. */
-  private Optional<InputList> findHit(TracedPlan plan, List<InputList> lists) {
-    for (InputList list : lists) {
-      FileView view = new FileView(job.call().directory(), shared.digests);
-      Optional<KeySet> keys = tried.add(list) ? answer(plan, list, view) : Optional.empty();
-      Optional<Tiers.Hit> hit = keys.flatMap(found -> job.lookup().stage(found, plan.outputs()));
-      if (hit.isPresent()) {
-        job.lookup().finish(hit.get(), keys.get(), plan.outputs(), false);
-        note(plan, list, keys.get(), view);
-        return Optional.of(list);
-      }
-    }
-    return Optional.empty();
+    return hit.isPresent();
   }
 
   private static Optional<KeySet> answer(TracedPlan plan, InputList list, FileView view) {
@@ -112,7 +102,6 @@ final class TracedJob {
   private void note(TracedPlan plan, InputList list, KeySet keys, FileView view) {
     job.trace().keyed(() -> snapshot(plan, list, keys, view));
     view.adopt(plan.files().observations(), plan.files().isSettled());
-    shared.recent.remember(
-        request, view, job.call(), list.getVariablesList(), keys, plan.outputs());
+    shared.recent.remember(request, view, job.call(), List.of(), keys, plan.outputs());
   }
 }

@@ -9,6 +9,7 @@ import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Lookups;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.key.Binding;
+import dev.once.agent.key.CodeWordsCache;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.PathSearch;
 import dev.once.agent.key.Questions;
@@ -16,7 +17,6 @@ import dev.once.agent.key.Root;
 import dev.once.agent.key.TracedAudit;
 import dev.once.agent.key.TracedKeys;
 import dev.once.agent.key.TracedRun;
-import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.proto.v1.InputList;
 import java.io.IOException;
 import java.util.List;
@@ -29,7 +29,7 @@ import java.util.concurrent.TimeUnit;
  *
  * @param files a new view, for the files as they are after the run
  */
-record TracedMiss(Job job, TracedPlan plan, SourceFiles sources, FileView files) {
+record TracedMiss(Job job, TracedPlan plan, CodeWordsCache words, FileView files) {
   /** A file's change time can lag the clock by one tick of the kernel's, which is at most 10 ms. */
   private static final long TICK_MILLIS = 12;
 
@@ -38,11 +38,24 @@ record TracedMiss(Job job, TracedPlan plan, SourceFiles sources, FileView files)
     void keyed(InputList list, KeySet keys, FileView view) throws IOException;
   }
 
-  void serve(long startMillis, Listener listener) {
-    TracedUnit.Habits habits = plan.unit().habits();
+  /** Lets enough time pass since then that a change during the run is sure to show. */
+  static void awaitTick(long startMillis) {
     Uninterruptibles.sleepUninterruptibly(
         Math.min(TICK_MILLIS, startMillis + TICK_MILLIS - System.currentTimeMillis()),
         TimeUnit.MILLISECONDS);
+  }
+
+  static Lookups lookupsOf(RunResult run) throws IOException {
+    return Lookups.parse(run.listing())
+        .orElseThrow(
+            () ->
+                new IOException(
+                    "it could not be traced, as under a debugger or in some sandboxes, or it left a process running"));
+  }
+
+  void serve(long startMillis, Listener listener) {
+    TracedUnit.Habits habits = plan.unit().habits();
+    awaitTick(startMillis);
     // A compiler's object may hold the name of a temporary file.
     Storing storing = new Storing(job, plan.outputs().source(), habits.reportsFindings());
     try (OutputWatch watch = new OutputWatch(plan.outputs(), job.call().directory())) {
@@ -69,28 +82,32 @@ record TracedMiss(Job job, TracedPlan plan, SourceFiles sources, FileView files)
       RunResult run, OutputWatch watch, long startMillis, Listener listener, Storing storing)
       throws IOException {
     TracedUnit unit = plan.unit();
-    Lookups lookups =
-        Lookups.parse(run.listing())
-            .orElseThrow(
-                () ->
-                    new IOException(
-                        "it could not be traced, as under a debugger or in some sandboxes"));
+    Lookups lookups = lookupsOf(run);
     List<String> outputs =
         unit.files().values().stream().map(file -> files.absolute(file.path())).toList();
-    TracedRun traced = new TracedRun(lookups, outputs);
+    TracedRun traced =
+        new TracedRun(lookups, outputs, job.call().environment(), unit.habits().isInterpreted());
     traced.requireUnchanged(files, startMillis);
+    traced.requireTimeless(false);
     watch.noteWritten(traced.written());
 
     Questions questions =
-        new Questions(job.call(), unit, plan.place(), traced, plan.digested(), files);
-    TracedAudit audit = new TracedAudit(unit, plan.place(), questions.texts(), files);
+        new Questions(
+            job.call(),
+            unit.habits().namesSoughtAbove(),
+            plan.place(),
+            traced,
+            plan.digested(),
+            files);
+    TracedAudit audit = new TracedAudit(traced, plan.place(), questions.texts(), files);
     List<String> temporaries = lookups.of(Lookups.Kind.TEMPORARY);
     TracedUnit.Reach reach = unit.habits().reach(run, temporaries, job.launcher());
     audit.seeOutputs(outputs, temporaries);
-    InputList list = questions.toList(reach, audit.hasPch());
+    InputList list = questions.toList(reach, audit);
+    List<String> assignments = plan.keys().assignments(list, files);
     boolean placed =
-        audit.isPlaced(sources)
-            || plan.keys().pointsHere(list)
+        audit.isPlaced(unit.invocation(), assignments, words)
+            || plan.keys().pointsHere(assignments)
             || reach.placed()
             || (unit.habits().reportsFindings() && plan.place().isOrderOpen(run));
 

@@ -17,6 +17,7 @@ import dev.once.agent.family.Outputs;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.family.TracedFamily;
 import dev.once.agent.family.TracedUnit;
+import dev.once.agent.key.NameSearch;
 import dev.once.agent.key.TracedKeys;
 import dev.once.agent.key.TracedPlace;
 import dev.once.agent.os.FileStatus;
@@ -43,7 +44,7 @@ record TracedPlan(
   /** A traced depfile keeps its own line breaks. */
   private static final Depfile.Wrapping UNUSED = new Depfile.Wrapping(0, "", 0);
 
-  static TracedPlan of(Job job, TracedFamily family, FileDigests digests) {
+  static TracedPlan of(Job job, TracedFamily family, FileDigests digests, NameSearch names) {
     Call call = job.call();
     Settings settings = job.settings();
     if (call.directory().isEmpty()) {
@@ -65,7 +66,7 @@ record TracedPlan(
     }
     TracedPlace place = TracedPlace.of(call, unit, settings, files);
     TracedKeys keys =
-        new TracedKeys(call, family, unit, place, settings.get(Setting.EXTRA_FILES), files);
+        new TracedKeys(call, family, unit, place, settings.get(Setting.EXTRA_FILES), files, names);
     return new TracedPlan(
         unit,
         place,

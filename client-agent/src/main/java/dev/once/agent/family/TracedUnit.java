@@ -26,15 +26,32 @@ public record TracedUnit(
    *
    * @param placed whether the result holds only in this checkout
    * @param pathPatterns regular expressions that it has held the paths of files against
+   * @param ofMachine whether it holds only on this machine
    */
-  public record Reach(boolean placed, List<String> pathPatterns, List<String> variables) {
-    public static final Reach NONE = new Reach(false, List.of(), List.of());
-    public static final Reach PLACED = new Reach(true, List.of(), List.of());
+  public record Reach(
+      boolean placed, List<String> pathPatterns, List<String> variables, boolean ofMachine) {
+    public static final Reach NONE = new Reach(false, List.of(), List.of(), false);
+    public static final Reach PLACED = new Reach(true, List.of(), List.of(), false);
   }
 
   /** How the program differs from a plain compiler. */
   public interface Habits {
     Habits NONE = new Habits() {};
+
+    Habits INTERPRETED =
+        new Habits() {
+          @Override
+          public boolean isInterpreted() {
+            return true;
+          }
+        };
+
+    /**
+     * Whether it is written in Python or Perl, so that such scripts are its own and no wrapper's.
+     */
+    default boolean isInterpreted() {
+      return false;
+    }
 
     /** Whether its result is what it prints, with a status of 0 or 1. */
     default boolean reportsFindings() {
@@ -46,7 +63,7 @@ public record TracedUnit(
       return List.of();
     }
 
-    /** The end of the names of the temporary files that {@link #reach} wants to see. */
+    /** The extensions, in a row, of the temporary files whose text is wanted. */
     default String temporaries() {
       return "";
     }

@@ -11,7 +11,6 @@ import dev.once.agent.call.files.Surveys;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
-import dev.once.agent.os.RawText;
 import dev.once.proto.v1.InputList;
 import java.util.ArrayList;
 import java.util.List;
@@ -28,18 +27,8 @@ import java.util.stream.Collectors;
 public final class Questions {
   private static final Pattern LIBRARY = Pattern.compile("(?s).*\\.so(\\.[\\w.]+)?");
 
-  /** As shells, Perl and Python name them. */
-  private static final Pattern VARIABLE =
-      Pattern.compile(
-          "\\$(?:ENV)?\\{?['\"]?([A-Za-z_]\\w*)|(?:environ(?:\\.get)?|getenv)[(\\[]['\"](\\w+)");
-
-  /** What these lead to is keyed in other ways. */
-  private static final Set<String> NOT_KEYED = Set.of("PATH", "PWD", "TMPDIR", "_");
-
-  private static final int MAX_SCRIPT = 1 << 20;
-
   private final TracedPlace place;
-  private final FileView files;
+  private final TracedRun run;
   private final List<String> soughtAbove;
   private final Set<String> onPath;
   private final Map<String, Integer> programs = new TreeMap<>();
@@ -52,14 +41,14 @@ public final class Questions {
   /** The files that are {@code digested} have had their say in the unit's options. */
   public Questions(
       Call call,
-      TracedUnit unit,
+      List<String> soughtAbove,
       TracedPlace place,
       TracedRun run,
       Set<FileStatus.Identity> digested,
       FileView files) {
     this.place = place;
-    this.files = files;
-    soughtAbove = unit.habits().namesSoughtAbove();
+    this.soughtAbove = soughtAbove;
+    this.run = run;
     onPath =
         Splitter.on(':')
             .splitToStream(call.environment().get("PATH").orElse("/bin:/usr/bin"))
@@ -71,7 +60,8 @@ public final class Questions {
         others.put(place.portablePath(Lookups.outermostAbsent(lookup.path())), Surveys.TYPE);
       } else if (!files.identity(lookup.path()).isFile()) {
         addDirectory(lookup);
-      } else if (digested.contains(files.identity(lookup.path()).identity())) {
+      } else if (digested.contains(files.identity(lookup.path()).identity())
+          && run.readersOf(lookup.path()).stream().allMatch(ProgramKind::isOfToolchain)) {
         others.put(place.portablePath(lookup.path()), Surveys.TYPE);
       } else {
         addFile(lookup);
@@ -118,7 +108,7 @@ public final class Questions {
 
   private void addFile(Lookups.Lookup lookup) {
     String path = lookup.path();
-    boolean isProgram = lookup.kind() == Lookups.Kind.RUN || LIBRARY.matcher(path).matches();
+    boolean isProgram = lookup.kind() == Lookups.Kind.RUN || isLibrary(path);
     (isProgram ? programs : others)
         .put(place.portablePath(path), Surveys.CONTENT | Surveys.LINK_TARGET);
     if (place.isInCheckout(path) || !place.isAboveRoot(PathNames.tidy(PathNames.parent(path)))) {
@@ -127,44 +117,49 @@ public final class Questions {
           Surveys.IDENTITY | Surveys.REAL_PATH,
           Questions::both);
     }
-    if (lookup.kind() == Lookups.Kind.READ && !isProgram) {
+    if (!run.readersOf(path).isEmpty() && !isLibrary(path)) {
       texts.add(path);
-    } else if (lookup.kind() == Lookups.Kind.RUN && files.file(path).status().size() < MAX_SCRIPT) {
-      addVariablesOfScript(RawText.of(files.file(path).read()));
     }
+  }
+
+  static boolean isLibrary(String path) {
+    return LIBRARY.matcher(path).matches();
   }
 
   private static int both(int one, int other) {
     return one | other;
   }
 
-  private void addVariablesOfScript(String text) {
-    if (!text.startsWith("\177ELF")) {
-      VARIABLE
-          .matcher(text)
-          .results()
-          .map(match -> match.group(match.group(1) == null ? 2 : 1))
-          .filter(name -> !NOT_KEYED.contains(name))
-          .forEach(variables::add);
-    }
-  }
-
-  /** The files that were read, other than programs. */
+  /** The files that were read, other than libraries. */
   public List<String> texts() {
     return texts;
   }
 
-  /** With {@code timed}, the times of the files count too. */
-  public InputList toList(TracedUnit.Reach reach, boolean timed) {
+  /** The same, less those that only a compiler has read. */
+  public List<String> besidesCode() {
+    return texts.stream()
+        .filter(path -> !run.readersOf(path).equals(Set.of(ProgramKind.FRONT_END)))
+        .toList();
+  }
+
+  public InputList toList(TracedUnit.Reach reach, TracedAudit audit) {
+    boolean timed = audit.isTimed();
+    Set<String> scripts =
+        audit.scripts().paths().stream().map(place::portablePath).collect(Collectors.toSet());
     InputList.Builder list = InputList.newBuilder().setProgramCount(programs.size());
     ByteString.Output questions = ByteString.newOutput();
     for (Map.Entry<String, Integer> path :
         Iterables.concat(programs.entrySet(), others.entrySet())) {
+      if (scripts.contains(path.getKey())) {
+        list.addScripts(list.getPathsCount());
+      }
       list.addPaths(path.getKey());
       questions.write(
           path.getValue() | (timed && (path.getValue() & Surveys.CONTENT) != 0 ? Surveys.TIME : 0));
     }
     return list.setQuestions(questions.toByteString())
+        .setAnyVariable(audit.scripts().readsAnyVariable())
+        .setOfMachine(audit.isOfMachine() || reach.ofMachine())
         .addAllCommands(commands)
         .addAllNamesAbove(namesAbove)
         .addAllVariables(Sets.union(variables, new TreeSet<>(reach.variables())))

@@ -1,74 +1,93 @@
 package dev.once.agent.key;
 
+import com.google.common.collect.Iterables;
 import dev.once.agent.call.command.Effect;
+import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.InputFile;
-import dev.once.agent.family.TracedUnit;
+import dev.once.agent.family.ThisMachine;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
-import dev.once.agent.preprocess.code.LiveCode;
-import dev.once.agent.preprocess.code.Trait;
-import dev.once.agent.preprocess.lex.Dialect;
-import dev.once.agent.preprocess.lex.Macro;
-import dev.once.agent.preprocess.scan.Closure;
-import dev.once.agent.preprocess.scan.EveryBranch;
-import dev.once.agent.preprocess.scan.SourceFiles;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
- * Looks through the files that a traced run has read for what no lookup shows: the time, and the
- * checkout's path. It is not known which branches were taken, so all of them count.
+ * Looks through the files that a traced run has read for what no lookup shows: the checkout's path,
+ * the times of files, and options that ask for the hardware.
  */
 public final class TracedAudit {
-  private static final Dialect DIALECT =
-      Dialect.of(
-          Set.of(
-              "digraphs", "rawStrings", "digitSeparators", "lineComments", "dollars", "elifdef"));
-  private static final Pattern NOT_CODE =
-      Pattern.compile("(?s).*(\\.(py|pyc|pm|json|profile|txt|cfg|yaml|bc)|/[._]clang-\\w+)");
   private static final int MAX_TEXT = 32 << 20;
+  private static final Pattern LINE_MARKER = Pattern.compile("(?m)^# \\d+ \".*");
+  private static final Pattern CLANG = Pattern.compile(".*clang.*");
+  private static final Pattern COMPARES_TIMES = Pattern.compile("(GCC|clang)\\W+dependency");
 
-  private final TracedUnit unit;
+  /** Code gives the compiler no options, whatever its comments say. */
+  private static final Pattern CODE =
+      Pattern.compile(
+          "(?s).*(\\.(h|hh|hpp|hxx|tcc|inl|ipp|cuh|c|cc|cpp|cxx|cu|hip|m|mm)|/include/.*)");
+
+  private final TracedRun run;
   private final TracedPlace place;
+  private final TracedScripts scripts;
   private final List<InputFile> code = new ArrayList<>();
+  private final List<String> options = new ArrayList<>();
+  private final List<String> preprocessed = new ArrayList<>();
   private boolean placed;
   private boolean hasPch;
+  private boolean timed;
+  private boolean ofMachine;
 
-  public TracedAudit(TracedUnit unit, TracedPlace place, List<String> texts, FileView files)
+  /** Throws to say why the result must not be stored. */
+  public TracedAudit(TracedRun run, TracedPlace place, List<String> texts, FileView files)
       throws IOException {
-    this.unit = unit;
+    this.run = run;
     this.place = place;
-    placed = Effect.SHOW_PLACE.stream().anyMatch(unit.invocation()::has);
+    scripts = new TracedScripts(run.processes(), run.hasOwnInterpreter());
     for (String path : texts) {
       InputFile file = files.file(path);
       // Through a link or "..", the run may have come to know places that another checkout lacks.
       placed |=
           place.isInCheckout(path) && !files.realPath(path).filter(place::isInCheckout).isPresent();
-      read(file);
+      read(file, run.readersOf(path));
     }
   }
 
-  private void read(InputFile file) throws IOException {
+  private void read(InputFile file, Set<ProgramKind> readers) throws IOException {
     String start = startOf(file.path());
-    if (start.contains("\0")) {
+    // A compiler passes over a zero byte in code.
+    if (start.startsWith("\177ELF")
+        || (start.contains("\0")
+            && !CODE.matcher(file.path()).matches()
+            && (!readers.contains(ProgramKind.FRONT_END) || !place.isInCheckout(file.path())))
+        || isPch(start)) {
       return;
     }
     if (file.status().size() > MAX_TEXT) {
-      throw new IOException(file.path() + " is too large to search for time macros");
+      placed = true;
+      return;
     }
     // In another checkout, the same text would still name this one.
     String text = RawText.of(file.read());
-    placed |= !place.portable(text).equals(text);
-    if (!NOT_CODE.matcher(file.path()).matches()) {
+    placed |= place.namesRoot(text);
+    if (!readers.equals(Set.of(ProgramKind.FRONT_END))) {
+      scripts.add(file.path(), text, readers);
+    }
+    if (readers.contains(ProgramKind.FRONT_END)) {
       code.add(file);
+      timed |= text.contains("dependency") && COMPARES_TIMES.matcher(text).find();
+      if (!CODE.matcher(file.path()).matches()) {
+        ofMachine |= ThisMachine.isAskedForIn(text);
+        if (text.contains("-D")) {
+          options.add(text);
+        }
+      }
+    } else if (!readers.contains(ProgramKind.INTERPRETER)) {
+      options.add(text);
     }
   }
 
@@ -76,9 +95,13 @@ public final class TracedAudit {
   private String startOf(String path) throws IOException {
     try (InputStream in = RawFiles.open(path)) {
       String start = RawText.of(in.readNBytes(4096));
-      hasPch |= start.startsWith("CPCH") || start.startsWith("gpch");
+      hasPch |= isPch(start);
       return start;
     }
+  }
+
+  private static boolean isPch(String start) {
+    return start.startsWith("CPCH") || start.startsWith("gpch");
   }
 
   /** A wrapper or a configuration file may have added options, whose effects show only here. */
@@ -88,54 +111,57 @@ public final class TracedAudit {
         startOf(path);
       }
     }
-    placed |= temporaries.stream().anyMatch(place::namesRoot);
-  }
-
-  /** Whether one is read or made. It records the times of its files, and Clang checks them. */
-  public boolean hasPch() {
-    return hasPch;
-  }
-
-  /** Whether the result holds only in this checkout. Throws if it holds only at this time. */
-  public boolean isPlaced(SourceFiles sources) throws IOException {
-    Closure closure = EveryBranch.of(code, sources, DIALECT);
-    LiveCode live =
-        new LiveCode(closure, closure.trail().size(), macrosOfOptions(), DIALECT, sources);
-    List<String> words = unit.invocation().words();
-    Optional<String> time =
-        live.findTimeMacro()
-            .or(
-                () ->
-                    LiveCode.TIME_MACROS.stream()
-                        .filter(
-                            name ->
-                                words.stream()
-                                    .anyMatch(
-                                        word -> word.contains(name) && !isDefinitionOf(name, word)))
-                        .findFirst());
-    if (time.isPresent()) {
-      throw new IOException("it may use " + time.get());
+    for (String text : temporaries) {
+      boolean isPreprocessed = LINE_MARKER.matcher(text).lookingAt();
+      String rest = isPreprocessed ? LINE_MARKER.matcher(text).replaceAll("") : text;
+      placed |= place.namesRoot(rest);
+      if (isPreprocessed) {
+        preprocessed.add(rest);
+      }
     }
-    boolean spellsRoots =
-        unit.habits().reportsFindings()
-            || Stream.concat(words.stream(), Stream.of(unit.invocation().source()))
-                .anyMatch(place::namesRoot);
-    boolean asksForPath =
-        words.stream().anyMatch(word -> word.contains("_FILE__") || word.contains("__builtin_FILE"))
-            || live.mayUse("__BASE_FILE__")
-            || TextAudit.PATH_BUILTINS.stream().anyMatch(live::mayUse)
-            || live.inclusionsWith(Trait.FILE).stream()
-                .anyMatch(index -> place.isInCheckout(closure.inclusions().get(index).name()));
-    return placed || hasPch || (spellsRoots && asksForPath);
   }
 
-  private static boolean isDefinitionOf(String name, String word) {
-    return word.matches("(?s)(-[DU])?" + name + "(=.*)?");
+  TracedScripts scripts() {
+    return scripts;
   }
 
-  private List<Macro> macrosOfOptions() {
-    return unit.invocation().values(Effect.DEFINE).stream()
-        .flatMap(text -> EveryBranch.parse(text.replaceFirst("=", " "), DIALECT).stream())
-        .toList();
+  /** Whether the times of files count. A PCH records them, and Clang checks them. */
+  boolean isTimed() {
+    return hasPch || timed || scripts.isTimed();
+  }
+
+  boolean isOfMachine() {
+    return ofMachine || scripts.isOfMachine();
+  }
+
+  /**
+   * Whether the result holds only in this checkout.
+   *
+   * @param assignments of the variables that the run may have read
+   */
+  public boolean isPlaced(Invocation invocation, List<String> assignments, CodeWordsCache known) {
+    if (placed
+        || hasPch
+        || scripts.isPlaced()
+        || Effect.SHOW_PLACE.stream().anyMatch(invocation::has)) {
+      return true;
+    }
+    List<String> words = new ArrayList<>(invocation.words());
+    invocation.options().forEach(option -> words.addAll(option.words()));
+    if (words.stream().noneMatch(place::namesRoot)
+        && code.stream()
+            .noneMatch(
+                file -> place.isInCheckout(file.path()) && run.namedAbsolutely(file.path()))) {
+      return false;
+    }
+    boolean typesShowPaths =
+        run.processes().hasOneCalled(CLANG) || run.processes().has(ProgramKind.STRANGER);
+    if (!preprocessed.isEmpty()) {
+      return preprocessed.stream().anyMatch(text -> PathUse.isPossibleIn(text, typesShowPaths));
+    }
+    PathUse use = new PathUse();
+    Iterables.concat(words, assignments, options).forEach(use::addOptions);
+    code.forEach(file -> use.addFile(file.path(), place.isInCheckout(file.path()), known.of(file)));
+    return use.isPossible(typesShowPaths);
   }
 }

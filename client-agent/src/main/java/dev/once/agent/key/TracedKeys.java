@@ -4,20 +4,16 @@ import com.google.common.collect.Sets;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
-import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Option;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Hasher;
-import dev.once.agent.call.files.ProgramSearch;
 import dev.once.agent.call.files.Surveys;
-import dev.once.agent.family.ThisMachine;
 import dev.once.agent.family.TracedFamily;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.family.Variables;
 import dev.once.agent.os.PathNames;
-import dev.once.agent.os.RawText;
 import dev.once.proto.v1.InputList;
 import dev.once.server.store.Key;
 import java.util.ArrayList;
@@ -33,8 +29,7 @@ import java.util.stream.Stream;
 
 /**
  * Makes the keys of a traced call. They cover its command, a list of what an earlier run looked at,
- * and what is there now. A program that gets the same answers does the same, so any list is safe to
- * try.
+ * and what is there now.
  */
 public final class TracedKeys {
   private static final Set<Effect> PATH_VALUED =
@@ -50,6 +45,7 @@ public final class TracedKeys {
   private final Call call;
   private final TracedUnit unit;
   private final TracedPlace place;
+  private final TracedAnswers answers;
   private final Variables variables;
   private final ByteString command;
   private final ByteString lists;
@@ -66,7 +62,9 @@ public final class TracedKeys {
       TracedUnit unit,
       TracedPlace place,
       List<String> extraFiles,
-      FileView files) {
+      FileView files,
+      NameSearch search) {
+    answers = new TracedAnswers(call.environment(), place, search);
     this.call = call;
     this.unit = unit;
     this.place = place;
@@ -91,7 +89,7 @@ public final class TracedKeys {
     }
     assignments =
         call.environment().assignments(namesKeyed(call, family)).stream()
-            .map(this::portableAssignment)
+            .map(place::portableAssignment)
             .toList();
     key.add("").add(assignments);
     spelt.addAll(assignments);
@@ -107,21 +105,20 @@ public final class TracedKeys {
         .toList();
   }
 
-  private String portableAssignment(String assignment) {
-    return assignment.substring(0, assignment.indexOf('=')).endsWith("PATH")
-        ? place.portable(assignment)
-        : assignment;
-  }
-
   /**
    * Whether the same keys in another checkout could still lead the program to the files of this
    * one.
    */
-  public boolean pointsHere(InputList list) {
+  public boolean pointsHere(List<String> moreAssignments) {
     return !place.isInCheckout(call.directory())
-        || Stream.concat(
-                spelt.stream(), call.environment().assignments(list.getVariablesList()).stream())
-            .anyMatch(place::namesRoot);
+        || Stream.concat(spelt.stream(), moreAssignments.stream()).anyMatch(place::namesRoot);
+  }
+
+  /** Of all the variables that the run may have read, as they are keyed. */
+  public List<String> assignments(InputList list, FileView files) {
+    return Stream.concat(assignments.stream(), answers.assignments(list, files).stream())
+        .distinct()
+        .toList();
   }
 
   /** Stands for the unit in any checkout and at any commit. */
@@ -144,18 +141,7 @@ public final class TracedKeys {
 
   /** Throws {@link Bypass} if the list is malformed, or leads to what cannot be read. */
   public KeySet keysFor(InputList list, FileView files) {
-    List<String> paths = list.getPathsList().stream().map(place::restore).toList();
-    if (paths.size() != list.getQuestions().size()
-        || !paths.stream().allMatch(PathNames::isAbsolute)) {
-      throw new Bypass(Reason.UNSUPPORTED_INPUT, "a malformed list of inputs");
-    }
-    Hasher key = new Hasher("answers").add(lists).add(list.toByteString());
-    key.add(Surveys.answer(paths, list.getQuestions(), files, place::portablePath));
-    for (String name : list.getCommandsList()) {
-      key.add(
-          ProgramSearch.find(name, call.environment(), files).map(place::portablePath).orElse(""));
-    }
-    key.add(call.environment().assignments(list.getVariablesList()));
+    Hasher key = new Hasher("traced").add(lists).add(answers.to(list, files));
     for (Root root : rootsByTag()) {
       files.identity(root.path());
       key.add(root.tag()).add(files.realPath(root.path()).map(place::portablePath).orElse(""));
@@ -163,19 +149,7 @@ public final class TracedKeys {
     }
     List<String> read = filesIn(list);
     list.getPathPatternsList().forEach(pattern -> addMatches(key, place.restore(pattern), read));
-    if (read.stream().anyMatch(path -> asksForMachine(path, files))) {
-      key.add(ThisMachine.identity(call.environment()));
-    }
     return bind(key.finish());
-  }
-
-  /**
-   * Clang and Intel's drivers take further options from such files, as nvcc does from its profile.
-   */
-  private static boolean asksForMachine(String path, FileView files) {
-    return (path.endsWith(".cfg") || path.endsWith("/nvcc.profile"))
-        && files.type(path).isFile()
-        && ThisMachine.isAskedForIn(RawText.of(files.file(path).read()));
   }
 
   private List<Root> rootsByTag() {
@@ -212,7 +186,7 @@ public final class TracedKeys {
     }
   }
 
-  private KeySet bind(ByteString answers) {
+  private KeySet bind(ByteString answered) {
     Call.Terminal terminal = call.terminal();
     Hasher printing =
         new Hasher("terminal").add(terminal.present()).add(terminal.sharedWithStdout());
@@ -230,12 +204,13 @@ public final class TracedKeys {
             .add(rootsByTag().stream().map(Root::path).toList())
             .finish();
     Map<Binding, Key> keys = new LinkedHashMap<>();
-    keys.put(Binding.NONE, combine(answers));
-    keys.put(Binding.to(Binding.Place.DIRECTORY), combine(answers, here));
+    keys.put(Binding.NONE, combine(answered));
+    keys.put(Binding.to(Binding.Place.DIRECTORY), combine(answered, here));
     keys.put(
-        Binding.to(Binding.Place.DIRECTORY).and(Binding.TERMINAL), combine(answers, here, printed));
+        Binding.to(Binding.Place.DIRECTORY).and(Binding.TERMINAL),
+        combine(answered, here, printed));
     if (unit.habits().reportsFindings()) {
-      keys.put(Binding.ROOTED_TERMINAL, combine(answers, printed));
+      keys.put(Binding.ROOTED_TERMINAL, combine(answered, printed));
     }
     return new KeySet(keys);
   }

@@ -42,6 +42,21 @@ public record TracedPlace(List<Root> roots, Location location, Optional<String> 
     return new TracedPlace(roots, location, call.environment().nonEmpty("HOME"));
   }
 
+  /** For a call whose result holds in one place anyway. */
+  public static TracedPlace withoutRoots(Call call) {
+    return new TracedPlace(
+        List.of(),
+        new Location(List.of(), call.directory(), call.directory()),
+        call.environment().nonEmpty("HOME"));
+  }
+
+  /** Only a list of places to search means the same with another checkout's paths. */
+  String portableAssignment(String assignment) {
+    return assignment.substring(0, assignment.indexOf('=')).endsWith("PATH")
+        ? portable(assignment)
+        : assignment;
+  }
+
   String portable(String text) {
     return new RootedText(roots).withPlaceholders(text);
   }

@@ -1,7 +1,11 @@
 package dev.once.agent.key;
 
+import com.google.common.collect.HashMultimap;
+import com.google.common.collect.SetMultimap;
+import com.google.common.collect.Sets;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Lookups;
+import dev.once.agent.os.Environment;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import java.io.IOException;
@@ -13,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
@@ -33,9 +38,24 @@ public final class TracedRun {
 
   private final Map<String, Lookups.Lookup> inputs = new TreeMap<>();
   private final Set<String> written = new HashSet<>();
+  private final Set<String> deleted = new TreeSet<>();
+  private final Set<String> altered = new TreeSet<>();
+  private final Set<String> absolute = new HashSet<>();
+  private final SetMultimap<String, ProgramKind> readers = HashMultimap.create();
+  private final TracedProcesses processes;
+  private final boolean ownInterpreter;
 
-  /** Throws to say why the result must not be stored. The outputs are absolute. */
-  public TracedRun(Lookups lookups, Collection<String> outputs) throws IOException {
+  /**
+   * Throws to say why the result must not be stored.
+   *
+   * @param outputs absolute paths
+   * @param ownInterpreter whether the traced program is itself written for an interpreter
+   */
+  public TracedRun(
+      Lookups lookups, Collection<String> outputs, Environment environment, boolean ownInterpreter)
+      throws IOException {
+    this.ownInterpreter = ownInterpreter;
+    processes = new TracedProcesses(lookups, environment);
     for (Lookups.Lookup lookup : lookups.all()) {
       take(lookup);
     }
@@ -48,6 +68,14 @@ public final class TracedRun {
         throw new IOException("it also wrote " + path);
       }
     }
+    for (String path : Sets.difference(deleted, tidyOutputs)) {
+      throw new IOException("it also deleted " + path);
+    }
+    for (String path : altered) {
+      if (FileStatus.ofLink(path).exists()) {
+        throw new IOException("it set the mode or the time of " + path);
+      }
+    }
     for (Iterator<Lookups.Lookup> each = inputs.values().iterator(); each.hasNext(); ) {
       Lookups.Lookup lookup = each.next();
       String path = PathNames.tidy(lookup.path());
@@ -56,7 +84,7 @@ public final class TracedRun {
       }
       if (tidyOutputs.contains(path)
           || (written.contains(path) && !FileStatus.of(path).isDirectory())
-          || isTemporary(lookup, path, temporaries)) {
+          || (isTemporary(lookup, path, temporaries) && !isListedByScript(lookup))) {
         each.remove();
       }
     }
@@ -70,20 +98,58 @@ public final class TracedRun {
     if (lookup.kind() == Lookups.Kind.READ && OF_THE_CALLER.matcher(path).matches()) {
       throw new IOException("it read " + path);
     }
-    if (lookup.kind() == Lookups.Kind.TEMPORARY || OF_THE_MACHINE.matcher(path).matches()) {
+    if (lookup.kind() == Lookups.Kind.TEMPORARY
+        || lookup.kind() == Lookups.Kind.ASKED_MACHINE
+        || OF_THE_MACHINE.matcher(path).matches()) {
       return;
     }
-    Lookups.Lookup earlier = inputs.get(path);
+    String tidy = PathNames.tidy(path);
     if (lookup.kind() == Lookups.Kind.WRITTEN) {
-      written.add(PathNames.tidy(path));
-    } else if (earlier == null) {
-      if (!written.contains(PathNames.tidy(path))) {
-        inputs.put(path, lookup);
+      written.add(tidy);
+    } else if (lookup.kind() == Lookups.Kind.ALTERED) {
+      altered.add(tidy);
+    } else if (!written.contains(tidy)) {
+      switch (lookup.kind()) {
+        case DELETED -> deleted.add(tidy);
+        case READ_AS_LINK -> takeLink(lookup);
+        default -> takeInput(lookup);
       }
-    } else if (lookup.kind().compareTo(earlier.kind()) > 0
-        && earlier.kind() != Lookups.Kind.ABSENT) {
-      inputs.put(path, new Lookups.Lookup(lookup.kind(), earlier.stamp(), path));
     }
+  }
+
+  /** A compiler reads links only to find the real paths of its files, which are keyed anyway. */
+  private void takeLink(Lookups.Lookup lookup) throws IOException {
+    ProgramKind kind = processes.kindOf(lookup.program());
+    if (kind.isOfToolchain() || (ownInterpreter && kind == ProgramKind.INTERPRETER)) {
+      return;
+    }
+    if (lookup.stamp().isEmpty() && FileStatus.ofLink(lookup.path()).exists()) {
+      throw new IOException("it read " + lookup.path() + ", a link that leads nowhere");
+    }
+    takeInput(lookup.as(lookup.stamp().isEmpty() ? Lookups.Kind.ABSENT : Lookups.Kind.PRESENT));
+  }
+
+  private void takeInput(Lookups.Lookup lookup) {
+    inputs.merge(
+        lookup.path(),
+        lookup,
+        (earlier, later) ->
+            later.kind().compareTo(earlier.kind()) > 0 && earlier.kind() != Lookups.Kind.ABSENT
+                ? earlier.as(later.kind())
+                : earlier);
+    if (lookup.kind() == Lookups.Kind.READ || lookup.kind() == Lookups.Kind.LISTED) {
+      ProgramKind reader = processes.kindOf(lookup.program());
+      readers.put(lookup.path(), reader);
+      if (lookup.absolute() && reader == ProgramKind.FRONT_END) {
+        absolute.add(lookup.path());
+      }
+    }
+  }
+
+  /** What a directory holds then counts, even though a temporary file was in it. */
+  private boolean isListedByScript(Lookups.Lookup lookup) {
+    return lookup.kind() == Lookups.Kind.LISTED
+        && readers.containsEntry(lookup.path(), ProgramKind.SHELL);
   }
 
   /** Directories are often made just in case, and Python keeps its compiled modules. */
@@ -109,6 +175,28 @@ public final class TracedRun {
   /** In the order of their paths. */
   Collection<Lookups.Lookup> inputs() {
     return inputs.values();
+  }
+
+  Set<ProgramKind> readersOf(String path) {
+    return readers.get(path);
+  }
+
+  /** Whether a compiler knew the file by its absolute path. */
+  boolean namedAbsolutely(String path) {
+    return absolute.contains(path);
+  }
+
+  TracedProcesses processes() {
+    return processes;
+  }
+
+  boolean hasOwnInterpreter() {
+    return ownInterpreter;
+  }
+
+  /** As {@link TracedProcesses#requireTimeless}. */
+  public void requireTimeless(boolean macrosKeyed) throws IOException {
+    processes.requireTimeless(macrosKeyed);
   }
 
   /** Tidy paths. */

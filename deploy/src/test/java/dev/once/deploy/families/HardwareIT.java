@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.deploy.harness.Machine;
 import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
 
@@ -56,6 +58,27 @@ class HardwareIT {
 
     assertThat(elsewhere("suited")).isEqualTo("another machine\n".repeat(SUITED.size()));
     assertThat(elsewhere("general")).isEqualTo(here.repeat(GENERAL.size()));
+  }
+
+  @Test
+  void findsClangTidysOptionForTheHardwareWhereverItIsGiven() {
+    machine.write("other-boot", "another machine\n");
+    machine.write("m.c", "int m;\n");
+    machine.write("config/m.c", "int m;\n");
+    machine.write("config/.clang-tidy", "ExtraArgs: [-march=native]\n");
+    machine.write("flags/m.c", "int m;\n");
+    machine.write("flags/compile_flags.txt", "-march=native\n");
+    machine.write(
+        "tidy",
+        Stream.of("m.c --", "--extra-arg=-march=native m.c --", "config/m.c --", "flags/m.c")
+            .map(words -> "once clang-tidy --checks=-*,misc-unused-parameters " + words + "\n")
+            .collect(Collectors.joining()));
+    machine.succeed("sleep 0.1; sh -e tidy; sh -e tidy");
+    assertThat(machine.count("hits")).as(machine::log).isEqualTo(4);
+    machine.succeed("once stats --zero; once agent stop");
+
+    elsewhere("tidy");
+    assertThat(machine.count("hits")).isOne();
   }
 
   @Test

@@ -60,6 +60,22 @@ class CudaCompiles extends DifferentialTest {
   }
 
   @Test
+  void seesAPathThatIsOnlyMeasuredAndATimeThatIsPasted() {
+    String kernel = "#define J(a, b) a##b\n__global__ void k(int *p) { *p = sizeof %s; }\n";
+    Project p =
+        project()
+            .write("app/path.cu", kernel.formatted("J(__FI, LE__)"))
+            .write("app/time.cu", kernel.formatted("J(__TI, ME__)"));
+    p.sh("cp -r app longer-name");
+    String nvcc = "$LAUNCHER nvcc -ccbin /usr/bin/g++ -ptx ";
+
+    p.misses("cd app; " + nvcc + "$PWD/path.cu");
+    p.misses("cd longer-name; " + nvcc + "$PWD/path.cu");
+    p.misses("cd app; " + nvcc + "time.cu");
+    assertThat(p.count("not_stored")).isOne();
+  }
+
+  @Test
   void cachesClangsPassesToo() {
     Project p =
         project().write("app/k.cu", "#define __global__ __attribute__((global))\n" + KERNEL);

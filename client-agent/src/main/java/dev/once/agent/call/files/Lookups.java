@@ -24,7 +24,12 @@ public record Lookups(List<Lookup> all) {
     READ('r'),
     RUN('x'),
     WRITTEN('w'),
+    DELETED('d'),
+    /** Its mode or its time was set. */
+    ALTERED('m'),
+    READ_AS_LINK('k'),
     CONNECTED('c'),
+    ASKED_MACHINE('h'),
     /** The text of a temporary file stands in place of the path. */
     TEMPORARY('t');
 
@@ -39,8 +44,14 @@ public record Lookups(List<Lookup> all) {
    * One record.
    *
    * @param stamp the inode and the change time that the tracer saw, or nothing
+   * @param program the real path of the one that asked, or nothing in the list of a probe
+   * @param absolute whether it read the file by an absolute name
    */
-  public record Lookup(Kind kind, String stamp, String path) {
+  public record Lookup(Kind kind, String stamp, String path, String program, boolean absolute) {
+    public Lookup as(Kind other) {
+      return new Lookup(other, stamp, path, program, absolute);
+    }
+
     /** Whether this is the status that the tracer saw. Of a directory, only the inode counts. */
     public boolean saw(FileStatus status) {
       return switch (status.type()) {
@@ -60,13 +71,21 @@ public record Lookups(List<Lookup> all) {
     }
     Map<Character, Kind> kinds = Maps.uniqueIndex(EnumSet.allOf(Kind.class), kind -> kind.letter);
     List<Lookup> all = new ArrayList<>();
+    String program = "";
     for (String record : Splitter.on('\0').omitEmptyStrings().split(text)) {
+      if (record.startsWith("b ")) {
+        program = record.substring(2);
+        continue;
+      }
       int space = record.indexOf(' ');
-      Kind kind = kinds.get(record.charAt(0));
+      boolean absolute = record.charAt(0) == 'R';
+      Kind kind = absolute ? Kind.READ : kinds.get(record.charAt(0));
       if (kind == null || space < 0) {
         return Optional.empty();
       }
-      all.add(new Lookup(kind, record.substring(1, space), record.substring(space + 1)));
+      all.add(
+          new Lookup(
+              kind, record.substring(1, space), record.substring(space + 1), program, absolute));
     }
     return Optional.of(new Lookups(all));
   }

@@ -60,7 +60,7 @@ public final class ClangOffload extends TracedCompiler {
     }
     // Clang makes the unit's identifier from the source's real path and the whole command.
     command.add(new Option("", String.join("\0", words), List.of(), Set.of(Effect.EMBEDS_COMMAND)));
-    return command.toClangUnit("Clang for devices", call);
+    return command.toClangUnit("Clang for devices", call, TracedUnit.Habits.INTERPRETED);
   }
 
   /** Unless it is told of a GPU, hipcc compiles for those that the machine has. */

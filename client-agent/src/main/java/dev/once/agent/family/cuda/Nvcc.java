@@ -57,11 +57,14 @@ public final class Nvcc extends TracedCompiler {
     return new TracedUnit("nvcc", invocation, call.directory(), outputs, new Habits(output));
   }
 
-  /** An object holds its device code compressed, so the PTX is searched before it is deleted. */
+  /**
+   * An object holds its device code compressed, so the PTX is searched before it is deleted. The
+   * preprocessed text shows whether the code uses a path.
+   */
   private record Habits(String output) implements TracedUnit.Habits {
     @Override
     public String temporaries() {
-      return ".ptx";
+      return ".ptx.ii";
     }
 
     @Override

@@ -39,6 +39,6 @@ public final class Emscripten extends TracedCompiler {
         command.addOther(word);
       }
     }
-    return command.toClangUnit("Emscripten", call);
+    return command.toClangUnit("Emscripten", call, TracedUnit.Habits.INTERPRETED);
   }
 }

@@ -30,6 +30,6 @@ public final class Intel extends TracedCompiler {
     }
     TracedCommand command = new TracedCommand();
     command.addAll(new OptionReader(words, hints));
-    return command.toClangUnit("Intel's compiler", call);
+    return command.toClangUnit("Intel's compiler", call, TracedUnit.Habits.NONE);
   }
 }

@@ -148,7 +148,7 @@ public final class TracedCommand {
   }
 
   /** For a driver with Clang's habits. */
-  public TracedUnit toClangUnit(String name, Call call) {
+  public TracedUnit toClangUnit(String name, Call call, TracedUnit.Habits habits) {
     Invocation invocation = toInvocation(call);
     String extension = invocation.has(Effect.ASSEMBLY_STAGE) ? ".s" : ".o";
     return new TracedUnit(
@@ -156,6 +156,6 @@ public final class TracedCommand {
         invocation,
         call.directory(),
         filesOf(invocation, extension, Placement.REPLACE),
-        TracedUnit.Habits.NONE);
+        habits);
   }
 }

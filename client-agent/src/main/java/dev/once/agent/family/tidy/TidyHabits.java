@@ -4,6 +4,7 @@ import com.google.common.base.Splitter;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
+import dev.once.agent.family.ThisMachine;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.os.RawText;
 import java.io.IOException;
@@ -65,7 +66,8 @@ record TidyHabits(Call call) implements TracedUnit.Habits {
     return new TracedUnit.Reach(
         placed,
         placed ? List.of() : patterns,
-        printed.contains("TODO") ? List.of("USER", "USERNAME") : List.of());
+        printed.contains("TODO") ? List.of("USER", "USERNAME") : List.of(),
+        ThisMachine.isAskedForIn(config + " " + String.join(" ", call.arguments())));
   }
 
   private static String unquoted(String value) {
