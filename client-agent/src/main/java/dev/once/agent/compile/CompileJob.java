@@ -139,6 +139,11 @@ final class CompileJob {
     Plan whole = others.map(plan::with).orElse(plan);
     KeySet keys = whole.extend(own);
     boolean hit = !tried.equals(keys.all()) && job.lookup().hits(keys, whole.outputs());
+    hit =
+        hit
+            || WatchedCompile.of(shared, job, whole)
+                .filter(one -> one.hits(keys, false))
+                .isPresent();
     tried = keys.all();
     // Only now, so that a hit does not wait for it.
     shared.recent.remember(request, whole, keys, ownPch);
@@ -180,6 +185,12 @@ final class CompileJob {
   }
 
   private Miss miss(Plan plan) {
-    return new Miss(job, plan, shared.sources, shared.autoPchs(directory), shared.scanRecord);
+    return new Miss(
+        job,
+        plan,
+        shared.sources,
+        shared.autoPchs(directory),
+        shared.scanRecord,
+        whole -> WatchedCompile.of(shared, job, whole));
   }
 }

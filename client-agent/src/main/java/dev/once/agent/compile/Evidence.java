@@ -32,6 +32,11 @@ record Evidence(
     Function<RunResult, Optional<String>> change,
     Optional<LiveCode> forAutoPch) {
 
+  /** The strictest keys that it has. */
+  KeySet ownKeys() {
+    return scan.map(Scan::keys).or(() -> looserKeys).orElseThrow();
+  }
+
   /** The same, with keys that cover the hidden inputs. */
   Evidence with(OtherInputs others, Runner runner) {
     return new Evidence(

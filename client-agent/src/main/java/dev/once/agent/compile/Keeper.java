@@ -21,9 +21,16 @@ final class Keeper {
   private final Plan plan;
   private final Evidence evidence;
   private final Optional<Confirmation> confirmation;
+  private final Optional<WatchedCompile> watched;
   private final Storing storing;
 
-  Keeper(Job job, Plan plan, Evidence evidence, Optional<Confirmation> confirmation) {
+  Keeper(
+      Job job,
+      Plan plan,
+      Evidence evidence,
+      Optional<Confirmation> confirmation,
+      Optional<WatchedCompile> watched) {
+    this.watched = watched;
     this.plan = plan;
     this.evidence = evidence;
     this.confirmation = confirmation;
@@ -75,8 +82,12 @@ final class Keeper {
     }
   }
 
-  private Set<Key> keysFor(RunResult run, Binding binding) {
+  private Set<Key> keysFor(RunResult run, Binding binding) throws IOException {
     Set<Key> keys = new LinkedHashSet<>();
+    if (watched.isPresent()) {
+      watched.get().extend(evidence.ownKeys(), run).keyFor(binding).ifPresent(keys::add);
+      return keys;
+    }
     Optional<Scan> scan = evidence.scan();
     scan.flatMap(own -> own.keys().keyFor(binding)).ifPresent(keys::add);
     evidence

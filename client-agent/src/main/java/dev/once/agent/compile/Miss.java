@@ -19,6 +19,7 @@ import dev.once.proto.v1.Role;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 
 /**
  * The steps of a compile that the scan's keys have not served, for every kind of unit: read its
@@ -33,8 +34,16 @@ final class Miss {
   private final SourceFiles sources;
   private final AutoPchs pchs;
   private final ScanRecord record;
+  private final Function<Plan, Optional<WatchedCompile>> watching;
 
-  Miss(Job job, Plan plan, SourceFiles sources, AutoPchs pchs, ScanRecord record) {
+  Miss(
+      Job job,
+      Plan plan,
+      SourceFiles sources,
+      AutoPchs pchs,
+      ScanRecord record,
+      Function<Plan, Optional<WatchedCompile>> watching) {
+    this.watching = watching;
     this.job = job;
     ownPlan = plan;
     notes = new HiddenInputNotes(job.tiers().notes());
@@ -71,6 +80,7 @@ final class Miss {
   private boolean needsPreview(Reading reading) {
     return !reading.audit().findsNothingHidden()
         || unit.family().needsPreview(unit)
+        || WatchedCompile.isNeeded(unit)
         || !record.isTrustedFor(unit)
         || job.lookup().isVerifying()
         || sharesStreamWithDiagnostics(ownPlan)
@@ -107,10 +117,14 @@ final class Miss {
   }
 
   private void compile(Plan plan, Evidence evidence, Optional<Confirmation> confirmation) {
-    Keeper keeper = new Keeper(job, plan, evidence, confirmation);
+    Optional<WatchedCompile> watched = watching.apply(plan);
+    if (watched.filter(one -> one.hits(evidence.ownKeys(), true)).isPresent()) {
+      return;
+    }
+    Keeper keeper = new Keeper(job, plan, evidence, confirmation, watched);
     List<String> toList = confirmation.map(Confirmation::optionsToList).orElse(List.of());
     new AutoPchCompile(job, plan, pchs)
-        .compile(evidence, keeper, () -> compilePlainly(plan, keeper, toList));
+        .compile(evidence, keeper, () -> compilePlainly(plan, keeper, toList, watched));
   }
 
   private boolean hitsByLooserKey(Plan plan, Evidence evidence) {
@@ -153,18 +167,18 @@ final class Miss {
         && job.call().terminal().sharedWithStdout();
   }
 
-  private RunResult compilePlainly(Plan plan, Keeper keeper, List<String> toList) {
+  private RunResult compilePlainly(
+      Plan plan, Keeper keeper, List<String> toList, Optional<WatchedCompile> watched) {
     OutputPlan outputs = plan.outputs();
     PrimaryOutput.Making making = outputs.primary().prepare(unit);
     List<String> arguments = new ArrayList<>(unit.call().arguments());
     arguments.addAll(making.options());
     try (OutputWatch watch = new OutputWatch(outputs, unit.call().directory())) {
+      boolean merged = plan.written().adaptations().mergesStreams(unit.call().terminal());
       RunResult run =
-          job.launcher()
-              .compile(
-                  arguments,
-                  toList,
-                  plan.written().adaptations().mergesStreams(unit.call().terminal()));
+          watched.isPresent()
+              ? watched.get().run(arguments, merged)
+              : job.launcher().compile(arguments, toList, merged);
       try {
         keeper.take(run, watch, Optional.empty());
       } finally {
