@@ -162,17 +162,19 @@ class CompileIT extends DifferentialTest {
 
   @Test
   void verifyingFindsAndReplacesAWrongResult() {
-    // No key can cover what a wrapper does after the compiler has run.
-    Project p = project(Family.GCC).write("m.c", "int a;\n").write("tail", "one");
-    p.write(
-        "bin/gcc",
-        "#!/bin/sh\n/usr/bin/gcc \"$@\" || exit\ncase \"$*\" in '-c m.c') cat tail >> m.o;; esac\n");
-    p.misses("$LAUNCHER bin/gcc -c m.c");
-    p.write("tail", "two");
-    assertThat(p.outcomeOf("ONCE_VERIFY=1 once bin/gcc -c m.c; tail -c 3 m.o")).isEqualTo("hit");
-    assertThat(p.lastRun().out()).isEqualTo("two");
+    // The setting wrongly says that the option reads no file.
+    Project p =
+        project(Family.CLANG)
+            .write("m.c", "int f(int x) { return x ? f(x - 1) : 2; }\n")
+            .write("sections", "!g\n")
+            .export("ONCE_PLAIN_OPTIONS='-fbasic-block-sections=list=*'");
+    String command = "$CC -fbasic-block-sections=list=./sections -c m.c";
+    p.misses(command);
+    p.write("sections", "!f\n").sh(command + " -o bare.o");
+    assertThat(p.outcomeOf("ONCE_VERIFY=1 " + command)).isEqualTo("hit");
+    p.sh("cmp m.o bare.o");
     assertThat(p.lastRun().err()).contains("m.c: the cached result", "primary");
     assertThat(p.count("verify_mismatches")).isOne();
-    p.hits("$LAUNCHER bin/gcc -c m.c");
+    p.hits(command);
   }
 }

@@ -53,6 +53,22 @@ class UnknownOptionsIT extends DifferentialTest {
   }
 
   @Test
+  void seesWhatASwitchWritesAndReadsOnlyForSomeCode() {
+    Project p =
+        project(Family.RECENT_CLANG)
+            .write(
+                "m.c",
+                "void f(float a[restrict 99][99]) { for (int i = 0; i < 99; i++) for (int j = 0; j < 99; j++) a[j][i] += i * j; }\n");
+    String polly = "$CC -O2 -c m.c -mllvm -polly -mllvm -polly-";
+
+    p.misses(polly + "export");
+    assertThat(p.count("not_stored")).isOne();
+    p.caches(polly + "import");
+    p.sh("echo >> $(ls *.jscop)");
+    p.misses(polly + "import");
+  }
+
+  @Test
   void takesTheUsersWord() {
     Project p = project(Family.CLANG).write("m.c", CODE).write("sections", "!f\n");
     String reading =

@@ -8,6 +8,7 @@ import dev.once.deploy.harness.Project;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Machines on which links to another cache, or to a distributor, stand in for the compiler. */
@@ -57,6 +58,28 @@ class OtherLaunchersIT extends DifferentialTest {
           .as(machine::log)
           .isEqualTo(outcome);
       p.sh("cmp m.o bare.o");
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "compiler = clang, hit",
+    "prefix_command = ${TOP}/bin/prefix, hit",
+    "base_dir = ${TOP}, miss"
+  })
+  void leavesCcacheInPlaceIfItsSettingsChangeTheOutput(String setting, String second) {
+    Project p =
+        project(Family.GCC)
+            .write("m.c", "int a; const char *name = __FILE__;\n")
+            .write("bin/prefix", "#!/bin/sh\nexec \"$@\" -fcommon\n")
+            .write("ccache/ccache.conf", "max_size = 1G\n" + setting + "\n");
+    String setUp = "export PATH=$TOP/links:$PATH CCACHE_DIR=$TOP/ccache; ";
+    p.sh("mkdir links; ln -s \"$(command -v ccache)\" links/gcc; gcc -c $TOP/m.c -o plain.o");
+    p.sh(setUp + "gcc -c $TOP/m.c -o bare.o; ! cmp -s plain.o bare.o");
+
+    for (String outcome : List.of("miss", second)) {
+      assertThat(p.outcomeOf(setUp + "once gcc -c $TOP/m.c")).as(machine::log).isEqualTo(outcome);
+      p.sh("cmp m.o bare.o; rm m.o");
     }
   }
 
