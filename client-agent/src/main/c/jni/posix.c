@@ -52,7 +52,8 @@ static jlong nanoseconds(struct timespec time) {
 static int status_of(const char *path, struct stat *status, bool follow) {
   int flags = follow ? 0 : AT_SYMLINK_NOFOLLOW;
   struct statx fresh;
-  if (syscall(SYS_statx, AT_FDCWD, path, flags | AT_STATX_FORCE_SYNC, STATX_BASIC_STATS, &fresh) == 0) {
+  if (syscall(SYS_statx, AT_FDCWD, path, flags | AT_STATX_FORCE_SYNC, STATX_BASIC_STATS, &fresh) ==
+      0) {
     *status = (struct stat){.st_mode = fresh.stx_mode,
                             .st_dev = makedev(fresh.stx_dev_major, fresh.stx_dev_minor),
                             .st_ino = fresh.stx_ino,
@@ -154,7 +155,8 @@ NATIVE(jint, openInotify, jint flags) {
 
 NATIVE(jint, watchNames, jint fd, jbyteArray name) {
   char path[PATH_MAX + 1];
-  return result_of(inotify_add_watch(fd, path_of(env, name, path), IN_ONLYDIR | IN_CREATE | IN_DELETE | IN_MOVE | IN_MOVE_SELF));
+  return result_of(inotify_add_watch(fd, path_of(env, name, path),
+                                     IN_ONLYDIR | IN_CREATE | IN_DELETE | IN_MOVE | IN_MOVE_SELF));
 }
 
 NATIVE(void, unwatch, jint fd, jint watch) { inotify_rm_watch(fd, watch); }

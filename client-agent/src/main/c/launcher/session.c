@@ -44,7 +44,8 @@ static bool send_result(Agent *agent, RunResult *result, Buffer listing, Buffer 
   put_number(&message, result->status);
   put_number(&message, complete);
   if (!complete) result->out.size = result->err.size = 0;
-  bool sent = send_message_with(agent, &message, (Buffer[]){result->out, result->err, listing, assembled}, 4);
+  bool sent = send_message_with(agent, &message,
+                                (Buffer[]){result->out, result->err, listing, assembled}, 4);
   buffer_free(&result->out);
   buffer_free(&result->err);
   buffer_free(&message);

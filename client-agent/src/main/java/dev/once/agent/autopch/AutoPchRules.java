@@ -63,6 +63,7 @@ public final class AutoPchRules {
     return invocation.stage() == Stage.OBJECT
         && invocation.language() == Language.CXX
         && !unit.toolchain().hidesOptions()
+        && unit.unlistedVariables().isEmpty()
         && UNMEASURED.stream().noneMatch(invocation::has)
         && invocation.words().stream().noneMatch(KEEPS_STATE.asMatchPredicate());
   }

@@ -74,7 +74,7 @@ record AutoPchCompile(Job job, Plan plan, AutoPchs pchs) {
         job.journal().counters().increment(Counter.AUTO_PCH_RETRIES);
         return false;
       }
-      new Keeper(job, plan, evidence, Optional.empty())
+      new Keeper(job, plan, evidence, Optional.empty(), Optional.empty())
           .take(run, outputs, inputs, Optional.of(offer.key()))
           .ifPresent(onKept);
     }

@@ -137,6 +137,11 @@ final class CompileJob {
     Plan whole = others.map(plan::with).orElse(plan);
     KeySet keys = whole.extend(own);
     boolean hit = !tried.equals(keys.all()) && job.lookup().hits(keys, whole.outputs());
+    hit =
+        hit
+            || WatchedCompile.of(shared, job, whole)
+                .filter(one -> one.hits(keys, false))
+                .isPresent();
     tried = keys.all();
     // Only now, so that a hit does not wait for it.
     shared.recent.remember(request, whole, keys, ownPch);

@@ -35,6 +35,11 @@ record Evidence(
     Optional<Vocabulary> forAutoPch,
     BooleanSupplier hasPlainAssembly) {
 
+  /** The strictest keys that it has. */
+  KeySet ownKeys() {
+    return scan.map(Scan::keys).or(() -> looserKeys).orElseThrow();
+  }
+
   /** The same, with keys that cover the hidden inputs. */
   Evidence with(OtherInputs others, Runner runner) {
     return new Evidence(

@@ -30,15 +30,22 @@ final class Keeper {
   private final Plan plan;
   private final Evidence evidence;
   private final Optional<Confirmation> confirmation;
+  private final Optional<WatchedCompile> watched;
   private final Witnesses witnesses;
   private final Storing storing;
 
   /** Evidence without a preview needs a confirmation. */
-  Keeper(Job job, Plan plan, Evidence evidence, Optional<Confirmation> confirmation) {
+  Keeper(
+      Job job,
+      Plan plan,
+      Evidence evidence,
+      Optional<Confirmation> confirmation,
+      Optional<WatchedCompile> watched) {
+    this.watched = watched;
     this.plan = plan;
     this.evidence = evidence;
     this.confirmation = confirmation;
-    witnesses = new Witnesses(job, plan, evidence);
+    witnesses = new Witnesses(job, plan, evidence, watched);
     storing = new Storing(job, plan.source(), plan.isReproducible());
   }
 
@@ -70,7 +77,7 @@ final class Keeper {
       pch.ifPresent(result::noteAutomaticPch);
       Binding known = evidence.binding().and(result.binding());
       Evidence latest = confirm(run, listed, known);
-      if (pch.isEmpty()) {
+      if (pch.isEmpty() && watched.isEmpty()) {
         witnesses.requireKeyed(run, listed, latest);
       }
       Optional<String> changed =
@@ -107,12 +114,16 @@ final class Keeper {
             || scan.isEmpty()
             || Quotations.restOnSourceAlone(run, scan.get().closure(), plan.location());
     Set<Key> keys = new LinkedHashSet<>();
-    scan.flatMap(own -> own.keys().keyFor(binding)).ifPresent(keys::add);
-    latest
-        .looserKeys()
-        .filter(unused -> suitsLooserKey)
-        .flatMap(looser -> looser.keyFor(binding))
-        .ifPresent(keys::add);
+    if (watched.isPresent()) {
+      watched.get().extend(latest.ownKeys(), run).keyFor(binding).ifPresent(keys::add);
+    } else {
+      scan.flatMap(own -> own.keys().keyFor(binding)).ifPresent(keys::add);
+      latest
+          .looserKeys()
+          .filter(unused -> suitsLooserKey)
+          .flatMap(looser -> looser.keyFor(binding))
+          .ifPresent(keys::add);
+    }
     if (keys.isEmpty()) {
       throw new IOException("its diagnostics may quote files that no key covers");
     }

@@ -37,7 +37,7 @@ final class Miss {
   private final SourceFiles sources;
   private final AutoPchs pchs;
   private final ScanRecord record;
-  private final Filings filings;
+  private final Compiles shared;
   private final Filing.Planning replanning;
   private final PathWatch inputs;
   private Optional<KeySet> guesses = Optional.empty();
@@ -51,7 +51,7 @@ final class Miss {
     sources = shared.sources;
     pchs = shared.autoPchs(directory);
     record = shared.scanRecord;
-    filings = shared.filings;
+    this.shared = shared;
     this.inputs = inputs;
     replanning = new Filing.Planning(shared, directory, job.call(), job.settings());
   }
@@ -84,6 +84,7 @@ final class Miss {
   private boolean needsPreview(Reading reading) {
     return !reading.audit().findsNothingHidden()
         || unit.family().needsPreview(unit)
+        || WatchedCompile.isNeeded(unit)
         || !record.isTrustedFor(unit)
         || job.lookup().isVerifying()
         || sharesStreamWithDiagnostics(ownPlan)
@@ -123,13 +124,18 @@ final class Miss {
   }
 
   private void compile(Plan plan, Evidence evidence, Optional<Confirmation> confirmation) {
+    Optional<WatchedCompile> watched = WatchedCompile.of(shared, job, plan);
+    if (watched.filter(one -> one.hits(evidence.ownKeys(), true)).isPresent()) {
+      return;
+    }
     inputs.extend();
     AutoPchCompile withPch = new AutoPchCompile(job, plan, pchs);
     Optional<AutoPchs.Offer> offer = withPch.findOffer(evidence);
     Evidence latest = offer.isPresent() ? previewed(confirmation).orElse(evidence) : evidence;
     Supplier<RunResult> plain =
         () ->
-            compilePlainly(plan, latest, confirmation.filter(unused -> latest.preview().isEmpty()));
+            compilePlainly(
+                plan, latest, confirmation.filter(unused -> latest.preview().isEmpty()), watched);
     if (offer.isPresent() && job.lookup().isVerifying() && plan.isReproducible()) {
       pchs.notePlainCompile(
           unit,
@@ -204,26 +210,34 @@ final class Miss {
   }
 
   private RunResult compilePlainly(
-      Plan plan, Evidence evidence, Optional<Confirmation> confirmation) {
+      Plan plan,
+      Evidence evidence,
+      Optional<Confirmation> confirmation,
+      Optional<WatchedCompile> watched) {
     OutputPlan outputs = plan.outputs();
     PrimaryOutput.Making making = outputs.primary().prepare(unit);
     List<String> arguments = new ArrayList<>(unit.call().arguments());
     arguments.addAll(making.options());
     boolean unfinished = !making.options().isEmpty();
-    Keeper keeper = new Keeper(job, plan, evidence, confirmation);
+    Keeper keeper = new Keeper(job, plan, evidence, confirmation, watched);
     Optional<Filing> filing =
         guesses
-            .filter(unused -> confirmation.isPresent() && !job.tiers().isReadOnly())
+            .filter(
+                unused ->
+                    confirmation.isPresent()
+                        && !job.tiers().isReadOnly()
+                        && unit.unlistedVariables().isEmpty())
             .map(unused -> new Filing(replanning, job.tiers()));
     try (OutputWatch watch = new OutputWatch(outputs, unit.call().directory())) {
-      filing.ifPresent(filings::startIfIdle);
+      filing.ifPresent(shared.filings::startIfIdle);
       RunResult run =
           keeper.witnesses().run(arguments, unfinished ? unit.call().arguments() : List.of());
       try {
         Optional<Keeper.Kept> kept = keeper.take(run, watch, inputs, Optional.empty());
         kept.ifPresent(this::markGuess);
         kept.filter(result -> result.suitsLooserKey() && !result.previewed())
-            .ifPresent(result -> filing.ifPresent(one -> filings.file(one, result, run.millis())));
+            .ifPresent(
+                result -> filing.ifPresent(one -> shared.filings.file(one, result, run.millis())));
       } finally {
         if (run.succeeded() && unfinished) {
           making.finish().accept(job.launcher());

@@ -3,29 +3,39 @@ package dev.once.agent.compile;
 import com.google.common.collect.Iterables;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.FileView;
+import dev.once.agent.call.files.Lookups;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.preprocess.lex.Directive;
+import dev.once.agent.preprocess.lex.ScanAbandoned;
 import dev.once.agent.preprocess.lex.Token;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 
 /**
- * Looks for a pipe among the inputs of a unit that was not scanned, before a hidden run drains it.
- * No conditional is evaluated, so this follows every include that is written out, as far as the
- * caller's own directories go.
+ * Keeps a hidden run of a unit that was not scanned from draining a pipe among its inputs. The
+ * tracer stops the run before it opens one. Where there can be no tracer, this follows every
+ * include beforehand, evaluating no conditional.
  */
 final class PipedInputs {
   private static final List<Effect> NAME_FILES =
       List.of(Effect.READS_FILE, Effect.TOOLCHAIN_PATH, Effect.USES_PCH, Effect.PROFILE_USE);
+
+  /** As in {@code lookups.c}. */
+  private static final int CANNOT_TRACE = 124;
+
+  private static final int MET_PIPE = 125;
 
   private final Unit unit;
   private final SourceFiles sources;
@@ -33,10 +43,44 @@ final class PipedInputs {
   private final Set<FileStatus.Identity> seen = new HashSet<>();
   private final Deque<String> pending = new ArrayDeque<>();
 
-  private PipedInputs(Unit unit, SourceFiles sources) {
+  private PipedInputs(Unit unit, SourceFiles sources, Runner runner) {
     this.unit = unit;
     this.sources = sources;
-    directories = unit.searchDirectories();
+    directories = new ArrayList<>(unit.searchDirectories());
+    try {
+      unit.forScan(runner)
+          .compiler()
+          .searchPath()
+          .directories()
+          .forEach(directory -> directories.add(directory.name()));
+    } catch (ScanAbandoned e) {
+      throw unclear(e.cause());
+    }
+    if (unit.invocation().has(Effect.BEYOND_SCANNER)) {
+      throw unclear("an option changes how headers are found");
+    }
+  }
+
+  private static Bypass unclear(String cause) {
+    return new Bypass(
+        Reason.UNSUPPORTED_INPUT, "without a tracer, a pipe cannot be ruled out: " + cause);
+  }
+
+  /** Its runs throw {@link Bypass} rather than open a pipe. */
+  static Runner guarding(Runner runner, Unit unit, SourceFiles sources) {
+    return (directory, program, arguments, changes, stdin) -> {
+      List<String> command = new ArrayList<>(List.of(Lookups.TRACER, "--no-pipes", program));
+      command.addAll(arguments);
+      RunResult result = runner.askIn(directory, Lookups.TRACER, command, changes, stdin);
+      if (result.exitedWith(MET_PIPE)) {
+        throw new Bypass(Reason.UNSUPPORTED_INPUT, "it includes a pipe");
+      }
+      if (!result.exitedWith(CANNOT_TRACE)) {
+        return result;
+      }
+      refuseIncluded(unit, sources, runner);
+      return runner.askIn(directory, program, arguments, changes, stdin);
+    };
   }
 
   /** For the files that options name, some of which even {@code -###} reads. */
@@ -44,8 +88,8 @@ final class PipedInputs {
     NAME_FILES.forEach(effect -> invocation.values(effect).forEach(path -> refuse(path, files)));
   }
 
-  static void refuseIncluded(Unit unit, SourceFiles sources) {
-    PipedInputs search = new PipedInputs(unit, sources);
+  private static void refuseIncluded(Unit unit, SourceFiles sources, Runner runner) {
+    PipedInputs search = new PipedInputs(unit, sources, runner);
     search.lookUp(unit.invocation().source(), "");
     unit.forcedIncludes().forEach(name -> search.lookUp(name, ""));
     unit.invocation().values(Effect.FORCED_MACROS).forEach(name -> search.lookUp(name, ""));
@@ -65,6 +109,9 @@ final class PipedInputs {
   private void follow(String path) {
     for (Directive directive :
         sources.lexAnyway(unit.files().file(path), unit.toolchain().dialect()).directives()) {
+      if (namesFileOtherwise(directive)) {
+        throw unclear(path + " computes a name");
+      }
       for (Token token : directive.operands()) {
         if (token.kind() == Token.Kind.HEADER_NAME && token.text().length() > 2) {
           lookUp(
@@ -73,6 +120,14 @@ final class PipedInputs {
         }
       }
     }
+  }
+
+  private static boolean namesFileOtherwise(Directive directive) {
+    List<Token> operands = directive.operands();
+    return !operands.isEmpty()
+        && (directive.type().includes()
+            ? operands.get(0).kind() != Token.Kind.HEADER_NAME
+            : directive.type() == Directive.Keyword.UNSUPPORTED && operands.get(0).is("embed"));
   }
 
   private void lookUp(String name, String beside) {

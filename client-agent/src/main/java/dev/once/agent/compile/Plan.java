@@ -56,6 +56,14 @@ record Plan(
     return written.destinations();
   }
 
+  /** Absolute, of the files that it writes. */
+  List<String> outputPaths() {
+    return destinations().values().stream()
+        .filter(destination -> destination.placement().isFile())
+        .map(destination -> unit.files().absolute(destination.path()))
+        .toList();
+  }
+
   /** An absolute path. */
   String source() {
     return unit.files().absolute(unit.invocation().source());

@@ -20,7 +20,7 @@ record TextEvidence(Job job, Plan plan, SourceFiles sources) {
   Evidence gather(ScanFailure failure) {
     Unit unit = plan.unit();
     refuseWhatNeedsScan(failure.cause());
-    Preview preview = unit.preview(Preview.Kind.UNSCANNED, job.launcher());
+    Preview preview = preview();
     job.journal().record(failure.event, unit.invocation().source() + ": " + failure.cause());
     Optional<PchUse> pch =
         preview
@@ -56,6 +56,12 @@ record TextEvidence(Job job, Plan plan, SourceFiles sources) {
         () -> pch.isEmpty() && audit.hasPlainAssembly());
   }
 
+  private Preview preview() {
+    return plan.unit()
+        .preview(
+            Preview.Kind.UNSCANNED, PipedInputs.guarding(job.launcher(), plan.unit(), sources));
+  }
+
   private void refuseWhatNeedsScan(String cause) {
     Unit unit = plan.unit();
     if (!unit.invocation().language().needsPreprocessing()) {
@@ -66,7 +72,6 @@ record TextEvidence(Job job, Plan plan, SourceFiles sources) {
         || unit.identifyPchs(List.of()).isPresent()) {
       throw new Bypass(Reason.PRECOMPILED_HEADER, "in a unit that cannot be scanned: " + cause);
     }
-    PipedInputs.refuseIncluded(unit, sources);
   }
 
   /** With no scan there is no list of failed lookups, so only a second run shows a new header. */
@@ -76,7 +81,7 @@ record TextEvidence(Job job, Plan plan, SourceFiles sources) {
         .findChange()
         .or(
             () ->
-                unit.preview(Preview.Kind.UNSCANNED, job.launcher()).isSameAs(before)
+                preview().isSameAs(before)
                     ? Optional.empty()
                     : Optional.of("the preprocessed text"));
   }

@@ -6,6 +6,7 @@ import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
+import dev.once.agent.call.files.NameSearch;
 import dev.once.agent.call.launcher.Placement;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
@@ -43,7 +44,7 @@ record TracedPlan(
   /** A traced depfile keeps its own line breaks. */
   private static final Depfile.Wrapping UNUSED = new Depfile.Wrapping(0, "", 0);
 
-  static TracedPlan of(Job job, TracedFamily family, FileDigests digests) {
+  static TracedPlan of(Job job, TracedFamily family, FileDigests digests, NameSearch names) {
     Call call = job.call();
     Settings settings = job.settings();
     if (call.directory().isEmpty()) {
@@ -65,7 +66,7 @@ record TracedPlan(
     }
     TracedPlace place = TracedPlace.of(call, unit, settings, files);
     TracedKeys keys =
-        new TracedKeys(call, family, unit, place, settings.get(Setting.EXTRA_FILES), files);
+        new TracedKeys(call, family, unit, place, settings.get(Setting.EXTRA_FILES), files, names);
     return new TracedPlan(
         unit,
         place,

@@ -12,6 +12,7 @@ import dev.once.agent.family.Depfile;
 import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.OtherInputs;
+import dev.once.agent.key.TracedRun;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
@@ -29,13 +30,18 @@ import java.util.regex.Pattern;
 final class Witnesses {
   private static final Pattern NAMED_SOURCE = Pattern.compile("\\.file\\s+\"([^\"]+)\"");
 
+  /** What these do to diagnostics is keyed through the variables that choose them. */
+  private static final Pattern OF_THE_LOCALE = Pattern.compile(".*/(locale|gconv|terminfo)/.*");
+
   private final Job job;
   private final Plan plan;
   private final Unit unit;
   private final Evidence evidence;
+  private final Optional<WatchedCompile> watched;
   private final boolean mayAddOptions;
 
-  Witnesses(Job job, Plan plan, Evidence evidence) {
+  Witnesses(Job job, Plan plan, Evidence evidence, Optional<WatchedCompile> watched) {
+    this.watched = watched;
     this.job = job;
     this.plan = plan;
     this.evidence = evidence;
@@ -59,21 +65,22 @@ final class Witnesses {
   /** Runs the caller's compile with these arguments. The fallback is that of {@link Compile}. */
   RunResult run(List<String> arguments, List<String> fallback) {
     boolean merged = plan.written().adaptations().mergesStreams(unit.call().terminal());
+    if (watched.isPresent()) {
+      return watched.get().run(arguments, merged);
+    }
     if (needsTracer()) {
       if (!job.settings().get(Setting.PREFIX_COMMAND).isEmpty()) {
-        throw new Bypass(Reason.ASSEMBLER_INPUT, "assembler macros, behind prefix_command");
+        throw new Bypass(
+            Reason.UNSUPPORTED_ENVIRONMENT,
+            "prefix_command, behind which " + reasonToTrace().orElseThrow() + " cannot be traced");
       }
       return job.launcher().watch(unit.call().withArguments(arguments), "", merged);
     }
-    boolean lists =
-        mayAddOptions
-            && hasComparableList()
-            && Effect.DEPFILE_OPTIONS.stream().noneMatch(unit.invocation()::has);
     return job.launcher()
         .compile(
             new Compile(
                 arguments,
-                lists ? unit.toolchain().optionsToListFiles(unit.invocation()) : List.of(),
+                addsList() ? unit.toolchain().optionsToListFiles(unit.invocation()) : List.of(),
                 mayAddOptions ? optionsToListAssembled(job, plan) : List.of(),
                 merged,
                 fallback));
@@ -91,10 +98,32 @@ final class Witnesses {
     return unit.invocation().stage() == Stage.OBJECT || unit.invocation().stage() == Stage.ASSEMBLY;
   }
 
+  private boolean addsList() {
+    return mayAddOptions
+        && hasComparableList()
+        && Effect.DEPFILE_OPTIONS.stream().noneMatch(unit.invocation()::has);
+  }
+
   private boolean needsTracer() {
-    return assembles()
-        && !(mayAddOptions && !optionsToListAssembled(job, plan).isEmpty())
-        && !evidence.hasPlainAssembly().getAsBoolean();
+    return reasonToTrace().isPresent();
+  }
+
+  /** What may have the compile read or write files that nothing else would tell of. */
+  private Optional<String> reasonToTrace() {
+    if (!unit.unlistedVariables().isEmpty()) {
+      return Optional.of(
+          "a compile with the variable " + unit.unlistedVariables().get(0).split("=", 2)[0]);
+    }
+    if (evidence.scan().isEmpty()
+        && !addsList()
+        && !unit.invocation().has(Effect.DEPFILE)
+        && job.settings().get(Setting.PREFIX_COMMAND).isEmpty()) {
+      return Optional.of("a compile with no scan and no depfile");
+    }
+    boolean listed = mayAddOptions && !optionsToListAssembled(job, plan).isEmpty();
+    return assembles() && !listed && !evidence.hasPlainAssembly().getAsBoolean()
+        ? Optional.of("a compile with assembler macros")
+        : Optional.empty();
   }
 
   /** The depfile that the compile has written, for Once or for the caller. */
@@ -132,7 +161,7 @@ final class Witnesses {
     for (String path : needsTracer() ? readUnderTracer(run) : readByAssembler(run)) {
       FileStatus file = statusOf(path);
       if (file.exists() && !file.isDirectory() && !keyed.contains(file.identity())) {
-        throw new IOException("its assembler read " + path + ", which the code does not name");
+        throw new IOException("it read " + path + ", which the code does not name");
       }
     }
   }
@@ -169,12 +198,31 @@ final class Witnesses {
         .toList();
   }
 
+  /** Also throws if it has written a file that is no output. */
   private List<String> readUnderTracer(RunResult run) throws IOException {
-    return Lookups.parse(run.listing())
-        .orElseThrow(() -> new IOException("it could not be traced"))
-        .of(Lookups.Kind.READ)
-        .stream()
-        .filter(path -> !path.matches("/(proc|sys|dev|etc)/.*|.*\\.so.*|/usr/(lib|share)/locale.*"))
+    Lookups lookups =
+        Lookups.parse(run.listing())
+            .orElseThrow(
+                () ->
+                    new IOException(
+                        reasonToTrace().orElseThrow() + " must be traced, and could not be"));
+    TracedRun traced = new TracedRun(lookups, plan.outputPaths(), unit.call().environment(), false);
+    for (String assignment : unit.unlistedVariables()) {
+      String[] variable = assignment.split("=", 2);
+      if (!variable[1].isEmpty()
+          && traced
+              .paths(Lookups.Kind.ABSENT)
+              .anyMatch(
+                  path ->
+                      path.equals(unit.files().absolute(variable[1]))
+                          && unit.files().observations().stream()
+                              .noneMatch(seen -> seen.path().equals(path)))) {
+        throw new IOException("it looked for the file that " + variable[0] + " names");
+      }
+    }
+    return traced
+        .paths(Lookups.Kind.READ)
+        .filter(OF_THE_LOCALE.asMatchPredicate().negate())
         .toList();
   }
 }

@@ -115,6 +115,7 @@ public final class Snapshots {
     Stream.of(unit.variables().search(), unit.variables().keyed())
         .flatMap(names -> environment.assignments(names).stream())
         .forEach(assignment -> snapshot.addVariables(text(assignment)));
+    unit.unlistedVariables().forEach(assignment -> snapshot.addVariables(text(assignment)));
     if (!settings.get(Setting.PREFIX_COMMAND).isEmpty()) {
       snapshot.addVariables(
           text(Setting.PREFIX_COMMAND.variable() + "=" + settings.text(Setting.PREFIX_COMMAND)));

@@ -9,6 +9,7 @@ import com.google.common.collect.Sets;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.os.Descriptor;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
@@ -62,7 +63,8 @@ public final class NameSearch {
     if (form == Form.WORD) {
       return asWords(names, RawText.of(file.read()));
     }
-    try (InputStream in = RawFiles.open(file.path())) {
+    try (Descriptor opened = RawFiles.open(file.path());
+        InputStream in = form == Form.C_STRING ? ElfData.of(opened.alias()).openStream() : opened) {
       Set<String> found = asBytes(names, form == Form.C_STRING ? "\0" : "", in);
       if (!FileStatus.of(file.path()).equals(file.status())) {
         throw new IOException("changed while it was read");
@@ -79,6 +81,7 @@ public final class NameSearch {
         .filter(
             name ->
                 words.contains(name)
+                    || (name.equals("HOME") && text.contains("~"))
                     || (!name.matches("\\w+") && text.contains(name))
                     || IntStream.range(1, name.length())
                         .anyMatch(

@@ -58,7 +58,7 @@ public record Directive(
       return this == PRAGMA || this == LINE || this == LINE_MARKER;
     }
 
-    boolean includes() {
+    public boolean includes() {
       return this == INCLUDE || this == INCLUDE_NEXT || this == IMPORT;
     }
   }

@@ -9,7 +9,6 @@ import dev.once.agent.call.files.InputFile;
 import dev.once.agent.preprocess.lex.Dialect;
 import dev.once.agent.preprocess.lex.FileLayout;
 import dev.once.agent.preprocess.lex.FileLexer;
-import dev.once.agent.preprocess.lex.FileWords;
 import dev.once.agent.preprocess.lex.LexedFile;
 import java.util.List;
 import java.util.Objects;
@@ -40,13 +39,6 @@ public final class SourceFiles {
           .executor(Runnable::run)
           .build();
 
-  private final Cache<Content, FileWords> words =
-      Caffeine.newBuilder()
-          .maximumWeight(MAX_BYTES / 2)
-          .<Content, FileWords>weigher((content, file) -> file.weight())
-          .executor(Runnable::run)
-          .build();
-
   private final Cache<List<Object>, FileLayout> layouts =
       Caffeine.newBuilder()
           .maximumWeight(MAX_BYTES / 4)
@@ -55,13 +47,6 @@ public final class SourceFiles {
           .build();
 
   /** Only a miss needs them, so the file is read again. */
-  public FileWords words(Inclusion inclusion, Dialect dialect) {
-    return words.get(
-        new Content(inclusion.file().digest(), dialect),
-        unused -> new FileWords(inclusion.file().read(), inclusion.content(), dialect));
-  }
-
-  /** Likewise. */
   public FileLayout layout(Inclusion inclusion, Dialect dialect, FileLayout.Detail detail) {
     return layouts.get(
         List.of(new Content(inclusion.file().digest(), dialect), detail),
