@@ -85,6 +85,7 @@ final class Miss {
     return !reading.audit().findsNothingHidden()
         || unit.family().needsPreview(unit)
         || WatchedCompile.isNeeded(unit)
+        || !unit.unlistedVariables().isEmpty()
         || !record.isTrustedFor(unit)
         || job.lookup().isVerifying()
         || sharesStreamWithDiagnostics(ownPlan)
@@ -222,11 +223,7 @@ final class Miss {
     Keeper keeper = new Keeper(job, plan, evidence, confirmation, watched);
     Optional<Filing> filing =
         guesses
-            .filter(
-                unused ->
-                    confirmation.isPresent()
-                        && !job.tiers().isReadOnly()
-                        && unit.unlistedVariables().isEmpty())
+            .filter(unused -> confirmation.isPresent() && !job.tiers().isReadOnly())
             .map(unused -> new Filing(replanning, job.tiers()));
     try (OutputWatch watch = new OutputWatch(outputs, unit.call().directory())) {
       filing.ifPresent(shared.filings::startIfIdle);

@@ -57,13 +57,16 @@ class HelperRunsIT extends DifferentialTest {
         "$CC -remap -c m.c -imacros <(echo '#define V 7')",
         "$LAUNCHER bin/cc -c computed.c -DH='\"/dev/fd/7\"' 7< <(echo '#define V 7')",
         "mkfifo pipe.h; echo '#define V 7' > pipe.h & timeout 60 $LAUNCHER bin/cc -c m.c -include pipe.h; rm pipe.h",
-        "mkfifo pipe.h; echo '#define V 7' > pipe.h & timeout 60 $LAUNCHER bin/cc -c named.c; rm pipe.h"
+        "mkfifo pipe.h; echo '#define V 7' > pipe.h & timeout 60 $LAUNCHER bin/cc -c named.c; rm pipe.h",
+        "mkfifo pipe.h; echo '#define V 7' > pipe.h & timeout 60 $CC -remap -c computed.c -DH='\"pipe.h\"'; rm pipe.h",
+        "mkfifo pipe.h; echo '#define V 7' > pipe.h & timeout 60 strace -f -o /dev/null $CC -c counted.c -DH='\"pipe.h\"'; rm pipe.h"
       })
   void leavesAPipeForTheRealCompile(String command) {
     Project p =
         wrapped(Family.GCC, "exec $REAL \"$@\"")
             .write("m.c", MAY_USE_V)
             .write("computed.c", "#include H\n" + MAY_USE_V)
+            .write("counted.c", "#if __COUNTER__ == 0\n#include H\n#endif\n" + MAY_USE_V)
             .write("named.c", "#include \"pipe.h\"\n" + MAY_USE_V);
     assertThat(p.compare(command)).isIn("unsupported_input", "compile_failed");
     assertThat(p.lastRun()).isEqualTo(new Machine.Ran(0, "", ""));

@@ -10,9 +10,13 @@ import dev.once.deploy.harness.Project;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class HiddenInputsIT extends DifferentialTest {
+  private static final String TARGET_REGION =
+      "void f(int *p) {\n#pragma omp target map(p[0:1])\n  p[0] = 1;\n}\n";
+
   @ParameterizedTest
   @ValueSource(
       strings = {
@@ -217,5 +221,46 @@ class HiddenInputsIT extends DifferentialTest {
     assertThat(p.count("not_stored")).isOne();
     p.sh("rm v.h");
     p.misses("$CC -Ia -c m.c 2>&1 | cat");
+  }
+
+  /** Only watching the assembler shows these, so they are not stored. */
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '!',
+      value = {
+        "GCC ! m.s ! .macro embed a, b, file@.\\a\\b \"\\file\"@.endm@embed inc, bin, blob",
+        "CLANG ! m.s ! .macro embed a, b, file@.\\a\\b \"\\file\"@.endm@embed inc, bin, blob",
+        "GCC ! m.c ! asm(\".irp a, in\\n.\\\\a\\\\()cbin \\\"blob\\\"\\n.endr\");",
+        "CLANG ! m.c ! asm(\".ir\" \"p a, in\\n.\\\\a\\\\()cbin \\\"blob\\\"\\n.endr\");",
+        "GCC ! m.c ! void f(void) { asm(\".in{cbin|} \\\"blob\\\"\" ::); }",
+      })
+  void followsAFileThatTheAssemblerIsToldOfInPieces(Family family, String name, String code) {
+    Project p = project(family).write(name, code.replace('@', '\n') + "\n");
+    for (String content : List.of("one", "two")) {
+      p.write("blob", content).misses("$CC -c " + name);
+      assertThat(machine.log()).endsWith("blob, which the code does not name\n");
+    }
+  }
+
+  @BothCompilers
+  void cachesAssemblerMacrosThatReadNoFile(Family family) {
+    project(family)
+        .write("m.c", "asm(\".macro twice op\\n\\\\op\\n\\\\op\\n.endm\\ntwice nop\");\n")
+        .caches("$CC -c m.c");
+  }
+
+  @Test
+  void tiesClangsTargetRegionsToTheirFiles() {
+    Project p = project(Family.RECENT_CLANG).write("m.c", TARGET_REGION);
+    p.caches("$CC -fopenmp -c m.c");
+    p.sh("cp m.c new.c; mv new.c m.c");
+    p.caches("$CC -fopenmp -c m.c");
+  }
+
+  @Test
+  void tiesGccsTargetRegionsToTheirDirectory() {
+    Project p = project(Family.GCC).write("a/m.c", TARGET_REGION).write("b/m.c", TARGET_REGION);
+    p.caches("cd a; $CC -fopenmp -frandom-seed=1 -c m.c");
+    p.caches("cd b; $CC -fopenmp -frandom-seed=1 -c m.c");
   }
 }

@@ -75,6 +75,12 @@ public final class Project {
     expect("miss", command);
   }
 
+  /** Misses, and waits until the result is under its code key too. */
+  public void missesAndFiles(String command) {
+    misses(command);
+    sh("once flush");
+  }
+
   public void bypasses(String reason, String command) {
     expect(reason, command);
   }

@@ -220,6 +220,65 @@ class AutoPchIT extends DifferentialTest {
   }
 
   @Test
+  void dropsTheResultsOfOneThatAnotherAgentHasRetired() throws IOException {
+    Project p =
+        project(Family.GCC)
+            .write("v.h", "#ifndef V\n" + HEAVY + "#define V 1\n#endif\n")
+            .write("wrong.h", "#define V 2\n")
+            .write("m.cc", USES_V)
+            .write("audited.cc", USES_V);
+    try (Machine first = new Machine();
+        Machine second = new Machine();
+        Server server = new Server(first, "")) {
+      String remote = "export ONCE_REMOTE=" + server.grpc + "; ";
+      String edit = "echo \"int v$RANDOM$RANDOM;\" >> m.cc; once g++ -c m.cc; once flush; ";
+      first.succeed(
+          p.top,
+          remote
+              + edit.repeat(3)
+              + "g++ -x c++-header wrong.h -o \"$ONCE_DIR\"/pch-1/*.gch; "
+              + edit
+              + "g++ -c m.cc -o bare.o; if cmp m.o bare.o; then false; fi");
+      first.succeed(p.top, remote + "ONCE_VERIFY=1 once g++ -c audited.cc; once flush");
+      assertThat(first.count("auto_pch_retired")).isOne();
+
+      for (Machine agent : List.of(second, first)) {
+        agent.succeed(p.top, remote + "once g++ -c m.cc; cmp m.o bare.o");
+      }
+    }
+  }
+
+  @Test
+  void obeysAPragmaOperatorInTheListOfFiles() {
+    Project p =
+        project(Family.GCC)
+            .write("src/a.h", "_Pragma(\"once\")\n#include \"b.h\"\n#include \"c.h\"\n");
+    List.of("src/b.h", "src/c.h")
+        .forEach(name -> p.write(name, "_Pragma(\"once\")\n#include \"a.h\"\n// " + name + "\n"));
+    assertThat(usesPchInTheEnd(p, HEAVY, "#include \"a.h\"", "timeout 60 $CXX -c src/m.cc -MD"))
+        .isTrue();
+  }
+
+  @Test
+  void keepsApartThoseWhosePathsAMapRewrites() {
+    Project p =
+        project(Family.GCC)
+            .write("app/.git/HEAD", "")
+            .write("other/.git/HEAD", "")
+            .write(
+                "app-deps/d.h",
+                "#pragma once\n" + HEAVY + "inline const char *where() { return __FILE__; }\n");
+    String command = "$CXX -ffile-prefix-map=$PWD=. -isystem $TOP/app-deps -c m.cc";
+    for (int edit = 0; edit < 4; edit++) {
+      p.write("app/m.cc", "#include <d.h>\nint a" + edit + ";\n")
+          .missesAndFiles("cd app; " + command);
+    }
+    assertThat(p.count("auto_pch_uses")).isOne();
+    p.write("other/m.cc", "#include <d.h>\nconst char *f() { return where(); }\n")
+        .misses("cd other; " + command);
+  }
+
+  @Test
   void obeysTheMode() {
     assertThat(
             usesPchInTheEnd(project(Family.GCC), HEAVY, "", "ONCE_AUTO_PCH=off $CXX -c src/m.cc"))

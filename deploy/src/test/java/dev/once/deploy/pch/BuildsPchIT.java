@@ -225,4 +225,32 @@ class BuildsPchIT extends DifferentialTest {
     p.caches("$CXX -std=c++20 -x c++-header -c v.h -o v.h.gch");
     p.caches("$CXX -std=c++20 -include v.h -c m.cc");
   }
+
+  @Test
+  void givesClangsPchItsTimesEvenIfTheAgentDies() {
+    try (Machine own = new Machine()) {
+      own.write("p.h", "#define N 1\n");
+      own.write("m.c", "int n = N;\n");
+      // Kills the agent from within the compile that Once has changed.
+      own.write(
+          "kill.c",
+          """
+       #include <signal.h>
+       #include <string.h>
+       __attribute__((constructor)) static void start(int count, char **words) {
+         if (!strcmp(words[count - 1], "-fno-pch-timestamp")) kill(AGENT, SIGKILL);
+       }
+       """);
+      own.succeed("touch -d '1 hour ago' p.h; once agent start");
+      long agent = own.agentPid();
+      own.succeed(
+          "gcc -shared -fPIC -DAGENT="
+              + agent
+              + " kill.c -o kill.so; sleep 0.1; LD_PRELOAD=$PWD/kill.so once clang -x c-header p.h -o p.pch; clang -include-pch p.pch -c m.c");
+      assertThat(own.run("once agent status").out()).doesNotContain("pid " + agent);
+
+      assertThat(own.run("sed -i s/1/2/ p.h; clang -include-pch p.pch -c m.c").err())
+          .contains("has been modified");
+    }
+  }
 }
