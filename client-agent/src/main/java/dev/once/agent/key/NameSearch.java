@@ -21,6 +21,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
@@ -40,6 +41,11 @@ public final class NameSearch {
 
   private static final int BLOCK = 1 << 16;
   private static final Splitter WORDS = Splitter.onPattern("\\W+");
+
+  /** A shell's commands that print every variable. */
+  private static final Pattern LISTS_ALL =
+      Pattern.compile(
+          "(?m)^[^#\\n]*?(?<![\\w$.-])((print)?env( +-0)?|set|export( +-p)?|declare +-[px]+)[ \\t]*($|[|;)`>&])");
 
   private final Cache<Subject, Map<String, Boolean>> known =
       Caffeine.newBuilder().maximumSize(512).executor(Runnable::run).build();
@@ -75,6 +81,9 @@ public final class NameSearch {
   }
 
   static Set<String> asWords(List<String> names, String text) {
+    if (LISTS_ALL.matcher(text).find()) {
+      return Set.copyOf(names);
+    }
     Set<String> words = Sets.newHashSet(WORDS.split(text.replace("\\\n", "")));
     return names.stream()
         .filter(

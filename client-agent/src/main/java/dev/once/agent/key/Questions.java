@@ -61,7 +61,7 @@ public final class Questions {
       } else if (!files.identity(lookup.path()).isFile()) {
         addDirectory(lookup);
       } else if (digested.contains(files.identity(lookup.path()).identity())
-          && run.readersOf(lookup.path()).stream().allMatch(ProgramKind::isOfToolchain)) {
+          && run.isReadAsPlanned(lookup.path())) {
         others.put(place.portablePath(lookup.path()), Surveys.TYPE);
       } else {
         addFile(lookup);

@@ -72,6 +72,10 @@ final class TracedProcesses {
     return kinds.containsValue(kind);
   }
 
+  boolean areAllOfToolchain() {
+    return kinds.values().stream().allMatch(ProgramKind::isOfToolchain);
+  }
+
   boolean hasOneCalled(Pattern names) {
     return kinds.keySet().stream().map(PathNames::baseName).anyMatch(names.asMatchPredicate());
   }

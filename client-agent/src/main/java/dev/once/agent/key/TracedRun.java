@@ -181,6 +181,19 @@ public final class TracedRun {
     return readers.get(path);
   }
 
+  /**
+   * Whether a file of options was read only by the program that the call names. A wrapper may have
+   * had clang-tidy take other entries from a database.
+   */
+  boolean isReadAsPlanned(String path) {
+    return ownInterpreter
+        || readers.get(path).stream()
+            .allMatch(
+                reader ->
+                    reader == ProgramKind.TOOL
+                        || (reader == ProgramKind.FRONT_END && processes.areAllOfToolchain()));
+  }
+
   /** Whether a compiler knew the file by its absolute path. */
   boolean namedAbsolutely(String path) {
     return absolute.contains(path);

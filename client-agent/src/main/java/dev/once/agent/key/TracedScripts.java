@@ -21,14 +21,14 @@ final class TracedScripts {
   /** The ways of a shell to a variable that its text does not name. */
   private static final Pattern COMPUTES_NAMES =
       Pattern.compile(
-          "(?m)\\$\\{!|/environ\\b|\\b(eval|env|compgen|declare|typeset|readonly)\\b"
-              + "|\\blocal +-|\\b(set|export)( +-p)?[ \\t]*($|[|;)`>&])");
+          "\\$\\{!|/environ\\b|\\b(eval|env|compgen|declare|typeset|readonly)\\b|\\blocal +-");
 
   /** Of a script that only sets variables and passes words on. It cannot measure a path. */
   private static final Pattern NOT_PLAIN =
       Pattern.compile(
           "[|`\\[<>]|\\$\\(|\\$\\{(?![\\w@]+(:-[\\w/.-]*)?})|\\$\\{?0|\\b(case|test|eval|cd)\\b");
 
+  private static final Pattern UMASK = Pattern.compile("\\bumask[ (]+\\w");
   private static final Pattern NAMES_DIRECTORY = Pattern.compile("\\b(PWD|pwd)\\b");
   private static final Pattern SHELLS_CLOCK = Pattern.compile("\\$\\{?EPOCH(SECONDS|REALTIME)");
   private static final Pattern SHELLS_MACHINE = Pattern.compile("\\$\\{?(HOSTNAME|E?UID)\\b");
@@ -51,7 +51,7 @@ final class TracedScripts {
     this.ownInterpreter = ownInterpreter;
   }
 
-  /** Throws if the text may ask for the time. */
+  /** Throws if the text may ask for the time, or set modes. */
   void add(String path, String text, Set<ProgramKind> readers) throws IOException {
     boolean interpreted = readers.contains(ProgramKind.INTERPRETER);
     if (interpreted && (ownInterpreter || OF_INTERPRETER.matcher(path).matches())) {
@@ -65,6 +65,9 @@ final class TracedScripts {
     String code = COMMENT.matcher(text).replaceAll("");
     if (SHELLS_CLOCK.matcher(code).find() || (interpreted && NAMES_CLOCK.matcher(code).find())) {
       throw new IOException(path + " may ask for the time");
+    }
+    if (UMASK.matcher(code).find()) {
+      throw new IOException(path + " may set the mode of its outputs");
     }
     computesNames |= COMPUTES_NAMES.matcher(code).find();
     ofMachine |= SHELLS_MACHINE.matcher(code).find();

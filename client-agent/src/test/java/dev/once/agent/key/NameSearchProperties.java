@@ -41,7 +41,9 @@ class NameSearchProperties {
     assertThat(
             NameSearch.asWords(
                 List.of("MODE", "MOD", "CI_JOB", "CI", "SPLIT", "a.b"),
-                "echo ${MODE:-x} $SP\\\nLIT; env | grep ^CI_; printenv a.b"))
+                "echo ${MODE:-x} $SP\\\nLIT; grep ^CI_; printenv a.b"))
         .containsExactlyInAnyOrder("MODE", "CI_JOB", "SPLIT", "a.b");
+    assertThat(NameSearch.asWords(List.of("ANY"), "x=$(env | sort)")).containsExactly("ANY");
+    assertThat(NameSearch.asWords(List.of("ANY"), "# if it is set\nset -e; env A=1 cc")).isEmpty();
   }
 }

@@ -63,6 +63,7 @@ class WrappersIT extends DifferentialTest {
     "rm m.c.old, also deleted",
     "chmod 600 m.o, set the mode",
     "read -r word || true, read /dev/stdin",
+    "umask 077, set the mode",
     "date +%Y, asked for the time"
   })
   void storesNothingThatAHitCouldNotRepeat(String afterwards, String cause) {

@@ -101,6 +101,27 @@ class TracedInputsIT extends DifferentialTest {
   }
 
   @Test
+  void keysTheWholeDatabaseBehindAWrapper() {
+    Project p =
+        project()
+            .write("app/m.cc", "")
+            .write("app/n.cc", "#if C == 2\nint *p = 0;\n#endif\n")
+            .write("bin/clang-tidy", "#!/bin/sh\nexec clang-tidy \"$@\" n.cc\n");
+    String entry =
+        "{\"directory\": \""
+            + p.top
+            + "/app\", \"file\": \"%s\", \"command\": \"c++ -DC=%d -c %1$s\"}";
+
+    for (int value : List.of(1, 2)) {
+      p.write(
+              "app/compile_commands.json",
+              "[" + entry.formatted("m.cc", 0) + ", " + entry.formatted("n.cc", value) + "]")
+          .misses("cd app; $LAUNCHER ../bin/clang-tidy -p . m.cc");
+    }
+    assertThat(p.lastRun().out()).contains("use nullptr");
+  }
+
+  @Test
   void tellsApartEntriesThatOnlyLlvmReadsDifferently() {
     Project p = project().write("app/m.cc", "#if C == 10\nint *p = 0;\n#endif\n");
     String entry = "[{\"directory\": \"" + p.top + "/app\", \"file\": \"m.cc\", %s}]";
