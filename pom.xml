@@ -4,7 +4,7 @@
 
   <groupId>dev.once</groupId>
   <artifactId>once-parent</artifactId>
-  <version>0.3.0</version>
+  <version>0.4.0</version>
   <packaging>pom</packaging>
   <name>Once</name>
   <description>A shared compile cache for C and C++</description>

@@ -6,7 +6,7 @@ build:
     DOWNLOADS: https://downloads.example.com
     ONCE_REMOTE: grpcs://cache.example.com:7878
   script:
-    - curl -fsSL "$DOWNLOADS/once-0.3.0-linux-$(uname -m)-standalone.tar.gz" | tar -xz -C /usr/local --strip-components=1
+    - curl -fsSL "$DOWNLOADS/once-0.4.0-linux-$(uname -m)-standalone.tar.gz" | tar -xz -C /usr/local --strip-components=1
     - export ONCE_TOKEN="${ONCE_MAIN_TOKEN:-$ONCE_BRANCH_TOKEN}"
     - cmake -B build -DCMAKE_C_COMPILER_LAUNCHER=once -DCMAKE_CXX_COMPILER_LAUNCHER=once
     - once run -- cmake --build build --parallel

@@ -65,7 +65,7 @@ spec:
             matchLabels: { app: once }
       containers:
         - name: once
-          image: once:0.3.0
+          image: once:0.4.0
           args:
             - server
             - --dir=/data

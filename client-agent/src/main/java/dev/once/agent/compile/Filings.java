@@ -6,6 +6,7 @@ import dev.once.server.store.Threads;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.Set;
 import java.util.WeakHashMap;
 import java.util.concurrent.CompletableFuture;
@@ -22,12 +23,12 @@ final class Filings {
   private static final long POLL_MILLIS = 20;
 
   /** A preview that began with a compile is shorter than that, unless something is amiss. */
-  private static final Duration MAX_LAG = Duration.ofSeconds(1);
+  private static final Duration MAX_LAG = Duration.ofSeconds(2);
 
-  /** Whoever flushes waits for this share of the time that the compiles took, or for a second. */
+  /** Whoever flushes waits for this share of the time that the compiles took, or for a moment. */
   private static final double FLUSH_SHARE = 0.1;
 
-  private static final long MIN_FLUSH_MILLIS = 1000;
+  private static final long MIN_FLUSH_MILLIS = 300;
 
   private record Waiting(Filing filing, long compileMillis) {}
 
@@ -38,7 +39,7 @@ final class Filings {
           .maximumSize(MAX_WAITING)
           .create();
   private final Set<Filing> started = Collections.newSetFromMap(new WeakHashMap<>());
-  private int running;
+  private final Set<Filing> running = new HashSet<>();
   private boolean dispatching;
   private boolean closed;
 
@@ -48,7 +49,7 @@ final class Filings {
 
   /** Beside the compile, so that an edit just after it is not too early. */
   synchronized void startIfIdle(Filing filing) {
-    if (cores.hasIdle(running)) {
+    if (cores.hasIdle(running.size())) {
       start(filing);
     }
   }
@@ -57,7 +58,7 @@ final class Filings {
     if (closed) {
       return;
     }
-    running++;
+    running.add(filing);
     started.add(filing);
     workers.execute(
         () -> {
@@ -65,13 +66,14 @@ final class Filings {
             filing.preview();
           } finally {
             synchronized (this) {
-              running--;
+              running.remove(filing);
               notifyAll();
             }
           }
         });
   }
 
+  /** The time is what a hit under the code key is likely to be worth. */
   void file(Filing filing, Keeper.Kept result, long compileMillis) {
     CompletableFuture<Void> filed = filing.file(result);
     synchronized (this) {
@@ -90,7 +92,7 @@ final class Filings {
   private synchronized void dispatch() {
     try {
       while (!waiting.isEmpty() && !closed) {
-        if (cores.hasIdle(running)) {
+        if (cores.hasIdle(running.size())) {
           start(waiting.remove().filing());
         } else {
           wait(POLL_MILLIS);
@@ -104,7 +106,7 @@ final class Filings {
   }
 
   synchronized boolean isBusy() {
-    return running > 0 || dispatching;
+    return !running.isEmpty() || dispatching;
   }
 
   /** Those that take longer go on in the background, for as long as the agent lives. */
@@ -114,12 +116,17 @@ final class Filings {
             FLUSH_SHARE * waiting.stream().mapToLong(Waiting::compileMillis).sum() / cores.count());
     long end =
         System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(Math.max(MIN_FLUSH_MILLIS, millis));
-    while (!closed && (running > 0 || !waiting.isEmpty()) && System.nanoTime() < end) {
-      if (running < cores.count() && !waiting.isEmpty()) {
+    while (!closed && !waiting.isEmpty() && System.nanoTime() < end) {
+      if (running.size() < cores.count()) {
         start(waiting.remove().filing());
       } else {
         wait(POLL_MILLIS);
       }
+    }
+    Set<Filing> begun = Set.copyOf(running);
+    for (long start = System.nanoTime();
+        !Collections.disjoint(running, begun) && System.nanoTime() - start < MAX_LAG.toNanos(); ) {
+      wait(POLL_MILLIS);
     }
   }
 

@@ -162,6 +162,11 @@ final class Miss {
     }
   }
 
+  /** Debug information has every line's number, which few edits leave alone. */
+  private long worthOf(RunResult run) {
+    return unit.invocation().hasDebugInfo() ? 0 : run.millis();
+  }
+
   private void markGuess(Keeper.Kept kept) {
     guesses
         .filter(unused -> kept.suitsLooserKey())
@@ -234,7 +239,7 @@ final class Miss {
         kept.ifPresent(this::markGuess);
         kept.filter(result -> result.suitsLooserKey() && !result.previewed())
             .ifPresent(
-                result -> filing.ifPresent(one -> shared.filings.file(one, result, run.millis())));
+                result -> filing.ifPresent(one -> shared.filings.file(one, result, worthOf(run))));
       } finally {
         if (run.succeeded() && unfinished) {
           making.finish().accept(job.launcher());

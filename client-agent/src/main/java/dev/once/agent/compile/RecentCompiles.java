@@ -90,14 +90,8 @@ final class RecentCompiles {
     }
   }
 
-  /** For a traced call. */
-  void remember(
-      Request request,
-      FileView files,
-      Call call,
-      List<String> variables,
-      KeySet keys,
-      OutputPlan outputs) {
+  /** For a traced call, whose request has all its variables. */
+  void remember(Request request, FileView files, Call call, KeySet keys, OutputPlan outputs) {
     if (files.isSettled()) {
       recent.put(
           request,
@@ -108,10 +102,7 @@ final class RecentCompiles {
               outputs,
               outputs.roots(),
               false,
-              environment ->
-                  environment
-                      .assignments(variables)
-                      .equals(call.environment().assignments(variables))));
+              environment -> true));
     }
   }
 

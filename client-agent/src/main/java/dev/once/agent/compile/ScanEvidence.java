@@ -69,11 +69,18 @@ final class ScanEvidence {
     HiddenInputs hidden = audit.hiddenInputs();
     Optional<KeySet> codeKeys =
         reading
-            .flatMap(Reading::guesses)
-            .filter(unused -> preview.isSilent() && !audit.enablesWarnings())
+            .filter(
+                read ->
+                    read.guesses().isPresent() && preview.isSilent() && !audit.enablesWarnings())
             .flatMap(
-                unused ->
-                    plan.keys().code(closure, preview, OtherInputs.usesModules(hidden), sources));
+                read ->
+                    plan.keys()
+                        .code(
+                            closure,
+                            preview,
+                            read.audit().words(),
+                            OtherInputs.usesModules(hidden),
+                            sources));
     // A PCH would freeze the time, and does not carry the state of these pragmas.
     boolean suitsAutoPch =
         preview.isSilent() && !binding.epoch() && !audit.changesMacrosWhenCompiled();

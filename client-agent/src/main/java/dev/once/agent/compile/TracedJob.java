@@ -102,6 +102,6 @@ final class TracedJob {
   private void note(TracedPlan plan, InputList list, KeySet keys, FileView view) {
     job.trace().keyed(() -> snapshot(plan, list, keys, view));
     view.adopt(plan.files().observations(), plan.files().isSettled());
-    shared.recent.remember(request, view, job.call(), List.of(), keys, plan.outputs());
+    shared.recent.remember(request, view, job.call(), keys, plan.outputs());
   }
 }

@@ -46,10 +46,7 @@ public final class CodeAudit {
   }
 
   private Vocabulary ofFiles(Predicate<String> names) {
-    BitSet wanted = new BitSet();
-    for (int index = 0; index < closure.inclusions().size(); index++) {
-      wanted.set(index, names.test(closure.inclusions().get(index).name()));
-    }
+    BitSet wanted = closure.indexesOf(inclusion -> names.test(inclusion.name()));
     return vocabulary(visit -> wanted.get(closure.trail().inclusion(visit)));
   }
 
@@ -125,7 +122,9 @@ public final class CodeAudit {
     // The keys have those paths already, so this binding loses no hit.
     boolean costsNothing =
         location.mentionedRoots().stream().allMatch(root -> location.isKeyed(root.path()));
-    return costsNothing && mayShowPath() ? Binding.to(Binding.Place.PATHS) : Binding.NONE;
+    return costsNothing && !location.mentionedRoots().isEmpty()
+        ? Binding.to(Binding.Place.PATHS)
+        : Binding.NONE;
   }
 
   /** Whether the code may be given a path that differs between checkouts. */

@@ -5,6 +5,7 @@ import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.Unit;
+import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.code.Vocabulary;
 import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.FileLayout;
@@ -16,10 +17,11 @@ import dev.once.agent.preprocess.scan.ScanCheck;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.agent.preprocess.scan.Trail;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /**
  * The part of the code key that stands for a unit's files: the tokens that the compiler's {@code
@@ -47,6 +49,7 @@ final class CodeKey {
       Location location,
       Closure closure,
       PreprocessedText text,
+      Vocabulary ofCode,
       boolean imports,
       SourceFiles sources) {
     this.unit = unit;
@@ -56,19 +59,26 @@ final class CodeKey {
     this.sources = sources;
     wholeFiles = needsWholeFiles(unit);
     // A compile expands macros in pragmas that -E leaves as they are.
-    List<String> inPragmas =
+    Set<String> inPragmas =
         text.pragmas().stream()
-            .flatMap(pragma -> BETWEEN_WORDS.splitAsStream(pragma.text()))
-            .toList();
+            .map(PreprocessedText.Pragma::text)
+            .distinct()
+            .flatMap(BETWEEN_WORDS::splitAsStream)
+            .collect(Collectors.toSet());
+    boolean pragmasExpand =
+        inPragmas.contains("__LINE__")
+            || closure.definitions().stream()
+                .anyMatch(definition -> inPragmas.contains(definition.name()));
     words =
-        Vocabulary.of(
-            closure, unit.toolchain().predefinedMacros().values(), visit -> true, inPragmas);
+        pragmasExpand
+            ? Vocabulary.of(
+                closure, unit.toolchain().predefinedMacros().values(), visit -> true, inPragmas)
+            : ofCode;
     boolean placed =
         imports
             || Positions.showByOptions(unit)
             || Positions.showByCode(unit, text, location)
-            || (inPragmas.stream().anyMatch(word -> word.equals("__LINE__") || isDefined(word))
-                && words.mayUse("__LINE__"));
+            || (pragmasExpand && words.mayUse("__LINE__"));
     detail =
         placed
             ? FileLayout.Detail.LINES_AND_COLUMNS
@@ -85,10 +95,6 @@ final class CodeKey {
         || unit.family().readsComments(unit);
   }
 
-  private boolean isDefined(String name) {
-    return words.macros().stream().anyMatch(macro -> macro.name().equals(name));
-  }
-
   /** Where a name stands for an {@code if}, no line tells that its columns count for a warning. */
   private static boolean hidesGuard(Macro macro) {
     return !macro.definition().startsWith("(")
@@ -103,17 +109,10 @@ final class CodeKey {
     return layouts.computeIfAbsent(
         inclusion.name(),
         name ->
-            wholeFiles
-                    || !location.isOfProject(name)
-                    || inclusion.content().directives().stream().anyMatch(CodeKey::renumbers)
+            wholeFiles || !location.isOfProject(name) || inclusion.content().renumbersLines()
                 ? Optional.empty()
                 : Optional.of(sources.layout(inclusion, unit.toolchain().dialect(), detail))
                     .filter(FileLayout::isPlain));
-  }
-
-  private static boolean renumbers(Directive directive) {
-    return directive.type() == Directive.Keyword.LINE
-        || directive.type() == Directive.Keyword.LINE_MARKER;
   }
 
   /** Whether the compiler has read nothing of the project's files that the key leaves out. */
@@ -158,26 +157,31 @@ final class CodeKey {
 
   /** Each line that has any, with its file, but not with its number. */
   private void addTokens(Hasher key) {
-    String place = "";
-    StringBuilder lines = new StringBuilder();
+    String code = text.code();
+    byte[] bytes = RawText.bytes(code);
+    byte[] lines = new byte[bytes.length + text.markers().size()];
+    int size = 0;
+    PreprocessedText.Marker place = null;
     for (int i = 0; i < text.markers().size(); i++) {
       PreprocessedText.Marker marker = text.markers().get(i);
-      String here = (marker.flags().contains("3") ? "system " : "") + marker.file();
-      for (String line : (Iterable<String>) text.codeAfter(i).lines()::iterator) {
-        String tokens = line.strip();
-        if (!tokens.isEmpty() && !tokens.equals(PreprocessedText.DEFINITION)) {
-          if (!here.equals(place)) {
-            key.add(lines.toString())
-                .add(marker.flags().contains("3"))
-                .add(location.portable(marker.file()));
-            lines.setLength(0);
-            place = here;
-          }
-          lines.append(tokens).append('\n');
+      for (int from = marker.offset(), last = text.endOf(i), to; from < last; from = to + 1) {
+        to = text.endOfLine(from);
+        int start = text.startOfTokens(from, to);
+        if (start == to || code.startsWith(PreprocessedText.DEFINITION + "\n", start)) {
+          continue;
         }
+        if (place == null
+            || !place.file().equals(marker.file())
+            || place.isOfSystem() != marker.isOfSystem()) {
+          key.add(size).add(marker.isOfSystem()).add(location.portable(marker.file()));
+        }
+        place = marker;
+        System.arraycopy(bytes, start, lines, size, to - start);
+        size += to - start;
+        lines[size++] = '\n';
       }
     }
-    key.add(lines.toString());
+    key.add(-1).add(lines, 0, size);
   }
 
   private void appendVisit(int visit, FileLayout layout, StringBuilder run) {

@@ -94,8 +94,12 @@ public final class Location {
 
   /** Whether a file is the project's own, as opposed to the machine's or a sysroot's. */
   boolean isOfProject(String path) {
-    return !PathNames.isAbsolute(path)
-        || roots.stream().anyMatch(root -> root.tag() != Root.SYSROOT && root.contains(path));
+    for (Root root : roots) {
+      if (root.tag() != Root.SYSROOT && root.contains(path)) {
+        return true;
+      }
+    }
+    return !PathNames.isAbsolute(path);
   }
 
   /** For keys that were made elsewhere, with the same roots. */

@@ -42,7 +42,7 @@ final class TypeNames {
     for (int i = 0; i < text.markers().size(); i++) {
       String file = text.markers().get(i).file();
       if (location.isOfProject(file) || location.rootOf(file) != null) {
-        own.append(text.codeAfter(i));
+        own.append(text.code(), text.markers().get(i).offset(), text.endOf(i));
       }
     }
     return hasUnnamedType(own.toString(), unit.toolchain().dialect());

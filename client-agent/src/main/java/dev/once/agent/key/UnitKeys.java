@@ -14,6 +14,7 @@ import dev.once.agent.family.Unit;
 import dev.once.agent.family.Variables;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
+import dev.once.agent.preprocess.code.Vocabulary;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.LeadingInclude;
@@ -188,13 +189,14 @@ public final class UnitKeys {
     Hasher key = new Hasher(VERSION + "guess");
     command.addCommand(key, false);
     boolean whole = CodeKey.needsWholeFiles(unit);
-    addClosure(
-        key,
-        closure,
-        inclusion ->
-            whole || !location.isOfProject(inclusion.name())
-                ? inclusion.file().digest()
-                : ByteString.EMPTY);
+    long files = 0;
+    for (Inclusion inclusion : closure.inclusions()) {
+      files =
+          31 * files
+              + (whole || (inclusion.system() && !location.isOfProject(inclusion.name()))
+                  ? inclusion.file().digest().hashCode()
+                  : 1);
+    }
     boolean placed = Positions.showByOptions(unit);
     int sum = 0;
     for (int visit = 0; visit < closure.trail().size(); visit++) {
@@ -205,7 +207,7 @@ public final class UnitKeys {
               .segments()
               .checksum(closure.trail().segment(visit), placed);
     }
-    return finishWithSource(key.add(sum), closure);
+    return finishWithSource(key.add(files).add(sum), closure);
   }
 
   /**
@@ -214,8 +216,8 @@ public final class UnitKeys {
    * rest on the source file alone.
    */
   public Optional<KeySet> code(
-      Closure closure, Preview preview, boolean imports, SourceFiles sources) {
-    CodeKey files = new CodeKey(unit, location, closure, preview.text(), imports, sources);
+      Closure closure, Preview preview, Vocabulary words, boolean imports, SourceFiles sources) {
+    CodeKey files = new CodeKey(unit, location, closure, preview.text(), words, imports, sources);
     boolean hasDepfile = unit.invocation().has(Effect.DEPFILE);
     if (!files.coversText() || (hasDepfile && preview.depfile().isEmpty())) {
       return Optional.empty();

@@ -105,7 +105,7 @@ public final class NameSearch {
     Set<String> found = new HashSet<>();
     ListMultimap<Integer, String> byTail = ArrayListMultimap.create();
     boolean[] isTail = new boolean[1 << 16];
-    int longest = 0;
+    int longest = 3;
     for (String name : names) {
       String sought = name + end;
       if (sought.length() < 3) {
@@ -119,21 +119,30 @@ public final class NameSearch {
       }
     }
     byte[] block = new byte[longest + BLOCK];
-    int tail = 0;
     for (int size; (size = in.readNBytes(block, longest, BLOCK)) > 0; ) {
-      for (int at = longest; at < longest + size; at++) {
-        tail = roll(tail, block[at] & 0xff);
-        if (isTail[slotOf(tail)]) {
-          for (String name : byTail.get(tail)) {
-            if (endsAt(block, at + 1 - end.length(), name)) {
-              found.add(name);
-            }
+      for (int at = longest; (at = nextTail(block, at, longest + size, isTail)) >= 0; at++) {
+        for (String name :
+            byTail.get(roll(roll(block[at - 2] & 0xff, block[at - 1] & 0xff), block[at] & 0xff))) {
+          if (endsAt(block, at + 1 - end.length(), name)) {
+            found.add(name);
           }
         }
       }
       System.arraycopy(block, size, block, 0, longest);
     }
     return found;
+  }
+
+  /** Where the next one ends, or -1. {@code agent.jit} names it, since it reads every byte. */
+  private static int nextTail(byte[] block, int from, int to, boolean[] isTail) {
+    int tail = roll(block[from - 2] & 0xff, block[from - 1] & 0xff);
+    for (int at = from; at < to; at++) {
+      tail = roll(tail, block[at] & 0xff);
+      if (isTail[slotOf(tail)]) {
+        return at;
+      }
+    }
+    return -1;
   }
 
   private static int roll(int tail, int next) {

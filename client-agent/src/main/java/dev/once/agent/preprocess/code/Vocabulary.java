@@ -5,7 +5,6 @@ import dev.once.agent.preprocess.lex.Mark;
 import dev.once.agent.preprocess.lex.WordSet;
 import dev.once.agent.preprocess.scan.Closure;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
@@ -38,7 +37,7 @@ public final class Vocabulary {
         if (mentions(macro.name())
             || !macro.hasPlainName()
             || pass > MAX_PASSES
-            || (pasting && canPaste(macro.name()))) {
+            || (pasting && !macro.isDecimalNumber() && canPaste(macro.name()))) {
           meet(macro);
         } else {
           left.add(macro);
@@ -112,23 +111,30 @@ public final class Vocabulary {
   }
 
   public boolean canPaste(String name) {
-    return !joints.isEmpty() && isSeveralWords(name) && joints.stream().anyMatch(name::contains);
+    for (String joint : joints.contains("") ? List.of("") : joints) {
+      if (name.contains(joint)) {
+        return isSeveralWords(name);
+      }
+    }
+    return false;
   }
 
   /** {@code __LINE__} and {@code __COUNTER__} supply any digit. */
   private boolean isSeveralWords(String name) {
     int length = name.length();
-    BitSet ends = new BitSet(0);
-    for (int start = 0; start >= 0 && start < length; start = ends.nextSetBit(start + 1)) {
+    boolean[] ends = new boolean[length + 1];
+    for (int start = 0; start < length && !ends[length]; start++) {
+      if (start > 0 && !ends[start]) {
+        continue;
+      }
+      char first = name.charAt(start);
+      ends[start + 1] |= first >= '0' && first <= '9';
       int hash = 0;
-      for (int end = start; end < length - (start == 0 ? 1 : 0); end++) {
-        char c = name.charAt(end);
-        hash = 31 * hash + c;
-        if (words.contains(hash) || (end == start && c >= '0' && c <= '9')) {
-          ends.set(end + 1);
-        }
+      for (int end = start, last = start == 0 ? length - 1 : length; end < last; end++) {
+        hash = 31 * hash + name.charAt(end);
+        ends[end + 1] |= words.contains(hash);
       }
     }
-    return ends.get(length);
+    return ends[length];
   }
 }

@@ -1,6 +1,8 @@
 package dev.once.agent.preprocess.lex;
 
+import com.google.common.base.CharMatcher;
 import dev.once.agent.os.RawText;
+import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.regex.Pattern;
@@ -31,7 +33,9 @@ public final class FileLayout {
   private static final Pattern FALLS_THROUGH =
       Pattern.compile("(?i)falls?[ \t-]*thr|(\\\\|\\?\\?/)[ \t]*[\r\n]");
 
-  private static final Pattern UNUSUAL = Pattern.compile("[^\\t-\\r -~]|\\\\[uUN]|\\?\\?/|<#");
+  private static final CharMatcher USUAL_BYTES =
+      CharMatcher.inRange('\t', '\r').or(CharMatcher.inRange(' ', '~')).precomputed();
+  private static final List<String> UNUSUAL_TEXTS = List.of("\\u", "\\U", "\\N", "??/", "<#");
 
   /** GCC stops counting columns on a much longer line. */
   private static final int LONG_LINE = 2000;
@@ -68,7 +72,7 @@ public final class FileLayout {
    * used.
    */
   public static boolean hasPlainTokens(String text, Dialect dialect) {
-    if (!UNUSUAL.matcher(text).find()) {
+    if (!isUnusual(text)) {
       return true;
     }
     byte[] source = RawText.bytes(text);
@@ -76,14 +80,15 @@ public final class FileLayout {
     for (Token.Kind kind = tokens.next(); kind != Token.Kind.END; kind = tokens.next()) {
       if (kind != Token.Kind.STRING
           && kind != Token.Kind.CHARACTER
-          && UNUSUAL
-              .matcher(text)
-              .region(tokens.start(), Math.min(text.length(), tokens.end() + 1))
-              .find()) {
+          && isUnusual(text.substring(tokens.start(), Math.min(text.length(), tokens.end() + 1)))) {
         return false;
       }
     }
     return true;
+  }
+
+  private static boolean isUnusual(String text) {
+    return !USUAL_BYTES.matchesAllOf(text) || UNUSUAL_TEXTS.stream().anyMatch(text::contains);
   }
 
   /** Where one segment ends and the next starts does not show in what is appended. */

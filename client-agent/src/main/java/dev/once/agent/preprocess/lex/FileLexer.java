@@ -42,6 +42,7 @@ public final class FileLexer {
   final WordSet otherWords = new WordSet();
 
   boolean namesTime;
+  boolean renumbersLines;
 
   int codeStretches;
   boolean comparesFileTimes;
@@ -283,6 +284,7 @@ public final class FileLexer {
 
   private void add(Keyword type, List<Token> operands, @Nullable Macro macro, int position) {
     segments.endSegment();
+    renumbersLines |= type == Keyword.LINE || type == Keyword.LINE_MARKER;
     directives.add(
         new Directive(
             type,

@@ -30,6 +30,7 @@ public final class LexedFile {
   private final Segments segments;
   private final int[] otherWords;
   private final boolean namesTime;
+  private final boolean renumbersLines;
 
   LexedFile(FileLexer lexer, ByteString placelessDigest, ByteString textDigest) {
     this.placelessDigest = placelessDigest;
@@ -41,6 +42,7 @@ public final class LexedFile {
     segments = lexer.segments;
     otherWords = lexer.otherWords.toArray();
     namesTime = lexer.namesTime;
+    renumbersLines = lexer.renumbersLines;
     nextInGroup = linkGroups(directives);
     codeBefore = new boolean[directives.size() + 1];
     for (int i = 0; i < codeBefore.length; i++) {
@@ -148,6 +150,11 @@ public final class LexedFile {
     for (int word : otherWords) {
       set.add(word);
     }
+  }
+
+  /** Whether it has {@code #line} or a line marker. */
+  public boolean renumbersLines() {
+    return renumbersLines;
   }
 
   public Segments segments() {

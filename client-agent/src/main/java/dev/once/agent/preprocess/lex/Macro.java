@@ -31,8 +31,11 @@ public final class Macro {
   private static final CharMatcher PLAIN =
       CharMatcher.inRange(' ', '~').and(CharMatcher.isNot('\\')).precomputed();
 
+  private static final CharMatcher DECIMAL = CharMatcher.anyOf("0123456789 \t()-<").precomputed();
+
   private final String name;
   private final boolean plainName;
+  private final boolean decimalNumber;
   private final String definition;
   private final Dialect dialect;
   private @Nullable Shape shape;
@@ -43,6 +46,7 @@ public final class Macro {
   Macro(String name, String definition, Dialect dialect) {
     this.name = name;
     plainName = PLAIN.matchesAllOf(name);
+    decimalNumber = DECIMAL.matchesAllOf(definition);
     this.definition = definition;
     this.dialect = dialect;
   }
@@ -63,6 +67,11 @@ public final class Macro {
   /** Whether its name is in ASCII, and so has no other spelling. */
   public boolean hasPlainName() {
     return plainName;
+  }
+
+  /** Most are, and then bring no word into the code but digits. */
+  public boolean isDecimalNumber() {
+    return decimalNumber;
   }
 
   public String definition() {

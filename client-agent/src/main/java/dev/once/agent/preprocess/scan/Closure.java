@@ -4,10 +4,12 @@ import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.Macro;
 import dev.once.agent.preprocess.lex.Token;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -158,5 +160,13 @@ public record Closure(
   /** Whether the compile may take branches that neither the scan nor {@code -E} takes. */
   public boolean hidesCode() {
     return optionPragmas.hideCode() || !unsteadyAnswers.isEmpty();
+  }
+
+  public BitSet indexesOf(Predicate<Inclusion> wanted) {
+    BitSet indexes = new BitSet();
+    for (int index = 0; index < inclusions.size(); index++) {
+      indexes.set(index, wanted.test(inclusions.get(index)));
+    }
+    return indexes;
   }
 }

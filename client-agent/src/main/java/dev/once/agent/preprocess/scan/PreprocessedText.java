@@ -18,6 +18,10 @@ public final class PreprocessedText {
    * @param flags as printed, such as {@code " 1 3"}
    */
   public record Marker(int offset, String line, String file, String flags) {
+    public boolean isOfSystem() {
+      return flags.indexOf('3') >= 0;
+    }
+
     public boolean entersFile() {
       return flags.startsWith(" 1") && namesFile();
     }
@@ -124,11 +128,23 @@ public final class PreprocessedText {
     return code;
   }
 
-  /** The code from the marker with this index up to the next. */
-  public String codeAfter(int marker) {
-    return code.substring(
-        markers.get(marker).offset(),
-        marker + 1 < markers.size() ? markers.get(marker + 1).offset() : code.length());
+  /** Where in the code the text of the marker with this index ends. */
+  public int endOf(int marker) {
+    return marker + 1 < markers.size() ? markers.get(marker + 1).offset() : code.length();
+  }
+
+  public int endOfLine(int from) {
+    int end = code.indexOf('\n', from);
+    return end < 0 ? code.length() : end;
+  }
+
+  /** The end of the line, if it has none. */
+  public int startOfTokens(int from, int endOfLine) {
+    int at = from;
+    while (at < endOfLine && code.charAt(at) == ' ') {
+      at++;
+    }
+    return at;
   }
 
   public List<Pragma> pragmas() {
@@ -187,7 +203,7 @@ public final class PreprocessedText {
             new Marker(offset, "", "", ""),
             (marker, key) -> marker.offset() <= key.offset() ? -1 : 1);
     int before = -found - 2;
-    return before >= 0 && markers.get(before).flags().contains("3")
+    return before >= 0 && markers.get(before).isOfSystem()
         ? Optional.of(markers.get(before).file())
         : Optional.empty();
   }

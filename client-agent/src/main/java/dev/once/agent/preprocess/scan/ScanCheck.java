@@ -93,9 +93,10 @@ public final class ScanCheck {
   public static boolean tookEveryBranchOf(
       Closure closure, PreprocessedText text, Predicate<Inclusion> wanted) {
     Map<String, BitSet> live = new HashMap<>();
+    BitSet files = closure.indexesOf(wanted);
     for (int visit = 0; visit < closure.trail().size(); visit++) {
       Inclusion file = closure.inclusionAt(visit);
-      if (wanted.test(file)) {
+      if (files.get(closure.trail().inclusion(visit))) {
         int segment = closure.trail().segment(visit);
         Directive end = closure.directiveAt(visit);
         int first = segment == 0 ? 0 : file.content().directives().get(segment - 1).line();
@@ -106,7 +107,7 @@ public final class ScanCheck {
     List<PreprocessedText.Marker> markers = text.markers();
     for (int i = 0; i < markers.size(); i++) {
       BitSet lines = live.get(markers.get(i).file());
-      if (lines != null && !isWithin(text.codeAfter(i), markers.get(i), lines)) {
+      if (lines != null && !isWithin(text, i, lines)) {
         return false;
       }
     }
@@ -114,13 +115,15 @@ public final class ScanCheck {
   }
 
   /** The last of the live lines stands for the rest of its file. */
-  private static boolean isWithin(String code, PreprocessedText.Marker start, BitSet live) {
-    long number = Long.parseLong(start.line());
-    for (String line : (Iterable<String>) code.lines()::iterator) {
-      if (!line.isBlank() && number < live.length() && !live.get((int) number)) {
+  private static boolean isWithin(PreprocessedText text, int marker, BitSet live) {
+    long number = Long.parseLong(text.markers().get(marker).line());
+    for (int from = text.markers().get(marker).offset(), last = text.endOf(marker), to;
+        from < last && number < live.length();
+        from = to + 1, number++) {
+      to = text.endOfLine(from);
+      if (!live.get((int) number) && text.startOfTokens(from, to) < to) {
         return false;
       }
-      number++;
     }
     return true;
   }
