@@ -31,7 +31,7 @@ import java.util.function.Function;
 /** Holds a unit's scan against a preview. */
 final class ScanEvidence {
   private static final String HIDDEN_CODE =
-      "with code that depends on #pragma GCC target or a target's builtin";
+      "with code that depends on #pragma GCC target or on a builtin that comes or goes";
 
   private final Plan plan;
   private final Unit unit;
@@ -71,7 +71,10 @@ final class ScanEvidence {
         reading
             .filter(
                 read ->
-                    read.guesses().isPresent() && preview.isSilent() && !audit.enablesWarnings())
+                    read.guesses().isPresent()
+                        && preview.isSilent()
+                        && !audit.enablesWarnings()
+                        && !audit.showsOffsets())
             .flatMap(
                 read ->
                     plan.keys()

@@ -21,7 +21,12 @@ public interface Family {
    */
   boolean namesTypesByPlace();
 
-  /** Whether the symbols of OpenMP's target regions hold their files' devices and inodes. */
+  /**
+   * Whether its warning of an empty body depends on the line where a macro spells the semicolon.
+   */
+  boolean comparesLinesOfEmptyBodies();
+
+  /** Whether OpenMP's symbols hold the devices and inodes of files, and offsets into them. */
   boolean namesRegionsByInode();
 
   /**

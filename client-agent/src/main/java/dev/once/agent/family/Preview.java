@@ -39,6 +39,8 @@ public final class Preview {
   /** Stands in the text for {@code __TIMESTAMP__}. */
   public static final String FILE_TIME = "once-reads-a-file-time";
 
+  public static final List<String> TIME_MARKERS = List.of(DATE, CLOCK, FILE_TIME);
+
   private final List<String> command;
   private final RunResult result;
   private final PreprocessedText text;

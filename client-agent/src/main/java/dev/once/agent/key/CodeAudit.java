@@ -113,8 +113,12 @@ public final class CodeAudit {
    * {@code asm} for the names of symbols, so theirs counts only if it is of an unusual form.
    */
   public boolean mayComposeAssembly() {
+    List<String> named = unit.searchDirectories();
     return words.has(Mark.COMPUTED_ASSEMBLY)
-        || (words.mayUseAny(ASSEMBLY) && ofFiles(location::isOfProject).mayUseAny(ASSEMBLY));
+        || (words.mayUseAny(ASSEMBLY)
+            && ofFiles(
+                    file -> location.isOfProject(file) || named.stream().anyMatch(file::startsWith))
+                .mayUseAny(ASSEMBLY));
   }
 
   /** What the result is bound to whether or not the code shows a path. */

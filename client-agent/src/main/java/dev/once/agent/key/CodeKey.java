@@ -10,6 +10,7 @@ import dev.once.agent.preprocess.code.Vocabulary;
 import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.FileLayout;
 import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.lex.Statements;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.PreprocessedText;
@@ -20,15 +21,13 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The part of the code key that stands for a unit's files: the tokens that the compiler's {@code
  * -E} gave, and what it forgets of the project's files but the compile could still show.
  */
 final class CodeKey {
-  private static final Pattern BETWEEN_WORDS = Pattern.compile("[^\\w$]+");
 
   private final Unit unit;
   private final Location location;
@@ -36,7 +35,8 @@ final class CodeKey {
   private final PreprocessedText text;
   private final SourceFiles sources;
   private final Vocabulary words;
-  private final FileLayout.Detail detail;
+  private final boolean placed;
+  private final boolean placesMacros;
   private final boolean wholeFiles;
   private final Map<String, Optional<FileLayout>> layouts = new HashMap<>();
   private final StringBuilder otherMacros = new StringBuilder();
@@ -59,32 +59,26 @@ final class CodeKey {
     this.sources = sources;
     wholeFiles = needsWholeFiles(unit);
     // A compile expands macros in pragmas that -E leaves as they are.
-    Set<String> inPragmas =
-        text.pragmas().stream()
-            .map(PreprocessedText.Pragma::text)
-            .distinct()
-            .flatMap(BETWEEN_WORDS::splitAsStream)
-            .collect(Collectors.toSet());
+    Set<String> inPragmas = PragmaMacros.wordsIn(text);
     boolean pragmasExpand =
-        inPragmas.contains("__LINE__")
-            || closure.definitions().stream()
+        !inPragmas.isEmpty()
+            && closure.definitions().stream()
                 .anyMatch(definition -> inPragmas.contains(definition.name()));
     words =
         pragmasExpand
             ? Vocabulary.of(
                 closure, unit.toolchain().predefinedMacros().values(), visit -> true, inPragmas)
             : ofCode;
-    boolean placed =
+    placesMacros =
+        !wholeFiles
+            && unit.family().comparesLinesOfEmptyBodies()
+            && Statements.haveEmptyBody(
+                text.codeOf(location::isOfProject), unit.toolchain().dialect());
+    placed =
         imports
+            || placesMacros
             || Positions.showByOptions(unit)
-            || Positions.showByCode(unit, text, location)
-            || (pragmasExpand && words.mayUse("__LINE__"));
-    detail =
-        placed
-            ? FileLayout.Detail.LINES_AND_COLUMNS
-            : words.macros().stream().anyMatch(CodeKey::hidesGuard)
-                ? FileLayout.Detail.COLUMNS
-                : FileLayout.Detail.TOKENS;
+            || new TextAudit(unit, text).showsPositions(location);
   }
 
   static boolean needsWholeFiles(Unit unit) {
@@ -93,13 +87,6 @@ final class CodeKey {
         || invocation.has(Effect.EMBEDS_CHECKSUMS)
         || invocation.has(Effect.UNDESCRIBED)
         || unit.family().readsComments(unit);
-  }
-
-  /** Where a name stands for an {@code if}, no line tells that its columns count for a warning. */
-  private static boolean hidesGuard(Macro macro) {
-    return !macro.definition().startsWith("(")
-        && macro.shape().body().stream()
-            .anyMatch(token -> FileLayout.GUARDS.contains(token.text()));
   }
 
   /**
@@ -111,7 +98,7 @@ final class CodeKey {
         name ->
             wholeFiles || !location.isOfProject(name) || inclusion.content().renumbersLines()
                 ? Optional.empty()
-                : Optional.of(sources.layout(inclusion, unit.toolchain().dialect(), detail))
+                : Optional.of(sources.layout(inclusion, unit.toolchain().dialect(), placed))
                     .filter(FileLayout::isPlain));
   }
 
@@ -127,7 +114,7 @@ final class CodeKey {
 
   void addTo(Hasher key) {
     addTokens(key);
-    key.add(detail.name());
+    key.add(placed);
     for (Closure.Definition definition : closure.definitions()) {
       String body = definition.macro() == null ? "\n" : definition.macro().definition();
       if (definition.inclusion() < 0
@@ -135,6 +122,8 @@ final class CodeKey {
               || !FileLayout.hasPlainTokens(
                   definition.name() + body, unit.toolchain().dialect()))) {
         key.add(definition.name()).add(body);
+      } else if (definition.inclusion() < 0) {
+        addOther(definition.name(), definition.macro());
       }
     }
     Trail trail = closure.trail();
@@ -195,19 +184,21 @@ final class CodeKey {
     String name = macro == null ? directive.operands().get(0).text() : macro.name();
     if (matters(name)) {
       layout.appendDefinition(directive, run);
+      run.append(placesMacros ? directive.line() + " " : "");
     } else {
-      String definition = macro == null ? "\n" : mayBeAttribute(macro) ? macro.definition() : "";
-      otherMacros
-          .append(name)
-          .append(' ')
-          .append(definition.length())
-          .append(':')
-          .append(definition);
+      addOther(name, macro);
     }
   }
 
-  private static boolean mayBeAttribute(Macro macro) {
-    return macro.definition().contains("[[") || macro.definition().contains("__attribute");
+  /** A diagnostic can speak of a macro by its name, or in place of the words that it stands for. */
+  private void addOther(String name, @Nullable Macro macro) {
+    String definition =
+        macro == null
+            ? "\n"
+            : macro.isDecimalNumber() || macro.definition().strip().startsWith("\"")
+                ? ""
+                : macro.definition();
+    otherMacros.append(name).append(' ').append(definition.length()).append(':').append(definition);
   }
 
   /**
@@ -218,15 +209,8 @@ final class CodeKey {
     return name.startsWith("_") || words.mayUse(name);
   }
 
-  /**
-   * Diagnostics may suggest any macro by its name, and an attribute by a macro that stands for it.
-   * Call it after {@link #addTo}.
-   */
+  /** For a result with diagnostics. Call it after {@link #addTo}. */
   ByteString digestOfOtherMacros() {
-    Hasher all = new Hasher("macros").add(otherMacros.toString());
-    closure.definitions().stream()
-        .filter(definition -> definition.inclusion() < 0)
-        .forEach(definition -> all.add(definition.name()));
-    return all.finish();
+    return new Hasher("macros").add(otherMacros.toString()).finish();
   }
 }

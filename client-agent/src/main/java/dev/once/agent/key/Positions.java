@@ -4,7 +4,6 @@ import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.family.Unit;
-import dev.once.agent.preprocess.scan.PreprocessedText;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -36,9 +35,9 @@ final class Positions {
               "nontemporal_(load|store)|assoc_barrier|speculation_safe_value|_clear_cache|align_(up|down)",
               "(set|long)jmp|common_type|invoke|(lt|gt|le|ge)_synthesizes_from_spaceship|FILE"));
 
-  /** They name a function, which in C++ can take in the name of a lambda. */
+  /** {@link TypeNames} judges these. */
   private static final Set<String> FUNCTION_NAMES =
-      Set.of("__func__", "__FUNCTION__", "__PRETTY_FUNCTION__", "__builtin_FUNCTION");
+      Set.of("__FUNCTION__", "__PRETTY_FUNCTION__", "__builtin_FUNCTION");
 
   /** They tell of code that can ask for a position by other syntax than a word. */
   private static final List<String> FEATURE_MACROS =
@@ -59,29 +58,25 @@ final class Positions {
         || FEATURE_MACROS.stream().anyMatch(unit.toolchain().predefinedMacros()::containsKey);
   }
 
-  static boolean showByCode(Unit unit, PreprocessedText text, Location location) {
-    boolean namesLambdas =
-        unit.family().namesTypesByPlace() && unit.invocation().language().isCxx();
-    return TypeNames.show(unit, text, location)
-        || compilersWords(text.code()).stream()
-            .anyMatch(word -> FUNCTION_NAMES.contains(word) ? namesLambdas : !isBlind(word));
+  static boolean showBy(String code) {
+    return compilersWords(code).stream()
+        .anyMatch(word -> !FUNCTION_NAMES.contains(word) && !isBlind(word));
   }
 
-  static boolean isBlind(String word) {
+  private static boolean isBlind(String word) {
     return word.startsWith(BUILTIN)
         && BLIND_BUILTIN.matcher(word.substring(BUILTIN.length())).matches();
   }
 
   /** Builtins, and keywords that are spelt like macros. */
-  static Set<String> compilersWords(String code) {
+  private static Set<String> compilersWords(String code) {
     Set<String> words = new HashSet<>();
     for (int at = code.indexOf("__");
         at >= 0 && at + 2 < code.length();
         at = code.indexOf("__", at + 1)) {
       char first = code.charAt(at + 2);
-      if (code.startsWith(BUILTIN, at)
-          || code.startsWith("__func__", at)
-          || (first >= 'A' && first <= 'Z')) {
+      if (code.startsWith(BUILTIN, at) || (first >= 'A' && first <= 'Z')) {
+
         int end = at;
         while (end < code.length()
             && (code.charAt(end) == '_' || Character.isLetterOrDigit(code.charAt(end)))) {

@@ -8,7 +8,6 @@ import dev.once.agent.family.Preview;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.Variables;
 import dev.once.agent.preprocess.lex.Dialect;
-import dev.once.agent.preprocess.lex.Macro;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.PreprocessedText;
 import dev.once.agent.preprocess.scan.ScanRule;
@@ -18,6 +17,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** Looks through preprocessed code for what it depends on besides the files that made it. */
 public final class TextAudit {
@@ -33,13 +33,31 @@ public final class TextAudit {
   private static final Pattern TARGET_REGION =
       Pattern.compile("#pragma omp [^\n]*target|omp_*\\s*:[^;]*?target");
 
+  private static final Pattern OPEN_MP = Pattern.compile("#pragma omp|omp_*\\s*:");
+
   private final Unit unit;
   private final PreprocessedText text;
+
+  /**
+   * With what the compile may add to it: the expansions in pragmas, and a time that names a file.
+   */
+  private final String code;
+
+  private final boolean pragmasMayShowPath;
   private final Set<String> pragmas = new HashSet<>();
 
   public TextAudit(Unit unit, PreprocessedText text) {
     this.unit = unit;
     this.text = text;
+    String inPragmas = PragmaMacros.expansions(text, unit.toolchain().dialect());
+    pragmasMayShowPath = inPragmas.contains("_FILE__");
+    String more =
+        inPragmas
+            + text.markers().stream()
+                .map(PreprocessedText.Marker::file)
+                .filter(Preview.TIME_MARKERS::contains)
+                .collect(Collectors.joining("\n"));
+    code = more.isEmpty() ? text.code() : text.code() + more;
     for (PreprocessedText.Pragma line : text.pragmas()) {
       Matcher pragma = PRAGMA.matcher(line.text());
       if (pragma.lookingAt() && !isInGccsOwnHeader(line)) {
@@ -60,14 +78,13 @@ public final class TextAudit {
 
   /** Throws {@link Bypass} if the code has an input that no key covers. */
   public Binding binding(Location location, boolean pchIsKeyed) {
-    String code = text.code();
     if (!pchIsKeyed && text.loadedPch().isPresent()) {
       throw new Bypass(Reason.PRECOMPILED_HEADER, "#pragma GCC pch_preprocess");
     }
     // The code of a PCH is out of sight, and could ask for its caller's path.
-    return time(code)
+    return time()
         .and(
-            pchIsKeyed || dependsOnPaths(code, location)
+            pchIsKeyed || dependsOnPaths(location)
                 ? Binding.to(Binding.Place.PATHS)
                 : Binding.NONE);
   }
@@ -88,7 +105,7 @@ public final class TextAudit {
           .forEach(found::addOffloadingFiles);
       found.addOffloadingFiles(unit.invocation().source());
     }
-    return found.setDate(text.code().contains(Preview.DATE) && !hasFixedTime()).build();
+    return found.setDate(code.contains(Preview.DATE) && !hasFixedTime()).build();
   }
 
   static boolean hasOpenMp(Unit unit) {
@@ -116,15 +133,12 @@ public final class TextAudit {
         && unit.call().environment().get(Variables.EPOCH).isPresent();
   }
 
-  private Binding time(String code) {
+  private Binding time() {
     Language language = unit.invocation().language();
     // Clang expands the built-in macros even in preprocessed input.
     boolean unexpanded =
         !language.needsPreprocessing() && (code.contains("__TIME") || code.contains("__DATE__"));
-    // A compile expands macros in pragmas that -E leaves as they are.
-    unexpanded |=
-        text.pragmas().stream()
-            .anyMatch(pragma -> Macro.TIME_MACROS.stream().anyMatch(pragma.text()::contains));
+
     if (unexpanded || code.contains(Preview.FILE_TIME)) {
       throw new Bypass(Reason.TIME, unexpanded ? "a time macro" : "__TIMESTAMP__");
     }
@@ -139,7 +153,7 @@ public final class TextAudit {
     return Binding.NONE;
   }
 
-  private boolean dependsOnPaths(String code, Location location) {
+  private boolean dependsOnPaths(Location location) {
     if (!unit.invocation().language().needsPreprocessing()) {
       return true;
     }
@@ -150,11 +164,25 @@ public final class TextAudit {
           && (code.contains(path)
               // For a Windows target, Clang may turn the slashes round.
               || code.contains(path.replace("/", "\\\\"))
+              || pragmasMayShowPath
               || PATH_BUILTINS.stream().anyMatch(code::contains))) {
         return true;
       }
     }
-    return TypeNames.show(unit, text, location);
+    return TypeNames.show(unit, text, code, location);
+  }
+
+  /** Whether the line or column of a token can show, by what the code has. */
+  boolean showsPositions(Location location) {
+    return TypeNames.show(unit, text, code, location) || Positions.showBy(code);
+  }
+
+  /**
+   * Clang names some of OpenMP's symbols after offsets into all that it has read, the command
+   * included.
+   */
+  public boolean showsOffsets() {
+    return unit.family().namesRegionsByInode() && hasOpenMp(unit) && OPEN_MP.matcher(code).find();
   }
 
   /**
@@ -167,6 +195,7 @@ public final class TextAudit {
 
   /** Likewise for warnings, so a silent {@code -E} then proves nothing about the directives. */
   public boolean enablesWarnings() {
-    return pragmas.contains("diagnostic warning") || pragmas.contains("diagnostic error");
+    return pragmas.stream()
+        .anyMatch(pragma -> pragma.matches("diagnostic (?!push$|pop$|ignored).*"));
   }
 }

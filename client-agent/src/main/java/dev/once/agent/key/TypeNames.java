@@ -1,9 +1,11 @@
 package dev.once.agent.key;
 
+import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Language;
 import dev.once.agent.family.Unit;
 import dev.once.agent.preprocess.code.Vocabulary;
 import dev.once.agent.preprocess.lex.Dialect;
+import dev.once.agent.preprocess.lex.Statements;
 import dev.once.agent.preprocess.lex.Token;
 import dev.once.agent.preprocess.lex.Tokenizer;
 import dev.once.agent.preprocess.scan.PreprocessedText;
@@ -22,30 +24,41 @@ final class TypeNames {
           "__builtin_FUNCSIG",
           "__FUNCDNAME__",
           "__builtin_dump_struct");
+
+  /**
+   * In C++ they name a type within a conversion to it, and by Microsoft's rules within its class
+   * too.
+   */
+  static final List<String> FUNCTION_NAMES =
+      List.of("__func__", "__FUNCTION__", "__builtin_FUNCTION");
+
   private static final Set<String> KEYWORDS = Set.of("struct", "union", "enum");
 
   private TypeNames() {}
 
   static boolean mayShow(Unit unit, Vocabulary words) {
-    return unit.family().namesTypesByPlace() && words.mayUseAny(WORDS);
+    return unit.family().namesTypesByPlace()
+        && (words.mayUseAny(WORDS)
+            || (unit.invocation().language().isCxx() && words.mayUseAny(FUNCTION_NAMES)));
   }
 
   /** Every {@code assert} has such a word, but much C has no type for it to name in that way. */
-  static boolean show(Unit unit, PreprocessedText text, Location location) {
-    if (!unit.family().namesTypesByPlace() || WORDS.stream().noneMatch(text.code()::contains)) {
+  static boolean show(Unit unit, PreprocessedText text, String code, Location location) {
+    if (!unit.family().namesTypesByPlace()) {
       return false;
     }
-    if (unit.invocation().language().base() != Language.C) {
-      return true;
+    Dialect dialect = unit.toolchain().dialect();
+    if (WORDS.stream().anyMatch(code::contains)) {
+      return unit.invocation().language().base() != Language.C
+          || hasUnnamedType(
+              text.codeOf(file -> location.isOfProject(file) || location.rootOf(file) != null),
+              dialect);
     }
-    StringBuilder own = new StringBuilder();
-    for (int i = 0; i < text.markers().size(); i++) {
-      String file = text.markers().get(i).file();
-      if (location.isOfProject(file) || location.rootOf(file) != null) {
-        own.append(text.code(), text.markers().get(i).offset(), text.endOf(i));
-      }
-    }
-    return hasUnnamedType(own.toString(), unit.toolchain().dialect());
+    return unit.invocation().language().isCxx()
+        && FUNCTION_NAMES.stream().anyMatch(code::contains)
+        && (code.contains("__builtin_FUNCTION")
+            || unit.invocation().has(Effect.MICROSOFT_RULES)
+            || Statements.convertWithAny(FUNCTION_NAMES, code, dialect));
   }
 
   /**

@@ -3,6 +3,7 @@ package dev.once.agent.key;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.agent.call.command.Language;
+import dev.once.agent.preprocess.lex.Statements;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -37,5 +38,18 @@ class ForgottenByTextTest {
       })
   void tellsWhetherEveryDirectiveIsWrittenOut(boolean expected, String code) {
     assertThat(AssemblerInput.isPlain(code, Language.CXX, Sample.DIALECT)).isEqualTo(expected);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '!',
+      value = {
+        "false ! do { f(g()); } while (0); if (a) ; else b(); for (;;) {} while (c) d();",
+        "true ! if (f(a)) ; b();",
+        "true ! { a(); } while (b) ;",
+        "true ! for (a; b; c) ;"
+      })
+  void findsAnEmptyBody(boolean expected, String code) {
+    assertThat(Statements.haveEmptyBody(code, Sample.DIALECT)).isEqualTo(expected);
   }
 }

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.deploy.harness.Machine;
 import org.junit.jupiter.api.AutoClose;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -93,5 +94,23 @@ class ChangingFilesIT {
                     + compile))
         .isEqualTo("2\n1\n");
     assertThat(machine.count("not_stored")).as(machine::log).isOne();
+  }
+
+  /** As NFS does, this file system answers for a file's status from memory, and opens it afresh. */
+  @Test
+  void seesAnEditThatCachedAttributesHide() {
+    machine.write("m.c", "#include <n.h>\nint main(void) { return N; }\n");
+    machine.write(
+        "script",
+        """
+     trap 'once agent stop > /dev/null; umount inc' EXIT
+     compile() { sleep 0.1; once gcc -Iinc -c m.c; gcc m.o; ./a.out || echo $?; }
+     mkdir server inc; echo '#define N 1' > server/n.h
+     bindfs --no-allow-other --ctime-from-mtime -o attr_timeout=600,entry_timeout=600 server inc
+     touch -d '1 hour ago' server/n.h; compile; compile
+     echo '#define N 2' > server/n.h; compile
+     """);
+
+    assertThat(machine.succeed("unshare -rm bash -e script")).isEqualTo("1\n1\n2\n");
   }
 }

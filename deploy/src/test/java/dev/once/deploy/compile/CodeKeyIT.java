@@ -183,6 +183,7 @@ class CodeKeyIT extends DifferentialTest {
         "GCC | %s@int a; | '' | #define __TIME__",
         "GCC | %s@int a; | '' | #undef __DATE__",
         "CLANG | #define UNUSED 1 +%s2@int a; | ' ' | \302\240",
+        "GCC | #define WHEN(c) if (c)@#define OFTEN WHEN(x)@int f(int x) {@  OFTEN%sx++;@        x++;@  return x;@} | '  ' | ' '",
         "GCC | #if 0@%s@#endif@int a; | fine | it's",
         "GCC | #define UNUSED 1@#define UNUSED %s@int a; | 1 | 2",
         "CLANG | #define UNUSED 1 /* %s */@int a; | fine | /* nested",
@@ -279,5 +280,47 @@ class CodeKeyIT extends DifferentialTest {
       busy.succeed("sed -i 's/one/two/' m.c; " + build + "gcc -DN=7 -c m.c; cmp m.o 7.o");
       assertThat(busy.count("preprocessed_hits")).isEqualTo(12);
     }
+  }
+
+  /** The two of each pair draw different warnings, and -E has none for either. */
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "-std=c89 -pedantic | #define UNUSED 1 %s@int a; | /* why */ | // why",
+        "-Wall | #include \"spin.h\"@%sint g(void);@void f(void) { WHEN(g()) } | '@' | ''",
+        "-Wall | #define SPIN(c) while (c)@int g(void); void f(void) {@g();%sSPIN(g());@       g();@} | '      ' | ' '"
+      })
+  void hearsWhatClangSaysOnlyWhenItCompiles(
+      String options, String template, String quiet, String noisy) {
+    Project p = project(Family.CLANG).write("spin.h", "\n\n#define WHEN(c) if (c);\n");
+    p.write("m.c", fill(template, quiet)).missesAndFiles("$CC " + options + " -c m.c");
+    String before = p.lastRun().err();
+    p.write("m.c", fill(template, noisy)).misses("$CC " + options + " -c m.c");
+    assertThat(p.lastRun().err()).isNotEqualTo(before);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "-fopenmp | //%s@void f(int *p, int n) {@#pragma omp taskloop reduction(+: p[0:n])@for (int i = 0; i < n; i++) p[i]++;@}",
+        "-O2 -xc++ | %s@#define N __builtin_LINE()@void g(); void f() {@#pragma unroll N@for (int i = 0; i < 99; i++) g();@}",
+        "-xc++ | #include <algorithm>@#if __is_identifier(__is_pointer)@int v = 1%s;@#endif"
+      })
+  void seesWhatClangTakesFromBesideTheTokens(String options, String template) {
+    Project p = project(Family.CLANG);
+    for (String edit : List.of("", template.startsWith("%s") ? "@" : " + 1")) {
+      p.write("m.c", fill(template, edit)).missesAndFiles("$CC " + options + " -c m.c");
+    }
+  }
+
+  @Test
+  void keepsCommentsThatAPragmaMakesFatal() {
+    Project p = project(Family.CLANG);
+    String code =
+        "#pragma clang diagnostic fatal \"-Wdocumentation\"\n/** \\param %s A number. */\nint f(int x);\n";
+    p.write("m.c", code.formatted("x")).missesAndFiles("$CC -c m.c");
+    p.write("m.c", code.formatted("y")).bypasses("compile_failed", "$CC -c m.c");
   }
 }

@@ -263,4 +263,41 @@ class HiddenInputsIT extends DifferentialTest {
     p.caches("cd a; $CC -fopenmp -frandom-seed=1 -c m.c");
     p.caches("cd b; $CC -fopenmp -frandom-seed=1 -c m.c");
   }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "#line 1 __TIME__\nint a;",
+        "#define BUILT __TIME__\n#pragma comment(lib, BUILT)\nint a;"
+      })
+  void bypassesATimeThatPreprocessedCodeDoesNotShow(String code) {
+    assertThat(project(Family.CLANG).write("m.c", code + "\n").outcomeOf("$CC -g -c m.c"))
+        .isEqualTo("time");
+  }
+
+  @Test
+  void keysWhatTheAssemblyOfAHeaderFromElsewhereReads() {
+    Project p =
+        project(Family.CLANG)
+            .write("app/.git/HEAD", "")
+            .write("app/m.c", "#include <take.h>\n")
+            .write(
+                "lib/take.h",
+                "#define TAKE(d, f) __asm__(\".\" #d \" \\\"\" f \"\\\"\");\nTAKE(include, \"blob\")\n");
+    for (String code : List.of("nop\n", "ret\n")) {
+      p.write("app/blob", code).caches("cd app; $CC -isystem $TOP/lib -c m.c");
+    }
+  }
+
+  @Test
+  void tiesTheNameOfAConversionToItsCheckout() {
+    Project p = project(Family.CLANG);
+    for (String checkout : List.of("a", "longer")) {
+      p.write(checkout + "/.git/HEAD", "")
+          .write(
+              checkout + "/m.cc",
+              "int size; struct S { template <class T> operator T() { size = sizeof __func__; return T(); } };\nenum { A } e = S();\n");
+      p.caches("cd " + checkout + "; $CXX -O2 -c $PWD/m.cc");
+    }
+  }
 }

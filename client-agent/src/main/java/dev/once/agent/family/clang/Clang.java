@@ -206,13 +206,24 @@ public class Clang implements GnuFamily {
   }
 
   @Override
-  public boolean namesRegionsByInode() {
+  public boolean comparesLinesOfEmptyBodies() {
     return true;
   }
 
   @Override
-  public boolean isSteady(String question, String answer) {
+  public boolean namesRegionsByInode() {
     return true;
+  }
+
+  /**
+   * A keyword of its own stops being one once code declares it, as libstdc++ does. Libraries allow
+   * for that.
+   */
+  @Override
+  public boolean isSteady(String question, String answer, Language language, boolean ofSystem) {
+    return ofSystem
+        || !language.isCxx()
+        || !(question.startsWith("__is_identifier(__") && answer.equals("0"));
   }
 
   @Override

@@ -7,6 +7,7 @@ import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.launcher.Placement;
@@ -54,6 +55,9 @@ public final class Gcc implements GnuFamily {
    */
   private static final Pattern TARGET_BUILTIN =
       Pattern.compile("_(ia32|aarch64|arm|neon|riscv|loongarch|lsx|lasx)_");
+
+  /** Any other is also a library's function, which code may declare as something else. */
+  private static final Pattern RESERVED_BUILTIN = Pattern.compile("\\(__(builtin|sync|atomic)_");
 
   private final Modules modules = new GccModules();
   private final PchOrigins origins;
@@ -130,12 +134,17 @@ public final class Gcc implements GnuFamily {
     return true;
   }
 
-  /** GCC looks a builtin up among the declarations so far, to which code can add. */
+  /**
+   * GCC looks a builtin up among the declarations so far. C++ is read whole before any is parsed.
+   */
   @Override
-  public boolean isSteady(String question, String answer) {
-    return !question.startsWith("__has_builtin(")
-        || (question.startsWith("__has_builtin(__")
-            && !(answer.equals("0") && TARGET_BUILTIN.matcher(question).find()));
+  public boolean isSteady(String question, String answer, Language language, boolean ofSystem) {
+    if (!question.startsWith("__has_builtin(")) {
+      return true;
+    }
+    return answer.equals("0")
+        ? !TARGET_BUILTIN.matcher(question).find()
+        : language.isCxx() || RESERVED_BUILTIN.matcher(question).find();
   }
 
   @Override
@@ -161,6 +170,11 @@ public final class Gcc implements GnuFamily {
 
   @Override
   public boolean namesTypesByPlace() {
+    return false;
+  }
+
+  @Override
+  public boolean comparesLinesOfEmptyBodies() {
     return false;
   }
 

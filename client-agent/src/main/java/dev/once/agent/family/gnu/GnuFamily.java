@@ -4,6 +4,7 @@ import dev.once.agent.call.Call;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Language;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.family.Family;
 import dev.once.agent.family.Unit;
@@ -41,7 +42,7 @@ public interface GnuFamily extends Family {
   boolean expandsOperandOf(String builtin);
 
   /** See {@link Preprocessor#isSteady}. */
-  boolean isSteady(String question, String answer);
+  boolean isSteady(String question, String answer, Language language, boolean ofSystem);
 
   /** The answers that {@link Preprocessor#learnPragmas} describes. */
   List<String> askAboutPragmas(List<String> pragmas, Unit unit, Runner runner);

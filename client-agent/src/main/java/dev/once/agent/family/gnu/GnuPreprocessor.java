@@ -121,8 +121,8 @@ final class GnuPreprocessor implements Preprocessor {
   }
 
   @Override
-  public boolean isSteady(String question, String answer) {
-    return toolchain.family().isSteady(question, answer);
+  public boolean isSteady(String question, String answer, boolean ofSystem) {
+    return toolchain.family().isSteady(question, answer, unit.invocation().language(), ofSystem);
   }
 
   @Override

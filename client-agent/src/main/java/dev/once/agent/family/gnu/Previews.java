@@ -44,7 +44,7 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
       case TIMELESS -> warningOfTime(Effect.WRITES_BESIDE, List.of("-fsyntax-only"));
       case BESIDE_PCH ->
           loadingPch.isEmpty() ? plain() : warningOfTime(Set.of(), with(loadingPch, "-E"));
-      case UNSCANNED -> markingTime(Set.of(), with(loadingPch, "-E", "-MD"));
+      case UNSCANNED -> markingTime(Set.of(), withDefinitions(with(loadingPch, "-E", "-MD")));
       // The output is closed before the files are listed, so the two cannot both be "-".
       case COMPILED ->
           warningOfTime(
@@ -81,10 +81,11 @@ record Previews(GnuFamily family, Unit unit, Runner runner) {
     } else {
       options.add("-MD");
     }
-    if (!invocation.language().isAssembly()) {
-      options.add(SHOWING_DEFINITIONS);
-    }
-    return markingTime(Set.of(), options);
+    return markingTime(Set.of(), withDefinitions(options));
+  }
+
+  private List<String> withDefinitions(List<String> options) {
+    return unit.invocation().language().isAssembly() ? options : with(options, SHOWING_DEFINITIONS);
   }
 
   private Preview markingTime(Set<Effect> dropped, List<String> options) {

@@ -88,6 +88,13 @@ public final class Vocabulary {
     return vocabulary;
   }
 
+  public static Vocabulary of(Collection<String> start, List<Macro> definitions) {
+    Vocabulary vocabulary = new Vocabulary();
+    start.forEach(word -> vocabulary.words.add(word.hashCode()));
+    vocabulary.follow(definitions);
+    return vocabulary;
+  }
+
   public boolean mayUse(String word) {
     return mentions(word) || canPaste(word);
   }

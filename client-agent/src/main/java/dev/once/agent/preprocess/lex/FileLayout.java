@@ -4,7 +4,6 @@ import com.google.common.base.CharMatcher;
 import dev.once.agent.os.RawText;
 import java.util.List;
 import java.util.Locale;
-import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -17,17 +16,9 @@ import org.jspecify.annotations.Nullable;
  * share a line, and both compilers warn of misleading indentation.
  */
 public final class FileLayout {
-  /** How much of where its tokens stand counts, besides line breaks and indentation. */
-  public enum Detail {
-    TOKENS,
-    COLUMNS,
-    LINES_AND_COLUMNS
-  }
 
   /** The words that can have a statement without braces after them. */
-  public static final Set<String> GUARDS = Set.of("if", "else", "for", "while", "do");
-
-  private static final WordSet GUARD_HASHES = WordSet.of(GUARDS.toArray(String[]::new));
+  private static final WordSet GUARD_HASHES = WordSet.of("if", "else", "for", "while", "do");
 
   /** What GCC may take for a fall-through comment, however it is split. */
   private static final Pattern FALLS_THROUGH =
@@ -42,17 +33,17 @@ public final class FileLayout {
 
   private final String text;
   private final LexedFile file;
-  private final boolean withColumns;
+
   private final boolean withPositions;
   private final boolean plain;
   private final int[] segmentEnds;
   private final String form;
 
-  public FileLayout(byte[] source, LexedFile file, Dialect dialect, Detail detail) {
+  /** With positions, every token's line and column count too. */
+  public FileLayout(byte[] source, LexedFile file, Dialect dialect, boolean withPositions) {
     text = RawText.of(source);
     this.file = file;
-    withColumns = detail != Detail.TOKENS;
-    withPositions = detail == Detail.LINES_AND_COLUMNS;
+    this.withPositions = withPositions;
     plain = hasPlainTokens(text, dialect);
     segmentEnds = new int[file.directives().size() + 1];
     Reader reader = new Reader();
@@ -67,12 +58,12 @@ public final class FileLayout {
   }
 
   /**
-   * Whether all but its comments and literals is in the basic characters. Of anything else, and of
-   * an editor's placeholder, Clang speaks only when it compiles, even in a macro that is never
-   * used.
+   * Whether all but its comments and literals is in the basic characters. Of anything else, of an
+   * editor's placeholder, and of a line comment in C89, Clang speaks only when it compiles, even in
+   * a macro that is never used.
    */
   public static boolean hasPlainTokens(String text, Dialect dialect) {
-    if (!isUnusual(text)) {
+    if (!isUnusual(text, dialect)) {
       return true;
     }
     byte[] source = RawText.bytes(text);
@@ -80,15 +71,18 @@ public final class FileLayout {
     for (Token.Kind kind = tokens.next(); kind != Token.Kind.END; kind = tokens.next()) {
       if (kind != Token.Kind.STRING
           && kind != Token.Kind.CHARACTER
-          && isUnusual(text.substring(tokens.start(), Math.min(text.length(), tokens.end() + 1)))) {
+          && isUnusual(
+              text.substring(tokens.start(), Math.min(text.length(), tokens.end() + 1)), dialect)) {
         return false;
       }
     }
     return true;
   }
 
-  private static boolean isUnusual(String text) {
-    return !USUAL_BYTES.matchesAllOf(text) || UNUSUAL_TEXTS.stream().anyMatch(text::contains);
+  private static boolean isUnusual(String text, Dialect dialect) {
+    return !USUAL_BYTES.matchesAllOf(text)
+        || UNUSUAL_TEXTS.stream().anyMatch(text::contains)
+        || (!dialect.lineComments() && text.contains("//"));
   }
 
   /** Where one segment ends and the next starts does not show in what is appended. */
@@ -148,8 +142,8 @@ public final class FileLayout {
 
     private boolean hasGuard;
 
-    /** Whether a statement may start within the line, as after a macro that stands for a loop. */
-    private boolean mayHaveBody;
+    /** The last line as it is written, if the form lacks some of its spacing. */
+    private String respaced = "";
 
     private int segment;
     private int lineFrom;
@@ -173,16 +167,13 @@ public final class FileLayout {
         }
         line.setLength(0);
         hasGuard = false;
-        mayHaveBody = false;
+
         return;
       }
       if (line.isEmpty()) {
         lineFrom = token.start();
-      } else {
-        mayHaveBody |= text.charAt(lineTo - 1) == ')' && "{;,)".indexOf(token.firstByte()) < 0;
-        if (token.start() > lineTo) {
-          line.append(' ');
-        }
+      } else if (token.start() > lineTo) {
+        line.append(' ');
       }
       hasGuard |= token.kind() == Token.Kind.IDENTIFIER && GUARD_HASHES.contains(token.hash());
       lineTo = token.end();
@@ -192,6 +183,7 @@ public final class FileLayout {
     @Override
     public void directive(Directive directive) {
       if (directive.type() != Directive.Keyword.CODE) {
+        addSpacing();
         // A directive ends the effect of a fall-through comment.
         String gap = text.substring(gapFrom, directive.from());
         if (isTelling(gap)) {
@@ -214,19 +206,32 @@ public final class FileLayout {
     private void addLine() {
       String prefix = text.substring(lineStart(lineFrom), lineFrom);
       String written = text.substring(lineFrom, lineTo);
+      if (!prefix.isEmpty()) {
+        addSpacing();
+      }
       addGap(text.substring(gapFrom, lineFrom), indentOf(prefix));
       addDirectiveBefore(prefix);
       if (withPositions) {
         addLineNumber(lineFrom);
       }
-      boolean columnsCount = withColumns || hasGuard || mayHaveBody;
+      boolean columnsCount =
+          withPositions || !prefix.isEmpty() || hasLineEnd(written) || isTelling(written);
       append(form, 'i', prefix);
-      append(
-          form,
-          'l',
-          columnsCount || hasLineEnd(written) || isTelling(written) ? written : line.toString());
+      append(form, 'l', columnsCount ? written : line.toString());
+      respaced = columnsCount || written.contentEquals(line) ? "" : written;
       afterGuard = hasGuard || (afterGuard && !(prefix.isEmpty() && line.charAt(0) == '}'));
       gapFrom = lineTo;
+    }
+
+    /**
+     * Warnings compare the columns of statements, which a macro may start anywhere. Only where this
+     * line and the next both start in the first column can no spacing change how they compare.
+     */
+    private void addSpacing() {
+      if (!respaced.isEmpty()) {
+        append(form, 's', respaced);
+      }
+      respaced = "";
     }
 
     /** A line that is indented less than the code around it silences GCC's warning. */

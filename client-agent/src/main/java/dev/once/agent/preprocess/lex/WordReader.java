@@ -32,6 +32,9 @@ final class WordReader {
   private final IntConsumer words;
   private State state = State.ANYTHING;
 
+  /** Whether the statement so far has an {@code asm}. */
+  private boolean inAssembly;
+
   WordReader(IntConsumer words) {
     this.words = words;
   }
@@ -46,6 +49,8 @@ final class WordReader {
       }
     } else if (token.kind() == Kind.STRING) {
       readString(Escapes.content(token.text()));
+    } else if (inAssembly && token.firstByte() == ';') {
+      inAssembly = false;
     }
   }
 
@@ -80,7 +85,10 @@ final class WordReader {
     switch (word.text()) {
       case "GCC", "clang" -> state = State.PRAGMA_NAME;
       case "_Pragma", "__pragma" -> state = State.PRAGMA_PARENTHESIS;
-      case "asm", "__asm", "__asm__" -> state = State.ASSEMBLY_PARENTHESIS;
+      case "asm", "__asm", "__asm__" -> {
+        state = State.ASSEMBLY_PARENTHESIS;
+        inAssembly = true;
+      }
       case "include" -> markIf(word.follows('.'), Mark.EMBEDDING);
       default -> markIf(word.isIdentifier("incbin"), Mark.EMBEDDING);
     }
@@ -97,7 +105,11 @@ final class WordReader {
             || content.contains("\"-Weverything"),
         Mark.TIME_WARNING);
     markIf(lower.contains(".inc") || lower.contains("incbin"), Mark.EMBEDDING);
-    markIf(lower.contains(".macro") || lower.contains(".irp"), Mark.COMPUTED_ASSEMBLY);
+    markIf(
+        lower.contains(".macro")
+            || lower.contains(".irp")
+            || (inAssembly && content.contains("\"")),
+        Mark.COMPUTED_ASSEMBLY);
   }
 
   private void markIf(boolean holds, Mark mark) {

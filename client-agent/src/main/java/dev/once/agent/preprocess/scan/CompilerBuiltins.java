@@ -102,7 +102,7 @@ final class CompilerBuiltins implements Builtins {
     Optional<String> answer = compiler.answer(question);
     if (answer.isEmpty()) {
       questions.add(question);
-    } else if (!compiler.isSteady(question, answer.get())) {
+    } else if (!compiler.isSteady(question, answer.get(), walk.current().system)) {
       walk.closure().unsteadyAnswers().add(question);
     }
     // Headers mostly ask after what exists, so this guess finds most later questions in one round.

@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 
 /** The output of the compiler's {@code -E}, split into line markers and the rest. */
 public final class PreprocessedText {
@@ -40,6 +41,7 @@ public final class PreprocessedText {
   private final String code;
   private final List<Marker> markers = new ArrayList<>();
   private final List<Pragma> pragmas = new ArrayList<>();
+  private final List<String> definitions = new ArrayList<>();
 
   /** Stands in the code for a line that {@code -dD} has printed. */
   public static final String DEFINITION = "#";
@@ -59,6 +61,9 @@ public final class PreprocessedText {
       if (!keepsDefinitions
           && end >= 0
           && (text.startsWith("#define ", start) || text.startsWith("#undef ", start))) {
+        if (text.startsWith("#define ", start)) {
+          definitions.add(text.substring(start + "#define ".length(), end));
+        }
         rest.append(text, copied, start).append(DEFINITION);
         copied = end;
         continue;
@@ -145,6 +150,22 @@ public final class PreprocessedText {
       at++;
     }
     return at;
+  }
+
+  /** The code that has come from the files with these names. */
+  public String codeOf(Predicate<String> names) {
+    StringBuilder part = new StringBuilder();
+    for (int i = 0; i < markers.size(); i++) {
+      if (names.test(markers.get(i).file())) {
+        part.append(code.substring(markers.get(i).offset(), endOf(i)));
+      }
+    }
+    return part.toString();
+  }
+
+  /** Those that were cut out of the code, each as it would follow {@code #define}. */
+  public List<String> definitions() {
+    return definitions;
   }
 
   public List<Pragma> pragmas() {

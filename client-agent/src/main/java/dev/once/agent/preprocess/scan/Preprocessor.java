@@ -32,8 +32,11 @@ public interface Preprocessor {
   /** The value of a question such as {@code __has_builtin(x)}, if it has been asked. */
   Optional<String> answer(String question);
 
-  /** Whether a compile gives that answer too, whatever code it has parsed by then. */
-  boolean isSteady(String question, String answer);
+  /**
+   * Whether a compile gives that answer too, whatever code it has parsed by then. A question is
+   * {@code ofSystem} if a system header asks it.
+   */
+  boolean isSteady(String question, String answer, boolean ofSystem);
 
   /** Asks the compiler. All but the first question may come from a wrong guess, and be nonsense. */
   void learn(List<String> questions);

@@ -47,10 +47,11 @@ public final class SourceFiles {
           .build();
 
   /** Only a miss needs them, so the file is read again. */
-  public FileLayout layout(Inclusion inclusion, Dialect dialect, FileLayout.Detail detail) {
+  public FileLayout layout(Inclusion inclusion, Dialect dialect, boolean withPositions) {
     return layouts.get(
-        List.of(new Content(inclusion.file().digest(), dialect), detail),
-        unused -> new FileLayout(inclusion.file().read(), inclusion.content(), dialect, detail));
+        List.of(new Content(inclusion.file().digest(), dialect), withPositions),
+        unused ->
+            new FileLayout(inclusion.file().read(), inclusion.content(), dialect, withPositions));
   }
 
   /** For a file that the unit may not reach. */
