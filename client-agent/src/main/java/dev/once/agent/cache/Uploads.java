@@ -51,6 +51,7 @@ final class Uploads implements AutoCloseable {
   private final ExecutorService uploaders = Threads.pool("upload", UPLOAD_THREADS);
   private final Deque<Pending> waiting = new ArrayDeque<>();
   private int uploading;
+  private int uploadingResults;
 
   /** Uploads that a server turned down since the last flush, and why it did the last. */
   private int refused;
@@ -108,6 +109,7 @@ final class Uploads implements AutoCloseable {
         && !uploaders.isShutdown()) {
       Pending pending = waiting.remove();
       uploading++;
+      uploadingResults += pending.isResult() ? 1 : 0;
       uploaders.execute(() -> send(pending));
     }
   }
@@ -125,6 +127,7 @@ final class Uploads implements AutoCloseable {
     } finally {
       synchronized (this) {
         uploading--;
+        uploadingResults -= pending.isResult() ? 1 : 0;
         resume();
         notifyAll();
       }
@@ -151,7 +154,7 @@ final class Uploads implements AutoCloseable {
   }
 
   synchronized int countUploads() {
-    return (int) waiting.stream().filter(Pending::isResult).count() + uploading;
+    return (int) waiting.stream().filter(Pending::isResult).count() + uploadingResults;
   }
 
   synchronized boolean isUploading() {

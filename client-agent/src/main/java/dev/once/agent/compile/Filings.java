@@ -19,7 +19,13 @@ import java.util.concurrent.TimeUnit;
  * first.
  */
 final class Filings {
-  private static final int MAX_WAITING = 2048;
+  /**
+   * Each holds a command line and an environment, so together they take under an eighth of the
+   * heap.
+   */
+  private static final int MAX_WAITING =
+      (int) Math.min(4096, Runtime.getRuntime().maxMemory() >> 18);
+
   private static final long POLL_MILLIS = 20;
 
   /** A preview that began with a compile is shorter than that, unless something is amiss. */

@@ -116,9 +116,9 @@ class AccessIT {
 
       machine.environment.put("ONCE_TOKEN", admin);
       assertThat(hitsWith(admin, "a.c")).isTrue();
-      // A result has two keys, and the rest is what was reported of it.
+      // A result has two keys and the mark of its guess, and the rest is what was reported of it.
       assertThat(machine.succeed("once purge --token 'old \"CI\"'; once purge --scope pr"))
-          .isEqualTo("Purged 5 entries.\nPurged 5 entries.\n");
+          .isEqualTo("Purged 6 entries.\nPurged 6 entries.\n");
       assertThat(List.of(hitsWith(admin, "a.c"), hitsWith(admin, "b.c"), hitsWith(pull, "c.c")))
           .containsExactly(false, true, false);
       assertThat(machine.run("once purge --token nobody").err())

@@ -223,7 +223,8 @@ class SecretsIT {
 
       double before = server.metric(HITS);
       machine.succeed("export ONCE_TOKEN=$PULL; " + build.formatted(4, "") + FORGET);
-      assertThat(server.metric(HITS)).isEqualTo(before);
+      // Each unit finds the mark of its guess, which no value goes into.
+      assertThat(server.metric(HITS)).isEqualTo(before + 4);
 
       machine.succeed("export ONCE_TOKEN=$MAIN; " + build.formatted(1, SECRET));
       Await.until("the same token has fetched ahead", () -> server.metric(HITS) - before > 30);
