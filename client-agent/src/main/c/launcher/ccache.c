@@ -23,6 +23,8 @@ static const char HARMLESS_VARIABLES[] =
     " NODEPEND NODIRECT NODISABLE NOFILECLONE NOHARDLINK NOHASHDIR NOINODECACHE NOREADONLY"
     " NORECACHE NOSTATS PCH_EXTSUM READONLY READONLY_DIRECT RECACHE REMOTE_ONLY REMOTE_STORAGE"
     " RESHARE SECONDARY_STORAGE SLOPPINESS STATS STATSLOG TEMPDIR UMASK ";
+// Builds and images set these for their own use. They are no settings of ccache's.
+static const char FOREIGN_VARIABLES[] = " BIN BINARY EXECUTABLE MAX_SIZE PROGRAM SIZE VERSION ";
 static const char REDIRECTING_KEYS[] = " compiler path prefix_command ";
 static const char REDIRECTING_VARIABLES[] = " CC COMPILER PATH PREFIX ";
 
@@ -104,6 +106,8 @@ CcacheRole ccache_role(void) {
   for (char **variable = environ; *variable; variable++) {
     if (strncmp(*variable, START, sizeof START - 1) != 0) continue;
     const char *name = *variable + sizeof START - 1;
+    if (is_listed(FOREIGN_VARIABLES, name, strcspn(name, "=")) || strcmp(name, "BASEDIR=") == 0)
+      continue;
     note(name, strcspn(name, "="), HARMLESS_VARIABLES, REDIRECTING_VARIABLES);
   }
   read_files();

@@ -25,6 +25,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 
 /**
  * Extends the keys of a compile that may do what no question shows: one by a wrapper, or with an
@@ -80,16 +81,31 @@ final class WatchedCompile {
             tried,
             list -> {
               KeySet keys;
+              FileView files = newView();
               try {
-                keys = answers.extend(own, list, newView());
+                keys = answers.extend(own, list, files);
               } catch (Bypass unanswerable) {
                 return false;
               }
               Optional<Tiers.Hit> hit = job.lookup().stage(keys, plan.outputs());
               hit.ifPresent(
-                  found -> job.lookup().finish(found, keys, plan.outputs(), preprocessed));
+                  found -> {
+                    note(list, files);
+                    job.lookup().finish(found, keys, plan.outputs(), preprocessed);
+                  });
               return hit.isPresent();
             });
+  }
+
+  /** The view has answered the list. */
+  private void note(InputList list, FileView files) {
+    job.trace()
+        .traced(
+            () ->
+                Stream.concat(
+                        answers.describeVariables(list, files),
+                        answers.describeFiles(list, files, unit.files()))
+                    .toList());
   }
 
   private FileView newView() {
@@ -134,6 +150,7 @@ final class WatchedCompile {
       throw new IOException(changed.get() + " changed during the compile");
     }
     earlierRuns(own).keep(list, tried);
+    note(list, files);
     return keys;
   }
 }

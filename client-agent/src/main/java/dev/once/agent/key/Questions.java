@@ -57,7 +57,7 @@ public final class Questions {
     for (Lookups.Lookup lookup : run.inputs()) {
       noteSearches(lookup);
       if (lookup.kind() == Lookups.Kind.ABSENT) {
-        others.put(place.portablePath(Lookups.outermostAbsent(lookup.path())), Surveys.TYPE);
+        others.put(portableAbsent(Lookups.outermostAbsent(lookup.path())), Surveys.TYPE);
       } else if (!files.identity(lookup.path()).isFile()) {
         addDirectory(lookup);
       } else if (digested.contains(files.identity(lookup.path()).identity())
@@ -69,12 +69,16 @@ public final class Questions {
     }
   }
 
+  private String portableAbsent(String path) {
+    return place.withoutWord(place.portablePath(path));
+  }
+
   /** Where these lead depends on the caller, so another caller's own places are asked after too. */
   private void noteSearches(Lookups.Lookup lookup) {
     String path = lookup.path();
     String name = PathNames.baseName(path);
     if (!name.isEmpty() && onPath.contains(PathNames.tidy(PathNames.parent(path)))) {
-      commands.add(name);
+      commands.add(place.withoutWord(name));
     }
     if (soughtAbove.contains(name)) {
       if (place.isAboveRoot(PathNames.tidy(PathNames.parent(path)))) {
@@ -83,10 +87,14 @@ public final class Questions {
     } else if (!place.isInCheckout(path)
         && place.home().filter(home -> path.startsWith(home + "/.")).isPresent()) {
       if (lookup.kind() == Lookups.Kind.ABSENT) {
+        String home = place.home().orElseThrow();
+        String outermost = place.withoutWord(Lookups.outermostAbsent(path));
+        String sought =
+            TracedPlace.endsInWord(outermost) && outermost.startsWith(home + "/")
+                ? outermost
+                : path;
         others.put(
-            RootedText.PLACEHOLDER
-                + TracedPlace.HOME
-                + path.substring(place.home().orElseThrow().length()),
+            RootedText.PLACEHOLDER + TracedPlace.HOME + sought.substring(home.length()),
             Surveys.TYPE);
       } else {
         variables.add("HOME");

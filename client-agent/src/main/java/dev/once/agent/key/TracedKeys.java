@@ -132,6 +132,10 @@ public final class TracedKeys {
     return new Key(lists);
   }
 
+  TracedAnswers answers() {
+    return answers;
+  }
+
   List<String> options() {
     return options.stream().filter(option -> !option.isEmpty()).toList();
   }

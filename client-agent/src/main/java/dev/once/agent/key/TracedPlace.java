@@ -11,14 +11,17 @@ import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
  * Where a traced call takes place.
  *
  * @param roots the checkout's and the build's, the longest first
+ * @param words the call's arguments, each up to its first slash
  */
-public record TracedPlace(List<Root> roots, Location location, Optional<String> home) {
+public record TracedPlace(
+    List<Root> roots, Location location, Optional<String> home, List<String> words) {
   /** Programs quote and escape other characters, each in its own way. */
   private static final Pattern PLAIN = Pattern.compile("/[\\w./-]+");
 
@@ -27,6 +30,11 @@ public record TracedPlace(List<Root> roots, Location location, Optional<String> 
 
   /** For the files that a program looks for in the caller's home. */
   static final char HOME = 'H';
+
+  /** With a number, it ends a path whose last part is that one of the words. */
+  private static final String WORD = RootedText.PLACEHOLDER + '#';
+
+  private static final Pattern LAST_WORD = Pattern.compile(WORD + "(\\d{1,9})\\z");
 
   public static TracedPlace of(Call call, TracedUnit unit, Settings settings, FileView files) {
     String logical = Location.logicalDirectory(call, files);
@@ -39,7 +47,7 @@ public record TracedPlace(List<Root> roots, Location location, Optional<String> 
             .toList();
     Location location = new Location(roots, logical, call.directory());
     roots.forEach(root -> location.mention(String.valueOf(root.tag())));
-    return new TracedPlace(roots, location, call.environment().nonEmpty("HOME"));
+    return new TracedPlace(roots, location, call.environment().nonEmpty("HOME"), wordsOf(call));
   }
 
   /** For a call whose result holds in one place anyway. */
@@ -47,7 +55,23 @@ public record TracedPlace(List<Root> roots, Location location, Optional<String> 
     return new TracedPlace(
         List.of(),
         new Location(List.of(), call.directory(), call.directory()),
-        call.environment().nonEmpty("HOME"));
+        call.environment().nonEmpty("HOME"),
+        wordsOf(call));
+  }
+
+  private static List<String> wordsOf(Call call) {
+    return call.arguments().stream().map(word -> word.split("/", 2)[0]).toList();
+  }
+
+  /** A script may ask of each argument whether it is a file, and lists must hold no values. */
+  String withoutWord(String path) {
+    String name = PathNames.baseName(path);
+    int index = name.isEmpty() ? -1 : words.indexOf(name);
+    return index < 0 ? path : path.substring(0, path.length() - name.length()) + WORD + index;
+  }
+
+  static boolean endsInWord(String path) {
+    return path.contains(WORD);
   }
 
   /** Only a list of places to search means the same with another checkout's paths. */
@@ -75,6 +99,10 @@ public record TracedPlace(List<Root> roots, Location location, Optional<String> 
   String restore(String text) {
     if (!text.contains(RootedText.PLACEHOLDER)) {
       return text;
+    }
+    Matcher word = LAST_WORD.matcher(text);
+    if (word.find() && Integer.parseInt(word.group(1)) < words.size()) {
+      return restore(text.substring(0, word.start())) + words.get(Integer.parseInt(word.group(1)));
     }
     return new RootedText(roots)
         .withPaths(text.replace(RootedText.PLACEHOLDER + HOME, home.orElse("/nonexistent")))

@@ -138,13 +138,23 @@ public final class TracedRun {
             later.kind().compareTo(earlier.kind()) > 0 && earlier.kind() != Lookups.Kind.ABSENT
                 ? earlier.as(later.kind())
                 : earlier);
-    if (lookup.kind() == Lookups.Kind.READ || lookup.kind() == Lookups.Kind.LISTED) {
+    if (lookup.kind() == Lookups.Kind.READ
+        || lookup.kind() == Lookups.Kind.LISTED
+        || isImported(lookup)) {
       ProgramKind reader = processes.kindOf(lookup.program());
       readers.put(lookup.path(), reader);
       if (lookup.absolute() && reader == ProgramKind.FRONT_END) {
         absolute.add(lookup.path());
       }
     }
+  }
+
+  /** Python only looks at the status of a module that it has compiled before. */
+  private boolean isImported(Lookups.Lookup lookup) {
+    return !ownInterpreter
+        && lookup.kind() == Lookups.Kind.PRESENT
+        && lookup.path().endsWith(".py")
+        && processes.kindOf(lookup.program()) == ProgramKind.INTERPRETER;
   }
 
   /** What a directory holds then counts, even though a temporary file was in it. */

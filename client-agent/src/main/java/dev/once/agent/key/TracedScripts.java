@@ -30,10 +30,19 @@ final class TracedScripts {
 
   private static final Pattern UMASK = Pattern.compile("\\bumask[ (]+\\w");
   private static final Pattern NAMES_DIRECTORY = Pattern.compile("\\b(PWD|pwd)\\b");
-  private static final Pattern SHELLS_CLOCK = Pattern.compile("\\$\\{?EPOCH(SECONDS|REALTIME)");
+  private static final Pattern SHELLS_CLOCK =
+      Pattern.compile("\\$\\{?EPOCH(SECONDS|REALTIME)|(\\$\\{?|\\(\\([^)\\n]*\\b)SECONDS\\b");
   private static final Pattern SHELLS_MACHINE = Pattern.compile("\\$\\{?(HOSTNAME|E?UID)\\b");
   private static final Pattern NAMES_CLOCK =
       Pattern.compile("\\b(time|datetime|localtime|gmtime|strftime|Date)\\b");
+
+  /** Python has to import its clock, so the word alone is prose. */
+  private static final Pattern PYTHONS_CLOCK =
+      Pattern.compile(
+          "(?m)(^|[;:])[ \\t]*(import|from)\\b.*\\b(date)?time\\b|[\"'](date)?time[\"']"
+              + "|\\b(date)?time\\.\\w|\\b(localtime|gmtime|strftime)\\b");
+
+  private static final Pattern RUNS_PYTHON = Pattern.compile("#!.*python");
   private static final Pattern COMPARES_TIMES = Pattern.compile(" -[no]t |mtime");
   private static final Pattern SHOW_TIMES = Pattern.compile("stat|find|ls|g?make|ninja");
 
@@ -63,7 +72,9 @@ final class TracedScripts {
       return;
     }
     String code = COMMENT.matcher(text).replaceAll("");
-    if (SHELLS_CLOCK.matcher(code).find() || (interpreted && NAMES_CLOCK.matcher(code).find())) {
+    Pattern clock =
+        path.endsWith(".py") || RUNS_PYTHON.matcher(text).lookingAt() ? PYTHONS_CLOCK : NAMES_CLOCK;
+    if (SHELLS_CLOCK.matcher(code).find() || (interpreted && clock.matcher(code).find())) {
       throw new IOException(path + " may ask for the time");
     }
     if (UMASK.matcher(code).find()) {

@@ -27,6 +27,7 @@ public record TracedSnapshots(Call call, TracedUnit unit, TracedPlace place, Tra
             .setLoosestKey(result.all().get(0).bytes());
     keys.options().forEach(option -> snapshot.addOptions(named(option)));
     keys.assignments().forEach(assignment -> snapshot.addVariables(named(assignment)));
+    keys.answers().describeVariables(list, files).forEach(snapshot::addOtherInputs);
     place
         .roots()
         .forEach(

@@ -66,6 +66,16 @@ class TidyIT extends DifferentialTest {
   }
 
   @Test
+  void ignoresTheJobsVariablesAndNamesOneThatCounts() {
+    Project p = project();
+    String command = TIDY + "app/src/m.cc -- -Iapp/inc";
+    p.misses(command);
+    p.hits("VERSION=2 COMMIT=abc BRANCH=next TAG=v2 " + command);
+    p.misses("LD_BIND_NOW=1 " + command);
+    assertThat(p.sh("once explain m.cc")).contains("the variable LD_BIND_NOW was added");
+  }
+
+  @Test
   void takesOnlyTheUnitsOwnEntryFromADatabase() {
     Project p = project();
     p.sh("cd app; " + database("-O1"));

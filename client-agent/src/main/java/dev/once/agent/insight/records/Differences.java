@@ -1,6 +1,9 @@
 package dev.once.agent.insight.records;
 
+import com.google.common.collect.MapDifference;
+import com.google.common.collect.Maps;
 import dev.once.agent.key.Root;
+import dev.once.agent.key.TracedAnswers;
 import dev.once.proto.v1.Cause;
 import dev.once.proto.v1.UnitSnapshot;
 import dev.once.proto.v1.UnitSnapshot.File;
@@ -12,6 +15,8 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -20,6 +25,8 @@ import java.util.stream.Stream;
  * such as the headers that a changed option brings in, is left out.
  */
 final class Differences {
+  private static final Set<String> OF_TRACES = Set.of(TracedAnswers.VARIABLE, TracedAnswers.FILE);
+
   private final UnitSnapshot earlier;
   private final UnitSnapshot now;
   private final Places then;
@@ -41,7 +48,10 @@ final class Differences {
         || !earlier.getLoosestKey().equals(now.getLoosestKey())) {
       differences.compareInputs();
     } else if (differences.causes.isEmpty()) {
-      differences.compareSurroundings();
+      differences.compareTraces();
+      if (differences.causes.isEmpty()) {
+        differences.compareSurroundings();
+      }
     }
     return differences.causes;
   }
@@ -62,7 +72,8 @@ final class Differences {
   private void compareOtherInputs() {
     for (UnitSnapshot.OtherInput input : now.getOtherInputsList()) {
       boolean isDate = input.getKind().equals("date");
-      if (!earlier.getOtherInputsList().contains(input)
+      if (!OF_TRACES.contains(input.getKind())
+          && !earlier.getOtherInputsList().contains(input)
           && earlier.getOtherInputsList().stream()
               .anyMatch(
                   before ->
@@ -104,8 +115,57 @@ final class Differences {
           "It appeared, went, or was made from other inputs.");
     }
     if (causes.isEmpty()) {
+      compareTraces();
+    }
+    if (causes.isEmpty()) {
       compareTheRest();
     }
+  }
+
+  private void compareTraces() {
+    if (!hasTrace(earlier) || !hasTrace(now) || (hasMoved() && !now.getTraced())) {
+      return;
+    }
+    // Another script brings other variables in.
+    compareTraced(TracedAnswers.FILE, "file", "is now used", "is no longer used");
+    if (causes.isEmpty()) {
+      compareTraced(TracedAnswers.VARIABLE, "environment", "was added", "was removed");
+    }
+  }
+
+  private static boolean hasTrace(UnitSnapshot snapshot) {
+    return snapshot.getNotStored().isEmpty()
+        && (snapshot.getTraced()
+            || snapshot.getOtherInputsList().stream()
+                .anyMatch(input -> OF_TRACES.contains(input.getKind())));
+  }
+
+  private void compareTraced(String kind, String cause, String added, String removed) {
+    MapDifference<String, Long> change =
+        Maps.difference(digests(earlier, kind), digests(now, kind));
+    boolean isFile = kind.equals(TracedAnswers.FILE);
+    BiConsumer<String, String> tell =
+        (name, how) ->
+            add(
+                cause,
+                (isFile ? "the file " : "the variable ") + name + " " + how,
+                isFile
+                    ? "The trace of the run shows it."
+                    : "A program or a script of the run may read it.");
+    change.entriesDiffering().keySet().forEach(name -> tell.accept(name, "changed"));
+    // Other files come and go with one that changed.
+    if (!isFile || causes.isEmpty()) {
+      change.entriesOnlyOnRight().keySet().forEach(name -> tell.accept(name, added));
+      change.entriesOnlyOnLeft().keySet().forEach(name -> tell.accept(name, removed));
+    }
+  }
+
+  private static Map<String, Long> digests(UnitSnapshot snapshot, String kind) {
+    Map<String, Long> digests = new TreeMap<>();
+    snapshot.getOtherInputsList().stream()
+        .filter(input -> input.getKind().equals(kind))
+        .forEach(input -> digests.put(input.getName(), input.getDigest()));
+    return digests;
   }
 
   /** A directive, by the file that has it and the name that it asks for. */

@@ -54,6 +54,7 @@ public final class Trace implements AutoCloseable {
   private List<Root> roots = List.of();
   private @Nullable Supplier<UnitSnapshot.Builder> inputs;
   private List<UnitSnapshot.OtherInput> otherInputs = List.of();
+  private Supplier<List<UnitSnapshot.OtherInput>> tracedInputs = List::of;
   private Binding binding = Binding.NONE;
   private String notStored = "";
   private boolean submitted;
@@ -80,6 +81,11 @@ public final class Trace implements AutoCloseable {
 
   public void alsoKeyed(OtherInputs others) {
     otherInputs = others.describe();
+  }
+
+  /** What the trace of a compile has added to its keys. */
+  public void traced(Supplier<List<UnitSnapshot.OtherInput>> inputs) {
+    tracedInputs = inputs;
   }
 
   public void hit(Tiers.Hit hit, Binding binding, boolean afterPreprocessing) {
@@ -159,11 +165,13 @@ public final class Trace implements AutoCloseable {
                 .setDependence(dependence)
                 .setNotStored(notStored)
                 .addAllOtherInputs(otherInputs)
+                .addAllOtherInputs(tracedInputs.get())
                 .build()
                 .toByteString();
       }
     } finally {
       inputs = null;
+      tracedInputs = List::of;
       closed.countDown();
     }
   }
