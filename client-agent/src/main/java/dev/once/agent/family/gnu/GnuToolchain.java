@@ -56,6 +56,10 @@ final class GnuToolchain implements Toolchain {
   private final Map<String, Macro> predefinedMacros;
   private final int majorVersion;
 
+  /** Every hit asks for the unlisted ones, and the calls of a build mostly have the same names. */
+  private volatile Map.Entry<Set<String>, List<String>> latestNames =
+      Map.entry(Set.of(), List.of());
+
   GnuToolchain(
       GnuFamily family,
       ByteString id,
@@ -225,7 +229,13 @@ final class GnuToolchain implements Toolchain {
 
   @Override
   public List<String> unlistedVariables(Environment environment) {
-    return variables.in(environment, profile, answers);
+    Map.Entry<Set<String>, List<String>> known = latestNames;
+    if (!known.getKey().equals(environment.names())) {
+      known =
+          Map.entry(environment.names(), variables.among(environment.names(), profile, answers));
+      latestNames = known;
+    }
+    return environment.assignments(known.getValue());
   }
 
   @Override

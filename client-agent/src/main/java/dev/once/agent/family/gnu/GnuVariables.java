@@ -1,7 +1,5 @@
 package dev.once.agent.family.gnu;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.base.CharMatcher;
 import dev.once.agent.family.Variables;
 import java.util.List;
@@ -96,19 +94,12 @@ public final class GnuVariables {
 
   private static final Set<String> LISTED = ALL.all().collect(Collectors.toSet());
 
-  /** Every hit asks this of each of its variables. */
-  private static final Cache<String, Boolean> UNLISTED =
-      Caffeine.newBuilder().maximumSize(4096).executor(Runnable::run).build();
-
   private GnuVariables() {}
 
   /** POSIX leaves names without capitals to applications, and so to no compiler. */
   static boolean isUnlisted(String name) {
-    return UNLISTED.get(
-        name,
-        unused ->
-            !LISTED.contains(name)
-                && !Variables.isAmbient(name)
-                && CharMatcher.inRange('A', 'Z').matchesAnyOf(name));
+    return !LISTED.contains(name)
+        && !Variables.isAmbient(name)
+        && CharMatcher.inRange('A', 'Z').matchesAnyOf(name);
   }
 }

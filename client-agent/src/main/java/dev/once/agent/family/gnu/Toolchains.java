@@ -145,7 +145,9 @@ public final class Toolchains {
         new Answers(
             profile.build(), grown -> profile.clearAnswers().addAllAnswers(grown.getAnswersList()));
     profile.setVariablesSha256(
-        UnlistedVariables.digest(variables.in(call.environment(), profile, sought)));
+        UnlistedVariables.digest(
+            call.environment()
+                .assignments(variables.among(call.environment().names(), profile, sought))));
     return profile.setProbedAtMillis(System.currentTimeMillis()).build();
   }
 

@@ -8,7 +8,6 @@ import dev.once.agent.call.files.InputFile;
 import dev.once.agent.call.files.NameSearch;
 import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.Shelf;
-import dev.once.agent.os.Environment;
 import dev.once.proto.v1.ToolchainProfileOrBuilder;
 import java.io.IOException;
 import java.util.HashSet;
@@ -26,10 +25,9 @@ final class UnlistedVariables {
     this.shelf = shelf;
   }
 
-  /** NAME=VALUE for each whose name occurs in one of its programs, in order. */
-  List<String> in(Environment environment, ToolchainProfileOrBuilder profile, Answers answers) {
-    List<String> names =
-        environment.names().stream().filter(GnuVariables::isUnlisted).sorted().toList();
+  /** Those of the names that occur in one of its programs, in order. */
+  List<String> among(Set<String> all, ToolchainProfileOrBuilder profile, Answers answers) {
+    List<String> names = all.stream().filter(GnuVariables::isUnlisted).sorted().toList();
     List<String> open =
         names.stream().filter(name -> answers.find(QUESTION + name).isEmpty()).toList();
     if (!open.isEmpty()) {
@@ -38,10 +36,9 @@ final class UnlistedVariables {
           open.stream().map(QUESTION::concat).toList(),
           open.stream().map(name -> Boolean.toString(found.contains(name))).toList());
     }
-    return environment.assignments(
-        names.stream()
-            .filter(name -> answers.find(QUESTION + name).map(Boolean::parseBoolean).orElse(true))
-            .toList());
+    return names.stream()
+        .filter(name -> answers.find(QUESTION + name).map(Boolean::parseBoolean).orElse(true))
+        .toList();
   }
 
   private Set<String> find(List<String> names, ToolchainProfileOrBuilder profile) {
