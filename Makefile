@@ -4,14 +4,16 @@ PREFIX ?= /usr/local
 DIST := deploy/target/once
 ONCE := $(DIST)/bin/once
 SOURCES := $(shell find . -name target -prune -o -type f \( -name pom.xml -o -path '*/src/main/*' -o -path '*/src/assembly/*' -o -path '*/notices/*' \) -print)
+TOOL_SOURCES := $(filter ./loadtest/tools/%,$(SOURCES))
 C_SOURCES := $(wildcard client-agent/src/main/c/*/*.[ch] deploy/example/*.cc deploy/example/*.h)
 SCRIPTS := .ci/run deploy/debian/postinst deploy/debian/prerm $(wildcard deploy/scripts/*.sh deploy/src/assembly/java/*.sh)
 PACKAGES := deploy/scripts/packages.sh
 # From clean, because the linters see only what the compiler is made to compile.
 LINTED := $(MVN) -T3 -Plint clean
 END_TO_END := $(MVN) verify -Dtest=none -Dsurefire.failIfNoSpecifiedTests=false -Dfailsafe.failIfNoSpecifiedTests=false
-IT_REPORTS := $(addsuffix /target/failsafe-reports,cache-server/core loadtest deploy)
-LOADTEST := java -Djdk.lang.Process.launchMechanism=VFORK -cp '$(DIST)/lib/once/*' dev.once.loadtest
+IT_REPORTS := $(addsuffix /target/failsafe-reports,cache-server/core loadtest/tools deploy/end-to-end)
+TOOLS_JAR := loadtest/tools/target/once-tools.jar
+TOOLS := java -Djdk.lang.Process.launchMechanism=VFORK -cp '$(TOOLS_JAR):$(DIST)/lib/once/*' dev.once.tools
 
 # Runs the tests that $1 selects, with the properties $2. Most modules hold none of them, so Maven
 # cannot be the one to refuse a selection that matches nothing.
@@ -24,14 +26,20 @@ endef
 # Installs conda-forge's packages $2 in deploy/target/$1, unless that exists.
 conda = test -d deploy/target/$1/conda-meta || micromamba create -y -q -p '$(CURDIR)/deploy/target/$1' --override-channels -c conda-forge $2
 
-.PHONY: dist demo check check-scripts-and-c test docs test-headers test-differential test-mutations test-options test-projects test-pch test-faults test-toolchains test-cuda test-emscripten test-hip test-newest test-sccache test-storage test-standalone test-arm64 test-upgrade fuzz bench bench-history bench-peers install tarball deb standalone format clean
+.PHONY: dist tools demo check check-scripts-and-c test docs test-headers test-differential test-mutations test-options test-projects test-pch test-faults test-toolchains test-cuda test-emscripten test-hip test-newest test-sccache test-storage test-standalone test-arm64 test-upgrade fuzz bench bench-history bench-peers install tarball deb standalone format clean
 
 dist: $(ONCE)
 
-$(ONCE): $(SOURCES)
+$(ONCE): $(filter-out $(TOOL_SOURCES),$(SOURCES))
 	$(PACKAGES) build
 	rm -rf $(DIST)
-	$(MVN) -q package -Dmaven.test.skip=true
+	$(MVN) -q package -Dmaven.test.skip=true -pl deploy -am
+	touch $@
+
+tools: $(ONCE) $(TOOLS_JAR)
+
+$(TOOLS_JAR): $(TOOL_SOURCES) | $(ONCE)
+	$(MVN) -q package -Dmaven.test.skip=true -pl loadtest/tools -am
 	touch $@
 
 demo: dist
@@ -45,7 +53,7 @@ check-scripts-and-c:
 	shellcheck $(SCRIPTS)
 	clang-format --dry-run --Werror $(C_SOURCES)
 
-# AREA is a folder of deploy/src/test/java/dev/once/deploy, and TEST a class or CLASS#METHOD.
+# AREA is a folder of deploy/end-to-end/src/test/java/dev/once/endtoend, and TEST a class or CLASS#METHOD.
 ifeq ($(AREA)$(TEST),)
 test: check-scripts-and-c
 	$(PACKAGES) test
@@ -53,7 +61,7 @@ test: check-scripts-and-c
 else
 test:
 	$(PACKAGES) build test
-	$(call end-to-end,$(or $(TEST),dev/once/deploy/$(AREA)/*IT))
+	$(call end-to-end,$(or $(TEST),dev/once/endtoend/$(AREA)/*IT))
 endif
 
 docs: dist
@@ -64,17 +72,17 @@ test-headers:
 	$(PACKAGES) build test
 	$(call end-to-end,HeaderCorpusIT,-Dheaders=all)
 
-test-differential: dist
+test-differential: tools
 	$(PACKAGES) test compilers
-	$(LOADTEST).differential.Differential $(ONCE) $(OPTIONS)
+	$(TOOLS).differential.Differential $(ONCE) $(OPTIONS)
 
-test-mutations: dist
+test-mutations: tools
 	$(PACKAGES) test mutations
-	$(LOADTEST).mutation.Mutations $(ONCE) $(OPTIONS)
+	$(TOOLS).mutation.Mutations $(ONCE) $(OPTIONS)
 
-test-options: dist
+test-options: tools
 	$(PACKAGES) test compilers
-	$(LOADTEST).sweep.Sweep $(ONCE) $(OPTIONS)
+	$(TOOLS).sweep.Sweep $(ONCE) $(OPTIONS)
 
 test-projects: dist
 	$(PACKAGES) test projects
@@ -84,9 +92,9 @@ test-pch: dist
 	$(PACKAGES) test projects
 	deploy/scripts/pch-corpus.sh $(ONCE)
 
-test-faults: dist
+test-faults: tools
 	$(PACKAGES) test
-	$(LOADTEST).faults.Faults $(ONCE) $(ONLY)
+	$(TOOLS).faults.Faults $(ONCE) $(ONLY)
 
 # The newest GCC, Clang, CMake and Java, from conda-forge. SLICE=1 takes a few minutes' worth.
 TOOLCHAINS ?= $(CURDIR)/deploy/target/toolchains
@@ -94,13 +102,13 @@ NEWEST_PATH := $(TOOLCHAINS)/gcc/bin:$(TOOLCHAINS)/clang/bin:$(TOOLCHAINS)/cmake
 NEWEST_JAVA := $(TOOLCHAINS)/java/lib/jvm
 NEWEST := PATH='$(NEWEST_PATH)'"$$PATH" JAVA_HOME='$(NEWEST_JAVA)'
 COMMA := ,
-NEWEST_TESTS := CurrentReleases,ModulesIT$(if $(SLICE),,$(COMMA)ClangClIT$(COMMA)dev/once/deploy/compile/*IT$(COMMA)dev/once/deploy/headers/*IT$(COMMA)dev/once/deploy/pch/*IT)
-test-toolchains: dist
+NEWEST_TESTS := CurrentReleases,ModulesIT$(if $(SLICE),,$(COMMA)ClangClIT$(COMMA)dev/once/endtoend/compile/*IT$(COMMA)dev/once/endtoend/headers/*IT$(COMMA)dev/once/endtoend/pch/*IT)
+test-toolchains: tools
 	$(PACKAGES) test
 	deploy/scripts/newest-toolchains.sh $(TOOLCHAINS)
 	$(call end-to-end,$(NEWEST_TESTS),-DexcludedGroups=debian -Dtoolchains.path=$(NEWEST_PATH) -Dtoolchains.java=$(NEWEST_JAVA))
-	$(NEWEST) $(LOADTEST).sweep.Sweep $(ONCE) --compilers gcc,clang --jobs 2 $(if $(SLICE),--sample 40)
-	$(NEWEST) $(LOADTEST).differential.Differential $(ONCE) --compilers gcc,clang --jobs 2 --seed 1 --steps $(if $(SLICE),160,3000)
+	$(NEWEST) $(TOOLS).sweep.Sweep $(ONCE) --compilers gcc,clang --jobs 2 $(if $(SLICE),--sample 40)
+	$(NEWEST) $(TOOLS).differential.Differential $(ONCE) --compilers gcc,clang --jobs 2 --seed 1 --steps $(if $(SLICE),160,3000)
 
 # nvcc 12 and Emscripten, from conda-forge.
 test-cuda: dist
@@ -150,8 +158,8 @@ test-arm64:
 	$(call end-to-end,Arm64Packages)
 
 # EARLIER is the path of an earlier release's once.
-test-upgrade: dist
-	$(LOADTEST).faults.Upgrade $(EARLIER) $(ONCE)
+test-upgrade: tools
+	$(TOOLS).faults.Upgrade $(EARLIER) $(ONCE)
 
 fuzz:
 	$(PACKAGES) build
@@ -161,7 +169,7 @@ fuzz:
 # are linked into bin, so that their dependencies do not hide the system's programs from a build.
 PEERS ?= $(CURDIR)/deploy/target/peers
 WITH_PEERS := PATH='$(abspath $(PEERS))/bin':"$$PATH"
-bench-peers: dist
+bench-peers: tools
 	$(PACKAGES) bench
 ifneq ($(shell command -v micromamba),)
 	test -x '$(PEERS)/conda/bin/weed' || micromamba create -y -q -p '$(abspath $(PEERS))/conda' --override-channels -c conda-forge ccache sccache seaweedfs
@@ -170,13 +178,13 @@ ifneq ($(shell command -v micromamba),)
 endif
 
 bench: bench-peers
-	$(WITH_PEERS) $(LOADTEST).bench.Benchmarks $(ONCE) $(ONLY)
+	$(WITH_PEERS) $(TOOLS).bench.Benchmarks $(ONCE) $(ONLY)
 
 # CONFIGURE and BUILD are shell text, which make must neither expand nor hand to the project's make.
 unexport REPOSITORY CONFIGURE BUILD
 verbatim = $(if $(value $2),$1='$(subst ','\'',$(value $2))')
 bench-history: bench-peers
-	$(WITH_PEERS) $(LOADTEST).bench.History $(ONCE) $(call verbatim,--repository,REPOSITORY) \
+	$(WITH_PEERS) $(TOOLS).bench.History $(ONCE) $(call verbatim,--repository,REPOSITORY) \
 		$(call verbatim,--configure,CONFIGURE) $(call verbatim,--build,BUILD) $(OPTIONS)
 
 install: dist

@@ -22,7 +22,9 @@
     <module>cache-server</module>
     <module>client-agent</module>
     <module>loadtest</module>
+    <module>loadtest/tools</module>
     <module>deploy</module>
+    <module>deploy/end-to-end</module>
   </modules>
 
   <properties>

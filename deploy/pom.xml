@@ -31,18 +31,6 @@
       <artifactId>url-connection-client</artifactId>
     </dependency>
     <dependency>
-      <groupId>io.fabric8</groupId>
-      <artifactId>kubernetes-client-api</artifactId>
-      <version>7.3.1</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.seleniumhq.selenium</groupId>
-      <artifactId>selenium-chrome-driver</artifactId>
-      <version>4.35.0</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <scope>test</scope>
@@ -123,26 +111,6 @@
             </configuration>
           </execution>
         </executions>
-      </plugin>
-      <!-- The *IT tests use the assembled distribution, as a user would. -->
-      <plugin>
-        <artifactId>maven-failsafe-plugin</artifactId>
-        <configuration>
-          <!-- More than the cores, since many tests wait for a lease or a timeout. -->
-          <forkCount>3</forkCount>
-          <!-- So that the cluster's long waits come early. -->
-          <runOrder>alphabetical</runOrder>
-          <argLine>${testJvm} -Dio.netty.leakDetection.level=disabled</argLine>
-          <!-- For the servers that tests start. A leak in a server's log fails its test. The
-               tests' own clients abandon calls on purpose, so argLine turns it off for them. -->
-          <environmentVariables>
-            <JAVA_TOOL_OPTIONS>${sparingJit} -Dio.netty.leakDetection.level=paranoid -Dio.netty.leakDetection.targetRecords=0</JAVA_TOOL_OPTIONS>
-          </environmentVariables>
-          <systemPropertyVariables>
-            <jqwik.reporting.onlyFailures>true</jqwik.reporting.onlyFailures>
-            <maven.repository>${settings.localRepository}</maven.repository>
-          </systemPropertyVariables>
-        </configuration>
       </plugin>
     </plugins>
   </build>

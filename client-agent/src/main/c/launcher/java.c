@@ -147,7 +147,7 @@ bool find_java_command(JavaCommand *result, JavaRole role, char *const *argument
       [JAVA_COMMAND] = {"@" LIBRARIES "/command.options", "agent", "dev.once.deploy.CommandMain"},
       [JAVA_SERVER] = {"@" LIBRARIES "/server.options", "server", "dev.once.deploy.CommandMain"},
       [JAVA_LOADTEST] = {"@" LIBRARIES "/loadtest.options", NULL,
-                         "dev.once.loadtest.load.LoadCommand"},
+                         "dev.once.loadtest.LoadCommand"},
   };
   char *prefix = prefix_of("/proc/self/exe"), *java, *native;
   Jars jars;

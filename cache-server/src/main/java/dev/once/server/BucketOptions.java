@@ -2,14 +2,14 @@ package dev.once.server;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.core.objects.ObjectStorage;
+import dev.once.core.s3.AwsSettings;
+import dev.once.core.s3.BucketAddress;
+import dev.once.core.s3.Buckets;
+import dev.once.core.text.Log;
+import dev.once.core.web.WebAddress;
+import dev.once.core.wire.Tls;
 import dev.once.server.bucket.Bucket;
-import dev.once.server.objects.ObjectStorage;
-import dev.once.server.s3.AwsSettings;
-import dev.once.server.s3.BucketAddress;
-import dev.once.server.s3.Buckets;
-import dev.once.server.text.Log;
-import dev.once.server.web.WebAddress;
-import dev.once.server.wire.Tls;
 import java.time.Duration;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;

@@ -2,12 +2,12 @@ package dev.once.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.once.server.client.Credentials;
+import dev.once.core.client.Credentials;
+import dev.once.core.text.ByteSize;
+import dev.once.core.text.SmallFiles;
+import dev.once.core.wire.Names;
+import dev.once.core.wire.Tls;
 import dev.once.server.cluster.ClusterConfig;
-import dev.once.server.text.ByteSize;
-import dev.once.server.text.SmallFiles;
-import dev.once.server.wire.Names;
-import dev.once.server.wire.Tls;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;

@@ -2,6 +2,10 @@ package dev.once.server;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.core.store.RocksStore;
+import dev.once.core.store.Store;
+import dev.once.core.text.Log;
+import dev.once.core.wire.CacheService;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Gate;
@@ -29,10 +33,6 @@ import dev.once.server.reapi.BatchService;
 import dev.once.server.reapi.BlobStore;
 import dev.once.server.reapi.CapabilitiesService;
 import dev.once.server.reapi.StreamService;
-import dev.once.server.store.RocksStore;
-import dev.once.server.store.Store;
-import dev.once.server.text.Log;
-import dev.once.server.wire.CacheService;
 import io.grpc.BindableService;
 import java.util.ArrayList;
 import java.util.List;

@@ -2,6 +2,12 @@ package dev.once.server;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.core.store.Quotas;
+import dev.once.core.store.RocksStore;
+import dev.once.core.text.ByteSize;
+import dev.once.core.text.Log;
+import dev.once.core.text.SmallFiles;
+import dev.once.core.wire.ServerTls;
 import dev.once.server.auth.Gate;
 import dev.once.server.auth.Tokens;
 import dev.once.server.bucket.BucketBackend;
@@ -14,12 +20,6 @@ import dev.once.server.grpc.GrpcFront;
 import dev.once.server.http.HttpFront;
 import dev.once.server.http.Route;
 import dev.once.server.metrics.Metrics;
-import dev.once.server.store.Quotas;
-import dev.once.server.store.RocksStore;
-import dev.once.server.text.ByteSize;
-import dev.once.server.text.Log;
-import dev.once.server.text.SmallFiles;
-import dev.once.server.wire.ServerTls;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;

@@ -1,6 +1,6 @@
 package dev.once.server;
 
-import dev.once.server.text.Log;
+import dev.once.core.text.Log;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.Callable;

@@ -3,8 +3,8 @@ package dev.once.server;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.once.server.text.Printable;
-import dev.once.server.text.Toml;
+import dev.once.core.text.Printable;
+import dev.once.core.text.Toml;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -1,10 +1,10 @@
 package dev.once.server;
 
-import dev.once.server.store.Quotas;
-import dev.once.server.text.ByteSize;
-import dev.once.server.text.Durations;
-import dev.once.server.text.Printable;
-import dev.once.server.wire.Tls;
+import dev.once.core.store.Quotas;
+import dev.once.core.text.ByteSize;
+import dev.once.core.text.Durations;
+import dev.once.core.text.Printable;
+import dev.once.core.wire.Tls;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Optional;

@@ -1,15 +1,15 @@
 package dev.once.server;
 
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Key;
+import dev.once.core.store.Purge;
+import dev.once.core.store.Quotas;
+import dev.once.core.store.RocksStore;
+import dev.once.core.store.Store;
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.Member;
 import dev.once.server.grpc.Backend;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.Key;
-import dev.once.server.store.Purge;
-import dev.once.server.store.Quotas;
-import dev.once.server.store.RocksStore;
-import dev.once.server.store.Store;
 import io.grpc.BindableService;
 import java.io.IOException;
 import java.time.Duration;

@@ -8,8 +8,8 @@ import dev.once.agent.cli.OnceCommand;
 import dev.once.agent.daemon.Agent;
 import dev.once.agent.daemon.Services;
 import dev.once.agent.os.LocalSocket;
-import dev.once.server.store.Sha256;
-import dev.once.server.store.Threads;
+import dev.once.core.store.Sha256;
+import dev.once.core.store.Threads;
 import java.io.ByteArrayOutputStream;
 import java.util.Optional;
 

@@ -1,7 +1,7 @@
 package dev.once.deploy;
 
 import dev.once.agent.cli.OnceCommand;
-import dev.once.loadtest.load.LoadCommand;
+import dev.once.loadtest.LoadCommand;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

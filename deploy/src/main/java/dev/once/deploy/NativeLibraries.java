@@ -2,7 +2,7 @@ package dev.once.deploy;
 
 import com.github.luben.zstd.util.Native;
 import com.github.luben.zstd.util.ZstdVersion;
-import dev.once.server.store.RocksStore;
+import dev.once.core.store.RocksStore;
 import java.nio.file.Files;
 import java.nio.file.Path;
 

@@ -116,11 +116,8 @@ class ArchitectureTest {
         .that()
         .resideInAPackage(AGENT + ".")
         .should()
-        .dependOnClassesThat(
-            JavaClass.Predicates.resideInAPackage("dev.once.server..")
-                .and(
-                    JavaClass.Predicates.resideOutsideOfPackage(
-                        "dev.once.server.[store|client|wire|pages|disclosure|text|objects|web|s3]")))
+        .dependOnClassesThat()
+        .resideInAPackage("dev.once.server..")
         .check(ALL);
   }
 
@@ -128,7 +125,7 @@ class ArchitectureTest {
   void theServerKnowsNothingOfTheAgent() {
     noClasses()
         .that()
-        .resideInAnyPackage("dev.once.server..", "dev.once.proto..")
+        .resideInAnyPackage("dev.once.server..", "dev.once.core..", "dev.once.proto..")
         .should()
         .dependOnClassesThat()
         .resideInAnyPackage("dev.once.agent..", "dev.once.loadtest..")
@@ -139,7 +136,7 @@ class ArchitectureTest {
   void onlyTheStoreTouchesRocksDb() {
     noClasses()
         .that()
-        .resideOutsideOfPackage("dev.once.server.store")
+        .resideOutsideOfPackage("dev.once.core.store")
         .should()
         .dependOnClassesThat()
         .resideInAPackage("org.rocksdb..")
@@ -151,7 +148,7 @@ class ArchitectureTest {
   void onlyTheBucketsPackageTouchesTheAwsSdk() {
     noClasses()
         .that()
-        .resideOutsideOfPackage("dev.once.server.s3")
+        .resideOutsideOfPackage("dev.once.core.s3")
         .should()
         .dependOnClassesThat()
         .resideInAPackage("software.amazon..")

@@ -1,8 +1,8 @@
 package dev.once.server.auth;
 
-import dev.once.server.store.Area;
-import dev.once.server.store.RefusedException;
-import dev.once.server.store.Store;
+import dev.once.core.store.Area;
+import dev.once.core.store.RefusedException;
+import dev.once.core.store.Store;
 
 /**
  * Someone whom the gate has admitted.

@@ -2,10 +2,10 @@ package dev.once.server.auth;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.once.server.store.Micros;
-import dev.once.server.store.RefusedException;
-import dev.once.server.wire.Names;
-import dev.once.server.wire.Secrets;
+import dev.once.core.store.Micros;
+import dev.once.core.store.RefusedException;
+import dev.once.core.wire.Names;
+import dev.once.core.wire.Secrets;
 import java.security.MessageDigest;
 import java.util.Base64;
 import java.util.List;

@@ -1,16 +1,16 @@
 package dev.once.server.auth;
 
 import com.google.protobuf.ByteString;
+import dev.once.core.store.Area;
+import dev.once.core.store.Download;
+import dev.once.core.store.ForwardingDownload;
+import dev.once.core.store.ForwardingUpload;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Key;
+import dev.once.core.store.Store;
+import dev.once.core.store.Upload;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Origin;
-import dev.once.server.store.Area;
-import dev.once.server.store.Download;
-import dev.once.server.store.ForwardingDownload;
-import dev.once.server.store.ForwardingUpload;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.Key;
-import dev.once.server.store.Store;
-import dev.once.server.store.Upload;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;

@@ -1,8 +1,8 @@
 package dev.once.server.auth;
 
-import dev.once.server.text.Printable;
-import dev.once.server.wire.Names;
-import dev.once.server.wire.Secrets;
+import dev.once.core.text.Printable;
+import dev.once.core.wire.Names;
+import dev.once.core.wire.Secrets;
 import java.security.SecureRandom;
 import java.util.HexFormat;
 

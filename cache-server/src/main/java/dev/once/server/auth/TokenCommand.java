@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import dev.once.server.text.Printable;
-import dev.once.server.text.TextTable;
-import dev.once.server.wire.Secrets;
+import dev.once.core.text.Printable;
+import dev.once.core.text.TextTable;
+import dev.once.core.wire.Secrets;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;

@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.TextNode;
-import dev.once.server.text.Printable;
-import dev.once.server.text.SmallFiles;
-import dev.once.server.text.Toml;
+import dev.once.core.text.Printable;
+import dev.once.core.text.SmallFiles;
+import dev.once.core.text.Toml;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;

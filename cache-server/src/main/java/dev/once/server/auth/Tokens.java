@@ -2,7 +2,7 @@ package dev.once.server.auth;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.once.server.text.Log;
+import dev.once.core.text.Log;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

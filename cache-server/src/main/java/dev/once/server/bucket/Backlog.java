@@ -2,8 +2,8 @@ package dev.once.server.bucket;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.once.server.store.Key;
-import dev.once.server.store.Threads;
+import dev.once.core.store.Key;
+import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.HashMap;

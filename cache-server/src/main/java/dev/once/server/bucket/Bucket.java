@@ -1,13 +1,13 @@
 package dev.once.server.bucket;
 
-import dev.once.server.objects.Breaker;
-import dev.once.server.objects.ObjectStorage;
-import dev.once.server.objects.ObjectStore;
-import dev.once.server.objects.StorageException;
-import dev.once.server.store.Download;
-import dev.once.server.store.Key;
-import dev.once.server.store.Store;
-import dev.once.server.text.Log;
+import dev.once.core.objects.Breaker;
+import dev.once.core.objects.ObjectStorage;
+import dev.once.core.objects.ObjectStore;
+import dev.once.core.objects.StorageException;
+import dev.once.core.store.Download;
+import dev.once.core.store.Key;
+import dev.once.core.store.Store;
+import dev.once.core.text.Log;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

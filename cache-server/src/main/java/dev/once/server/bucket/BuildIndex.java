@@ -1,9 +1,9 @@
 package dev.once.server.bucket;
 
 import com.google.common.collect.Lists;
+import dev.once.core.store.Area;
+import dev.once.core.store.Key;
 import dev.once.server.dashboard.ReportStore;
-import dev.once.server.store.Area;
-import dev.once.server.store.Key;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.Stream;

@@ -3,9 +3,9 @@ package dev.once.server.bucket;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
-import dev.once.server.store.Micros;
-import dev.once.server.store.Replica;
-import dev.once.server.text.SmallFiles;
+import dev.once.core.store.Micros;
+import dev.once.core.store.Replica;
+import dev.once.core.text.SmallFiles;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;

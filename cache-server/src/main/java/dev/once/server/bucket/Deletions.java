@@ -3,12 +3,12 @@ package dev.once.server.bucket;
 import com.google.common.cache.Cache;
 import com.google.common.cache.CacheBuilder;
 import com.google.protobuf.ByteString;
+import dev.once.core.store.Key;
+import dev.once.core.store.Micros;
+import dev.once.core.store.Purge;
+import dev.once.core.store.Purges;
 import dev.once.proto.v1.Origin;
 import dev.once.proto.v1.PurgeRule;
-import dev.once.server.store.Key;
-import dev.once.server.store.Micros;
-import dev.once.server.store.Purge;
-import dev.once.server.store.Purges;
 import java.io.IOException;
 
 /**

@@ -3,12 +3,12 @@ package dev.once.server.bucket;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.protobuf.ByteString;
+import dev.once.core.store.Area;
+import dev.once.core.store.Blobs;
+import dev.once.core.store.Key;
+import dev.once.core.store.Sha256;
+import dev.once.core.text.ByteSize;
 import dev.once.proto.v1.ByteStrings;
-import dev.once.server.store.Area;
-import dev.once.server.store.Blobs;
-import dev.once.server.store.Key;
-import dev.once.server.store.Sha256;
-import dev.once.server.text.ByteSize;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;

@@ -2,7 +2,7 @@ package dev.once.server.budget;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.once.server.store.RefusedException;
+import dev.once.core.store.RefusedException;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;

@@ -1,6 +1,6 @@
 package dev.once.server.budget;
 
-import dev.once.server.store.RefusedException;
+import dev.once.core.store.RefusedException;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;

@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Multiset;
+import dev.once.core.store.RefusedException;
+import dev.once.core.store.Threads;
+import dev.once.core.text.Log;
 import dev.once.server.metrics.Metrics;
-import dev.once.server.store.RefusedException;
-import dev.once.server.store.Threads;
-import dev.once.server.text.Log;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;

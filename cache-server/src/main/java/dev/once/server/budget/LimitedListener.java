@@ -1,6 +1,6 @@
 package dev.once.server.budget;
 
-import dev.once.server.store.RefusedException;
+import dev.once.core.store.RefusedException;
 import io.netty.channel.Channel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import java.net.SocketAddress;

@@ -7,7 +7,7 @@ import com.google.protobuf.Descriptors.FieldDescriptor;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Message;
 import com.google.protobuf.WireFormat;
-import dev.once.server.store.InvalidContentException;
+import dev.once.core.store.InvalidContentException;
 import java.io.IOException;
 
 /** Parses clients' messages within a job's memory. A field of two bytes can take fifty. */

@@ -1,10 +1,10 @@
 package dev.once.server.budget;
 
-import dev.once.server.store.Chunks;
-import dev.once.server.store.Entries;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.RefusedException;
-import dev.once.server.text.ByteSize;
+import dev.once.core.store.Chunks;
+import dev.once.core.store.Entries;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.RefusedException;
+import dev.once.core.text.ByteSize;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;

@@ -1,13 +1,13 @@
 package dev.once.server.budget;
 
+import dev.once.core.store.Chunks;
+import dev.once.core.store.Download;
+import dev.once.core.store.Entries;
+import dev.once.core.store.ForwardingStore;
+import dev.once.core.store.Key;
+import dev.once.core.store.Store;
+import dev.once.core.store.Upload;
 import dev.once.proto.v1.Entry;
-import dev.once.server.store.Chunks;
-import dev.once.server.store.Download;
-import dev.once.server.store.Entries;
-import dev.once.server.store.ForwardingStore;
-import dev.once.server.store.Key;
-import dev.once.server.store.Store;
-import dev.once.server.store.Upload;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;

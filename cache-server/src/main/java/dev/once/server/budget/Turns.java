@@ -2,7 +2,7 @@ package dev.once.server.budget;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.once.server.store.Threads;
+import dev.once.core.store.Threads;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashMap;

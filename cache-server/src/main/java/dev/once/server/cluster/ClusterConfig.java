@@ -1,6 +1,6 @@
 package dev.once.server.cluster;
 
-import dev.once.server.wire.Tls;
+import dev.once.core.wire.Tls;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;

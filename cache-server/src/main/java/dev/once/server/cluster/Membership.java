@@ -1,13 +1,13 @@
 package dev.once.server.cluster;
 
 import com.google.protobuf.ByteString;
+import dev.once.core.store.Purges;
+import dev.once.core.text.Log;
 import dev.once.proto.v1.ClusterSettings;
 import dev.once.proto.v1.Member;
 import dev.once.proto.v1.PurgeRule;
 import dev.once.proto.v1.SavedCluster;
 import dev.once.server.auth.Token;
-import dev.once.server.store.Purges;
-import dev.once.server.text.Log;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -2,8 +2,8 @@ package dev.once.server.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.once.core.text.SmallFiles;
 import dev.once.proto.v1.SavedCluster;
-import dev.once.server.text.SmallFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

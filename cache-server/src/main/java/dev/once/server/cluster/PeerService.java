@@ -1,5 +1,11 @@
 package dev.once.server.cluster;
 
+import dev.once.core.store.Key;
+import dev.once.core.store.Purge;
+import dev.once.core.store.RefusedException;
+import dev.once.core.store.Replica;
+import dev.once.core.wire.Statuses;
+import dev.once.core.wire.Wire;
 import dev.once.proto.v1.ClusterStatusRequest;
 import dev.once.proto.v1.Greeting;
 import dev.once.proto.v1.KeyList;
@@ -12,12 +18,6 @@ import dev.once.proto.v1.PeerGrpc;
 import dev.once.proto.v1.PurgeResponse;
 import dev.once.proto.v1.PurgeRule;
 import dev.once.server.grpc.Admission;
-import dev.once.server.store.Key;
-import dev.once.server.store.Purge;
-import dev.once.server.store.RefusedException;
-import dev.once.server.store.Replica;
-import dev.once.server.wire.Statuses;
-import dev.once.server.wire.Wire;
 import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.once.server.cluster;
 
 import com.google.protobuf.ByteString;
+import dev.once.core.store.Replica;
+import dev.once.core.store.Replica.Holding;
 import dev.once.proto.v1.Member;
-import dev.once.server.store.Replica;
-import dev.once.server.store.Replica.Holding;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Comparator;

@@ -1,11 +1,11 @@
 package dev.once.server.cluster;
 
 import com.google.protobuf.ByteString;
-import dev.once.server.client.Endpoint;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.Key;
-import dev.once.server.store.RefusedException;
-import dev.once.server.store.Upload;
+import dev.once.core.client.Endpoint;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Key;
+import dev.once.core.store.RefusedException;
+import dev.once.core.store.Upload;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,11 +1,11 @@
 package dev.once.server.cluster;
 
+import dev.once.core.store.Entries;
+import dev.once.core.store.Key;
+import dev.once.core.store.Store;
+import dev.once.core.store.Threads;
+import dev.once.core.store.Upload;
 import dev.once.proto.v1.Entry;
-import dev.once.server.store.Entries;
-import dev.once.server.store.Key;
-import dev.once.server.store.Store;
-import dev.once.server.store.Threads;
-import dev.once.server.store.Upload;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

@@ -2,10 +2,10 @@ package dev.once.server.cluster;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.once.core.client.Placement;
+import dev.once.core.store.Sha256;
 import dev.once.proto.v1.ClusterSettings;
 import dev.once.proto.v1.Member;
-import dev.once.server.client.Placement;
-import dev.once.server.store.Sha256;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;

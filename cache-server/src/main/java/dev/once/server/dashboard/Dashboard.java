@@ -1,5 +1,9 @@
 package dev.once.server.dashboard;
 
+import dev.once.core.pages.BuildReport;
+import dev.once.core.pages.Pages;
+import dev.once.core.pages.Tally;
+import dev.once.core.pages.Totals;
 import dev.once.proto.v1.BuildSummary;
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.server.auth.Caller;
@@ -10,10 +14,6 @@ import dev.once.server.budget.RateLimit;
 import dev.once.server.grpc.Backend;
 import dev.once.server.http.Doorman;
 import dev.once.server.http.Exchange;
-import dev.once.server.pages.BuildReport;
-import dev.once.server.pages.Pages;
-import dev.once.server.pages.Tally;
-import dev.once.server.pages.Totals;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;

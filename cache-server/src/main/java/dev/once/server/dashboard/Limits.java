@@ -2,13 +2,13 @@ package dev.once.server.dashboard;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.core.store.Tenant;
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.NodeStatus;
 import dev.once.proto.v1.TenantUse;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Grant;
 import dev.once.server.budget.RateLimit;
-import dev.once.server.store.Tenant;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;

@@ -1,13 +1,13 @@
 package dev.once.server.dashboard;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.once.core.pages.BuildReport;
+import dev.once.core.pages.ClusterJson;
+import dev.once.core.pages.Tally;
+import dev.once.core.pages.Totals;
 import dev.once.proto.v1.BuildSummary;
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.server.auth.Caller;
-import dev.once.server.pages.BuildReport;
-import dev.once.server.pages.ClusterJson;
-import dev.once.server.pages.Tally;
-import dev.once.server.pages.Totals;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.stream.Collectors;

@@ -1,6 +1,10 @@
 package dev.once.server.dashboard;
 
 import com.google.protobuf.ByteString;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Key;
+import dev.once.core.wire.Statuses;
+import dev.once.core.wire.Wire;
 import dev.once.proto.v1.GetUnitRequest;
 import dev.once.proto.v1.PutBuildRequest;
 import dev.once.proto.v1.PutUnitRequest;
@@ -8,10 +12,6 @@ import dev.once.proto.v1.ReportAccepted;
 import dev.once.proto.v1.ReportsGrpc;
 import dev.once.proto.v1.UnitPast;
 import dev.once.server.grpc.Admission;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.Key;
-import dev.once.server.wire.Statuses;
-import dev.once.server.wire.Wire;
 import io.grpc.stub.StreamObserver;
 import java.util.List;
 

@@ -1,5 +1,12 @@
 package dev.once.server.grpc;
 
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Key;
+import dev.once.core.store.Micros;
+import dev.once.core.store.Purge;
+import dev.once.core.text.Log;
+import dev.once.core.wire.Names;
+import dev.once.core.wire.Statuses;
 import dev.once.proto.v1.AdminGrpc;
 import dev.once.proto.v1.ClusterStatusRequest;
 import dev.once.proto.v1.ClusterStatusResponse;
@@ -12,13 +19,6 @@ import dev.once.proto.v1.PurgeRule;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Gate;
 import dev.once.server.auth.Grant;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.Key;
-import dev.once.server.store.Micros;
-import dev.once.server.store.Purge;
-import dev.once.server.text.Log;
-import dev.once.server.wire.Names;
-import dev.once.server.wire.Statuses;
 import io.grpc.stub.StreamObserver;
 import java.util.List;
 

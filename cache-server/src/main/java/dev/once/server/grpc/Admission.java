@@ -2,14 +2,14 @@ package dev.once.server.grpc;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.core.store.RefusedException;
+import dev.once.core.wire.Wire;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Gate;
 import dev.once.server.auth.Grant;
 import dev.once.server.budget.Job;
 import dev.once.server.budget.Lane;
 import dev.once.server.budget.Lanes;
-import dev.once.server.store.RefusedException;
-import dev.once.server.wire.Wire;
 import io.grpc.Context;
 import io.grpc.Metadata;
 import java.util.Objects;

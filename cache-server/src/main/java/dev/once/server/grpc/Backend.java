@@ -1,12 +1,12 @@
 package dev.once.server.grpc;
 
+import dev.once.core.store.Key;
+import dev.once.core.store.Purge;
+import dev.once.core.store.Store;
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.ListRequest;
 import dev.once.proto.v1.ListResponse;
-import dev.once.server.store.Key;
-import dev.once.server.store.Purge;
-import dev.once.server.store.Store;
 import io.grpc.BindableService;
 import java.io.IOException;
 import java.time.Duration;

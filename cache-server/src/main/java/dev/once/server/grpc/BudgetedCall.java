@@ -4,13 +4,13 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.Message;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.RefusedException;
+import dev.once.core.wire.Statuses;
 import dev.once.server.budget.Claim;
 import dev.once.server.budget.Job;
 import dev.once.server.budget.Messages;
 import dev.once.server.metrics.Metrics;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.RefusedException;
-import dev.once.server.wire.Statuses;
 import io.grpc.Context;
 import io.grpc.Grpc;
 import io.grpc.Metadata;

@@ -1,10 +1,10 @@
 package dev.once.server.grpc;
 
+import dev.once.core.store.Threads;
+import dev.once.core.wire.ServerTls;
 import dev.once.proto.v1.CacheGrpc;
 import dev.once.server.budget.LimitedListener;
 import dev.once.server.metrics.Metrics;
-import dev.once.server.store.Threads;
-import dev.once.server.wire.ServerTls;
 import io.grpc.BindableService;
 import io.grpc.Server;
 import io.grpc.health.v1.HealthCheckResponse.ServingStatus;

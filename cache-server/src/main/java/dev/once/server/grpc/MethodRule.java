@@ -1,7 +1,7 @@
 package dev.once.server.grpc;
 
+import dev.once.core.wire.Wire;
 import dev.once.server.budget.Lane;
-import dev.once.server.wire.Wire;
 import io.grpc.MethodDescriptor;
 
 /** Which lane a method's calls take, and how large a message it accepts. */

@@ -1,5 +1,9 @@
 package dev.once.server.http;
 
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.RefusedException;
+import dev.once.core.text.Printable;
+import dev.once.core.wire.Wire;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Gate;
 import dev.once.server.budget.Claim;
@@ -8,10 +12,6 @@ import dev.once.server.budget.Lane;
 import dev.once.server.budget.Lanes;
 import dev.once.server.budget.Link;
 import dev.once.server.metrics.Metrics;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.RefusedException;
-import dev.once.server.text.Printable;
-import dev.once.server.wire.Wire;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;

@@ -1,9 +1,9 @@
 package dev.once.server.http;
 
+import dev.once.core.store.Store;
 import dev.once.server.auth.Caller;
 import dev.once.server.budget.Job;
 import dev.once.server.budget.Spools;
-import dev.once.server.store.Store;
 import java.util.function.BiFunction;
 
 /** Gradle's HTTP build cache. */

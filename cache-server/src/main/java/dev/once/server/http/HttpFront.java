@@ -1,9 +1,9 @@
 package dev.once.server.http;
 
+import dev.once.core.store.Threads;
+import dev.once.core.wire.ServerTls;
 import dev.once.server.budget.LimitedListener;
 import dev.once.server.metrics.Metrics;
-import dev.once.server.store.Threads;
-import dev.once.server.wire.ServerTls;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.channel.Channel;

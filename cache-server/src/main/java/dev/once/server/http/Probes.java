@@ -1,7 +1,7 @@
 package dev.once.server.http;
 
+import dev.once.core.store.Threads;
 import dev.once.server.metrics.Metrics;
-import dev.once.server.store.Threads;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -1,7 +1,7 @@
 package dev.once.server.http;
 
+import dev.once.core.store.InvalidContentException;
 import dev.once.server.budget.Job;
-import dev.once.server.store.InvalidContentException;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.LastHttpContent;

@@ -3,12 +3,12 @@ package dev.once.server.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.xml.XmlEscapers;
+import dev.once.core.store.Entries;
+import dev.once.core.store.Store;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Grant;
 import dev.once.server.budget.Job;
 import dev.once.server.budget.Spools;
-import dev.once.server.store.Entries;
-import dev.once.server.store.Store;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.util.function.BiFunction;

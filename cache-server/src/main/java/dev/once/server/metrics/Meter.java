@@ -1,14 +1,14 @@
 package dev.once.server.metrics;
 
 import com.google.protobuf.ByteString;
+import dev.once.core.store.Download;
+import dev.once.core.store.ForwardingDownload;
+import dev.once.core.store.ForwardingStore;
+import dev.once.core.store.ForwardingUpload;
+import dev.once.core.store.Key;
+import dev.once.core.store.Store;
+import dev.once.core.store.Upload;
 import dev.once.proto.v1.Entry;
-import dev.once.server.store.Download;
-import dev.once.server.store.ForwardingDownload;
-import dev.once.server.store.ForwardingStore;
-import dev.once.server.store.ForwardingUpload;
-import dev.once.server.store.Key;
-import dev.once.server.store.Store;
-import dev.once.server.store.Upload;
 import io.prometheus.metrics.core.datapoints.CounterDataPoint;
 import io.prometheus.metrics.core.datapoints.DistributionDataPoint;
 import io.prometheus.metrics.core.datapoints.Timer;

@@ -1,10 +1,10 @@
 package dev.once.server.metrics;
 
-import dev.once.server.store.Quotas;
-import dev.once.server.store.RefusedException;
-import dev.once.server.store.RocksStore;
-import dev.once.server.store.StoreEvents;
-import dev.once.server.text.Log;
+import dev.once.core.store.Quotas;
+import dev.once.core.store.RefusedException;
+import dev.once.core.store.RocksStore;
+import dev.once.core.store.StoreEvents;
+import dev.once.core.text.Log;
 import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.util.internal.PlatformDependent;
 import io.prometheus.metrics.core.metrics.Counter;

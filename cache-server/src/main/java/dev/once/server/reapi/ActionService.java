@@ -1,6 +1,12 @@
 package dev.once.server.reapi;
 
 import com.google.protobuf.InvalidProtocolBufferException;
+import dev.once.core.store.Blobs;
+import dev.once.core.store.Download;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Key;
+import dev.once.core.store.Store;
+import dev.once.core.wire.Statuses;
 import dev.once.proto.reapi.ActionCacheGrpc;
 import dev.once.proto.reapi.ActionResult;
 import dev.once.proto.reapi.Digest;
@@ -8,12 +14,6 @@ import dev.once.proto.reapi.GetActionResultRequest;
 import dev.once.proto.reapi.UpdateActionResultRequest;
 import dev.once.server.budget.Messages;
 import dev.once.server.grpc.Admission;
-import dev.once.server.store.Blobs;
-import dev.once.server.store.Download;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.Key;
-import dev.once.server.store.Store;
-import dev.once.server.wire.Statuses;
 import io.grpc.stub.StreamObserver;
 import java.io.FileNotFoundException;
 import java.io.IOException;

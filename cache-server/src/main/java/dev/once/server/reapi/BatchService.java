@@ -1,5 +1,10 @@
 package dev.once.server.reapi;
 
+import dev.once.core.store.Blobs;
+import dev.once.core.store.Chunks;
+import dev.once.core.store.Download;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.wire.Statuses;
 import dev.once.proto.reapi.BatchReadBlobsRequest;
 import dev.once.proto.reapi.BatchReadBlobsResponse;
 import dev.once.proto.reapi.BatchUpdateBlobsRequest;
@@ -10,11 +15,6 @@ import dev.once.proto.reapi.ContentAddressableStorageGrpc;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.reapi.FindMissingBlobsRequest;
 import dev.once.proto.reapi.FindMissingBlobsResponse;
-import dev.once.server.store.Blobs;
-import dev.once.server.store.Chunks;
-import dev.once.server.store.Download;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.wire.Statuses;
 import io.grpc.stub.StreamObserver;
 import java.io.IOException;
 import java.util.List;

@@ -1,16 +1,16 @@
 package dev.once.server.reapi;
 
 import com.google.protobuf.ByteString;
+import dev.once.core.store.Download;
+import dev.once.core.store.Key;
+import dev.once.core.store.RefusedException;
+import dev.once.core.store.Store;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.v1.Entry;
 import dev.once.server.auth.Caller;
 import dev.once.server.auth.Grant;
 import dev.once.server.budget.Job;
 import dev.once.server.budget.Spools;
-import dev.once.server.store.Download;
-import dev.once.server.store.Key;
-import dev.once.server.store.RefusedException;
-import dev.once.server.store.Store;
 import java.io.EOFException;
 import java.io.FileNotFoundException;
 import java.io.IOException;

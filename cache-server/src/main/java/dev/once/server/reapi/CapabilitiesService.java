@@ -1,5 +1,6 @@
 package dev.once.server.reapi;
 
+import dev.once.core.wire.Statuses;
 import dev.once.proto.reapi.CapabilitiesGrpc;
 import dev.once.proto.reapi.Compressor;
 import dev.once.proto.reapi.DigestFunction;
@@ -7,7 +8,6 @@ import dev.once.proto.reapi.GetCapabilitiesRequest;
 import dev.once.proto.reapi.ServerCapabilities;
 import dev.once.server.auth.Grant;
 import dev.once.server.grpc.Admission;
-import dev.once.server.wire.Statuses;
 import io.grpc.stub.StreamObserver;
 
 /** Tells a client what it may do. */

@@ -2,11 +2,11 @@ package dev.once.server.reapi;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Key;
+import dev.once.core.store.Sha256;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.reapi.DigestFunction;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.Key;
-import dev.once.server.store.Sha256;
 import java.util.HexFormat;
 import java.util.regex.Pattern;
 

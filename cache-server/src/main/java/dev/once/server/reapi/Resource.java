@@ -1,7 +1,7 @@
 package dev.once.server.reapi;
 
+import dev.once.core.store.InvalidContentException;
 import dev.once.proto.reapi.Digest;
-import dev.once.server.store.InvalidContentException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 

@@ -2,7 +2,7 @@ package dev.once.server.auth;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.once.server.wire.Secrets;
+import dev.once.core.wire.Secrets;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.RefusedException;
+import dev.once.core.text.Log;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.reapi.FindMissingBlobsRequest;
 import dev.once.server.metrics.Metrics;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.RefusedException;
-import dev.once.server.text.Log;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.IOException;
 import java.io.PrintWriter;

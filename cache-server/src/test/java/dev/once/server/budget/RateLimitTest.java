@@ -3,8 +3,8 @@ package dev.once.server.budget;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.once.server.store.RefusedException;
-import dev.once.server.wire.Statuses;
+import dev.once.core.store.RefusedException;
+import dev.once.core.wire.Statuses;
 import io.grpc.Metadata;
 import io.grpc.StatusException;
 import java.util.Map;

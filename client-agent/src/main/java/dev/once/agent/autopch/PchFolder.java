@@ -3,7 +3,7 @@ package dev.once.agent.autopch;
 import static java.util.Objects.requireNonNull;
 
 import dev.once.agent.os.Scratch;
-import dev.once.server.store.Key;
+import dev.once.core.store.Key;
 import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -11,7 +11,7 @@ import dev.once.agent.family.Unit;
 import dev.once.agent.preprocess.scan.ScanInput;
 import dev.once.agent.preprocess.scan.Scanner;
 import dev.once.agent.preprocess.scan.SourceFiles;
-import dev.once.server.store.Threads;
+import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;

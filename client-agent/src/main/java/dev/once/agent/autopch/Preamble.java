@@ -3,7 +3,7 @@ package dev.once.agent.autopch;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.LeadingInclude;
-import dev.once.server.store.Key;
+import dev.once.core.store.Key;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;

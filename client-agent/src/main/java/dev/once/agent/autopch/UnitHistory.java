@@ -3,7 +3,7 @@ package dev.once.agent.autopch;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.once.agent.family.Unit;
-import dev.once.server.store.Key;
+import dev.once.core.store.Key;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;

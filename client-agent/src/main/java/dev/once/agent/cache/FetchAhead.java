@@ -1,10 +1,10 @@
 package dev.once.agent.cache;
 
 import dev.once.agent.cache.remote.Remote;
-import dev.once.server.store.Blobs;
-import dev.once.server.store.Chunks;
-import dev.once.server.store.Key;
-import dev.once.server.store.Threads;
+import dev.once.core.store.Blobs;
+import dev.once.core.store.Chunks;
+import dev.once.core.store.Key;
+import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Collection;

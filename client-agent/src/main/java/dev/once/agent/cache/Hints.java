@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.local.LocalStore;
-import dev.once.server.store.Blobs;
-import dev.once.server.store.Chunks;
-import dev.once.server.store.Download;
-import dev.once.server.store.Key;
+import dev.once.core.store.Blobs;
+import dev.once.core.store.Chunks;
+import dev.once.core.store.Download;
+import dev.once.core.store.Key;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;

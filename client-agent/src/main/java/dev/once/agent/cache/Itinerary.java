@@ -1,9 +1,9 @@
 package dev.once.agent.cache;
 
 import com.google.protobuf.ByteString;
-import dev.once.server.store.Chunks;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.Key;
+import dev.once.core.store.Chunks;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Key;
 import java.util.ArrayList;
 import java.util.List;
 

@@ -6,9 +6,9 @@ import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.cache.remote.http.HttpStorage;
 import dev.once.agent.cache.remote.once.OnceRemote;
 import dev.once.agent.cache.remote.reapi.ReapiStorage;
-import dev.once.server.objects.ObjectStorage;
-import dev.once.server.s3.BucketAddress;
-import dev.once.server.s3.Buckets;
+import dev.once.core.objects.ObjectStorage;
+import dev.once.core.s3.BucketAddress;
+import dev.once.core.s3.Buckets;
 import java.util.Optional;
 
 /** The kinds of remote, by the scheme of their addresses. Nothing else names one. */

@@ -1,7 +1,7 @@
 package dev.once.agent.cache;
 
 import dev.once.agent.call.files.Hasher;
-import dev.once.server.store.Key;
+import dev.once.core.store.Key;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;

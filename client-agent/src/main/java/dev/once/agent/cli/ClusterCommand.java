@@ -1,14 +1,14 @@
 package dev.once.agent.cli;
 
+import dev.once.core.pages.ClusterJson;
+import dev.once.core.text.ByteSize;
+import dev.once.core.text.TextTable;
 import dev.once.proto.v1.AdminGrpc;
 import dev.once.proto.v1.ClusterStatusRequest;
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DrainRequest;
 import dev.once.proto.v1.Member;
 import dev.once.proto.v1.NodeStatus;
-import dev.once.server.pages.ClusterJson;
-import dev.once.server.text.ByteSize;
-import dev.once.server.text.TextTable;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;

@@ -17,7 +17,7 @@ import dev.once.agent.os.Environment;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
-import dev.once.server.store.Threads;
+import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;

@@ -2,7 +2,7 @@ package dev.once.agent.cli;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import dev.once.server.text.Printable;
+import dev.once.core.text.Printable;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

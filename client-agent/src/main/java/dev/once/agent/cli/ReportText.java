@@ -1,9 +1,9 @@
 package dev.once.agent.cli;
 
-import dev.once.server.pages.BuildReport;
-import dev.once.server.pages.Totals;
-import dev.once.server.text.Durations;
-import dev.once.server.text.Printable;
+import dev.once.core.pages.BuildReport;
+import dev.once.core.pages.Totals;
+import dev.once.core.text.Durations;
+import dev.once.core.text.Printable;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.List;

@@ -1,8 +1,8 @@
 package dev.once.agent.cli;
 
 import dev.once.agent.insight.records.BuildNames;
+import dev.once.core.pages.BuildReport;
 import dev.once.proto.v1.CompileRecord;
-import dev.once.server.pages.BuildReport;
 import java.io.IOException;
 import java.util.List;
 import picocli.CommandLine.Command;

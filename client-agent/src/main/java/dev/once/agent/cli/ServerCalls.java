@@ -2,9 +2,9 @@ package dev.once.agent.cli;
 
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.call.settings.Settings;
-import dev.once.server.client.GrpcStore;
-import dev.once.server.text.Printable;
-import dev.once.server.wire.Statuses;
+import dev.once.core.client.GrpcStore;
+import dev.once.core.text.Printable;
+import dev.once.core.wire.Statuses;
 import io.grpc.ManagedChannel;
 import io.grpc.StatusException;
 import java.io.IOException;

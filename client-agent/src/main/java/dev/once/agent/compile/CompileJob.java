@@ -18,7 +18,7 @@ import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.Snapshots;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
-import dev.once.server.store.Key;
+import dev.once.core.store.Key;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;

@@ -2,10 +2,10 @@ package dev.once.agent.compile;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.Hints;
+import dev.once.core.store.Chunks;
+import dev.once.core.store.Key;
 import dev.once.proto.v1.InputList;
 import dev.once.proto.v1.InputLists;
-import dev.once.server.store.Chunks;
-import dev.once.server.store.Key;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InputStream;

@@ -2,7 +2,7 @@ package dev.once.agent.compile;
 
 import com.google.common.collect.MinMaxPriorityQueue;
 import dev.once.agent.autopch.Cores;
-import dev.once.server.store.Threads;
+import dev.once.core.store.Threads;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;

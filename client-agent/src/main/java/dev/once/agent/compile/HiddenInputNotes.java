@@ -6,8 +6,8 @@ import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.Notes;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
+import dev.once.core.store.Key;
 import dev.once.proto.v1.HiddenInputs;
-import dev.once.server.store.Key;
 import java.util.Optional;
 
 /**

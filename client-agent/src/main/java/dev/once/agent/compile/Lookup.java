@@ -15,7 +15,7 @@ import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.insight.records.Trace;
 import dev.once.agent.key.KeySet;
-import dev.once.server.store.Key;
+import dev.once.core.store.Key;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;

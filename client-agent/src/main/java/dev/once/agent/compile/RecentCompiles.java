@@ -14,7 +14,7 @@ import dev.once.agent.key.KeySet;
 import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.Root;
 import dev.once.agent.os.Environment;
-import dev.once.server.store.Area;
+import dev.once.core.store.Area;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;

@@ -4,9 +4,9 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import dev.once.agent.cache.Hints;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.Toolchain;
+import dev.once.core.store.Key;
 import dev.once.proto.v1.CompilerAnswer;
 import dev.once.proto.v1.CompilerAnswers;
-import dev.once.server.store.Key;
 import java.util.List;
 
 /**

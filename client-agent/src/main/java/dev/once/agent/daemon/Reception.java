@@ -1,7 +1,7 @@
 package dev.once.agent.daemon;
 
 import dev.once.agent.os.LocalSocket;
-import dev.once.server.store.Threads;
+import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;

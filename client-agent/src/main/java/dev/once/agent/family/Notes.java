@@ -1,7 +1,7 @@
 package dev.once.agent.family;
 
 import com.google.protobuf.ByteString;
-import dev.once.server.store.Key;
+import dev.once.core.store.Key;
 import java.util.Optional;
 
 /** Keeps a few bytes under a key, on this machine alone. A note may be lost at any time. */

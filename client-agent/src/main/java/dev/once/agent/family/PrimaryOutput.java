@@ -1,8 +1,8 @@
 package dev.once.agent.family;
 
 import dev.once.agent.call.launcher.Launcher;
+import dev.once.core.store.Key;
 import dev.once.proto.v1.Entry;
-import dev.once.server.store.Key;
 import java.io.IOException;
 import java.util.List;
 import java.util.function.Consumer;

@@ -2,7 +2,7 @@ package dev.once.agent.key;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.files.Hasher;
-import dev.once.server.store.Key;
+import dev.once.core.store.Key;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;

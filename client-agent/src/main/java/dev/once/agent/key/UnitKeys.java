@@ -23,7 +23,7 @@ import dev.once.agent.preprocess.scan.Preprocessor;
 import dev.once.agent.preprocess.scan.ScanRule;
 import dev.once.agent.preprocess.scan.SearchPath;
 import dev.once.agent.preprocess.scan.SourceFiles;
-import dev.once.server.store.Key;
+import dev.once.core.store.Key;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.EnumSet;

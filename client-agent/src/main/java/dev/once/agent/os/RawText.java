@@ -3,7 +3,7 @@ package dev.once.agent.os;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.once.server.text.Printable;
+import dev.once.core.text.Printable;
 
 /**
  * Arguments, variables, paths and source text are bytes in no known encoding. The agent holds them

@@ -1,10 +1,10 @@
 package dev.once.agent.cache.local;
 
+import dev.once.core.client.GrpcStore;
+import dev.once.core.store.Store;
+import dev.once.core.store.Threads;
 import dev.once.proto.v1.CacheOwnerGrpc;
 import dev.once.proto.v1.ClearRequest;
-import dev.once.server.client.GrpcStore;
-import dev.once.server.store.Store;
-import dev.once.server.store.Threads;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
 import io.grpc.StatusException;

@@ -1,6 +1,6 @@
 package dev.once.agent.cache.local;
 
-import dev.once.server.store.Store;
+import dev.once.core.store.Store;
 import java.io.IOException;
 
 /** The store of a cache directory, however this agent reaches it. */

@@ -1,11 +1,11 @@
 package dev.once.agent.cache.local;
 
+import dev.once.core.store.RocksStore;
+import dev.once.core.store.Threads;
+import dev.once.core.wire.CacheService;
 import dev.once.proto.v1.CacheOwnerGrpc;
 import dev.once.proto.v1.ClearRequest;
 import dev.once.proto.v1.ClearResponse;
-import dev.once.server.store.RocksStore;
-import dev.once.server.store.Threads;
-import dev.once.server.wire.CacheService;
 import io.grpc.InsecureServerCredentials;
 import io.grpc.Server;
 import io.grpc.Status;

@@ -1,9 +1,9 @@
 package dev.once.agent.cache.local;
 
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.RefusedException;
-import dev.once.server.store.Store;
-import dev.once.server.store.StoreEvents;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.RefusedException;
+import dev.once.core.store.Store;
+import dev.once.core.store.StoreEvents;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;

@@ -1,10 +1,10 @@
 package dev.once.agent.cache.local;
 
-import dev.once.server.store.RocksStore;
-import dev.once.server.store.Store;
-import dev.once.server.store.StoreEvents;
-import dev.once.server.store.StoreFormat;
-import dev.once.server.store.Threads;
+import dev.once.core.store.RocksStore;
+import dev.once.core.store.Store;
+import dev.once.core.store.StoreEvents;
+import dev.once.core.store.StoreFormat;
+import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.net.StandardProtocolFamily;
 import java.net.UnixDomainSocketAddress;

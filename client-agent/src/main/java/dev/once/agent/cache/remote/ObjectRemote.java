@@ -1,15 +1,15 @@
 package dev.once.agent.cache.remote;
 
-import dev.once.server.client.Endpoint;
-import dev.once.server.objects.Breaker;
-import dev.once.server.objects.ObjectStorage;
-import dev.once.server.objects.ObjectStore;
-import dev.once.server.objects.StorageException;
-import dev.once.server.store.Download;
-import dev.once.server.store.Key;
-import dev.once.server.store.RefusedException;
-import dev.once.server.store.Store;
-import dev.once.server.store.Threads;
+import dev.once.core.client.Endpoint;
+import dev.once.core.objects.Breaker;
+import dev.once.core.objects.ObjectStorage;
+import dev.once.core.objects.ObjectStore;
+import dev.once.core.objects.StorageException;
+import dev.once.core.store.Download;
+import dev.once.core.store.Key;
+import dev.once.core.store.RefusedException;
+import dev.once.core.store.Store;
+import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;

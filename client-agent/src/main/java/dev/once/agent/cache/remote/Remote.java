@@ -1,8 +1,8 @@
 package dev.once.agent.cache.remote;
 
-import dev.once.server.store.Download;
-import dev.once.server.store.Key;
-import dev.once.server.store.Store;
+import dev.once.core.store.Download;
+import dev.once.core.store.Key;
+import dev.once.core.store.Store;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;

@@ -1,9 +1,9 @@
 package dev.once.agent.cache.remote;
 
+import dev.once.core.store.Key;
 import dev.once.proto.v1.BuildPart;
 import dev.once.proto.v1.BuildSummary;
 import dev.once.proto.v1.UnitPast;
-import dev.once.server.store.Key;
 import java.io.IOException;
 
 /**

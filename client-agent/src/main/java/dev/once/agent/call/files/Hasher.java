@@ -3,7 +3,7 @@ package dev.once.agent.call.files;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.agent.os.RawText;
-import dev.once.server.store.Sha256;
+import dev.once.core.store.Sha256;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.Collection;

@@ -5,7 +5,7 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawFiles;
-import dev.once.server.store.Sha256;
+import dev.once.core.store.Sha256;
 import java.io.IOException;
 import java.util.Arrays;
 

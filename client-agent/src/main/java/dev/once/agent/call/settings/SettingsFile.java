@@ -3,7 +3,7 @@ package dev.once.agent.call.settings;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
-import dev.once.server.text.Toml;
+import dev.once.core.text.Toml;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.Map;

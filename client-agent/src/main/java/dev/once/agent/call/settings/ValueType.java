@@ -1,12 +1,12 @@
 package dev.once.agent.call.settings;
 
-import dev.once.server.client.Credentials;
-import dev.once.server.s3.AwsSettings;
-import dev.once.server.s3.BucketAddress;
-import dev.once.server.text.ByteSize;
-import dev.once.server.text.Durations;
-import dev.once.server.web.WebAddress;
-import dev.once.server.wire.Names;
+import dev.once.core.client.Credentials;
+import dev.once.core.s3.AwsSettings;
+import dev.once.core.s3.BucketAddress;
+import dev.once.core.text.ByteSize;
+import dev.once.core.text.Durations;
+import dev.once.core.web.WebAddress;
+import dev.once.core.wire.Names;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;

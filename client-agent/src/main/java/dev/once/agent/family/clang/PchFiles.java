@@ -13,7 +13,7 @@ import dev.once.agent.family.PchUse;
 import dev.once.agent.family.gnu.PchReader;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
-import dev.once.server.store.Chunks;
+import dev.once.core.store.Chunks;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;

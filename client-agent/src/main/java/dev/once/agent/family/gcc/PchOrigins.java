@@ -7,10 +7,10 @@ import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.Notes;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.os.RawText;
+import dev.once.core.store.Key;
 import dev.once.proto.v1.ChunkId;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Role;
-import dev.once.server.store.Key;
 import java.util.List;
 import java.util.Optional;
 

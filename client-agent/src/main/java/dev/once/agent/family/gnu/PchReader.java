@@ -4,7 +4,7 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.files.InputFile;
 import dev.once.agent.os.RawFiles;
-import dev.once.server.store.Sha256;
+import dev.once.core.store.Sha256;
 import java.io.IOException;
 import java.io.InputStream;
 import java.security.DigestInputStream;

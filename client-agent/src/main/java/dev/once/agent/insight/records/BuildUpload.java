@@ -1,15 +1,15 @@
 package dev.once.agent.insight.records;
 
 import dev.once.agent.cache.Tiers;
+import dev.once.core.client.Endpoint;
+import dev.once.core.disclosure.SharedRecords;
+import dev.once.core.pages.Tally;
+import dev.once.core.store.Key;
+import dev.once.core.store.RocksStore;
+import dev.once.core.store.Sha256;
 import dev.once.proto.v1.BuildPart;
 import dev.once.proto.v1.BuildSummary;
 import dev.once.proto.v1.CompileRecord;
-import dev.once.server.client.Endpoint;
-import dev.once.server.disclosure.SharedRecords;
-import dev.once.server.pages.Tally;
-import dev.once.server.store.Key;
-import dev.once.server.store.RocksStore;
-import dev.once.server.store.Sha256;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -3,8 +3,8 @@ package dev.once.agent.insight.records;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import com.google.protobuf.InvalidProtocolBufferException;
+import dev.once.core.disclosure.SharedRecords;
 import dev.once.proto.v1.CompileRecord;
-import dev.once.server.disclosure.SharedRecords;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;

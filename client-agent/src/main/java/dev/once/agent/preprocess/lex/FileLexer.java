@@ -7,7 +7,7 @@ import dev.once.agent.call.files.Hasher;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.lex.Directive.Keyword;
 import dev.once.agent.preprocess.lex.Token.Kind;
-import dev.once.server.store.Sha256;
+import dev.once.core.store.Sha256;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

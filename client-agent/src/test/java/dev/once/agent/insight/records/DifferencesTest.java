@@ -3,9 +3,9 @@ package dev.once.agent.insight.records;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
+import dev.once.core.disclosure.SharedSnapshots;
 import dev.once.proto.v1.Cause;
 import dev.once.proto.v1.UnitSnapshot;
-import dev.once.server.disclosure.SharedSnapshots;
 import java.util.List;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;

@@ -1,6 +1,10 @@
 package dev.once.agent.cache.remote.reapi;
 
 import com.google.protobuf.ByteString;
+import dev.once.core.objects.Deadline;
+import dev.once.core.objects.ObjectStorage;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Sha256;
 import dev.once.proto.reapi.BatchUpdateBlobsRequest;
 import dev.once.proto.reapi.BatchUpdateBlobsResponse;
 import dev.once.proto.reapi.ByteStreamGrpc;
@@ -10,10 +14,6 @@ import dev.once.proto.reapi.ReadRequest;
 import dev.once.proto.reapi.ReadResponse;
 import dev.once.proto.reapi.WriteRequest;
 import dev.once.proto.reapi.WriteResponse;
-import dev.once.server.objects.Deadline;
-import dev.once.server.objects.ObjectStorage;
-import dev.once.server.store.InvalidContentException;
-import dev.once.server.store.Sha256;
 import io.grpc.Channel;
 import io.grpc.Status;
 import io.grpc.stub.StreamObserver;

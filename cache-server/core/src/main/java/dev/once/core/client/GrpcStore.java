@@ -1,0 +1,201 @@
+package dev.once.core.client;
+
+import com.google.protobuf.ByteString;
+import dev.once.core.store.Download;
+import dev.once.core.store.Entries;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Key;
+import dev.once.core.store.Store;
+import dev.once.core.store.Upload;
+import dev.once.core.wire.Statuses;
+import dev.once.core.wire.Wire;
+import dev.once.proto.v1.CacheGrpc;
+import dev.once.proto.v1.DescribeRequest;
+import dev.once.proto.v1.DescribeResponse;
+import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.GetRequest;
+import dev.once.proto.v1.GetResponse;
+import dev.once.proto.v1.PutRequest;
+import dev.once.proto.v1.PutResponse;
+import dev.once.proto.v1.RemoveRequest;
+import io.grpc.Channel;
+import io.grpc.Status;
+import io.grpc.StatusException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+
+/** A store at the other end of a gRPC channel. Nothing that it is sent is taken on trust. */
+public final class GrpcStore implements Store {
+  private final Channel channel;
+  private final Duration patience;
+
+  /**
+   * Makes a client that gives a call up when the server is silent for {@code patience}. That bounds
+   * each message rather than the call, since a large result takes as long as it takes.
+   */
+  public GrpcStore(Channel channel, Duration patience) {
+    this.channel = channel;
+    this.patience = patience;
+  }
+
+  @Override
+  public Optional<Download> get(List<Key> keys) throws IOException {
+    return ask(keys).await();
+  }
+
+  /** A lookup that has been sent. */
+  interface Question {
+    Optional<Download> await() throws IOException;
+
+    void cancel();
+  }
+
+  Question ask(List<Key> keys) {
+    GetRequest request = GetRequest.newBuilder().addAllKeys(Wire.bytes(keys)).build();
+    BlockingCall<GetRequest, GetResponse> call =
+        new BlockingCall<>(channel, CacheGrpc.getGetMethod(), patience);
+    call.ask(request);
+    return new Question() {
+      @Override
+      public Optional<Download> await() throws IOException {
+        return answer(request, call);
+      }
+
+      @Override
+      public void cancel() {
+        call.cancel();
+      }
+    };
+  }
+
+  private Optional<Download> answer(GetRequest request, BlockingCall<?, GetResponse> call)
+      throws IOException {
+    GetResponse first = call.read();
+    if (first == null) {
+      return Optional.empty();
+    }
+    try {
+      GetResponse.Found found = first.getFound();
+      if (!request.getKeysList().contains(found.getKey())) {
+        throw new InvalidContentException("the server answered for a key that was not asked for");
+      }
+      if (found.hasChecksum()) {
+        Wire.check(found.getChecksum(), List.of(found.getKey()), found.getEntry());
+      }
+      Entries.check(found.getEntry());
+      return Optional.of(new Incoming(call, new Key(found.getKey()), found.getEntry()));
+    } catch (InvalidContentException e) {
+      call.cancel();
+      throw e;
+    }
+  }
+
+  @Override
+  public Upload put(List<Key> keys, Entry entry) throws IOException {
+    Writer writer = new Writer(new BlockingCall<>(channel, CacheGrpc.getPutMethod(), patience));
+    PutRequest.Start.Builder start =
+        PutRequest.Start.newBuilder().addAllKeys(Wire.bytes(keys)).setEntry(entry);
+    start.setChecksum(Wire.checksum(start.getKeysList(), entry));
+    writer.write(PutRequest.newBuilder().setStart(start).build());
+    return writer;
+  }
+
+  @Override
+  public void remove(List<Key> keys) throws IOException {
+    try {
+      hurried().remove(RemoveRequest.newBuilder().addAllKeys(Wire.bytes(keys)).build());
+    } catch (StatusException e) {
+      throw Statuses.toFailure(e);
+    }
+  }
+
+  /** A server of the first release has nothing to say. */
+  public DescribeResponse describe() throws IOException {
+    try {
+      return hurried().describe(DescribeRequest.getDefaultInstance());
+    } catch (StatusException e) {
+      if (e.getStatus().getCode() == Status.Code.UNIMPLEMENTED) {
+        return DescribeResponse.getDefaultInstance();
+      }
+      throw Statuses.toFailure(e);
+    }
+  }
+
+  private CacheGrpc.CacheBlockingV2Stub hurried() {
+    return CacheGrpc.newBlockingV2Stub(channel)
+        .withDeadlineAfter(patience.toMillis(), TimeUnit.MILLISECONDS);
+  }
+
+  private static final class Incoming implements Download {
+    private final BlockingCall<?, GetResponse> call;
+    private final Key key;
+    private final Entry entry;
+
+    Incoming(BlockingCall<?, GetResponse> call, Key key, Entry entry) {
+      this.call = call;
+      this.key = key;
+      this.entry = entry;
+    }
+
+    @Override
+    public Key key() {
+      return key;
+    }
+
+    @Override
+    public Entry entry() {
+      return entry;
+    }
+
+    @Override
+    public ByteString nextChunk() throws IOException {
+      GetResponse response = call.read();
+      if (response == null || !response.hasChunk()) {
+        throw new InvalidContentException("the server sent fewer chunks than the entry names");
+      }
+      return response.getChunk();
+    }
+
+    @Override
+    public void close() {
+      call.cancel();
+    }
+  }
+
+  private static final class Writer implements Upload {
+    private final BlockingCall<PutRequest, PutResponse> call;
+
+    Writer(BlockingCall<PutRequest, PutResponse> call) {
+      this.call = call;
+    }
+
+    void write(PutRequest request) throws IOException {
+      if (!call.write(request)) {
+        // Reading throws the server's reason.
+        call.read();
+        throw new IOException("the server ended the upload early");
+      }
+    }
+
+    @Override
+    public void add(ByteString chunk) throws IOException {
+      write(PutRequest.newBuilder().setChunk(chunk).build());
+    }
+
+    @Override
+    public void commit() throws IOException {
+      call.halfClose();
+      if (call.read() == null) {
+        throw new IOException("the server did not acknowledge the upload");
+      }
+    }
+
+    @Override
+    public void close() {
+      call.cancel();
+    }
+  }
+}

@@ -1,0 +1,192 @@
+package dev.once.core.client;
+
+import dev.once.core.store.Download;
+import dev.once.core.store.Key;
+import dev.once.core.store.RefusedException;
+import dev.once.core.store.Store;
+import dev.once.core.store.Threads;
+import dev.once.core.wire.Statuses;
+import dev.once.proto.v1.ReportsGrpc;
+import io.grpc.Status;
+import io.grpc.StatusException;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+/** The servers that a client was told of, and the cluster behind them, used as one cache. */
+public final class Servers implements AutoCloseable {
+  /** Hears how the servers fare. */
+  public interface Listener {
+    void failed(String url, IOException cause);
+
+    /** One that had failed answers again. */
+    default void recovered() {}
+  }
+
+  /** A damaged copy is worth a second try elsewhere. More would be a fault of the entry itself. */
+  private static final int MAX_BAD_ANSWERS = 2;
+
+  private final Directory directory;
+  private final Listener listener;
+  private final Duration patience;
+
+  public Servers(List<String> urls, Credentials credentials, Duration patience, Listener listener) {
+    this.listener = listener;
+    this.patience = patience;
+    directory =
+        new Directory(urls, url -> new Endpoint(url, credentials, patience, listener::recovered));
+  }
+
+  /**
+   * Hands the reader the entry under one of the keys, perhaps more than once. Any failure is a
+   * miss.
+   */
+  public <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader) {
+    return read(keys, reader, problem -> {});
+  }
+
+  /** The same, and if it misses for want of an answer, says why. */
+  public <T> Optional<T> read(
+      List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem) {
+    Attempts attempts = new Attempts();
+    for (int failures = -1; failures < attempts.failed.size() && attempts.mayGoOn(); ) {
+      failures = attempts.failed.size();
+      Fanout fanout = new Fanout();
+      for (Key key : keys) {
+        List<Endpoint> owners = directory.serversFor(key, attempts::isUsable);
+        owners.stream()
+            .filter(fanout::includes)
+            .findFirst()
+            .or(() -> owners.stream().findFirst())
+            .ifPresent(server -> fanout.add(server, key));
+      }
+      Optional<Fanout.Answer> answer = fanout.ask(attempts::fail);
+      directory.all().stream()
+          .filter(fanout::includes)
+          .filter(attempts::isUsable)
+          .findFirst()
+          .ifPresent(directory::refreshFrom);
+      if (answer.isPresent()) {
+        try (Download download = answer.get().download()) {
+          return Optional.of(reader.read(download));
+        } catch (IOException e) {
+          attempts.fail(answer.get().server(), e);
+        }
+      }
+    }
+    if (!isReachable()) {
+      onProblem.accept(String.join("; ", failures()));
+    } else {
+      attempts
+          .lastFailure
+          .filter(Endpoint::isAnswer)
+          .ifPresent(failure -> onProblem.accept(String.valueOf(failure.getMessage())));
+    }
+    return Optional.empty();
+  }
+
+  /** A call about reports. */
+  public interface ReportCall<T> {
+    T make(ReportsGrpc.ReportsBlockingV2Stub stub) throws StatusException;
+  }
+
+  /** For what no build waits for: a failure is not held against the server. */
+  public <T> T report(Key key, ReportCall<T> call) throws IOException {
+    List<Endpoint> owners = directory.serversFor(key, Endpoint::isUsable);
+    if (owners.isEmpty()) {
+      throw new IOException("no server can be reached");
+    }
+    try {
+      return call.make(
+          ReportsGrpc.newBlockingV2Stub(owners.get(0).channel())
+              .withDeadlineAfter(patience.toMillis(), TimeUnit.MILLISECONDS));
+    } catch (StatusException e) {
+      throw e.getStatus().getCode() == Status.Code.UNIMPLEMENTED
+          ? new RefusedException(RefusedException.Kind.FORBIDDEN, "the server takes no reports")
+          : Statuses.toFailure(e);
+    }
+  }
+
+  /** Acts on a server that can store under these keys, or throws the last one's failure. */
+  public <T> T write(List<Key> keys, Store.Action<T> action) throws IOException {
+    Attempts attempts = new Attempts();
+    while (attempts.badAnswers == 0) {
+      List<Endpoint> owners = directory.serversFor(keys.get(0), attempts::isUsable);
+      if (owners.isEmpty()) {
+        break;
+      }
+      try {
+        T result = action.apply(owners.get(0).store());
+        directory.refreshFrom(owners.get(0));
+        return result;
+      } catch (IOException e) {
+        attempts.fail(owners.get(0), e);
+      }
+    }
+    throw attempts.lastFailure.orElseGet(() -> new IOException("no server can be reached"));
+  }
+
+  /** The failures of one read or write. */
+  private final class Attempts {
+    final Set<Endpoint> failed = new HashSet<>();
+    Optional<IOException> lastFailure = Optional.empty();
+    int badAnswers;
+
+    boolean isUsable(Endpoint server) {
+      return server.isUsable() && !failed.contains(server);
+    }
+
+    boolean mayGoOn() {
+      return badAnswers < MAX_BAD_ANSWERS;
+    }
+
+    void fail(Endpoint server, IOException cause) {
+      failed.add(server);
+      lastFailure = Optional.of(cause);
+      if (Endpoint.isAnswer(cause)) {
+        badAnswers += cause instanceof RefusedException ? MAX_BAD_ANSWERS : 1;
+      }
+      listener.failed(server.url(), cause);
+      server.failed(cause);
+    }
+  }
+
+  /**
+   * Loads gRPC and connects, in the background. A failure is left for the first real call to meet.
+   */
+  public void connectAhead() {
+    Threads.named("connect")
+        .newThread(
+            () -> {
+              try {
+                directory.all().get(0).store().get(List.of());
+              } catch (IOException e) {
+                // That call will also report it.
+              }
+            })
+        .start();
+  }
+
+  public boolean isReachable() {
+    return directory.all().stream().anyMatch(Endpoint::isUsable);
+  }
+
+  /** Tries those that are down, now. */
+  public void retry() {
+    directory.all().parallelStream().forEach(Endpoint::retry);
+  }
+
+  public List<String> failures() {
+    return directory.all().stream().flatMap(endpoint -> endpoint.failure().stream()).toList();
+  }
+
+  @Override
+  public void close() {
+    directory.close();
+  }
+}

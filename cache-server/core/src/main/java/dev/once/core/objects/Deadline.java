@@ -1,0 +1,68 @@
+package dev.once.core.objects;
+
+import com.google.common.primitives.Ints;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * The time that one request has left. Content earns more, so a large object may take long, but an
+ * answer that only trickles may not.
+ */
+public final class Deadline {
+  /** So much content earns the whole patience again. */
+  private static final int STRIDE = 256 << 10;
+
+  private final Duration patience;
+  private volatile long due;
+  private volatile Runnable breakOff = () -> {};
+  private int received;
+
+  public Deadline(Duration patience) {
+    this(patience, Duration.ZERO);
+  }
+
+  Deadline(Duration patience, Duration grace) {
+    this.patience = patience;
+    due = System.nanoTime() + patience.plus(grace).toNanos();
+  }
+
+  /** What is sent vanishes into the system's buffers, so its time has to be granted ahead. */
+  void start(int bytesToSend) {
+    due = System.nanoTime() + patience.multipliedBy(1 + bytesToSend / STRIDE).toNanos();
+  }
+
+  /** Throws if they have come too late. */
+  public void received(int bytes) throws StorageException {
+    if (nanosLeft() <= 0) {
+      throw missed();
+    }
+    received += bytes;
+    if (received >= STRIDE) {
+      received = 0;
+      start(0);
+    }
+  }
+
+  long nanosLeft() {
+    return due - System.nanoTime();
+  }
+
+  /** No single wait of the request needs to be longer. */
+  public int longestWaitMillis() {
+    return Ints.saturatedCast(
+        Math.max(1, Math.max(patience.toMillis(), TimeUnit.NANOSECONDS.toMillis(nanosLeft()))));
+  }
+
+  public StorageException missed() {
+    return StorageException.silentFor(patience);
+  }
+
+  /** Says how to free the request's thread, should its caller give up. */
+  public void onMiss(Runnable breakOff) {
+    this.breakOff = breakOff;
+  }
+
+  void breakOff() {
+    breakOff.run();
+  }
+}

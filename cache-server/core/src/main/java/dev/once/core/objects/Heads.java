@@ -1,0 +1,73 @@
+package dev.once.core.objects;
+
+import com.google.protobuf.ByteString;
+import com.google.protobuf.CodedInputStream;
+import dev.once.core.store.Entries;
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Key;
+import dev.once.core.store.Sha256;
+import dev.once.proto.v1.ObjectHead;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.HexFormat;
+import java.util.zip.CRC32C;
+
+/** The names and the form of the objects that keys lead to, as {@code object.proto} has them. */
+final class Heads {
+  private static final ByteString MAGIC = ByteString.copyFromUtf8("once1");
+
+  private Heads() {}
+
+  /** Hashed again, or a client could choose a key that names another tenant's object. */
+  static String name(Key key) {
+    return HexFormat.of().formatHex(Sha256.of(MAGIC.concat(key.bytes()).toByteArray()));
+  }
+
+  static ByteString format(ObjectHead head) {
+    ByteString content = MAGIC.concat(head.toByteString());
+    return content.concat(checksum(content));
+  }
+
+  /** Whoever unpacks the chunks verifies them. All else is verified here. */
+  static ObjectHead parse(Key key, ByteString object) throws InvalidContentException {
+    int end = object.size() - Integer.BYTES;
+    if (end < MAGIC.size() || !object.startsWith(MAGIC)) {
+      throw invalid(key, "is not one of Once's");
+    }
+    if (!object.endsWith(checksum(object.substring(0, end)))) {
+      throw invalid(key, "does not match its checksum");
+    }
+    try {
+      ObjectHead head = ObjectHead.parseFrom(sharing(object.substring(MAGIC.size(), end)));
+      if (!head.getKey().equals(key.bytes())) {
+        throw invalid(key, "belongs to another key");
+      }
+      Entries.check(head.getEntry());
+      if (head.getPartsCount() > Entries.MAX_CHUNKS
+          || head.getPartsList().stream().anyMatch(digest -> digest.size() != Key.SIZE)) {
+        throw invalid(key, "has a malformed list of parts");
+      }
+      return head;
+    } catch (IOException e) {
+      throw e instanceof InvalidContentException known ? known : invalid(key, "is malformed");
+    }
+  }
+
+  /** So that the chunks are not copied as they are parsed. */
+  static CodedInputStream sharing(ByteString bytes) {
+    CodedInputStream in = bytes.newCodedInput();
+    in.enableAliasing(true);
+    return in;
+  }
+
+  private static ByteString checksum(ByteString content) {
+    CRC32C sum = new CRC32C();
+    content.asReadOnlyByteBufferList().forEach(sum::update);
+    return ByteString.copyFrom(
+        ByteBuffer.allocate(Integer.BYTES).putInt((int) sum.getValue()).array());
+  }
+
+  private static InvalidContentException invalid(Key key, String fault) {
+    return new InvalidContentException("the object " + name(key) + " " + fault);
+  }
+}

@@ -1,0 +1,127 @@
+package dev.once.core.objects;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import com.google.protobuf.ByteString;
+import dev.once.core.objects.StorageException.Kind;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+
+/**
+ * Makes each request on a thread of its own. So several can be under way, and nothing can hold the
+ * caller past the deadline, not even a name server or a socket that takes no more.
+ */
+final class Requests {
+  /** For {@link ObjectStorage#prepare}, on a machine that a build keeps busy. */
+  private static final Duration GRACE = Duration.ofSeconds(5);
+
+  /** A build waits for a read, and nobody for a write. */
+  private static final int READ_ATTEMPTS = 3;
+
+  private static final int WRITE_ATTEMPTS = 7;
+  private static final long FIRST_BACKOFF_NANOS = TimeUnit.MILLISECONDS.toNanos(25);
+
+  /** How often a caller looks whether the deadline has moved closer. */
+  private static final long WATCH_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
+
+  private static final ExecutorService THREADS =
+      Executors.newCachedThreadPool(
+          new ThreadFactoryBuilder().setNameFormat("storage").setDaemon(true).build());
+
+  private interface Request<T> {
+    T make(Deadline deadline) throws IOException;
+  }
+
+  /** A request that is under way. One that nobody awaits ends by itself. */
+  record Pending<T>(Future<T> outcome, Deadline deadline) {
+    T await() throws IOException {
+      try {
+        while (true) {
+          try {
+            return outcome.get(Math.min(deadline.nanosLeft(), WATCH_NANOS), TimeUnit.NANOSECONDS);
+          } catch (TimeoutException e) {
+            if (deadline.nanosLeft() <= 0) {
+              THREADS.execute(deadline::breakOff);
+              throw deadline.missed();
+            }
+          }
+        }
+      } catch (ExecutionException e) {
+        Throwable cause = requireNonNull(e.getCause());
+        // A library's message may quote a header.
+        throw cause instanceof IOException failure
+            ? failure
+            : new StorageException(
+                Kind.UNREACHABLE, "the request failed with " + cause.getClass().getName());
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+        throw new InterruptedIOException();
+      }
+    }
+  }
+
+  private final ObjectStorage storage;
+  private final Duration patience;
+
+  Requests(ObjectStorage storage, Duration patience) {
+    this.storage = storage;
+    this.patience = patience;
+  }
+
+  Pending<Optional<ByteString>> get(String name) {
+    return start(0, READ_ATTEMPTS, deadline -> storage.get(name, deadline));
+  }
+
+  void put(String name, ByteString content) throws IOException {
+    start(
+            content.size(),
+            WRITE_ATTEMPTS,
+            deadline -> {
+              storage.put(name, content, deadline);
+              return true;
+            })
+        .await();
+  }
+
+  private <T> Pending<T> start(int bytesToSend, int attempts, Request<T> request) {
+    Deadline deadline = new Deadline(patience, GRACE);
+    return new Pending<>(
+        THREADS.submit(
+            () -> {
+              storage.prepare();
+              deadline.start(bytesToSend);
+              return persist(request, attempts, deadline);
+            }),
+        deadline);
+  }
+
+  /** The pauses double, and are partly random so that many clients do not come back together. */
+  private static <T> T persist(Request<T> request, int attempts, Deadline deadline)
+      throws IOException, InterruptedException {
+    for (int attempt = 1; ; attempt++) {
+      try {
+        return request.make(deadline);
+      } catch (StorageException e) {
+        long backoff = FIRST_BACKOFF_NANOS << (attempt - 1);
+        long pause = ThreadLocalRandom.current().nextLong(backoff / 2, backoff);
+        if (e.kind() != Kind.BUSY
+            || attempt == attempts
+            || !e.pause().isZero()
+            || pause > deadline.nanosLeft() / 2) {
+          throw e;
+        }
+        TimeUnit.NANOSECONDS.sleep(pause);
+      }
+    }
+  }
+}

@@ -1,0 +1,39 @@
+package dev.once.core.pages;
+
+import dev.once.proto.v1.BuildSummaryOrBuilder;
+import java.util.Locale;
+
+/**
+ * How the calls of a build ended. These names, in snake case, are fields of the JSON.
+ *
+ * @param hitRate of the calls that could be cached, from 0 to 1
+ */
+public record Totals(
+    long startMillis,
+    long endMillis,
+    long hits,
+    long localHits,
+    long remoteHits,
+    long misses,
+    long uncacheable,
+    double hitRate,
+    long savedMillis) {
+  public static Totals of(BuildSummaryOrBuilder sum) {
+    long hits = sum.getLocalHits() + sum.getRemoteHits();
+    return new Totals(
+        sum.getStartMillis(),
+        sum.getEndMillis(),
+        hits,
+        sum.getLocalHits(),
+        sum.getRemoteHits(),
+        sum.getMisses(),
+        sum.getUncacheable(),
+        (double) hits / Math.max(1, hits + sum.getMisses()),
+        sum.getSavedMillis());
+  }
+
+  /** Rounded down, so that only a build without a miss shows 100%. */
+  public String percent() {
+    return String.format(Locale.ROOT, "%.1f%%", Math.floor(hitRate * 1000 + 1e-9) / 10);
+  }
+}

@@ -1,0 +1,5 @@
+/** Makes a build's report of its records, for the agent's commands and for the dashboard. */
+@NullMarked
+package dev.once.core.pages;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,47 @@
+package dev.once.core.s3;
+
+import dev.once.core.objects.StorageException;
+import dev.once.core.web.WebAddress;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import software.amazon.awssdk.regions.PartitionMetadata;
+import software.amazon.awssdk.regions.Region;
+
+/**
+ * Where a bucket's requests go.
+ *
+ * @param root what the objects' names are added to
+ */
+record BucketLocation(WebAddress root, String region) {
+  /** A name with a dot would not match the wildcard in the service's certificate. */
+  private static final Pattern FITS_HOST_NAME = Pattern.compile("[a-z0-9][a-z0-9-]{1,61}[a-z0-9]");
+
+  /** Other services than AWS's get the bucket in the path, which needs no wildcard in the DNS. */
+  static BucketLocation of(String bucket, String region, AwsConfiguration configuration)
+      throws StorageException {
+    Optional<WebAddress> custom = configuration.endpoint("s3");
+    WebAddress service = custom.isPresent() ? custom.get() : amazon(region, configuration);
+    String style = configuration.property("s3.addressing_style").orElse("auto");
+    boolean inHost =
+        FITS_HOST_NAME.matcher(bucket).matches()
+            && (style.equals("virtual") || (custom.isEmpty() && !style.equals("path")));
+    return new BucketLocation(
+        new WebAddress(
+            service.scheme(),
+            inHost ? bucket + "." + service.host() : service.host(),
+            service.port(),
+            inHost ? service.path() : service.path() + "/" + bucket,
+            ""),
+        region);
+  }
+
+  private static WebAddress amazon(String region, AwsConfiguration configuration) {
+    String host =
+        (configuration.isOn("use_fips_endpoint") ? "s3-fips." : "s3.")
+            + (configuration.isOn("use_dualstack_endpoint") ? "dualstack." : "")
+            + region
+            + "."
+            + PartitionMetadata.of(Region.of(region)).dnsSuffix();
+    return new WebAddress("https", host, 0, "", "");
+  }
+}

@@ -1,0 +1,78 @@
+package dev.once.core.s3;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.once.core.objects.Deadline;
+import dev.once.core.text.SmallFiles;
+import dev.once.core.web.Proxies;
+import dev.once.core.web.WebAddress;
+import dev.once.core.web.WebClient;
+import dev.once.core.web.WebResponse;
+import dev.once.core.wire.Tls;
+import java.io.IOException;
+import java.net.URI;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import software.amazon.awssdk.auth.credentials.AwsCredentials;
+
+/** The role of a task in ECS or CodeBuild, or of a pod in EKS. */
+final class ContainerCredentials {
+  private static final String RELATIVE = "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI";
+  private static final String FULL = "AWS_CONTAINER_CREDENTIALS_FULL_URI";
+
+  /** The only hosts besides loopback that AWS's SDKs will send the token to without TLS. */
+  private static final List<String> AGENTS =
+      List.of("169.254.170.2", "169.254.170.23", "[fd00:ec2::23]");
+
+  private static final int MAX_TOKEN_SIZE = 64 << 10;
+
+  private ContainerCredentials() {}
+
+  static boolean isOffered(AwsSettings settings) {
+    return settings.variable(RELATIVE).or(() -> settings.variable(FULL)).isPresent();
+  }
+
+  static CredentialSource source(AwsSettings settings, Duration patience) {
+    return CredentialSource.renewing("the container's role", () -> fetch(settings, patience));
+  }
+
+  private static AwsCredentials fetch(AwsSettings settings, Duration patience) throws IOException {
+    String url =
+        settings
+            .variable(RELATIVE)
+            .map(path -> "http://" + AGENTS.get(0) + path)
+            .or(() -> settings.variable(FULL))
+            .orElse("");
+    if (WebAddress.parse(url.split("\\?", 2)[0], "http", "https")
+        .filter(
+            address ->
+                address.scheme().equals("https")
+                    || address.isLoopback()
+                    || AGENTS.contains(address.host()))
+        .isEmpty()) {
+      throw new IOException(
+          FULL + " must be an https:// address, or one on loopback or of the container's agent");
+    }
+    Optional<String> tokenFile = settings.variable("AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE");
+    String token =
+        tokenFile.isPresent()
+            ? new String(SmallFiles.read(settings.file(tokenFile.get()), MAX_TOKEN_SIZE), UTF_8)
+                .strip()
+            : settings.variable("AWS_CONTAINER_AUTHORIZATION_TOKEN").orElse("");
+    if (token.chars().anyMatch(Character::isISOControl)) {
+      throw new IOException("its authorization token has a control character");
+    }
+    WebResponse response =
+        new WebClient(Proxies.NONE, Tls.NONE)
+            .get(
+                URI.create(url),
+                token.isEmpty() ? Map.of() : Map.of("Authorization", token),
+                new Deadline(patience));
+    if (!response.isSuccess()) {
+      throw response.toFailure("GET");
+    }
+    return JsonCredentials.parse(response.body().toByteArray());
+  }
+}

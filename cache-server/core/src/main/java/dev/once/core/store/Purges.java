@@ -1,0 +1,55 @@
+package dev.once.core.store;
+
+import com.google.protobuf.ByteString;
+import dev.once.proto.v1.Origin;
+import dev.once.proto.v1.PurgeRule;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+
+/**
+ * Recent purges. Neither a node that missed one nor an upload under way may bring its entries back.
+ */
+public final class Purges {
+  public static final Duration LIFE = Duration.ofDays(30);
+
+  /** By the digest, the scope or a writer that they name. */
+  private final Map<ByteString, Set<Purge>> bySubject = new ConcurrentHashMap<>();
+
+  public void add(PurgeRule rule) {
+    Stream.concat(
+            Stream.of(rule.getDigest(), rule.getScopeBytes()),
+            rule.getWritersList().stream().map(ByteString::copyFromUtf8))
+        .filter(subject -> !subject.isEmpty())
+        .forEach(
+            subject ->
+                bySubject
+                    .computeIfAbsent(subject, unused -> ConcurrentHashMap.newKeySet())
+                    .add(new Purge(rule)));
+  }
+
+  public boolean cover(Key key, Origin origin) {
+    return !bySubject.isEmpty()
+        && Stream.of(
+                key.digest(), ByteString.copyFromUtf8(key.area().scope()), origin.getWriterBytes())
+            .flatMap(subject -> bySubject.getOrDefault(subject, Set.of()).stream())
+            .anyMatch(purge -> purge.covers(key, origin));
+  }
+
+  /** Those that are still young enough to keep, oldest first. */
+  public List<PurgeRule> rules() {
+    long expiry = Micros.now() - TimeUnit.SECONDS.toMicros(LIFE.toSeconds());
+    return bySubject.values().stream()
+        .flatMap(Set::stream)
+        .map(Purge::rule)
+        .filter(rule -> rule.getUntilMicros() > expiry)
+        .distinct()
+        .sorted(Comparator.comparingLong(PurgeRule::getUntilMicros))
+        .toList();
+  }
+}

@@ -1,0 +1,168 @@
+package dev.once.core.store;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** A store's background work: saving uses, eviction and recovery. */
+final class Upkeep implements AutoCloseable {
+  private static final long PERIOD_MILLIS = 1000;
+
+  /** An item that is used many times within this is written once. */
+  private static final long SAVING_MILLIS = 5000;
+
+  /** Measuring takes a call for every file. */
+  private static final int PERIODS_PER_MEASUREMENT = 10;
+
+  /** Mending reads the whole store, so a fault that it does not cure must not keep it running. */
+  private static final long MENDING_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(30);
+
+  final Space space;
+
+  private final Database database;
+  private final Ledger ledger;
+  private final Recovery recovery;
+  private final Evictor evictor;
+  private final StoreEvents events;
+  private final ScheduledExecutorService saver =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("uses"));
+  private final ScheduledExecutorService worker =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("evictor"));
+  private final AtomicBoolean woken = new AtomicBoolean();
+  private final AtomicBoolean indexSuspect = new AtomicBoolean();
+  private volatile Optional<Duration> maxAge = Optional.empty();
+  private Optional<String> announced = Optional.empty();
+  private long lastMending = System.nanoTime() - MENDING_PAUSE_NANOS;
+  private long periods;
+
+  Upkeep(
+      StoreFiles files,
+      long maxSize,
+      Database database,
+      Ledger ledger,
+      Recovery recovery,
+      StoreEvents events) {
+    this.database = database;
+    this.ledger = ledger;
+    this.recovery = recovery;
+    this.events = events;
+    space = new Space(files, maxSize, this::wake);
+    evictor = new Evictor(files, database, ledger, space);
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // They run until the store is closed.
+  void start(HotChunks hotChunks) {
+    space.measure();
+    saver.scheduleWithFixedDelay(
+        hotChunks::dropCold, SAVING_MILLIS, SAVING_MILLIS, TimeUnit.MILLISECONDS);
+    saver.scheduleWithFixedDelay(
+        this::saveTouches, SAVING_MILLIS, SAVING_MILLIS, TimeUnit.MILLISECONDS);
+    worker.scheduleWithFixedDelay(this::work, PERIOD_MILLIS, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+  }
+
+  void setMaxAge(Duration age) {
+    maxAge = Optional.of(age);
+  }
+
+  void setProtection(Duration time) {
+    evictor.protection = time;
+  }
+
+  /** A read has met damage outside the chunks. */
+  void suspectIndex() {
+    indexSuspect.set(true);
+  }
+
+  /** Why no write would succeed now. */
+  Optional<String> writeProblem() {
+    return space.isDiskFull()
+        ? Optional.of("the disk is full")
+        : database.writeFailure().map(Throwable::getMessage);
+  }
+
+  private void wake() {
+    if (!woken.getAndSet(true)) {
+      try {
+        worker.execute(this::work);
+      } catch (RejectedExecutionException closed) {
+        // The writer is about to find that out.
+      }
+    }
+  }
+
+  private void saveTouches() {
+    try {
+      if (!space.isDiskFull()) {
+        ledger.saveTouches();
+      }
+    } catch (DamageException e) {
+      suspectIndex();
+    } catch (IOException e) {
+      // The database remembers a failed write, and the worker acts on it.
+    }
+  }
+
+  private void work() {
+    woken.set(false);
+    announce();
+    if (space.isDiskFull()) {
+      return;
+    }
+    try {
+      recover();
+      if (maxAge.isPresent()) {
+        evictor.evictOlderThan(maxAge.get());
+      }
+      if (space.estimate() > space.limit() || ++periods % PERIODS_PER_MEASUREMENT == 0) {
+        evictor.evictIfFull();
+      }
+    } catch (DamageException e) {
+      suspectIndex();
+    } catch (IOException e) {
+      // If it lasts, it is announced and mended in the next period.
+    } catch (RuntimeException e) {
+      // It would end this task for good, and without a word.
+      events.notice("eviction failed, and will be tried again: " + e);
+    }
+  }
+
+  private void recover() throws IOException {
+    IOException failure = database.writeFailure().orElse(null);
+    if (failure instanceof DamageException || indexSuspect.get()) {
+      if (System.nanoTime() - lastMending >= MENDING_PAUSE_NANOS) {
+        try {
+          recovery.mend();
+        } finally {
+          indexSuspect.set(false);
+          lastMending = System.nanoTime();
+          space.measure();
+        }
+      }
+    } else if (failure != null) {
+      recovery.open();
+    }
+  }
+
+  private void announce() {
+    Optional<String> problem = writeProblem();
+    if (!problem.equals(announced) && !worker.isShutdown()) {
+      events.notice(
+          problem
+              .map(cause -> "the store refuses writes: " + cause)
+              .orElse("the store takes writes again"));
+      announced = problem;
+    }
+  }
+
+  @Override
+  public void close() {
+    worker.shutdown();
+    saver.shutdown();
+    saveTouches();
+  }
+}

@@ -1,0 +1,95 @@
+package dev.once.core.wire;
+
+import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.RefusedException;
+import dev.once.core.store.RefusedException.Kind;
+import io.grpc.Metadata;
+import io.grpc.Status;
+import io.grpc.StatusException;
+import io.grpc.stub.StreamObserver;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a store's failures into gRPC's statuses, and back. */
+public final class Statuses {
+  /** Tells our own refusals from the ones that gRPC makes with the same codes. */
+  private static final Metadata.Key<String> REFUSAL =
+      Metadata.Key.of("once-refusal", Metadata.ASCII_STRING_MARSHALLER);
+
+  /** The exact kind. The other trailer has only those that release 0.2.0 knows what to do with. */
+  private static final Metadata.Key<String> LIMIT =
+      Metadata.Key.of("once-limit", Metadata.ASCII_STRING_MARSHALLER);
+
+  private Statuses() {}
+
+  public static StatusException of(IOException failure) {
+    Metadata trailers = new Metadata();
+    Status status =
+        failure instanceof InvalidContentException ? Status.INVALID_ARGUMENT : Status.UNAVAILABLE;
+    if (failure instanceof FileNotFoundException) {
+      status = Status.NOT_FOUND;
+    } else if (failure instanceof RefusedException refusal) {
+      Kind general =
+          switch (refusal.kind()) {
+            case QUOTA -> Kind.FULL;
+            case RATE -> Kind.BUSY;
+            default -> refusal.kind();
+          };
+      trailers.put(REFUSAL, general.name());
+      trailers.put(LIMIT, refusal.kind().name());
+      status =
+          switch (refusal.kind()) {
+            case UNAUTHENTICATED -> Status.UNAUTHENTICATED;
+            case FORBIDDEN -> Status.PERMISSION_DENIED;
+            case FULL, QUOTA -> Status.RESOURCE_EXHAUSTED;
+            case BUSY, RATE -> Status.UNAVAILABLE;
+          };
+    }
+    return status.withDescription(failure.getMessage()).asException(trailers);
+  }
+
+  public static Optional<RefusedException> refusal(Status status, @Nullable Metadata trailers) {
+    return Stream.of(LIMIT, REFUSAL)
+        .map(trailer -> trailers == null ? "" : String.valueOf(trailers.get(trailer)))
+        .flatMap(name -> Stream.of(Kind.values()).filter(kind -> kind.name().equals(name)))
+        .findFirst()
+        .map(kind -> new RefusedException(kind, String.valueOf(status.getDescription())));
+  }
+
+  public static IOException toFailure(StatusException e) {
+    Status status = e.getStatus();
+    Optional<RefusedException> refusal = refusal(status, e.getTrailers());
+    if (refusal.isPresent()) {
+      return refusal.get();
+    }
+    Throwable cause = status.getCause();
+    String message =
+        String.valueOf(
+            cause == null || cause.getMessage() == null
+                ? status.getDescription()
+                : cause.getMessage());
+    return switch (status.getCode()) {
+      case INVALID_ARGUMENT, DATA_LOSS -> new InvalidContentException(message);
+      case UNAUTHENTICATED -> new RefusedException(Kind.UNAUTHENTICATED, message);
+      case PERMISSION_DENIED -> new RefusedException(Kind.FORBIDDEN, message);
+      default -> new IOException(status.getCode() + ": " + message, e);
+    };
+  }
+
+  /** A server's work for a call with one answer. */
+  public interface Work<T> {
+    T run() throws IOException;
+  }
+
+  public static <T> void answer(StreamObserver<T> response, Work<T> work) {
+    try {
+      response.onNext(work.run());
+      response.onCompleted();
+    } catch (IOException e) {
+      response.onError(of(e));
+    }
+  }
+}

@@ -1,9 +1,0 @@
-/**
- * Decides what of a report may leave the machine that made it. Its lists say what is safe, so that
- * whatever is new stays hidden. Agents and servers both apply them, and neither relies on the
- * other.
- */
-@NullMarked
-package dev.once.server.disclosure;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Makes a build's report of its records, for the agent's commands and for the dashboard. */
-@NullMarked
-package dev.once.server.pages;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** A bucket of Amazon S3, or of a service that speaks its protocol. */
-@NullMarked
-package dev.once.server.s3;
-
-import org.jspecify.annotations.NullMarked;

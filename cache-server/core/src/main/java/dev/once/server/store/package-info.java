@@ -1,5 +1,0 @@
-/** Where entries are kept: one interface, and its implementation on RocksDB. */
-@NullMarked
-package dev.once.server.store;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** What people type and read: sizes, durations, TOML files and the log. */
-@NullMarked
-package dev.once.server.text;
-
-import org.jspecify.annotations.NullMarked;

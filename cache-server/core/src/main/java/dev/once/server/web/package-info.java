@@ -1,5 +1,0 @@
-/** A client of HTTP servers, with the proxies and certificates that its caller names. */
-@NullMarked
-package dev.once.server.web;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,48 @@
+package dev.once.endtoend.remote;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.once.endtoend.harness.Machine;
+import dev.once.endtoend.harness.Server;
+import dev.once.tools.process.Await;
+import java.io.IOException;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+/** A new agent fetches what the last build of the project used, before it is asked for. */
+class FetchAheadIT {
+  private static final String HITS = "once_requests_total{front=\"once\",outcome=\"hit\"}";
+  private static final int UNITS = 70;
+  private static final String BUILD =
+      "for n in $(seq %d %d); do once gcc -c u$n.c -o u$n.o; done; ";
+
+  @Test
+  void fetchesALimitedWayAheadAndCountsTheHitsAsRemote() throws IOException {
+    try (Machine first = new Machine();
+        Machine second = new Machine();
+        Server server = new Server(first, "")) {
+      for (Machine machine : List.of(first, second)) {
+        machine.environment.put("ONCE_REMOTE", server.grpc);
+        machine.environment.put("ONCE_REMOTE_TIMEOUT", "30s");
+        machine.succeed("for n in $(seq %d); do echo \"int v$n;\" > u$n.c; done".formatted(UNITS));
+      }
+      first.succeed(BUILD.formatted(1, UNITS) + "once flush");
+      double before = server.metric(HITS);
+
+      second.succeed(BUILD.formatted(1, 1));
+
+      // The list, and its first 50 keys. The unit itself may fetch its own as well.
+      Await.until("the results have been fetched", () -> server.metric(HITS) - before >= 51);
+      second.succeed("once flush");
+      assertThat(server.metric(HITS) - before).isBetween(51.0, 52.0);
+
+      second.succeed(
+          "echo 'int edited;' > u9.c; "
+              + BUILD.formatted(2, UNITS)
+              + "for n in 2 9 70; do gcc -c u$n.c -o bare.o; cmp bare.o u$n.o; done");
+      assertThat(second.count("misses")).isOne();
+      assertThat(second.count("hits")).isEqualTo(UNITS - 1);
+      assertThat(second.count("remote_hits")).isEqualTo(UNITS - 1);
+    }
+  }
+}

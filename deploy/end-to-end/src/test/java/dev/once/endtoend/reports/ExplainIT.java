@@ -1,0 +1,168 @@
+package dev.once.endtoend.reports;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.once.endtoend.harness.DifferentialTest;
+import dev.once.endtoend.harness.Machine;
+import dev.once.endtoend.harness.Server;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Each cause of a miss, and nothing else, is named. */
+class ExplainIT extends DifferentialTest {
+  private static final AtomicInteger PROJECTS = new AtomicInteger();
+  private static final String COMPILE = "once gcc -Ifirst -Iinc -c src/m.c -o m.o";
+
+  private Path top;
+
+  @BeforeEach
+  void createProject() {
+    top = machine.home.resolve("explain" + PROJECTS.incrementAndGet());
+    Map.of(
+            ".git/HEAD",
+            "",
+            "first/.keep",
+            "",
+            "src/m.c",
+            "#include \"a.h\"\nint m = V;\n",
+            "inc/a.h",
+            "#include <version.h>\n",
+            "inc/version.h",
+            "#define V 1\n")
+        .forEach((name, text) -> Machine.write(top.resolve("one/" + name), text));
+    machine.succeed("once clear");
+  }
+
+  /** The kinds of the causes, and then what the command prints. */
+  private String explain(String script) {
+    return machine.succeed(
+        top.resolve("one"),
+        "{ "
+            + script
+            + "; } >&2; once explain --json m.o | sed -n 's/.*\"kind\" : \"\\(.*\\)\",/\\1/p' | paste -sd,; once explain src/m.c");
+  }
+
+  static Stream<Arguments> changes() {
+    String twins =
+        "echo '#pragma once\nextern int t;' | tee inc/t1.h > inc/t2.h; touch -d 2020-01-01 inc/t?.h; printf '#include <t1.h>\\n#include <t2.h>\\n' >> src/m.c";
+    String elsewhere = "cp -R . ../two; cd ../two";
+    return Stream.of(
+        Arguments.of(
+            "true",
+            "",
+            "echo '#define V 2' > inc/version.h",
+            "",
+            "header",
+            "inc/version.h changed\n    included through src/m.c > inc/a.h\n"),
+        Arguments.of(
+            "true", "", "echo 'int n;' >> src/m.c", "", "source", "the source file changed"),
+        Arguments.of("true", "-O1", "true", "-O2", "option", "the option -O1 became -O2"),
+        Arguments.of("true", "", "true", "-fPIC", "option", "the option -fPIC was added"),
+        Arguments.of(
+            "true",
+            "",
+            "echo '#define V 3' > first/version.h",
+            "",
+            "shadow",
+            "first/version.h is now found in place of inc/version.h"),
+        Arguments.of(
+            twins,
+            "",
+            "touch -d 2021-01-01 inc/t2.h",
+            "",
+            "pragma_once",
+            "inc/t2.h no longer counts as an earlier header"),
+        Arguments.of(
+            "printf '#if __has_include(<x.h>)\\nint x;\\n#endif\\n' >> src/m.c",
+            "",
+            "touch inc/x.h",
+            "",
+            "has_include",
+            "__has_include now finds inc/x.h"),
+        Arguments.of(
+            "true",
+            "-g",
+            elsewhere,
+            "-g",
+            "path",
+            "Debug information holds it. Pass -ffile-prefix-map="),
+        Arguments.of(
+            "printf '#include <where.h>\\n' >> src/m.c; mkdir abs; echo 'const char *f = __FILE__;' > abs/where.h",
+            "-I$PWD/abs",
+            elsewhere,
+            "-I$PWD/abs",
+            "path",
+            "as __FILE__ does"),
+        Arguments.of(
+            "true",
+            "",
+            "once() { command once \"${@/#gcc/clang}\"; }",
+            "",
+            "compiler",
+            "It was GCC 12"),
+        Arguments.of("true", "", "export ONCE_RECACHE=1", "", "recache", "recache is set"),
+        Arguments.of(
+            "true", "", "echo 'char *t = __TIME__;' >> src/m.c", "", "time", "uncacheable"),
+        Arguments.of("true", "", "true", "-fno-such-thing", "unknown_option", "-fno-such-thing"));
+  }
+
+  @ParameterizedTest(name = "{4}: {5}")
+  @MethodSource("changes")
+  void namesWhatDiffers(
+      String setUp, String before, String change, String after, String kind, String text) {
+    assertThat(explain(setUp + "; " + COMPILE + " " + before)).startsWith("first\n");
+    assertThat(explain(change + "; " + COMPILE + " " + after + " || true"))
+        .startsWith(kind + "\n")
+        .contains(text);
+  }
+
+  @Test
+  void comparesWithTheNearestCompileAndNotTheLatest() {
+    assertThat(
+            explain(
+                COMPILE + "; " + COMPILE + " -O2; echo '#define V 2' > inc/version.h; " + COMPILE))
+        .startsWith("header\n");
+    assertThat(explain(COMPILE)).contains("a local hit");
+    assertThat(machine.run("once explain never.o").err())
+        .contains("no record of a compile of never.o");
+  }
+
+  @Test
+  void aFreshAgentComparesWithWhatTheServerSaw() throws IOException {
+    String remote;
+    try (Server server = new Server(machine, "")) {
+      remote = "export ONCE_REMOTE=" + server.grpc + "; ";
+      explain(remote + COMPILE + "; once flush; once clear");
+      assertThat(
+              explain(
+                  remote
+                      + "cp -R . ../two; cd ../two; echo '#define V 2' > inc/version.h; "
+                      + COMPILE
+                      + "; once flush"))
+          .startsWith("header\n")
+          .contains("that the server saw");
+
+      String purge = "once purge --key $(once explain --json m.o | grep -oE '[0-9a-f]{64}'); ";
+      // With -g3 there is no preprocessed key to fall back on.
+      assertThat(
+              explain(
+                  remote
+                      + COMPILE
+                      + " -g3; once flush; "
+                      + purge
+                      + "once clear; "
+                      + COMPILE
+                      + " -g3; once flush; once clear"))
+          .startsWith("evicted\n");
+    }
+    assertThat(explain(remote + COMPILE)).startsWith("server\n").contains("refused");
+  }
+}

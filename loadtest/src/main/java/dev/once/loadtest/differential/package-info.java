@@ -1,7 +1,0 @@
-/**
- * Generates projects and histories of changes, and holds each compile against the bare compiler.
- */
-@NullMarked
-package dev.once.loadtest.differential;
-
-import org.jspecify.annotations.NullMarked;

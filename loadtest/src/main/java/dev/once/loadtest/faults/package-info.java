@@ -1,5 +1,0 @@
-/** Runs that do real servers harm under load, and fail if anything is lost. */
-@NullMarked
-package dev.once.loadtest.faults;
-
-import org.jspecify.annotations.NullMarked;

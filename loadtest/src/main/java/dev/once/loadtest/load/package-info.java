@@ -1,5 +1,0 @@
-/** A seeded load on servers, which verifies every byte. */
-@NullMarked
-package dev.once.loadtest.load;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Mutates real units, and holds each of Once's hits against the bare compiler. */
-@NullMarked
-package dev.once.loadtest.mutation;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,0 @@
-/** Holds Once against the bare compiler under every option that the compiler lists. */
-@NullMarked
-package dev.once.loadtest.sweep;
-
-import org.jspecify.annotations.NullMarked;

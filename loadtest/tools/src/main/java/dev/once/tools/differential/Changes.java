@@ -1,0 +1,235 @@
+package dev.once.tools.differential;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+/** The ways in which a project's files and command change. */
+record Changes(Swarm swarm, Project project) {
+  private static final Pattern KNOB = Pattern.compile("(ARG|FILE)_\\w+");
+
+  private Entry.Text unit() {
+    return (Entry.Text) Objects.requireNonNull(project.files.get(project.units.get(0)));
+  }
+
+  private void edit(String name, UnaryOperator<Passage> how) {
+    if (project.files.get(name) instanceof Entry.Text text) {
+      project.files.put(name, text.with(how.apply(text.body())));
+    }
+  }
+
+  List<String> headers() {
+    return project.files.keySet().stream()
+        .filter(
+            name ->
+                name.endsWith(".h")
+                    && !name.equals(Project.KNOBS)
+                    && !name.endsWith("bulk.h")
+                    && !name.endsWith("early.h")
+                    && !name.equals(Project.PREFIX))
+        .toList();
+  }
+
+  void editUnit() {
+    edit(project.units.get(0), body -> body.edited(swarm));
+  }
+
+  void rewriteUnit() {
+    edit(project.units.get(0), body -> Project.unitBody(swarm));
+  }
+
+  /** An edit that is sure to miss. */
+  void growUnit() {
+    edit(project.units.get(0), body -> body.extended(swarm, "novelty"));
+  }
+
+  void editPreamble() {
+    Entry.Text unit = unit();
+    List<Passage> head = new ArrayList<>(unit.head());
+    head.replaceAll(part -> part.rule().equals("leading") ? part.edited(swarm) : part);
+    project.files.put(project.units.get(0), new Entry.Text(unit.frame(), head, unit.body()));
+  }
+
+  void editHeader() {
+    edit(swarm.pick(headers()), body -> body.edited(swarm));
+  }
+
+  void editPrefix() {
+    edit(Project.PREFIX, body -> body.varied(swarm));
+  }
+
+  /** Changes what the compiler mostly ignores: comments, spacing, unused macros. */
+  void rearrange() {
+    String name = swarm.chance(0.6) ? project.units.get(0) : swarm.pick(headers());
+    edit(name, body -> swarm.chance(0.4) ? body.extended(swarm, "padding") : body.respaced(swarm));
+  }
+
+  private String textOf(Predicate<String> names) {
+    return project.files.entrySet().stream()
+        .filter(file -> names.test(file.getKey()))
+        .flatMap(file -> file.getValue().at("", text -> text).parts())
+        .collect(Collectors.joining());
+  }
+
+  /** A text of the rule: if possible, one that is named in the project or its command. */
+  private String relevant(String rule) {
+    String all =
+        textOf(name -> !name.equals(project.units.get(1)))
+            + project.command.values().stream().map(Passage::texts).toList();
+    String text = swarm.text(rule);
+    for (int i = 0;
+        i < 10
+            && !text.equals("src")
+            && !all.contains(text.replaceAll("^[./]+|(/usr)?/include", ""));
+        i++) {
+      text = swarm.text(rule);
+    }
+    return text;
+  }
+
+  /** Redefines one macro, in a header or on the command line: mostly one that is named. */
+  void turnKnob() {
+    String code = textOf(name -> !name.equals(Project.KNOBS));
+    for (int triesLeft = swarm.chance(0.3) ? 0 : 20; triesLeft >= 0; triesLeft--) {
+      Passage knobs =
+          swarm.chance(0.5) && project.files.get(Project.KNOBS) instanceof Entry.Text text
+              ? text.body()
+              : project.part("defines");
+      Passage turned = knobs.varied(swarm);
+      List<String> changed = Operation.except(lines(turned), Set.copyOf(lines(knobs)));
+      Matcher name = KNOB.matcher(String.join("\n", changed));
+      if (triesLeft == 0 || (changed.size() == 1 && name.find() && code.contains(name.group()))) {
+        if (turned.rule().equals("defines")) {
+          project.command.put("defines", turned);
+        } else {
+          edit(Project.KNOBS, body -> turned);
+        }
+        return;
+      }
+    }
+  }
+
+  private static List<String> lines(Passage passage) {
+    return passage.texts().stream().flatMap(String::lines).toList();
+  }
+
+  void editTool() {
+    List<String> tools =
+        project.files.keySet().stream().filter(name -> name.startsWith("tool/")).toList();
+    edit(swarm.pick(tools), body -> body.edited(swarm));
+  }
+
+  /**
+   * Adds a header, which may shadow another of its name, and may be a copy of it or a link to it.
+   */
+  void addHeader() {
+    addHeader(relevant("header-directory"), relevant("header-name"));
+  }
+
+  /** Adds several headers to a directory, so that it shows if the directory is searched at all. */
+  void fillDirectory() {
+    String directory =
+        swarm.chance(0.7) ? relevant("header-directory") : swarm.text("header-directory");
+    for (int i = 0; i < 5; i++) {
+      addHeader(directory, swarm.text("header-name"));
+    }
+  }
+
+  /**
+   * Puts one header in many directories that no option names, since those that a compiler searches
+   * of its own accord are too many to try one by one.
+   */
+  void floodUnnamedDirectories() {
+    String name = relevant("probed-header");
+    String named = project.part("search").texts().toString();
+    for (String directory : Grammar.texts("implied-directory")) {
+      if (!named.contains(directory)
+          && swarm.chance(0.6)
+          && (swarm.has("sysroot") || !directory.contains("root/"))) {
+        addHeader(directory, name);
+      }
+    }
+  }
+
+  void addProbedHeader() {
+    addHeader(
+        swarm.chance(0.5) ? Project.HOME : relevant("header-directory"), relevant("probed-header"));
+  }
+
+  private void addHeader(String directory, String name) {
+    String path = directory + "/" + name;
+    String home = Project.HOME + "/" + name;
+    Entry original = path.equals(home) ? null : project.files.get(home);
+    if (original != null && swarm.chance(0.3)) {
+      project.files.put(path, original);
+    } else if (original != null && swarm.has("links") && swarm.chance(0.5)) {
+      project.files.put(path, new Entry.Link("%HERE%/" + home, swarm.chance(0.4)));
+    } else if (name.startsWith("std") || name.equals("assert.h")) {
+      project.files.put(
+          path,
+          Entry.Text.of(Operation.Write.BODY, Passage.of(swarm, "interposed", 1, 1, "header")));
+    } else {
+      project.files.put(path, Project.header(swarm, name));
+    }
+  }
+
+  /** Those in the home directory and the units' own stay, or most compiles would fail. */
+  void deleteHeader() {
+    List<String> spare =
+        headers().stream()
+            .filter(
+                name ->
+                    !name.startsWith(Project.HOME + "/")
+                        && !name.endsWith("late.h")
+                        && !name.endsWith("/m.h"))
+            .toList();
+    if (spare.isEmpty()) {
+      addHeader();
+    } else {
+      project.files.remove(swarm.pick(spare));
+    }
+  }
+
+  void breakBuild() {
+    if (swarm.chance(0.5)) {
+      project.files.remove(swarm.pick(headers()));
+    } else {
+      edit(project.units.get(0), body -> body.extended(swarm, "error"));
+    }
+  }
+
+  void retargetLink() {
+    project.files.put(Project.DIRECTORY_LINK, new Entry.Link(swarm.text("link-target"), false));
+  }
+
+  void switchUnit() {
+    Collections.rotate(project.units, 1);
+  }
+
+  void changeOutputs() {
+    vary("stage");
+  }
+
+  void changeDirectory() {
+    vary("directory");
+  }
+
+  void editCommand(String rule) {
+    project.command.put(rule, project.part(rule).edited(swarm));
+  }
+
+  private void vary(String rule) {
+    project.command.put(rule, project.part(rule).varied(swarm));
+  }
+
+  void varyAnyOfCommand() {
+    vary(swarm.pick(List.copyOf(project.command.keySet())));
+  }
+}

@@ -1,0 +1,276 @@
+package dev.once.tools.differential;
+
+import dev.once.tools.compare.Compiler;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+
+/** Makes the history that a seed stands for. */
+final class Generator {
+  private static final int STEPS = 12;
+  private static final int MOVES_PER_ROUND = 3;
+  private static final int EDITS_WITH_PCH = 10;
+  private static final int MISSES_BEFORE_PCH = 3;
+  private static final long SOME_SECOND = 1_600_000_000;
+  private static final Set<String> NOT_OPTIONS =
+      Set.of("directory", "umask", "driver", "source", "variable", "stage");
+
+  private final Swarm swarm;
+  private final Theme theme;
+  private final Compiler compiler;
+  private final Checkouts checkouts;
+  private final List<Project> past = new ArrayList<>();
+  private final List<Runnable> moves = new ArrayList<>();
+  private Project project;
+  private int machine;
+  private int steps;
+
+  private Generator(long seed, Compiler compiler) {
+    this.compiler = compiler;
+    swarm = new Swarm(seed);
+    theme = Theme.choose(swarm, compiler);
+    checkouts = new Checkouts(swarm.text("checkout"));
+    project = Project.generate(swarm, compiler);
+    chooseMoves();
+  }
+
+  static Theme themeOf(long seed, Compiler compiler) {
+    return Theme.choose(new Swarm(seed), compiler);
+  }
+
+  static List<Operation> history(long seed, Compiler compiler) {
+    return new Generator(seed, compiler).run();
+  }
+
+  /** Most moves are slight, since a cache goes wrong by overlooking a change. */
+  private void chooseMoves() {
+    offer(1, 1, this::goBack);
+    offer(0.5, 1, change(Changes::editUnit));
+    offer(0.5, 1, change(Changes::editHeader));
+    offer(0.6, 2, change(Changes::rearrange));
+    offer(0.7, 3, change(Changes::turnKnob));
+    offer(0.7, 3, change(Changes::addHeader));
+    offer(0.5, 1, change(Changes::deleteHeader));
+    offer(0.3, 1, change(Changes::editPreamble));
+    offer(0.3, 1, change(Changes::switchUnit));
+    offer(swarm.has("tools") ? 0.9 : 0, 2, change(Changes::editTool));
+    offer(swarm.has("links") ? 0.6 : 0, 1, change(Changes::retargetLink));
+    offer(0.6, 1, change(Changes::varyAnyOfCommand));
+    offer(0.5, 2, change(Changes::changeOutputs));
+    offer(0.4, 1, change(changes -> changes.editCommand("option")));
+    offer(0.5, 1, change(changes -> changes.editCommand("search")));
+    offer(swarm.has("variables") ? 0.8 : 0, 1, change(changes -> changes.editCommand("variable")));
+    offer(0.8, 3, this::relocate);
+    offer(0.3, 1, this::touch);
+    offer(0.3, 1, () -> checkouts.operations.add(new Operation.Pause()));
+    offer(0.15, 1, this::breakAndMend);
+    if (swarm.has("microsoft")) {
+      offer(0.5, 4, this::precompileAsMicrosoft);
+    } else {
+      offer(swarm.has("plain") ? 0.12 : 0, 2, this::precompileByHand);
+    }
+    offer(swarm.has("remote") ? 1 : 0, 8, this::changeMachine);
+    offer(0.05, 1, () -> command("agent", "stop"));
+    int most = moves.size();
+    switch (theme) {
+      case CHECKOUTS -> {
+        offer(1, 3 * most, this::relocate);
+        offer(0.5, most, change(Changes::changeDirectory));
+      }
+      case LOOKUPS -> {
+        offer(1, most, change(Changes::addHeader));
+        offer(1, most, change(Changes::fillDirectory));
+        offer(1, 2 * most, change(Changes::addProbedHeader));
+        offer(1, 2 * most, change(Changes::floodUnnamedDirectories));
+      }
+      case MACROS -> offer(1, 3 * most, change(Changes::turnKnob));
+      case LAYOUT -> offer(1, 3 * most, change(Changes::rearrange));
+      case PRECOMPILED, ANYTHING -> {}
+    }
+  }
+
+  private void offer(double probability, int weight, Runnable move) {
+    if (swarm.chance(probability)) {
+      moves.addAll(Collections.nCopies(weight, move));
+    }
+  }
+
+  private Runnable change(Consumer<Changes> how) {
+    return () -> how.accept(new Changes(swarm, project));
+  }
+
+  /** Each round starts with new code. New options are dearer: Once examines the compiler again. */
+  private List<Operation> run() {
+    while (steps < STEPS) {
+      past.clear();
+      if (steps > 0 && swarm.chance(0.5)) {
+        project = Project.generate(swarm, compiler);
+      }
+      project.writeCode(swarm);
+      for (int i = swarm.random.nextInt(theme == Theme.LOOKUPS ? 2 : 5); i > 0; i--) {
+        change(swarm.chance(0.2) ? Changes::fillDirectory : Changes::addHeader).run();
+      }
+      compile();
+      if (swarm.has("pch")) {
+        editWithPch();
+      } else {
+        for (int i = 0; i < MOVES_PER_ROUND; i++) {
+          swarm.pick(moves).run();
+          // Only a new agent looks at hints.
+          if (swarm.has("hinted")) {
+            command("agent", "stop");
+          }
+          compile();
+        }
+      }
+    }
+    return List.copyOf(checkouts.operations);
+  }
+
+  /** Nearly any move retires a PCH, so edits of the unit come first and go along with them. */
+  private void editWithPch() {
+    for (int i = 1; i < MISSES_BEFORE_PCH; i++) {
+      change(Changes::growUnit).run();
+      compile();
+    }
+    command("flush");
+    Project served = project.copy();
+    for (int i = 0; i < EDITS_WITH_PCH; i++) {
+      if (swarm.chance(0.7)) {
+        project = served.copy();
+      }
+      if (i >= EDITS_WITH_PCH / 2) {
+        swarm.pick(moves).run();
+      }
+      if (swarm.has("prefixed")) {
+        change(swarm.chance(0.7) ? Changes::editPrefix : Changes::editHeader).run();
+      }
+      change(swarm.chance(0.7) ? Changes::rewriteUnit : Changes::editUnit).run();
+      compile();
+      // After a PCH is refused, this miss may have started one of a shorter preamble.
+      command("flush");
+    }
+  }
+
+  private void goBack() {
+    project = past.get(Math.max(0, past.size() - 2 - swarm.random.nextInt(4))).copy();
+  }
+
+  private void relocate() {
+    String checkout = swarm.text("checkout");
+    while (checkouts.isAt(checkout)) {
+      checkout = swarm.text("checkout");
+    }
+    if (swarm.chance(0.3)) {
+      checkouts.moveTo(checkout);
+    } else {
+      checkouts.switchTo(checkout, swarm.has("links") && swarm.chance(0.3));
+    }
+  }
+
+  private void touch() {
+    List<String> headers = new Changes(swarm, project).headers();
+    List<String> names = swarm.chance(0.5) ? headers : List.of(swarm.pick(headers));
+    checkouts.operations.add(
+        new Operation.Touch(
+            names.stream().map(checkouts::locate).toList(), SOME_SECOND + swarm.random.nextInt(2)));
+  }
+
+  private void breakAndMend() {
+    Project sound = project.copy();
+    change(Changes::breakBuild).run();
+    compile();
+    past.remove(past.size() - 1);
+    project = sound;
+  }
+
+  private void precompileByHand() {
+    String header = Project.HOME + "/" + Project.OUTER_HEADERS.get(0);
+    String pch = header + (compiler.isGcc() ? ".gch" : ".pch");
+    checkouts.operations.add(new Operation.Delete(checkouts.locate(pch)));
+    if (swarm.chance(0.8)) {
+      String language = swarm.has("c++") ? "c++-header" : "c-header";
+      compile(List.of("-c -x " + language + " -o %UP%" + pch), "%UP%" + header, true);
+    }
+  }
+
+  /** The unit makes the PCH from its own text, and later compiles use it. */
+  private void precompileAsMicrosoft() {
+    Passage use = Passage.of(swarm, "microsoft-pch", 1, 1);
+    project.command.remove(use.rule());
+    compile(
+        List.of("-c -o obj/pch.o " + String.join("", use.texts()).replace("/Yu", "/Yc")),
+        sourceOfUnit(),
+        true);
+    project.command.put(use.rule(), use);
+  }
+
+  private void changeMachine() {
+    command("flush");
+    machine = 1 - machine;
+    if (swarm.chance(0.5)) {
+      relocate();
+    }
+  }
+
+  private void command(String... words) {
+    checkouts.operations.add(new Operation.Command(machine, List.of(words)));
+  }
+
+  private String only(String rule) {
+    return String.join("", project.part(rule).texts());
+  }
+
+  private void compile() {
+    compile(project.part("stage").texts(), sourceOfUnit(), false);
+  }
+
+  private String sourceOfUnit() {
+    String unit = project.units.get(0);
+    String nearest =
+        Path.of(checkouts.locate(only("directory")))
+            .relativize(Path.of(checkouts.locate(unit)))
+            .toString();
+    return only("source").replace("%UNIT%", unit).replace("%NEAREST%", nearest);
+  }
+
+  private void compile(List<String> stage, String source, boolean keeps) {
+    String directory = only("directory");
+    List<String> written = checkouts.update(project.files, directory);
+    if (swarm.has("frozen") && !written.isEmpty()) {
+      checkouts.operations.add(new Operation.Touch(written, SOME_SECOND));
+    }
+    List<String> options = new ArrayList<>(stage);
+    project.command.forEach(
+        (rule, part) -> options.addAll(NOT_OPTIONS.contains(rule) ? List.of() : part.texts()));
+    List<String> variables = new ArrayList<>(project.part("variable").texts());
+    if (swarm.has("remote")) {
+      variables.add("ONCE_REMOTE=" + Script.SERVER);
+    }
+    String driver =
+        only("driver").replace("%CC%", swarm.has("c++") ? compiler.cxx() : compiler.cc());
+    checkouts.operations.add(
+        new Compile(
+            machine,
+            checkouts.reach(directory),
+            only("umask"),
+            variables.stream().map(text -> checkouts.place(text, directory)).toList(),
+            checkouts.place(driver, directory),
+            Stream.concat(
+                    Stream.of(compiler.form().start(swarm.has("c++"), source))
+                        .filter(words -> !words.isEmpty()),
+                    options.stream()
+                        .flatMap(String::lines)
+                        .map(text -> compiler.form().spell(List.of(text.split(" ", -1)))))
+                .map(words -> checkouts.place(String.join(Compile.BETWEEN_WORDS, words), directory))
+                .toList(),
+            checkouts.place(source, directory),
+            keeps));
+    past.add(project.copy());
+    steps++;
+  }
+}

@@ -1,0 +1,171 @@
+package dev.once.tools.differential;
+
+import com.google.common.collect.Iterables;
+import dev.once.tools.compare.Compiler;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+
+/** A project's files and its command at one moment, wherever it is checked out. */
+final class Project {
+  static final String HOME = "inc";
+  static final String KNOBS = HOME + "/knobs.h";
+  static final String DIRECTORY_LINK = "lnk";
+
+  /** Has no code of its own, and includes the headers in {@link #SYSTEM}. */
+  static final String PREFIX = HOME + "/prefix.h";
+
+  private static final String SYSTEM = "system";
+
+  /** It includes itself so often that the scan is worth keeping as a hint. */
+  private static final String CROWD = HOME + "/crowd.h";
+
+  private static final int CROWD_SIZE = 200;
+
+  /** Headers that are always in {@link #HOME}. Only the outer ones include others of them. */
+  static final List<String> OUTER_HEADERS = List.of("a.h", "sub/b.h");
+
+  static final List<String> INNER_HEADERS = List.of("x.h", "sub/y.h");
+
+  /** By their paths from the checkout. */
+  final Map<String, Entry> files = new TreeMap<>();
+
+  /** The parts of the command, by their rules in the grammar. */
+  final Map<String, Passage> command = new LinkedHashMap<>();
+
+  final List<String> units = new ArrayList<>();
+
+  private Project() {}
+
+  static Project generate(Swarm swarm, Compiler compiler) {
+    Project project = new Project();
+    project.files.put(DIRECTORY_LINK, new Entry.Link(swarm.text("link-target"), false));
+    project.files.put(swarm.text("root-marker"), new Entry.Marker());
+    project.addTools(swarm, compiler);
+    for (String rule :
+        List.of("directory", "umask", "driver", "source", "stage", "home", "defines", "flavour")) {
+      project.command.put(rule, Passage.of(swarm, rule, 1, 1));
+    }
+    if (swarm.has("prefixed")) {
+      project.command.put("system-directory", Passage.of(swarm, "system-directory", 1, 1));
+    }
+    project.command.put("search", Passage.of(swarm, "search", 1, 4));
+    project.command.put("option", Passage.of(swarm, "option", 0, swarm.pick(List.of(1, 5))));
+    project.command.put("hush", Passage.of(swarm, "hush", 1, 1));
+    project.command.put(
+        "variable", Passage.of(swarm, "variable", 0, swarm.has("variables") ? 2 : 0));
+    return project;
+  }
+
+  static Entry.Text header(Swarm swarm, String name) {
+    String level = OUTER_HEADERS.contains(name) ? "outer" : "inner";
+    String manners = swarm.has("pch") && swarm.chance(0.85) ? "tidy" : "unruly";
+    if (manners.equals("unruly") && swarm.chance(0.25)) {
+      return Entry.Text.of(
+          Operation.Write.BODY, Passage.of(swarm, "repeatable", 1, 3, "header", level, manners));
+    }
+    return Entry.Text.of(
+        swarm.text("guard"),
+        Passage.of(swarm, "item", 1, swarm.has("pch") ? 6 : 3, "header", level, manners));
+  }
+
+  /** Replaces all sources and headers. */
+  void writeCode(Swarm swarm) {
+    swarm.regroup();
+    files.keySet().removeIf(name -> name.endsWith(".h"));
+    for (String name : Iterables.concat(OUTER_HEADERS, INNER_HEADERS)) {
+      files.put(HOME + "/" + name, header(swarm, name));
+    }
+    files.put(KNOBS, Entry.Text.of(swarm.text("guard"), Passage.of(swarm, "knobs", 1, 1)));
+    units.clear();
+    List<Passage> head = new ArrayList<>();
+    head.add(Passage.of(swarm, "leading", swarm.has("pch") ? 2 : 1, 3));
+    if (swarm.has("prefixed")) {
+      files.put(SYSTEM + "/bulk.h", new Entry.Bulk());
+      files.put(
+          SYSTEM + "/early.h",
+          Entry.Text.of(Operation.Write.BODY, Passage.of(swarm, "early-header", 1, 1)));
+      files.put(
+          SYSTEM + "/late.h",
+          Entry.Text.of(
+              swarm.text("late-header"),
+              Passage.of(swarm, "item", 1, 6, "header", "inner", "tidy")));
+      files.put(
+          PREFIX, Entry.Text.of(Operation.Write.BODY, Passage.of(swarm, "prefix-header", 1, 1)));
+      head.add(0, Passage.of(swarm, "prefixed", 1, 1));
+    } else if (swarm.has("pch")) {
+      files.put(HOME + "/bulk.h", new Entry.Bulk());
+      head.add(swarm.chance(0.9) ? 0 : 1, Passage.of(swarm, "bulk", 1, 1));
+    }
+    if (swarm.has("hinted")) {
+      files.put(
+          CROWD,
+          Entry.Text.of(
+              "#ifndef CROWD\n#define CROWD\n"
+                  + "#include <crowd.h>\n".repeat(CROWD_SIZE)
+                  + Operation.Write.BODY
+                  + "\n#endif",
+              Passage.of(swarm, "novelty", 1, 1)));
+      head.add(Passage.of(swarm, "crowd", 1, 1));
+    }
+    boolean ownHeader = swarm.chance(0.5);
+    if (ownHeader) {
+      head.add(
+          swarm.has("prefixed") ? 1 : swarm.random.nextInt(2),
+          Passage.of(swarm, "own-header", 1, 1));
+    }
+    String extension = swarm.has("c++") ? ".cc" : ".c";
+    for (String unit : List.of("src/m", "app/m")) {
+      units.add(unit + extension);
+      if (ownHeader) {
+        files.put(unit + ".h", header(swarm, "m.h"));
+      }
+      // A unit must compile silently to get a PCH.
+      Passage body =
+          swarm.has("pch")
+              ? Passage.of(swarm, "use-all", 1, 1, "unit", "outer", "unruly")
+              : unitBody(swarm);
+      files.put(unit + extension, new Entry.Text(Operation.Write.BODY, head, body));
+    }
+  }
+
+  static Passage unitBody(Swarm swarm) {
+    if (swarm.has("pch")) {
+      return Passage.of(swarm, "item", 3, 9, "unit", "outer", "unruly");
+    }
+    return Passage.of(swarm, "item", 1, swarm.pick(List.of(3, 8)), "unit", "outer", "unruly");
+  }
+
+  private void addTools(Swarm swarm, Compiler compiler) {
+    String driver = swarm.has("c++") ? compiler.cxx() : compiler.cc();
+    if (swarm.has("wrapper")) {
+      String frame = "#!/bin/sh\n" + Operation.Write.BODY + "\nexec " + driver + " \"$@\"";
+      files.put("tool/" + driver, Entry.Text.of(frame, Passage.of(swarm, "wrapping", 0, 2)));
+    }
+    for (String tool : List.of("specs", "config", "response")) {
+      if (swarm.has(tool)) {
+        files.put(
+            "tool/" + tool, Entry.Text.of(Operation.Write.BODY, Passage.of(swarm, tool, 1, 2)));
+        command.put("use-" + tool, Passage.of(swarm, "use-" + tool, 1, 1));
+      }
+    }
+    if (swarm.has("sysroot")) {
+      command.put("use-sysroot", Passage.of(swarm, "use-sysroot", 1, 1));
+    }
+  }
+
+  Passage part(String rule) {
+    return Objects.requireNonNull(command.get(rule), rule);
+  }
+
+  Project copy() {
+    Project copy = new Project();
+    copy.files.putAll(files);
+    copy.command.putAll(command);
+    copy.units.addAll(units);
+    return copy;
+  }
+}

@@ -1,0 +1,52 @@
+package dev.once.tools.differential;
+
+import dev.once.tools.compare.Tree;
+import dev.once.tools.process.Scratch;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** One run of a history, in a directory of its own. */
+public final class Replay implements AutoCloseable {
+  final Site site;
+  final Tree tree;
+
+  private final int number;
+
+  Replay(Site site, Path parent, int number) throws IOException {
+    this.site = site;
+    this.number = number;
+    tree = new Tree(Files.createDirectory(parent.resolve("top" + number)));
+  }
+
+  public Path resolve(String name) {
+    return tree.top().resolve(name);
+  }
+
+  public String expand(String text) throws IOException {
+    String placed = text.replace(Script.TOP, tree.top().toString());
+    return placed.contains(Script.SERVER)
+        ? placed.replace(Script.SERVER, site.serverUrl())
+        : placed;
+  }
+
+  List<String> expand(List<String> words) throws IOException {
+    List<String> expanded = new ArrayList<>();
+    for (String word : words) {
+      expanded.add(expand(word));
+    }
+    return expanded;
+  }
+
+  /** A last line that keeps a unit from hitting on other replays, far cheaper than a new cache. */
+  public String saltFor(String name) {
+    return name.matches(".*\\.(c|cc|cpp|cppm)") ? "extern int replay" + number + ";\n" : "";
+  }
+
+  @Override
+  public void close() throws IOException {
+    Scratch.delete(tree.top());
+  }
+}

@@ -1,0 +1,67 @@
+package dev.once.tools.faults;
+
+import dev.once.core.text.ByteSize;
+import dev.once.tools.process.ServerProcess;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.stream.Stream;
+
+/**
+ * What an idle server holds. The store's own files are not counted, since compaction decides those.
+ */
+record Footprint(
+    long heapBytes, long bufferBytes, long pooledBytes, long threads, long descriptors) {
+  /** Caches and Java's own tables fill a little further. */
+  private static final long HEAP_SLACK = 4 << 20;
+
+  /** Each event loop keeps some at hand. The pools stay at their peak, and are only reported. */
+  private static final long BUFFER_SLACK = 8 << 20;
+
+  /** Java starts and ends compiler threads as it sees fit. */
+  private static final int THREAD_SLACK = 3;
+
+  /** A probe's or a node's connection may be open at that moment. */
+  private static final int DESCRIPTOR_SLACK = 3;
+
+  static Footprint of(ServerProcess server) throws IOException {
+    server.collectGarbage();
+    long heap = (long) server.metric("once_heap_bytes");
+    Path process = Path.of("/proc/" + server.pid());
+    try (Stream<Path> threads = Files.list(process.resolve("task"));
+        Stream<Path> descriptors = Files.list(process.resolve("fd"))) {
+      return new Footprint(
+          heap,
+          (long) server.metric("once_buffer_used_bytes"),
+          (long) server.metric("once_buffer_bytes"),
+          threads.count(),
+          descriptors.filter(Footprint::isOutsideTheStore).count());
+    }
+  }
+
+  private static boolean isOutsideTheStore(Path descriptor) {
+    try {
+      return !Files.readSymbolicLink(descriptor).toString().contains("/db/");
+    } catch (IOException closedMeanwhile) {
+      return false;
+    }
+  }
+
+  boolean isBackTo(Footprint before) {
+    return heapBytes <= before.heapBytes + HEAP_SLACK
+        && bufferBytes <= before.bufferBytes + BUFFER_SLACK
+        && threads <= before.threads + THREAD_SLACK
+        && descriptors <= before.descriptors + DESCRIPTOR_SLACK;
+  }
+
+  @Override
+  public String toString() {
+    return "heap %s, buffers %s in pools of %s, %d threads, %d descriptors"
+        .formatted(
+            ByteSize.format(heapBytes),
+            ByteSize.format(bufferBytes),
+            ByteSize.format(pooledBytes),
+            threads,
+            descriptors);
+  }
+}

@@ -1,0 +1,192 @@
+package dev.once.tools.sweep;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.once.tools.compare.Cache;
+import dev.once.tools.compare.Call;
+import dev.once.tools.compare.Compiler;
+import dev.once.tools.compare.Form;
+import dev.once.tools.compare.Result;
+import dev.once.tools.compare.Tree;
+import dev.once.tools.process.Scratch;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** A small unit in two checkouts, which is compiled by its absolute path. */
+final class Probe implements AutoCloseable {
+  static final String HERE = "$PWD";
+  static final String FILE = "input.txt";
+  static final String FOLDER = "folder";
+  static final String OUTPUT = "probe.o";
+  static final String TEMPORARY = "tmp";
+
+  private static final String HEADER =
+      """
+      #ifndef PROBE_H
+      #define PROBE_H
+      %s
+      struct pair { long first; long second; };
+      /*%s */
+      int sink(const char *text);
+      int probe(struct pair *pair, int count);
+      #endif
+      """;
+
+  private static final String SOURCE =
+      """
+      #include "probe.h"
+      #if __has_include(<extra.h>)
+      #include <extra.h>
+      #endif
+      %s
+      %sstatic int total;
+      #ifdef __cplusplus
+      #if defined _MSC_VER || defined __CUDACC__
+      inline namespace named
+      #else
+      namespace
+      #endif
+      { template <class T> struct Box { virtual ~Box() {} T value; }; }
+      #endif
+      int probe(struct pair *pair, int count) {
+        int i; /*%s */
+      #ifdef __cplusplus
+        Box<int> box;
+        box.value = count;
+        total += box.value;
+      #endif
+        for (i = 0; i < count; i++) total += sink("text") / (int)pair[i].first;
+        return total;
+      }
+      """;
+
+  /** A run under strace. */
+  record Traced(Result result, Trace trace) {}
+
+  final Cache cache;
+
+  private final Compiler compiler;
+  private final Scratch scratch = new Scratch();
+  private final Path top = scratch.path.toRealPath();
+
+  /** Files that are to have other contents than usual, by their paths from the checkout. */
+  private final Map<String, String> planted = new HashMap<>();
+
+  Probe(Cache cache, Compiler compiler) throws IOException {
+    this.cache = cache;
+    this.compiler = compiler;
+  }
+
+  private Path checkout(Scene scene) {
+    return top.resolve(scene.has(Scene.OTHER_CHECKOUT) ? "far/away" : "near");
+  }
+
+  boolean isTraced() {
+    return EnumSet.of(Form.TIDY, Form.CUDA, Form.EMSCRIPTEN).contains(compiler.form());
+  }
+
+  void plant(String name, String content) {
+    planted.put(name, content);
+  }
+
+  /** Removes the first checkout, with all that was planted in it. */
+  void uproot() throws IOException {
+    planted.clear();
+    Scratch.delete(checkout(Scene.FIRST));
+  }
+
+  Result bare(List<Spelling> options, Scene scene) throws IOException {
+    return run(List.of(), options, scene);
+  }
+
+  Result throughOnce(List<Spelling> options, Scene scene) throws IOException {
+    return run(List.of(cache.once), options, scene);
+  }
+
+  Traced traceBare(List<Spelling> options) throws IOException {
+    return trace("%file", List.of(), options);
+  }
+
+  Traced traceOnce(List<Spelling> options) throws IOException {
+    return trace("execve", List.of(cache.once), options);
+  }
+
+  private Traced trace(String calls, List<String> launcher, List<Spelling> options)
+      throws IOException {
+    Path log = top.resolve("trace");
+    List<String> strace =
+        new ArrayList<>(
+            List.of("strace", "-fqq", "--seccomp-bpf", "-s4096", "-e" + calls, "-o" + log));
+    strace.addAll(launcher);
+    Result result = run(strace, options, Scene.FIRST);
+    Trace trace = new Trace(checkout(Scene.FIRST), Files.readAllLines(log, ISO_8859_1));
+    Files.delete(log);
+    return new Traced(result, trace);
+  }
+
+  /**
+   * The options come last, so that one which lacks its value says so. Those of clang-tidy come
+   * first.
+   */
+  private Result run(List<String> launcher, List<Spelling> options, Scene scene)
+      throws IOException {
+    Path checkout = checkout(scene);
+    boolean inC = options.stream().anyMatch(Spelling::inC);
+    String source = inC ? "probe.c" : "probe.cc";
+    arrange(checkout, source, scene);
+    List<String> command = new ArrayList<>(launcher);
+    String path = checkout.resolve(source).toString();
+    List<String> words =
+        options.stream()
+            .flatMap(option -> option.words().stream())
+            .map(word -> word.replace(HERE, checkout.toString()))
+            .toList();
+    command.add(inC ? compiler.cc() : compiler.cxx());
+    command.addAll(compiler.form() == Form.TIDY ? words : List.of());
+    command.addAll(compiler.form().start(!inC, path));
+    command.addAll(
+        List.of("-c", path, "-DSPARE=" + (scene.has(Scene.UNUSED_DEFINE) ? 2 : 1), "-o", OUTPUT));
+    command.addAll(compiler.form() == Form.TIDY ? List.of() : words);
+    // What a compiler leaves in these two is then compared too.
+    List<String> variables =
+        List.of("TMPDIR=" + checkout.resolve(TEMPORARY), "HOME=" + checkout.resolve("home"));
+    return new Tree(checkout).run(cache, new Call(checkout, variables, command));
+  }
+
+  /** An option may have had an earlier compile overwrite any of these. */
+  private void arrange(Path checkout, String source, Scene scene) throws IOException {
+    String comment = scene.has(Scene.COMMENT) ? suspectComment() : "* A remark.";
+    String macro = scene.has(Scene.UNUSED_MACRO) ? "#define UNUSED 1" : "";
+    Map<String, String> files = new HashMap<>();
+    files.put(source, SOURCE.formatted(macro, scene.has(Scene.MOVED_CODE) ? "\n" : "", comment));
+    files.put("probe.h", HEADER.formatted(macro, comment));
+    for (String name : List.of(FILE, FOLDER + "/.keep", TEMPORARY + "/.keep", ".git/HEAD")) {
+      files.put(name, "\n");
+    }
+    files.putAll(planted);
+    for (Map.Entry<String, String> file : files.entrySet()) {
+      Path path = checkout.resolve(file.getKey());
+      if (!Files.isRegularFile(path)
+          || !Files.readString(path, ISO_8859_1).equals(file.getValue())) {
+        Files.createDirectories(path.getParent());
+        Files.writeString(path, file.getValue());
+      }
+    }
+  }
+
+  /** One that a warning is about, though none that is on by default. */
+  private String suspectComment() {
+    return compiler.isGcc() ? " A /* remark." : "* \\param no";
+  }
+
+  @Override
+  public void close() throws IOException {
+    scratch.close();
+  }
+}
