@@ -12,7 +12,7 @@ $(OUT)/once: $(wildcard launcher/*) Makefile
 	mkdir -p $(OUT)
 	$(MUSL_CC) $(STRICT) -static -s -o $@ $(filter %.c,$^)
 
-$(OUT)/once-lookups: $(wildcard lookups/*) Makefile
+$(OUT)/once-lookups: $(wildcard tracer/*) Makefile
 	mkdir -p $(OUT)
 	$(MUSL_CC) $(STRICT) -static -s -o $@ $(filter %.c,$^)
 

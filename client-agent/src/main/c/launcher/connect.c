@@ -133,7 +133,7 @@ static bool start_agent(const Address *address, const JavaCommand *command, int 
 static uint64_t this_attempt;
 
 static uint64_t describe_attempt(const Address *address, const JavaCommand *command) {
-  uint64_t hash = FNV_START, limits[] = {address_space(), handicap()};
+  uint64_t hash = FNV_START, limits[] = {address_space(), restrictions()};
   mix(&hash, &address->name, address->size);
   mix_file(&hash, command->argv[0], true);
   mix(&hash, limits, sizeof limits);

@@ -59,7 +59,7 @@ void forget_caller(void) {
   umask(077);
 }
 
-uint32_t handicap(void) {
+uint32_t restrictions(void) {
   int niceness = getpriority(PRIO_PROCESS, 0);
   uint32_t sum = niceness > 0 ? niceness : 0;
   struct rlimit limit;

@@ -146,8 +146,7 @@ bool find_java_command(JavaCommand *result, JavaRole role, char *const *argument
       [JAVA_AGENT] = {"@" LIBRARIES "/agent.options", "agent", "dev.once.deploy.AgentMain"},
       [JAVA_COMMAND] = {"@" LIBRARIES "/command.options", "agent", "dev.once.deploy.CommandMain"},
       [JAVA_SERVER] = {"@" LIBRARIES "/server.options", "server", "dev.once.deploy.CommandMain"},
-      [JAVA_LOADTEST] = {"@" LIBRARIES "/loadtest.options", NULL,
-                         "dev.once.loadtest.LoadCommand"},
+      [JAVA_LOADTEST] = {"@" LIBRARIES "/loadtest.options", NULL, "dev.once.loadtest.LoadCommand"},
   };
   char *prefix = prefix_of("/proc/self/exe"), *java, *native;
   Jars jars;
@@ -181,13 +180,13 @@ void exec_java(const JavaCommand *command, char *const *environment) {
   if (fd < 0 || dup2(fd, LIBRARIES_FD) < 0) return;
   if (fd != LIBRARIES_FD) close(fd);
   // These are known only now that the process has shed what it can.
-  char heap[32], disadvantage[32];
+  char heap[32], restricted[32];
   // Java would reserve half of a limited address space for its heap, and find no room for the rest.
   unsigned long long megabytes = address_space() >> 20;
   sprintf(heap, "-Xmx%llum", megabytes / 4);
-  sprintf(disadvantage, "-Donce.handicap=%u", handicap());
+  sprintf(restricted, "-Donce.restrictions=%u", restrictions());
   Buffer words = {0};
-  append_words(&words, (char *[]){command->argv[0], disadvantage,
+  append_words(&words, (char *[]){command->argv[0], restricted,
                                   megabytes && megabytes < TIGHT_MEGABYTES ? heap : NULL, NULL});
   append_words(&words, command->argv + 1);
   buffer_append(&words, &(char *){NULL}, sizeof(char *));

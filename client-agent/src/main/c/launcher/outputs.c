@@ -51,16 +51,15 @@ static void make_directories(const char *path) {
   free(copy);
 }
 
-static bool begin_file(File *file, Placement placement, const char *path) {
-  if (placement == PLACE_REPLACE_WITH_DIRECTORIES) make_directories(path);
+static bool begin_file(File *file, WriteMode mode, const char *path) {
+  if (mode == PLACE_REPLACE_WITH_DIRECTORIES) make_directories(path);
   struct stat status;
   file->exists = lstat(path, &status) == 0;
   // Links, devices and read-only files are for the compiler to deal with.
   if (file->exists ? !S_ISREG(status.st_mode) || access(path, W_OK) != 0 : errno != ENOENT)
     return false;
-  file->overwrite =
-      file->exists && (placement == PLACE_OVERWRITE ||
-                       (placement == PLACE_REPLACE_UNLESS_EMPTY && status.st_size == 0));
+  file->overwrite = file->exists && (mode == PLACE_OVERWRITE ||
+                                     (mode == PLACE_REPLACE_UNLESS_EMPTY && status.st_size == 0));
   file->path = strdup(path);
   int directory = base_name(path) - path;
   if (!file->path ||
@@ -72,10 +71,10 @@ static bool begin_file(File *file, Placement placement, const char *path) {
   return file->fd >= 0;
 }
 
-void output_begin(Placement placement, const char *path) {
-  printing = placement >= PLACE_STDOUT ? &printed[placement == PLACE_STDERR] : NULL;
+void output_begin(WriteMode mode, const char *path) {
+  printing = mode >= PLACE_STDOUT ? &printed[mode == PLACE_STDERR] : NULL;
   if (printing || failed) return;
-  if (file_count < MAX_FILES && begin_file(&files[file_count], placement, path)) {
+  if (file_count < MAX_FILES && begin_file(&files[file_count], mode, path)) {
     file_count++;
   } else {
     failed = true;

@@ -8,7 +8,7 @@
 #include <stddef.h>
 
 // What happens to a file that is already there; each compiler has its habits. Mirrors
-// Placement.java.
+// WriteMode.java.
 typedef enum {
   PLACE_REPLACE,
   PLACE_REPLACE_UNLESS_EMPTY,
@@ -16,9 +16,9 @@ typedef enum {
   PLACE_REPLACE_WITH_DIRECTORIES,
   PLACE_STDOUT,
   PLACE_STDERR,
-} Placement;
+} WriteMode;
 
-void output_begin(Placement placement, const char *path);
+void output_begin(WriteMode mode, const char *path);
 void output_append(const char *data, size_t size);
 // Returns false, having printed nothing, if the compiler must be run instead.
 bool outputs_commit(void);

@@ -33,7 +33,7 @@ static bool send_call(Agent *agent, Buffer *call, const char *program, char **ar
   put_number(call, S_ISCHR(out.st_mode) && isatty(STDOUT_FILENO) ? 1 + columns(STDOUT_FILENO) : 0);
   put_number(call, terminal ? columns(STDERR_FILENO) : 0);
   put_number(call, out.st_dev == err.st_dev && out.st_ino == err.st_ino);
-  put_number(call, program ? handicap() : NO_COMPARISON);
+  put_number(call, program ? restrictions() : NO_COMPARISON);
   return send_message(agent, call);
 }
 
@@ -124,8 +124,8 @@ static bool obey(Agent *agent, const char *program, char ***argv, Message *messa
       return true;
     }
     case MESSAGE_OUTPUT: {
-      Placement placement = take_number(message);
-      output_begin(placement, take_string(message));
+      WriteMode mode = take_number(message);
+      output_begin(mode, take_string(message));
       return true;
     }
     case MESSAGE_DATA: {

@@ -69,7 +69,7 @@ public final class AutoPchRules {
   }
 
   /** Whether the rest of this unit would be compiled the same after a PCH of its first includes. */
-  static boolean fits(Sighting miss, Preamble preamble) {
+  static boolean fits(PchRequest miss, Preamble preamble) {
     Unit unit = miss.unit();
     Closure closure = miss.closure();
     Vocabulary code = miss.words();
@@ -106,7 +106,7 @@ public final class AutoPchRules {
                     && (!renames || PathNames.isAbsolute(inclusion.name())));
   }
 
-  private static boolean mayAskForRespeltName(Sighting miss, Preamble preamble) {
+  private static boolean mayAskForRespeltName(PchRequest miss, Preamble preamble) {
     Closure closure = miss.closure();
     return Vocabulary.of(
             closure,

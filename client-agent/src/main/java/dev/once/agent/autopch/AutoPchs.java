@@ -1,7 +1,7 @@
 package dev.once.agent.autopch;
 
 import dev.once.agent.cache.CacheDirectory;
-import dev.once.agent.cache.Tiers;
+import dev.once.agent.cache.CallCache;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.files.FileDigests;
@@ -38,7 +38,7 @@ public final class AutoPchs implements AutoCloseable {
   /**
    * Whoever waits for the agent, as a CI job does at its end, waits for no PCH that starts later.
    */
-  private static final Duration PATIENCE = Duration.ofSeconds(10);
+  private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(10);
 
   private final PchFolder folder;
   private final SourceFiles sources;
@@ -57,7 +57,7 @@ public final class AutoPchs implements AutoCloseable {
             directory.path().resolve(CacheDirectory.PCH_FOLDER),
             PathNames.resolve(directory.rawPath(), CacheDirectory.PCH_FOLDER));
     this.sources = sources;
-    qualifications = new Qualifications(directory.shelf());
+    qualifications = new Qualifications(directory.toolchainFiles());
     supply = new PchSupply(folder, directory.journal());
     demand = new Demand(folder::has);
     maker =
@@ -75,7 +75,7 @@ public final class AutoPchs implements AutoCloseable {
    * Notes a miss, starts what is now worth starting, and never waits for it. A PCH that another
    * agent has made needs no trial of the compiler here, since the same programs passed it there.
    */
-  public Optional<Offer> offer(Sighting miss) {
+  public Optional<Offer> offer(PchRequest miss) {
     Unit unit = miss.unit();
     if (units.prints(unit)) {
       return Optional.empty();
@@ -90,7 +90,7 @@ public final class AutoPchs implements AutoCloseable {
         choices.stream()
             .filter(choice -> Demand.beats(choice, atHand) && !folder.has(choice.key()))
             .toList();
-    fetch(demand.note(miss, lacked, choices), miss.tiers());
+    fetch(demand.note(miss, lacked, choices), miss.cache());
     maker.wake();
 
     return ready
@@ -104,7 +104,7 @@ public final class AutoPchs implements AutoCloseable {
   }
 
   /** The key of a system prefix says nothing of the project's directives among its includes. */
-  private boolean suits(Sighting miss, Preamble preamble) {
+  private boolean suits(PchRequest miss, Preamble preamble) {
     Unit unit = miss.unit();
     return !units.isUnfit(unit, preamble.key())
         && AutoPchRules.fits(miss, preamble)
@@ -113,7 +113,7 @@ public final class AutoPchs implements AutoCloseable {
                 miss.closure(), preamble, unit.forScan(runnerFor(unit.call())), sources));
   }
 
-  private synchronized void fetch(List<Key> keys, Tiers tiers) {
+  private synchronized void fetch(List<Key> keys, CallCache cache) {
     if (keys.isEmpty() || fetches.get() >= MAX_FETCHES || fetcher.isShutdown()) {
       return;
     }
@@ -121,7 +121,7 @@ public final class AutoPchs implements AutoCloseable {
     fetcher.execute(
         () -> {
           try {
-            supply.fetch(keys, tiers).ifPresent(demand::forget);
+            supply.fetch(keys, cache).ifPresent(demand::forget);
           } finally {
             fetches.decrementAndGet();
           }
@@ -142,8 +142,8 @@ public final class AutoPchs implements AutoCloseable {
   }
 
   /** For a PCH that has given this unit another result than its headers give. */
-  public void retire(Offer offer, Unit unit, Tiers tiers) throws IOException {
-    supply.retire(offer.key(), unit, tiers);
+  public void retire(Offer offer, Unit unit, CallCache cache) throws IOException {
+    supply.retire(offer.key(), unit, cache);
   }
 
   /** Learns from a plain compile, so that no unit keeps paying for two. */
@@ -158,7 +158,7 @@ public final class AutoPchs implements AutoCloseable {
   /** Waits for the PCHs that are in demand, and gives up those that cannot be started soon. */
   public void flush() throws InterruptedException {
     for (long start = System.nanoTime(); isBusy(); Thread.sleep(10)) {
-      if (System.nanoTime() - start > PATIENCE.toNanos()) {
+      if (System.nanoTime() - start > FLUSH_TIMEOUT.toNanos()) {
         demand.dropCandidates();
         maker.hurry();
       }

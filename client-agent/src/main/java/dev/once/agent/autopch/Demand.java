@@ -18,15 +18,15 @@ final class Demand {
    * A preamble that has missed this often is likely to miss often enough to repay its PCH. Making
    * and checking one takes the time of four or five compiles, on a core that was idle.
    */
-  private static final int SIGHTINGS = 3;
+  private static final int MISSES = 3;
 
   /** By now that time is a small part of the build's, so it need not wait for an idle core. */
-  private static final int URGENT_SIGHTINGS = 100;
+  private static final int URGENT_MISSES = 100;
 
   /**
    * Nor need one that is next to all of its units' code, since it is repaid within a few of them.
    */
-  private static final int URGENT_SIGHTINGS_IF_NEARLY_ALL = 8;
+  private static final int URGENT_MISSES_IF_NEARLY_ALL = 8;
 
   private static final double NEARLY_ALL = 0.98;
 
@@ -41,10 +41,10 @@ final class Demand {
    * @param choices all of that unit's, the longest first
    */
   record Candidate(
-      Sighting miss, List<Observation> observations, Preamble preamble, List<Preamble> choices) {}
+      PchRequest miss, List<Observation> observations, Preamble preamble, List<Preamble> choices) {}
 
   private static final class History {
-    int sightings;
+    int misses;
     boolean refused;
   }
 
@@ -67,16 +67,16 @@ final class Demand {
   }
 
   /** Counts those of a unit's choices that it lacks, and returns the keys of any that are new. */
-  synchronized List<Key> note(Sighting miss, List<Preamble> lacked, List<Preamble> choices) {
+  synchronized List<Key> note(PchRequest miss, List<Preamble> lacked, List<Preamble> choices) {
     List<Key> fresh = new ArrayList<>();
     List<Observation> observations =
         lacked.isEmpty() ? List.of() : miss.unit().files().observations();
     for (Preamble preamble : lacked) {
       History history = historyOf(preamble);
-      if (history.sightings++ == 0) {
+      if (history.misses++ == 0) {
         fresh.add(preamble.key());
       }
-      if (history.sightings >= SIGHTINGS && !history.refused && !miss.tiers().isReadOnly()) {
+      if (history.misses >= MISSES && !history.refused && !miss.cache().isReadOnly()) {
         candidates.remove(preamble.key());
         candidates.put(preamble.key(), new Candidate(miss, observations, preamble, choices));
       }
@@ -97,8 +97,8 @@ final class Demand {
 
   private boolean isUrgent(Candidate candidate) {
     boolean nearlyAll = candidate.miss().shareOf(candidate.preamble()) >= NEARLY_ALL;
-    return historyOf(candidate.preamble()).sightings
-        >= (nearlyAll ? URGENT_SIGHTINGS_IF_NEARLY_ALL : URGENT_SIGHTINGS);
+    return historyOf(candidate.preamble()).misses
+        >= (nearlyAll ? URGENT_MISSES_IF_NEARLY_ALL : URGENT_MISSES);
   }
 
   /** It comes up again only with another miss. */
@@ -118,18 +118,18 @@ final class Demand {
             .mapToInt(Preamble::codeSize)
             .max()
             .orElse(0);
-    int sightings = historyOf(preamble).sightings;
-    return sightings >= SIGHTINGS && beats(preamble, atHand)
-        ? (long) sightings * (preamble.codeSize() - atHand)
+    int misses = historyOf(preamble).misses;
+    return misses >= MISSES && beats(preamble, atHand)
+        ? (long) misses * (preamble.codeSize() - atHand)
         : 0;
   }
 
   /** The units that it serves no longer call for a shorter one. */
   synchronized void noteMade(Candidate made) {
-    int served = historyOf(made.preamble()).sightings;
+    int served = historyOf(made.preamble()).misses;
     for (Preamble choice : made.choices()) {
       if (choice.codeSize() <= made.preamble().codeSize()) {
-        historyOf(choice).sightings = Math.max(0, historyOf(choice).sightings - served);
+        historyOf(choice).misses = Math.max(0, historyOf(choice).misses - served);
       }
     }
   }

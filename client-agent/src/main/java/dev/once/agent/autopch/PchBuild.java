@@ -38,8 +38,9 @@ final class PchBuild {
    * Throws to say why there can be no such PCH. The options are for the compiles that are compared.
    */
   void run(List<String> comparing, Scratch scratch, BackgroundRunner runner) throws IOException {
-    StandIn standIn = new StandIn(unit, preamble, observations, scratch, runner);
-    PreprocessedText alone = new PreprocessedText(compile(standIn, SHOWING_MACROS, "c++"));
+    PreambleSource preambleSource =
+        new PreambleSource(unit, preamble, observations, scratch, runner);
+    PreprocessedText alone = new PreprocessedText(compile(preambleSource, SHOWING_MACROS, "c++"));
     if (!AutoPchRules.leavesNoPragma(
         new PreprocessedText(RawText.bytes(withoutDefinitions(alone.code()))))) {
       throw new IOException("it leaves a pragma in force");
@@ -53,9 +54,10 @@ final class PchBuild {
     AutoPchForm form = unit.family().autoPchForm();
     List<String> options = new ArrayList<>(form.optionsToMake());
     options.addAll(List.of("-c", "-o", scratch.rawPath(RESULT)));
-    compile(standIn, options, "c++-header");
+    compile(preambleSource, options, "c++-header");
     new StateProbe(alone.code())
-        .requireSameWith(form.optionsToLoad(scratch.rawPath(RESULT)), comparing, unit, standIn);
+        .requireSameWith(
+            form.optionsToLoad(scratch.rawPath(RESULT)), comparing, unit, preambleSource);
     // The source itself is not in the PCH, and may well be edited meanwhile.
     if (unit.files().findChangeExcept(unit.invocation().source()).isPresent()) {
       throw new IOException("a header changed meanwhile");
@@ -89,11 +91,11 @@ final class PchBuild {
         .toList();
   }
 
-  private static byte[] compile(StandIn standIn, List<String> options, String language)
-      throws IOException {
+  private static byte[] compile(
+      PreambleSource preambleSource, List<String> options, String language) throws IOException {
     List<String> all = new ArrayList<>(options);
     all.addAll(List.of("-x", language));
-    return silent(standIn.compile("", Set.of(), List.of(), all));
+    return silent(preambleSource.compile("", Set.of(), List.of(), all));
   }
 
   private static byte[] silent(RunResult result) throws IOException {

@@ -109,7 +109,7 @@ final class PchMaker implements AutoCloseable {
   }
 
   private void attempt(Demand.Candidate candidate) {
-    Sighting miss = candidate.miss();
+    PchRequest miss = candidate.miss();
     Preamble preamble = candidate.preamble();
     Unit unit = miss.unit().withFiles(new FileView(miss.unit().call().directory(), digests));
     try {
@@ -149,7 +149,7 @@ final class PchMaker implements AutoCloseable {
   }
 
   /** It scans again, so that the unit's new view holds the preamble's files as they are now. */
-  private boolean isSafe(Sighting miss, Unit unit, Preamble preamble) {
+  private boolean isSafe(PchRequest miss, Unit unit, Preamble preamble) {
     if (unit.family().autoPchForm().couldLoseWarning(unit, preamble.inside(miss.closure()))) {
       return false;
     }
@@ -164,12 +164,12 @@ final class PchMaker implements AutoCloseable {
     synchronized (this) {
       attemptsLeft--;
     }
-    Sighting miss = candidate.miss();
+    PchRequest miss = candidate.miss();
     if (!supply.make(
         unit,
         candidate.preamble(),
         candidate.observations(),
-        miss.tiers(),
+        miss.cache(),
         !miss.inexact(),
         runner)) {
       demand.refuse(candidate.preamble());

@@ -1,9 +1,11 @@
 package dev.once.agent.autopch;
 
+import dev.once.agent.cache.CallCache;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.cache.result.FreshResult;
+import dev.once.agent.call.SideRecord;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.Unit;
@@ -32,21 +34,21 @@ final class PchSupply {
   }
 
   /** Unpacks the first of these that a store has, and returns its key. */
-  Optional<Key> fetch(List<Key> keys, Tiers tiers) {
-    List<Key> wanted = keys.stream().filter(key -> !isRetired(key, tiers)).toList();
+  Optional<Key> fetch(List<Key> keys, CallCache cache) {
+    List<Key> wanted = keys.stream().filter(key -> !cache.isRetired(key)).toList();
     return wanted.isEmpty()
         ? Optional.empty()
-        : tiers.fetch(wanted, download -> unpack(download, tiers)).map(Tiers.Hit::key);
+        : cache.tiers().fetch(wanted, download -> unpack(download, cache)).map(Tiers.Hit::key);
   }
 
-  private void unpack(Download download, Tiers tiers) throws IOException {
+  private void unpack(Download download, CallCache cache) throws IOException {
     try (Scratch scratch = folder.scratch()) {
       try (OutputStream out = Files.newOutputStream(scratch.path("result"))) {
         for (ChunkId chunk : Entries.chunks(download.entry())) {
           out.write(Chunks.unpack(chunk, download.nextChunk()));
         }
       }
-      folder.admit(download.key(), scratch.path("result"), tiers.pchBudget());
+      folder.admit(download.key(), scratch.path("result"), cache.pchBudget());
     }
   }
 
@@ -60,27 +62,27 @@ final class PchSupply {
       Unit unit,
       Preamble preamble,
       List<Observation> observations,
-      Tiers tiers,
+      CallCache cache,
       boolean exact,
       BackgroundRunner runner)
       throws IOException {
     Key key = preamble.key();
-    if (isRetired(key, tiers)) {
+    if (cache.isRetired(key)) {
       return false;
     }
     // Another agent may have made it since the first look.
-    if (fetch(List.of(key), tiers).isPresent() || folder.has(key)) {
+    if (fetch(List.of(key), cache).isPresent() || folder.has(key)) {
       return true;
     }
     // Kept under this name, it need not be made again if the unit cannot serve for the trial.
-    Key untried = derived("untried", key);
+    Key untried = new Key(new Hasher("untried pch").add(key.bytes()).finish());
     // Debug information is the first thing to differ where results need not be exact.
     List<String> comparing = exact ? List.of() : List.of("-g0");
     long start = System.nanoTime();
     try (Scratch scratch = folder.scratch()) {
       if (!folder.touch(untried)) {
         new PchBuild(unit, preamble, observations).run(comparing, scratch, runner);
-        folder.admit(untried, scratch.path(PchBuild.RESULT), tiers.pchBudget());
+        folder.admit(untried, scratch.path(PchBuild.RESULT), cache.pchBudget());
       }
       List<String> options = unit.family().autoPchForm().optionsToLoad(folder.rawPath(untried));
       // The quicker one first, so that both are likely to read the source before its next edit.
@@ -88,12 +90,14 @@ final class PchSupply {
       SideCompile plain = SideCompile.run(unit, List.of(), comparing, scratch, runner);
       if (!precompiled.canStandFor(plain) && observations.stream().allMatch(Observation::holds)) {
         Files.deleteIfExists(folder.file(untried));
-        retire(key, unit, tiers);
+        retire(key, unit, cache);
         return false;
       }
       if (precompiled.canStandFor(plain) && plain.object().isPresent()) {
         long millis = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
-        tiers.store(List.of(key), FreshResult.ofFile(folder.rawPath(untried), millis)::writeTo);
+        cache
+            .tiers()
+            .store(List.of(key), FreshResult.ofFile(folder.rawPath(untried), millis)::writeTo);
         Files.move(folder.file(untried), folder.file(key), StandardCopyOption.ATOMIC_MOVE);
         journal.counters().increment(Counter.AUTO_PCH_BUILDS);
       }
@@ -102,20 +106,12 @@ final class PchSupply {
   }
 
   /** No agent then fetches or makes it again, or uses a result that it has helped to make. */
-  void retire(Key key, Unit unit, Tiers tiers) throws IOException {
+  void retire(Key key, Unit unit, CallCache cache) throws IOException {
     journal.record(
         Counter.AUTO_PCH_RETIRED,
         unit.files().absolute(unit.invocation().source()) + " compiles differently with " + key);
-    tiers.retiredPchs().add(key);
+    cache.sideRecords().keep(SideRecord.RETIRED_PCH, key.bytes(), key.bytes());
     Files.deleteIfExists(folder.file(key));
-    tiers.discard(key);
-  }
-
-  private static boolean isRetired(Key key, Tiers tiers) {
-    return tiers.retiredPchs().contains(key);
-  }
-
-  private static Key derived(String purpose, Key key) {
-    return new Key(new Hasher("once " + purpose + " pch").add(key.bytes()).finish());
+    cache.tiers().discard(key);
   }
 }

@@ -25,7 +25,7 @@ record Preamble(Key key, List<LeadingInclude> includes, boolean ofSystem, int co
   private static final int MIN_CODE_SIZE = 120_000;
 
   /** Every preamble that is worth a PCH, the longest first. */
-  static List<Preamble> choices(Sighting miss) {
+  static List<Preamble> choices(PchRequest miss) {
     Closure closure = miss.closure();
     if (miss.size() < MIN_CODE_SIZE) {
       return List.of();
@@ -40,11 +40,11 @@ record Preamble(Key key, List<LeadingInclude> includes, boolean ofSystem, int co
   }
 
   private static void addChoices(
-      Sighting miss,
+      PchRequest miss,
       List<LeadingInclude> includes,
       boolean ofSystem,
       Map<Integer, Preamble> bySize) {
-    List<Key> chain = miss.keys().preambles(miss.closure(), includes, ofSystem);
+    List<Key> chain = miss.keys().preambles().of(miss.closure(), includes, ofSystem);
     for (int i = 0; i < includes.size(); i++) {
       int codeSize = miss.closure().codeSize(includes.get(i).visits());
       // Every -include goes into the PCH, so there is no stopping between them.

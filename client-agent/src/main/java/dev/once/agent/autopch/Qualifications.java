@@ -9,7 +9,7 @@ import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Option;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.AutoPchForm;
-import dev.once.agent.family.Shelf;
+import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
@@ -39,11 +39,11 @@ public final class Qualifications {
   private static final List<List<String>> OPTIONS = List.of(List.of("-O0", "-g"), List.of("-O2"));
   private static final String PCH = "once" + PchFolder.SUFFIX;
 
-  private final Shelf shelf;
+  private final ToolchainFiles toolchainFiles;
   private final Map<ByteString, Standing> known = new ConcurrentHashMap<>();
 
-  Qualifications(Shelf shelf) {
-    this.shelf = shelf;
+  Qualifications(ToolchainFiles toolchainFiles) {
+    this.toolchainFiles = toolchainFiles;
   }
 
   private static ByteString idOf(ByteString programs) {
@@ -54,7 +54,7 @@ public final class Qualifications {
     return known.computeIfAbsent(
         unit.toolchain().programsDigest(),
         programs ->
-            shelf
+            toolchainFiles
                 .verdict(idOf(programs))
                 .map(failure -> failure.isEmpty() ? Standing.PASSED : Standing.FAILED)
                 .orElse(Standing.UNTRIED));
@@ -66,7 +66,7 @@ public final class Qualifications {
       return Optional.empty();
     }
     Optional<String> failure = Optional.empty();
-    try (Scratch scratch = shelf.scratch()) {
+    try (Scratch scratch = toolchainFiles.scratch()) {
       Files.createDirectories(scratch.path("include"));
       for (String name : FILES) {
         try (InputStream in = requireNonNull(Qualifications.class.getResourceAsStream(name))) {
@@ -79,7 +79,7 @@ public final class Qualifications {
       }
     }
     ByteString programs = unit.toolchain().programsDigest();
-    shelf.writeVerdict(idOf(programs), failure.orElse(""));
+    toolchainFiles.writeVerdict(idOf(programs), failure.orElse(""));
     known.put(programs, failure.isEmpty() ? Standing.PASSED : Standing.FAILED);
     return failure;
   }

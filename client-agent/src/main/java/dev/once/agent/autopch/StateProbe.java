@@ -67,33 +67,34 @@ final class StateProbe {
   }
 
   /** Throws unless the PCH, which these options load, leaves what the headers leave. */
-  void requireSameWith(List<String> pch, List<String> comparing, Unit unit, StandIn standIn)
+  void requireSameWith(
+      List<String> pch, List<String> comparing, Unit unit, PreambleSource preambleSource)
       throws IOException {
     List<String> options = new ArrayList<>(List.of("-S", "-o", "-", "-fno-diagnostics-color"));
     options.addAll(comparing);
     options.addAll(unit.family().autoPchForm().optionsToShowState());
     options.addAll(List.of("-x", "c++"));
-    RunResult plain = compile(standIn, List.of(), options);
-    RunResult precompiled = compile(standIn, pch, options);
+    RunResult plain = compile(preambleSource, List.of(), options);
+    RunResult precompiled = compile(preambleSource, pch, options);
     if (!Arrays.equals(plain.stdout(), precompiled.stdout())
-        || !warnings(plain, standIn).equals(warnings(precompiled, standIn))) {
+        || !warnings(plain, preambleSource).equals(warnings(precompiled, preambleSource))) {
       throw new IOException("its PCH leaves other macros, pragmas or definitions behind");
     }
   }
 
-  private RunResult compile(StandIn standIn, List<String> pch, List<String> options)
+  private RunResult compile(PreambleSource preambleSource, List<String> pch, List<String> options)
       throws IOException {
-    RunResult result = standIn.compile(source, Set.of(Effect.WARNING_POLICY), pch, options);
+    RunResult result = preambleSource.compile(source, Set.of(Effect.WARNING_POLICY), pch, options);
     if (!result.succeeded()) {
       throw new IOException("its macros may not outlast a PCH: " + result.complaint());
     }
     return result;
   }
 
-  private static List<String> warnings(RunResult result, StandIn standIn) {
+  private static List<String> warnings(RunResult result, PreambleSource preambleSource) {
     return RawText.of(result.stderr())
         .lines()
-        .filter(line -> line.startsWith(standIn.name() + ":"))
+        .filter(line -> line.startsWith(preambleSource.name() + ":"))
         .toList();
   }
 }

@@ -55,13 +55,14 @@ final class SystemPrefix {
     while (end < all.size() && all.get(end).depth() > all.get(first).depth()) {
       end++;
     }
-    int lookups = 0;
-    while (lookups < closure.lookups().size() && closure.lookups().get(lookups).after() <= end) {
-      lookups++;
+    int hasIncludes = 0;
+    while (hasIncludes < closure.hasIncludes().size()
+        && closure.hasIncludes().get(hasIncludes).after() <= end) {
+      hasIncludes++;
     }
     Closure.Site site = closure.sites().get(first);
     return new LeadingInclude(
-        "<" + site.spelling() + ">", site.line(), first, end, lookups, visits);
+        "<" + site.spelling() + ">", site.line(), first, end, hasIncludes, visits);
   }
 
   private static boolean reachesCompiler(Closure closure, int visit) {

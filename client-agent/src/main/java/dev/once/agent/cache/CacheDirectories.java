@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** The cache directories that calls have named. There is usually one. */
 public final class CacheDirectories implements AutoCloseable {
   private final Map<FileStatus.Identity, CacheDirectory> open = new ConcurrentHashMap<>();
-  private final Journal homeless = new Journal(Counters.inMemory(), null);
+  private final Journal withoutDirectory = new Journal(Counters.inMemory(), null);
 
   /**
    * Going by the lock file makes two spellings one directory, and a deleted directory a new one.
@@ -54,8 +54,8 @@ public final class CacheDirectories implements AutoCloseable {
   }
 
   /** Counts the calls whose directory is unusable, for as long as the agent runs. */
-  public Journal homeless() {
-    return homeless;
+  public Journal withoutDirectory() {
+    return withoutDirectory;
   }
 
   /** Waits for uploads, and describes those that could not be made. */

@@ -1,20 +1,23 @@
 package dev.once.agent.cache;
 
+import com.google.common.base.Ticker;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Counters;
 import dev.once.agent.cache.journal.Journal;
-import dev.once.agent.cache.local.LocalNotes;
 import dev.once.agent.cache.local.LocalStore;
 import dev.once.agent.cache.remote.RemoteSettings;
+import dev.once.agent.call.SideRecords;
 import dev.once.agent.call.settings.AutoPchMode;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
-import dev.once.agent.family.Notes;
-import dev.once.agent.family.Shelf;
+import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
+import dev.once.core.store.Area;
+import dev.once.core.store.Blobs;
+import dev.once.core.store.Key;
 import dev.once.core.store.StoreEvents;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -34,7 +37,7 @@ public final class CacheDirectory implements AutoCloseable {
 
   public static final String PCH_FOLDER = "pch-1";
 
-  private static final String SHELF = "toolchains-1";
+  private static final String TOOLCHAINS = "toolchains-1";
 
   private final String path;
   private final Path directory;
@@ -43,7 +46,7 @@ public final class CacheDirectory implements AutoCloseable {
   private final LocalStore store;
   private final Journal journal;
 
-  private final Map<RemoteSettings, Uploads> remotes = new ConcurrentHashMap<>();
+  private final Map<RemoteSettings, RemoteSession> sessions = new ConcurrentHashMap<>();
 
   CacheDirectory(String path) throws IOException {
     this.path = path;
@@ -91,7 +94,7 @@ public final class CacheDirectory implements AutoCloseable {
   }
 
   /** A fifth of the size limit is set aside for unpacked automatic PCHs. */
-  static long pchBudget(Settings settings) {
+  private static long pchBudget(Settings settings) {
     return settings.get(Setting.MAX_SIZE) / 5;
   }
 
@@ -99,23 +102,33 @@ public final class CacheDirectory implements AutoCloseable {
     return journal;
   }
 
-  public Shelf shelf() {
-    return new Shelf(directory.resolve(SHELF), PathNames.resolve(path, SHELF));
+  public ToolchainFiles toolchainFiles() {
+    return new ToolchainFiles(directory.resolve(TOOLCHAINS), PathNames.resolve(path, TOOLCHAINS));
   }
 
-  public Notes notes() {
-    return new LocalNotes(store, journal);
+  /** Those that stay on this machine, whoever calls. */
+  public SideRecords sideRecords() {
+    return new CallCache(
+            new LocalTier(store, Area.DEFAULT, journal), Optional.empty(), Policy.DEFAULT, 0)
+        .sideRecords();
   }
 
-  /** The stores that one call may use. Throws if the local one cannot be opened. */
-  public Tiers tiers(Settings settings) throws IOException {
-    RemoteSettings servers = RemoteSettings.of(settings);
-    Optional<Uploads> remote =
-        servers.urls().isEmpty()
+  /** Throws if the local store cannot be opened. */
+  public CallCache open(Settings settings) throws IOException {
+    RemoteSettings remote = RemoteSettings.of(settings);
+    LocalTier local = new LocalTier(store, remote.restrictedArea(), journal);
+    Optional<RemoteSession> session =
+        remote.urls().isEmpty()
             ? Optional.empty()
-            : Optional.of(remotes.computeIfAbsent(servers, this::newRemote));
+            : Optional.of(sessions.computeIfAbsent(remote, unused -> newSession(remote, local)));
     openStore(settings);
-    return new Tiers(store, remote, servers.restrictedArea(), settings, journal);
+    return new CallCache(local, session, Policy.of(settings), pchBudget(settings));
+  }
+
+  /** Throws unless the local store takes a write. */
+  public void checkStore(Settings settings) throws IOException {
+    openStore(settings);
+    store.use(local -> Blobs.put(local, Key.of(new byte[Key.SIZE]), new byte[1]));
   }
 
   /** Gives the local store the limit that these settings have. */
@@ -125,14 +138,19 @@ public final class CacheDirectory implements AutoCloseable {
             - (settings.get(Setting.AUTO_PCH) == AutoPchMode.OFF ? 0 : pchBudget(settings)));
   }
 
-  private Uploads newRemote(RemoteSettings settings) {
-    Uploads uploads = new Uploads(settings, store, journal);
+  private RemoteSession newSession(RemoteSettings settings, LocalTier local) {
+    RemoteSession session =
+        new RemoteSession(
+            listener -> Remotes.open(settings, listener),
+            settings.lastingSecrets(),
+            local,
+            Ticker.systemTicker());
     // An empty cache is sure to need the server. Any other might hit, and gRPC would be in its way.
     if (isNew) {
-      uploads.remote.connectAhead();
-      uploads.ahead.noteEmpty();
+      session.remote.connectAhead();
+      session.ahead.noteEmpty();
     }
-    return uploads;
+    return session;
   }
 
   public void clear() throws IOException {
@@ -142,24 +160,24 @@ public final class CacheDirectory implements AutoCloseable {
   /** Waits for uploads, and describes those that could not be made. */
   List<String> flush() throws InterruptedException {
     List<String> problems = new ArrayList<>();
-    for (Uploads remote : remotes.values()) {
-      problems.addAll(remote.flush());
+    for (RemoteSession session : sessions.values()) {
+      problems.addAll(session.flush());
     }
     return problems;
   }
 
   int countUploads() {
-    return remotes.values().stream().mapToInt(Uploads::countUploads).sum();
+    return sessions.values().stream().mapToInt(session -> session.uploads.countUploads()).sum();
   }
 
   boolean isUploading() {
-    return remotes.values().stream().anyMatch(Uploads::isUploading);
+    return sessions.values().stream().anyMatch(session -> session.uploads.isUploading());
   }
 
   @Override
   public void close() {
     RawFiles.createFilesLike(path);
-    remotes.values().forEach(Uploads::close);
+    sessions.values().forEach(RemoteSession::close);
     store.close();
   }
 }

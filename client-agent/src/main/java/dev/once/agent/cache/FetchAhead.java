@@ -1,10 +1,12 @@
 package dev.once.agent.cache;
 
+import com.google.common.base.Ticker;
+import com.google.protobuf.ByteString;
 import dev.once.agent.cache.remote.Remote;
+import dev.once.agent.call.SideRecord;
 import dev.once.core.store.Blobs;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Key;
-import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Collection;
@@ -38,22 +40,21 @@ final class FetchAhead implements AutoCloseable {
   /** Each unit that the build comes to allows so many more: its result, and a hint of its scan. */
   private static final int PER_UNIT = 2;
 
-  private static final int THREADS = 8;
-
   /** After so long without a compile, the next one starts another build. */
   private static final long PAUSE_NANOS = TimeUnit.MINUTES.toNanos(5);
 
   private final Remote remote;
-  private final Audience own;
-  private final ExecutorService workers = Threads.pool("ahead", THREADS);
-
-  private final Set<Key> names = new LinkedHashSet<>();
+  private final LocalTier local;
+  private final List<String> secrets;
+  private final ExecutorService workers;
+  private final Ticker clock;
+  private final Set<ByteString> names = new LinkedHashSet<>();
   private final Set<Key> used = new LinkedHashSet<>();
   private final Deque<Key> expected = new ArrayDeque<>();
 
   private final Set<Key> listed = new HashSet<>();
   private final Set<Key> fetched = new HashSet<>();
-  private long lastUse = System.nanoTime();
+  private long lastUse;
 
   /** Whether the local store is known to lack what the remote has. */
   private boolean cold;
@@ -66,9 +67,14 @@ final class FetchAhead implements AutoCloseable {
   /** Whether every unit of the build has allowed others to see its keys. */
   private boolean open = true;
 
-  FetchAhead(Remote remote, Audience own) {
-    this.own = own;
+  FetchAhead(
+      Remote remote, LocalTier local, List<String> secrets, ExecutorService workers, Ticker clock) {
     this.remote = remote;
+    this.local = local;
+    this.secrets = secrets;
+    this.workers = workers;
+    this.clock = clock;
+    lastUse = clock.read();
   }
 
   /** For a cache directory that has just been made. */
@@ -80,21 +86,21 @@ final class FetchAhead implements AutoCloseable {
    * Notes a unit of the build, by a name that is the same in every checkout. With a cold cache, the
    * first few wait for the list, since it leads to the hints that spare them their scans.
    */
-  void meet(Key name, Tiers tiers) {
-    List<Key> lookup = noteUnit(name, tiers);
+  void meet(ByteString name, Policy policy) {
+    List<Key> lookup = noteUnit(name, policy);
     if (!lookup.isEmpty()) {
       remote
           .read(
               lookup,
-              download -> Itinerary.parse(Blobs.read(download, Chunks.MAX_SIZE)),
+              download -> BuildKeys.parse(Blobs.read(download, Chunks.MAX_SIZE)),
               problem -> {})
-          .ifPresent(list -> follow(list, tiers));
+          .ifPresent(this::follow);
     }
   }
 
   /** Returns the names to look for a list under, if that is due. */
-  private synchronized List<Key> noteUnit(Key name, Tiers tiers) {
-    if (System.nanoTime() - lastUse > PAUSE_NANOS) {
+  private synchronized List<Key> noteUnit(ByteString name, Policy policy) {
+    if (clock.read() - lastUse > PAUSE_NANOS) {
       Stream.of(names, used, expected, listed, fetched).forEach(Collection::clear);
       cold = false;
       open = true;
@@ -102,21 +108,24 @@ final class FetchAhead implements AutoCloseable {
       namesAsked = 0;
       usedAtLastSave = 0;
     }
-    lastUse = System.nanoTime();
+    lastUse = clock.read();
     if (names.size() < FIRST_UNITS) {
       names.add(name);
     }
     allowance += PER_UNIT;
-    advance(tiers);
-    if (!cold || !listed.isEmpty() || namesAsked == names.size() || tiers.isReadOnly()) {
+    advance();
+    if (!cold || !listed.isEmpty() || namesAsked == names.size() || policy.readOnly()) {
       return List.of();
     }
     namesAsked = names.size();
-    return namesFor(own, Audience.EVERYONE);
+    return keysOfList(true);
   }
 
-  private List<Key> namesFor(Audience... audiences) {
-    return Stream.of(audiences).distinct().flatMap(one -> names.stream().map(one::keyFor)).toList();
+  private List<Key> keysOfList(boolean alsoPublic) {
+    return Stream.of(secrets, alsoPublic ? List.<String>of() : secrets)
+        .distinct()
+        .flatMap(known -> names.stream().map(name -> SideRecord.BUILD_KEYS.key(name, known)))
+        .toList();
   }
 
   /**
@@ -124,12 +133,12 @@ final class FetchAhead implements AutoCloseable {
    *
    * @param fromRemote whether it has just come from the remote
    */
-  synchronized boolean use(Key key, boolean fromRemote, Tiers tiers) {
-    if (used.size() < Itinerary.MAX_KEYS) {
+  synchronized boolean use(Key key, boolean fromRemote, Policy policy) {
+    if (used.size() < BuildKeys.MAX_KEYS) {
       used.add(key);
     }
-    mayWrite = tiers.mayUpload();
-    open &= tiers.sharesKeys();
+    mayWrite = policy.mayUpload();
+    open &= policy.sharesKeys();
     cold |= fromRemote;
     return fetched.remove(key);
   }
@@ -138,28 +147,37 @@ final class FetchAhead implements AutoCloseable {
     return listed.contains(key);
   }
 
-  private synchronized void follow(Itinerary list, Tiers tiers) {
+  private synchronized void follow(BuildKeys list) {
     if (listed.isEmpty()) {
       listed.addAll(list.keys());
       expected.addAll(list.keys());
-      advance(tiers);
+      advance();
     }
   }
 
-  private void advance(Tiers tiers) {
+  private void advance() {
     for (; allowance > 0 && !expected.isEmpty(); allowance--) {
       Key key = expected.remove();
-      run(() -> fetch(key, tiers));
+      run(() -> fetch(key));
     }
   }
 
-  private void fetch(Key key, Tiers tiers) {
+  private void fetch(Key key) {
     synchronized (this) {
       if (used.contains(key)) {
         return;
       }
     }
-    tiers.bringIn(key, () -> noteFetched(key));
+    if (!local.has(key)) {
+      remote.read(
+          List.of(key),
+          download -> {
+            // First, since a call can hit as soon as the entry is there.
+            noteFetched(key);
+            return local.keep(download);
+          },
+          problem -> {});
+    }
   }
 
   private synchronized void noteFetched(Key key) {
@@ -177,14 +195,14 @@ final class FetchAhead implements AutoCloseable {
   /** Leaves the list on the remote, if it has grown. */
   void save() {
     List<Key> under;
-    Itinerary list;
+    BuildKeys list;
     synchronized (this) {
       if (!mayWrite || names.isEmpty() || used.size() < MIN_KEYS || used.size() == usedAtLastSave) {
         return;
       }
       usedAtLastSave = used.size();
-      under = open ? namesFor(own, Audience.EVERYONE) : namesFor(own);
-      list = new Itinerary(List.copyOf(used));
+      under = keysOfList(open);
+      list = new BuildKeys(List.copyOf(used));
     }
     try {
       for (Key name : under) {

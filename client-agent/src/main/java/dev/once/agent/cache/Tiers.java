@@ -1,19 +1,7 @@
 package dev.once.agent.cache;
 
-import dev.once.agent.cache.journal.Journal;
-import dev.once.agent.cache.local.LocalNotes;
-import dev.once.agent.cache.local.LocalStore;
-import dev.once.agent.cache.remote.Remote;
-import dev.once.agent.cache.remote.Reports;
-import dev.once.agent.call.settings.Setting;
-import dev.once.agent.call.settings.Settings;
-import dev.once.agent.family.Notes;
-import dev.once.core.store.Area;
-import dev.once.core.store.Blobs;
 import dev.once.core.store.Download;
-import dev.once.core.store.ForwardingDownload;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
 import dev.once.proto.v1.Entry;
 import java.io.IOException;
@@ -21,7 +9,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** The local store with the server behind it, as one call's settings allow them to be used. */
+/** Results in the local store and in the remote behind it, as one call may use them. */
 public final class Tiers {
   /** An entry that was found and read. */
   public record Hit(Key key, Entry entry, boolean remote) {}
@@ -36,199 +24,96 @@ public final class Tiers {
     void write(Store store, List<Key> keys) throws IOException;
   }
 
-  private final LocalStore local;
-  private final Optional<Uploads> uploads;
-  private final Area restricted;
-  private final Settings settings;
-  private final Journal journal;
-  private volatile @Nullable String serverProblem;
+  private final LocalTier local;
+  private final Optional<RemoteSession> session;
+  private final Policy policy;
+  private volatile @Nullable String remoteProblem;
 
-  Tiers(
-      LocalStore local,
-      Optional<Uploads> uploads,
-      Area restricted,
-      Settings settings,
-      Journal journal) {
+  Tiers(LocalTier local, Optional<RemoteSession> session, Policy policy) {
     this.local = local;
-    this.uploads = uploads;
-    this.restricted = restricted;
-    this.settings = settings;
-    this.journal = journal;
+    this.session = session;
+    this.policy = policy;
   }
 
   /** Any fault of a store is a miss. */
   public Optional<Hit> fetch(List<Key> keys, Reader reader) {
-    if (isRecaching()) {
-      return Optional.empty();
-    }
-    return fetchLocal(keys, reader, false)
-        .or(() -> uploads.flatMap(to -> fetchRemote(to.remote, keys, reader)));
+    return policy.recache()
+        ? Optional.empty()
+        : fetchLocal(keys, reader).or(() -> fetchRemote(keys, reader));
   }
 
-  Optional<Hit> fetchLocal(List<Key> keys, Reader reader, boolean fromRemote) {
-    try {
-      return local.use(
-          store -> readLocal(store, keys, download -> read(download, reader, fromRemote)));
-    } catch (IOException e) {
-      journal.recordLocalError(e);
-      return Optional.empty();
-    }
+  Optional<Hit> fetchLocal(List<Key> keys, Reader reader) {
+    return local.read(keys, download -> read(download, reader, false));
   }
 
-  private <T> Optional<T> readLocal(Store store, List<Key> keys, Download.Reader<T> reader)
-      throws IOException {
-    Optional<T> own = store.read(keys, reader);
-    return own.isPresent() || restricted.equals(Area.DEFAULT)
-        ? own
-        : store.read(Key.allIn(restricted, keys), reader);
+  /** By way of the local store, if that may and can take it. */
+  private Optional<Hit> fetchRemote(List<Key> keys, Reader reader) {
+    Download.Reader<Hit> asRemote = download -> read(download, reader, true);
+    if (!policy.readOnly()) {
+      Optional<Optional<Key>> kept = readRemote(keys, local::keep);
+      if (kept.isEmpty() || kept.get().isPresent()) {
+        return kept.flatMap(key -> key).flatMap(key -> local.read(List.of(key), asRemote));
+      }
+    }
+    return readRemote(keys, asRemote);
+  }
+
+  <T> Optional<T> readRemote(List<Key> keys, Download.Reader<T> reader) {
+    return session.flatMap(to -> to.remote.read(keys, reader, problem -> remoteProblem = problem));
   }
 
   private static Hit read(Download download, Reader reader, boolean remote) throws IOException {
-    Download seen =
-        new ForwardingDownload(download) {
-          @Override
-          public Key key() {
-            return super.key().in(Area.DEFAULT);
-          }
-        };
-    reader.read(seen);
-    return new Hit(seen.key(), seen.entry(), remote);
+    reader.read(download);
+    return new Hit(download.key(), download.entry(), remote);
   }
 
-  private Optional<Hit> fetchRemote(Remote remote, List<Key> keys, Reader reader) {
-    if (!isReadOnly()) {
-      Optional<Optional<Key>> kept = remote.read(keys, this::keepLocally, this::noteServerProblem);
-      if (kept.isEmpty() || kept.get().isPresent()) {
-        return kept.flatMap(key -> key).flatMap(key -> fetchLocal(List.of(key), reader, true));
-      }
-    }
-    return remote.read(keys, download -> read(download, reader, true), this::noteServerProblem);
+  /** Why a lookup of this call got no answer from the remote, if one did not. */
+  public Optional<String> remoteProblem() {
+    return Optional.ofNullable(remoteProblem);
   }
 
-  public RetiredPchs retiredPchs() {
-    return new RetiredPchs(this, uploads);
-  }
-
-  public Hints hints() {
-    return new Hints(this, local, uploads);
-  }
-
-  /** Notes that a unit has hit. The hit counts as remote if it was fetched ahead. */
-  public Hit noteUse(Hit hit) {
-    boolean fetched = uploads.filter(to -> to.ahead.use(hit.key(), hit.remote(), this)).isPresent();
-    return fetched ? new Hit(hit.key(), hit.entry(), true) : hit;
-  }
-
-  /** Notes the key that a unit has been stored under. */
-  public void noteStored(Key key) {
-    uploads.ifPresent(
-        to -> {
-          to.ahead.use(key, false, this);
-          to.ahead.saveNowAndThen();
-        });
-  }
-
-  /** Copies an entry from the remote unless it is here, and says so just before it can be read. */
-  void bringIn(Key key, Runnable onArrival) {
-    if (fetchLocal(List.of(key), download -> {}, false).isEmpty()) {
-      uploads.ifPresent(
-          to ->
-              to.remote.read(
-                  List.of(key),
-                  download -> {
-                    onArrival.run();
-                    return keepLocally(download);
-                  },
-                  problem -> {}));
-    }
-  }
-
-  void noteServerProblem(String problem) {
-    serverProblem = problem;
-  }
-
-  /** Why a lookup of this call got no answer from the server, if one did not. */
-  public Optional<String> serverProblem() {
-    return Optional.ofNullable(serverProblem);
-  }
-
-  /** Where this call keeps what others may not trust. */
-  public Area restrictedArea() {
-    return restricted;
-  }
-
-  public boolean mayUpload() {
-    return !isReadOnly() && writableRemote().isPresent();
-  }
-
-  /** Throws if there is no remote, or it takes none. */
-  public Reports reports() throws IOException {
-    return uploads
-        .flatMap(to -> to.remote.reports())
-        .orElseThrow(
-            () -> new RefusedException(RefusedException.Kind.FORBIDDEN, "no server takes reports"));
-  }
-
-  /** Empty if the local store has no room, which is no fault of the server's. */
-  private Optional<Key> keepLocally(Download download) throws IOException {
-    Area area = download.entry().getOrigin().getRestricted() ? restricted : Area.DEFAULT;
-    try {
-      local.store().copy(download, List.of(download.key().in(area)));
-      return Optional.of(download.key());
-    } catch (RefusedException e) {
-      journal.recordLocalError(e);
-      return Optional.empty();
-    }
-  }
-
-  boolean isRecaching() {
-    return settings.get(Setting.RECACHE);
-  }
-
-  boolean sharesKeys() {
-    return settings.get(Setting.SHARE_KEYS);
-  }
-
-  public boolean isReadOnly() {
-    return settings.get(Setting.READ_ONLY);
-  }
-
-  Optional<Uploads> writableRemote() {
-    return uploads.filter(unused -> !settings.get(Setting.REMOTE_READ_ONLY));
-  }
-
-  /** Stores locally now, and on the server in the background. */
+  /** Stores locally now, and on the remote in the background. */
   public void store(List<Key> keys, Writer writer) throws IOException {
-    if (isReadOnly()) {
-      return;
+    if (!policy.readOnly()) {
+      local
+          .store()
+          .use(
+              store -> {
+                writer.write(store, keys);
+                return true;
+              });
+      writable().ifPresent(to -> to.uploads.upload(keys));
     }
-    local.use(
-        store -> {
-          writer.write(store, keys);
-          return true;
-        });
-    writableRemote().ifPresent(to -> to.upload(keys));
+  }
+
+  /**
+   * Makes a local entry available under another key too. Its upload is counted if it is the result
+   * of a new call.
+   */
+  public void alias(Key existing, Key alias, boolean ofNewCall) {
+    Optional<Key> made = policy.readOnly() ? Optional.empty() : local.alias(existing, alias);
+    if (made.isPresent() && ofNewCall) {
+      writable().ifPresent(to -> to.uploads.upload(List.of(made.get())));
+    } else if (made.isPresent()) {
+      writable().ifPresent(to -> to.uploads.uploadQuietly(made.get()));
+    }
   }
 
   /** Deletes a result that has turned out wrong, wherever this call may write. */
   public void discard(Key key) throws IOException {
-    if (isReadOnly()) {
+    if (policy.readOnly()) {
       return;
     }
-    local.use(
-        store -> {
-          store.remove(List.of(key, key.in(restricted)));
-          return true;
-        });
+    local.remove(key);
     try {
-      if (writableRemote().isPresent()) {
-        uploads
-            .orElseThrow()
+      if (writable().isPresent()) {
+        writable()
+            .get()
             .remote
             .write(
                 List.of(key),
-                server -> {
-                  server.remove(List.of(key));
+                remote -> {
+                  remote.remove(List.of(key));
                   return true;
                 });
       }
@@ -237,54 +122,7 @@ public final class Tiers {
     }
   }
 
-  /** The bytes that unpacked automatic PCHs may take. */
-  public long pchBudget() {
-    return CacheDirectory.pchBudget(settings);
-  }
-
-  public Notes notes() {
-    return new LocalNotes(local, journal);
-  }
-
-  /** Throws unless the local store takes a write. */
-  public void checkLocal() throws IOException {
-    local.use(
-        store -> {
-          Blobs.put(store, Key.of(new byte[Key.SIZE]), new byte[1]);
-          return true;
-        });
-  }
-
-  /**
-   * Makes a local entry available under another key too, in the area that it is in. Its upload is
-   * counted if it is the result of a new call.
-   */
-  public void alias(Key existing, Key alias, boolean ofNewCall) {
-    if (isReadOnly()) {
-      return;
-    }
-    try {
-      local.use(
-          store ->
-              readLocal(
-                  store,
-                  List.of(existing),
-                  download -> {
-                    Key there = alias.in(download.key().area());
-                    store.copy(download, List.of(there));
-                    writableRemote()
-                        .ifPresent(
-                            to -> {
-                              if (ofNewCall) {
-                                to.upload(List.of(there));
-                              } else {
-                                to.uploadHint(there);
-                              }
-                            });
-                    return true;
-                  }));
-    } catch (IOException e) {
-      journal.recordLocalError(e);
-    }
+  private Optional<RemoteSession> writable() {
+    return session.filter(unused -> policy.mayUpload());
   }
 }

@@ -1,18 +1,11 @@
 package dev.once.agent.cache;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.once.agent.cache.journal.Counter;
-import dev.once.agent.cache.journal.Journal;
-import dev.once.agent.cache.local.LocalStore;
 import dev.once.agent.cache.remote.Remote;
-import dev.once.agent.cache.remote.RemoteSettings;
-import dev.once.agent.os.RawText;
 import dev.once.core.client.Endpoint;
 import dev.once.core.store.Area;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
 import dev.once.core.store.Threads;
 import dev.once.core.text.Printable;
@@ -26,29 +19,17 @@ import java.util.concurrent.ExecutorService;
 
 /** The results on their way from the local store to one remote. */
 final class Uploads implements AutoCloseable {
-  private static final int UPLOAD_THREADS = 4;
 
   /** An upload waits as its keys alone; the content stays in the local store. */
   private static final int MAX_WAITING = 100_000;
 
-  /** Only results are counted and reported, and hints are not. */
+  /** Only results are counted and reported, and side records are not. */
   private record Pending(List<Key> keys, boolean isResult) {}
 
-  final Remote remote;
-  final Audience audience;
-  final FetchAhead ahead;
-
-  /** What the remote has lately said of automatic PCHs. */
-  final Cache<Key, Boolean> retired =
-      Caffeine.newBuilder()
-          .maximumSize(1024)
-          .expireAfterWrite(RetiredPchs.ASKED_EVERY)
-          .executor(Runnable::run)
-          .build();
-
-  private final LocalStore local;
-  private final Journal journal;
-  private final ExecutorService uploaders = Threads.pool("upload", UPLOAD_THREADS);
+  private final Remote remote;
+  private final LocalTier local;
+  private final int threads;
+  private final ExecutorService uploaders;
   private final Deque<Pending> waiting = new ArrayDeque<>();
   private int uploading;
   private int uploadingResults;
@@ -58,29 +39,11 @@ final class Uploads implements AutoCloseable {
 
   private String refusal = "";
 
-  Uploads(RemoteSettings settings, LocalStore local, Journal journal) {
+  Uploads(Remote remote, LocalTier local, int threads) {
+    this.remote = remote;
     this.local = local;
-    this.journal = journal;
-    remote =
-        Remotes.open(
-            settings,
-            new Remote.Listener() {
-              @Override
-              public void failed(String url, IOException cause) {
-                journal.record(
-                    cause instanceof RefusedException
-                        ? Counter.REMOTE_REFUSALS
-                        : Counter.REMOTE_ERRORS,
-                    RawText.fromUnicode(url + ": " + cause.getMessage()));
-              }
-
-              @Override
-              public void recovered() {
-                resume();
-              }
-            });
-    audience = new Audience(settings.lastingSecrets());
-    ahead = new FetchAhead(remote, audience);
+    this.threads = threads;
+    uploaders = Threads.pool("upload", threads);
   }
 
   /** Copies what the local store has under these keys, in the background. */
@@ -89,7 +52,7 @@ final class Uploads implements AutoCloseable {
   }
 
   /** For what is not counted, and may be lost. */
-  void uploadHint(Key key) {
+  void uploadQuietly(Key key) {
     if (remote.outage().isEmpty()) {
       queue(new Pending(List.of(key), false));
     }
@@ -102,8 +65,9 @@ final class Uploads implements AutoCloseable {
     resume();
   }
 
-  private synchronized void resume() {
-    while (uploading < UPLOAD_THREADS
+  /** Call it when an outage has ended. */
+  synchronized void resume() {
+    while (uploading < threads
         && !waiting.isEmpty()
         && remote.outage().isEmpty()
         && !uploaders.isShutdown()) {
@@ -118,7 +82,7 @@ final class Uploads implements AutoCloseable {
     try {
       if (remote.write(pending.keys(), server -> copy(pending.keys(), server))
           && pending.isResult()) {
-        journal.counters().increment(Counter.UPLOADS);
+        local.journal().counters().increment(Counter.UPLOADS);
       }
     } catch (IOException e) {
       if (pending.isResult()) {
@@ -144,7 +108,7 @@ final class Uploads implements AutoCloseable {
   }
 
   private boolean copy(List<Key> keys, Store server) throws IOException {
-    Optional<Download> found = local.use(store -> store.get(keys));
+    Optional<Download> found = local.store().use(store -> store.get(keys));
     if (found.isPresent()) {
       try (Download download = found.get()) {
         server.copy(download, Key.allIn(Area.DEFAULT, keys));
@@ -167,9 +131,7 @@ final class Uploads implements AutoCloseable {
       remote.retry();
     }
     int left = awaitUploads();
-    if (remote.outage().isEmpty()) {
-      ahead.save();
-    }
+
     List<String> problems = new ArrayList<>();
     if (left > 0) {
       problems.add(notUploaded(left, remote.outage().orElse("")));
@@ -200,7 +162,5 @@ final class Uploads implements AutoCloseable {
   @Override
   public synchronized void close() {
     uploaders.shutdown();
-    ahead.close();
-    remote.close();
   }
 }

@@ -29,7 +29,7 @@ final class AgentCommand {
       out().println(describe(context().requireResident().agent()));
       context().settings().messages().forEach(this::warn);
       try {
-        context().cacheDirectory().tiers(context().settings());
+        context().cacheDirectory().open(context().settings());
       } catch (IOException e) {
         throw context().unusable(e);
       }

@@ -1,8 +1,8 @@
 package dev.once.agent.cli;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.once.agent.call.SideRecord;
 import dev.once.agent.insight.records.Recorder;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
@@ -31,6 +31,12 @@ final class ExplainCommand extends Subcommand {
   @Option(names = "--json", description = "Print one JSON object.")
   private boolean json;
 
+  @Option(
+      names = "--inputs",
+      description =
+          "Print what was hashed into its key instead, in a form that can be compared with another machine's.")
+  private boolean inputs;
+
   @Parameters(
       paramLabel = "FILE",
       description = "An output or a source file, or the end of its path.")
@@ -40,7 +46,15 @@ final class ExplainCommand extends Subcommand {
   public Integer call() throws IOException {
     CompileRecord record = find();
     if (json) {
-      printJson(toJson(record));
+      ObjectNode root = toJson(record);
+      if (inputs) {
+        inputsOf(record).lines().forEach(root.putArray("inputs")::add);
+      }
+      printJson(root);
+      return 0;
+    }
+    if (inputs) {
+      out().println(inputsOf(record));
       return 0;
     }
     out()
@@ -101,6 +115,26 @@ final class ExplainCommand extends Subcommand {
                         + " with this cache directory"));
   }
 
+  private String inputsOf(CompileRecord record) throws IOException {
+    String subject = "the last compile of " + Printable.of(record.getSource());
+    if (record.getOutcome() == CompileRecord.Outcome.OUTCOME_UNCACHEABLE) {
+      throw new CommandFailure(
+          subject + " had no key, since " + Printable.of(record.getCauses(0).getSummary()));
+    }
+    context().cacheDirectory().openStore(context().settings());
+    return context()
+        .cacheDirectory()
+        .sideRecords()
+        .find(SideRecord.KEY_INPUTS, record.getInputs())
+        .orElseThrow(
+            () ->
+                new CommandFailure(
+                    "the inputs of "
+                        + subject
+                        + " are not in the cache; compile it again with ONCE_RECACHE=1"))
+        .toStringUtf8();
+  }
+
   private static String headline(CompileRecord record) {
     String took = " in " + Durations.format(record.getMillis());
     String hit =
@@ -121,7 +155,7 @@ final class ExplainCommand extends Subcommand {
     return Durations.format(Math.max(0, System.currentTimeMillis() - millis)) + " ago";
   }
 
-  private static JsonNode toJson(CompileRecord record) {
+  private static ObjectNode toJson(CompileRecord record) {
     ObjectNode root =
         Pages.JSON
             .createObjectNode()

@@ -78,7 +78,7 @@ final class LocalChecks {
     String path = RawText.toUnicode(settings.get(Setting.DIR));
     try {
       CacheDirectory directory = context.services().directories().get(settings.get(Setting.DIR));
-      directory.tiers(settings).checkLocal();
+      directory.checkStore(settings);
       Files.writeString(directory.path().resolve(SAMPLE), "#include <stddef.h>\n");
       findings.add(
           Finding.ok(

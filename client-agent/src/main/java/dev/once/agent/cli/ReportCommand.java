@@ -3,7 +3,7 @@ package dev.once.agent.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.once.agent.call.launcher.Launcher;
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.insight.records.BuildNames;
 import dev.once.agent.insight.records.Recorder;
 import dev.once.agent.os.FileStatus;
@@ -130,7 +130,7 @@ final class ReportCommand extends Subcommand {
               + ": it is no regular file; \"-\" stands for standard output");
     }
     Launcher launcher = context().requireResident().launcher();
-    launcher.beginOutput(Placement.REPLACE, path);
+    launcher.beginOutput(WriteMode.REPLACE, path);
     launcher.appendOutput(page);
   }
 }

@@ -70,7 +70,7 @@ final class StatsCommand extends Subcommand {
       return context().cacheDirectory().journal();
     } catch (CommandFailure e) {
       warn(e.getMessage() + "; compiles run uncached");
-      return context().services().directories().homeless();
+      return context().services().directories().withoutDirectory();
     }
   }
 

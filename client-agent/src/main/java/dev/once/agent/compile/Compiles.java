@@ -4,7 +4,7 @@ import dev.once.agent.autopch.AutoPchs;
 import dev.once.agent.autopch.Cores;
 import dev.once.agent.cache.CacheDirectories;
 import dev.once.agent.cache.CacheDirectory;
-import dev.once.agent.cache.Tiers;
+import dev.once.agent.cache.CallCache;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
@@ -12,12 +12,13 @@ import dev.once.agent.call.Runner;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.NameSearch;
 import dev.once.agent.call.launcher.Launcher;
+import dev.once.agent.call.launcher.LauncherGoneException;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.family.Unit;
 import dev.once.agent.insight.headers.ScannedUnit;
 import dev.once.agent.insight.records.Recorder;
-import dev.once.agent.insight.records.Trace;
+import dev.once.agent.insight.records.Recording;
 import dev.once.agent.key.CodeWordsCache;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.scan.Scanner;
@@ -35,9 +36,9 @@ public final class Compiles {
   final RecentCompiles recent = new RecentCompiles();
   final NameSearch names = new NameSearch();
   final CodeWordsCache words = new CodeWordsCache();
-  final ScanRecord scanRecord = new ScanRecord();
+  final ScanTrust scanTrust = new ScanTrust();
   private final Cores cores = new Cores();
-  final Filings filings = new Filings(cores);
+  final DeferredCodeKeys deferredKeys = new DeferredCodeKeys(cores);
 
   private final CacheDirectories directories;
   private final Map<CacheDirectory, Drivers> drivers = new ConcurrentHashMap<>();
@@ -58,34 +59,60 @@ public final class Compiles {
     try {
       directory = directories.get(settings.get(Setting.DIR));
     } catch (IOException e) {
-      directories.homeless().record(unavailable(e), call.directory());
+      directories.withoutDirectory().record(unavailable(e), call.directory());
       launcher.exec(call.arguments());
       return;
     }
-    try (Trace trace = recorder(directory).start(call, settings)) {
+    try (Recording recording = recorder(directory).start(call, settings)) {
       cores.take();
       try {
-        new CompileJob(this, directory, tiers(directory, settings), call, settings, launcher, trace)
-            .run();
+        CallCache cache = open(directory, settings);
+        recording.uses(cache);
+        serve(new Job(this, directory, cache, call, settings, launcher, recording));
       } catch (Bypass bypass) {
         directory.journal().record(bypass, call.directory());
-        trace.bypassed(bypass);
-        trace.submit();
-        launcher.exec(call.arguments());
+        handOver(bypass, call.arguments(), recording, launcher);
       } finally {
         cores.release();
       }
     }
   }
 
-  private static Tiers tiers(CacheDirectory directory, Settings settings) {
+  private void serve(Job job) {
+    Bypass bypass;
+    try (Inputs inputs = drivers(job.directory).inputsOf(job)) {
+      new Pipeline(job, new Results(job)).serve(inputs);
+      return;
+    } catch (Bypass e) {
+      bypass = e;
+    } catch (LauncherGoneException e) {
+      throw e;
+    } catch (RuntimeException | StackOverflowError | LinkageError e) {
+      StackTraceElement[] stack = e.getStackTrace();
+      bypass =
+          new Bypass(
+              Reason.INTERNAL_ERROR,
+              RawText.fromUnicode(e + (stack.length > 0 ? " at " + stack[0] : "")));
+    }
+    job.journal.record(bypass, "in " + job.call.directory());
+    handOver(bypass, job.arguments, job.recording, job.launcher);
+  }
+
+  private static void handOver(
+      Bypass bypass, List<String> arguments, Recording recording, Launcher launcher) {
+    recording.bypassed(bypass);
+    recording.submit();
+    launcher.exec(arguments);
+  }
+
+  private static CallCache open(CacheDirectory directory, Settings settings) {
     if (settings.get(Setting.DISABLE) || !settings.errors().isEmpty()) {
       throw new Bypass(
           settings.get(Setting.DISABLE) ? Reason.DISABLED : Reason.BAD_SETTING,
           RawText.fromUnicode(String.join("; ", settings.errors())));
     }
     try {
-      return directory.tiers(settings);
+      return directory.open(settings);
     } catch (IOException e) {
       throw unavailable(e);
     }
@@ -122,7 +149,11 @@ public final class Compiles {
   private Unit unit(Call call, Settings settings, CacheDirectory directory, Runner runner)
       throws IOException {
     directory.openStore(settings);
-    return new Planner(call, drivers(directory), settings, digests).unit(runner);
+    return planner(call, settings, directory).unit(runner);
+  }
+
+  Planner planner(Call call, Settings settings, CacheDirectory directory) {
+    return new Planner(call, drivers(directory), settings, digests);
   }
 
   Drivers drivers(CacheDirectory directory) {
@@ -136,20 +167,20 @@ public final class Compiles {
 
   /** Deletes every result and automatic PCH. */
   public void clear(CacheDirectory directory) throws IOException {
-    filings.clear();
+    deferredKeys.clear();
     directory.clear();
     autoPchs(directory).clear();
   }
 
   public boolean hasBackgroundWork() {
     return autoPchs.values().stream().anyMatch(AutoPchs::isBusy)
-        || filings.isBusy()
+        || deferredKeys.isBusy()
         || directories.isUploading();
   }
 
   /** Waits for background work, and describes the uploads that could not be made. */
   public List<String> flush() throws InterruptedException {
-    filings.flush();
+    deferredKeys.flush();
     for (AutoPchs pchs : autoPchs.values()) {
       pchs.flush();
     }
@@ -160,7 +191,7 @@ public final class Compiles {
 
   /** Gives up the PCHs and previews that nobody waits for, and starts no more. */
   public void abandonIdleWork() {
-    filings.close();
+    deferredKeys.close();
     autoPchs.values().forEach(AutoPchs::close);
   }
 }

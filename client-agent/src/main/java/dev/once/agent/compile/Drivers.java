@@ -19,25 +19,28 @@ import dev.once.agent.family.gcc.Gcc;
 import dev.once.agent.family.gnu.GnuDriver;
 import dev.once.agent.family.tidy.Tidy;
 import java.util.List;
-import java.util.Optional;
 
 /** The compilers that Once knows, for one cache directory. Nothing else names a family. */
 final class Drivers {
   private final List<TracedFamily> traced =
       List.of(new Tidy(), new Nvcc(), new ClangOffload(), new Emscripten(), new Intel());
   private final List<Driver> all;
+
+  /** Those that any driver reads. */
   private final List<String> variables;
 
   Drivers(CacheDirectory directory, FileDigests digests) {
     all =
         List.of(
-            new ClDriver(directory.shelf(), digests),
+            new ClDriver(directory.toolchainFiles(), digests),
             new GnuDriver(
-                List.of(new Clang(), new Gcc(directory.notes())), directory.shelf(), digests));
+                List.of(new Clang(), new Gcc(directory.sideRecords())),
+                directory.toolchainFiles(),
+                digests));
     variables = all.stream().flatMap(driver -> driver.variables().all()).distinct().toList();
   }
 
-  static String kindIn(Settings settings) {
+  private static String kindIn(Settings settings) {
     return settings.get(Setting.COMPILER_FAMILY);
   }
 
@@ -46,9 +49,13 @@ final class Drivers {
     return !kindIn(settings).equals(TracedFamily.AUTOMATIC);
   }
 
-  /** Present if the call's inputs are found by tracing it. */
-  Optional<TracedFamily> tracing(Call call, Settings settings) {
-    return traced.stream().filter(family -> family.takes(call, kindIn(settings))).findFirst();
+  Inputs inputsOf(Job job) {
+    for (TracedFamily family : traced) {
+      if (family.takes(job.call, kindIn(job.settings))) {
+        return new TracedInputs(job, family);
+      }
+    }
+    return new ScannedInputs(job, variables);
   }
 
   /** Throws {@link Bypass} if the call is not one that can be scanned. */
@@ -59,10 +66,5 @@ final class Drivers {
                 isChosen(settings) ? driver.kinds().contains(kindIn(settings)) : driver.takes(call))
         .findFirst()
         .orElseThrow(() -> new Bypass(Reason.UNKNOWN_COMPILER, call.arguments().get(0)));
-  }
-
-  /** Those that any driver reads. */
-  List<String> variables() {
-    return variables;
   }
 }

@@ -8,7 +8,7 @@ import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Lookups;
+import dev.once.agent.call.files.Trace;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
@@ -32,7 +32,7 @@ final class PipedInputs {
   private static final List<Effect> NAME_FILES =
       List.of(Effect.READS_FILE, Effect.TOOLCHAIN_PATH, Effect.USES_PCH, Effect.PROFILE_USE);
 
-  /** As in {@code lookups.c}. */
+  /** As in {@code tracer/main.c}. */
   private static final int CANNOT_TRACE = 124;
 
   private static final int MET_PIPE = 125;
@@ -69,9 +69,9 @@ final class PipedInputs {
   /** Its runs throw {@link Bypass} rather than open a pipe. */
   static Runner guarding(Runner runner, Unit unit, SourceFiles sources) {
     return (directory, program, arguments, changes, stdin) -> {
-      List<String> command = new ArrayList<>(List.of(Lookups.TRACER, "--no-pipes", program));
+      List<String> command = new ArrayList<>(List.of(Trace.TRACER, "--no-pipes", program));
       command.addAll(arguments);
-      RunResult result = runner.askIn(directory, Lookups.TRACER, command, changes, stdin);
+      RunResult result = runner.askIn(directory, Trace.TRACER, command, changes, stdin);
       if (result.exitedWith(MET_PIPE)) {
         throw new Bypass(Reason.UNSUPPORTED_INPUT, "it includes a pipe");
       }

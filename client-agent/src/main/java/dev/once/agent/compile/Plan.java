@@ -7,14 +7,17 @@ import dev.once.agent.call.files.InputFile;
 import dev.once.agent.family.Depfile;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.Outputs;
-import dev.once.agent.family.Preview;
+import dev.once.agent.family.PreprocessorRun;
 import dev.once.agent.family.Unit;
+import dev.once.agent.key.Binding;
+import dev.once.agent.key.HiddenInputDigests;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.Location;
-import dev.once.agent.key.OtherInputs;
 import dev.once.agent.key.UnitKeys;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
+import dev.once.agent.preprocess.code.Vocabulary;
+import dev.once.proto.v1.HiddenInputs;
 import dev.once.proto.v1.Role;
 import java.io.IOException;
 import java.util.List;
@@ -27,7 +30,7 @@ import java.util.Optional;
  * @param unit whose call has the arguments that the compiler is to get
  * @param autoPch whether it may use an automatic PCH
  * @param inexact whether that PCH may change the result
- * @param others its hidden inputs, once it is known to have some
+ * @param hidden its hidden inputs, once it is known to have some
  */
 record Plan(
     Unit unit,
@@ -36,20 +39,39 @@ record Plan(
     Outputs written,
     boolean autoPch,
     boolean inexact,
-    Optional<OtherInputs> others) {
-  Plan with(OtherInputs found) {
+    Optional<HiddenInputDigests> hidden) {
+  Plan with(HiddenInputs names, Runner runner) {
+    HiddenInputDigests found = new HiddenInputDigests(unit, names, runner);
     return new Plan(
         unit, location, keys, found.extend(written), autoPch, inexact, Optional.of(found));
   }
 
   /** Has keys of the unit's own files cover its hidden inputs too. */
   KeySet extend(KeySet own) {
-    return others.map(found -> found.extend(own)).orElse(own);
+    return hidden.map(found -> found.extend(own)).orElse(own);
   }
 
-  /** Call it once the keys have been made, since they decide which roots matter. */
-  OutputPlan outputs() {
-    return new OutputPlan(written, location.mentionedRoots(), source());
+  /** Those of the evidence, with the hidden inputs. */
+  Optional<KeySet> codeKeys(Evidence evidence) {
+    return evidence
+        .codeKeys()
+        .filter(unused -> hidden.map(HiddenInputDigests::allowsCodeKey).orElse(true))
+        .map(this::extend);
+  }
+
+  /** The same of what the result is known to depend on. */
+  Binding binding(Evidence evidence) {
+    return evidence.binding().and(hidden.map(HiddenInputDigests::binding).orElse(Binding.NONE));
+  }
+
+  /** The unit's words, if it may have an automatic PCH. */
+  Optional<Vocabulary> wordsForAutoPch(Evidence evidence) {
+    return evidence.forAutoPch().filter(unused -> autoPch && hidden.isEmpty());
+  }
+
+  /** For a result under these keys, which decide the roots that matter. */
+  OutputPlan outputs(KeySet under) {
+    return new OutputPlan(written, under.location().mentioned(), source());
   }
 
   Map<Role, Destination> destinations() {
@@ -59,7 +81,7 @@ record Plan(
   /** Absolute, of the files that it writes. */
   List<String> outputPaths() {
     return destinations().values().stream()
-        .filter(destination -> destination.placement().isFile())
+        .filter(destination -> destination.writeMode().isFile())
         .map(destination -> unit.files().absolute(destination.path()))
         .toList();
   }
@@ -73,7 +95,7 @@ record Plan(
   boolean isReproducible() {
     return !unit.invocation().has(Effect.IRREPRODUCIBLE)
         && !inexact
-        && others.map(OtherInputs::isReproducible).orElse(true);
+        && hidden.map(HiddenInputDigests::isReproducible).orElse(true);
   }
 
   /** Whether the caller's depfile, if there is one, names every file. */
@@ -87,7 +109,7 @@ record Plan(
     return writtenDepfile()
         .filter(unused -> listsSystemHeaders())
         .map(Depfile::paths)
-        .orElseGet(() -> unit.preview(Preview.Kind.FILES_READ, runner).filesRead());
+        .orElseGet(() -> unit.preprocess(PreprocessorRun.Kind.FILES_READ, runner).filesRead());
   }
 
   /** The caller's depfile, once the compile has written it. */

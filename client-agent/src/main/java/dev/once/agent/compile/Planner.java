@@ -21,15 +21,14 @@ import dev.once.agent.family.Unit;
 import dev.once.agent.key.Location;
 import dev.once.agent.key.Root;
 import dev.once.agent.key.RootFinder;
+import dev.once.agent.key.Roots;
 import dev.once.agent.key.UnitKeys;
 import dev.once.agent.os.FileStatus;
-import dev.once.agent.os.PathNames;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Collectors;
 
-/** Understands a call: its command line, its compiler, its place and its outputs. */
+/** Understands a call: its command line, its compiler, its roots and its outputs. */
 final class Planner {
   private final Settings settings;
   private final Driver driver;
@@ -55,7 +54,7 @@ final class Planner {
     }
     PipedInputs.refuseNamed(asGiven, files);
     String directory = Location.logicalDirectory(original, files);
-    List<Root> roots =
+    Roots roots =
         RootFinder.find(
             asGiven,
             directory.equals(Location.OWN_DIRECTORY) ? original.directory() : directory,
@@ -64,7 +63,7 @@ final class Planner {
     location = new Location(roots, directory, original.directory());
     List<String> arguments = new ArrayList<>(original.arguments());
     if (settings.get(Setting.PREFIX_MAP)) {
-      addPrefixMaps(arguments, roots);
+      addPrefixMaps(arguments, roots.all());
     }
     // distcc preprocesses without -o, and would name the depfile after the source.
     if (!settings.get(Setting.PREFIX_COMMAND).isEmpty()) {
@@ -106,13 +105,13 @@ final class Planner {
 
   Plan plan(AutoPchs pchs, Runner runner) {
     AutoPchMode mode = settings.get(Setting.AUTO_PCH);
-    List<String> prefix = settings.get(Setting.PREFIX_COMMAND);
+
     Unit unit = unit(runner);
     Outputs outputs = unit.family().outputs(unit);
     DepfileTarget target = outputs.depfileTarget();
-    // With a PCH the depfile comes from the preview, and has its target put in afterwards.
+    // With a PCH the depfile comes from the run of -E, and has its target put in afterwards.
     boolean autoPch =
-        prefix.isEmpty()
+        settings.get(Setting.PREFIX_COMMAND).isEmpty()
             && mode != AutoPchMode.OFF
             && AutoPchRules.allows(unit)
             && (target.rewritten().isPresent() || !invocation.has(Effect.DEPFILE))
@@ -121,12 +120,7 @@ final class Planner {
         autoPch
             && mode == AutoPchMode.ALL
             && pchs.standingOf(unit) != Qualifications.Standing.PASSED;
-    String method =
-        inexact
-            ? "automatic PCH"
-            : prefix.stream().map(PathNames::baseName).collect(Collectors.joining("/"));
-    UnitKeys keys =
-        new UnitKeys(unit, location, outputs, settings.get(Setting.EXTRA_FILES), method, runner);
+    UnitKeys keys = new UnitKeys(unit, location, outputs, settings, inexact, runner);
     return new Plan(unit, location, keys, outputs, autoPch, inexact, Optional.empty());
   }
 }

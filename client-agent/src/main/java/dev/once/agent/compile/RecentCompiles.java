@@ -8,46 +8,79 @@ import dev.once.agent.call.files.Checklist;
 import dev.once.agent.call.files.Checklists;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.settings.Setting;
-import dev.once.agent.call.settings.Settings;
 import dev.once.agent.family.Toolchain;
+import dev.once.agent.family.Unit;
+import dev.once.agent.key.HiddenInputDigests;
 import dev.once.agent.key.KeySet;
-import dev.once.agent.key.OtherInputs;
-import dev.once.agent.key.Root;
 import dev.once.agent.os.Environment;
 import dev.once.core.store.Area;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
+import java.util.Set;
 import java.util.function.Predicate;
 
-/** Lets a repeated call skip the scan: its keys stand while its observations hold. */
+/** Lets a repeated call skip its plan and its scan: its keys stand while its observations hold. */
 final class RecentCompiles {
   private static final long MAX_BYTES = 96 << 20;
 
   /**
-   * What a repeat needs.
-   *
-   * @param hasSameVariables judges those that the call may read, besides the request's
+   * These differ from job to job, and reach no key. Any other counts, so a new one cannot be
+   * forgotten.
    */
-  record Recent(
-      Checklist checklist,
-      List<String> arguments,
-      KeySet keys,
-      OutputPlan outputs,
-      List<Root> roots,
-      boolean ownPch,
-      Predicate<Environment> hasSameVariables) {}
+  private static final Set<Setting<?>> OF_THE_JOB =
+      Set.of(
+          Setting.BUILD_ID,
+          Setting.BUILD_LABEL,
+          Setting.TOKEN,
+          Setting.REMOTE_HEADERS,
+          Setting.REMOTE);
 
-  /** All that a plan depends on, apart from files. */
+  /**
+   * All that a plan depends on, apart from files. Keys may rest on a hint that only one scope
+   * trusts, hence the area.
+   */
   record Request(
       String program,
       List<String> arguments,
       String directory,
       List<String> variables,
       Call.Terminal terminal,
-      List<?> settings) {}
+      List<?> settings,
+      Area area) {
+    /** The variables are NAME=VALUE for those that may count, or else a digest of them. */
+    static Request of(Job job, List<String> variables) {
+      List<Object> settings = new ArrayList<>();
+      for (Setting<?> setting : Setting.all()) {
+        if (!OF_THE_JOB.contains(setting)) {
+          settings.add(job.settings.get(setting));
+        }
+      }
+      Call call = job.call;
+      return new Request(
+          call.program(),
+          call.arguments(),
+          call.directory(),
+          variables,
+          call.terminal(),
+          settings,
+          job.cache.restrictedArea());
+    }
+  }
+
+  /**
+   * What a repeat needs.
+   *
+   * @param hasSameVariables judges those that the call may read, besides the request's
+   */
+  private record Recent(
+      Checklist checklist,
+      List<String> arguments,
+      KeySet keys,
+      OutputPlan outputs,
+      boolean ownPch,
+      Predicate<Environment> hasSameVariables) {}
 
   private final Checklists checklists = new Checklists();
-
   private final Cache<Request, Recent> recent =
       Caffeine.newBuilder()
           .maximumWeight(MAX_BYTES)
@@ -59,69 +92,56 @@ final class RecentCompiles {
           .executor(Runnable::run)
           .build();
 
-  Optional<Recent> find(Request request, Environment environment) {
-    Recent found = recent.getIfPresent(request);
-    return Optional.ofNullable(found)
-        .filter(known -> known.checklist().holds() && known.hasSameVariables().test(environment));
+  /** The keys of the same call, if nothing that they rest on has changed. */
+  List<Candidate> find(Job job, Request request) {
+    Recent known = recent.getIfPresent(request);
+    if (known == null
+        || !known.checklist().holds()
+        || !known.hasSameVariables().test(job.call.environment())) {
+      return List.of();
+    }
+    job.arguments = known.arguments();
+    job.recording.planned(known.outputs(), known.keys().location().roots(), false);
+    job.recording.usesOwnPch(known.ownPch());
+    return List.of(new Candidate(known.keys(), known.outputs(), false, () -> {}));
   }
 
   boolean hasSeen(Request request) {
     return recent.getIfPresent(request) != null;
   }
 
+  /** For a scanned call. */
   void remember(Request request, Plan plan, KeySet keys, boolean ownPch) {
-    FileView files = plan.unit().files();
-    if (files.isSettled()
-        && !plan.unit().toolchain().isWrapped()
-        && plan.others().map(OtherInputs::lasts).orElse(true)) {
-      List<String> arguments = plan.unit().call().arguments();
-      Toolchain toolchain = plan.unit().toolchain();
-      List<String> variables = toolchain.unlistedVariables(plan.unit().call().environment());
+    Unit unit = plan.unit();
+    Toolchain toolchain = unit.toolchain();
+    if (unit.files().isSettled()
+        && !toolchain.isWrapped()
+        && plan.hidden().map(HiddenInputDigests::lasts).orElse(true)) {
+      List<String> variables = toolchain.unlistedVariables(unit.call().environment());
       recent.put(
           request,
           new Recent(
-              checklists.of(files.observations()),
-              arguments,
-              keys,
-              plan.outputs(),
-              plan.location().roots(),
+              checklists.of(unit.files().observations()),
+              unit.call().arguments(),
+              keys.withoutInputs(),
+              plan.outputs(keys),
               ownPch,
               environment -> toolchain.unlistedVariables(environment).equals(variables)));
     }
   }
 
   /** For a traced call, whose request has all its variables. */
-  void remember(Request request, FileView files, Call call, KeySet keys, OutputPlan outputs) {
+  void remember(Request request, FileView files, KeySet keys, OutputPlan outputs) {
     if (files.isSettled()) {
       recent.put(
           request,
           new Recent(
               checklists.of(files.observations()),
-              call.arguments(),
-              keys,
+              request.arguments(),
+              keys.withoutInputs(),
               outputs,
-              outputs.roots(),
               false,
               environment -> true));
     }
-  }
-
-  /** Keys may rest on a hint that only one scope trusts, so the area is part of it. */
-  static Request request(Call call, List<String> variables, Settings settings, Area restricted) {
-    return new Request(
-        call.program(),
-        call.arguments(),
-        call.directory(),
-        call.environment().assignments(variables),
-        call.terminal(),
-        List.of(
-            settings.get(Setting.SOURCE_ROOT),
-            settings.get(Setting.BUILD_ROOT),
-            settings.get(Setting.PREFIX_MAP),
-            settings.get(Setting.AUTO_PCH),
-            settings.get(Setting.PREFIX_COMMAND),
-            settings.optionHints(),
-            Drivers.kindIn(settings),
-            restricted));
   }
 }

@@ -1,11 +1,9 @@
 package dev.once.agent.compile;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.InvalidProtocolBufferException;
-import dev.once.agent.cache.Hints;
 import dev.once.agent.call.Runner;
+import dev.once.agent.call.SideRecord;
 import dev.once.agent.call.command.Effect;
-import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Surveys;
 import dev.once.agent.family.Unit;
@@ -15,13 +13,11 @@ import dev.once.agent.key.ScanSummary;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Preprocessor;
-import dev.once.core.store.Key;
 import dev.once.proto.v1.ScanHint;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Collectors;
 
 /**
  * Spares a new agent the scan that an earlier one made, here or in another checkout. A hint serves
@@ -33,17 +29,20 @@ final class ScanHints {
 
   private final Job job;
   private final Plan plan;
-  private final FileDigests digests;
-  private final Optional<Key> key;
+  private final Relocation paths;
+  private final SharedAnswers answers;
+  private final Optional<ByteString> name;
 
-  ScanHints(Job job, Plan plan, FileDigests digests) {
+  /** Make it before the scan, since it also brings the compiler's answers. */
+  ScanHints(Job job, Plan plan) {
     this.job = job;
     this.plan = plan;
-    this.digests = digests;
-    key = keyOf(plan, job.launcher());
+    paths = new Relocation(plan.location().roots(), plan.unit().files());
+    answers = new SharedAnswers(job.cache.sideRecords(), plan.unit().toolchain());
+    name = nameOf(plan, job.launcher);
   }
 
-  private static Optional<Key> keyOf(Plan plan, Runner runner) {
+  private static Optional<ByteString> nameOf(Plan plan, Runner runner) {
     Unit unit = plan.unit();
     if (!unit.invocation().language().needsPreprocessing()
         || unit.invocation().has(Effect.BEYOND_SCANNER)
@@ -63,52 +62,48 @@ final class ScanHints {
    * The keys that a scan would give, if a hint holds. The unit's view then has its observations.
    */
   Optional<KeySet> find() {
-    Optional<ByteString> stored =
-        key.filter(unused -> !job.lookup().isVerifying())
-            .flatMap(job.tiers().hints()::find)
-            .map(Hints.Hint::content);
-    if (stored.isEmpty()) {
-      return Optional.empty();
-    }
-    try {
-      ScanHint hint = ScanHint.parseFrom(stored.get());
-      Relocation paths = plan.keys().relocation();
-      FileView view = new FileView(job.call().directory(), digests);
-      if ((hint.getPlaceCount() > 0 && !hint.getPlaceList().equals(paths.place()))
-          || !Surveys.holds(hint.getSurvey(), view, paths)) {
-        return Optional.empty();
-      }
-      ScanSummary summary =
-          new ScanSummary(
-              hint.getFiles(),
-              hint.getQuotable(),
-              hint.getNamesList().stream().map(paths::restore).toList());
-      plan.unit().files().adopt(view.observations(), view.isSettled());
-      plan.location().mention(hint.getRoots());
-      return Optional.of(plan.keys().content(summary, Optional.empty()));
-    } catch (InvalidProtocolBufferException | IllegalArgumentException malformed) {
-      return Optional.empty();
-    }
+    return name.flatMap(
+            known -> job.cache.sideRecords().find(SideRecord.SCAN_HINT, known, ScanHint.parser()))
+        .flatMap(this::follow);
   }
 
-  void keep(Scan scan) {
-    if (key.isEmpty() || !suits(scan)) {
+  private Optional<KeySet> follow(ScanHint hint) {
+    FileView view = job.newView();
+    if ((hint.getRootPathsCount() > 0 && !hint.getRootPathsList().equals(paths.roots().paths()))
+        || !Surveys.holds(hint.getSurvey(), view, paths)) {
+      return Optional.empty();
+    }
+    List<String> names;
+    try {
+      names = hint.getNamesList().stream().map(paths::restore).toList();
+    } catch (IllegalArgumentException malformed) {
+      return Optional.empty();
+    }
+    plan.unit().files().adopt(view.observations(), view.isSettled());
+    return Optional.of(
+        plan.keys()
+            .content(
+                new ScanSummary(hint.getFiles(), hint.getRoots(), hint.getQuotable(), names),
+                Optional.empty()));
+  }
+
+  /** Keeps what the scan has asked of the compiler, and a hint of it unless one has just held. */
+  void keep(Scan scan, boolean hinted) {
+    answers.keepIfGrown();
+    if (hinted || name.isEmpty() || !suits(scan)) {
       return;
     }
-    Relocation paths = plan.keys().relocation();
+    ScanSummary summary = scan.summary();
     ScanHint hint =
         ScanHint.newBuilder()
             .setSurvey(Surveys.of(plan.unit().files(), paths))
-            .setFiles(scan.summary().files())
-            .setQuotable(scan.summary().quotable())
-            .addAllNames(scan.summary().names().stream().map(paths::portable).toList())
-            .addAllPlace(paths.carries(scan.closure()) ? List.of() : paths.place())
-            .setRoots(
-                plan.location().mentionedRoots().stream()
-                    .map(root -> String.valueOf(root.tag()))
-                    .collect(Collectors.joining()))
+            .setFiles(summary.files().digest())
+            .setRoots(summary.files().roots())
+            .setQuotable(summary.quotable())
+            .addAllNames(summary.names().stream().map(paths::portable).toList())
+            .addAllRootPaths(paths.carries(scan.closure()) ? List.of() : paths.roots().paths())
             .build();
-    job.tiers().hints().keep(key.get(), hint.toByteArray());
+    job.cache.sideRecords().keep(SideRecord.SCAN_HINT, name.get(), hint.toByteString());
   }
 
   /**

@@ -1,7 +1,7 @@
 package dev.once.agent.compile;
 
 import dev.once.agent.call.Runner;
-import dev.once.agent.family.Preview;
+import dev.once.agent.family.PreprocessorRun;
 import dev.once.agent.family.Unit;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
 import dev.once.agent.preprocess.scan.Closure;
@@ -27,12 +27,12 @@ public record ScanReport(
       Optional<String> disagreement =
           check
               ? ScanCheck.findDisagreement(
-                  input, closure, unit.preview(Preview.Kind.PLAIN, runner).text())
+                  input, closure, unit.preprocess(PreprocessorRun.Kind.PLAIN, runner).text())
               : Optional.empty();
       return new ScanReport(closure.dependencies(unit.scanRules()), Optional.empty(), disagreement);
     } catch (ScanAbandoned e) {
       Set<String> files = new LinkedHashSet<>(List.of(unit.invocation().source()));
-      files.addAll(unit.preview(Preview.Kind.PLAIN, runner).text().entries());
+      files.addAll(unit.preprocess(PreprocessorRun.Kind.PLAIN, runner).text().entries());
       return new ScanReport(files, Optional.of(e.cause()), Optional.empty());
     }
   }

@@ -1,10 +1,8 @@
 package dev.once.agent.compile;
 
-import com.google.protobuf.InvalidProtocolBufferException;
-import dev.once.agent.cache.Hints;
-import dev.once.agent.call.files.Hasher;
+import dev.once.agent.call.SideRecord;
+import dev.once.agent.call.SideRecords;
 import dev.once.agent.family.Toolchain;
-import dev.once.core.store.Key;
 import dev.once.proto.v1.CompilerAnswer;
 import dev.once.proto.v1.CompilerAnswers;
 import java.util.List;
@@ -15,42 +13,29 @@ import java.util.List;
  * runs.
  */
 final class SharedAnswers {
-  private final Hints hints;
+  private final SideRecords sideRecords;
   private final Toolchain toolchain;
   private final int known;
 
   /** Gives them to a toolchain that has none. */
-  SharedAnswers(Hints hints, Toolchain toolchain) {
-    this.hints = hints;
+  SharedAnswers(SideRecords sideRecords, Toolchain toolchain) {
+    this.sideRecords = sideRecords;
     this.toolchain = toolchain;
-    // The toolchain serves every later caller, whichever scopes that one trusts.
     if (toolchain.answers().isEmpty() && !toolchain.isWrapped()) {
-      hints.findPrivate(key()).filter(Hints.Hint::trusted).ifPresent(this::adopt);
+      sideRecords
+          .find(SideRecord.COMPILER_ANSWERS, toolchain.digest(), CompilerAnswers.parser())
+          .ifPresent(shared -> toolchain.adopt(shared.getAnswersList()));
     }
     known = toolchain.answers().size();
-  }
-
-  private void adopt(Hints.Hint hint) {
-    try {
-      toolchain.adopt(CompilerAnswers.parseFrom(hint.content()).getAnswersList());
-    } catch (InvalidProtocolBufferException e) {
-      // The compiler is asked instead.
-    }
   }
 
   void keepIfGrown() {
     List<CompilerAnswer> answers = toolchain.answers();
     if (answers.size() > known) {
-      hints.keepPrivate(
-          key(), CompilerAnswers.newBuilder().addAllAnswers(answers).build().toByteArray());
+      sideRecords.keep(
+          SideRecord.COMPILER_ANSWERS,
+          toolchain.digest(),
+          CompilerAnswers.newBuilder().addAllAnswers(answers).build().toByteString());
     }
-  }
-
-  private Key key() {
-    return new Key(
-        new Hasher("once answers 1")
-            .add(toolchain.programsDigest())
-            .add(toolchain.expansion())
-            .finish());
   }
 }

@@ -4,11 +4,8 @@ import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
-import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.NameSearch;
-import dev.once.agent.call.launcher.Placement;
-import dev.once.agent.call.settings.Setting;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.family.Adaptations;
 import dev.once.agent.family.Depfile;
@@ -19,7 +16,7 @@ import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.family.TracedFamily;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.key.TracedKeys;
-import dev.once.agent.key.TracedPlace;
+import dev.once.agent.key.TracedLocation;
 import dev.once.agent.os.FileStatus;
 import dev.once.proto.v1.Role;
 import java.util.EnumMap;
@@ -36,7 +33,7 @@ import java.util.Set;
  */
 record TracedPlan(
     TracedUnit unit,
-    TracedPlace place,
+    TracedLocation location,
     TracedKeys keys,
     OutputPlan outputs,
     FileView files,
@@ -44,34 +41,30 @@ record TracedPlan(
   /** A traced depfile keeps its own line breaks. */
   private static final Depfile.Wrapping UNUSED = new Depfile.Wrapping(0, "", 0);
 
-  static TracedPlan of(Job job, TracedFamily family, FileDigests digests, NameSearch names) {
-    Call call = job.call();
-    Settings settings = job.settings();
+  static TracedPlan of(Job job, TracedFamily family) {
+    Call call = job.call;
+    Settings settings = job.settings;
     if (call.directory().isEmpty()) {
       throw new Bypass(Reason.NO_INPUT, "the working directory is gone");
     }
-    FileView files = new FileView(call.directory(), digests);
+    FileView files = job.newView();
     TracedUnit unit = family.read(call, settings.optionHints(), files);
     Set<FileStatus.Identity> digested = files.filesRead();
     family.variables().refuseUnsupported(call.environment());
-    if (!settings.get(Setting.PREFIX_COMMAND).isEmpty()) {
-      throw new Bypass(
-          Reason.UNSUPPORTED_ENVIRONMENT,
-          "prefix_command, behind which " + unit.name() + " cannot be traced");
-    }
+    job.requireNoPrefix(unit.name());
     String source = unit.invocation().source();
     if (!files.type(source).isFile()) {
       throw new Bypass(
           files.type(source).exists() ? Reason.UNSUPPORTED_INPUT : Reason.NO_INPUT, source);
     }
-    TracedPlace place = TracedPlace.of(call, unit, settings, files);
+    TracedLocation location = TracedLocation.of(call, unit, settings, files);
     TracedKeys keys =
-        new TracedKeys(call, family, unit, place, settings.get(Setting.EXTRA_FILES), files, names);
+        new TracedKeys(call, family, unit, location, settings, files, job.shared.names);
     return new TracedPlan(
         unit,
-        place,
+        location,
         keys,
-        new OutputPlan(outputsOf(unit), place.roots(), files.absolute(source)),
+        new OutputPlan(outputsOf(unit), location.roots(), files.absolute(source)),
         files,
         digested);
   }
@@ -79,11 +72,11 @@ record TracedPlan(
   private static Outputs outputsOf(TracedUnit unit) {
     Map<Role, Destination> destinations = new EnumMap<>(Role.class);
     destinations.putAll(unit.files());
-    destinations.put(Role.ROLE_STDOUT, new Destination("", Placement.STDOUT, false));
-    destinations.put(Role.ROLE_STDERR, new Destination("", Placement.STDERR, false));
+    destinations.put(Role.ROLE_STDOUT, new Destination("", WriteMode.STDOUT, false));
+    destinations.put(Role.ROLE_STDERR, new Destination("", WriteMode.STDERR, false));
     Set<Role> rooted = Set.of(Role.ROLE_DEPFILE);
     if (unit.habits().reportsFindings()) {
-      destinations.put(Role.ROLE_FAILURE, new Destination("", Placement.STDERR, false));
+      destinations.put(Role.ROLE_FAILURE, new Destination("", WriteMode.STDERR, false));
       rooted = Set.of(Role.ROLE_STDOUT, Role.ROLE_STDERR, Role.ROLE_DIAGNOSTICS_REPORT);
     }
     return new Outputs(

@@ -25,12 +25,12 @@ public final class Agent {
   private static final Duration DRAIN_LIMIT = Duration.ofSeconds(2);
 
   /** The launcher has measured it, after shedding what it could. */
-  private static final int HANDICAP = Integer.getInteger("once.handicap", 0);
+  private static final int RESTRICTIONS = Integer.getInteger("once.restrictions", 0);
 
   /** A supervisor that runs compiles itself has no other child between two of them. */
   private static final Duration SETTLING = Duration.ofSeconds(1);
 
-  private final Reception reception;
+  private final Acceptor acceptor;
   private final Services services;
   private final Commands commands;
   private final Set<Launcher> launchers = ConcurrentHashMap.newKeySet();
@@ -41,7 +41,7 @@ public final class Agent {
   private volatile boolean replaced;
 
   public Agent(LocalSocket listener, Services services, Commands commands) {
-    reception = new Reception(listener, this::admit);
+    acceptor = new Acceptor(listener, this::admit);
     this.services = services;
     this.commands = commands;
   }
@@ -63,15 +63,16 @@ public final class Agent {
                   services.compiles().abandonIdleWork();
                   services.directories().close();
                 }));
-    reception.open();
-    Host host = new Host();
+    acceptor.open();
+    Supervisor supervisor = new Supervisor();
     while (true) {
       Thread.sleep(TICK_MILLIS);
       launchers.forEach(Launcher::heartbeat);
       if (!launchers.isEmpty()) {
         lastActive = System.nanoTime();
       } else if (replaced
-          || (System.nanoTime() - lastActive > SETTLING.toNanos() && host.waitsOnlyForAgents())) {
+          || (System.nanoTime() - lastActive > SETTLING.toNanos()
+              && supervisor.waitsOnlyForAgents())) {
         stop();
         exit();
       } else if (services.compiles().hasBackgroundWork()) {
@@ -95,9 +96,9 @@ public final class Agent {
       Settings settings = services.settings().load(call.environment(), call.directory());
       idleTimeout = settings.get(Setting.IDLE_TIMEOUT);
       // This caller's next compile then starts a better agent. This one finishes what it has begun.
-      if (launcher.handicap() < HANDICAP) {
+      if (launcher.restrictions() < RESTRICTIONS) {
         replaced = true;
-        reception.close();
+        acceptor.close();
       }
       if (call.isCompile()) {
         services.compiles().serve(call, settings, launcher);
@@ -129,8 +130,8 @@ public final class Agent {
     services.compiles().abandonIdleWork();
     List<String> problems = services.directories().flush();
     services.compiles().flushRecords();
-    reception.close();
-    reception.awaitClosed();
+    acceptor.close();
+    acceptor.awaitClosed();
     for (long start = System.nanoTime();
         launchers.size() > 1 && System.nanoTime() - start < DRAIN_LIMIT.toNanos(); ) {
       Thread.sleep(10);

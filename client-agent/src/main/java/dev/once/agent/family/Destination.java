@@ -1,6 +1,6 @@
 package dev.once.agent.family;
 
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 
 /**
  * Where one output goes.
@@ -8,4 +8,4 @@ import dev.once.agent.call.launcher.Placement;
  * @param path as the caller spelt it; empty for a standard stream
  * @param required whether every successful compile writes it
  */
-public record Destination(String path, Placement placement, boolean required) {}
+public record Destination(String path, WriteMode writeMode, boolean required) {}

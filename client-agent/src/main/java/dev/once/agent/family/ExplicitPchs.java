@@ -26,8 +26,8 @@ public interface ExplicitPchs {
   /** Empty if the unit loads none. */
   Optional<PchUse> identify(Unit unit, List<Closure.Precompiled> met);
 
-  /** Whether a preview loads them. If not, only a compile shows what is read after one. */
-  boolean areLoadedByPreviews();
+  /** Whether a run of -E loads them. If not, only a compile shows what is read after one. */
+  boolean areLoadedByPreprocessor();
 
   /** Whether a unit with debug information refuses one that was made without. */
   boolean needDebugInfo();

@@ -19,7 +19,7 @@ public interface Family {
    * Whether it calls a lambda or an unnamed type by its path and line, whatever the prefix maps
    * say.
    */
-  boolean namesTypesByPlace();
+  boolean namesTypesByPosition();
 
   /**
    * Whether its warning of an empty body depends on the line where a macro spells the semicolon.
@@ -40,7 +40,7 @@ public interface Family {
   boolean readsComments(Unit unit);
 
   /** Whether every miss must be checked against preprocessed text. */
-  default boolean needsPreview(Unit unit) {
+  default boolean needsPreprocessorRun(Unit unit) {
     return false;
   }
 

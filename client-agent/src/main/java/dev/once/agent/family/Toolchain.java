@@ -5,6 +5,7 @@ import dev.once.agent.call.Call;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.files.Hasher;
 import dev.once.agent.os.Environment;
 import dev.once.agent.preprocess.lex.Dialect;
 import dev.once.agent.preprocess.lex.Macro;
@@ -26,6 +27,11 @@ public interface Toolchain {
 
   /** The words of the commands that it would run. */
   List<String> expansion();
+
+  /** Covers those programs and those commands. */
+  default ByteString digest() {
+    return new Hasher("toolchain").add(programsDigest()).add(expansion()).finish();
+  }
 
   /** Whether it could act differently on the next call, as a script can. */
   boolean isWrapped();
@@ -77,8 +83,8 @@ public interface Toolchain {
   Preprocessor preprocessor(Unit unit, Runner runner);
 
   /** Throws {@link Bypass} if the run fails. */
-  Preview preview(Unit unit, Preview.Kind kind, Runner runner);
+  PreprocessorRun preprocess(Unit unit, PreprocessorRun.Kind kind, Runner runner);
 
-  /** Throws {@link Bypass} if a wrapper gave the preview other macros or directories. */
-  void requireLikeTheCompile(Preview preview, Unit unit, Runner runner);
+  /** Throws {@link Bypass} if a wrapper gave the run of -E other macros or directories. */
+  void requireLikeTheCompile(PreprocessorRun preprocessed, Unit unit, Runner runner);
 }

@@ -24,14 +24,17 @@ public record TracedUnit(
   /**
    * What a run depends on that its trace does not show.
    *
-   * @param placed whether the result holds only in this checkout
+   * @param dependsOnPaths whether the result holds only in this checkout
    * @param pathPatterns regular expressions that it has held the paths of files against
    * @param ofMachine whether it holds only on this machine
    */
   public record Reach(
-      boolean placed, List<String> pathPatterns, List<String> variables, boolean ofMachine) {
+      boolean dependsOnPaths,
+      List<String> pathPatterns,
+      List<String> variables,
+      boolean ofMachine) {
     public static final Reach NONE = new Reach(false, List.of(), List.of(), false);
-    public static final Reach PLACED = new Reach(true, List.of(), List.of(), false);
+    public static final Reach OF_PATHS = new Reach(true, List.of(), List.of(), false);
   }
 
   /** How the program differs from a plain compiler. */

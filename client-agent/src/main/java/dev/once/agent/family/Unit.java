@@ -101,8 +101,8 @@ public record Unit(
         toolchain.preprocessor(this, runner));
   }
 
-  public Preview preview(Preview.Kind kind, Runner runner) {
-    return toolchain.preview(this, kind, runner);
+  public PreprocessorRun preprocess(PreprocessorRun.Kind kind, Runner runner) {
+    return toolchain.preprocess(this, kind, runner);
   }
 
   /** The build's own PCHs that it may load: those that options name, and those that were met. */

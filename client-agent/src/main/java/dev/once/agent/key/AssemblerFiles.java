@@ -44,7 +44,7 @@ final class AssemblerFiles {
     found.getAssemblerSourcesList().forEach(name -> add(name, true));
   }
 
-  /** Assemblers differ in where they look, so every place counts. */
+  /** Assemblers differ in where they look, so every directory counts. */
   private void add(String name, boolean isSource) {
     if (!seen.add(isSource + name)) {
       return;
@@ -56,23 +56,23 @@ final class AssemblerFiles {
     List<String> sure = new ArrayList<>(List.of(""));
     sure.addAll(invocation.values(Effect.ANGLE_DIRECTORY));
     sure.addAll(invocation.values(Effect.ASSEMBLER_DIRECTORY));
-    List<String> places = new ArrayList<>(sure);
-    places.add(PathNames.directoryPrefix(invocation.source()));
-    places.addAll(unit.searchDirectories());
+    List<String> directories = new ArrayList<>(sure);
+    directories.add(PathNames.directoryPrefix(invocation.source()));
+    directories.addAll(unit.searchDirectories());
     // Specs and configuration files add directories too.
     List<String> words = unit.toolchain().expansion();
     for (int i = 0; i + 1 < words.size(); i++) {
       if (words.get(i).startsWith("-I")) {
-        places.add(words.get(i).length() > 2 ? words.get(i).substring(2) : words.get(i + 1));
+        directories.add(words.get(i).length() > 2 ? words.get(i).substring(2) : words.get(i + 1));
       }
     }
     if (sure.stream()
-        .noneMatch(place -> unit.files().type(PathNames.resolve(place, name)).isFile())) {
+        .noneMatch(directory -> unit.files().type(PathNames.resolve(directory, name)).isFile())) {
       throw new Bypass(Reason.ASSEMBLER_INPUT, "it is not known where " + name + " is found");
     }
     Hasher all = new Hasher(name);
-    for (String place : places) {
-      String path = PathNames.resolve(place, name);
+    for (String directory : directories) {
+      String path = PathNames.resolve(directory, name);
       all.add(unit.files().digestIfFile(path));
       if (isSource && unit.files().type(path).isFile()) {
         HiddenInputs.Builder nested = HiddenInputs.newBuilder();

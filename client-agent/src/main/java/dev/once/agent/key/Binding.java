@@ -7,32 +7,30 @@ package dev.once.agent.key;
  * @param epoch whether it holds the time that {@code SOURCE_DATE_EPOCH} gives
  * @param terminal whether it has diagnostics
  */
-public record Binding(Place place, boolean epoch, boolean terminal) {
-  /** How much of its location a result depends on; each includes the one before. */
-  public enum Place {
-    ANYWHERE,
-    /** The real paths of the roots that the compile mentions. */
-    PATHS,
+public record Binding(Paths paths, boolean epoch, boolean terminal) {
+  /** The real paths that a result depends on. Each includes the one before. */
+  public enum Paths {
+    NONE,
+    /** Those of the roots that the compile mentions. */
+    ROOTS,
     /** The working directory too. */
     DIRECTORY
   }
 
-  public static final Binding NONE = to(Place.ANYWHERE);
-  public static final Binding EPOCH = new Binding(Place.ANYWHERE, true, false);
+  public static final Binding NONE = new Binding(Paths.NONE, false, false);
+  public static final Binding ROOTS = new Binding(Paths.ROOTS, false, false);
+  public static final Binding DIRECTORY = new Binding(Paths.DIRECTORY, false, false);
+  public static final Binding EPOCH = new Binding(Paths.NONE, true, false);
 
   /** Diagnostics name files, and where lines wrap depends on those names. */
-  public static final Binding TERMINAL = new Binding(Place.PATHS, false, true);
+  public static final Binding TERMINAL = new Binding(Paths.ROOTS, false, true);
 
   /** For diagnostics in which another checkout's paths can be put. */
-  public static final Binding ROOTED_TERMINAL = new Binding(Place.ANYWHERE, false, true);
-
-  public static Binding to(Place place) {
-    return new Binding(place, false, false);
-  }
+  public static final Binding ROOTED_TERMINAL = new Binding(Paths.NONE, false, true);
 
   public Binding and(Binding other) {
     return new Binding(
-        place.compareTo(other.place) > 0 ? place : other.place,
+        paths.compareTo(other.paths) > 0 ? paths : other.paths,
         epoch || other.epoch,
         terminal || other.terminal);
   }

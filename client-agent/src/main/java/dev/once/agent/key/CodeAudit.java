@@ -125,10 +125,8 @@ public final class CodeAudit {
   public Binding certainBinding() {
     // The keys have those paths already, so this binding loses no hit.
     boolean costsNothing =
-        location.mentionedRoots().stream().allMatch(root -> location.isKeyed(root.path()));
-    return costsNothing && !location.mentionedRoots().isEmpty()
-        ? Binding.to(Binding.Place.PATHS)
-        : Binding.NONE;
+        location.mentioned().all().stream().allMatch(root -> location.isKeyed(root.path()));
+    return costsNothing && !location.mentioned().all().isEmpty() ? Binding.ROOTS : Binding.NONE;
   }
 
   /** Whether the code may be given a path that differs between checkouts. */
@@ -137,12 +135,12 @@ public final class CodeAudit {
   }
 
   private boolean findPath() {
-    if (!location.mentionedRoots().isEmpty() && TypeNames.mayShow(unit, words)) {
+    if (!location.mentioned().all().isEmpty() && TypeNames.mayShow(unit, words)) {
       return true;
     }
     PrefixMaps maps = new PrefixMaps(unit.invocation(), Effect.MACRO_MAP);
     List<String> unmapped =
-        location.mentionedRoots().stream()
+        location.mentioned().all().stream()
             .map(root -> root.path() + "/")
             .filter(path -> !maps.hides(path))
             .toList();

@@ -18,6 +18,8 @@ import dev.once.agent.preprocess.scan.ScanCheck;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.agent.preprocess.scan.Trail;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -27,7 +29,14 @@ import org.jspecify.annotations.Nullable;
  * The part of the code key that stands for a unit's files: the tokens that the compiler's {@code
  * -E} gave, and what it forgets of the project's files but the compile could still show.
  */
-final class CodeKey {
+public final class CodeKey {
+  /**
+   * What stands for the code.
+   *
+   * @param otherMacros counts only for a result with diagnostics
+   * @param files the names of those that have tokens
+   */
+  record Digests(ByteString code, ByteString otherMacros, List<String> files) {}
 
   private final Unit unit;
   private final Location location;
@@ -35,31 +44,30 @@ final class CodeKey {
   private final PreprocessedText text;
   private final SourceFiles sources;
   private final Vocabulary words;
-  private final boolean placed;
-  private final boolean placesMacros;
+  private final boolean withPositions;
+  private final boolean withMacroLines;
   private final boolean wholeFiles;
   private final Map<String, Optional<FileLayout>> layouts = new HashMap<>();
-  private final StringBuilder otherMacros = new StringBuilder();
 
   /**
    * The code of a module that it {@code imports} is out of sight, and could ask for any position.
    */
-  CodeKey(
+  public CodeKey(
       Unit unit,
       Location location,
       Closure closure,
-      PreprocessedText text,
+      TextAudit audit,
       Vocabulary ofCode,
       boolean imports,
       SourceFiles sources) {
     this.unit = unit;
     this.location = location;
     this.closure = closure;
-    this.text = text;
+    text = audit.text();
     this.sources = sources;
     wholeFiles = needsWholeFiles(unit);
     // A compile expands macros in pragmas that -E leaves as they are.
-    Set<String> inPragmas = PragmaMacros.wordsIn(text);
+    Set<String> inPragmas = audit.wordsInPragmas();
     boolean pragmasExpand =
         !inPragmas.isEmpty()
             && closure.definitions().stream()
@@ -69,16 +77,16 @@ final class CodeKey {
             ? Vocabulary.of(
                 closure, unit.toolchain().predefinedMacros().values(), visit -> true, inPragmas)
             : ofCode;
-    placesMacros =
+    withMacroLines =
         !wholeFiles
             && unit.family().comparesLinesOfEmptyBodies()
             && Statements.haveEmptyBody(
                 text.codeOf(location::isOfProject), unit.toolchain().dialect());
-    placed =
+    withPositions =
         imports
-            || placesMacros
+            || withMacroLines
             || Positions.showByOptions(unit)
-            || new TextAudit(unit, text).showsPositions(location);
+            || audit.showsPositions(location);
   }
 
   static boolean needsWholeFiles(Unit unit) {
@@ -98,7 +106,7 @@ final class CodeKey {
         name ->
             wholeFiles || !location.isOfProject(name) || inclusion.content().renumbersLines()
                 ? Optional.empty()
-                : Optional.of(sources.layout(inclusion, unit.toolchain().dialect(), placed))
+                : Optional.of(sources.layout(inclusion, unit.toolchain().dialect(), withPositions))
                     .filter(FileLayout::isPlain));
   }
 
@@ -112,9 +120,11 @@ final class CodeKey {
     return layoutOf(inclusion).isEmpty() ? inclusion.file().digest() : ByteString.EMPTY;
   }
 
-  void addTo(Hasher key) {
-    addTokens(key);
-    key.add(placed);
+  Digests digests() {
+    Hasher key = new Hasher("code");
+    StringBuilder otherMacros = new StringBuilder();
+    List<String> files = addTokens(key);
+    key.add(withPositions);
     for (Closure.Definition definition : closure.definitions()) {
       String body = definition.macro() == null ? "\n" : definition.macro().definition();
       if (definition.inclusion() < 0
@@ -123,7 +133,7 @@ final class CodeKey {
                   definition.name() + body, unit.toolchain().dialect()))) {
         key.add(definition.name()).add(body);
       } else if (definition.inclusion() < 0) {
-        addOther(definition.name(), definition.macro());
+        addOther(definition.name(), definition.macro(), otherMacros);
       }
     }
     Trail trail = closure.trail();
@@ -136,21 +146,22 @@ final class CodeKey {
         if (layout.isEmpty()) {
           run.append(trail.segment(visit)).append(' ');
         } else {
-          appendVisit(visit, layout.get(), run);
+          appendVisit(visit, layout.get(), run, otherMacros);
         }
       }
       key.add(index).add(inclusion.depth()).add(run.toString());
     }
-    key.add(-1);
+    return new Digests(key.finish(), new Hasher(otherMacros.toString()).finish(), files);
   }
 
-  /** Each line that has any, with its file, but not with its number. */
-  private void addTokens(Hasher key) {
+  /** Each line that has any, with its file, but not with its number. Returns those files. */
+  private List<String> addTokens(Hasher key) {
+    Set<String> files = new LinkedHashSet<>();
     String code = text.code();
     byte[] bytes = RawText.bytes(code);
     byte[] lines = new byte[bytes.length + text.markers().size()];
     int size = 0;
-    PreprocessedText.Marker place = null;
+    PreprocessedText.Marker previous = null;
     for (int i = 0; i < text.markers().size(); i++) {
       PreprocessedText.Marker marker = text.markers().get(i);
       for (int from = marker.offset(), last = text.endOf(i), to; from < last; from = to + 1) {
@@ -159,21 +170,24 @@ final class CodeKey {
         if (start == to || code.startsWith(PreprocessedText.DEFINITION + "\n", start)) {
           continue;
         }
-        if (place == null
-            || !place.file().equals(marker.file())
-            || place.isOfSystem() != marker.isOfSystem()) {
-          key.add(size).add(marker.isOfSystem()).add(location.portable(marker.file()));
+        if (previous == null
+            || !previous.file().equals(marker.file())
+            || previous.isOfSystem() != marker.isOfSystem()) {
+          key.add(size).add(marker.isOfSystem()).add(location.roots().portable(marker.file()));
+          files.add(marker.file());
         }
-        place = marker;
+        previous = marker;
         System.arraycopy(bytes, start, lines, size, to - start);
         size += to - start;
         lines[size++] = '\n';
       }
     }
     key.add(-1).add(lines, 0, size);
+    return List.copyOf(files);
   }
 
-  private void appendVisit(int visit, FileLayout layout, StringBuilder run) {
+  private void appendVisit(
+      int visit, FileLayout layout, StringBuilder run, StringBuilder otherMacros) {
     layout.appendSegment(closure.trail().segment(visit), run);
     Directive directive = closure.directiveAt(visit);
     if (directive == null
@@ -184,14 +198,16 @@ final class CodeKey {
     String name = macro == null ? directive.operands().get(0).text() : macro.name();
     if (matters(name)) {
       layout.appendDefinition(directive, run);
-      run.append(placesMacros ? directive.line() + " " : "");
+      run.append(withMacroLines ? directive.line() + " " : "");
     } else {
-      addOther(name, macro);
+      addOther(name, macro, otherMacros);
     }
   }
 
-  /** A diagnostic can speak of a macro by its name, or in place of the words that it stands for. */
-  private void addOther(String name, @Nullable Macro macro) {
+  /**
+   * A diagnostic can speak of a macro by its name, or in previous of the words that it stands for.
+   */
+  private static void addOther(String name, @Nullable Macro macro, StringBuilder otherMacros) {
     String definition =
         macro == null
             ? "\n"
@@ -207,10 +223,5 @@ final class CodeKey {
    */
   private boolean matters(String name) {
     return name.startsWith("_") || words.mayUse(name);
-  }
-
-  /** For a result with diagnostics. Call it after {@link #addTo}. */
-  ByteString digestOfOtherMacros() {
-    return new Hasher("macros").add(otherMacros.toString()).finish();
   }
 }

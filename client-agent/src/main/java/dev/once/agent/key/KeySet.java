@@ -1,8 +1,8 @@
 package dev.once.agent.key;
 
-import com.google.protobuf.ByteString;
 import dev.once.agent.call.files.Hasher;
 import dev.once.core.store.Key;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -10,38 +10,99 @@ import java.util.Optional;
 
 /** One compile's keys of one kind: a key for each {@link Binding} that its result could have. */
 public final class KeySet {
-  private final Map<Binding, Key> keys;
+  /** Changes whenever a key would otherwise come to mean something else. */
+  static final String VERSION = "once key 3";
 
-  KeySet(Map<Binding, Key> keys) {
+  /** Inputs that are in the keys of those results that have at least this binding. */
+  record Part(Binding binding, KeyInputs inputs) {}
+
+  private final Location location;
+  private final List<Part> parts;
+  private final Map<Binding, Key> keys;
+  private final Key base;
+
+  private KeySet(Location location, List<Part> parts, Map<Binding, Key> keys, Key base) {
+    this.location = location;
+    this.parts = parts;
     this.keys = keys;
+    this.base = base;
   }
 
+  /** The bindings start with the loosest. */
+  static KeySet of(
+      Location location, List<KeyInputs> always, List<Part> bound, List<Binding> bindings) {
+    List<Part> parts = new ArrayList<>();
+    always.forEach(inputs -> parts.add(new Part(Binding.NONE, inputs)));
+    parts.add(
+        new Part(
+            Binding.ROOTS,
+            KeyInputs.titled("roots").addEach("root", location.mentioned().paths()).build()));
+    parts.add(
+        new Part(
+            Binding.DIRECTORY,
+            KeyInputs.titled("working directory").addEach("path", location.directories()).build()));
+    parts.addAll(bound);
+    Map<Binding, Key> keys = hash(parts, bindings);
+    return new KeySet(location, parts, keys, keys.values().iterator().next());
+  }
+
+  /** Keys that cover more. Without {@code quoted}, results that have diagnostics get none. */
+  KeySet and(KeyInputs more, Optional<KeyInputs> quoted) {
+    List<Part> all = new ArrayList<>(parts);
+    all.add(new Part(Binding.NONE, more));
+    quoted.ifPresent(inputs -> all.add(new Part(Binding.ROOTED_TERMINAL, inputs)));
+    List<Binding> bindings =
+        keys.keySet().stream()
+            .filter(binding -> !binding.terminal() || quoted.isPresent())
+            .toList();
+    return new KeySet(location, all, hash(all, bindings), base);
+  }
+
+  private static Map<Binding, Key> hash(List<Part> parts, List<Binding> bindings) {
+    Map<Binding, Key> keys = new LinkedHashMap<>();
+    for (Binding binding : bindings) {
+      Hasher key = new Hasher(VERSION);
+      select(parts, binding).forEach(inputs -> key.add(inputs.digest()));
+      keys.put(binding, new Key(key.finish()));
+    }
+    return keys;
+  }
+
+  private static List<KeyInputs> select(List<Part> parts, Binding binding) {
+    return parts.stream()
+        .filter(part -> binding.and(part.binding()).equals(binding))
+        .map(Part::inputs)
+        .toList();
+  }
+
+  /** All that is hashed into the key for this binding. */
+  public List<KeyInputs> inputs(Binding binding) {
+    return select(parts, binding);
+  }
+
+  /** The same keys in far less memory. They can be looked up, but not extended or explained. */
+  public KeySet withoutInputs() {
+    return new KeySet(location, List.of(), keys, base);
+  }
+
+  /** With what these keys hold of it. */
+  public Location location() {
+    return location;
+  }
+
+  /** The loosest first. */
   public List<Key> all() {
     return List.copyOf(keys.values());
+  }
+
+  /** The loosest key, as it was before hidden inputs or a trace extended it. */
+  public Key base() {
+    return base;
   }
 
   /** Empty if results so bound are not kept under this kind of key. */
   public Optional<Key> keyFor(Binding binding) {
     return Optional.ofNullable(keys.get(binding));
-  }
-
-  /** Keys that cover more. Without {@code quoted}, results that have diagnostics get none. */
-  KeySet and(ByteString digest, Optional<ByteString> quoted) {
-    Map<Binding, Key> extended = new LinkedHashMap<>();
-    keys.forEach(
-        (binding, key) ->
-            (binding.terminal() ? quoted : Optional.of(ByteString.EMPTY))
-                .ifPresent(
-                    files ->
-                        extended.put(
-                            binding,
-                            new Key(
-                                new Hasher("extended")
-                                    .add(key.bytes())
-                                    .add(digest)
-                                    .add(files)
-                                    .finish()))));
-    return new KeySet(extended);
   }
 
   public Binding bindingOf(Key key) {

@@ -3,31 +3,27 @@ package dev.once.agent.key;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.os.PathNames;
-import java.util.Comparator;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
-/** Where a compile takes place: its directories, and which of them its key has come to mention. */
-public final class Location {
+/**
+ * Where a compile takes place, and how much of that its keys hold.
+ *
+ * @param mentioned the roots that a keyed path lies in; no other can reach the compiler
+ * @param keyedInFull the directories that every key holds as they are, so that an output may show
+ *     them
+ */
+public record Location(
+    Roots roots,
+    String logicalDirectory,
+    String physicalDirectory,
+    Roots mentioned,
+    List<String> keyedInFull) {
   /** Bazel's {@code $PWD}. It is right for every process, but leads the agent to its own. */
   public static final String OWN_DIRECTORY = "/proc/self/cwd";
 
-  /** In place of a tag, for a path outside every root. */
-  static final char NO_ROOT = '-';
-
-  private final List<Root> roots;
-  private final String logicalDirectory;
-  private final String physicalDirectory;
-  private final Set<Root> mentioned = new HashSet<>();
-  private final Set<String> keyedInFull = new HashSet<>();
-
-  /** The roots come longest first. */
-  public Location(List<Root> roots, String logicalDirectory, String physicalDirectory) {
-    this.roots = roots;
-    this.logicalDirectory = logicalDirectory;
-    this.physicalDirectory = physicalDirectory;
+  /** As it is before any key has been made. */
+  public Location(Roots roots, String logicalDirectory, String physicalDirectory) {
+    this(roots, logicalDirectory, physicalDirectory, Roots.NONE, List.of());
   }
 
   /** Compilers prefer {@code $PWD}, links and all, if it is where they are. */
@@ -46,55 +42,13 @@ public final class Location {
         .orElse(call.directory());
   }
 
-  Location copy() {
-    return new Location(roots, logicalDirectory, physicalDirectory);
-  }
-
-  public List<Root> roots() {
-    return roots;
-  }
-
-  String logicalDirectory() {
-    return logicalDirectory;
-  }
-
   List<String> directories() {
     return List.of(logicalDirectory, physicalDirectory);
   }
 
-  /** A path as keys hold it. Its root now counts as mentioned. */
-  String portable(String path) {
-    Root root = rootOf(path);
-    if (root != null) {
-      mentioned.add(root);
-    }
-    return tagged(path, root);
-  }
-
-  /** The innermost that the path lies in. */
-  @Nullable Root rootOf(String path) {
-    for (Root root : roots) {
-      if (root.contains(path)) {
-        return root;
-      }
-    }
-    return null;
-  }
-
-  static String tagged(String path, @Nullable Root root) {
-    return root == null ? NO_ROOT + path : root.tag() + path.substring(root.path().length());
-  }
-
-  /**
-   * The roots that tags have stood for so far, the longest first. No other can reach the compiler.
-   */
-  public List<Root> mentionedRoots() {
-    return roots.stream().filter(mentioned::contains).toList();
-  }
-
   /** Whether a file is the project's own, as opposed to the machine's or a sysroot's. */
   boolean isOfProject(String path) {
-    for (Root root : roots) {
+    for (Root root : roots.all()) {
       if (root.tag() != Root.SYSROOT && root.contains(path)) {
         return true;
       }
@@ -102,19 +56,18 @@ public final class Location {
     return !PathNames.isAbsolute(path);
   }
 
-  /** For keys that were made elsewhere, with the same roots. */
-  public void mention(String tags) {
-    roots.stream().filter(root -> tags.indexOf(root.tag()) >= 0).forEach(mentioned::add);
+  /** The same, with the further roots that these inputs mention. */
+  Location mentioning(List<KeyInputs> inputs) {
+    Roots more =
+        roots.only(
+            root ->
+                mentioned.all().contains(root)
+                    || inputs.stream().anyMatch(some -> some.mention(root)));
+    return new Location(roots, logicalDirectory, physicalDirectory, more, keyedInFull);
   }
 
-  /** In an order that does not depend on the checkout. */
-  List<Root> mentionedRootsByTag() {
-    return mentioned.stream().sorted(Comparator.comparing(Root::tag)).toList();
-  }
-
-  /** Every key now holds this path as it is, so an output may show it. */
-  void noteKeyed(String path) {
-    keyedInFull.add(path);
+  Location keyingInFull(List<String> directories) {
+    return new Location(roots, logicalDirectory, physicalDirectory, mentioned, directories);
   }
 
   boolean isKeyed(String directory) {

@@ -20,9 +20,7 @@ public final class PathSearch {
   public PathSearch(Location location, List<String> marks) {
     this(
         Stream.concat(
-                location.mentionedRoots().stream()
-                    .map(Root::path)
-                    .filter(path -> !location.isKeyed(path)),
+                location.mentioned().paths().stream().filter(path -> !location.isKeyed(path)),
                 marks.stream())
             .toList(),
         location.directories().stream()
@@ -39,9 +37,9 @@ public final class PathSearch {
   public void search(byte[] piece) {
     String text = tail + RawText.of(piece);
     if (directories.stream().anyMatch(text::contains)) {
-      found = Binding.to(Binding.Place.DIRECTORY);
+      found = Binding.DIRECTORY;
     } else if (roots.stream().anyMatch(text::contains)) {
-      found = found.and(Binding.to(Binding.Place.PATHS));
+      found = found.and(Binding.ROOTS);
     }
     tail = text.substring(Math.max(0, text.length() - OVERLAP));
   }

@@ -31,8 +31,7 @@ final class PragmaMacros {
   }
 
   /** The bodies of the macros that they could lead to, and the names of the built-in ones. */
-  static String expansions(PreprocessedText text, Dialect dialect) {
-    Set<String> start = wordsIn(text);
+  static String expansions(Set<String> start, PreprocessedText text, Dialect dialect) {
     if (start.isEmpty()) {
       return "";
     }

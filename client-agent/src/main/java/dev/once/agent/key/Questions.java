@@ -6,8 +6,8 @@ import com.google.common.collect.Sets;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Lookups;
 import dev.once.agent.call.files.Surveys;
+import dev.once.agent.call.files.Trace;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
@@ -27,7 +27,7 @@ import java.util.stream.Collectors;
 public final class Questions {
   private static final Pattern LIBRARY = Pattern.compile("(?s).*\\.so(\\.[\\w.]+)?");
 
-  private final TracedPlace place;
+  private final TracedLocation location;
   private final TracedRun run;
   private final List<String> soughtAbove;
   private final Set<String> onPath;
@@ -42,11 +42,11 @@ public final class Questions {
   public Questions(
       Call call,
       List<String> soughtAbove,
-      TracedPlace place,
+      TracedLocation location,
       TracedRun run,
       Set<FileStatus.Identity> digested,
       FileView files) {
-    this.place = place;
+    this.location = location;
     this.soughtAbove = soughtAbove;
     this.run = run;
     onPath =
@@ -54,47 +54,47 @@ public final class Questions {
             .splitToStream(call.environment().get("PATH").orElse("/bin:/usr/bin"))
             .map(directory -> PathNames.tidy(files.absolute(directory)))
             .collect(Collectors.toSet());
-    for (Lookups.Lookup lookup : run.inputs()) {
-      noteSearches(lookup);
-      if (lookup.kind() == Lookups.Kind.ABSENT) {
-        others.put(portableAbsent(Lookups.outermostAbsent(lookup.path())), Surveys.TYPE);
-      } else if (!files.identity(lookup.path()).isFile()) {
-        addDirectory(lookup);
-      } else if (digested.contains(files.identity(lookup.path()).identity())
-          && run.isReadAsPlanned(lookup.path())) {
-        others.put(place.portablePath(lookup.path()), Surveys.TYPE);
+    for (Trace.Access access : run.inputs()) {
+      noteSearches(access);
+      if (access.kind() == Trace.Kind.ABSENT) {
+        others.put(portableAbsent(Trace.outermostAbsent(access.path())), Surveys.TYPE);
+      } else if (!files.identity(access.path()).isFile()) {
+        addDirectory(access);
+      } else if (digested.contains(files.identity(access.path()).identity())
+          && run.isReadAsPlanned(access.path())) {
+        others.put(location.portablePath(access.path()), Surveys.TYPE);
       } else {
-        addFile(lookup);
+        addFile(access);
       }
     }
   }
 
   private String portableAbsent(String path) {
-    return place.withoutWord(place.portablePath(path));
+    return location.withoutWord(location.portablePath(path));
   }
 
   /** Where these lead depends on the caller, so another caller's own places are asked after too. */
-  private void noteSearches(Lookups.Lookup lookup) {
-    String path = lookup.path();
+  private void noteSearches(Trace.Access access) {
+    String path = access.path();
     String name = PathNames.baseName(path);
     if (!name.isEmpty() && onPath.contains(PathNames.tidy(PathNames.parent(path)))) {
-      commands.add(place.withoutWord(name));
+      commands.add(location.withoutWord(name));
     }
     if (soughtAbove.contains(name)) {
-      if (place.isAboveRoot(PathNames.tidy(PathNames.parent(path)))) {
+      if (location.isAboveRoot(PathNames.tidy(PathNames.parent(path)))) {
         namesAbove.add(name);
       }
-    } else if (!place.isInCheckout(path)
-        && place.home().filter(home -> path.startsWith(home + "/.")).isPresent()) {
-      if (lookup.kind() == Lookups.Kind.ABSENT) {
-        String home = place.home().orElseThrow();
-        String outermost = place.withoutWord(Lookups.outermostAbsent(path));
+    } else if (!location.isInCheckout(path)
+        && location.home().filter(home -> path.startsWith(home + "/.")).isPresent()) {
+      if (access.kind() == Trace.Kind.ABSENT) {
+        String home = location.home().orElseThrow();
+        String outermost = location.withoutWord(Trace.outermostAbsent(path));
         String sought =
-            TracedPlace.endsInWord(outermost) && outermost.startsWith(home + "/")
+            TracedLocation.endsInWord(outermost) && outermost.startsWith(home + "/")
                 ? outermost
                 : path;
         others.put(
-            RootedText.PLACEHOLDER + TracedPlace.HOME + sought.substring(home.length()),
+            Roots.PLACEHOLDER + TracedLocation.HOME + sought.substring(home.length()),
             Surveys.TYPE);
       } else {
         variables.add("HOME");
@@ -102,26 +102,27 @@ public final class Questions {
     }
   }
 
-  private void addDirectory(Lookups.Lookup lookup) {
-    boolean listed = lookup.kind() == Lookups.Kind.LISTED;
+  private void addDirectory(Trace.Access access) {
+    boolean listed = access.kind() == Trace.Kind.LISTED;
     if (listed
-        || place.isInCheckout(lookup.path())
-        || !place.isAboveRoot(PathNames.tidy(lookup.path()))) {
+        || location.isInCheckout(access.path())
+        || !location.isAboveRoot(PathNames.tidy(access.path()))) {
       others.merge(
-          place.portablePath(lookup.path()),
+          location.portablePath(access.path()),
           Surveys.IDENTITY | Surveys.LINK_TARGET | (listed ? Surveys.NAMES : 0),
           Questions::both);
     }
   }
 
-  private void addFile(Lookups.Lookup lookup) {
-    String path = lookup.path();
-    boolean isProgram = lookup.kind() == Lookups.Kind.RUN || isLibrary(path);
+  private void addFile(Trace.Access access) {
+    String path = access.path();
+    boolean isProgram = access.kind() == Trace.Kind.RUN || isLibrary(path);
     (isProgram ? programs : others)
-        .put(place.portablePath(path), Surveys.CONTENT | Surveys.LINK_TARGET);
-    if (place.isInCheckout(path) || !place.isAboveRoot(PathNames.tidy(PathNames.parent(path)))) {
+        .put(location.portablePath(path), Surveys.CONTENT | Surveys.LINK_TARGET);
+    if (location.isInCheckout(path)
+        || !location.isAboveRoot(PathNames.tidy(PathNames.parent(path)))) {
       others.merge(
-          place.portablePath(PathNames.parent(path)),
+          location.portablePath(PathNames.parent(path)),
           Surveys.IDENTITY | Surveys.REAL_PATH,
           Questions::both);
     }
@@ -153,7 +154,7 @@ public final class Questions {
   public InputList toList(TracedUnit.Reach reach, TracedAudit audit) {
     boolean timed = audit.isTimed();
     Set<String> scripts =
-        audit.scripts().paths().stream().map(place::portablePath).collect(Collectors.toSet());
+        audit.scripts().paths().stream().map(location::portablePath).collect(Collectors.toSet());
     InputList.Builder list = InputList.newBuilder().setProgramCount(programs.size());
     ByteString.Output questions = ByteString.newOutput();
     for (Map.Entry<String, Integer> path :
@@ -171,7 +172,7 @@ public final class Questions {
         .addAllCommands(commands)
         .addAllNamesAbove(namesAbove)
         .addAllVariables(Sets.union(variables, new TreeSet<>(reach.variables())))
-        .addAllPathPatterns(reach.pathPatterns().stream().map(place::portable).toList())
+        .addAllPathPatterns(reach.pathPatterns().stream().map(location::portable).toList())
         .build();
   }
 }

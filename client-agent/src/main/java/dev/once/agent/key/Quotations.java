@@ -39,13 +39,13 @@ public final class Quotations {
       return false;
     }
     Set<Integer> lines = new HashSet<>();
-    Matcher place =
+    Matcher position =
         Pattern.compile(Pattern.quote(source.name()) + "(?::(\\d{1,9})|: |(?=\\(| \\+))")
             .matcher(text);
-    while (place.find()) {
-      if (place.group(1) != null) {
-        lines.add(Integer.parseInt(place.group(1)));
-      } else if (!place.group().endsWith(": ")) {
+    while (position.find()) {
+      if (position.group(1) != null) {
+        lines.add(Integer.parseInt(position.group(1)));
+      } else if (!position.group().endsWith(": ")) {
         return false;
       }
     }

@@ -44,8 +44,7 @@ public final class RootFinder {
     this.home = home;
   }
 
-  /** Returns the roots, the longest first. */
-  public static List<Root> find(
+  public static Roots find(
       Invocation invocation, String directory, Environment environment, Settings settings) {
     RootFinder finder = new RootFinder(directory, environment.get("HOME").orElse("/"));
     String build =
@@ -70,7 +69,7 @@ public final class RootFinder {
     addNamedByOptions(roots, invocation);
     roots.removeIf(root -> root.path().equals("/") || AWKWARD.matcher(root.path()).find());
     roots.sort(Comparator.comparingInt(root -> -root.path().length()));
-    return roots;
+    return new Roots(List.copyOf(roots));
   }
 
   /**

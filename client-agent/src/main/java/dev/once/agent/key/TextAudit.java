@@ -1,10 +1,11 @@
 package dev.once.agent.key;
 
+import com.google.common.base.Suppliers;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Language;
-import dev.once.agent.family.Preview;
+import dev.once.agent.family.PreprocessorRun;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.Variables;
 import dev.once.agent.preprocess.lex.Dialect;
@@ -15,6 +16,7 @@ import dev.once.proto.v1.HiddenInputs;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -43,19 +45,27 @@ public final class TextAudit {
    */
   private final String code;
 
+  private final Set<String> wordsInPragmas;
   private final boolean pragmasMayShowPath;
+  private final Supplier<Boolean> plainAssembly;
   private final Set<String> pragmas = new HashSet<>();
 
   public TextAudit(Unit unit, PreprocessedText text) {
     this.unit = unit;
     this.text = text;
-    String inPragmas = PragmaMacros.expansions(text, unit.toolchain().dialect());
+    plainAssembly =
+        Suppliers.memoize(
+            () ->
+                AssemblerInput.isPlain(
+                    text.code(), unit.invocation().language(), unit.toolchain().dialect()));
+    wordsInPragmas = PragmaMacros.wordsIn(text);
+    String inPragmas = PragmaMacros.expansions(wordsInPragmas, text, unit.toolchain().dialect());
     pragmasMayShowPath = inPragmas.contains("_FILE__");
     String more =
         inPragmas
             + text.markers().stream()
                 .map(PreprocessedText.Marker::file)
-                .filter(Preview.TIME_MARKERS::contains)
+                .filter(PreprocessorRun.TIME_MARKERS::contains)
                 .collect(Collectors.joining("\n"));
     code = more.isEmpty() ? text.code() : text.code() + more;
     for (PreprocessedText.Pragma line : text.pragmas()) {
@@ -65,6 +75,14 @@ public final class TextAudit {
         pragmas.add(pragma.group(2) + " " + pragma.group(3));
       }
     }
+  }
+
+  PreprocessedText text() {
+    return text;
+  }
+
+  Set<String> wordsInPragmas() {
+    return wordsInPragmas;
   }
 
   /** Those switch the target for their own declarations alone, and switch it back. */
@@ -82,11 +100,7 @@ public final class TextAudit {
       throw new Bypass(Reason.PRECOMPILED_HEADER, "#pragma GCC pch_preprocess");
     }
     // The code of a PCH is out of sight, and could ask for its caller's path.
-    return time()
-        .and(
-            pchIsKeyed || dependsOnPaths(location)
-                ? Binding.to(Binding.Place.PATHS)
-                : Binding.NONE);
+    return time().and(pchIsKeyed || dependsOnPaths(location) ? Binding.ROOTS : Binding.NONE);
   }
 
   /** What must be keyed besides the unit's files. Throws {@link Bypass} if it cannot be named. */
@@ -105,7 +119,7 @@ public final class TextAudit {
           .forEach(found::addOffloadingFiles);
       found.addOffloadingFiles(unit.invocation().source());
     }
-    return found.setDate(code.contains(Preview.DATE) && !hasFixedTime()).build();
+    return found.setDate(code.contains(PreprocessorRun.DATE) && !hasFixedTime()).build();
   }
 
   static boolean hasOpenMp(Unit unit) {
@@ -114,8 +128,7 @@ public final class TextAudit {
 
   /** Whether the assembler can only be told to read what {@link #hiddenInputs} names. */
   public boolean hasPlainAssembly() {
-    return AssemblerInput.isPlain(
-        text.code(), unit.invocation().language(), unit.toolchain().dialect());
+    return plainAssembly.get();
   }
 
   /** For code of which only the assembly is known. */
@@ -139,15 +152,15 @@ public final class TextAudit {
     boolean unexpanded =
         !language.needsPreprocessing() && (code.contains("__TIME") || code.contains("__DATE__"));
 
-    if (unexpanded || code.contains(Preview.FILE_TIME)) {
+    if (unexpanded || code.contains(PreprocessorRun.FILE_TIME)) {
       throw new Bypass(Reason.TIME, unexpanded ? "a time macro" : "__TIMESTAMP__");
     }
     if (hasFixedTime()) {
-      return code.contains(Preview.CLOCK) || code.contains(Preview.DATE)
+      return code.contains(PreprocessorRun.CLOCK) || code.contains(PreprocessorRun.DATE)
           ? Binding.EPOCH
           : Binding.NONE;
     }
-    if (code.contains(Preview.CLOCK)) {
+    if (code.contains(PreprocessorRun.CLOCK)) {
       throw new Bypass(Reason.TIME, "__TIME__");
     }
     return Binding.NONE;
@@ -158,7 +171,7 @@ public final class TextAudit {
       return true;
     }
     PrefixMaps maps = new PrefixMaps(unit.invocation(), Effect.MACRO_MAP);
-    for (Root root : location.mentionedRoots()) {
+    for (Root root : location.mentioned().all()) {
       String path = root.path() + "/";
       if (!maps.hides(path)
           && (code.contains(path)

@@ -32,27 +32,28 @@ public final class TracedAudit {
           "(?s).*(\\.(h|hh|hpp|hxx|tcc|inl|ipp|cuh|c|cc|cpp|cxx|cu|hip|m|mm)|/include/.*)");
 
   private final TracedRun run;
-  private final TracedPlace place;
+  private final TracedLocation location;
   private final TracedScripts scripts;
   private final List<InputFile> code = new ArrayList<>();
   private final List<String> options = new ArrayList<>();
   private final List<String> preprocessed = new ArrayList<>();
-  private boolean placed;
+  private boolean dependsOnPaths;
   private boolean hasPch;
   private boolean timed;
   private boolean ofMachine;
 
   /** Throws to say why the result must not be stored. */
-  public TracedAudit(TracedRun run, TracedPlace place, List<String> texts, FileView files)
+  public TracedAudit(TracedRun run, TracedLocation location, List<String> texts, FileView files)
       throws IOException {
     this.run = run;
-    this.place = place;
+    this.location = location;
     scripts = new TracedScripts(run.processes(), run.hasOwnInterpreter());
     for (String path : texts) {
       InputFile file = files.file(path);
       // Through a link or "..", the run may have come to know places that another checkout lacks.
-      placed |=
-          place.isInCheckout(path) && !files.realPath(path).filter(place::isInCheckout).isPresent();
+      dependsOnPaths |=
+          location.isInCheckout(path)
+              && !files.realPath(path).filter(location::isInCheckout).isPresent();
       read(file, run.readersOf(path));
     }
   }
@@ -63,17 +64,17 @@ public final class TracedAudit {
     if (start.startsWith("\177ELF")
         || (start.contains("\0")
             && !CODE.matcher(file.path()).matches()
-            && (!readers.contains(ProgramKind.FRONT_END) || !place.isInCheckout(file.path())))
+            && (!readers.contains(ProgramKind.FRONT_END) || !location.isInCheckout(file.path())))
         || isPch(start)) {
       return;
     }
     if (file.status().size() > MAX_TEXT) {
-      placed = true;
+      dependsOnPaths = true;
       return;
     }
     // In another checkout, the same text would still name this one.
     String text = RawText.of(file.read());
-    placed |= place.namesRoot(text);
+    dependsOnPaths |= location.namesRoot(text);
     if (!readers.equals(Set.of(ProgramKind.FRONT_END))) {
       scripts.add(file.path(), text, readers);
     }
@@ -114,7 +115,7 @@ public final class TracedAudit {
     for (String text : temporaries) {
       boolean isPreprocessed = LINE_MARKER.matcher(text).lookingAt();
       String rest = isPreprocessed ? LINE_MARKER.matcher(text).replaceAll("") : text;
-      placed |= place.namesRoot(rest);
+      dependsOnPaths |= location.namesRoot(rest);
       if (isPreprocessed) {
         preprocessed.add(rest);
       }
@@ -139,19 +140,20 @@ public final class TracedAudit {
    *
    * @param assignments of the variables that the run may have read
    */
-  public boolean isPlaced(Invocation invocation, List<String> assignments, CodeWordsCache known) {
-    if (placed
+  public boolean dependsOnPaths(
+      Invocation invocation, List<String> assignments, CodeWordsCache known) {
+    if (dependsOnPaths
         || hasPch
-        || scripts.isPlaced()
-        || Effect.SHOW_PLACE.stream().anyMatch(invocation::has)) {
+        || scripts.dependsOnPaths()
+        || Effect.SHOW_PATHS.stream().anyMatch(invocation::has)) {
       return true;
     }
     List<String> words = new ArrayList<>(invocation.words());
     invocation.options().forEach(option -> words.addAll(option.words()));
-    if (words.stream().noneMatch(place::namesRoot)
+    if (words.stream().noneMatch(location::namesRoot)
         && code.stream()
             .noneMatch(
-                file -> place.isInCheckout(file.path()) && run.namedAbsolutely(file.path()))) {
+                file -> location.isInCheckout(file.path()) && run.namedAbsolutely(file.path()))) {
       return false;
     }
     boolean typesShowPaths =
@@ -161,7 +163,8 @@ public final class TracedAudit {
     }
     PathUse use = new PathUse();
     Iterables.concat(words, assignments, options).forEach(use::addOptions);
-    code.forEach(file -> use.addFile(file.path(), place.isInCheckout(file.path()), known.of(file)));
+    code.forEach(
+        file -> use.addFile(file.path(), location.isInCheckout(file.path()), known.of(file)));
     return use.isPossible(typesShowPaths);
   }
 }

@@ -1,6 +1,6 @@
 package dev.once.agent.key;
 
-import dev.once.agent.call.files.Lookups;
+import dev.once.agent.call.files.Trace;
 import dev.once.agent.os.Environment;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
@@ -30,19 +30,19 @@ final class TracedProcesses {
   private final Set<String> withGlibc = new HashSet<>();
   private final Environment environment;
 
-  TracedProcesses(Lookups lookups, Environment environment) {
+  TracedProcesses(Trace trace, Environment environment) {
     this.environment = environment;
-    for (Lookups.Lookup lookup : lookups.all()) {
-      ProgramKind kind = kindOf(lookup.program());
-      if (lookup.kind() == Lookups.Kind.TEMPORARY) {
+    for (Trace.Access access : trace.all()) {
+      ProgramKind kind = kindOf(access.program());
+      if (access.kind() == Trace.Kind.TEMPORARY) {
         continue;
       }
-      if (isZone(lookup.path())) {
-        askingTime.add(lookup.program());
-      } else if (lookup.kind() == Lookups.Kind.READ && lookup.path().endsWith("/libc.so.6")) {
-        withGlibc.add(lookup.program());
-      } else if (!kind.isOfToolchain() && showsMachine(lookup, kind)) {
-        askingMachine.add(lookup.program());
+      if (isZone(access.path())) {
+        askingTime.add(access.program());
+      } else if (access.kind() == Trace.Kind.READ && access.path().endsWith("/libc.so.6")) {
+        withGlibc.add(access.program());
+      } else if (!kind.isOfToolchain() && showsMachine(access, kind)) {
+        askingMachine.add(access.program());
       }
     }
   }
@@ -57,11 +57,11 @@ final class TracedProcesses {
   }
 
   /** A shell asks for the names of the host and the user as it starts. */
-  private static boolean showsMachine(Lookups.Lookup lookup, ProgramKind kind) {
-    if (lookup.kind() == Lookups.Kind.ASKED_MACHINE || lookup.path().equals("/etc/passwd")) {
+  private static boolean showsMachine(Trace.Access access, ProgramKind kind) {
+    if (access.kind() == Trace.Kind.ASKED_MACHINE || access.path().equals("/etc/passwd")) {
       return kind != ProgramKind.SHELL && kind != ProgramKind.FILTER;
     }
-    return SHOWS_MACHINE.matcher(lookup.path()).matches();
+    return SHOWS_MACHINE.matcher(access.path()).matches();
   }
 
   ProgramKind kindOf(String program) {

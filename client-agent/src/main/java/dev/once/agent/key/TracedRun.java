@@ -4,7 +4,7 @@ import com.google.common.collect.HashMultimap;
 import com.google.common.collect.SetMultimap;
 import com.google.common.collect.Sets;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Lookups;
+import dev.once.agent.call.files.Trace;
 import dev.once.agent.os.Environment;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
@@ -23,7 +23,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
- * The lookups of one run, less those of what the run made itself and of what differs between like
+ * The trace of one run, less those of what the run made itself and of what differs between like
  * machines.
  */
 public final class TracedRun {
@@ -37,7 +37,7 @@ public final class TracedRun {
   private static final Pattern OF_THE_CALLER =
       Pattern.compile("(?s)/proc/[^/]+/(cwd|root|fd)/.*|/dev/(fd/.*|stdin)");
 
-  private final Map<String, Lookups.Lookup> inputs = new TreeMap<>();
+  private final Map<String, Trace.Access> inputs = new TreeMap<>();
   private final Set<String> written = new HashSet<>();
   private final Set<String> deleted = new TreeSet<>();
   private final Set<String> altered = new TreeSet<>();
@@ -53,12 +53,12 @@ public final class TracedRun {
    * @param ownInterpreter whether the traced program is itself written for an interpreter
    */
   public TracedRun(
-      Lookups lookups, Collection<String> outputs, Environment environment, boolean ownInterpreter)
+      Trace trace, Collection<String> outputs, Environment environment, boolean ownInterpreter)
       throws IOException {
     this.ownInterpreter = ownInterpreter;
-    processes = new TracedProcesses(lookups, environment);
-    for (Lookups.Lookup lookup : lookups.all()) {
-      take(lookup);
+    processes = new TracedProcesses(trace, environment);
+    for (Trace.Access access : trace.all()) {
+      take(access);
     }
     Set<String> tidyOutputs = outputs.stream().map(PathNames::tidy).collect(Collectors.toSet());
     List<String> temporaries = new ArrayList<>();
@@ -77,90 +77,90 @@ public final class TracedRun {
         throw new IOException("it set the mode or the time of " + path);
       }
     }
-    for (Iterator<Lookups.Lookup> each = inputs.values().iterator(); each.hasNext(); ) {
-      Lookups.Lookup lookup = each.next();
-      String path = PathNames.tidy(lookup.path());
-      if (tidyOutputs.contains(path) && lookup.kind() == Lookups.Kind.READ) {
+    for (Iterator<Trace.Access> each = inputs.values().iterator(); each.hasNext(); ) {
+      Trace.Access access = each.next();
+      String path = PathNames.tidy(access.path());
+      if (tidyOutputs.contains(path) && access.kind() == Trace.Kind.READ) {
         throw new IOException("it read its output " + path);
       }
       if (tidyOutputs.contains(path)
           || (written.contains(path) && !FileStatus.of(path).isDirectory())
-          || (isTemporary(lookup, path, temporaries) && !isListedByScript(lookup))) {
+          || (isTemporary(access, path, temporaries) && !isListedByScript(access))) {
         each.remove();
       }
     }
   }
 
-  private void take(Lookups.Lookup lookup) throws IOException {
-    String path = lookup.path();
-    if (lookup.kind() == Lookups.Kind.CONNECTED) {
+  private void take(Trace.Access access) throws IOException {
+    String path = access.path();
+    if (access.kind() == Trace.Kind.CONNECTED) {
       throw new IOException("it used a socket, and so perhaps another process");
     }
-    if (lookup.kind() == Lookups.Kind.READ && OF_THE_CALLER.matcher(path).matches()) {
+    if (access.kind() == Trace.Kind.READ && OF_THE_CALLER.matcher(path).matches()) {
       throw new IOException("it read " + path);
     }
-    if (lookup.kind() == Lookups.Kind.TEMPORARY
-        || lookup.kind() == Lookups.Kind.ASKED_MACHINE
+    if (access.kind() == Trace.Kind.TEMPORARY
+        || access.kind() == Trace.Kind.ASKED_MACHINE
         || OF_THE_MACHINE.matcher(path).matches()) {
       return;
     }
     String tidy = PathNames.tidy(path);
-    if (lookup.kind() == Lookups.Kind.WRITTEN) {
+    if (access.kind() == Trace.Kind.WRITTEN) {
       written.add(tidy);
-    } else if (lookup.kind() == Lookups.Kind.ALTERED) {
+    } else if (access.kind() == Trace.Kind.ALTERED) {
       altered.add(tidy);
     } else if (!written.contains(tidy)) {
-      switch (lookup.kind()) {
+      switch (access.kind()) {
         case DELETED -> deleted.add(tidy);
-        case READ_AS_LINK -> takeLink(lookup);
-        default -> takeInput(lookup);
+        case READ_AS_LINK -> takeLink(access);
+        default -> takeInput(access);
       }
     }
   }
 
   /** A compiler reads links only to find the real paths of its files, which are keyed anyway. */
-  private void takeLink(Lookups.Lookup lookup) throws IOException {
-    ProgramKind kind = processes.kindOf(lookup.program());
+  private void takeLink(Trace.Access access) throws IOException {
+    ProgramKind kind = processes.kindOf(access.program());
     if (kind.isOfToolchain() || (ownInterpreter && kind == ProgramKind.INTERPRETER)) {
       return;
     }
-    if (lookup.stamp().isEmpty() && FileStatus.ofLink(lookup.path()).exists()) {
-      throw new IOException("it read " + lookup.path() + ", a link that leads nowhere");
+    if (access.stamp().isEmpty() && FileStatus.ofLink(access.path()).exists()) {
+      throw new IOException("it read " + access.path() + ", a link that leads nowhere");
     }
-    takeInput(lookup.as(lookup.stamp().isEmpty() ? Lookups.Kind.ABSENT : Lookups.Kind.PRESENT));
+    takeInput(access.as(access.stamp().isEmpty() ? Trace.Kind.ABSENT : Trace.Kind.PRESENT));
   }
 
-  private void takeInput(Lookups.Lookup lookup) {
+  private void takeInput(Trace.Access access) {
     inputs.merge(
-        lookup.path(),
-        lookup,
+        access.path(),
+        access,
         (earlier, later) ->
-            later.kind().compareTo(earlier.kind()) > 0 && earlier.kind() != Lookups.Kind.ABSENT
+            later.kind().compareTo(earlier.kind()) > 0 && earlier.kind() != Trace.Kind.ABSENT
                 ? earlier.as(later.kind())
                 : earlier);
-    if (lookup.kind() == Lookups.Kind.READ
-        || lookup.kind() == Lookups.Kind.LISTED
-        || isImported(lookup)) {
-      ProgramKind reader = processes.kindOf(lookup.program());
-      readers.put(lookup.path(), reader);
-      if (lookup.absolute() && reader == ProgramKind.FRONT_END) {
-        absolute.add(lookup.path());
+    if (access.kind() == Trace.Kind.READ
+        || access.kind() == Trace.Kind.LISTED
+        || isImported(access)) {
+      ProgramKind reader = processes.kindOf(access.program());
+      readers.put(access.path(), reader);
+      if (access.absolute() && reader == ProgramKind.FRONT_END) {
+        absolute.add(access.path());
       }
     }
   }
 
   /** Python only looks at the status of a module that it has compiled before. */
-  private boolean isImported(Lookups.Lookup lookup) {
+  private boolean isImported(Trace.Access access) {
     return !ownInterpreter
-        && lookup.kind() == Lookups.Kind.PRESENT
-        && lookup.path().endsWith(".py")
-        && processes.kindOf(lookup.program()) == ProgramKind.INTERPRETER;
+        && access.kind() == Trace.Kind.PRESENT
+        && access.path().endsWith(".py")
+        && processes.kindOf(access.program()) == ProgramKind.INTERPRETER;
   }
 
   /** What a directory holds then counts, even though a temporary file was in it. */
-  private boolean isListedByScript(Lookups.Lookup lookup) {
-    return lookup.kind() == Lookups.Kind.LISTED
-        && readers.containsEntry(lookup.path(), ProgramKind.SHELL);
+  private boolean isListedByScript(Trace.Access access) {
+    return access.kind() == Trace.Kind.LISTED
+        && readers.containsEntry(access.path(), ProgramKind.SHELL);
   }
 
   /** Directories are often made just in case, and Python keeps its compiled modules. */
@@ -172,11 +172,11 @@ public final class TracedRun {
   }
 
   /** The directory of a temporary file, and names that are made from that of one, count too. */
-  private static boolean isTemporary(Lookups.Lookup lookup, String path, List<String> temporaries) {
+  private static boolean isTemporary(Trace.Access access, String path, List<String> temporaries) {
     for (String temporary : temporaries) {
       if (PathNames.isWithin(path, temporary)
           || path.equals(PathNames.parent(temporary))
-          || (lookup.kind() == Lookups.Kind.ABSENT && path.startsWith(temporary))) {
+          || (access.kind() == Trace.Kind.ABSENT && path.startsWith(temporary))) {
         return true;
       }
     }
@@ -184,14 +184,12 @@ public final class TracedRun {
   }
 
   /** In the order of their paths. */
-  Collection<Lookups.Lookup> inputs() {
+  Collection<Trace.Access> inputs() {
     return inputs.values();
   }
 
-  public Stream<String> paths(Lookups.Kind kind) {
-    return inputs.values().stream()
-        .filter(lookup -> lookup.kind() == kind)
-        .map(Lookups.Lookup::path);
+  public Stream<String> paths(Trace.Kind kind) {
+    return inputs.values().stream().filter(access -> access.kind() == kind).map(Trace.Access::path);
   }
 
   Set<ProgramKind> readersOf(String path) {
@@ -240,16 +238,16 @@ public final class TracedRun {
    * @param startMillis a time so long before the run that any change during it has a later one
    */
   public void requireUnchanged(FileView files, long startMillis) throws IOException {
-    for (Lookups.Lookup lookup : inputs.values()) {
+    for (Trace.Access access : inputs.values()) {
       FileStatus status =
-          lookup.kind() == Lookups.Kind.ABSENT
-              ? FileStatus.of(lookup.path())
-              : files.identity(lookup.path());
+          access.kind() == Trace.Kind.ABSENT
+              ? FileStatus.of(access.path())
+              : files.identity(access.path());
       if (status.type() == FileStatus.Type.SPECIAL) {
-        throw new IOException(lookup.path() + " is a pipe or a device");
+        throw new IOException(access.path() + " is a pipe or a device");
       }
-      if (!lookup.saw(status) || (status.isFile() && status.mayHaveChangedSince(startMillis))) {
-        throw new IOException(lookup.path() + " changed during the run");
+      if (!access.saw(status) || (status.isFile() && status.mayHaveChangedSince(startMillis))) {
+        throw new IOException(access.path() + " changed during the run");
       }
     }
   }

@@ -50,7 +50,7 @@ final class TracedScripts {
   private final TracedProcesses processes;
   private final boolean ownInterpreter;
   private boolean computesNames;
-  private boolean placed;
+  private boolean dependsOnPaths;
   private boolean timed;
   private boolean ofMachine;
 
@@ -84,7 +84,7 @@ final class TracedScripts {
     ofMachine |= SHELLS_MACHINE.matcher(code).find();
     timed |= COMPARES_TIMES.matcher(code).find();
     // The system's own scripts choose among installed programs.
-    placed |=
+    dependsOnPaths |=
         !ownInterpreter
             && (NAMES_DIRECTORY.matcher(code).find()
                 || (!path.startsWith("/usr/") && NOT_PLAIN.matcher(code).find()));
@@ -102,8 +102,8 @@ final class TracedScripts {
   }
 
   /** Whether something other than a compiler may have made use of the checkout's path. */
-  boolean isPlaced() {
-    return placed
+  boolean dependsOnPaths() {
+    return dependsOnPaths
         || (!ownInterpreter
             && (processes.has(ProgramKind.INTERPRETER) || processes.has(ProgramKind.STRANGER)));
   }

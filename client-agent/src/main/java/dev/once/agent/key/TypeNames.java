@@ -37,21 +37,21 @@ final class TypeNames {
   private TypeNames() {}
 
   static boolean mayShow(Unit unit, Vocabulary words) {
-    return unit.family().namesTypesByPlace()
+    return unit.family().namesTypesByPosition()
         && (words.mayUseAny(WORDS)
             || (unit.invocation().language().isCxx() && words.mayUseAny(FUNCTION_NAMES)));
   }
 
   /** Every {@code assert} has such a word, but much C has no type for it to name in that way. */
   static boolean show(Unit unit, PreprocessedText text, String code, Location location) {
-    if (!unit.family().namesTypesByPlace()) {
+    if (!unit.family().namesTypesByPosition()) {
       return false;
     }
     Dialect dialect = unit.toolchain().dialect();
     if (WORDS.stream().anyMatch(code::contains)) {
       return unit.invocation().language().base() != Language.C
           || hasUnnamedType(
-              text.codeOf(file -> location.isOfProject(file) || location.rootOf(file) != null),
+              text.codeOf(file -> location.isOfProject(file) || location.roots().contain(file)),
               dialect);
     }
     return unit.invocation().language().isCxx()

@@ -8,7 +8,6 @@ import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.OptionHints;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.Toolchain;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.clang.Clang;
@@ -90,7 +89,7 @@ record Sample(Unit unit, Closure closure, Location location, SourceFiles sources
     return new Sample(
         unit,
         new Scanner(sources).scan(unit.forScan(null)),
-        new Location(List.of(), directory, directory),
+        new Location(Roots.NONE, directory, directory),
         sources);
   }
 
@@ -104,16 +103,14 @@ record Sample(Unit unit, Closure closure, Location location, SourceFiles sources
         unit,
         location,
         closure,
-        new PreprocessedText(RawText.bytes("# 1 \"m.c\"\n" + text), false),
+        new TextAudit(unit, new PreprocessedText(RawText.bytes("# 1 \"m.c\"\n" + text), false)),
         audit().words(),
         false,
         sources);
   }
 
   ByteString digest(String text) {
-    Hasher key = new Hasher("sample");
     CodeKey files = codeKey(text);
-    files.addTo(key.add(files.contentOf(closure.inclusions().get(0))));
-    return key.finish();
+    return files.contentOf(closure.inclusions().get(0)).concat(files.digests().code());
   }
 }

@@ -3,7 +3,7 @@ package dev.once.agent.key;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIOException;
 
-import dev.once.agent.call.files.Lookups;
+import dev.once.agent.call.files.Trace;
 import dev.once.agent.os.Environment;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -14,9 +14,9 @@ import org.junit.jupiter.api.io.TempDir;
 
 class TracedProcessesTest {
   private static TracedProcesses of(
-      String program, Lookups.Kind kind, String path, String... variables) {
+      String program, Trace.Kind kind, String path, String... variables) {
     return new TracedProcesses(
-        new Lookups(List.of(new Lookups.Lookup(kind, "", path, program, false))),
+        new Trace(List.of(new Trace.Access(kind, "", path, program, false))),
         new Environment(List.of(variables)));
   }
 
@@ -31,13 +31,12 @@ class TracedProcessesTest {
 
   @Test
   void seesTheZoneWhereverTheVariablesPutIt() throws IOException {
-    of("/bin/cat", Lookups.Kind.READ, "/zones/Here").requireTimeless(false);
+    of("/bin/cat", Trace.Kind.READ, "/zones/Here").requireTimeless(false);
     for (String variable : List.of("TZDIR=/zones", "TZ=:/zones/Here")) {
       assertThatIOException()
           .isThrownBy(
               () ->
-                  of("/bin/date", Lookups.Kind.READ, "/zones/Here", variable)
-                      .requireTimeless(true));
+                  of("/bin/date", Trace.Kind.READ, "/zones/Here", variable).requireTimeless(true));
     }
   }
 
@@ -45,18 +44,18 @@ class TracedProcessesTest {
   void refusesACompilerWhoseUseOfTheZoneWouldNotShow(@TempDir Path directory) throws IOException {
     String compiler =
         Files.write(directory.resolve("cc1"), new byte[ProgramKind.SMALLEST_COMPILER]).toString();
-    of(compiler, Lookups.Kind.READ, "/m.c").requireTimeless(false);
-    of(compiler, Lookups.Kind.READ, "/lib/libc.so.6", "TZ=UTC").requireTimeless(false);
+    of(compiler, Trace.Kind.READ, "/m.c").requireTimeless(false);
+    of(compiler, Trace.Kind.READ, "/lib/libc.so.6", "TZ=UTC").requireTimeless(false);
     assertThatIOException()
-        .isThrownBy(() -> of(compiler, Lookups.Kind.READ, "/m.c", "TZ=UTC").requireTimeless(false));
+        .isThrownBy(() -> of(compiler, Trace.Kind.READ, "/m.c", "TZ=UTC").requireTimeless(false));
   }
 
   @Test
   void notesWhoAsksForTheMachine() {
-    assertThat(of("/bin/grep", Lookups.Kind.READ, "/proc/cpuinfo").askedForMachine(false)).isTrue();
-    assertThat(of("/bin/grep", Lookups.Kind.READ, "/proc/self/maps").askedForMachine(false))
+    assertThat(of("/bin/grep", Trace.Kind.READ, "/proc/cpuinfo").askedForMachine(false)).isTrue();
+    assertThat(of("/bin/grep", Trace.Kind.READ, "/proc/self/maps").askedForMachine(false))
         .isFalse();
-    assertThat(of("/bin/uname", Lookups.Kind.ASKED_MACHINE, "").askedForMachine(false)).isTrue();
-    assertThat(of("/bin/bash", Lookups.Kind.ASKED_MACHINE, "").askedForMachine(false)).isFalse();
+    assertThat(of("/bin/uname", Trace.Kind.ASKED_MACHINE, "").askedForMachine(false)).isTrue();
+    assertThat(of("/bin/bash", Trace.Kind.ASKED_MACHINE, "").askedForMachine(false)).isFalse();
   }
 }

@@ -41,7 +41,7 @@ public final class Delivery {
       for (Output output : download.entry().getOutputsList()) {
         Role role = output.getRole();
         Destination destination = requireNonNull(plan.destinations().get(role));
-        launcher.beginOutput(destination.placement(), destination.path());
+        launcher.beginOutput(destination.writeMode(), destination.path());
         if (plan.isRewritten(role)) {
           launcher.appendOutput(plan.deliverable(role, readText(download, output)));
           continue;

@@ -5,9 +5,7 @@ import dev.once.agent.family.Destination;
 import dev.once.agent.family.Outputs;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.family.Stamps;
-import dev.once.agent.key.Root;
-import dev.once.agent.key.RootedText;
-import dev.once.agent.os.PathNames;
+import dev.once.agent.key.Roots;
 import dev.once.agent.os.RawText;
 import dev.once.core.store.InvalidContentException;
 import dev.once.proto.v1.Role;
@@ -19,11 +17,11 @@ import java.util.Optional;
 /**
  * All that is needed to put a result in place, or to gather one.
  *
- * @param roots the longest first
+ * @param roots those that the keys mention
  * @param source an absolute path
  */
-public record OutputPlan(Outputs outputs, List<Root> roots, String source) {
-  private static final String PLACEHOLDER = RootedText.PLACEHOLDER;
+public record OutputPlan(Outputs outputs, Roots roots, String source) {
+  private static final String PLACEHOLDER = Roots.PLACEHOLDER;
   private static final List<String> TARGET_PLACEHOLDER = List.of(PLACEHOLDER + "T");
 
   public Map<Role, Destination> destinations() {
@@ -65,7 +63,7 @@ public record OutputPlan(Outputs outputs, List<Root> roots, String source) {
     if (text.contains(PLACEHOLDER)) {
       throw new IOException("its text has a control character");
     }
-    return RawText.bytes(new RootedText(roots).withPlaceholders(text));
+    return RawText.bytes(roots.portableText(text));
   }
 
   byte[] deliverable(Role role, byte[] stored) throws IOException {
@@ -73,8 +71,8 @@ public record OutputPlan(Outputs outputs, List<Root> roots, String source) {
       return deliverableDepfile(stored);
     }
     return RawText.bytes(
-        new RootedText(roots)
-            .withPaths(RawText.of(stored))
+        roots
+            .restore(RawText.of(stored))
             .orElseThrow(() -> new InvalidContentException("the text names an unknown root")));
   }
 
@@ -88,14 +86,19 @@ public record OutputPlan(Outputs outputs, List<Root> roots, String source) {
     }
     List<String> targets = target().isPresent() ? TARGET_PLACEHOLDER : depfile.targets();
     return RawText.bytes(
-        depfile.map(targets, this::withPlaceholder).format(outputs.depfileWrapping()));
+        depfile
+            .map(targets, roots.spelt(Depfile::escape)::portable)
+            .format(outputs.depfileWrapping()));
   }
 
   private byte[] deliverableDepfile(byte[] stored) throws IOException {
     Depfile depfile = parse(RawText.of(stored));
+    Roots escaped = roots.spelt(Depfile::escape);
     String text =
         depfile
-            .map(target().map(List::of).orElse(depfile.targets()), this::withPath)
+            .map(
+                target().map(List::of).orElse(depfile.targets()),
+                word -> escaped.restore(word).orElse(word))
             .format(outputs.depfileWrapping());
     if (text.contains(PLACEHOLDER)) {
       throw new InvalidContentException("the depfile names an unknown root");
@@ -106,26 +109,5 @@ public record OutputPlan(Outputs outputs, List<Root> roots, String source) {
   private static Depfile parse(String text) throws InvalidContentException {
     return Depfile.parse(text)
         .orElseThrow(() -> new InvalidContentException("the depfile is malformed"));
-  }
-
-  private String withPlaceholder(String word) {
-    for (Root root : roots) {
-      String escaped = Depfile.escape(root.path());
-      if (PathNames.isWithin(word, escaped)) {
-        return PLACEHOLDER + root.tag() + word.substring(escaped.length());
-      }
-    }
-    return word;
-  }
-
-  private String withPath(String word) {
-    if (word.startsWith(PLACEHOLDER)) {
-      for (Root root : roots) {
-        if (word.length() > 1 && word.charAt(1) == root.tag()) {
-          return Depfile.escape(root.path()) + word.substring(2);
-        }
-      }
-    }
-    return word;
   }
 }

@@ -36,7 +36,7 @@ public final class OutputWatch implements AutoCloseable {
     plan.destinations()
         .forEach(
             (role, destination) -> {
-              if (destination.placement().isFile()) {
+              if (destination.writeMode().isFile()) {
                 String path = PathNames.resolve(directory, destination.path());
                 Observation observation = Observation.make(path, Observation.Aspect.LINK);
                 FileStatus status = observation.status();

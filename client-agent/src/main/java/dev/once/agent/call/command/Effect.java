@@ -124,7 +124,7 @@ public enum Effect {
   IRREPRODUCIBLE;
 
   /** The effects of the options that may make an output depend on where its checkout is. */
-  public static final Set<Effect> SHOW_PLACE =
+  public static final Set<Effect> SHOW_PATHS =
       Set.of(DEBUG, EMBEDS_PATHS, EMBEDS_DIRECTORY, EMBEDS_COMMAND, UNDESCRIBED);
 
   /** The effects of the options that ask for a depfile or shape it. */

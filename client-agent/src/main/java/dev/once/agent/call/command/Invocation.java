@@ -89,7 +89,7 @@ public record Invocation(
   }
 
   /** The files or directories that options name for a profile. */
-  public List<String> profilePlaces() {
+  public List<String> profilePaths() {
     return Stream.of(Effect.PROFILE_USE, Effect.PROFILE_DIRECTORY)
         .flatMap(effect -> values(effect).stream())
         .toList();

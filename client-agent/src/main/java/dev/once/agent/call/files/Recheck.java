@@ -47,7 +47,7 @@ final class Recheck {
     if (period != null && (!observation.status().exists() || ++uses >= USES_BEFORE_HOLDING)) {
       uses = 0;
       byte[] quickest = findQuickest(files);
-      // The name was looked at between two sightings of the period, and so within it.
+      // The name was looked at between two looks at the period, and so within it.
       if (period.directory().holds()) {
         shortcut = new Shortcut(period, quickest);
       }

@@ -5,7 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
-import dev.once.agent.call.files.Lookups;
+import dev.once.agent.call.files.Trace;
 import dev.once.agent.os.Environment;
 import dev.once.agent.os.LocalSocket;
 import java.io.BufferedInputStream;
@@ -38,7 +38,7 @@ public final class Launcher implements Runner, AutoCloseable {
   private long lastTalked = System.nanoTime();
   private boolean compiling;
   private boolean closed;
-  private int handicap;
+  private int restrictions;
 
   public Launcher(LocalSocket socket) {
     this.socket = socket;
@@ -64,14 +64,14 @@ public final class Launcher implements Runner, AutoCloseable {
                       message.number(),
                       message.number(),
                       message.flag()));
-          handicap = message.number();
+          restrictions = message.number();
           return call;
         });
   }
 
   /** How far its niceness and hard limits hold the caller back. {@code guest.h} has the measure. */
-  public int handicap() {
-    return handicap;
+  public int restrictions() {
+    return restrictions;
   }
 
   @Override
@@ -104,12 +104,12 @@ public final class Launcher implements Runner, AutoCloseable {
   }
 
   /** The same under the tracer, whose records are the listing. */
-  public RunResult watch(Call call, String temporaries, boolean merged) {
+  public RunResult trace(Call call, String temporaries, boolean merged) {
     List<String> command =
-        new ArrayList<>(List.of(Lookups.TRACER, "--watch", temporaries, call.program()));
+        new ArrayList<>(List.of(Trace.TRACER, "--watch", temporaries, call.program()));
     command.addAll(call.arguments());
     return compile(
-        Lookups.TRACER, new Compile(command, List.of("--once-log"), List.of(), merged, List.of()));
+        Trace.TRACER, new Compile(command, List.of("--once-log"), List.of(), merged, List.of()));
   }
 
   private RunResult compile(String program, Compile compile) {
@@ -134,8 +134,8 @@ public final class Launcher implements Runner, AutoCloseable {
     send(new OutgoingMessage(MessageType.EXEC).list(arguments));
   }
 
-  public void beginOutput(Placement placement, String path) {
-    queue(new OutgoingMessage(MessageType.OUTPUT).number(placement.code).string(path));
+  public void beginOutput(WriteMode writeMode, String path) {
+    queue(new OutgoingMessage(MessageType.OUTPUT).number(writeMode.code).string(path));
   }
 
   public void appendOutput(byte[] data) {

@@ -4,7 +4,7 @@ package dev.once.agent.call.launcher;
  * The messages between launcher and agent, with their fields. {@code wire.h} gives the encoding.
  */
 enum MessageType {
-  /** From the launcher: the fields of a {@link Call}, and the caller's handicap. */
+  /** From the launcher: the fields of a {@link Call}, and the caller's restrictions. */
   COMPILE_CALL('c'),
   /** From the launcher: likewise, for one of Once's own commands. */
   COMMAND_CALL('m'),
@@ -22,7 +22,7 @@ enum MessageType {
   COMPILE('C'),
   /** Put these words before the caller's compile. */
   PREFIX('W'),
-  /** Start an output: placement, path. */
+  /** Start an output: writeMode, path. */
   OUTPUT('O'),
   /** Bytes of the current output. */
   DATA('D'),

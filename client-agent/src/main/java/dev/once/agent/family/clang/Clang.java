@@ -12,7 +12,7 @@ import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.InputFile;
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Adaptations;
 import dev.once.agent.family.AutoPchForm;
 import dev.once.agent.family.Depfile;
@@ -170,7 +170,7 @@ public class Clang implements GnuFamily {
 
   /** Microsoft's preprocessor has more quirks than the scanner knows. */
   @Override
-  public boolean needsPreview(Unit unit) {
+  public boolean needsPreprocessorRun(Unit unit) {
     return unit.invocation().has(Effect.MICROSOFT_RULES);
   }
 
@@ -191,17 +191,17 @@ public class Clang implements GnuFamily {
   }
 
   @Override
-  public List<String> optionsToPreview(Invocation invocation) {
+  public List<String> optionsToPreprocess(Invocation invocation) {
     return List.of("-Qunused-arguments");
   }
 
   @Override
-  public List<String> optionsToPreviewPch() {
+  public List<String> optionsToPreprocessPch() {
     return List.of();
   }
 
   @Override
-  public boolean namesTypesByPlace() {
+  public boolean namesTypesByPosition() {
     return true;
   }
 
@@ -228,8 +228,9 @@ public class Clang implements GnuFamily {
 
   @Override
   public List<String> profileFiles(Invocation invocation, List<String> directories) {
-    return invocation.profilePlaces().stream()
-        .flatMap(place -> Stream.of(place, PathNames.resolve(place, "default.profdata")))
+    return invocation.profilePaths().stream()
+        .flatMap(
+            directory -> Stream.of(directory, PathNames.resolve(directory, "default.profdata")))
         .toList();
   }
 
@@ -250,9 +251,9 @@ public class Clang implements GnuFamily {
             unit,
             new Destinations.Rules(
                 unit.toolchain().majorVersion() >= 16 ? ".pch" : ".gch",
-                Placement.REPLACE,
-                Placement.REPLACE,
-                Placement.OVERWRITE,
+                WriteMode.REPLACE,
+                WriteMode.REPLACE,
+                WriteMode.OVERWRITE,
                 /* alwaysReportsStack= */ false),
             ClangModules.outputs(invocation));
     if (!invocation.makesOrdinaryPch()) {

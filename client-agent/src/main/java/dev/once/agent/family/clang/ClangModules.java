@@ -11,7 +11,7 @@ import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.InputFile;
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.Modules;
 import dev.once.agent.family.Unit;
@@ -73,7 +73,7 @@ final class ClangModules implements Modules {
                         invocation.output().orElse(invocation.source()), ".pcm"));
     return Map.of(
         Role.ROLE_MODULE_INTERFACE,
-        new Destination(path, Placement.REPLACE, invocation.has(Effect.MODULE_OUTPUT)));
+        new Destination(path, WriteMode.REPLACE, invocation.has(Effect.MODULE_OUTPUT)));
   }
 
   @Override

@@ -70,7 +70,7 @@ final class ClangPchs implements ExplicitPchs {
   }
 
   @Override
-  public boolean areLoadedByPreviews() {
+  public boolean areLoadedByPreprocessor() {
     return false;
   }
 

@@ -11,7 +11,7 @@ import dev.once.agent.call.command.Option;
 import dev.once.agent.call.command.OptionHints;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.InputFile;
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.family.gnu.TracedCommand;
@@ -52,7 +52,7 @@ public final class Nvcc extends TracedCompiler {
         TracedCommand.filesOf(
             invocation,
             isObject ? ".o" : "." + stage.replace("-", ""),
-            isObject ? Placement.REPLACE_UNLESS_EMPTY : Placement.OVERWRITE);
+            isObject ? WriteMode.REPLACE_UNLESS_EMPTY : WriteMode.OVERWRITE);
     String output = files.absolute(requireNonNull(outputs.get(Role.ROLE_PRIMARY)).path());
     return new TracedUnit("nvcc", invocation, call.directory(), outputs, new Habits(output));
   }
@@ -74,7 +74,7 @@ public final class Nvcc extends TracedCompiler {
                   temporaries.stream(),
                   Stream.of(RawText.of(RawFiles.read(output, InputFile.MAX_SIZE))))
               .anyMatch(MODULE_ID.asPredicate())
-          ? TracedUnit.Reach.PLACED
+          ? TracedUnit.Reach.OF_PATHS
           : TracedUnit.Reach.NONE;
     }
   }

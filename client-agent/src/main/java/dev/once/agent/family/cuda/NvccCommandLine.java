@@ -98,7 +98,7 @@ final class NvccCommandLine {
                 hints);
         TracedCommand.requireReplayable(host);
         addPassedOn(
-            option, host.options().stream().anyMatch(passed -> passed.hasAny(Effect.SHOW_PLACE)));
+            option, host.options().stream().anyMatch(passed -> passed.hasAny(Effect.SHOW_PATHS)));
       }
       case "-Xptxas", "--ptxas-options" ->
           addPassedOn(option, DEBUGS.matcher(option.value()).find());

@@ -20,12 +20,12 @@ final class CountFiles {
   static List<String> candidates(Invocation invocation, List<String> directories) {
     String name = byDefault(invocation);
     List<String> candidates = new ArrayList<>();
-    for (String place : invocation.profilePlaces()) {
-      candidates.addAll(List.of(place, name, place + "/" + name));
+    for (String given : invocation.profilePaths()) {
+      candidates.addAll(List.of(given, name, given + "/" + name));
       for (String directory : directories) {
         String absolute = PathNames.resolve(directory, name);
-        candidates.add(place + "/" + absolute);
-        candidates.add(PathNames.resolve(place, mangle(absolute)));
+        candidates.add(given + "/" + absolute);
+        candidates.add(PathNames.resolve(given, mangle(absolute)));
       }
     }
     return candidates;

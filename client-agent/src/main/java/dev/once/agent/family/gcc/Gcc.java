@@ -5,19 +5,19 @@ import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
+import dev.once.agent.call.SideRecords;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Adaptations;
 import dev.once.agent.family.AutoPchForm;
 import dev.once.agent.family.Depfile;
 import dev.once.agent.family.DepfileTarget;
 import dev.once.agent.family.ExplicitPchs;
 import dev.once.agent.family.Modules;
-import dev.once.agent.family.Notes;
 import dev.once.agent.family.Outputs;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.family.Unit;
@@ -42,9 +42,9 @@ public final class Gcc implements GnuFamily {
   private static final Destinations.Rules DESTINATIONS =
       new Destinations.Rules(
           ".gch",
-          Placement.REPLACE_UNLESS_EMPTY,
-          Placement.OVERWRITE,
-          Placement.REPLACE_UNLESS_EMPTY,
+          WriteMode.REPLACE_UNLESS_EMPTY,
+          WriteMode.OVERWRITE,
+          WriteMode.REPLACE_UNLESS_EMPTY,
           /* alwaysReportsStack= */ true);
 
   private static final List<String> KEEP_NAMES =
@@ -63,8 +63,8 @@ public final class Gcc implements GnuFamily {
   private final PchOrigins origins;
   private final ExplicitPchs explicitPchs;
 
-  public Gcc(Notes notes) {
-    origins = new PchOrigins(notes);
+  public Gcc(SideRecords sideRecords) {
+    origins = new PchOrigins(sideRecords);
     explicitPchs = new GccPchs(origins);
   }
 
@@ -159,17 +159,17 @@ public final class Gcc implements GnuFamily {
 
   /** At a higher level every definition is printed, those of the time markers too. */
   @Override
-  public List<String> optionsToPreview(Invocation invocation) {
+  public List<String> optionsToPreprocess(Invocation invocation) {
     return invocation.has(Effect.DEBUG_MACROS) ? List.of("-g2") : List.of();
   }
 
   @Override
-  public List<String> optionsToPreviewPch() {
+  public List<String> optionsToPreprocessPch() {
     return List.of("-fpch-preprocess");
   }
 
   @Override
-  public boolean namesTypesByPlace() {
+  public boolean namesTypesByPosition() {
     return false;
   }
 

@@ -8,7 +8,7 @@ import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.InputFile;
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.Modules;
 import dev.once.agent.family.Unit;
@@ -132,7 +132,7 @@ final class GccModules implements Modules {
           PathNames.isAbsolute(listed.getOrDefault(module, "")) || PathNames.isAbsolute(repository);
       return Optional.of(
           new Destination(
-              path, absolute ? Placement.REPLACE : Placement.REPLACE_WITH_DIRECTORIES, true));
+              path, absolute ? WriteMode.REPLACE : WriteMode.REPLACE_WITH_DIRECTORIES, true));
     }
 
     /**

@@ -18,7 +18,6 @@ import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.core.store.Chunks;
-import dev.once.core.store.Key;
 import dev.once.proto.v1.ChunkId;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -39,7 +38,7 @@ final class GccPchs implements ExplicitPchs {
    *
    * @param kind its first bytes, which tell the language
    */
-  private record GccPch(Key bytes, String kind, boolean hasAssemblerInput) {}
+  private record GccPch(ByteString bytes, String kind, boolean hasAssemblerInput) {}
 
   private final PchOrigins origins;
   private final Cache<ByteString, GccPch> known =
@@ -83,7 +82,7 @@ final class GccPchs implements ExplicitPchs {
         if (origin.isEmpty() && variant.hasAssemblerInput()) {
           throw new Bypass(Reason.ASSEMBLER_INPUT, "in " + candidate.path());
         }
-        digest.add(origin.orElse(variant.bytes().bytes()));
+        digest.add(origin.orElse(variant.bytes()));
         quotable &= origin.isPresent() && variants.size() == 1;
       }
     }
@@ -132,12 +131,12 @@ final class GccPchs implements ExplicitPchs {
                         Stream.of(".incbin", ".include", ".INCBIN", ".INCLUDE")
                             .anyMatch(text::contains);
                   }
-                  return new GccPch(PchOrigins.keyFor(chunks), kind, assemblerInput);
+                  return new GccPch(PchOrigins.digestOf(chunks), kind, assemblerInput);
                 }));
   }
 
   @Override
-  public boolean areLoadedByPreviews() {
+  public boolean areLoadedByPreprocessor() {
     return true;
   }
 

@@ -5,7 +5,7 @@ import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Option;
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.gnu.Destinations;
@@ -37,13 +37,13 @@ final class GccReports {
         request ->
             reports.put(
                 Role.ROLE_DIAGNOSTICS_REPORT,
-                new Destination(diagnosticsFile(request, unit), Placement.OVERWRITE, true)));
+                new Destination(diagnosticsFile(request, unit), WriteMode.OVERWRITE, true)));
     if (invocation.lastValue("-fdeps-format=").isPresent()) {
       String path =
           invocation
               .lastValue("-fdeps-file=")
               .orElseGet(() -> Destinations.beside(invocation, ".ddi"));
-      reports.put(Role.ROLE_MODULE_SCAN, new Destination(path, Placement.OVERWRITE, true));
+      reports.put(Role.ROLE_MODULE_SCAN, new Destination(path, WriteMode.OVERWRITE, true));
     }
     return reports;
   }

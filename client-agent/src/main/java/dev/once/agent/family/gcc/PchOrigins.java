@@ -3,8 +3,9 @@ package dev.once.agent.family.gcc;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import com.google.protobuf.ByteString;
+import dev.once.agent.call.SideRecord;
+import dev.once.agent.call.SideRecords;
 import dev.once.agent.call.files.Hasher;
-import dev.once.agent.family.Notes;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.os.RawText;
 import dev.once.core.store.Key;
@@ -19,10 +20,10 @@ import java.util.Optional;
  * bytes, so a unit that uses either can have the same result.
  */
 final class PchOrigins {
-  private final Notes notes;
+  private final SideRecords sideRecords;
 
-  PchOrigins(Notes notes) {
-    this.notes = notes;
+  PchOrigins(SideRecords sideRecords) {
+    this.sideRecords = sideRecords;
   }
 
   /** The key that a PCH was made under, and the absolute path of its source in this checkout. */
@@ -44,21 +45,24 @@ final class PchOrigins {
             .filter(output -> output.getRole() == Role.ROLE_PRIMARY)
             .flatMap(output -> output.getChunksList().stream())
             .toList();
-    notes.keep(keyFor(chunks), origin.bytes().concat(ByteString.copyFrom(RawText.bytes(source))));
+    sideRecords.keep(
+        SideRecord.PCH_ORIGIN,
+        digestOf(chunks),
+        origin.bytes().concat(ByteString.copyFrom(RawText.bytes(source))));
   }
 
-  Optional<Origin> find(Key pch) {
-    return notes
-        .find(pch)
+  Optional<Origin> find(ByteString pch) {
+    return sideRecords
+        .find(SideRecord.PCH_ORIGIN, pch)
         .map(
             note ->
                 new Origin(
                     note.substring(0, Key.SIZE), note.substring(Key.SIZE).toString(ISO_8859_1)));
   }
 
-  static Key keyFor(List<ChunkId> chunks) {
-    Hasher key = new Hasher("once origin 2");
-    chunks.forEach(chunk -> key.add(chunk.getSha256()));
-    return new Key(key.finish());
+  static ByteString digestOf(List<ChunkId> chunks) {
+    Hasher digest = new Hasher("chunks");
+    chunks.forEach(chunk -> digest.add(chunk.getSha256()));
+    return digest.finish();
   }
 }

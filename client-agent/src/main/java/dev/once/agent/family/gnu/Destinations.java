@@ -7,7 +7,7 @@ import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Option;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.FileStatus;
@@ -32,9 +32,9 @@ public final class Destinations {
    */
   public record Rules(
       String pchExtension,
-      Placement object,
-      Placement text,
-      Placement splitDwarf,
+      WriteMode object,
+      WriteMode text,
+      WriteMode splitDwarf,
       boolean alwaysReportsStack) {}
 
   private final Invocation invocation;
@@ -52,10 +52,10 @@ public final class Destinations {
     plan.addPrimary();
     plan.addDepfile();
     plan.addSideOutputs();
-    own.forEach((role, file) -> plan.add(role, file.path(), file.placement(), file.required()));
+    own.forEach((role, file) -> plan.add(role, file.path(), file.writeMode(), file.required()));
     plan.refuseCollisions(unit.files());
-    plan.destinations.put(Role.ROLE_STDOUT, new Destination("", Placement.STDOUT, false));
-    plan.destinations.put(Role.ROLE_STDERR, new Destination("", Placement.STDERR, false));
+    plan.destinations.put(Role.ROLE_STDOUT, new Destination("", WriteMode.STDOUT, false));
+    plan.destinations.put(Role.ROLE_STDERR, new Destination("", WriteMode.STDERR, false));
     return plan.destinations;
   }
 
@@ -96,7 +96,7 @@ public final class Destinations {
       throw new Bypass(Reason.UNSUPPORTED_OPTION, "a depfile asked for both with and without -Wp");
     }
     String path = paths.isEmpty() ? beside(".d") : paths.get(paths.size() - 1);
-    add(Role.ROLE_DEPFILE, path, Placement.OVERWRITE, invocation.language().needsPreprocessing());
+    add(Role.ROLE_DEPFILE, path, WriteMode.OVERWRITE, invocation.language().needsPreprocessing());
   }
 
   private void addSideOutputs() {
@@ -104,7 +104,7 @@ public final class Destinations {
         .last(Effect.DIAGNOSTICS_FILE)
         .ifPresent(
             option ->
-                add(Role.ROLE_SERIALIZED_DIAGNOSTICS, option.value(), Placement.OVERWRITE, true));
+                add(Role.ROLE_SERIALIZED_DIAGNOSTICS, option.value(), WriteMode.OVERWRITE, true));
     if (invocation.stage() == Stage.PREPROCESSED) {
       return;
     }
@@ -120,7 +120,7 @@ public final class Destinations {
                 add(
                     Role.ROLE_LISTING,
                     letters.substring(letters.indexOf('=') + 1),
-                    Placement.OVERWRITE,
+                    WriteMode.OVERWRITE,
                     false));
     // Whether these appear depends on the code, the language and later options that turn them off.
     if (invocation.has(Effect.SPLIT_DWARF)) {
@@ -130,21 +130,21 @@ public final class Destinations {
       add(
           Role.ROLE_COVERAGE_NOTES,
           beside(".gcno"),
-          Placement.OVERWRITE,
+          WriteMode.OVERWRITE,
           !invocation.language().isAssembly());
     }
     if (invocation.has(Effect.CALL_GRAPH)) {
       add(
           Role.ROLE_CALL_GRAPH,
           beside(".ci"),
-          Placement.OVERWRITE,
+          WriteMode.OVERWRITE,
           !invocation.language().isAssembly());
     }
     if (invocation.has(Effect.STACK_USAGE)) {
       add(
           Role.ROLE_STACK_USAGE,
           beside(".su"),
-          Placement.OVERWRITE,
+          WriteMode.OVERWRITE,
           rules.alwaysReportsStack()
               && !invocation.language().isAssembly()
               && invocation.words().stream().noneMatch(word -> word.startsWith("-flto")));
@@ -168,12 +168,12 @@ public final class Destinations {
     return PathNames.withExtension(model, extension);
   }
 
-  private void add(Role role, String path, Placement placement, boolean required) {
-    destinations.put(role, file(path, placement, required));
+  private void add(Role role, String path, WriteMode writeMode, boolean required) {
+    destinations.put(role, file(path, writeMode, required));
   }
 
   /** Throws {@link Bypass} if the path is not that of an ordinary file. */
-  public static Destination file(String path, Placement placement, boolean required) {
+  public static Destination file(String path, WriteMode writeMode, boolean required) {
     if (path.isEmpty()
         || path.equals("-")
         || path.endsWith("/")
@@ -181,7 +181,7 @@ public final class Destinations {
         || path.startsWith("/proc/")) {
       throw new Bypass(Reason.UNSUPPORTED_OUTPUT, path);
     }
-    return new Destination(path, placement, required);
+    return new Destination(path, writeMode, required);
   }
 
   /** Output names are not keyed, so a hit must not go where the compiler would refuse to write. */

@@ -8,7 +8,7 @@ import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.ProgramSearch;
-import dev.once.agent.family.Shelf;
+import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.ToolchainProfile;
 import java.util.ArrayList;
@@ -51,12 +51,17 @@ final class DriverProbe {
   private final Runner runner;
   private final Programs programs;
 
-  DriverProbe(List<GnuFamily> families, Call call, FileView files, Runner runner, Shelf shelf) {
+  DriverProbe(
+      List<GnuFamily> families,
+      Call call,
+      FileView files,
+      Runner runner,
+      ToolchainFiles toolchainFiles) {
     this.families = families;
     this.call = call;
     this.files = files;
     this.runner = runner;
-    programs = new Programs(files, shelf, runner);
+    programs = new Programs(files, toolchainFiles, runner);
   }
 
   boolean isScript() {

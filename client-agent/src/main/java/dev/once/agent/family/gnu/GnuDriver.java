@@ -9,8 +9,8 @@ import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.family.Driver;
-import dev.once.agent.family.Shelf;
 import dev.once.agent.family.Toolchain;
+import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.family.Variables;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,9 +31,9 @@ public final class GnuDriver implements Driver {
   private final Recognition recognition;
 
   /** A program belongs to the first of the families that recognises its answer. */
-  public GnuDriver(List<GnuFamily> families, Shelf shelf, FileDigests digests) {
-    toolchains = new Toolchains(families, shelf, digests);
-    recognition = new Recognition(COMPILER_NAME, families, shelf);
+  public GnuDriver(List<GnuFamily> families, ToolchainFiles toolchainFiles, FileDigests digests) {
+    toolchains = new Toolchains(families, toolchainFiles, digests);
+    recognition = new Recognition(COMPILER_NAME, families, toolchainFiles);
   }
 
   @Override

@@ -50,8 +50,8 @@ public interface GnuFamily extends Family {
   /** Whether the locale changes names such as "&lt;built-in&gt;". */
   boolean translatesNames();
 
-  /** They end the options of a preview that marks the time macros. */
-  List<String> optionsToPreview(Invocation invocation);
+  /** They end the options of a run of -E that marks the time macros. */
+  List<String> optionsToPreprocess(Invocation invocation);
 
   /** They make the driver refuse an option that it does not know, as most do unasked. */
   default List<String> optionsToRefuseUnknown() {
@@ -59,5 +59,5 @@ public interface GnuFamily extends Family {
   }
 
   /** They make {@code -E} load a PCH. Empty if none do. */
-  List<String> optionsToPreviewPch();
+  List<String> optionsToPreprocessPch();
 }

@@ -10,7 +10,7 @@ import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.Observation;
-import dev.once.agent.family.Preview;
+import dev.once.agent.family.PreprocessorRun;
 import dev.once.agent.family.Toolchain;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.Environment;
@@ -258,23 +258,23 @@ final class GnuToolchain implements Toolchain {
   }
 
   @Override
-  public Preview preview(Unit unit, Preview.Kind kind, Runner runner) {
-    return new Previews(family, unit, runner).make(kind);
+  public PreprocessorRun preprocess(Unit unit, PreprocessorRun.Kind kind, Runner runner) {
+    return new PreprocessorRuns(family, unit, runner).make(kind);
   }
 
   @Override
-  public void requireLikeTheCompile(Preview preview, Unit unit, Runner runner) {
+  public void requireLikeTheCompile(PreprocessorRun preprocessed, Unit unit, Runner runner) {
     if (!isWrapped()) {
       return;
     }
-    List<String> command = new ArrayList<>(preview.command());
+    List<String> command = new ArrayList<>(preprocessed.command());
     command.add(1, "-###");
     RunResult result =
         runner.ask(unit.call().program(), command, probe.syntax().changes("LC_ALL=C"), "");
     List<String> options =
         new DriverCommands(DriverReport.parse(result.stderr()).expansion(), true)
             .preprocessorOptions();
-    options.removeAll(Previews.timeMarkers(unit.invocation()));
+    options.removeAll(PreprocessorRuns.timeMarkers(unit.invocation()));
     if (!result.succeeded() || !options.equals(commands.preprocessorOptions())) {
       throw new Bypass(
           Reason.UNKNOWN_COMPILER, unit.call().program() + " passes other options with -E");

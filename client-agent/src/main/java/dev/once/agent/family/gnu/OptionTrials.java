@@ -14,7 +14,7 @@ import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Option;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Hasher;
-import dev.once.agent.family.Shelf;
+import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.agent.os.Scratch;
@@ -63,12 +63,12 @@ final class OptionTrials {
    */
   private record Outcome(boolean accepted, Set<String> files, String kind, String printed) {}
 
-  private final Shelf shelf;
+  private final ToolchainFiles toolchainFiles;
   private final Cache<List<?>, String> verdicts =
       Caffeine.newBuilder().maximumSize(1024).executor(Runnable::run).build();
 
-  OptionTrials(Shelf shelf) {
-    this.shelf = shelf;
+  OptionTrials(ToolchainFiles toolchainFiles) {
+    this.toolchainFiles = toolchainFiles;
   }
 
   /** Needs no compiler, so it comes before any is run. */
@@ -95,12 +95,12 @@ final class OptionTrials {
     List<?> question = List.of(id, traces);
     String failure =
         Optional.ofNullable(verdicts.getIfPresent(question))
-            .or(() -> shelf.verdict(id))
+            .or(() -> toolchainFiles.verdict(id))
             .orElseGet(
                 () -> {
                   String verdict = trial.run();
                   if (trial.isConclusive) {
-                    shelf.writeVerdict(id, verdict);
+                    toolchainFiles.writeVerdict(id, verdict);
                   }
                   return verdict;
                 });
@@ -139,7 +139,7 @@ final class OptionTrials {
     }
 
     List<String> command(Invocation variant) {
-      List<String> options = new ArrayList<>(family.optionsToPreview(variant));
+      List<String> options = new ArrayList<>(family.optionsToPreprocess(variant));
       options.addAll(List.of("-w", "-c", "-o", DriverReport.PROBE_OUTPUT));
       List<String> command =
           ProbeCommand.of(
@@ -203,7 +203,7 @@ final class OptionTrials {
       Optional<Set<String>> traced =
           report.commands().stream()
               .findFirst()
-              .flatMap(first -> DriverLookups.pathsOf(first, scratch.rawPath(""), runner));
+              .flatMap(first -> DriverTrace.pathsOf(first, scratch.rawPath(""), runner));
       isConclusive &= traced.isPresent();
       Set<String> paths = new TreeSet<>(traced.orElse(Set.of()));
       report.expansion().stream().filter(word -> word.contains("/")).forEach(paths::add);
@@ -214,7 +214,7 @@ final class OptionTrials {
     }
 
     private Scratch withSample() throws IOException {
-      Scratch scratch = shelf.scratch();
+      Scratch scratch = toolchainFiles.scratch();
       Files.writeString(
           scratch.path(SOURCE), invocation.language().isAssembly() ? ".byte 1\n" : CODE);
       return scratch;

@@ -8,7 +8,7 @@ import dev.once.agent.call.Runner;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.Observation;
-import dev.once.agent.family.Shelf;
+import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
@@ -35,15 +35,15 @@ final class Programs {
   private static final Pattern NAMES_LOADER = Pattern.compile("/ld[-.6]");
 
   private final FileView files;
-  private final Shelf shelf;
+  private final ToolchainFiles toolchainFiles;
   private final Runner runner;
   private final Set<FileStatus.Identity> added = new HashSet<>();
   private final List<String> paths = new ArrayList<>();
   private final Hasher digest = new Hasher("programs");
 
-  Programs(FileView files, Shelf shelf, Runner runner) {
+  Programs(FileView files, ToolchainFiles toolchainFiles, Runner runner) {
     this.files = files;
-    this.shelf = shelf;
+    this.toolchainFiles = toolchainFiles;
     this.runner = runner;
   }
 
@@ -85,7 +85,7 @@ final class Programs {
       return false;
     }
     try {
-      digest.add(shelf.digestOf(file));
+      digest.add(toolchainFiles.digestOf(file));
       paths.add(file.path());
     } catch (IOException e) {
       throw unreadable(path, e);

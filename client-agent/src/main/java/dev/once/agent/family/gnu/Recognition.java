@@ -13,7 +13,7 @@ import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Option;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Observation;
-import dev.once.agent.family.Shelf;
+import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.agent.os.Scratch;
@@ -40,7 +40,7 @@ public final class Recognition {
 
   private final Pattern familiarNames;
   private final List<GnuFamily> families;
-  private final Shelf shelf;
+  private final ToolchainFiles toolchainFiles;
 
   /** By the program and the name that it is called by. */
   private final Map<List<String>, Map.Entry<Observation, Answer>> recognised =
@@ -50,10 +50,11 @@ public final class Recognition {
   private final Cache<List<?>, Boolean> refused =
       Caffeine.newBuilder().maximumSize(1024).executor(Runnable::run).build();
 
-  public Recognition(Pattern familiarNames, List<GnuFamily> families, Shelf shelf) {
+  public Recognition(
+      Pattern familiarNames, List<GnuFamily> families, ToolchainFiles toolchainFiles) {
     this.familiarNames = familiarNames;
     this.families = families;
-    this.shelf = shelf;
+    this.toolchainFiles = toolchainFiles;
   }
 
   private static List<String> namesOf(Call call) {
@@ -122,7 +123,7 @@ public final class Recognition {
    * A program that ignores {@code -###} compiles the sample, so it is run out of the build's way.
    */
   private Answer run(List<String> start, boolean inPlace, Runner runner) {
-    try (Scratch scratch = shelf.scratch()) {
+    try (Scratch scratch = toolchainFiles.scratch()) {
       Files.createFile(scratch.path(SAMPLE));
       List<String> command = new ArrayList<>(start);
       command.add(inPlace ? scratch.rawPath(SAMPLE) : SAMPLE);

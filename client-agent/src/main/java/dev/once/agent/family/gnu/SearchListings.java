@@ -10,7 +10,7 @@ import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Hasher;
-import dev.once.agent.family.Shelf;
+import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
@@ -41,12 +41,12 @@ final class SearchListings {
               + BOUNDARY
               + "\n(.*)End of search list\\.\n");
 
-  private final Shelf shelf;
+  private final ToolchainFiles toolchainFiles;
   private final Cache<ByteString, SearchListing> known =
       Caffeine.newBuilder().maximumSize(4096).executor(Runnable::run).build();
 
-  SearchListings(Shelf shelf) {
-    this.shelf = shelf;
+  SearchListings(ToolchainFiles toolchainFiles) {
+    this.toolchainFiles = toolchainFiles;
   }
 
   /** Every directory that the listing names is observed in {@code files}. */
@@ -60,11 +60,11 @@ final class SearchListings {
     ByteString id = options.finish();
     Optional<SearchListing> remembered =
         Optional.ofNullable(known.getIfPresent(id))
-            .or(() -> shelf.listing(id))
+            .or(() -> toolchainFiles.listing(id))
             .filter(listing -> shapeOf(listing, files).equals(listing.getShapeList()));
     SearchListing listing = remembered.orElseGet(() -> ask(invocation, call, files, runner));
     if (remembered.isEmpty()) {
-      shelf.write(id, listing);
+      toolchainFiles.write(id, listing);
     }
     known.put(id, listing);
     return listing;

@@ -13,8 +13,8 @@ import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.Observation;
-import dev.once.agent.family.Shelf;
 import dev.once.agent.family.Toolchain;
+import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.proto.v1.ToolchainProfile;
@@ -34,10 +34,10 @@ public final class Toolchains {
   private static final Duration MAX_AGE = Duration.ofDays(1);
 
   /** Callers wait for each other's probe, but not for long: that caller may be suspended. */
-  private static final long PATIENCE_SECONDS = 5;
+  private static final long TIMEOUT_SECONDS = 5;
 
   private final List<GnuFamily> families;
-  private final Shelf shelf;
+  private final ToolchainFiles toolchainFiles;
   private final FileDigests digests;
   private final SearchListings listings;
   private final OptionTrials trials;
@@ -46,13 +46,13 @@ public final class Toolchains {
       Caffeine.newBuilder().maximumSize(256).executor(Runnable::run).build();
   private final Semaphore probing = new Semaphore(1);
 
-  public Toolchains(List<GnuFamily> families, Shelf shelf, FileDigests digests) {
+  public Toolchains(List<GnuFamily> families, ToolchainFiles toolchainFiles, FileDigests digests) {
     this.families = families;
-    this.shelf = shelf;
+    this.toolchainFiles = toolchainFiles;
     this.digests = digests;
-    listings = new SearchListings(shelf);
-    trials = new OptionTrials(shelf);
-    variables = new UnlistedVariables(shelf);
+    listings = new SearchListings(toolchainFiles);
+    trials = new OptionTrials(toolchainFiles);
+    variables = new UnlistedVariables(toolchainFiles);
   }
 
   /** Adds what the answer relies on to {@code files}. */
@@ -72,7 +72,7 @@ public final class Toolchains {
           runner);
     }
     ProbeCommand probe = ProbeCommand.of(invocation);
-    DriverProbe direct = new DriverProbe(families, call, files, runner, shelf);
+    DriverProbe direct = new DriverProbe(families, call, files, runner, toolchainFiles);
     ByteString id = identify(call, invocation, probe);
     Optional<GnuToolchain> known;
     // Which variables count is known only from a profile, so one with other values leads to the
@@ -117,7 +117,7 @@ public final class Toolchains {
       if (!files.isSettled()) {
         return unremembered(id, profile, probe);
       }
-      shelf.write(id, profile);
+      toolchainFiles.write(id, profile);
       return load(id, profile, probe);
     } finally {
       probing.release(inTurn ? 1 : 0);
@@ -126,15 +126,15 @@ public final class Toolchains {
 
   private ToolchainProfile examine(ProbeCommand probe, Call call, FileView files, Runner runner) {
     ToolchainProfile.Builder profile =
-        new DriverProbe(families, call, files, runner, shelf)
+        new DriverProbe(families, call, files, runner, toolchainFiles)
             .run(probe.showingCommands(), ProbeCommand.ENVIRONMENT);
     // A wrapper is not traced, since a server that it started would be left unable to open files.
     if (!profile.getWrapped()) {
-      Optional<DriverLookups> lookups =
-          DriverLookups.trace(call, probe, profile.getExpansionList(), runner);
-      profile.setLookupsObserved(lookups.isPresent() && lookups.get().observe(files));
+      Optional<DriverTrace> trace =
+          DriverTrace.trace(call, probe, profile.getExpansionList(), runner);
+      profile.setLookupsObserved(trace.isPresent() && trace.get().observe(files));
       profile.setDirectory(
-          lookups.filter(DriverLookups::hasRelativePath).isPresent() ? call.directory() : "");
+          trace.filter(DriverTrace::hasRelativePath).isPresent() ? call.directory() : "");
       if (!new DriverCommands(profile.getExpansionList(), profile.getHidesOptions())
           .hasSideEffects(probe.arguments())) {
         PreprocessorProbe.run(probe, call, runner, profile);
@@ -153,7 +153,7 @@ public final class Toolchains {
 
   private boolean awaitTurn() {
     try {
-      return probing.tryAcquire(PATIENCE_SECONDS, TimeUnit.SECONDS);
+      return probing.tryAcquire(TIMEOUT_SECONDS, TimeUnit.SECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
       return false;
@@ -165,7 +165,7 @@ public final class Toolchains {
       ByteString id, ProbeCommand probe, Call call, FileView files, Runner runner) {
     Optional<GnuToolchain> known =
         Optional.ofNullable(loaded.getIfPresent(id))
-            .or(() -> shelf.profile(id).map(profile -> load(id, profile, probe)))
+            .or(() -> toolchainFiles.profile(id).map(profile -> load(id, profile, probe)))
             .filter(toolchain -> toolchain.observations.stream().allMatch(Observation::holds))
             .filter(toolchain -> stillApplies(toolchain.profile, probe, call, files, runner));
     known.ifPresent(
@@ -184,8 +184,8 @@ public final class Toolchains {
     }
     // Only the driver can say whether it still finds the same, until a call comes that can trace
     // it.
-    return DriverLookups.trace(call, probe, profile.getExpansionList(), runner).isEmpty()
-        && new DriverProbe(families, call, files, runner, shelf)
+    return DriverTrace.trace(call, probe, profile.getExpansionList(), runner).isEmpty()
+        && new DriverProbe(families, call, files, runner, toolchainFiles)
             .ask(probe.showingCommands(), ProbeCommand.ENVIRONMENT)
             .expansion()
             .equals(profile.getExpansionList());
@@ -200,7 +200,7 @@ public final class Toolchains {
             probe,
             listings,
             variables,
-            grown -> shelf.write(id, grown));
+            grown -> toolchainFiles.write(id, grown));
     loaded.put(id, toolchain);
     return toolchain;
   }

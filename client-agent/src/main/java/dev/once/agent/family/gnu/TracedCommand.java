@@ -10,7 +10,7 @@ import dev.once.agent.call.command.Option;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.command.Syntax;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.ThisMachine;
 import dev.once.agent.family.TracedUnit;
@@ -129,20 +129,20 @@ public final class TracedCommand {
    * stored.
    */
   public static Map<Role, Destination> filesOf(
-      Invocation invocation, String extension, Placement placement) {
+      Invocation invocation, String extension, WriteMode writeMode) {
     Map<Role, Destination> files = new EnumMap<>(Role.class);
     String output =
         invocation
             .output()
             .orElse(PathNames.withExtension(PathNames.baseName(invocation.source()), extension));
-    files.put(Role.ROLE_PRIMARY, Destinations.file(output, placement, true));
+    files.put(Role.ROLE_PRIMARY, Destinations.file(output, writeMode, true));
     if (invocation.has(Effect.DEPFILE)) {
       String depfile =
           invocation
               .last(Effect.DEPFILE_PATH)
               .map(Option::value)
               .orElse(PathNames.withExtension(output, ".d"));
-      files.put(Role.ROLE_DEPFILE, Destinations.file(depfile, Placement.OVERWRITE, true));
+      files.put(Role.ROLE_DEPFILE, Destinations.file(depfile, WriteMode.OVERWRITE, true));
     }
     return files;
   }
@@ -155,7 +155,7 @@ public final class TracedCommand {
         name,
         invocation,
         call.directory(),
-        filesOf(invocation, extension, Placement.REPLACE),
+        filesOf(invocation, extension, WriteMode.REPLACE),
         habits);
   }
 }

@@ -7,7 +7,7 @@ import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.InputFile;
 import dev.once.agent.call.files.NameSearch;
 import dev.once.agent.call.files.Observation;
-import dev.once.agent.family.Shelf;
+import dev.once.agent.family.ToolchainFiles;
 import dev.once.proto.v1.ToolchainProfileOrBuilder;
 import java.io.IOException;
 import java.util.HashSet;
@@ -18,11 +18,11 @@ import java.util.Set;
 final class UnlistedVariables {
   private static final String QUESTION = "$";
 
-  private final Shelf shelf;
+  private final ToolchainFiles toolchainFiles;
   private final NameSearch search = new NameSearch();
 
-  UnlistedVariables(Shelf shelf) {
-    this.shelf = shelf;
+  UnlistedVariables(ToolchainFiles toolchainFiles) {
+    this.toolchainFiles = toolchainFiles;
   }
 
   /** Those of the names that occur in one of its programs, in order. */
@@ -49,7 +49,7 @@ final class UnlistedVariables {
         found.addAll(
             search.find(
                 names,
-                new InputFile(path, file.status(), shelf.digestOf(file)),
+                new InputFile(path, file.status(), toolchainFiles.digestOf(file)),
                 NameSearch.Form.C_STRING));
       } catch (IOException e) {
         throw new Bypass(Reason.UNKNOWN_COMPILER, path + ": " + e.getMessage());

@@ -11,7 +11,7 @@ import dev.once.agent.call.command.OptionHints;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.command.Syntax;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.ThisMachine;
 import dev.once.agent.family.TracedFamily;
@@ -112,7 +112,7 @@ public final class Tidy implements TracedFamily {
     line.fixes.ifPresent(
         path ->
             outputs.put(
-                Role.ROLE_DIAGNOSTICS_REPORT, Destinations.file(path, Placement.OVERWRITE, false)));
+                Role.ROLE_DIAGNOSTICS_REPORT, Destinations.file(path, WriteMode.OVERWRITE, false)));
     Invocation invocation =
         new Invocation(
             call.arguments().get(0),
@@ -139,7 +139,7 @@ public final class Tidy implements TracedFamily {
         if (ThisMachine.isAskedForIn(String.join(" ", option.words()))) {
           options.add(TracedCommand.noting("this machine", RawFiles.bootId()));
         }
-        Set<Effect> effects = Sets.difference(option.effects(), Effect.SHOW_PLACE);
+        Set<Effect> effects = Sets.difference(option.effects(), Effect.SHOW_PATHS);
         options.add(new Option(option.name(), option.value(), option.words(), Set.copyOf(effects)));
       }
     }

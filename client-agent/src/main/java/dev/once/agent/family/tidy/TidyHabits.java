@@ -56,7 +56,7 @@ record TidyHabits(Call call) implements TracedUnit.Habits {
     List<String> patterns =
         FILTER.matcher(config).results().map(match -> unquoted(match.group(1))).toList();
     Matcher checks = CHECKS.matcher(config);
-    boolean placed =
+    boolean dependsOnPaths =
         !dump.succeeded()
             || !checks.find()
             || enablesGuardCheck(checks.group(1))
@@ -64,8 +64,8 @@ record TidyHabits(Call call) implements TracedUnit.Habits {
             || !patterns.stream().allMatch(SIMPLE.asMatchPredicate());
     // One check suggests the user's name.
     return new TracedUnit.Reach(
-        placed,
-        placed ? List.of() : patterns,
+        dependsOnPaths,
+        dependsOnPaths ? List.of() : patterns,
         printed.contains("TODO") ? List.of("USER", "USERNAME") : List.of(),
         ThisMachine.isAskedForIn(config + " " + String.join(" ", call.arguments())));
   }

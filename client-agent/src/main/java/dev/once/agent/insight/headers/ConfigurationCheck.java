@@ -32,9 +32,9 @@ final class ConfigurationCheck implements Check {
    *
    * @param definer the file that had defined the macro; empty for the command line
    */
-  private record Sighting(String source, String definer) {}
+  private record PchRequest(String source, String definer) {}
 
-  private final Map<Test, Sighting> defined = new LinkedHashMap<>();
+  private final Map<Test, PchRequest> defined = new LinkedHashMap<>();
 
   /**
    * For each test, some units that lacked the macro, with the headers that they had read by then.
@@ -133,7 +133,8 @@ final class ConfigurationCheck implements Check {
       }
     } else if (definer < 0
         || (!unit.inclusion(definer).system() && !isFallback(unit, step, macro))) {
-      defined.putIfAbsent(test, new Sighting(unit.path(0), definer < 0 ? "" : unit.path(definer)));
+      defined.putIfAbsent(
+          test, new PchRequest(unit.path(0), definer < 0 ? "" : unit.path(definer)));
     }
   }
 

@@ -86,17 +86,17 @@ public final class BuildNames {
     return text(environment.get(RUN_VARIABLE).orElse("").replaceFirst("(?s) .*", ""));
   }
 
-  void assign(Trace trace) {
-    Environment environment = trace.call.environment();
+  void assign(Recording recording) {
+    Environment environment = recording.call.environment();
     String run = run(environment);
     Build build =
-        named(environment, trace.settings)
+        named(environment, recording.settings)
             .orElseGet(
                 () ->
                     run.isEmpty()
                         ? new Build(
-                            unnamed(trace.record),
-                            "compiles in " + text(PathNames.baseName(trace.call.directory())))
+                            unnamed(recording.record),
+                            "compiles in " + text(PathNames.baseName(recording.call.directory())))
                         : new Build(
                             run,
                             text(
@@ -104,8 +104,8 @@ public final class BuildNames {
                                     .get(RUN_VARIABLE)
                                     .orElse("")
                                     .replaceFirst("[^ ]* ?", ""))));
-    String label = trace.settings.get(Setting.BUILD_LABEL);
-    trace
+    String label = recording.settings.get(Setting.BUILD_LABEL);
+    recording
         .record
         .setRun(run)
         .setBuild(build.id())

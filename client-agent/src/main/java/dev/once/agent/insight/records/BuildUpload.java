@@ -1,6 +1,6 @@
 package dev.once.agent.insight.records;
 
-import dev.once.agent.cache.Tiers;
+import dev.once.agent.cache.remote.Reports;
 import dev.once.core.client.Endpoint;
 import dev.once.core.disclosure.SharedRecords;
 import dev.once.core.pages.Tally;
@@ -28,12 +28,12 @@ final class BuildUpload {
   private final BuildSummary identity;
   private final Key route;
   private final Deque<CompileRecord> waiting = new ArrayDeque<>();
-  private final Tiers tiers;
+  private final Reports server;
   private int parts;
   private boolean refused;
 
-  BuildUpload(CompileRecord first, Tiers tiers) {
-    this.tiers = tiers;
+  BuildUpload(CompileRecord first, Reports server) {
+    this.server = server;
     identity =
         BuildSummary.newBuilder()
             .setBuild(first.getBuild())
@@ -93,7 +93,7 @@ final class BuildUpload {
         && summary.build().getSerializedSize() > RocksStore.MAX_LISTED_SIZE) {
       summary.removeCosts(summary.getCostsCount() - 1);
     }
-    tiers.reports().putBuild(route, summary.build(), part.build());
+    server.putBuild(route, summary.build(), part.build());
     parts++;
     part.getRecordsList().forEach(sent -> waiting.remove());
   }

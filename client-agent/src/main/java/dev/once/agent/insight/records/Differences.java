@@ -2,8 +2,8 @@ package dev.once.agent.insight.records;
 
 import com.google.common.collect.MapDifference;
 import com.google.common.collect.Maps;
+import dev.once.agent.key.KeyInput;
 import dev.once.agent.key.Root;
-import dev.once.agent.key.TracedAnswers;
 import dev.once.core.disclosure.SharedSnapshots;
 import dev.once.proto.v1.Cause;
 import dev.once.proto.v1.UnitSnapshot;
@@ -25,19 +25,20 @@ import java.util.stream.Stream;
  * such as the headers that a changed option brings in, is left out.
  */
 final class Differences {
-  private static final Set<String> OF_TRACES = Set.of(TracedAnswers.VARIABLE, TracedAnswers.FILE);
+  private static final Set<String> OF_TRACES =
+      Set.of(KeyInput.TRACED_VARIABLE, KeyInput.TRACED_FILE);
 
   private final UnitSnapshot earlier;
   private final UnitSnapshot now;
-  private final Places then;
-  private final Places here;
+  private final DisplayPaths then;
+  private final DisplayPaths here;
   private final List<Cause> causes = new ArrayList<>();
 
   private Differences(UnitSnapshot earlier, UnitSnapshot now) {
     this.earlier = earlier;
     this.now = now;
-    then = new Places(earlier);
-    here = new Places(now);
+    then = new DisplayPaths(earlier);
+    here = new DisplayPaths(now);
   }
 
   /** Empty if the earlier one's result would have done. The earlier one may come from anyone. */
@@ -127,9 +128,9 @@ final class Differences {
       return;
     }
     // Another script brings other variables in.
-    compareTraced(TracedAnswers.FILE, "file", "is now used", "is no longer used");
+    compareTraced(KeyInput.TRACED_FILE, "file", "is now used", "is no longer used");
     if (causes.isEmpty()) {
-      compareTraced(TracedAnswers.VARIABLE, "environment", "was added", "was removed");
+      compareTraced(KeyInput.TRACED_VARIABLE, "environment", "was added", "was removed");
     }
   }
 
@@ -143,7 +144,7 @@ final class Differences {
   private void compareTraced(String kind, String cause, String added, String removed) {
     MapDifference<String, Long> change =
         Maps.difference(digests(earlier, kind), digests(now, kind));
-    boolean isFile = kind.equals(TracedAnswers.FILE);
+    boolean isFile = kind.equals(KeyInput.TRACED_FILE);
     BiConsumer<String, String> tell =
         (name, how) ->
             add(

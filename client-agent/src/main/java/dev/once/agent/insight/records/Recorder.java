@@ -6,8 +6,9 @@ import com.google.common.base.Ascii;
 import com.google.common.util.concurrent.Uninterruptibles;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
-import dev.once.agent.cache.Tiers;
+import dev.once.agent.cache.CallCache;
 import dev.once.agent.cache.remote.RemoteSettings;
+import dev.once.agent.cache.remote.Reports;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
@@ -36,14 +37,16 @@ import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
-/** Turns one cache directory's traces into records, on a thread of its own. */
+/** Turns one cache directory's recordings into records, on a thread of its own. */
 @SuppressWarnings("FutureReturnValueIgnored") // A record that fails is only a record.
 public final class Recorder {
   private static final long WRITE_DELAY_MILLIS = 200;
   private static final long UPLOAD_DELAY_SECONDS = 10;
-  private static final long CLOSE_PATIENCE_SECONDS = 5;
+  private static final long CLOSE_TIMEOUT_SECONDS = 5;
 
-  /** With more traces than this waiting, the server is left out, so that they are soon through. */
+  /**
+   * With more recordings than this waiting, the server is left out, so that they are soon through.
+   */
   private static final int BEHIND = 200;
 
   private static final int MAX_WAITING = 5000;
@@ -53,7 +56,7 @@ public final class Recorder {
 
   private final RecordLog log;
   private final BuildNames builds = new BuildNames();
-  private final Queue<Trace> waiting = new LinkedBlockingQueue<>(MAX_WAITING);
+  private final Queue<Recording> waiting = new LinkedBlockingQueue<>(MAX_WAITING);
   private final Map<List<Object>, BuildUpload> uploads = new LinkedHashMap<>();
   private final ScheduledExecutorService worker =
       Executors.newSingleThreadScheduledExecutor(Threads.named("recorder"));
@@ -64,12 +67,12 @@ public final class Recorder {
     log = new RecordLog(directory);
   }
 
-  public Trace start(Call call, Settings settings) {
-    return new Trace(call, settings, this::submit);
+  public Recording start(Call call, Settings settings) {
+    return new Recording(call, settings, this::submit);
   }
 
-  private void submit(Trace trace) {
-    if (waiting.offer(trace) && !writeScheduled.getAndSet(true)) {
+  private void submit(Recording recording) {
+    if (waiting.offer(recording) && !writeScheduled.getAndSet(true)) {
       worker.schedule(this::write, WRITE_DELAY_MILLIS, TimeUnit.MILLISECONDS);
     }
   }
@@ -79,11 +82,11 @@ public final class Recorder {
     List<CompileRecord> records = new ArrayList<>();
     long limit = 0;
     for (int left = waiting.size(); left > 0; left--) {
-      Trace trace = waiting.remove();
+      Recording recording = waiting.remove();
       if (Uninterruptibles.awaitUninterruptibly(
-          trace.closed, CLOSE_PATIENCE_SECONDS, TimeUnit.SECONDS)) {
-        records.add(complete(trace));
-        limit = trace.settings.get(Setting.MAX_SIZE);
+          recording.closed, CLOSE_TIMEOUT_SECONDS, TimeUnit.SECONDS)) {
+        records.add(complete(recording));
+        limit = recording.settings.get(Setting.MAX_SIZE);
       }
     }
     try {
@@ -95,39 +98,41 @@ public final class Recorder {
     }
   }
 
-  private CompileRecord complete(Trace trace) {
-    trace.name();
-    builds.assign(trace);
-    Tiers tiers = trace.tiers;
+  private CompileRecord complete(Recording recording) {
+    recording.name();
+    builds.assign(recording);
+    CallCache cache = recording.cache;
     boolean shares =
-        tiers != null && trace.settings.get(Setting.SHARE_REPORTS) && tiers.mayUpload();
-    List<String> secrets = RemoteSettings.of(trace.settings).secrets();
-    if (tiers != null && trace.snapshot != null) {
-      compare(trace, tiers, withoutSecret(trace.snapshot, secrets), shares);
+        cache != null && recording.settings.get(Setting.SHARE_REPORTS) && cache.mayUpload();
+    List<String> secrets = RemoteSettings.of(recording.settings).secrets();
+    if (cache != null && recording.snapshot != null) {
+      compare(recording, cache, withoutSecret(recording.snapshot, secrets), shares);
     }
-    CompileRecord record = bounded(trace.record, secrets);
-    if (tiers != null && shares) {
-      queueUpload(record, trace.settings, tiers);
+    CompileRecord record = bounded(recording.record, secrets);
+    if (cache != null && shares) {
+      cache.reports().ifPresent(server -> queueUpload(record, recording.settings, server));
     }
     return record;
   }
 
-  private void compare(Trace trace, Tiers tiers, UnitSnapshot snapshot, boolean shares) {
+  private void compare(
+      Recording recording, CallCache cache, UnitSnapshot snapshot, boolean shares) {
     // A check of a source, as by clang-tidy, is not explained by its compiles.
-    String name = trace.record.getSource() + (trace.record.getOutputPath().isEmpty() ? "\0" : "");
-    UnitMemory memory = new UnitMemory(tiers, name, snapshot);
-    if (trace.record.getOutcome() == CompileRecord.Outcome.OUTCOME_MISS) {
-      boolean inTime = waiting.size() < BEHIND;
-      memory.explain(trace.record, inTime, inTime && shares);
-      if (trace.settings.get(Setting.RECACHE)) {
-        trace
+    String name =
+        recording.record.getSource() + (recording.record.getOutputPath().isEmpty() ? "\0" : "");
+    SnapshotHistory history = new SnapshotHistory(cache, name, snapshot);
+    if (recording.record.getOutcome() == CompileRecord.Outcome.OUTCOME_MISS) {
+      history.explain(
+          recording.record, waiting.size() < BEHIND ? cache.reports() : Optional.empty(), shares);
+      if (recording.settings.get(Setting.RECACHE)) {
+        recording
             .record
             .clearCauses()
             .clearComparedMillis()
             .addCauses(Differences.cause("recache", "recache is set", ""));
       }
     }
-    memory.remember();
+    history.remember();
   }
 
   /** In case a build passes its whole environment on as options. */
@@ -136,7 +141,7 @@ public final class Recorder {
     try {
       snapshot = UnitSnapshot.parseFrom(serialized);
     } catch (InvalidProtocolBufferException e) {
-      throw new AssertionError("the trace has just serialized it", e);
+      throw new AssertionError("the recording has just serialized it", e);
     }
     return secrets.stream().allMatch(String::isEmpty)
         ? snapshot
@@ -169,11 +174,11 @@ public final class Recorder {
     return record.build();
   }
 
-  private void queueUpload(CompileRecord record, Settings settings, Tiers tiers) {
+  private void queueUpload(CompileRecord record, Settings settings, Reports server) {
     uploads
         .computeIfAbsent(
             List.of(record.getBuild(), RemoteSettings.of(settings)),
-            unused -> new BuildUpload(record, tiers))
+            unused -> new BuildUpload(record, server))
         .add(record);
     if (uploads.size() > MAX_UPLOADS) {
       requireNonNull(uploads.remove(uploads.keySet().iterator().next())).send();

@@ -57,7 +57,7 @@ public final class FileLexer {
   private final Tokenizer tokenizer;
 
   /** The names in includes that are absolute paths. */
-  private final List<Span> places = new ArrayList<>();
+  private final List<Span> positions = new ArrayList<>();
 
   private final WordReader words = new WordReader(segments::addWord);
   private boolean inCode;
@@ -90,7 +90,7 @@ public final class FileLexer {
 
     return new LexedFile(
         lexer,
-        lexer.digestWithoutPlaces().orElse(digest),
+        lexer.digestWithoutPositions().orElse(digest),
         lexer.start == 0
             ? digest
             : ByteString.copyFrom(
@@ -260,7 +260,7 @@ public final class FileLexer {
           && tokenizer.kind() == Kind.HEADER_NAME
           && text.startsWith("\"/", tokenizer.start())
           && tokenizer.text().length() == tokenizer.end() - tokenizer.start()) {
-        places.add(new Span(tokenizer.start(), tokenizer.end()));
+        positions.add(new Span(tokenizer.start(), tokenizer.end()));
       }
       operands.add(tokenizer.token());
     }
@@ -296,15 +296,15 @@ public final class FileLexer {
             type == Keyword.CODE ? position : tokenizer.end()));
   }
 
-  private Optional<ByteString> digestWithoutPlaces() {
-    if (places.isEmpty()) {
+  private Optional<ByteString> digestWithoutPositions() {
+    if (positions.isEmpty()) {
       return Optional.empty();
     }
-    Hasher rest = new Hasher("without places");
+    Hasher rest = new Hasher("without positions");
     int position = 0;
-    for (Span place : places) {
-      rest.add(source, position, place.from());
-      position = place.to();
+    for (Span span : positions) {
+      rest.add(source, position, span.from());
+      position = span.to();
     }
     return Optional.of(rest.add(source, position, source.length).finish());
   }

@@ -10,7 +10,7 @@ public final class Segments {
   private static final int WORDS_END = 0;
   private static final int SIZE = 1;
   private static final int SUM = 2;
-  private static final int PLACED_SUM = 3;
+  private static final int POSITIONED_SUM = 3;
   private static final int FIELDS = 4;
 
   private int[] words = new int[64];
@@ -37,7 +37,7 @@ public final class Segments {
     int mixed = Integer.rotateLeft(hash * 0x9e3779b9, 13);
     fields[FIELDS * count + SIZE] += size;
     fields[FIELDS * count + SUM] += mixed;
-    fields[FIELDS * count + PLACED_SUM] += (mixed | 1) * number;
+    fields[FIELDS * count + POSITIONED_SUM] += (mixed | 1) * number;
   }
 
   void endSegment() {
@@ -81,7 +81,7 @@ public final class Segments {
    * up to that of both, so a new directive changes no total.
    */
   public int checksum(int segment, boolean withLineNumbers) {
-    return fields[FIELDS * segment + (withLineNumbers ? PLACED_SUM : SUM)];
+    return fields[FIELDS * segment + (withLineNumbers ? POSITIONED_SUM : SUM)];
   }
 
   int weight() {

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param inclusions in order, starting with the source file
  * @param sites where each inclusion was asked for
  * @param steps the conditionals and pragmas that were reached, if the scan was asked for them
- * @param lookups the outcome of each {@code __has_include}
+ * @param hasIncludes the outcome of each {@code __has_include}
  * @param oddities what else the scan saw that can show in a result
  * @param definitions each {@code #define} and {@code #undef} that took effect, in order
  * @param lineFiles the names that {@code #line} gave, whose lines diagnostics may quote
@@ -29,7 +29,7 @@ public record Closure(
     List<Inclusion> inclusions,
     List<Site> sites,
     List<Step> steps,
-    List<Lookup> lookups,
+    List<HasInclude> hasIncludes,
     List<Oddity> oddities,
     List<Definition> definitions,
     Set<String> lineFiles,
@@ -87,7 +87,7 @@ public record Closure(
    * @param found the file's name, or empty
    * @param after how many inclusions came before
    */
-  public record Lookup(String found, boolean system, int after) {}
+  public record HasInclude(String found, boolean system, int after) {}
 
   /** Something true of a path, such as that it is a directory met before under another name. */
   public record Oddity(String path, String what) {}
@@ -128,16 +128,18 @@ public record Closure(
   public Set<String> dependencies(Set<ScanRule> rules) {
     boolean listsFound = rules.contains(ScanRule.LISTS_FOUND_FILES);
     Set<String> names = new LinkedHashSet<>();
-    int lookup = 0;
+    int hasInclude = 0;
     for (int i = 0; i < inclusions.size(); i++) {
       Inclusion inclusion = inclusions.get(i);
       if (listsFound || inclusion.outcome() != Inclusion.Outcome.SKIPPED) {
         names.add(withoutLeadingDot(inclusion.name()));
       }
       for (;
-          listsFound && lookup < lookups.size() && lookups.get(lookup).after() == i + 1;
-          lookup++) {
-        names.add(withoutLeadingDot(lookups.get(lookup).found()));
+          listsFound
+              && hasInclude < hasIncludes.size()
+              && hasIncludes.get(hasInclude).after() == i + 1;
+          hasInclude++) {
+        names.add(withoutLeadingDot(hasIncludes.get(hasInclude).found()));
       }
     }
     names.remove("");

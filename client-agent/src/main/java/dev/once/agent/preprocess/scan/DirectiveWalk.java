@@ -172,7 +172,7 @@ final class DirectiveWalk {
                 line,
                 first,
                 closure.inclusions().size(),
-                closure.lookups().size(),
+                closure.hasIncludes().size(),
                 closure.trail().size()));
   }
 
@@ -396,15 +396,15 @@ final class DirectiveWalk {
   /** Answers {@code __has_include}. */
   boolean lookUp(HeaderName header, boolean next) {
     Optional<Found> found = finder.find(header, current().location, current().system, next);
-    noteLookup(found);
+    noteHasInclude(found);
     return found.isPresent();
   }
 
-  void noteLookup(Optional<Found> found) {
+  void noteHasInclude(Optional<Found> found) {
     closure
-        .lookups()
+        .hasIncludes()
         .add(
-            new Closure.Lookup(
+            new Closure.HasInclude(
                 found.map(Found::name).orElse(""),
                 found.filter(Found::system).isPresent(),
                 closure.inclusions().size()));
@@ -416,7 +416,7 @@ final class DirectiveWalk {
   }
 
   /** Where the walk stopped, for a message. */
-  String place() {
+  String position() {
     return open.isEmpty() ? source() : current().location.name() + ":" + current().line;
   }
 }

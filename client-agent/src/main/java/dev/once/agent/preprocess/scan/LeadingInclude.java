@@ -8,8 +8,8 @@ package dev.once.agent.preprocess.scan;
  * @param line 0 for {@code -include}
  * @param first its own index among the closure's inclusions
  * @param end the index after the last file that it brought in
- * @param lookups how many {@code __has_include} had been answered by then
+ * @param hasIncludes how many {@code __has_include} had been answered by then
  * @param visits the length of the trail by then
  */
 public record LeadingInclude(
-    String spelling, int line, int first, int end, int lookups, int visits) {}
+    String spelling, int line, int first, int end, int hasIncludes, int visits) {}

@@ -96,7 +96,7 @@ final class PchPassage {
 
   /** Whether a header that is only looked for is there decides whether the compile fails. */
   private FileStatus.Identity identify(HeaderFinder.Found found) {
-    walk.noteLookup(Optional.of(found));
+    walk.noteHasInclude(Optional.of(found));
     return unit.files().identity(found.name()).identity();
   }
 

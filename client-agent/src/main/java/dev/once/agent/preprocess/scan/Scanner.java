@@ -56,7 +56,7 @@ public final class Scanner {
         walk.walk();
       } catch (ScanAbandoned e) {
         if (walk.questions().isEmpty() && !pragmas.areUnanswered()) {
-          throw new ScanAbandoned(walk.place() + ": " + e.cause());
+          throw new ScanAbandoned(walk.position() + ": " + e.cause());
         }
       }
       if (!walk.questions().isEmpty()) {
@@ -83,7 +83,7 @@ public final class Scanner {
       same =
           plain.questions().isEmpty()
               && one.inclusions().equals(other.inclusions())
-              && one.lookups().equals(other.lookups())
+              && one.hasIncludes().equals(other.hasIncludes())
               && codeAndPragmas(one).equals(codeAndPragmas(other))
               && withoutFlags(one, other).equals(withoutFlags(other, one));
     } catch (ScanAbandoned e) {
@@ -100,15 +100,15 @@ public final class Scanner {
 
   /** Where the code and the other pragmas that were reached stand. */
   private static List<List<Integer>> codeAndPragmas(Closure closure) {
-    List<List<Integer>> places = new ArrayList<>();
+    List<List<Integer>> positions = new ArrayList<>();
     Trail trail = closure.trail();
     for (int visit = 0; visit < trail.size(); visit++) {
       List<Token> pragma = closure.pragmaAt(visit);
       if (closure.hasCodeAt(visit) || (!pragma.isEmpty() && OptionPragmas.in(pragma).isEmpty())) {
-        places.add(List.of(trail.inclusion(visit), trail.segment(visit)));
+        positions.add(List.of(trail.inclusion(visit), trail.segment(visit)));
       }
     }
-    return places;
+    return positions;
   }
 
   /** The definitions, less those of macros that are always empty, and so can bring in no code. */
@@ -142,10 +142,10 @@ public final class Scanner {
                   .limit(last.end())
                   .toList()
                   .equals(scanned.inclusions().subList(0, last.end()))
-              && again.lookups().stream()
-                  .limit(last.lookups())
+              && again.hasIncludes().stream()
+                  .limit(last.hasIncludes())
                   .toList()
-                  .equals(scanned.lookups().subList(0, last.lookups()));
+                  .equals(scanned.hasIncludes().subList(0, last.hasIncludes()));
       return same && walk.questions().isEmpty() ? suppressed : 0;
     } catch (ScanAbandoned e) {
       return 0;

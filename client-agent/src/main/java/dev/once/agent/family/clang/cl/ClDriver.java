@@ -9,8 +9,8 @@ import dev.once.agent.call.command.OptionHints;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.family.Driver;
-import dev.once.agent.family.Shelf;
 import dev.once.agent.family.Toolchain;
+import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.family.Variables;
 import dev.once.agent.family.gnu.DriverReport;
 import dev.once.agent.family.gnu.GnuFamily;
@@ -40,10 +40,10 @@ public final class ClDriver implements Driver {
   /** The programs, each with a top directory that it does not take for an option. */
   private final Set<List<?>> plainDirectories = ConcurrentHashMap.newKeySet();
 
-  public ClDriver(Shelf shelf, FileDigests digests) {
+  public ClDriver(ToolchainFiles toolchainFiles, FileDigests digests) {
     List<GnuFamily> families = List.of(new ClangCl());
-    toolchains = new Toolchains(families, shelf, digests);
-    recognition = new Recognition(FAMILIAR_NAME, families, shelf);
+    toolchains = new Toolchains(families, toolchainFiles, digests);
+    recognition = new Recognition(FAMILIAR_NAME, families, toolchainFiles);
   }
 
   @Override

@@ -99,7 +99,7 @@ final class ClPchs implements ExplicitPchs {
   }
 
   @Override
-  public boolean areLoadedByPreviews() {
+  public boolean areLoadedByPreprocessor() {
     return false;
   }
 

@@ -5,7 +5,7 @@ import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Stage;
-import dev.once.agent.call.launcher.Placement;
+import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Adaptations;
 import dev.once.agent.family.DepfileTarget;
 import dev.once.agent.family.Destination;
@@ -32,9 +32,9 @@ final class ClangCl extends Clang {
   private static final Destinations.Rules DESTINATIONS =
       new Destinations.Rules(
           "",
-          Placement.REPLACE,
-          Placement.REPLACE,
-          Placement.OVERWRITE,
+          WriteMode.REPLACE,
+          WriteMode.REPLACE,
+          WriteMode.OVERWRITE,
           /* alwaysReportsStack= */ false);
 
   /**
@@ -92,7 +92,7 @@ final class ClangCl extends Clang {
 
   /** No option to list files can be added after "--". */
   @Override
-  public boolean needsPreview(Unit unit) {
+  public boolean needsPreprocessorRun(Unit unit) {
     return true;
   }
 
@@ -113,14 +113,14 @@ final class ClangCl extends Clang {
     }
     Optional<String> made = ClPchs.madeBy(invocation);
     if (made.isPresent()) {
-      own.put(Role.ROLE_PRECOMPILED_HEADER, new Destination(made.get(), Placement.REPLACE, true));
+      own.put(Role.ROLE_PRECOMPILED_HEADER, new Destination(made.get(), WriteMode.REPLACE, true));
       if (!invocation.has(Effect.OMITS_PCH_TIMES)) {
         stamps.put(Role.ROLE_PRECOMPILED_HEADER, PchTimes.of(unit));
       }
     }
     Map<Role, Destination> destinations = Destinations.of(unit, DESTINATIONS, own);
     if (invocation.has(Effect.LISTS_INCLUDES)) {
-      destinations.put(Role.ROLE_INCLUDE_NOTES, new Destination("", Placement.STDOUT, false));
+      destinations.put(Role.ROLE_INCLUDE_NOTES, new Destination("", WriteMode.STDOUT, false));
     }
     return new Outputs(
         destinations,

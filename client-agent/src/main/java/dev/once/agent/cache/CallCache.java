@@ -1,0 +1,79 @@
+package dev.once.agent.cache;
+
+import dev.once.agent.cache.remote.Reports;
+import dev.once.agent.call.SideRecord;
+import dev.once.agent.call.SideRecords;
+import dev.once.core.store.Area;
+import dev.once.core.store.Key;
+import java.util.Optional;
+
+/** The cache as one call's settings show it. */
+public final class CallCache {
+  private final LocalTier local;
+  private final Optional<RemoteSession> session;
+  private final Policy policy;
+  private final long pchBudget;
+  private final Tiers tiers;
+  private final SideRecords sideRecords;
+
+  CallCache(LocalTier local, Optional<RemoteSession> session, Policy policy, long pchBudget) {
+    this.local = local;
+    this.session = session;
+    this.policy = policy;
+    this.pchBudget = pchBudget;
+    tiers = new Tiers(local, session, policy);
+    sideRecords = new StoredSideRecords(local, session, policy, tiers);
+  }
+
+  public Tiers tiers() {
+    return tiers;
+  }
+
+  public SideRecords sideRecords() {
+    return sideRecords;
+  }
+
+  public BuildProgress progress() {
+    return new BuildProgress(session.map(to -> to.ahead), policy);
+  }
+
+  /**
+   * Whether an audit has found this automatic PCH wrong, here or on any agent of the same remote.
+   */
+  public boolean isRetired(Key pch) {
+    return sideRecords.find(SideRecord.RETIRED_PCH, pch.bytes()).isPresent()
+        || session
+            .filter(
+                to ->
+                    to.retiredPchs.get(
+                        pch,
+                        unused ->
+                            sideRecords
+                                .findOnRemote(SideRecord.RETIRED_PCH, pch.bytes())
+                                .isPresent()))
+            .isPresent();
+  }
+
+  /** Empty if the remote takes none, or there is no remote. */
+  public Optional<Reports> reports() {
+    return session.flatMap(to -> to.remote.reports());
+  }
+
+  /** Where this call keeps what others may not trust. */
+  public Area restrictedArea() {
+    return local.restricted();
+  }
+
+  public boolean isReadOnly() {
+    return policy.readOnly();
+  }
+
+  public boolean mayUpload() {
+    return session.isPresent() && policy.mayUpload();
+  }
+
+  /** The bytes that unpacked automatic PCHs may take. */
+  public long pchBudget() {
+    return pchBudget;
+  }
+}

@@ -1,0 +1,93 @@
+package dev.once.agent.cache;
+
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.SideRecord;
+import dev.once.agent.call.SideRecords;
+import dev.once.core.store.Blobs;
+import dev.once.core.store.Chunks;
+import dev.once.core.store.Download;
+import dev.once.core.store.Key;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+
+/** Side records, stored and shared as results are, but never counted. */
+record StoredSideRecords(
+    LocalTier local, Optional<RemoteSession> session, Policy policy, Tiers tiers)
+    implements SideRecords {
+
+  @Override
+  public Optional<ByteString> find(SideRecord kind, ByteString name) {
+    if (kind.sharing == SideRecord.Sharing.LOCAL || kind.sharing == SideRecord.Sharing.ON_DEMAND) {
+      return local.read(List.of(kind.key(name)), StoredSideRecords::read);
+    }
+    boolean isPrivate = kind.sharing == SideRecord.Sharing.PRIVATE;
+    Optional<ByteString> own =
+        isPrivate && !secrets().isEmpty()
+            ? findFetchedAhead(kind.key(name, secrets()), true)
+            : Optional.empty();
+    return own.or(() -> findFetchedAhead(kind.key(name), isPrivate));
+  }
+
+  /**
+   * What is private outlasts the call in the agent, where callers who trust other scopes use it
+   * too.
+   */
+  private Optional<ByteString> findFetchedAhead(Key key, boolean onlyTrusted) {
+    AtomicReference<ByteString> content = new AtomicReference<>();
+    Tiers.Reader reader = download -> content.set(read(download));
+    Optional<Tiers.Hit> found =
+        session.filter(to -> to.ahead.expects(key)).isPresent()
+            ? tiers.fetch(List.of(key), reader)
+            : tiers.fetchLocal(List.of(key), reader);
+    found.ifPresent(hit -> session.ifPresent(to -> to.ahead.use(key, hit.remote(), policy)));
+    return found
+        .filter(hit -> !onlyTrusted || !hit.entry().getOrigin().getRestricted())
+        .map(hit -> content.get());
+  }
+
+  @Override
+  public Optional<ByteString> findOnRemote(SideRecord kind, ByteString name) {
+    return tiers.readRemote(List.of(kind.key(name)), StoredSideRecords::read);
+  }
+
+  private static ByteString read(Download download) throws IOException {
+    return Blobs.read(download, Chunks.MAX_SIZE);
+  }
+
+  @Override
+  public boolean hasAny(SideRecord kind, List<ByteString> names) {
+    return tiers.fetch(names.stream().map(kind::key).toList(), download -> {}).isPresent();
+  }
+
+  @Override
+  public void keep(SideRecord kind, ByteString name, ByteString content) {
+    boolean shared = kind.sharing != SideRecord.Sharing.LOCAL;
+    if (content.size() > Chunks.MAX_SIZE || (policy.readOnly() && !kind.isKeptWhenReadOnly())) {
+      return;
+    }
+    Key key =
+        kind.key(
+            name,
+            kind.sharing == SideRecord.Sharing.PRIVATE && !policy.sharesKeys()
+                ? secrets()
+                : List.of());
+    try {
+      local.store().use(store -> Blobs.put(store, key, content.toByteArray()));
+    } catch (IOException e) {
+      local.journal().recordLocalError(e);
+      return;
+    }
+    if (shared && session.isPresent() && !policy.remoteReadOnly()) {
+      session.get().uploads.uploadQuietly(key);
+      if (kind.sharing != SideRecord.Sharing.ON_DEMAND) {
+        session.get().ahead.use(key, false, policy);
+      }
+    }
+  }
+
+  private List<String> secrets() {
+    return session.map(to -> to.secrets).orElse(List.of());
+  }
+}

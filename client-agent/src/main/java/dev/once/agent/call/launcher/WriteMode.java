@@ -1,0 +1,26 @@
+package dev.once.agent.call.launcher;
+
+/** Where an output goes, and what happens to a file that is already there. */
+public enum WriteMode {
+  /** A new file takes the name. */
+  REPLACE(0),
+  /** Likewise, but an empty file is written into, as the GNU assembler does. */
+  REPLACE_UNLESS_EMPTY(1),
+  /** The file keeps its mode and its other names. */
+  OVERWRITE(2),
+  /** As {@link #REPLACE}, after making the directories that lead to it. */
+  REPLACE_WITH_DIRECTORIES(3),
+  STDOUT(4),
+  STDERR(5);
+
+  /** As in {@code outputs.h}. */
+  final int code;
+
+  WriteMode(int code) {
+    this.code = code;
+  }
+
+  public boolean isFile() {
+    return this != STDOUT && this != STDERR;
+  }
+}

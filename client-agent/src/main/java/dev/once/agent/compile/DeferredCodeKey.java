@@ -1,0 +1,96 @@
+package dev.once.agent.compile;
+
+import dev.once.agent.autopch.AutoPchs;
+import dev.once.agent.cache.CacheDirectory;
+import dev.once.agent.cache.Tiers;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.Runner;
+import dev.once.agent.call.files.PathWatch;
+import dev.once.agent.call.settings.Settings;
+import dev.once.agent.key.Binding;
+import dev.once.agent.key.HiddenInputDigests;
+import dev.once.agent.key.KeySet;
+import dev.once.agent.preprocess.lex.ScanAbandoned;
+import dev.once.core.store.Key;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+
+/**
+ * The code key of a result that was compiled without a run of the preprocessor. It holds only the
+ * call, and plans and scans that afresh, so thousands can wait in little memory.
+ */
+final class DeferredCodeKey {
+  /** What the compiler has shown of a unit that has these {@code content} keys. */
+  private record Vouched(KeySet content, KeySet code, Binding binding) {}
+
+  private final Compiles shared;
+  private final CacheDirectory directory;
+  private final Call call;
+  private final Settings settings;
+  private final Tiers tiers;
+  private final CompletableFuture<Optional<Vouched>> vouched = new CompletableFuture<>();
+
+  /** Guarded by the queue. */
+  boolean started;
+
+  DeferredCodeKey(Job job) {
+    shared = job.shared;
+    directory = job.directory;
+    call = job.call;
+    settings = job.settings;
+    tiers = job.cache.tiers();
+  }
+
+  /** Runs the compiler's preprocessor, from the agent. */
+  void make() {
+    try {
+      vouched.complete(ask());
+    } catch (ScanAbandoned | ScanFailure | Bypass e) {
+      // The files may be gone by now. The next miss of a like unit is preprocessed in any case.
+    } finally {
+      vouched.complete(Optional.empty());
+    }
+  }
+
+  private Optional<Vouched> ask() throws ScanFailure {
+    AutoPchs pchs = shared.autoPchs(directory);
+    Runner runner = pchs.runnerFor(call);
+    Plan plan = shared.planner(call, settings, directory).plan(pchs, runner);
+    Scan scan = Scan.of(plan, shared.scanner, runner);
+    Optional<WordEvidence> words = WordEvidence.of(plan, scan);
+    if (words.isEmpty()) {
+      return Optional.empty();
+    }
+    try (PathWatch watch = new PathWatch(plan.unit().files())) {
+      Evidence evidence = PreprocessedEvidence.gather(plan, scan, words, shared.sources, runner);
+      return evidence
+          .codeKeys()
+          .filter(
+              unused ->
+                  HiddenInputDigests.areNone(plan.unit(), evidence.hidden())
+                      && plan.unit()
+                          .files()
+                          .findChange()
+                          .or(watch::findChange)
+                          .or(watch::findDoubt)
+                          .isEmpty())
+          .map(
+              code ->
+                  new Vouched(
+                      scan.keys().withoutInputs(), code.withoutInputs(), evidence.binding()));
+    }
+  }
+
+  /**
+   * Completes once the key is made, and the result is under it too if the key is of the same unit.
+   */
+  CompletableFuture<Void> alias(Key stored, Binding binding) {
+    return vouched.thenAccept(
+        found ->
+            found
+                .filter(one -> one.content().keyFor(binding).equals(Optional.of(stored)))
+                .flatMap(one -> one.code().keyFor(binding.and(one.binding())))
+                .ifPresent(code -> tiers.alias(stored, code, false)));
+  }
+}

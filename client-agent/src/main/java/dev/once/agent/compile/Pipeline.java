@@ -1,0 +1,44 @@
+package dev.once.agent.compile;
+
+import dev.once.agent.cache.result.OutputWatch;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.RunResult;
+import java.io.IOException;
+import java.util.Optional;
+
+/** The way of every call, scanned or traced. {@code docs/architecture.md} walks through it. */
+record Pipeline(Job job, Results results) {
+  void serve(Inputs inputs) {
+    for (Candidate candidate : inputs.candidates()) {
+      if (results.deliver(candidate)) {
+        candidate.remember().run();
+        return;
+      }
+    }
+    Miss miss = inputs.prepareMiss();
+    while (true) {
+      RunResult run;
+      Optional<Decision.Store> stored;
+      try (OutputWatch written = new OutputWatch(miss.outputs(), job.call.directory())) {
+        run = miss.run();
+        Decision decision = check(miss, run, written);
+        if (decision instanceof Decision.Redo redo) {
+          miss = redo.miss();
+          continue;
+        }
+        stored = results.settle(decision, run, miss.outputs().source());
+      }
+      miss.finish(run, stored);
+      return;
+    }
+  }
+
+  /** The program has run and its outputs stand, so it is too late to bypass. */
+  private static Decision check(Miss miss, RunResult run, OutputWatch written) {
+    try {
+      return miss.check(run, written);
+    } catch (IOException | Bypass doubt) {
+      return new Decision.DontStore(String.valueOf(doubt.getMessage()));
+    }
+  }
+}

@@ -1,0 +1,141 @@
+package dev.once.agent.compile;
+
+import com.google.protobuf.ByteString;
+import dev.once.agent.cache.Tiers;
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.cache.journal.Counters;
+import dev.once.agent.cache.result.Delivery;
+import dev.once.agent.cache.result.OutputWatch;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.key.Binding;
+import dev.once.core.store.Key;
+import java.io.IOException;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/** Looks one call's result up, or stores it, and counts the call. Nothing else does either. */
+final class Results {
+  private final Job job;
+  private final Tiers tiers;
+  private final Counters counters;
+  private final Set<List<Key>> tried = new HashSet<>();
+
+  /** The hit that an audit has held back, to compare it with a fresh result. */
+  private Optional<HitAudit> audit = Optional.empty();
+
+  Results(Job job) {
+    this.job = job;
+    tiers = job.cache.tiers();
+    counters = job.journal.counters();
+  }
+
+  /** Ends the call if the candidate leads to a result. */
+  boolean deliver(Candidate candidate) {
+    List<Key> keys = candidate.keys().all();
+    if (audit.isPresent() || !tried.add(keys)) {
+      return false;
+    }
+    Tiers.Reader stage =
+        job.verifying
+            ? download -> {}
+            : download ->
+                Delivery.stage(download, candidate.outputs(), job.call.terminal(), job.launcher);
+    Optional<Tiers.Hit> hit = tiers.fetch(keys, stage).filter(this::stands);
+    if (job.verifying) {
+      audit = hit.map(held -> new HitAudit(job, held));
+      job.holdsHit = hit.isPresent();
+      return false;
+    }
+    hit.ifPresent(staged -> finish(candidate, staged));
+    return hit.isPresent();
+  }
+
+  /** A result goes with the automatic PCH that it was compiled with. */
+  private boolean stands(Tiers.Hit hit) {
+    ByteString pch = hit.entry().getAutomaticPch();
+    if (pch.size() != Key.SIZE || !job.cache.isRetired(new Key(pch))) {
+      return true;
+    }
+    job.launcher.discardOutputs();
+    try {
+      tiers.discard(hit.key());
+    } catch (IOException e) {
+      counters.increment(Counter.LOCAL_ERRORS);
+    }
+    return false;
+  }
+
+  private void finish(Candidate candidate, Tiers.Hit staged) {
+    Binding binding = candidate.known().and(candidate.keys().bindingOf(staged.key()));
+    // After a hit under the code key, the next call hits without the preprocessor.
+    Optional<Key> own = candidate.own().keyFor(binding).filter(key -> !key.equals(staged.key()));
+    if (own.isPresent()) {
+      tiers.alias(staged.key(), own.get(), true);
+      job.cache.progress().noteStored(own.get());
+    }
+    Tiers.Hit hit = job.cache.progress().noteHit(staged);
+    OutputWatch.noteDelivery(candidate.outputs(), job.call.directory());
+    candidate.outputs().primary().noteOrigin(hit.entry(), hit.key());
+    // Counted first, since the launcher exits without another word.
+    count(hit, candidate.preprocessed(), 1);
+    job.recording.keyed(candidate.own());
+    job.recording.hit(hit, binding, candidate.preprocessed());
+    job.recording.submit();
+    if (!job.launcher.finish(Delivery.statusOf(hit.entry()))) {
+      count(hit, candidate.preprocessed(), -1);
+      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "an output cannot be put in place");
+    }
+  }
+
+  private void count(Tiers.Hit hit, boolean preprocessed, int sign) {
+    counters.add(Counter.HITS, sign);
+    counters.add(Counter.REMOTE_HITS, hit.remote() ? sign : 0);
+    counters.add(Counter.PREPROCESSED_HITS, preprocessed ? sign : 0);
+    counters.add(
+        Counter.COMPILE_MILLIS_SAVED,
+        sign * Integer.toUnsignedLong(hit.entry().getCompileMillis()));
+  }
+
+  /** Counts a call that has run its program, and returns the result if it is now in the cache. */
+  Optional<Decision.Store> settle(Decision decision, RunResult run, String source) {
+    if (decision instanceof Decision.Failed failed) {
+      Bypass failure = new Bypass(Reason.COMPILE_FAILED, run.complaint());
+      job.journal.record(failure, source);
+      job.recording.bypassed(failure);
+      audit.ifPresent(held -> held.compareWithFailure(run, failed.files(), source));
+      return Optional.empty();
+    }
+    Optional<Tiers.Hit> held = audit.map(HitAudit::hit);
+    job.recording.compiled(held);
+    counters.increment(held.isPresent() ? Counter.HITS : Counter.MISSES);
+    counters.add(Counter.REMOTE_HITS, held.filter(Tiers.Hit::remote).isPresent() ? 1 : 0);
+    try {
+      if (decision instanceof Decision.Store store) {
+        store(store, source);
+        return Optional.of(store);
+      }
+      noteNotStored(((Decision.DontStore) decision).cause(), source);
+    } catch (IOException | Bypass e) {
+      noteNotStored(String.valueOf(e.getMessage()), source);
+    }
+    return Optional.empty();
+  }
+
+  private void store(Decision.Store store, String source) throws IOException {
+    job.recording.keyed(store.own());
+    job.recording.result(store.keys().get(0), store.result().entry(), store.binding());
+    if (audit.isEmpty() || audit.get().replaces(store, source)) {
+      tiers.store(store.keys(), store.result()::writeTo);
+      job.cache.progress().noteStored(store.keys().get(0));
+    }
+  }
+
+  private void noteNotStored(String cause, String source) {
+    job.journal.record(Counter.NOT_STORED, source + ": " + cause);
+    job.recording.notStored(cause);
+  }
+}

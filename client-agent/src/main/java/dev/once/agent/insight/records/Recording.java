@@ -1,0 +1,243 @@
+package dev.once.agent.insight.records;
+
+import com.google.protobuf.ByteString;
+import dev.once.agent.cache.CallCache;
+import dev.once.agent.cache.Tiers;
+import dev.once.agent.cache.remote.RemoteSettings;
+import dev.once.agent.cache.result.OutputPlan;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Call;
+import dev.once.agent.call.SideRecord;
+import dev.once.agent.call.SideRecords;
+import dev.once.agent.call.settings.Settings;
+import dev.once.agent.family.Destination;
+import dev.once.agent.key.Binding;
+import dev.once.agent.key.KeyInputs;
+import dev.once.agent.key.KeySet;
+import dev.once.agent.key.Root;
+import dev.once.agent.key.Roots;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
+import dev.once.agent.os.RawText;
+import dev.once.core.disclosure.SharedRecords;
+import dev.once.core.store.Entries;
+import dev.once.core.store.Key;
+import dev.once.core.wire.Secrets;
+import dev.once.proto.v1.CompileRecord;
+import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.Role;
+import dev.once.proto.v1.UnitSnapshot;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What happens in one call. The call's thread fills it in, which costs a hit only a few
+ * assignments; everything else is done once the launcher has gone.
+ */
+public final class Recording implements AutoCloseable {
+  private static final Pattern SOURCE_NAME =
+      Pattern.compile(
+          "[^-].*\\.(c|cc|cp|cxx|cpp|CPP|c\\+\\+|C|i|ii|s|S|sx|h|hh|hpp|hxx|m|mm|cu|cppm)");
+
+  final Call call;
+  final Settings settings;
+  final CompileRecord.Builder record =
+      CompileRecord.newBuilder().setStartMillis(System.currentTimeMillis()).setHidesValues(true);
+  final CountDownLatch closed = new CountDownLatch(1);
+  @Nullable CallCache cache;
+
+  /** Serialized, since many may wait. */
+  @Nullable ByteString snapshot;
+
+  private final Consumer<Recording> recorder;
+  private final long start = System.nanoTime();
+  private @Nullable OutputPlan outputs;
+  private Roots roots = Roots.NONE;
+  private boolean traced;
+  private @Nullable KeySet keys;
+  private Binding binding = Binding.NONE;
+  private String notStored = "";
+  private boolean submitted;
+
+  Recording(Call call, Settings settings, Consumer<Recording> recorder) {
+    this.call = call;
+    this.settings = settings;
+    this.recorder = recorder;
+  }
+
+  public void uses(CallCache cache) {
+    this.cache = cache;
+  }
+
+  public void planned(OutputPlan outputs, Roots roots, boolean traced) {
+    this.outputs = outputs;
+    this.roots = roots;
+    this.traced = traced;
+  }
+
+  /** The unit's own keys, as far as they are known. */
+  public void keyed(KeySet keys) {
+    this.keys = keys;
+  }
+
+  public void usesOwnPch(boolean uses) {
+    record.setOwnPch(uses);
+  }
+
+  public void hit(Tiers.Hit hit, Binding binding, boolean afterPreprocessing) {
+    record
+        .setOutcome(
+            hit.remote()
+                ? CompileRecord.Outcome.OUTCOME_REMOTE_HIT
+                : CompileRecord.Outcome.OUTCOME_LOCAL_HIT)
+        .setAfterPreprocessing(afterPreprocessing)
+        .setSavedMillis(Integer.toUnsignedLong(hit.entry().getCompileMillis()));
+    result(hit.key(), hit.entry(), binding);
+  }
+
+  /** The compiler ran; for a hit, only to check it. */
+  public void compiled(Optional<Tiers.Hit> audited) {
+    record.setOutcome(
+        audited
+            .map(
+                hit ->
+                    hit.remote()
+                        ? CompileRecord.Outcome.OUTCOME_REMOTE_HIT
+                        : CompileRecord.Outcome.OUTCOME_LOCAL_HIT)
+            .orElse(CompileRecord.Outcome.OUTCOME_MISS));
+  }
+
+  public void result(Key key, Entry entry, Binding binding) {
+    record.setKey(key.bytes()).setBytes(Entries.size(entry));
+    this.binding = binding;
+  }
+
+  public void notStored(String rawCause) {
+    notStored = RawText.printable(rawCause);
+  }
+
+  public void usedAutomaticPch(long savedMillis) {
+    record.setAutomaticPch(true).setSavedMillis(savedMillis);
+  }
+
+  public void bypassed(Bypass bypass) {
+    keys = null;
+    record
+        .clearCauses()
+        .clearSavedMillis()
+        .clearBytes()
+        .clearKey()
+        .setOutcome(CompileRecord.Outcome.OUTCOME_UNCACHEABLE)
+        .addCauses(
+            Differences.cause(
+                bypass.reason().label(),
+                "the call " + bypass.reason().description(),
+                RawText.printable(bypass.detail())));
+  }
+
+  /** Call it before the launcher can exit, so that the caller's next command finds the record. */
+  public void submit() {
+    if (!submitted && record.getOutcome() != CompileRecord.Outcome.OUTCOME_UNSPECIFIED) {
+      submitted = true;
+      record.setMillis(TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start));
+      recorder.accept(this);
+    }
+  }
+
+  @Override
+  public void close() {
+    try {
+      submit();
+      if (submitted && keys != null && cache != null) {
+        noteInputs(keys, cache.sideRecords());
+      }
+    } finally {
+      keys = null;
+      closed.countDown();
+    }
+  }
+
+  /**
+   * Keys that were remembered have no inputs, and those from a hint no files. Earlier records have
+   * them.
+   */
+  private void noteInputs(KeySet keys, SideRecords sideRecords) {
+    ByteString name = keys.keyFor(binding).orElse(keys.base()).bytes();
+    record.setInputs(name);
+    List<KeyInputs> inputs = keys.inputs(binding);
+    if (inputs.isEmpty()) {
+      return;
+    }
+    UnitSnapshot.Builder whole = Snapshots.of(keys, traced);
+    if (whole.getFilesCount() > 0) {
+      whole
+          .getDependenceBuilder()
+          .setPaths(binding.paths() != Binding.Paths.NONE)
+          .setEpoch(binding.epoch())
+          .setTerminal(binding.terminal());
+      snapshot =
+          whole.setMillis(record.getStartMillis()).setNotStored(notStored).build().toByteString();
+    }
+    if (snapshot != null || sideRecords.find(SideRecord.KEY_INPUTS, name).isEmpty()) {
+      String lines = inputs.stream().flatMap(KeyInputs::lines).collect(Collectors.joining("\n"));
+      sideRecords.keep(
+          SideRecord.KEY_INPUTS,
+          name,
+          ByteString.copyFromUtf8(Secrets.hide(lines, RemoteSettings.of(settings).secrets())));
+    }
+  }
+
+  /** Fills in the names, which for a command that was not understood are a guess. */
+  void name() {
+    List<String> words = call.arguments();
+    String source =
+        outputs != null
+            ? outputs.source()
+            : words.stream().skip(1).filter(SOURCE_NAME.asMatchPredicate()).findFirst().orElse("");
+    String output =
+        outputs != null
+            ? Optional.ofNullable(outputs.destinations().get(Role.ROLE_PRIMARY))
+                .map(Destination::path)
+                .orElse("")
+            : guessOutput(source);
+    record.setSourcePath(absolute(source)).setOutputPath(absolute(output));
+    // A word that names no file may be an option's value, and the subject goes to the server.
+    boolean known =
+        outputs != null || FileStatus.of(PathNames.resolve(call.directory(), source)).isFile();
+    String subject =
+        known ? record.getSourcePath() : source.isEmpty() ? record.getOutputPath() : "";
+    record.setSource(
+        subject.isEmpty()
+            ? SharedRecords.NO_FILE
+            : roots.all().isEmpty()
+                ? DisplayPaths.shown(subject, RawText.printable(call.directory()), "")
+                : DisplayPaths.shown(subject, root(Root.SOURCE), root(Root.BUILD)));
+  }
+
+  private String guessOutput(String source) {
+    List<String> words = call.arguments();
+    int flag = words.lastIndexOf("-o");
+    if (flag >= 0 && flag + 1 < words.size()) {
+      return words.get(flag + 1);
+    }
+    return words.contains("-c") && !source.isEmpty()
+        ? PathNames.withExtension(PathNames.baseName(source), ".o")
+        : "";
+  }
+
+  private String root(char tag) {
+    return RawText.printable(roots.pathOf(tag));
+  }
+
+  private String absolute(String raw) {
+    return raw.isEmpty()
+        ? ""
+        : RawText.printable(PathNames.tidy(PathNames.resolve(call.directory(), raw)));
+  }
+}
