@@ -1,5 +1,6 @@
 package dev.once.agent.autopch;
 
+import com.google.common.base.Ticker;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -11,9 +12,16 @@ public final class Cores {
   /** Longer than a build takes to start its next compile. */
   private static final long QUIET_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
 
-  private final int count = Runtime.getRuntime().availableProcessors();
+  private final int count;
+  private final Ticker clock;
   private final AtomicInteger taken = new AtomicInteger();
-  private volatile long lastFull = System.nanoTime() - QUIET_NANOS;
+  private volatile long lastFull;
+
+  public Cores(int count, Ticker clock) {
+    this.count = count;
+    this.clock = clock;
+    lastFull = clock.read() - QUIET_NANOS;
+  }
 
   public void take() {
     taken.incrementAndGet();
@@ -21,7 +29,7 @@ public final class Cores {
 
   public void release() {
     if (taken.get() >= count) {
-      lastFull = System.nanoTime();
+      lastFull = clock.read();
     }
     taken.decrementAndGet();
   }
@@ -36,6 +44,6 @@ public final class Cores {
 
   /** Besides so many that are in use but not taken. */
   public boolean hasIdle(int others) {
-    return taken.get() + others < count && System.nanoTime() - lastFull >= QUIET_NANOS;
+    return taken.get() + others < count && clock.read() - lastFull >= QUIET_NANOS;
   }
 }

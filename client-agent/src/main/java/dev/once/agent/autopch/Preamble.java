@@ -44,7 +44,7 @@ record Preamble(Key key, List<LeadingInclude> includes, boolean ofSystem, int co
       List<LeadingInclude> includes,
       boolean ofSystem,
       Map<Integer, Preamble> bySize) {
-    List<Key> chain = miss.keys().preambles().of(miss.closure(), includes, ofSystem);
+    List<Key> chain = miss.keys().preambles(miss.closure(), includes, ofSystem);
     for (int i = 0; i < includes.size(); i++) {
       int codeSize = miss.closure().codeSize(includes.get(i).visits());
       // Every -include goes into the PCH, so there is no stopping between them.

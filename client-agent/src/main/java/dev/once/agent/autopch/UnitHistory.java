@@ -12,16 +12,17 @@ import java.util.concurrent.ConcurrentHashMap;
 final class UnitHistory {
   private static final int MAX_SOURCES = 50_000;
 
-  private static final class Notes {
+  private static final class Findings {
     volatile boolean prints;
     final Set<Key> unfit = ConcurrentHashMap.newKeySet();
   }
 
-  private final Cache<String, Notes> notes =
+  private final Cache<String, Findings> findings =
       Caffeine.newBuilder().maximumSize(MAX_SOURCES).executor(Runnable::run).build();
 
-  private Notes of(Unit unit) {
-    return notes.get(unit.files().absolute(unit.invocation().source()), unused -> new Notes());
+  private Findings of(Unit unit) {
+    return findings.get(
+        unit.files().absolute(unit.invocation().source()), unused -> new Findings());
   }
 
   /** Such a unit would be compiled twice each time. */
@@ -35,12 +36,12 @@ final class UnitHistory {
   }
 
   void notePlainCompile(Unit unit, boolean clean, Optional<Key> tried) {
-    Notes ofUnit = of(unit);
+    Findings ofUnit = of(unit);
     ofUnit.prints = !clean;
     tried.filter(unused -> clean).ifPresent(ofUnit.unfit::add);
   }
 
   void clear() {
-    notes.invalidateAll();
+    findings.invalidateAll();
   }
 }

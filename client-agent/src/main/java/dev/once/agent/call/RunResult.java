@@ -3,45 +3,30 @@ package dev.once.agent.call;
 import dev.once.agent.os.RawText;
 import java.util.List;
 
-/** How a program ended, and what it printed. */
-public final class RunResult {
-  private final long millis;
-  private final int waitStatus;
-  private final boolean complete;
-  private final byte[] stdout;
-  private final byte[] stderr;
-  private final byte[] listing;
-  private final byte[] assemblerListing;
-
-  public RunResult(long millis, int waitStatus, boolean complete, byte[] stdout, byte[] stderr) {
-    this(millis, waitStatus, complete, stdout, stderr, new byte[0], new byte[0]);
-  }
-
-  public RunResult(
-      long millis,
-      int waitStatus,
-      boolean complete,
-      byte[] stdout,
-      byte[] stderr,
-      byte[] listing,
-      byte[] assemblerListing) {
-    this.listing = listing;
-    this.assemblerListing = assemblerListing;
-    this.millis = millis;
-    this.waitStatus = waitStatus;
-    this.complete = complete;
-    this.stdout = stdout;
-    this.stderr = stderr;
-  }
-
-  /** How long it ran. */
-  public long millis() {
-    return millis;
+/**
+ * How a program ended, and what it printed.
+ *
+ * @param millis how long it ran
+ * @param isComplete false if it printed too much to keep
+ * @param listing the depfile that it wrote for Once alone, its trace, or nothing
+ * @param assemblerListing such a depfile from its assembler
+ */
+@SuppressWarnings("ArrayRecordComponent") // Never compared, and never changed.
+public record RunResult(
+    long millis,
+    int waitStatus,
+    boolean isComplete,
+    byte[] stdout,
+    byte[] stderr,
+    byte[] listing,
+    byte[] assemblerListing) {
+  public RunResult(long millis, int waitStatus, boolean isComplete, byte[] stdout, byte[] stderr) {
+    this(millis, waitStatus, isComplete, stdout, stderr, new byte[0], new byte[0]);
   }
 
   /** Whether it succeeded and printed nothing. */
   public boolean isClean() {
-    return succeeded() && complete && stdout.length == 0 && stderr.length == 0;
+    return succeeded() && isComplete && stdout.length == 0 && stderr.length == 0;
   }
 
   public boolean succeeded() {
@@ -55,29 +40,6 @@ public final class RunResult {
   /** As opposed to being killed by a signal. */
   public boolean exitedByItself() {
     return (waitStatus & 0x7f) == 0;
-  }
-
-  /** False if it printed too much to keep. */
-  public boolean isComplete() {
-    return complete;
-  }
-
-  public byte[] stdout() {
-    return stdout;
-  }
-
-  public byte[] stderr() {
-    return stderr;
-  }
-
-  /** The depfile that it wrote for Once alone, or nothing. */
-  public byte[] listing() {
-    return listing;
-  }
-
-  /** The same from its assembler. */
-  public byte[] assemblerListing() {
-    return assemblerListing;
   }
 
   /** The first line of stderr that speaks of an error, or failing that the first of all. Raw. */

@@ -1,5 +1,6 @@
 package dev.once.agent.compile;
 
+import com.google.common.base.Ticker;
 import dev.once.agent.autopch.AutoPchs;
 import dev.once.agent.autopch.Cores;
 import dev.once.agent.cache.CacheDirectories;
@@ -37,8 +38,17 @@ public final class Compiles {
   final NameSearch names = new NameSearch();
   final CodeWordsCache words = new CodeWordsCache();
   final ScanTrust scanTrust = new ScanTrust();
-  private final Cores cores = new Cores();
-  final DeferredCodeKeys deferredKeys = new DeferredCodeKeys(cores);
+  private final Cores cores =
+      new Cores(Runtime.getRuntime().availableProcessors(), Ticker.systemTicker());
+
+  /**
+   * Each waiting task holds a command line and an environment, so their number follows the heap.
+   */
+  final IdleWork idleWork =
+      new IdleWork(
+          cores,
+          (int) Math.min(4096, Runtime.getRuntime().maxMemory() >> 18),
+          Ticker.systemTicker());
 
   private final CacheDirectories directories;
   private final Map<CacheDirectory, Drivers> drivers = new ConcurrentHashMap<>();
@@ -167,20 +177,20 @@ public final class Compiles {
 
   /** Deletes every result and automatic PCH. */
   public void clear(CacheDirectory directory) throws IOException {
-    deferredKeys.clear();
+    idleWork.clear();
     directory.clear();
     autoPchs(directory).clear();
   }
 
   public boolean hasBackgroundWork() {
     return autoPchs.values().stream().anyMatch(AutoPchs::isBusy)
-        || deferredKeys.isBusy()
+        || idleWork.isBusy()
         || directories.isUploading();
   }
 
   /** Waits for background work, and describes the uploads that could not be made. */
   public List<String> flush() throws InterruptedException {
-    deferredKeys.flush();
+    idleWork.flush();
     for (AutoPchs pchs : autoPchs.values()) {
       pchs.flush();
     }
@@ -189,9 +199,9 @@ public final class Compiles {
     return problems;
   }
 
-  /** Gives up the PCHs and previews that nobody waits for, and starts no more. */
+  /** Gives up the PCHs and code keys that nobody waits for, and starts no more. */
   public void abandonIdleWork() {
-    deferredKeys.close();
+    idleWork.close();
     autoPchs.values().forEach(AutoPchs::close);
   }
 }

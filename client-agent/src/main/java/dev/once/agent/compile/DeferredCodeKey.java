@@ -15,6 +15,7 @@ import dev.once.agent.preprocess.lex.ScanAbandoned;
 import dev.once.core.store.Key;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 
 /**
  * The code key of a result that was compiled without a run of the preprocessor. It holds only the
@@ -31,19 +32,20 @@ final class DeferredCodeKey {
   private final Tiers tiers;
   private final CompletableFuture<Optional<Vouched>> vouched = new CompletableFuture<>();
 
-  /** Guarded by the queue. */
-  boolean started;
+  private final boolean started;
 
+  /** Make it just before the compile, so that an edit just after that is not too early. */
   DeferredCodeKey(Job job) {
     shared = job.shared;
     directory = job.directory;
     call = job.call;
     settings = job.settings;
     tiers = job.cache.tiers();
+    started = shared.idleWork.startIfIdle(this::make);
   }
 
   /** Runs the compiler's preprocessor, from the agent. */
-  void make() {
+  private void make() {
     try {
       vouched.complete(ask());
     } catch (ScanAbandoned | ScanFailure | Bypass e) {
@@ -82,15 +84,22 @@ final class DeferredCodeKey {
     }
   }
 
-  /**
-   * Completes once the key is made, and the result is under it too if the key is of the same unit.
-   */
-  CompletableFuture<Void> alias(Key stored, Binding binding) {
-    return vouched.thenAccept(
-        found ->
-            found
-                .filter(one -> one.content().keyFor(binding).equals(Optional.of(stored)))
-                .flatMap(one -> one.code().keyFor(binding.and(one.binding())))
-                .ifPresent(code -> tiers.alias(stored, code, false)));
+  /** Has a stored result go under the key too, once that is made, if it is of the same unit. */
+  void alias(Key stored, Binding binding, long worthMillis) {
+    CompletableFuture<Void> aliased =
+        vouched.thenAccept(
+            found ->
+                found
+                    .filter(one -> one.content().keyFor(binding).equals(Optional.of(stored)))
+                    .flatMap(one -> one.code().keyFor(binding.and(one.binding())))
+                    .ifPresent(code -> tiers.alias(stored, code, false)));
+    if (started) {
+      aliased
+          .copy()
+          .completeOnTimeout(null, IdleWork.MAX_LAG.toMillis(), TimeUnit.MILLISECONDS)
+          .join();
+    } else {
+      shared.idleWork.add(this::make, worthMillis);
+    }
   }
 }

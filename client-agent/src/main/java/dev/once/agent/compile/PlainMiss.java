@@ -42,7 +42,6 @@ final class PlainMiss implements Miss {
             .filter(making -> !making.options().isEmpty());
     if (lacksCodeKey() && !job.cache.isReadOnly()) {
       codeKey = Optional.of(new DeferredCodeKey(job));
-      job.shared.deferredKeys.startIfIdle(codeKey.get());
     }
     List<String> arguments = new ArrayList<>(given);
     unfinished.ifPresent(making -> arguments.addAll(making.options()));
@@ -65,8 +64,7 @@ final class PlainMiss implements Miss {
     if (stored.isPresent() && codeKey.isPresent() && lacksCodeKey() && check.suitsCodeKey()) {
       // Debug information has every line's number, which few edits leave alone.
       long worth = plan.unit().invocation().hasDebugInfo() ? 0 : run.millis();
-      job.shared.deferredKeys.add(
-          codeKey.get(), stored.get().keys().get(0), stored.get().binding(), worth);
+      codeKey.get().alias(stored.get().keys().get(0), stored.get().binding(), worth);
     }
     if (run.succeeded() && unfinished.isPresent()) {
       OutputWatch.noteDelivery(outputs(), job.call.directory());

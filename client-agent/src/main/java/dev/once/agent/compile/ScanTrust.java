@@ -19,7 +19,7 @@ final class ScanTrust {
   private final Cache<List<?>, Boolean> confirmed =
       Caffeine.newBuilder().maximumSize(MAX_HEADERS).executor(Runnable::run).build();
 
-  /** From now on, this compiler gives a run of -E of every miss. */
+  /** From now on, every miss of this compiler is preprocessed. */
   void noteDisagreement(Unit unit) {
     contradicting.add(unit.toolchain().programsDigest());
   }

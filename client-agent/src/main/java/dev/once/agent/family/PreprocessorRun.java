@@ -9,7 +9,8 @@ import java.util.List;
 import java.util.Optional;
 
 /** A run of the compiler over a unit, out of the caller's sight, which shows what it reads. */
-public final class PreprocessorRun {
+public record PreprocessorRun(
+    List<String> command, RunResult result, PreprocessedText text, Optional<Depfile> depfile) {
   /** What it is wanted for. */
   public enum Kind {
     /**
@@ -41,23 +42,6 @@ public final class PreprocessorRun {
 
   public static final List<String> TIME_MARKERS = List.of(DATE, CLOCK, FILE_TIME);
 
-  private final List<String> command;
-  private final RunResult result;
-  private final PreprocessedText text;
-  private final Optional<Depfile> depfile;
-
-  public PreprocessorRun(
-      List<String> command, RunResult result, PreprocessedText text, Optional<Depfile> depfile) {
-    this.command = command;
-    this.result = result;
-    this.text = text;
-    this.depfile = depfile;
-  }
-
-  public List<String> command() {
-    return command;
-  }
-
   public List<String> filesRead() {
     return depfile
         .orElseThrow(
@@ -65,16 +49,8 @@ public final class PreprocessorRun {
         .paths();
   }
 
-  public PreprocessedText text() {
-    return text;
-  }
-
   public long millis() {
     return result.millis();
-  }
-
-  public Optional<Depfile> depfile() {
-    return depfile;
   }
 
   public byte[] diagnostics() {

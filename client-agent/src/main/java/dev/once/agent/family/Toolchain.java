@@ -85,6 +85,6 @@ public interface Toolchain {
   /** Throws {@link Bypass} if the run fails. */
   PreprocessorRun preprocess(Unit unit, PreprocessorRun.Kind kind, Runner runner);
 
-  /** Throws {@link Bypass} if a wrapper gave the run of -E other macros or directories. */
+  /** Throws {@link Bypass} if a wrapper gave that run other macros or directories. */
   void requireLikeTheCompile(PreprocessorRun preprocessed, Unit unit, Runner runner);
 }

@@ -16,24 +16,11 @@ import java.util.List;
  * The keys of automatic PCHs. A PCH holds real paths, so other checkouts share only one that has
  * none of the project's.
  */
-public final class PreambleKeys {
-  private final Unit unit;
-  private final Location location;
-  private final KeyInputs options;
-  private final PathsInOutput paths;
-  private final boolean inexact;
-
-  PreambleKeys(
-      Unit unit, Location location, KeyInputs options, PathsInOutput paths, boolean inexact) {
-    this.unit = unit;
-    this.location = location;
-    this.options = options;
-    this.paths = paths;
-    this.inexact = inexact;
-  }
+record PreambleKeys(
+    Unit unit, Location location, KeyInputs options, PathsInOutput paths, boolean inexact) {
 
   /** For each of these includes, the key of a PCH of it and those before it. */
-  public List<Key> of(Closure closure, List<LeadingInclude> includes, boolean ofSystem) {
+  List<Key> of(Closure closure, List<LeadingInclude> includes, boolean ofSystem) {
     boolean debug = unit.invocation().hasDebugInfo();
     boolean withTwins = new FileInputs(unit, location.roots()).hasOneRecordPerFile();
     ByteString checkout =

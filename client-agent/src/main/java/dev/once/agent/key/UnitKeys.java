@@ -17,9 +17,11 @@ import dev.once.agent.family.Variables;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
+import dev.once.agent.preprocess.scan.LeadingInclude;
 import dev.once.agent.preprocess.scan.PreprocessedText;
 import dev.once.agent.preprocess.scan.Preprocessor;
 import dev.once.agent.preprocess.scan.SearchPath;
+import dev.once.core.store.Key;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.EnumSet;
@@ -189,8 +191,9 @@ public final class UnitKeys {
         pch.isPresent() ? Optional.empty() : Optional.of(ByteString.EMPTY));
   }
 
-  public PreambleKeys preambles() {
-    return new PreambleKeys(unit, location, allOptions.get(), paths, inexact);
+  public List<Key> preambles(Closure closure, List<LeadingInclude> includes, boolean ofSystem) {
+    return new PreambleKeys(unit, location, allOptions.get(), paths, inexact)
+        .of(closure, includes, ofSystem);
   }
 
   /**

@@ -2,6 +2,7 @@ package dev.once.agent.key;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
+import com.google.common.collect.ImmutableMap;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.command.Invocation;
@@ -52,30 +53,7 @@ record Sample(Unit unit, Closure closure, Location location, SourceFiles sources
     arguments.addAll(List.of(options));
     FileView files = new FileView(directory, new FileDigests());
     Invocation invocation = CommandLineParser.parse(arguments, OptionHints.NONE, files);
-    Map<String, Object> answers =
-        Map.of(
-            "family",
-            new Clang(),
-            "dialect",
-            DIALECT,
-            "predefinedMacros",
-            Map.of(),
-            "expansion",
-            List.of(),
-            "rules",
-            Set.of(),
-            "implicitHeader",
-            Optional.empty(),
-            "searchPath",
-            new SearchPath(List.of(), 0, List.of()),
-            "hasBuiltinMacro",
-            false);
-    Object compiler =
-        Proxy.newProxyInstance(
-            Sample.class.getClassLoader(),
-            new Class<?>[] {Toolchain.class, Preprocessor.class},
-            (self, method, unused) ->
-                method.getName().equals("preprocessor") ? self : answers.get(method.getName()));
+
     Call call =
         new Call(
             "cc",
@@ -83,14 +61,41 @@ record Sample(Unit unit, Closure closure, Location location, SourceFiles sources
             directory,
             new Environment(List.of()),
             new Call.Terminal(false, 0, 0, 0, false));
-    Unit unit =
-        new Unit(call, invocation, GnuVariables.ALL, (Toolchain) compiler, List.of(), files);
+    Unit unit = new Unit(call, invocation, GnuVariables.ALL, toolchain("clang"), List.of(), files);
     SourceFiles sources = new SourceFiles();
     return new Sample(
         unit,
         new Scanner(sources).scan(unit.forScan(null)),
         new Location(Roots.NONE, directory, directory),
         sources);
+  }
+
+  static Toolchain toolchain(String programs) {
+    Map<String, Object> answers =
+        ImmutableMap.<String, Object>builder()
+            .put("family", new Clang())
+            .put("dialect", DIALECT)
+            .put("predefinedMacros", Map.of())
+            .put("expansion", List.of())
+            .put("rules", Set.of())
+            .put("implicitHeader", Optional.empty())
+            .put("searchPath", new SearchPath(List.of(), 0, List.of()))
+            .put("hasBuiltinMacro", false)
+            .put("programsDigest", ByteString.copyFromUtf8(programs))
+            .put("macrosDigest", ByteString.EMPTY)
+            .put("majorVersion", 19)
+            .put("unlistedVariables", List.of())
+            .put("translatedNames", "")
+            .put("isWrapped", false)
+            .put("hidesOptions", false)
+            .put("honoursEpoch", true)
+            .buildOrThrow();
+    return (Toolchain)
+        Proxy.newProxyInstance(
+            Sample.class.getClassLoader(),
+            new Class<?>[] {Toolchain.class, Preprocessor.class},
+            (self, method, unused) ->
+                method.getName().equals("preprocessor") ? self : answers.get(method.getName()));
   }
 
   CodeAudit audit() {

@@ -9,7 +9,7 @@ import dev.once.agent.family.ThisMachine;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.family.gnu.OptionReader;
 import dev.once.agent.family.gnu.TracedCommand;
-import dev.once.agent.family.gnu.TracedCompiler;
+import dev.once.agent.family.gnu.TracedGnuFamily;
 import dev.once.agent.os.Environment;
 import dev.once.agent.os.PathNames;
 import java.util.List;
@@ -17,7 +17,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 
 /** Clang as it compiles CUDA, HIP or SYCL, by itself or behind {@code hipcc}. */
-public final class ClangOffload extends TracedCompiler {
+public final class ClangOffload extends TracedGnuFamily {
   private static final Pattern CLANG = Pattern.compile(".*clang.*|ic?p?x|dpcpp");
   private static final Pattern OFFLOADS =
       Pattern.compile("(?s)[^-].*\\.(cu|hip)|-x(cuda|hip)|-fsycl");

@@ -15,7 +15,7 @@ import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.family.gnu.TracedCommand;
-import dev.once.agent.family.gnu.TracedCompiler;
+import dev.once.agent.family.gnu.TracedGnuFamily;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.Role;
@@ -26,7 +26,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** NVIDIA's compiler. */
-public final class Nvcc extends TracedCompiler {
+public final class Nvcc extends TracedGnuFamily {
 
   /** Its profile, {@code nvcc.profile}, adds to some with plain names. */
   private static final String VARIABLES =

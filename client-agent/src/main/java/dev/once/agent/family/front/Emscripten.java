@@ -7,13 +7,13 @@ import dev.once.agent.family.TracedUnit;
 import dev.once.agent.family.gnu.OptionReader;
 import dev.once.agent.family.gnu.ResponseFiles;
 import dev.once.agent.family.gnu.TracedCommand;
-import dev.once.agent.family.gnu.TracedCompiler;
+import dev.once.agent.family.gnu.TracedGnuFamily;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.regex.Pattern;
 
 /** {@code emcc} and {@code em++}. Asking their script anything takes as long as a small compile. */
-public final class Emscripten extends TracedCompiler {
+public final class Emscripten extends TracedGnuFamily {
   private static final String VARIABLES = "_?(EM(CC|SDK|MAKEN|SCRIPTEN|PROFILE|_)|PYTHON|LLVM).*";
   private static final Pattern SETTING = Pattern.compile("(?s)[A-Z][A-Z0-9_]*(=.*)?");
 

@@ -7,14 +7,14 @@ import dev.once.agent.family.TracedUnit;
 import dev.once.agent.family.gnu.OptionReader;
 import dev.once.agent.family.gnu.ResponseFiles;
 import dev.once.agent.family.gnu.TracedCommand;
-import dev.once.agent.family.gnu.TracedCompiler;
+import dev.once.agent.family.gnu.TracedGnuFamily;
 import java.util.ArrayList;
 import java.util.List;
 
 /**
  * Intel's {@code icx} and {@code icpx}. As wrappers, they would have to preprocess for every hit.
  */
-public final class Intel extends TracedCompiler {
+public final class Intel extends TracedGnuFamily {
   private static final String VARIABLES =
       "_*(INTEL|IC_|ICP?XCFG|DPCPP|SYCL|GXX_|XMAIN_).*|(MKL|TBB|IPP|IPPCRYPTO|DAAL|PSTL|GCC|VT_)ROOT";
 

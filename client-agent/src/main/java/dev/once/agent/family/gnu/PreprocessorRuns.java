@@ -23,7 +23,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** Makes the runs of the preprocessor over one unit, mostly with {@code -E}. */
+/** Runs the compiler over one unit to see what it reads, mostly with {@code -E}. */
 record PreprocessorRuns(GnuFamily family, Unit unit, Runner runner) {
   /** The list of files follows the text, so this also shows that the text is whole. */
   private static final String DEPFILE_TARGET = "once-depfile-target";

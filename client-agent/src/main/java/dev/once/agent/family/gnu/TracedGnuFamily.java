@@ -7,13 +7,13 @@ import dev.once.agent.os.PathNames;
 import java.util.regex.Pattern;
 
 /** A traced family that runs GCC or Clang, and so reads their variables besides its own. */
-public abstract class TracedCompiler implements TracedFamily {
+public abstract class TracedGnuFamily implements TracedFamily {
   private final String kind;
   private final Pattern names;
   private final Pattern ownVariables;
 
   /** The names and the variables are regular expressions. */
-  protected TracedCompiler(String kind, String names, String ownVariables) {
+  protected TracedGnuFamily(String kind, String names, String ownVariables) {
     this.kind = kind;
     this.names = Pattern.compile(names);
     this.ownVariables = Pattern.compile(ownVariables);

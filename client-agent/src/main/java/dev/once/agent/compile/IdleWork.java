@@ -1,0 +1,129 @@
+package dev.once.agent.compile;
+
+import com.google.common.base.Ticker;
+import com.google.common.collect.MinMaxPriorityQueue;
+import dev.once.agent.autopch.Cores;
+import dev.once.core.store.Threads;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+
+/** Runs tasks that nobody waits for on cores that the build leaves idle, the worthiest first. */
+final class IdleWork {
+  /** A task that began with a compile is shorter than that, unless something is amiss. */
+  static final Duration MAX_LAG = Duration.ofSeconds(2);
+
+  private static final long POLL_MILLIS = 20;
+
+  /** Whoever flushes waits for this share of what the tasks are worth, or for a moment. */
+  private static final double FLUSH_SHARE = 0.1;
+
+  private static final long MIN_FLUSH_MILLIS = 300;
+
+  private record Waiting(Runnable task, long worthMillis) {}
+
+  private final Cores cores;
+  private final Ticker clock;
+  private final ExecutorService workers = Executors.newCachedThreadPool(Threads.named("idle"));
+  private final MinMaxPriorityQueue<Waiting> waiting;
+  private final Set<Runnable> running = new HashSet<>();
+  private boolean dispatching;
+  private boolean closed;
+
+  /** Past so many waiting tasks, the least worthy is dropped. */
+  IdleWork(Cores cores, int maxWaiting, Ticker clock) {
+    this.cores = cores;
+    this.clock = clock;
+    waiting =
+        MinMaxPriorityQueue.orderedBy(Comparator.comparingLong(Waiting::worthMillis).reversed())
+            .maximumSize(maxWaiting)
+            .create();
+  }
+
+  /** Returns whether it has started. */
+  synchronized boolean startIfIdle(Runnable task) {
+    if (closed || !cores.hasIdle(running.size())) {
+      return false;
+    }
+    start(task);
+    return true;
+  }
+
+  private void start(Runnable task) {
+    running.add(task);
+    workers.execute(
+        () -> {
+          try {
+            task.run();
+          } finally {
+            synchronized (this) {
+              running.remove(task);
+              notifyAll();
+            }
+          }
+        });
+  }
+
+  /** The worth is the time that the task is likely to save. */
+  synchronized void add(Runnable task, long worthMillis) {
+    waiting.add(new Waiting(task, worthMillis));
+    if (!dispatching) {
+      dispatching = true;
+      workers.execute(this::dispatch);
+    }
+  }
+
+  private synchronized void dispatch() {
+    try {
+      while (!waiting.isEmpty() && !closed) {
+        if (cores.hasIdle(running.size())) {
+          start(waiting.remove().task());
+        } else {
+          wait(POLL_MILLIS);
+        }
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } finally {
+      dispatching = false;
+    }
+  }
+
+  synchronized boolean isBusy() {
+    return !running.isEmpty() || dispatching;
+  }
+
+  /** Those that take longer go on in the background, for as long as the agent lives. */
+  synchronized void flush() throws InterruptedException {
+    long millis =
+        Math.round(
+            FLUSH_SHARE * waiting.stream().mapToLong(Waiting::worthMillis).sum() / cores.count());
+    long end = clock.read() + TimeUnit.MILLISECONDS.toNanos(Math.max(MIN_FLUSH_MILLIS, millis));
+    while (!closed && !waiting.isEmpty() && clock.read() < end) {
+      if (running.size() < cores.count()) {
+        start(waiting.remove().task());
+      } else {
+        wait(POLL_MILLIS);
+      }
+    }
+    Set<Runnable> begun = Set.copyOf(running);
+    for (end = clock.read() + MAX_LAG.toNanos();
+        !Collections.disjoint(running, begun) && clock.read() < end; ) {
+      wait(POLL_MILLIS);
+    }
+  }
+
+  synchronized void clear() {
+    waiting.clear();
+  }
+
+  /** Starts no more. */
+  synchronized void close() {
+    closed = true;
+  }
+}
