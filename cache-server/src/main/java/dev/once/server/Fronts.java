@@ -7,10 +7,10 @@ import dev.once.core.store.Store;
 import dev.once.core.text.Log;
 import dev.once.core.wire.CacheService;
 import dev.once.proto.v1.DescribeResponse;
+import dev.once.server.auth.Authenticator;
 import dev.once.server.auth.Caller;
-import dev.once.server.auth.Gate;
 import dev.once.server.budget.Job;
-import dev.once.server.budget.Lanes;
+import dev.once.server.budget.JobScheduler;
 import dev.once.server.budget.RateLimit;
 import dev.once.server.budget.Spools;
 import dev.once.server.budget.Transfers;
@@ -21,8 +21,8 @@ import dev.once.server.grpc.AdminService;
 import dev.once.server.grpc.Admission;
 import dev.once.server.grpc.Backend;
 import dev.once.server.http.CcacheRoute;
-import dev.once.server.http.Doorman;
 import dev.once.server.http.GradleRoute;
+import dev.once.server.http.HttpAdmission;
 import dev.once.server.http.Probes;
 import dev.once.server.http.Route;
 import dev.once.server.http.SccacheRoute;
@@ -41,15 +41,15 @@ import java.util.function.BiFunction;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 
-/** Gives each kind of client its own key space of the one store, behind the one gate. */
+/** Gives each kind of client its own key space of the one store, behind the one authenticator. */
 final class Fronts {
   private final ServerOptions options;
-  private final Gate gate;
+  private final Authenticator authenticator;
   private final Backend backend;
   private final RocksStore disk;
   private final Metrics metrics;
   private final Log log;
-  private final Lanes lanes;
+  private final JobScheduler scheduler;
   private final RateLimit rateLimit;
   private final Transfers transfers;
   private final Spools spools;
@@ -57,26 +57,27 @@ final class Fronts {
 
   Fronts(
       ServerOptions options,
-      Gate gate,
+      Authenticator authenticator,
       Backend backend,
       RocksStore disk,
       Metrics metrics,
       Log log) {
     this.options = options;
-    this.gate = gate;
+    this.authenticator = authenticator;
     this.backend = backend;
     this.disk = disk;
     this.metrics = metrics;
     this.log = log;
     rateLimit = new RateLimit(options.rateLimit);
-    lanes = new Lanes(options.maxSize / 2, rateLimit, options.stallTimeout, metrics, log);
+    scheduler =
+        new JobScheduler(options.maxSize / 2, rateLimit, options.stallTimeout, metrics, log);
     transfers = new Transfers(!options.cluster.etcd.isEmpty());
     reports = new ReportStore(backend::listers, backend.store());
     spools = new Spools(requireNonNull(options.directory), options.maxSize / 2, disk::writeProblem);
   }
 
-  Lanes lanes() {
-    return lanes;
+  JobScheduler scheduler() {
+    return scheduler;
   }
 
   /** The name is the metrics' label; the space is part of each stored key. */
@@ -112,7 +113,7 @@ final class Fronts {
                 Admission.job());
     List<BindableService> services = new ArrayList<>(backend.services());
     services.add(new CacheService(agentsAndNodes(), this::describe));
-    services.add(new AdminService(gate, backend, log));
+    services.add(new AdminService(authenticator, backend, log));
     services.add(new ReportService(reports));
     services.add(new CapabilitiesService());
     services.add(
@@ -127,7 +128,7 @@ final class Fronts {
     return backend
         .describe()
         .setTokenLabel(caller.label())
-        .setRole(caller.grant().label())
+        .setRole(caller.role().label())
         .setNamespace(caller.namespace())
         .setScope(caller.scope())
         .setWriteProblem(disk.writeProblem().orElse(""))
@@ -137,25 +138,29 @@ final class Fronts {
   Route httpRoutes(BooleanSupplier ready) {
     boolean unguarded =
         options.tokens == null && !options.allowAnonymous && options.tlsClientAuthority == null;
-    Doorman.Reach reach =
+    HttpAdmission.Reach reach =
         !unguarded
-            ? Doorman.Reach.ANYWHERE
+            ? HttpAdmission.Reach.ANYWHERE
             : options.http != null && options.http.isLoopback()
-                ? Doorman.Reach.THIS_MACHINE
-                : Doorman.Reach.NOWHERE;
-    Doorman doorman =
-        new Doorman(
-            gate, lanes, reach, options.tlsCertificate != null && !options.allowPlainHttp, metrics);
+                ? HttpAdmission.Reach.THIS_MACHINE
+                : HttpAdmission.Reach.NOWHERE;
+    HttpAdmission admission =
+        new HttpAdmission(
+            authenticator,
+            scheduler,
+            reach,
+            options.tlsCertificate != null && !options.allowPlainHttp,
+            metrics);
     Route probes = new Probes(ready, metrics);
     Map<String, Route> clients =
         Map.of(
             CcacheRoute.PREFIX,
-            doorman.guard(new CcacheRoute(front("ccache", "ccache"), spools)),
+            admission.guard(new CcacheRoute(front("ccache", "ccache"), spools)),
             SccacheRoute.PREFIX,
-            doorman.guard(new SccacheRoute(front("sccache", "sccache"), spools)),
+            admission.guard(new SccacheRoute(front("sccache", "sccache"), spools)),
             GradleRoute.PREFIX,
-            doorman.guard(new GradleRoute(front("gradle", "gradle"), spools)));
-    Route dashboard = doorman.guard(new Dashboard(reports, backend, gate, rateLimit));
+            admission.guard(new GradleRoute(front("gradle", "gradle"), spools)));
+    Route dashboard = admission.guard(new Dashboard(reports, backend, authenticator, rateLimit));
     return exchange -> {
       String path = exchange.path();
       String folder = path.substring(0, path.indexOf('/', 1) + 1);

@@ -8,10 +8,10 @@ import dev.once.core.text.ByteSize;
 import dev.once.core.text.Log;
 import dev.once.core.text.SmallFiles;
 import dev.once.core.wire.ServerTls;
-import dev.once.server.auth.Gate;
+import dev.once.server.auth.Authenticator;
 import dev.once.server.auth.Tokens;
 import dev.once.server.bucket.BucketBackend;
-import dev.once.server.budget.Lanes;
+import dev.once.server.budget.JobScheduler;
 import dev.once.server.cluster.Cluster;
 import dev.once.server.cluster.Incarnation;
 import dev.once.server.grpc.Admission;
@@ -43,7 +43,7 @@ final class Node {
   private final Metrics metrics;
   private final RocksStore disk;
   private final Backend backend;
-  private final Lanes lanes;
+  private final JobScheduler scheduler;
   private final GrpcFront grpc;
   private final Optional<HttpFront> http;
   private volatile boolean stopping;
@@ -52,7 +52,7 @@ final class Node {
     this.options = options;
     this.log = log;
     metrics = new Metrics(log);
-    Gate gate = openGate();
+    Authenticator authenticator = openAuthenticator();
     Optional<ServerTls> tls =
         options.tlsCertificate == null ? Optional.empty() : Optional.of(openTls());
     Incarnation incarnation = new Incarnation();
@@ -70,7 +70,7 @@ final class Node {
                 disk,
                 quotas,
                 incarnation,
-                gate,
+                authenticator,
                 metrics,
                 log);
     backend =
@@ -78,14 +78,18 @@ final class Node {
             ? nodes
             : new BucketBackend(
                 nodes, options.bucket.open(log), disk.asReplica(), directory, metrics, log);
-    Fronts fronts = new Fronts(options, gate, backend, disk, metrics, log);
-    lanes = fronts.lanes();
+    Fronts fronts = new Fronts(options, authenticator, backend, disk, metrics, log);
+    scheduler = fronts.scheduler();
     grpc =
         listen(
             options.listen,
             socket ->
                 new GrpcFront(
-                    socket, tls, fronts.grpcServices(), new Admission(gate, lanes), metrics));
+                    socket,
+                    tls,
+                    fronts.grpcServices(),
+                    new Admission(authenticator, scheduler),
+                    metrics));
     Route routes = fronts.httpRoutes(() -> !stopping && backend.isReady());
     http =
         options.http == null
@@ -126,16 +130,16 @@ final class Node {
     return tls;
   }
 
-  private Gate openGate() throws IOException {
+  private Authenticator openAuthenticator() throws IOException {
     if (options.tokens == null) {
-      return new Gate(Optional.empty());
+      return new Authenticator(Optional.empty());
     }
     Tokens tokens = new Tokens(options.tokens, log);
     metrics.gauge(
         "once_tokens_current",
         "0 if the file of tokens has become unreadable.",
         () -> tokens.isCurrent() ? 1 : 0);
-    return new Gate(Optional.of(tokens));
+    return new Authenticator(Optional.of(tokens));
   }
 
   private RocksStore openStore(Path directory, Incarnation incarnation) throws IOException {
@@ -183,7 +187,7 @@ final class Node {
     log.info("stopping, once the calls under way have ended");
     try {
       grpc.drain(DRAIN_LIMIT);
-      lanes.drain(DRAIN_LIMIT);
+      scheduler.drain(DRAIN_LIMIT);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }

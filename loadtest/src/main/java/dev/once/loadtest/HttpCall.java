@@ -16,7 +16,7 @@ public final class HttpCall implements AutoCloseable {
   /** Small, so that the kernel does not take a large answer off the server's hands. */
   private static final int RECEIVE_BUFFER = 32 << 10;
 
-  private static final int PATIENCE_MILLIS = 60_000;
+  private static final int TIMEOUT_MILLIS = 60_000;
 
   /** A whole answer. */
   public record Answer(int status, String head, ByteString body) {}
@@ -27,9 +27,9 @@ public final class HttpCall implements AutoCloseable {
   public HttpCall(String url) throws IOException {
     URI server = URI.create(url);
     socket.setReceiveBufferSize(RECEIVE_BUFFER);
-    socket.setSoTimeout(PATIENCE_MILLIS);
+    socket.setSoTimeout(TIMEOUT_MILLIS);
     socket.setTcpNoDelay(true);
-    socket.connect(new InetSocketAddress(server.getHost(), server.getPort()), PATIENCE_MILLIS);
+    socket.connect(new InetSocketAddress(server.getHost(), server.getPort()), TIMEOUT_MILLIS);
   }
 
   /** Sends the head of a request such as "GET /healthz", whose body is to have this length. */

@@ -51,7 +51,7 @@ public final class Traffic implements AutoCloseable {
   public Traffic(
       List<String> urls,
       Credentials credentials,
-      Duration patience,
+      Duration timeout,
       int clientCount,
       Payloads payloads) {
     this.payloads = payloads;
@@ -61,7 +61,7 @@ public final class Traffic implements AutoCloseable {
           new Servers(
               urls,
               credentials,
-              patience,
+              timeout,
               (url, cause) -> {
                 errors.increment();
                 lastError = url + ": " + cause.getMessage();
@@ -86,12 +86,12 @@ public final class Traffic implements AutoCloseable {
   }
 
   /** Reads the entry that was acknowledged in this place, counting from 0. */
-  public Outcome read(int client, int place) {
-    return note(fetch(client, place));
+  public Outcome read(int client, int index) {
+    return note(fetch(client, index));
   }
 
-  private Outcome fetch(int client, int place) {
-    Written written = acknowledged.get(place);
+  private Outcome fetch(int client, int index) {
+    Written written = acknowledged.get(index);
     return client(client)
         .read(
             List.of(payloads.key(written.number())),
@@ -106,11 +106,11 @@ public final class Traffic implements AutoCloseable {
   }
 
   /** How many of the entries acknowledged from this place on are not served now. */
-  public long countLost(int firstPlace) {
+  public long countLost(int firstIndex) {
     reconnect();
-    return IntStream.range(firstPlace, acknowledged())
+    return IntStream.range(firstIndex, acknowledged())
         .parallel()
-        .filter(place -> read(place, place) != Outcome.HIT)
+        .filter(index -> read(index, index) != Outcome.HIT)
         .count();
   }
 

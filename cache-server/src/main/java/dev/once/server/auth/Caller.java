@@ -5,7 +5,7 @@ import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
 
 /**
- * Someone whom the gate has admitted.
+ * Someone whom the authenticator has admitted.
  *
  * @param id of the token; empty on a server that has none
  * @param admittedMicros what it writes counts as written then, so a later purge covers it
@@ -13,39 +13,39 @@ import dev.once.core.store.Store;
 public record Caller(
     String id,
     String label,
-    Grant grant,
+    TokenRole role,
     String namespace,
     String scope,
     long admittedMicros,
-    Standing standing) {
-  /** Asks the gate again, for a call that takes a while. */
-  public interface Standing {
+    Recheck recheck) {
+  /** Asks the authenticator again, for a call that takes a while. */
+  public interface Recheck {
     void check() throws RefusedException;
   }
 
   /** Another node of the cluster. No token has this id. */
-  static final Caller NODE = new Caller("node", "", Grant.READ, "", "", 0, () -> {});
+  static final Caller NODE = new Caller("node", "", TokenRole.READ, "", "", 0, () -> {});
 
   public boolean isNode() {
     return equals(NODE);
   }
 
-  public boolean may(Grant needed) {
-    return grant.compareTo(needed) >= 0;
+  public boolean may(TokenRole needed) {
+    return role.compareTo(needed) >= 0;
   }
 
-  public void require(Grant needed) throws RefusedException {
+  public void require(TokenRole needed) throws RefusedException {
     if (!may(needed)) {
       throw new RefusedException(
           RefusedException.Kind.FORBIDDEN,
           "the token %s has the role %s, and this needs %s"
-              .formatted(id, grant.label(), needed.label()));
+              .formatted(id, role.label(), needed.label()));
     }
   }
 
   /** For what concerns every namespace. */
   public void requireOperator() throws RefusedException {
-    require(Grant.ADMIN);
+    require(TokenRole.ADMIN);
     if (!namespace.isEmpty()) {
       throw new RefusedException(
           RefusedException.Kind.FORBIDDEN, "this cannot be done from within a namespace");
@@ -55,12 +55,12 @@ public record Caller(
   /** Whether it may see the reports of an area. An admin may see those of every scope. */
   public boolean maySee(Area area) {
     return area.namespace().equals(namespace)
-        && (area.scope().isEmpty() || area.scope().equals(scope) || may(Grant.ADMIN));
+        && (area.scope().isEmpty() || area.scope().equals(scope) || may(TokenRole.ADMIN));
   }
 
   /** Whether it is in this namespace, or is an admin of them all. */
   public boolean oversees(String other) {
-    return other.equals(namespace) || (namespace.isEmpty() && may(Grant.ADMIN));
+    return other.equals(namespace) || (namespace.isEmpty() && may(TokenRole.ADMIN));
   }
 
   /** One key space of the store, as far as this caller may use it. */

@@ -53,7 +53,7 @@ final class GuardedStore implements Store {
 
   @Override
   public Upload put(List<Key> keys, Entry entry) throws IOException {
-    caller.require(Grant.WRITE);
+    caller.require(TokenRole.WRITE);
     check(keys);
     Origin.Builder origin =
         Origin.newBuilder().setWrittenMicros(caller.admittedMicros()).setWriter(caller.id());
@@ -61,13 +61,13 @@ final class GuardedStore implements Store {
         store.put(Key.allIn(own, keys), entry.toBuilder().setOrigin(origin).build())) {
       @Override
       public void add(ByteString chunk) throws IOException {
-        caller.standing().check();
+        caller.recheck().check();
         super.add(chunk);
       }
 
       @Override
       public void commit() throws IOException {
-        caller.standing().check();
+        caller.recheck().check();
         super.commit();
       }
     };
@@ -75,9 +75,9 @@ final class GuardedStore implements Store {
 
   @Override
   public void remove(List<Key> keys) throws IOException {
-    caller.require(Grant.WRITE);
+    caller.require(TokenRole.WRITE);
     check(keys);
-    caller.standing().check();
+    caller.recheck().check();
     store.remove(Key.allIn(own, keys));
   }
 
@@ -104,7 +104,7 @@ final class GuardedStore implements Store {
     @Override
     public ByteString nextChunk() throws IOException {
       if (begun) {
-        caller.standing().check();
+        caller.recheck().check();
       }
       begun = true;
       return super.nextChunk();

@@ -16,7 +16,7 @@ import java.util.HexFormat;
 public record Token(
     String label,
     String sha256,
-    Grant grant,
+    TokenRole role,
     String namespace,
     String scope,
     String created,
@@ -35,7 +35,7 @@ public record Token(
       throw new IllegalArgumentException(
           "a " + (Names.isValid(scope) ? "namespace" : "scope") + " has " + Names.ALLOWED);
     }
-    if (grant == Grant.ADMIN && !scope.isEmpty()) {
+    if (role == TokenRole.ADMIN && !scope.isEmpty()) {
       throw new IllegalArgumentException(
           "a token with a scope is untrusted, so it cannot have the role admin");
     }
@@ -56,6 +56,6 @@ public record Token(
   }
 
   Token revoke() {
-    return new Token(label, sha256, grant, namespace, scope, created, true);
+    return new Token(label, sha256, role, namespace, scope, created, true);
   }
 }

@@ -76,7 +76,7 @@ public final class TokenCommand {
           new Token(
               label,
               Secrets.hash(secret),
-              Grant.parse(role),
+              TokenRole.parse(role),
               namespace.orElse(""),
               scope.orElse(""),
               LocalDate.now(ZoneOffset.UTC).toString(),
@@ -100,7 +100,7 @@ public final class TokenCommand {
         rows.addObject()
             .put("id", token.id())
             .put("label", token.label())
-            .put("role", token.grant().label())
+            .put("role", token.role().label())
             .put("namespace", token.namespace())
             .put("scope", token.scope())
             .put("created", token.created())
@@ -113,7 +113,7 @@ public final class TokenCommand {
     for (Token token : all) {
       table.add(
           token.id(),
-          token.revoked() ? "revoked" : token.grant().label(),
+          token.revoked() ? "revoked" : token.role().label(),
           token.namespace(),
           token.scope(),
           token.created(),

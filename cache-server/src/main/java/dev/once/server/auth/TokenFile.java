@@ -68,7 +68,7 @@ final class TokenFile {
     return new Token(
         table.path("label").asText(),
         table.path("sha256").asText().toLowerCase(Locale.ROOT),
-        Grant.parse(table.path("role").asText()),
+        TokenRole.parse(table.path("role").asText()),
         table.path("namespace").asText(),
         table.path("scope").asText(),
         table.path("created").asText(),
@@ -102,7 +102,7 @@ final class TokenFile {
       text.append("\n[[token]]\n")
           .append(line("label", token.label()))
           .append(line("sha256", token.sha256()))
-          .append(line("role", token.grant().label()))
+          .append(line("role", token.role().label()))
           .append(line("namespace", token.namespace()))
           .append(line("scope", token.scope()))
           .append(line("created", token.created()))

@@ -1,6 +1,6 @@
 /**
- * Who may do what. Every front asks the gate, and uses the store only through the caller that it
- * returns.
+ * Who may do what. Every front asks the authenticator, and uses the store only through the caller
+ * that it returns.
  */
 @NullMarked
 package dev.once.server.auth;

@@ -27,10 +27,10 @@ public final class Bucket {
   private volatile String readProblem = "";
   private volatile String writeProblem = "";
 
-  public Bucket(String name, ObjectStorage storage, Duration patience, Log log) {
+  public Bucket(String name, ObjectStorage storage, Duration timeout, Log log) {
     this.name = name;
     this.log = log;
-    store = new ObjectStore(storage, patience, PARTS_AHEAD);
+    store = new ObjectStore(storage, timeout, PARTS_AHEAD);
     reads = new Breaker(store, () -> log.info("the bucket answers again"));
   }
 

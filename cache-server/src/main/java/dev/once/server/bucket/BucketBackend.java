@@ -49,8 +49,8 @@ public final class BucketBackend implements Backend {
   private final BuildIndex builds;
   private final LongAdder uploaded = new LongAdder();
   private final LongAdder lost = new LongAdder();
-  private final ScheduledExecutorService upkeep =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("bucket upkeep"));
+  private final ScheduledExecutorService maintenance =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("bucket maintenance"));
   private long lastSync = System.nanoTime();
 
   /**
@@ -136,7 +136,7 @@ public final class BucketBackend implements Backend {
     log.info("keeping everything in " + bucket.name + " too");
     backlog.start();
     Future<?> unused =
-        upkeep.scheduleWithFixedDelay(this::step, 0, STEP_MILLIS, TimeUnit.MILLISECONDS);
+        maintenance.scheduleWithFixedDelay(this::step, 0, STEP_MILLIS, TimeUnit.MILLISECONDS);
   }
 
   private void step() {
@@ -168,14 +168,15 @@ public final class BucketBackend implements Backend {
     void run() throws IOException;
   }
 
-  /** An exception would end the upkeep for good. */
+  /** An exception would end the maintenance for good. */
   private void attempt(Task task) {
     try {
       task.run();
     } catch (StorageException e) {
       // The bucket has logged it.
     } catch (IOException | RuntimeException e) {
-      log.warnSparingly("the bucket", "the bucket's upkeep failed, and will be tried again: " + e);
+      log.warnSparingly(
+          "the bucket", "the bucket's maintenance failed, and will be tried again: " + e);
     }
   }
 
@@ -197,7 +198,7 @@ public final class BucketBackend implements Backend {
 
   @Override
   public void stop(Duration limit) {
-    upkeep.shutdown();
+    maintenance.shutdown();
     try {
       attempt(catchUp::advance);
       backlog.drain(DRAIN_LIMIT);

@@ -37,22 +37,22 @@ final class BucketTier extends ForwardingStore {
   /** Fewer than the threads that serve lookups, so that a slow bucket leaves some for the disk. */
   private static final int LOOKUPS = 12;
 
-  private static final long TURN_MILLIS = 500;
+  private static final long PERMIT_WAIT_MILLIS = 500;
 
   /**
    * For Bazel's questions about many blobs. What is not found within the limit counts as missing.
    */
-  private static final int SURVEY_THREADS = 8;
+  private static final int BULK_THREADS = 8;
 
-  private static final long SURVEY_NANOS = TimeUnit.SECONDS.toNanos(20);
+  private static final long BULK_NANOS = TimeUnit.SECONDS.toNanos(20);
 
   final LongAdder restored = new LongAdder();
   private final Store hot;
   private final Bucket bucket;
   private final Deletions deletions;
   private final ObjLongConsumer<Key> onChange;
-  private final Semaphore turns = new Semaphore(LOOKUPS, true);
-  private final ExecutorService surveyors = Threads.pool("restore", SURVEY_THREADS);
+  private final Semaphore permits = new Semaphore(LOOKUPS, true);
+  private final ExecutorService bulkRestorers = Threads.pool("restore", BULK_THREADS);
 
   /** So that a copy from the bucket cannot undo a write or a removal that has overtaken it. */
   private final Striped<Lock> locks = Striped.lock(1024);
@@ -72,7 +72,8 @@ final class BucketTier extends ForwardingStore {
     if (found.isPresent()
         || keys.isEmpty()
         || !isUsable()
-        || !Uninterruptibles.tryAcquireUninterruptibly(turns, TURN_MILLIS, TimeUnit.MILLISECONDS)) {
+        || !Uninterruptibles.tryAcquireUninterruptibly(
+            permits, PERMIT_WAIT_MILLIS, TimeUnit.MILLISECONDS)) {
       return found;
     }
     try {
@@ -80,7 +81,7 @@ final class BucketTier extends ForwardingStore {
         return found;
       }
     } finally {
-      turns.release();
+      permits.release();
     }
     return hot.get(keys);
   }
@@ -92,19 +93,19 @@ final class BucketTier extends ForwardingStore {
     Queue<Key> missing = new ConcurrentLinkedQueue<>();
     keys.stream().filter(key -> !present.contains(key)).forEach(missing::add);
     long start = System.nanoTime();
-    Runnable survey =
+    Runnable restoreMissing =
         () -> {
           for (Key key;
               isUsable()
-                  && System.nanoTime() - start < SURVEY_NANOS
+                  && System.nanoTime() - start < BULK_NANOS
                   && (key = missing.poll()) != null; ) {
             if (restore(List.of(key))) {
               present.add(key);
             }
           }
         };
-    Stream.generate(() -> CompletableFuture.runAsync(survey, surveyors))
-        .limit(Math.min(SURVEY_THREADS, missing.size()))
+    Stream.generate(() -> CompletableFuture.runAsync(restoreMissing, bulkRestorers))
+        .limit(Math.min(BULK_THREADS, missing.size()))
         .toList()
         .forEach(CompletableFuture::join);
     return present;

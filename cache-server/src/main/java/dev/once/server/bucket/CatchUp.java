@@ -35,7 +35,7 @@ final class CatchUp {
   /** What was written since then is being looked for. */
   private long since;
 
-  private ByteString place;
+  private ByteString position;
 
   /** The backlog has been told of what was written after this. */
   private long until = Micros.now();
@@ -47,7 +47,7 @@ final class CatchUp {
     file = directory.resolve(FILE);
     since = readMark();
     isFirstUse = since == 0;
-    place = Replica.placeAt(since);
+    position = Replica.positionAt(since);
   }
 
   /** A file that is missing, damaged or of another bucket only makes for more uploads. */
@@ -71,18 +71,18 @@ final class CatchUp {
   synchronized void advance() throws IOException {
     if (since == NOTHING) {
       since = backlog.takeOldestDropped();
-      place = Replica.placeAt(since);
+      position = Replica.positionAt(since);
       until = Micros.now();
     }
     while (since != NOTHING && backlog.size() < MAX_BACKLOG) {
-      Replica.Page page = disk.page(place);
+      Replica.Page page = disk.page(position);
       for (Replica.Holding holding : page.holdings()) {
         long written = holding.entry().getOrigin().getWrittenMicros();
         if (written >= since && written <= until) {
           backlog.add(holding.key(), written);
         }
       }
-      place = page.next();
+      position = page.next();
       since = page.last() ? NOTHING : since;
     }
   }

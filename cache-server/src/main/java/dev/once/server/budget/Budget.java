@@ -26,33 +26,33 @@ final class Budget {
   private static final int FEW_WAITING = 8;
 
   /** A holder that stands still for this long gives way; to its own token, after twice as long. */
-  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(1);
+  private static final long GIVE_WAY_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   /** What one caller or one connection has. */
   static final class Share {
     long bytes;
-    int claims;
+    int reservations;
     int waiting;
   }
 
   record Shares(Share caller, Share connection) {}
 
-  private static final Comparator<Claim> LEAST_HELD =
-      Comparator.<Claim>comparingLong(claim -> sharesOf(claim).caller().bytes)
-          .thenComparingLong(claim -> sharesOf(claim).connection().bytes);
+  private static final Comparator<Reservation> LEAST_HELD =
+      Comparator.<Reservation>comparingLong(reservation -> sharesOf(reservation).caller().bytes)
+          .thenComparingLong(reservation -> sharesOf(reservation).connection().bytes);
 
   private final long size;
   private final int maxWaiting;
   private final Map<Object, Share> shares = new HashMap<>();
-  private final Set<Claim> claims = new HashSet<>();
-  private final Set<Claim> waiting = new LinkedHashSet<>();
+  private final Set<Reservation> reservations = new HashSet<>();
+  private final Set<Reservation> waiting = new LinkedHashSet<>();
   private long taken;
 
   /**
-   * One claim at a time may take what it likes. So one that is larger than the budget gets its
-   * turn, and jobs that each hold a part of what they need cannot block each other for good.
+   * One reservation at a time may take what it likes. So one that is larger than the budget gets
+   * its turn, and jobs that each hold a part of what they need cannot block each other for good.
    */
-  private @Nullable Claim overdrawn;
+  private @Nullable Reservation overdrawn;
 
   Budget(long size, int maxWaiting) {
     this.size = size;
@@ -67,92 +67,92 @@ final class Budget {
     return waiting.size();
   }
 
-  synchronized boolean tryTake(Claim claim, Claim.Use use, long bytes) {
-    long more = bytes - claim.holds(use);
-    if (more <= 0 || claim.closed || claim.equals(overdrawn)) {
+  synchronized boolean tryTake(Reservation reservation, Reservation.Use use, long bytes) {
+    long more = bytes - reservation.holds(use);
+    if (more <= 0 || reservation.closed || reservation.equals(overdrawn)) {
       return true;
     }
-    enrol(claim);
-    if (fits(claim, more)) {
-      change(claim, use, more);
+    enrol(reservation);
+    if (fits(reservation, more)) {
+      change(reservation, use, more);
       return true;
     } else if (overdrawn == null) {
-      overdrawn = claim;
+      overdrawn = reservation;
       return true;
     }
     return false;
   }
 
-  synchronized boolean tryTakeSpare(Claim claim, Claim.Use use, long bytes) {
-    long more = bytes - claim.holds(use);
-    if (claim.closed || taken + more > size / 4) {
+  synchronized boolean tryTakeSpare(Reservation reservation, Reservation.Use use, long bytes) {
+    long more = bytes - reservation.holds(use);
+    if (reservation.closed || taken + more > size / 4) {
       return false;
     }
-    enrol(claim);
-    change(claim, use, Math.max(0, more));
+    enrol(reservation);
+    change(reservation, use, Math.max(0, more));
     return true;
   }
 
-  private boolean fits(Claim claim, long more) {
-    return fitsCaller(claim, more)
-        && (more <= SMALL || sharesOf(claim).connection().bytes <= size - taken - more);
+  private boolean fits(Reservation reservation, long more) {
+    return fitsCaller(reservation, more)
+        && (more <= SMALL || sharesOf(reservation).connection().bytes <= size - taken - more);
   }
 
-  private boolean fitsCaller(Claim claim, long more) {
+  private boolean fitsCaller(Reservation reservation, long more) {
     long left = size - taken - more;
-    long held = sharesOf(claim).caller().bytes;
+    long held = sharesOf(reservation).caller().bytes;
     return more <= SMALL ? held <= 4 * left : left >= size / 8 && held <= 3 * left;
   }
 
-  synchronized void await(Claim claim, Shortage shortage) throws RefusedException {
-    if (tryTake(claim, shortage.use, shortage.bytes)) {
-      claim.job.resume();
+  synchronized void await(Reservation reservation, OverBudget overBudget) throws RefusedException {
+    if (tryTake(reservation, overBudget.use, overBudget.bytes)) {
+      reservation.job.resume();
       return;
     }
-    Share caller = sharesOf(claim).caller();
+    Share caller = sharesOf(reservation).caller();
     if (waiting.size() >= maxWaiting && caller.waiting >= FEW_WAITING) {
       throw new RefusedException(RefusedException.Kind.BUSY, "too many transfers are waiting");
     }
-    claim.awaited = shortage;
-    claim.waitingSince = System.nanoTime();
+    reservation.awaited = overBudget;
+    reservation.waitingSince = System.nanoTime();
     caller.waiting++;
-    waiting.add(claim);
+    waiting.add(reservation);
   }
 
-  synchronized boolean stopWaiting(Claim claim) {
-    boolean waited = waiting.remove(claim);
+  synchronized boolean stopWaiting(Reservation reservation) {
+    boolean waited = waiting.remove(reservation);
     if (waited) {
-      sharesOf(claim).caller().waiting--;
-      claim.awaited = null;
+      sharesOf(reservation).caller().waiting--;
+      reservation.awaited = null;
     }
     return waited;
   }
 
-  synchronized void reduce(Claim claim, Claim.Use use, long bytes) {
-    if (claim.holds(use) > bytes) {
-      change(claim, use, bytes - claim.holds(use));
+  synchronized void reduce(Reservation reservation, Reservation.Use use, long bytes) {
+    if (reservation.holds(use) > bytes) {
+      change(reservation, use, bytes - reservation.holds(use));
       grant();
     }
   }
 
-  synchronized void passOverdraftOn(Claim claim) {
-    if (claim.equals(overdrawn)) {
+  synchronized void passOverdraftOn(Reservation reservation) {
+    if (reservation.equals(overdrawn)) {
       overdrawn = null;
       grant();
     }
   }
 
-  synchronized void close(Claim claim) {
-    claim.closed = true;
-    if (!claims.remove(claim)) {
+  synchronized void close(Reservation reservation) {
+    reservation.closed = true;
+    if (!reservations.remove(reservation)) {
       return;
     }
-    for (Claim.Use use : List.copyOf(claim.held.keySet())) {
-      change(claim, use, -claim.holds(use));
+    for (Reservation.Use use : List.copyOf(reservation.held.keySet())) {
+      change(reservation, use, -reservation.holds(use));
     }
-    leave(claim.job.caller);
-    leave(claim.job.connection());
-    if (claim.equals(overdrawn)) {
+    leave(reservation.job.caller);
+    leave(reservation.job.connectionShareOwner());
+    if (reservation.equals(overdrawn)) {
       overdrawn = null;
     }
     grant();
@@ -161,19 +161,19 @@ final class Budget {
   /** Those who hold least go first. Among equals the latest does, since a crowd came earlier. */
   private void grant() {
     while (true) {
-      Claim next = null;
-      for (Claim claim : waiting) {
-        if ((overdrawn == null || fits(claim, wanted(claim)))
-            && (next == null || LEAST_HELD.compare(claim, next) <= 0)) {
-          next = claim;
+      Reservation next = null;
+      for (Reservation reservation : waiting) {
+        if ((overdrawn == null || fits(reservation, wanted(reservation)))
+            && (next == null || LEAST_HELD.compare(reservation, next) <= 0)) {
+          next = reservation;
         }
       }
       if (next == null) {
         return;
       }
-      Shortage shortage = requireNonNull(next.awaited);
+      OverBudget overBudget = requireNonNull(next.awaited);
       stopWaiting(next);
-      tryTake(next, shortage.use, shortage.bytes);
+      tryTake(next, overBudget.use, overBudget.bytes);
       next.job.resume();
     }
   }
@@ -184,30 +184,34 @@ final class Budget {
    * than the average is never displaced.
    */
   synchronized List<Job> findInTheWay() {
-    List<Claim> blocked =
-        waiting.stream().filter(claim -> !fitsCaller(claim, wanted(claim))).toList();
+    List<Reservation> blocked =
+        waiting.stream()
+            .filter(reservation -> !fitsCaller(reservation, wanted(reservation)))
+            .toList();
     if (blocked.isEmpty()) {
       return List.of();
     }
     Shares first = sharesOf(Collections.min(blocked, LEAST_HELD));
-    long callers = claims.stream().map(claim -> claim.job.caller).distinct().count();
+    long callers =
+        reservations.stream().map(reservation -> reservation.job.caller).distinct().count();
     long fairShare = Math.max(first.caller().bytes, taken / callers);
-    Map<Claim, Long> still = new HashMap<>();
-    for (Claim claim : claims) {
-      Shares held = sharesOf(claim);
-      long nanos = claim.job.nanosWithoutProgress();
+    Map<Reservation, Long> still = new HashMap<>();
+    for (Reservation reservation : reservations) {
+      Shares held = sharesOf(reservation);
+      long nanos = reservation.job.nanosWithoutProgress();
       if (held.caller().bytes >= fairShare
           && !held.connection().equals(first.connection())
-          && nanos >= PATIENCE_NANOS * (held.caller().equals(first.caller()) ? 2 : 1)) {
-        still.put(claim, nanos);
+          && nanos >= GIVE_WAY_NANOS * (held.caller().equals(first.caller()) ? 2 : 1)) {
+        still.put(reservation, nanos);
       }
     }
     // If they hold little, the server is merely busy, and the waiting will end by itself.
-    boolean toBlame = still.keySet().stream().mapToLong(claim -> claim.total).sum() >= taken / 2;
+    boolean toBlame =
+        still.keySet().stream().mapToLong(reservation -> reservation.total).sum() >= taken / 2;
     return still.entrySet().stream()
         .filter(
             holder -> holder.getKey().equals(overdrawn) || (toBlame && holder.getKey().total > 0))
-        .sorted(Map.Entry.<Claim, Long>comparingByValue().reversed())
+        .sorted(Map.Entry.<Reservation, Long>comparingByValue().reversed())
         .limit(blocked.size())
         .map(holder -> holder.getKey().job)
         .toList();
@@ -216,41 +220,42 @@ final class Budget {
   /** A client that has left goes unnoticed while its connection is not being read. */
   synchronized List<Job> findWaitingSince(long time) {
     return waiting.stream()
-        .takeWhile(claim -> claim.waitingSince - time < 0)
-        .map(claim -> claim.job)
+        .takeWhile(reservation -> reservation.waitingSince - time < 0)
+        .map(reservation -> reservation.job)
         .toList();
   }
 
-  private static long wanted(Claim claim) {
-    Shortage shortage = requireNonNull(claim.awaited);
-    return shortage.bytes - claim.holds(shortage.use);
+  private static long wanted(Reservation reservation) {
+    OverBudget overBudget = requireNonNull(reservation.awaited);
+    return overBudget.bytes - reservation.holds(overBudget.use);
   }
 
-  private static Shares sharesOf(Claim claim) {
-    return requireNonNull(claim.shares);
+  private static Shares sharesOf(Reservation reservation) {
+    return requireNonNull(reservation.shares);
   }
 
-  private void enrol(Claim claim) {
-    if (claims.add(claim)) {
-      claim.shares = new Shares(join(claim.job.caller), join(claim.job.connection()));
+  private void enrol(Reservation reservation) {
+    if (reservations.add(reservation)) {
+      reservation.shares =
+          new Shares(join(reservation.job.caller), join(reservation.job.connectionShareOwner()));
     }
   }
 
   private Share join(Object owner) {
     Share share = shares.computeIfAbsent(owner, unused -> new Share());
-    share.claims++;
+    share.reservations++;
     return share;
   }
 
   private void leave(Object owner) {
-    shares.computeIfPresent(owner, (unused, share) -> --share.claims == 0 ? null : share);
+    shares.computeIfPresent(owner, (unused, share) -> --share.reservations == 0 ? null : share);
   }
 
-  private void change(Claim claim, Claim.Use use, long bytes) {
-    claim.held.merge(use, bytes, Long::sum);
-    claim.total += bytes;
-    sharesOf(claim).caller().bytes += bytes;
-    sharesOf(claim).connection().bytes += bytes;
+  private void change(Reservation reservation, Reservation.Use use, long bytes) {
+    reservation.held.merge(use, bytes, Long::sum);
+    reservation.total += bytes;
+    sharesOf(reservation).caller().bytes += bytes;
+    sharesOf(reservation).connection().bytes += bytes;
     taken += bytes;
   }
 }

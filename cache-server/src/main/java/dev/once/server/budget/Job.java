@@ -25,8 +25,8 @@ public final class Job {
     void cutOff();
   }
 
-  public final Claim memory;
-  final Claim disk;
+  public final Reservation memory;
+  final Reservation disk;
   final Lane lane;
 
   /**
@@ -35,8 +35,8 @@ public final class Job {
    */
   final Object caller;
 
-  final Link link;
-  private final Lanes lanes;
+  final ClientConnection connection;
+  private final JobScheduler scheduler;
   private final Client client;
 
   private final Deque<Step> steps = new ArrayDeque<>();
@@ -51,18 +51,23 @@ public final class Job {
   private long unnotedBytes;
   private boolean wasCutOff;
 
-  Job(Lanes lanes, Lane lane, String caller, Link link, Client client) {
-    this.lanes = lanes;
+  Job(
+      JobScheduler scheduler,
+      Lane lane,
+      String caller,
+      ClientConnection connection,
+      Client client) {
+    this.scheduler = scheduler;
     this.lane = lane;
     this.caller = lane.isForNodes() ? new Object() : caller;
-    this.link = link;
+    this.connection = connection;
     this.client = client;
-    memory = new Claim(lanes.memoryOf(lane), this);
-    disk = new Claim(lanes.spoolSpace, this);
+    memory = new Reservation(scheduler.memoryOf(lane), this);
+    disk = new Reservation(scheduler.spoolSpace, this);
   }
 
-  Object connection() {
-    return lane.isForNodes() ? this : link;
+  Object connectionShareOwner() {
+    return lane.isForNodes() ? this : connection;
   }
 
   public void run(Step step) {
@@ -72,13 +77,13 @@ public final class Job {
   }
 
   /** Like {@link #run}, but the job does not even queue for a thread until it has the memory. */
-  public void runHolding(Claim.Use use, long bytes, Step step) {
+  public void runHolding(Reservation.Use use, long bytes, Step step) {
     Step held =
         () -> {
           memory.hold(use, bytes);
           step.run();
         };
-    if (add(held) && (memory.tryHold(use, bytes) || !await(new Shortage(memory, use, bytes)))) {
+    if (add(held) && (memory.tryHold(use, bytes) || !await(new OverBudget(memory, use, bytes)))) {
       resume();
     }
   }
@@ -102,22 +107,22 @@ public final class Job {
   }
 
   void resume() {
-    lanes.threadsOf(lane).execute(caller, this::runSteps);
+    scheduler.threadsOf(lane).execute(caller, this::runSteps);
   }
 
   private void runSteps() {
     for (Step step; (step = next()) != null; ) {
       try {
         step.run();
-      } catch (Shortage shortage) {
+      } catch (OverBudget overBudget) {
         putBack(step);
-        if (await(shortage)) {
+        if (await(overBudget)) {
           return;
         }
       } catch (IOException e) {
         failWith(e);
       } catch (RuntimeException | OutOfMemoryError e) {
-        lanes.reportBug(e);
+        scheduler.reportBug(e);
         failWith(new IOException("the server failed; its log has the cause", e));
       }
     }
@@ -148,14 +153,14 @@ public final class Job {
   }
 
   /** Returns whether the budget will resume the job. */
-  private boolean await(Shortage shortage) {
-    if (shortage.claim.equals(disk)) {
+  private boolean await(OverBudget overBudget) {
+    if (overBudget.reservation.equals(disk)) {
       // Those who hold the disk may be waiting for memory.
       memory.passOverdraftOn();
     }
     try {
-      shortage.claim.await(shortage);
-      return !(ended && shortage.claim.stopWaiting());
+      overBudget.reservation.await(overBudget);
+      return !(ended && overBudget.reservation.stopWaiting());
     } catch (RefusedException e) {
       failWith(e);
       return false;
@@ -200,15 +205,16 @@ public final class Job {
   private void finish() {
     memory.close();
     disk.close();
-    lanes.remove(this);
+    scheduler.remove(this);
   }
 
   /** Notes bytes that the client has sent or taken. */
   public synchronized void moved(long bytes) {
     long now = System.nanoTime();
     unnotedBytes += bytes;
-    idleBefore = unnotedBytes >= Link.PROGRESS ? 0 : idleBefore + (active ? 0 : now - idleSince);
-    unnotedBytes %= Link.PROGRESS;
+    idleBefore =
+        unnotedBytes >= ClientConnection.PROGRESS ? 0 : idleBefore + (active ? 0 : now - idleSince);
+    unnotedBytes %= ClientConnection.PROGRESS;
     idleSince = now;
   }
 
@@ -220,11 +226,11 @@ public final class Job {
   /** A trickle is no progress. On a slow link that is in full use, a call may just be queued. */
   long nanosWithoutProgress() {
     long own = active ? 0 : idleBefore + nanosIdle();
-    return lane.isForNodes() ? own : Math.min(own, nanosSinceLinkMoved());
+    return lane.isForNodes() ? own : Math.min(own, nanosSinceConnectionMoved());
   }
 
-  long nanosSinceLinkMoved() {
-    return System.nanoTime() - link.movedAt;
+  long nanosSinceConnectionMoved() {
+    return System.nanoTime() - connection.movedAt;
   }
 
   /** Returns whether this is the first time. Only the sweeps call it. */

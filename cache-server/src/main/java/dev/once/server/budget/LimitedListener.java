@@ -23,9 +23,9 @@ public final class LimitedListener extends NioServerSocketChannel {
   private final BiConsumer<RefusedException, SocketAddress> onRefusal;
 
   /** The oldest first. */
-  private final Set<Link> strangers = new LinkedHashSet<>();
+  private final Set<ClientConnection> strangers = new LinkedHashSet<>();
 
-  private final Set<Link> admitted = new HashSet<>();
+  private final Set<ClientConnection> admitted = new HashSet<>();
 
   public LimitedListener(BiConsumer<RefusedException, SocketAddress> onRefusal) {
     this.onRefusal = onRefusal;
@@ -36,16 +36,16 @@ public final class LimitedListener extends NioServerSocketChannel {
     if (super.doReadMessages(accepted) == 0) {
       return 0;
     }
-    Channel connection = (Channel) accepted.get(accepted.size() - 1);
+    Channel channel = (Channel) accepted.get(accepted.size() - 1);
     if (!makeRoom()) {
       accepted.remove(accepted.size() - 1);
-      refuse(connection, "there are " + MAX_CONNECTIONS + " connections already");
-      connection.unsafe().closeForcibly();
+      refuse(channel, "there are " + MAX_CONNECTIONS + " connections already");
+      channel.unsafe().closeForcibly();
       return 0;
     }
-    Link link = Link.attach(connection, this::admit);
-    add(link);
-    connection.closeFuture().addListener(closed -> remove(link));
+    ClientConnection connection = ClientConnection.attach(channel, this::admit);
+    add(connection);
+    channel.closeFuture().addListener(closed -> remove(connection));
     return 1;
   }
 
@@ -55,46 +55,46 @@ public final class LimitedListener extends NioServerSocketChannel {
       return true;
     }
     // A few strangers are only the clients that have just come.
-    Optional<Link> leaving =
+    Optional<ClientConnection> leaving =
         strangers.size() >= MAX_STRANGERS / 4
             ? oldestStranger()
             : longestIdle().or(this::oldestStranger);
     leaving.ifPresent(
-        link -> {
-          remove(link);
-          refuse(link.channel, "there are too many connections, and this one was not in use");
-          link.close();
+        connection -> {
+          remove(connection);
+          refuse(connection.channel, "there are too many connections, and this one was not in use");
+          connection.close();
         });
     return leaving.isPresent();
   }
 
-  private Optional<Link> oldestStranger() {
-    return strangers.stream().filter(link -> link.channel.isRegistered()).findFirst();
+  private Optional<ClientConnection> oldestStranger() {
+    return strangers.stream().filter(connection -> connection.channel.isRegistered()).findFirst();
   }
 
-  private Optional<Link> longestIdle() {
+  private Optional<ClientConnection> longestIdle() {
     return admitted.stream()
-        .filter(link -> link.jobs.get() == 0)
-        .min(Comparator.comparingLong(link -> link.usedAt));
+        .filter(connection -> connection.jobs.get() == 0)
+        .min(Comparator.comparingLong(connection -> connection.usedAt));
   }
 
-  private void refuse(Channel connection, String reason) {
+  private void refuse(Channel channel, String reason) {
     onRefusal.accept(
-        new RefusedException(RefusedException.Kind.BUSY, reason), connection.remoteAddress());
+        new RefusedException(RefusedException.Kind.BUSY, reason), channel.remoteAddress());
   }
 
-  private synchronized void add(Link link) {
-    strangers.add(link);
+  private synchronized void add(ClientConnection connection) {
+    strangers.add(connection);
   }
 
-  private synchronized void admit(Link link) {
-    if (strangers.remove(link)) {
-      admitted.add(link);
+  private synchronized void admit(ClientConnection connection) {
+    if (strangers.remove(connection)) {
+      admitted.add(connection);
     }
   }
 
-  private synchronized void remove(Link link) {
-    strangers.remove(link);
-    admitted.remove(link);
+  private synchronized void remove(ClientConnection connection) {
+    strangers.remove(connection);
+    admitted.remove(connection);
   }
 }

@@ -62,7 +62,7 @@ public final class Spool implements AutoCloseable {
 
   private void spill() throws IOException {
     spools.checkWritable();
-    if (!job.disk.tryHold(Claim.Use.SPOOL, (chunks.size() + 1L) * Chunks.MAX_SIZE)) {
+    if (!job.disk.tryHold(Reservation.Use.SPOOL, (chunks.size() + 1L) * Chunks.MAX_SIZE)) {
       throw new RefusedException(
           RefusedException.Kind.BUSY, "too many large uploads are under way");
     }

@@ -40,14 +40,14 @@ public final class Spools {
       throw new InvalidContentException(
           "it is larger than the limit of " + ByteSize.format(maxSize()));
     }
-    job.disk.hold(Claim.Use.SPOOL, (size - 1) / Chunks.MAX_SIZE * Chunks.MAX_SIZE);
-    job.memory.hold(Claim.Use.SPOOL, Math.min(size, Chunks.MAX_SIZE) + otherMemory);
+    job.disk.hold(Reservation.Use.SPOOL, (size - 1) / Chunks.MAX_SIZE * Chunks.MAX_SIZE);
+    job.memory.hold(Reservation.Use.SPOOL, Math.min(size, Chunks.MAX_SIZE) + otherMemory);
     return new Spool(this, job, size);
   }
 
   /** For content that does not say how long it is. If the room runs out, it is refused. */
   public Spool openUnsized(Job job) {
-    job.memory.hold(Claim.Use.SPOOL, Chunks.MAX_SIZE);
+    job.memory.hold(Reservation.Use.SPOOL, Chunks.MAX_SIZE);
     return new Spool(this, job, maxSize());
   }
 

@@ -36,10 +36,10 @@ public final class Transfers {
         Optional<Download> found = super.get(keys);
         if (found.isPresent()) {
           try {
-            job.memory.hold(Claim.Use.TRANSFER, weigh(found.get().entry(), Chunks.MAX_SIZE));
-          } catch (Shortage shortage) {
+            job.memory.hold(Reservation.Use.TRANSFER, weigh(found.get().entry(), Chunks.MAX_SIZE));
+          } catch (OverBudget overBudget) {
             found.get().close();
-            throw shortage;
+            throw overBudget;
           }
         }
         return found;
@@ -52,7 +52,7 @@ public final class Transfers {
       @Override
       public Upload put(List<Key> keys, Entry entry) throws IOException {
         job.memory.hold(
-            Claim.Use.TRANSFER, weigh(entry, UNWRITTEN) + (relayed ? RELAYED_CALLS : 0));
+            Reservation.Use.TRANSFER, weigh(entry, UNWRITTEN) + (relayed ? RELAYED_CALLS : 0));
         return super.put(keys, entry);
       }
     };

@@ -15,7 +15,7 @@ import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.Member;
 import dev.once.proto.v1.NodeStatus;
-import dev.once.server.auth.Gate;
+import dev.once.server.auth.Authenticator;
 import dev.once.server.grpc.Backend;
 import dev.once.server.metrics.Metrics;
 import io.grpc.BindableService;
@@ -41,7 +41,7 @@ public final class Cluster implements Backend {
   private final Peers peers;
   private final Copier copier;
   private final Repair repair;
-  private final StandIns standIns = new StandIns();
+  private final FallbackWrites fallbackWrites = new FallbackWrites();
   private final ClusterStore store;
   private volatile boolean announced;
   private final ScheduledExecutorService watcher =
@@ -54,7 +54,7 @@ public final class Cluster implements Backend {
       RocksStore disk,
       Quotas quotas,
       Incarnation incarnation,
-      Gate gate,
+      Authenticator authenticator,
       Metrics metrics,
       Log log)
       throws IOException {
@@ -67,10 +67,12 @@ public final class Cluster implements Backend {
     peers = new Peers(membership, config, log);
     copier = new Copier(peers, local, config.repairRate());
     repair = new Repair(membership, peers, local, copier);
-    store = new ClusterStore(membership, peers, limited, standIns);
+    store = new ClusterStore(membership, peers, limited, fallbackWrites);
     local.hide(membership.purges::cover);
-    gate.joinCluster(
-        () -> new Gate.NodeIdentity(membership.id, membership.view().settings().getSecret()));
+    authenticator.joinCluster(
+        () ->
+            new Authenticator.NodeIdentity(
+                membership.id, membership.view().settings().getSecret()));
     // Before anything is served, for the purges that were made while this node was away.
     membership.refresh();
     metrics.gauge(
@@ -176,7 +178,7 @@ public final class Cluster implements Backend {
 
   @Override
   public ClusterStatusResponse status() {
-    View view = membership.view();
+    ClusterView view = membership.view();
     return ClusterStatusResponse.newBuilder()
         .setEtcd(
             membership.isEtcdReachable()
@@ -187,7 +189,7 @@ public final class Cluster implements Backend {
         .build();
   }
 
-  private NodeStatus statusOf(Member member, View view) {
+  private NodeStatus statusOf(Member member, ClusterView view) {
     boolean down = membership.isEtcdReachable() && !view.isLive(member);
     try {
       if (!down && peers.isUsable(member)) {
@@ -246,7 +248,7 @@ public final class Cluster implements Backend {
   /** Counts an entry only on its first owner, so that the sum has each once. */
   long purgeHere(Purge purge) throws IOException {
     membership.purges.add(purge.rule());
-    View view = membership.view();
+    ClusterView view = membership.view();
     return local.purge(
         purge,
         key ->
@@ -257,7 +259,7 @@ public final class Cluster implements Backend {
 
   @Override
   public void drain(String node, boolean undo) throws IOException {
-    View view = membership.view();
+    ClusterView view = membership.view();
     if (view.members().stream().noneMatch(member -> member.getId().equals(node))) {
       throw new InvalidContentException("no member has that id; once cluster status lists them");
     }
@@ -282,7 +284,7 @@ public final class Cluster implements Backend {
     repairer.shutdown();
     long deadline = System.nanoTime() + limit.toNanos();
     try {
-      standIns.finish(limit);
+      fallbackWrites.finish(limit);
       repairer.awaitTermination(deadline - System.nanoTime(), TimeUnit.NANOSECONDS);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

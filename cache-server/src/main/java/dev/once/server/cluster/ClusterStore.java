@@ -38,10 +38,10 @@ final class ClusterStore implements Store {
   private final Membership membership;
   private final Peers peers;
   private final Store local;
-  private final StandIns standIns;
+  private final FallbackWrites fallbackWrites;
 
-  ClusterStore(Membership membership, Peers peers, Store local, StandIns standIns) {
-    this.standIns = standIns;
+  ClusterStore(Membership membership, Peers peers, Store local, FallbackWrites fallbackWrites) {
+    this.fallbackWrites = fallbackWrites;
     this.membership = membership;
     this.peers = peers;
     this.local = local;
@@ -71,7 +71,7 @@ final class ClusterStore implements Store {
 
   private Optional<Download> askOthers(
       List<Key> keys, BiConsumer<Endpoint, IOException> onFailure) {
-    View view = membership.view();
+    ClusterView view = membership.view();
     // In two waves, so that a hit is seldom sent twice.
     Fanout likeliest = new Fanout();
     Fanout rest = new Fanout();
@@ -88,7 +88,7 @@ final class ClusterStore implements Store {
   @Override
   public Set<Key> present(List<Key> keys) throws IOException {
     Set<Key> present = new HashSet<>(local.present(keys));
-    View view = membership.view();
+    ClusterView view = membership.view();
     Map<Member, List<Key>> questions = new HashMap<>();
     for (Key key : keys) {
       if (!present.contains(key)) {
@@ -118,7 +118,7 @@ final class ClusterStore implements Store {
   }
 
   /** The other nodes that may have it, the likeliest first. */
-  List<Member> candidates(View view, Key key) {
+  List<Member> candidates(ClusterView view, Key key) {
     Placement.Ranking ranking = view.placement().rank(key);
     List<Member> owners = ranking.owners(peers::isUsable);
     Set<Member> candidates = new LinkedHashSet<>(owners);
@@ -145,11 +145,13 @@ final class ClusterStore implements Store {
   public Upload put(List<Key> keys, Entry entry) throws IOException {
     Entries.check(entry);
     return open(
-        keys, entry, () -> standIns.write(keys, entry, this, () -> open(keys, entry, () -> {})));
+        keys,
+        entry,
+        () -> fallbackWrites.write(keys, entry, this, () -> open(keys, entry, () -> {})));
   }
 
   private Upload open(List<Key> keys, Entry entry, Runnable onShortfall) throws IOException {
-    View view = membership.view();
+    ClusterView view = membership.view();
     Member self = view.members().stream().filter(peers::isSelf).findFirst().orElseThrow();
     Map<Member, List<Key>> shares = new LinkedHashMap<>();
     for (Key key : keys) {

@@ -31,7 +31,7 @@ final class Copier {
   }
 
   /** Returns whether the node now has all of them that it wants and can be given. */
-  boolean offer(Member member, View view, List<Holding> holdings) {
+  boolean offer(Member member, ClusterView view, List<Holding> holdings) {
     OfferRequest.Builder request = OfferRequest.newBuilder().setFingerprint(view.fingerprint());
     holdings.forEach(
         holding ->

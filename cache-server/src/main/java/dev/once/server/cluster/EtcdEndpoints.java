@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * costs a moment, once.
  */
 final class EtcdEndpoints implements AutoCloseable {
-  private static final long PATIENCE_SECONDS = 3;
+  private static final long TIMEOUT_SECONDS = 3;
 
   /** A few of these must fit well inside a lease. */
   private static final long HEAD_START_MILLIS = 500;
@@ -86,7 +86,7 @@ final class EtcdEndpoints implements AutoCloseable {
 
   private static String rootCause(Throwable failure) {
     if (failure instanceof TimeoutException) {
-      return "no answer within " + PATIENCE_SECONDS + " s";
+      return "no answer within " + TIMEOUT_SECONDS + " s";
     }
     return failure.getCause() == null
         ? String.valueOf(failure.getMessage())
@@ -115,7 +115,7 @@ final class EtcdEndpoints implements AutoCloseable {
       try {
         Future<?> unused =
             call.apply(client())
-                .orTimeout(PATIENCE_SECONDS, TimeUnit.SECONDS)
+                .orTimeout(TIMEOUT_SECONDS, TimeUnit.SECONDS)
                 .whenComplete(
                     (answer, failure) -> {
                       failures.updateAndGet(count -> failure == null ? 0 : count + 1);

@@ -41,7 +41,7 @@ final class Membership implements AutoCloseable {
   private final NodeFiles files;
   private final Etcd etcd;
   private final Map<String, Long> deadSince = new HashMap<>();
-  private volatile View view;
+  private volatile ClusterView view;
   private volatile boolean reachable;
   private volatile String repairedFor = "";
   private SavedCluster saved;
@@ -61,10 +61,10 @@ final class Membership implements AutoCloseable {
     etcd = new Etcd(config.etcd());
     saved = files.load();
     saved.getPurgesList().forEach(purges::add);
-    view = View.of(saved.getSettings(), withSelf(saved.getMembersList()), Map.of());
+    view = ClusterView.of(saved.getSettings(), withSelf(saved.getMembersList()), Map.of());
   }
 
-  View view() {
+  ClusterView view() {
     return view;
   }
 
@@ -206,9 +206,9 @@ final class Membership implements AutoCloseable {
         live.put(pair.getKey().substring(LIVE.length()), pair.getValue().toStringUtf8());
       }
     }
-    View before = view;
+    ClusterView before = view;
     view =
-        View.of(
+        ClusterView.of(
             ClusterSettings.parseFrom(state.getOrDefault(SETTINGS, ByteString.EMPTY)),
             withSelf(members),
             live);
@@ -232,7 +232,7 @@ final class Membership implements AutoCloseable {
     }
   }
 
-  private void logChanges(View before) {
+  private void logChanges(ClusterView before) {
     for (Member member : view.members()) {
       if (view.isLive(member) != before.isLive(member)) {
         log.info(

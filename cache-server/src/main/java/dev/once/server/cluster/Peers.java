@@ -131,7 +131,7 @@ final class Peers {
   }
 
   /** Closes the connections that the view has no use for. */
-  void tidy(View view) {
+  void tidy(ClusterView view) {
     Set<Address> current = view.members().stream().map(this::addressOf).collect(Collectors.toSet());
     for (Address address : List.copyOf(open.keySet())) {
       if (!current.contains(address)) {

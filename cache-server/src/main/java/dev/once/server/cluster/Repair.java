@@ -61,7 +61,7 @@ final class Repair {
 
   /** Goes as far as it can with the nodes that answer. It stops early if the members change. */
   void run() throws IOException {
-    View view = membership.view();
+    ClusterView view = membership.view();
     if (!view.fingerprint().equals(fingerprint)
         || (complete && System.nanoTime() - passStarted > FULL_PASS_NANOS)) {
       startOver(view);
@@ -85,7 +85,7 @@ final class Repair {
     setComplete(atEnd && reached.size() == others.size());
   }
 
-  private void startOver(View view) {
+  private void startOver(ClusterView view) {
     marks.clear();
     seen.set(0);
     passStarted = System.nanoTime();
@@ -106,7 +106,7 @@ final class Repair {
   }
 
   /** Takes the nodes that fail out of {@code reached}. */
-  private void offer(Replica.Page page, View view, Set<Member> reached) throws IOException {
+  private void offer(Replica.Page page, ClusterView view, Set<Member> reached) throws IOException {
     Map<Member, List<Holding>> offers = new HashMap<>();
     Map<Holding, List<Member>> foreign = new HashMap<>();
     for (Holding holding : page.holdings()) {
@@ -118,7 +118,7 @@ final class Repair {
       for (Member owner : owners) {
         // Before letting an entry go, every owner is asked again.
         if (reached.contains(owner)
-            && (!own || ORDER.compare(holding.place(), markOf(owner)) >= 0)) {
+            && (!own || ORDER.compare(holding.position(), markOf(owner)) >= 0)) {
           offers.computeIfAbsent(owner, unused -> new ArrayList<>()).add(holding);
         }
       }

@@ -6,31 +6,32 @@ import dev.once.core.pages.Tally;
 import dev.once.core.pages.Totals;
 import dev.once.proto.v1.BuildSummary;
 import dev.once.proto.v1.ClusterStatusResponse;
+import dev.once.server.auth.Authenticator;
 import dev.once.server.auth.Caller;
-import dev.once.server.auth.Gate;
-import dev.once.server.budget.Claim;
 import dev.once.server.budget.Lane;
 import dev.once.server.budget.RateLimit;
+import dev.once.server.budget.Reservation;
 import dev.once.server.grpc.Backend;
-import dev.once.server.http.Doorman;
 import dev.once.server.http.Exchange;
+import dev.once.server.http.HttpAdmission;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.util.List;
 
 /** The pages at {@code /} and {@code /builds/}. */
-public final class Dashboard implements Doorman.GuardedRoute {
+public final class Dashboard implements HttpAdmission.GuardedRoute {
   private static final String BUILDS = "/builds/";
 
   private final ReportStore reports;
   private final Backend backend;
 
-  private final Gate gate;
+  private final Authenticator authenticator;
   private final RateLimit rateLimit;
 
-  public Dashboard(ReportStore reports, Backend backend, Gate gate, RateLimit rateLimit) {
-    this.gate = gate;
+  public Dashboard(
+      ReportStore reports, Backend backend, Authenticator authenticator, RateLimit rateLimit) {
+    this.authenticator = authenticator;
     this.rateLimit = rateLimit;
     this.reports = reports;
     this.backend = backend;
@@ -51,7 +52,7 @@ public final class Dashboard implements Doorman.GuardedRoute {
     exchange.setHeader(HttpHeaderNames.X_FRAME_OPTIONS, "DENY");
     if (exchange.path().equals("/")) {
       ClusterStatusResponse status = backend.status();
-      Limits limits = Limits.of(caller, status, rateLimit, gate.labelsFor(caller));
+      Limits limits = Limits.of(caller, status, rateLimit, authenticator.labelsFor(caller));
       send(exchange, "overview", Overview.of(caller, reports.shares(caller), status, limits));
     } else {
       sendBuild(
@@ -80,7 +81,7 @@ public final class Dashboard implements Doorman.GuardedRoute {
 
   private static void send(Exchange exchange, String kind, Object data) throws IOException {
     byte[] page = Pages.render(kind, data, true);
-    exchange.job().memory.hold(Claim.Use.ANSWER, page.length);
+    exchange.job().memory.hold(Reservation.Use.ANSWER, page.length);
     exchange.answer(HttpResponseStatus.OK, "text/html; charset=utf-8", page);
   }
 }

@@ -37,15 +37,15 @@ final class LatestSummaries {
   }
 
   void collect(Backend.Lister node, ListRequest request) {
-    Places places = new Places();
+    Slots slots = new Slots();
     Set<String> skipped = new HashSet<>();
     try {
-      for (ByteString next = request.getPrefix(); !next.isEmpty() && !places.hasAllTrusted(); ) {
+      for (ByteString next = request.getPrefix(); !next.isEmpty() && !slots.hasAllTrusted(); ) {
         ListResponse page =
             node.list(request.toBuilder().setFrom(next).addAllSkippedScopes(skipped).build());
         for (ListResponse.Row row : page.getRowsList()) {
           Area area = new Key(row.getKey()).area();
-          if (visible.test(area) && places.take(area.scope())) {
+          if (visible.test(area) && slots.take(area.scope())) {
             rows.merge(
                 row.getKey(), row, (a, b) -> a.getWrittenMicros() >= b.getWrittenMicros() ? a : b);
           } else if (isUnwanted(area, request) && skipped.size() < MAX_SKIPPED_SCOPES) {
@@ -67,13 +67,13 @@ final class LatestSummaries {
 
   /** The newest first. */
   List<ListResponse.Row> rows() {
-    Places places = new Places();
+    Slots slots = new Slots();
     return rows.values().stream()
-        .filter(row -> places.take(new Key(row.getKey()).area().scope()))
+        .filter(row -> slots.take(new Key(row.getKey()).area().scope()))
         .toList();
   }
 
-  private static final class Places {
+  private static final class Slots {
     private final Multiset<String> scoped = HashMultiset.create();
     private int trusted;
 

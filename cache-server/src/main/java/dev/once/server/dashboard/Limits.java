@@ -7,7 +7,7 @@ import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.NodeStatus;
 import dev.once.proto.v1.TenantUse;
 import dev.once.server.auth.Caller;
-import dev.once.server.auth.Grant;
+import dev.once.server.auth.TokenRole;
 import dev.once.server.budget.RateLimit;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -41,7 +41,7 @@ record Limits(List<Quota> quotas, int callsPerSecond, List<Pace> tokens) {
       for (TenantUse use : node.getTenantsList()) {
         Tenant tenant = new Tenant(use.getNamespace(), use.getScope());
         if (caller.maySee(tenant.area())
-            || (caller.may(Grant.ADMIN) && caller.oversees(tenant.namespace()))) {
+            || (caller.may(TokenRole.ADMIN) && caller.oversees(tenant.namespace()))) {
           quotas.merge(
               tenant,
               new Quota(

@@ -21,7 +21,7 @@ import dev.once.proto.v1.ListRequest;
 import dev.once.proto.v1.ListResponse;
 import dev.once.proto.v1.UnitPast;
 import dev.once.server.auth.Caller;
-import dev.once.server.auth.Grant;
+import dev.once.server.auth.TokenRole;
 import dev.once.server.grpc.Backend;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -74,7 +74,7 @@ public final class ReportStore {
   /** Only those who could replace a record get what lets them test a guess against it. */
   UnitPast unit(Caller caller, Key key) throws IOException {
     UnitPast stored = storedUnit(caller, key);
-    if (!caller.may(Grant.WRITE)) {
+    if (!caller.may(TokenRole.WRITE)) {
       return SharedSnapshots.unmarked(stored);
     }
     if (!stored.getSecret().isEmpty() && stored.getScope().equals(caller.scope())) {

@@ -16,20 +16,20 @@ import dev.once.proto.v1.NodeStatus;
 import dev.once.proto.v1.PurgeRequest;
 import dev.once.proto.v1.PurgeResponse;
 import dev.once.proto.v1.PurgeRule;
+import dev.once.server.auth.Authenticator;
 import dev.once.server.auth.Caller;
-import dev.once.server.auth.Gate;
-import dev.once.server.auth.Grant;
+import dev.once.server.auth.TokenRole;
 import io.grpc.stub.StreamObserver;
 import java.util.List;
 
 /** Serves {@code once.v1.Admin}. */
 public final class AdminService extends AdminGrpc.AdminImplBase {
-  private final Gate gate;
+  private final Authenticator authenticator;
   private final Backend backend;
   private final Log log;
 
-  public AdminService(Gate gate, Backend backend, Log log) {
-    this.gate = gate;
+  public AdminService(Authenticator authenticator, Backend backend, Log log) {
+    this.authenticator = authenticator;
     this.backend = backend;
     this.log = log;
   }
@@ -40,8 +40,8 @@ public final class AdminService extends AdminGrpc.AdminImplBase {
         response,
         () -> {
           Caller caller = Admission.caller();
-          caller.require(Grant.ADMIN);
-          caller.standing().check();
+          caller.require(TokenRole.ADMIN);
+          caller.recheck().check();
           PurgeRule rule =
               ruleFor(request)
                   .setNamespace(caller.namespace())
@@ -90,7 +90,7 @@ public final class AdminService extends AdminGrpc.AdminImplBase {
     if (!request.getScope().isEmpty() && Names.isValid(request.getScope())) {
       return PurgeRule.newBuilder().setScope(request.getScope());
     }
-    List<String> writers = gate.idsOf(request.getToken());
+    List<String> writers = authenticator.idsOf(request.getToken());
     if (writers.isEmpty()) {
       throw new InvalidContentException(
           request.hasToken()

@@ -7,9 +7,9 @@ import com.google.protobuf.Message;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.RefusedException;
 import dev.once.core.wire.Statuses;
-import dev.once.server.budget.Claim;
 import dev.once.server.budget.Job;
-import dev.once.server.budget.Messages;
+import dev.once.server.budget.MessageParser;
+import dev.once.server.budget.Reservation;
 import dev.once.server.metrics.Metrics;
 import io.grpc.Context;
 import io.grpc.Grpc;
@@ -33,9 +33,9 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
   private final ServerCall<ByteString, R> call;
   private final ServerMethodDefinition<Q, R> method;
   private final MethodRule rule;
-  private final Inflow inflow;
+  private final InboundStream inbound;
   private final Metrics metrics;
-  private final Context.CancellableContext breaker = Breakers.current();
+  private final Context.CancellableContext resettable = StreamResets.current();
   private final boolean streaming;
   private final Job job;
   private final Context context;
@@ -64,15 +64,15 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
     this.method = method;
     this.rule = rule;
     this.metrics = metrics;
-    inflow = Frames.opening();
-    outbox = new Outbox<>(call, inflow.loop(), this::onReady);
+    inbound = FrameInterceptor.opening();
+    outbox = new Outbox<>(call, inbound.loop(), this::onReady);
     streaming = !method.getMethodDescriptor().getType().clientSendsOneMessage();
-    Admission.Ticket ticket = admission.admit(rule, headers, inflow, this);
+    Admission.Ticket ticket = admission.admit(rule, headers, inbound, this);
     job = ticket.job();
     context = ticket.context();
     messages =
         new MessageGate(
-            call, rule, inflow, job, status -> job.run(() -> abort(status, new Metadata())));
+            call, rule, inbound, job, status -> job.run(() -> abort(status, new Metadata())));
     if (streaming) {
       // On the loop, so that a call which queues for a thread has first been granted its window.
       messages.want(1);
@@ -103,7 +103,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
         () -> {
           Q request = parse(message);
           streamHandler().onMessage(request);
-          inflow.loop().execute(messages::consumed);
+          inbound.loop().execute(messages::consumed);
         });
   }
 
@@ -148,7 +148,8 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
     return requests
         .getMessageClass()
         .cast(
-            Messages.parse((Message) requireNonNull(requests.getMessagePrototype()), message, job));
+            MessageParser.parse(
+                (Message) requireNonNull(requests.getMessagePrototype()), message, job));
   }
 
   @Override
@@ -229,7 +230,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
 
   @Override
   public void cutOff() {
-    Breakers.trip(breaker);
+    StreamResets.reset(resettable);
   }
 
   /** The call as the service sees it. */
@@ -242,7 +243,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
       int more = count - requestedAhead;
       requestedAhead = 0;
       if (streaming && more > 0) {
-        inflow.loop().execute(() -> messages.want(more));
+        inbound.loop().execute(() -> messages.want(more));
       }
     }
 
@@ -258,7 +259,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
     public void sendMessage(R message) {
       int size = ((Message) message).getSerializedSize();
       if (rule.onlyReads() && getMethodDescriptor().getType().serverSendsOneMessage()) {
-        job.memory.hold(Claim.Use.ANSWER, size);
+        job.memory.hold(Reservation.Use.ANSWER, size);
       }
       job.moved(size);
       outbox.sendMessage(message, size);

@@ -61,13 +61,13 @@ public final class GrpcFront {
             .workerEventLoopGroup(loops)
             .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
             .maxInboundMessageSize(MethodRule.LARGEST_MESSAGE)
-            .flowControlWindow(Inflow.FIRST_WINDOW)
+            .flowControlWindow(InboundStream.FIRST_WINDOW)
             .maxConnectionIdle(IDLE_MINUTES, TimeUnit.MINUTES)
             .keepAliveTime(1, TimeUnit.MINUTES)
             .permitKeepAliveTime(10, TimeUnit.SECONDS)
             .permitKeepAliveWithoutCalls(true)
             .handshakeTimeout(HANDSHAKE_SECONDS, TimeUnit.SECONDS)
-            .addStreamTracerFactory(new Breakers())
+            .addStreamTracerFactory(new StreamResets())
             .directExecutor();
     services.forEach(
         service ->
@@ -104,7 +104,7 @@ public final class GrpcFront {
 
     @Override
     public ChannelHandler newHandler(GrpcHttp2ConnectionHandler connection) {
-      Frames.watch(connection);
+      FrameInterceptor.watch(connection);
       return current().newHandler(connection);
     }
 

@@ -1,8 +1,8 @@
 package dev.once.server.grpc;
 
-import dev.once.server.budget.Claim;
 import dev.once.server.budget.Job;
 import dev.once.server.budget.Lane;
+import dev.once.server.budget.Reservation;
 import io.grpc.ServerCall;
 import io.grpc.Status;
 import java.util.function.Consumer;
@@ -16,7 +16,7 @@ final class MessageGate {
 
   private final ServerCall<?, ?> call;
   private final MethodRule rule;
-  private final Inflow inflow;
+  private final InboundStream inbound;
   private final Job job;
   private final Consumer<Status> refusal;
   private final boolean streaming;
@@ -25,15 +25,19 @@ final class MessageGate {
   private long received;
 
   MessageGate(
-      ServerCall<?, ?> call, MethodRule rule, Inflow inflow, Job job, Consumer<Status> refusal) {
+      ServerCall<?, ?> call,
+      MethodRule rule,
+      InboundStream inbound,
+      Job job,
+      Consumer<Status> refusal) {
     this.call = call;
     this.rule = rule;
-    this.inflow = inflow;
+    this.inbound = inbound;
     this.job = job;
     this.refusal = refusal;
     streaming = !call.getMethodDescriptor().getType().clientSendsOneMessage();
     wanted = streaming ? 0 : 1;
-    inflow.setReader(
+    inbound.setReader(
         bytes -> {
           job.moved(bytes);
           admitNext();
@@ -48,28 +52,28 @@ final class MessageGate {
 
   /** The service has done with a message of a stream. */
   void consumed() {
-    job.memory.reduce(Claim.Use.PARSED, 0);
-    job.memory.reduce(Claim.Use.MESSAGE, Inflow.FIRST_WINDOW);
+    job.memory.reduce(Reservation.Use.PARSED, 0);
+    job.memory.reduce(Reservation.Use.MESSAGE, InboundStream.FIRST_WINDOW);
     busy = false;
     admitNext();
   }
 
   void stop() {
     wanted = 0;
-    inflow.setReader(null);
+    inbound.setReader(null);
   }
 
   private void admitNext() {
     if (streaming && (busy || wanted == 0)) {
       return;
     }
-    inflow.nextMessage().ifPresent(this::admit);
-    if (!streaming && inflow.nextMessage().isPresent()) {
+    inbound.nextMessage().ifPresent(this::admit);
+    if (!streaming && inbound.nextMessage().isPresent()) {
       refuseSecond();
     }
   }
 
-  private void admit(Inflow.Announced message) {
+  private void admit(InboundStream.Announced message) {
     if (busy) {
       refuseSecond();
       return;
@@ -86,20 +90,20 @@ final class MessageGate {
     busy = true;
     wanted--;
     received += size;
-    long memory = size + (streaming ? Inflow.FIRST_WINDOW : 0);
-    if (job.memory.tryHold(Claim.Use.MESSAGE, memory)) {
+    long memory = size + (streaming ? InboundStream.FIRST_WINDOW : 0);
+    if (job.memory.tryHold(Reservation.Use.MESSAGE, memory)) {
       request();
     } else {
-      job.runHolding(Claim.Use.MESSAGE, memory, () -> inflow.loop().execute(this::request));
+      job.runHolding(Reservation.Use.MESSAGE, memory, () -> inbound.loop().execute(this::request));
     }
   }
 
   private void request() {
     int window = (int) Math.min(WIDEST_WINDOW, 2 * received);
-    if (window >= 2 * inflow.window()
+    if (window >= 2 * inbound.window()
         && !call.isCancelled()
-        && job.memory.tryHoldSpare(Claim.Use.WINDOW, window)) {
-      inflow.widenTo(window);
+        && job.memory.tryHoldSpare(Reservation.Use.WINDOW, window)) {
+      inbound.widenTo(window);
     }
     call.request(1);
   }

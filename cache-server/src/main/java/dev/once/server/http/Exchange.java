@@ -46,7 +46,7 @@ public final class Exchange {
 
   private static final ByteBuffer NOTHING = ByteBuffer.allocate(0);
 
-  final Connection connection;
+  final HttpConnection connection;
   final RequestBody body;
   private final HttpRequest request;
   private final String path;
@@ -57,7 +57,7 @@ public final class Exchange {
   private boolean begun;
   private long unmade;
 
-  Exchange(Connection connection, HttpRequest request) {
+  Exchange(HttpConnection connection, HttpRequest request) {
     this.connection = connection;
     this.request = request;
     body = new RequestBody(connection);
@@ -94,7 +94,7 @@ public final class Exchange {
     return job != null;
   }
 
-  /** A request that the doorman has let in has one. */
+  /** A request that has been admitted has one. */
   public Job job() {
     return requireNonNull(job);
   }

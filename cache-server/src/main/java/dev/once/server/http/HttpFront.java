@@ -59,7 +59,7 @@ public final class HttpFront {
                         .pipeline()
                         .addLast(
                             new HttpServerCodec(DECODING),
-                            new Connection(channel, route, stallLimit));
+                            new HttpConnection(channel, route, stallLimit));
                   }
                 })
             .bind(address)

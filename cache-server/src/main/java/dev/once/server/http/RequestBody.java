@@ -20,14 +20,14 @@ final class RequestBody {
 
   private record Reader(Job job, Exchange.BodySink sink, Job.Step onEnd) {}
 
-  private final Connection connection;
+  private final HttpConnection connection;
   private @Nullable Reader reader;
   private @Nullable ByteBuf waiting;
   private @Nullable ByteBuf lent;
   private boolean arrived;
   private boolean malformed;
 
-  RequestBody(Connection connection) {
+  RequestBody(HttpConnection connection) {
     this.connection = connection;
   }
 

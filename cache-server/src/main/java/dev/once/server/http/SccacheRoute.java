@@ -6,7 +6,7 @@ import com.google.common.xml.XmlEscapers;
 import dev.once.core.store.Entries;
 import dev.once.core.store.Store;
 import dev.once.server.auth.Caller;
-import dev.once.server.auth.Grant;
+import dev.once.server.auth.TokenRole;
 import dev.once.server.budget.Job;
 import dev.once.server.budget.Spools;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -52,7 +52,7 @@ public final class SccacheRoute extends ValueRoute {
         }
       }
       case "MKCOL" -> {
-        caller.require(Grant.WRITE);
+        caller.require(TokenRole.WRITE);
         exchange.answer(HttpResponseStatus.CREATED);
       }
       default -> refuseMethod(exchange, METHODS + ", PROPFIND, MKCOL");

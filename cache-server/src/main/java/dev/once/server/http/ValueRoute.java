@@ -13,7 +13,7 @@ import dev.once.core.text.ByteSize;
 import dev.once.proto.v1.ChunkId;
 import dev.once.proto.v1.Entry;
 import dev.once.server.auth.Caller;
-import dev.once.server.auth.Grant;
+import dev.once.server.auth.TokenRole;
 import dev.once.server.budget.Job;
 import dev.once.server.budget.Lane;
 import dev.once.server.budget.Spool;
@@ -28,7 +28,7 @@ import java.util.Optional;
 import java.util.function.BiFunction;
 
 /** Opaque values under their paths, as most build tools keep them on a web server. */
-abstract class ValueRoute implements Doorman.GuardedRoute {
+abstract class ValueRoute implements HttpAdmission.GuardedRoute {
   static final String METHODS = "GET, HEAD, PUT, DELETE";
 
   private final BiFunction<Caller, Job, Store> stores;
@@ -66,7 +66,7 @@ abstract class ValueRoute implements Doorman.GuardedRoute {
     switch (exchange.method().name()) {
       case "GET", "HEAD" -> find(exchange, caller, download -> send(exchange, download));
       case "PUT" -> {
-        caller.require(Grant.WRITE);
+        caller.require(TokenRole.WRITE);
         put(exchange, stores.apply(caller, exchange.job()));
       }
       case "DELETE" -> {

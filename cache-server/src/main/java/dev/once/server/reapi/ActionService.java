@@ -12,7 +12,7 @@ import dev.once.proto.reapi.ActionResult;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.reapi.GetActionResultRequest;
 import dev.once.proto.reapi.UpdateActionResultRequest;
-import dev.once.server.budget.Messages;
+import dev.once.server.budget.MessageParser;
 import dev.once.server.grpc.Admission;
 import io.grpc.stub.StreamObserver;
 import java.io.FileNotFoundException;
@@ -81,12 +81,12 @@ public final class ActionService extends ActionCacheGrpc.ActionCacheImplBase {
               .read(
                   List.of(key),
                   download ->
-                      Messages.parse(
+                      MessageParser.parse(
                           ActionResult.getDefaultInstance(),
                           Blobs.read(download, MAX_RESULT_SIZE),
                           Admission.job()))
               .orElseThrow(() -> new FileNotFoundException("the action has no result"));
-      new Completeness(blobs.get()).require(result);
+      new CompletenessCheck(blobs.get()).require(result);
       return result;
     } catch (InvalidContentException | InvalidProtocolBufferException e) {
       throw new FileNotFoundException("the result is unusable: " + e.getMessage());
@@ -103,7 +103,7 @@ public final class ActionService extends ActionCacheGrpc.ActionCacheImplBase {
           if (!request.hasActionResult()) {
             throw new InvalidContentException("there is no result in the request");
           }
-          for (Digest digest : Completeness.namedBy(request.getActionResult())) {
+          for (Digest digest : CompletenessCheck.namedBy(request.getActionResult())) {
             Digests.check(digest);
           }
           Blobs.put(

@@ -8,7 +8,7 @@ import dev.once.core.store.Store;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.v1.Entry;
 import dev.once.server.auth.Caller;
-import dev.once.server.auth.Grant;
+import dev.once.server.auth.TokenRole;
 import dev.once.server.budget.Job;
 import dev.once.server.budget.Spools;
 import java.io.EOFException;
@@ -77,7 +77,7 @@ public final class BlobStore {
   }
 
   void requireWriter() throws RefusedException {
-    caller.require(Grant.WRITE);
+    caller.require(TokenRole.WRITE);
   }
 
   BlobWriter write(Digest digest, boolean compressed) throws IOException {

@@ -6,7 +6,7 @@ import dev.once.proto.reapi.Compressor;
 import dev.once.proto.reapi.DigestFunction;
 import dev.once.proto.reapi.GetCapabilitiesRequest;
 import dev.once.proto.reapi.ServerCapabilities;
-import dev.once.server.auth.Grant;
+import dev.once.server.auth.TokenRole;
 import dev.once.server.grpc.Admission;
 import io.grpc.stub.StreamObserver;
 
@@ -28,7 +28,7 @@ public final class CapabilitiesService extends CapabilitiesGrpc.CapabilitiesImpl
         .addSupportedCompressors(Compressor.COMPRESSOR_ZSTD)
         .addSupportedBatchUpdateCompressors(Compressor.COMPRESSOR_ZSTD)
         .getActionCacheUpdateCapabilitiesBuilder()
-        .setUpdateEnabled(Admission.caller().may(Grant.WRITE));
+        .setUpdateEnabled(Admission.caller().may(TokenRole.WRITE));
     Statuses.answer(response, answer::build);
   }
 }

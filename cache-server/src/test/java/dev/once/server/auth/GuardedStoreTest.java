@@ -22,8 +22,9 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class GuardedStoreTest extends StoreContract {
-  private static final Caller MAIN = new Caller("1", "main", Grant.WRITE, "", "", 0, () -> {});
-  private static final Caller PULL = new Caller("2", "pull", Grant.WRITE, "", "pr", 0, () -> {});
+  private static final Caller MAIN = new Caller("1", "main", TokenRole.WRITE, "", "", 0, () -> {});
+  private static final Caller PULL =
+      new Caller("2", "pull", TokenRole.WRITE, "", "pr", 0, () -> {});
   private static final Key KEY = Results.key("a");
 
   @TempDir Path directory;
@@ -81,7 +82,7 @@ class GuardedStoreTest extends StoreContract {
 
   @Test
   void aReaderChangesNothing() {
-    Store reader = new Caller("3", "reader", Grant.READ, "", "", 0, () -> {}).view(disk, "");
+    Store reader = new Caller("3", "reader", TokenRole.READ, "", "", 0, () -> {}).view(disk, "");
     assertThatThrownBy(() -> Results.put(reader, new byte[1], KEY))
         .isInstanceOf(RefusedException.class);
     assertThatThrownBy(() -> reader.remove(List.of(KEY))).isInstanceOf(RefusedException.class);

@@ -12,11 +12,11 @@ import net.jqwik.api.Property;
 
 class TokenFileProperties {
   @Property(tries = 200, seed = "1")
-  void anyLabelIsKeptOrRefused(@ForAll String label, @ForAll Grant grant, @ForAll boolean revoked)
-      throws IOException {
+  void anyLabelIsKeptOrRefused(
+      @ForAll String label, @ForAll TokenRole role, @ForAll boolean revoked) throws IOException {
     Token token;
     try {
-      token = new Token(label, Secrets.hash(label), grant, "a/b", "", "2026-01-01", revoked);
+      token = new Token(label, Secrets.hash(label), role, "a/b", "", "2026-01-01", revoked);
     } catch (IllegalArgumentException e) {
       assertThat(e).hasMessageContaining("a label has");
       return;

@@ -38,8 +38,9 @@ class BudgetTest {
   private static final long MIB = 1 << 20;
 
   private final Log log = new Log(new PrintWriter(Writer.nullWriter()));
-  private final Lanes lanes =
-      new Lanes(16 * MIB, new RateLimit(1_000_000), Duration.ofHours(1), new Metrics(log), log);
+  private final JobScheduler scheduler =
+      new JobScheduler(
+          16 * MIB, new RateLimit(1_000_000), Duration.ofHours(1), new Metrics(log), log);
 
   /** A job whose client does nothing but hear of it. */
   private final class Call implements Job.Client {
@@ -47,14 +48,14 @@ class BudgetTest {
     final Job job;
     volatile boolean cutOff;
 
-    Call(String token, Link link, long bytes) throws RefusedException {
-      job = lanes.open(Lane.WRITE, token, link, this);
-      if (job.disk.tryHold(Claim.Use.SPOOL, bytes)) {
+    Call(String token, ClientConnection connection, long bytes) throws RefusedException {
+      job = scheduler.open(Lane.WRITE, token, connection, this);
+      if (job.disk.tryHold(Reservation.Use.SPOOL, bytes)) {
         granted.complete(true);
       } else {
         job.run(
             () -> {
-              job.disk.hold(Claim.Use.SPOOL, bytes);
+              job.disk.hold(Reservation.Use.SPOOL, bytes);
               granted.complete(true);
             });
       }
@@ -73,24 +74,25 @@ class BudgetTest {
     }
   }
 
-  private static Link link() {
-    return Link.attach(new EmbeddedChannel(), link -> {});
+  private static ClientConnection connection() {
+    return ClientConnection.attach(new EmbeddedChannel(), connection -> {});
   }
 
-  private List<Call> calls(int count, String token, Supplier<Link> links) throws RefusedException {
+  private List<Call> calls(int count, String token, Supplier<ClientConnection> connections)
+      throws RefusedException {
     List<Call> calls = new ArrayList<>();
     while (calls.size() < count) {
-      calls.add(new Call(token, links.get(), MIB));
+      calls.add(new Call(token, connections.get(), MIB));
     }
     return calls;
   }
 
   @Test
   void oneConnectionWaitsForItselfAndLeavesRoomForOthers() throws IOException {
-    Link bazel = link();
+    ClientConnection bazel = connection();
     List<Call> many = calls(40, "ci", () -> bazel);
     assertThat(many.stream().filter(call -> call.granted.isDone()).count()).isBetween(4L, 9L);
-    Call other = new Call("ci", link(), MIB);
+    Call other = new Call("ci", connection(), MIB);
     assertThat(other.granted).isCompleted();
     other.job.end(null);
 
@@ -102,28 +104,28 @@ class BudgetTest {
 
   @Test
   void oneTokenLeavesRoomForOthers() throws IOException {
-    calls(100, "greedy", BudgetTest::link);
-    assertThat(new Call("modest", link(), MIB).granted).isCompleted();
+    calls(100, "greedy", BudgetTest::connection);
+    assertThat(new Call("modest", connection(), MIB).granted).isCompleted();
   }
 
   @Test
   void thoseWhoStandStillGiveWayUnlessTheyHoldLittle() throws IOException {
-    Call modest = new Call("modest", link(), MIB);
-    List<Call> still = calls(30, "greedy", BudgetTest::link);
-    assertThat(new Call("greedy", link(), MIB).granted.join()).isTrue();
+    Call modest = new Call("modest", connection(), MIB);
+    List<Call> still = calls(30, "greedy", BudgetTest::connection);
+    assertThat(new Call("greedy", connection(), MIB).granted.join()).isTrue();
     assertThat(still).anyMatch(call -> call.cutOff);
     assertThat(modest.cutOff).isFalse();
   }
 
   @Test
   void aFullQueueRefusesOnlyThoseWhoFillIt() throws IOException {
-    Link link = link();
-    List<Call> crowd = calls(Lane.WRITE.maxWaiting + 50, "greedy", () -> link);
+    ClientConnection connection = connection();
+    List<Call> crowd = calls(Lane.WRITE.maxWaiting + 50, "greedy", () -> connection);
     CompletableFuture<?>[] late =
         crowd.stream().skip(20).map(call -> call.granted).toArray(CompletableFuture<?>[]::new);
     assertThatThrownBy(() -> CompletableFuture.anyOf(late).join())
         .hasMessageContaining("too many transfers are waiting");
-    Call large = new Call("modest", link(), 100 * MIB);
+    Call large = new Call("modest", connection(), 100 * MIB);
     crowd.forEach(call -> call.job.end(null));
     assertThat(large.granted.join()).isTrue();
   }
@@ -132,11 +134,12 @@ class BudgetTest {
   void jobsThatGrowAndAreCancelledAllEndAndGiveEverythingBack()
       throws IOException, InterruptedException {
     Random random = new Random(1);
-    List<Link> links = Stream.generate(BudgetTest::link).limit(5).toList();
+    List<ClientConnection> connections = Stream.generate(BudgetTest::connection).limit(5).toList();
     CountDownLatch ended = new CountDownLatch(600);
     for (int count = 0; count < 600; count++) {
-      Job job = new Call("token" + random.nextInt(3), links.get(random.nextInt(5)), 0).job;
-      for (Claim.Use use : List.of(Claim.Use.MESSAGE, Claim.Use.PARSED, Claim.Use.SPOOL)) {
+      Job job = new Call("token" + random.nextInt(3), connections.get(random.nextInt(5)), 0).job;
+      for (Reservation.Use use :
+          List.of(Reservation.Use.MESSAGE, Reservation.Use.PARSED, Reservation.Use.SPOOL)) {
         long bytes = 1L << random.nextInt(26);
         job.run(() -> job.disk.hold(use, bytes));
       }
@@ -146,33 +149,33 @@ class BudgetTest {
       }
     }
     ended.await();
-    lanes.drain(Duration.ofMinutes(1));
-    assertThat(lanes.spoolSpace.taken()).isZero();
-    assertThat(lanes.spoolSpace.countWaiting()).isZero();
+    scheduler.drain(Duration.ofMinutes(1));
+    assertThat(scheduler.spoolSpace.taken()).isZero();
+    assertThat(scheduler.spoolSpace.countWaiting()).isZero();
   }
 
   /** Each is too large for a budget, and they ask in opposite orders. */
   @Test
   void jobsThatNeedBothMemoryAndDiskDoNotBlockEachOther() throws IOException, InterruptedException {
-    Link link = link();
-    Job first = new Call("ci", link, 0).job;
-    Job second = new Call("ci", link, 100 * MIB).job;
-    first.memory.hold(Claim.Use.MESSAGE, 1L << 50);
+    ClientConnection connection = connection();
+    Job first = new Call("ci", connection, 0).job;
+    Job second = new Call("ci", connection, 100 * MIB).job;
+    first.memory.hold(Reservation.Use.MESSAGE, 1L << 50);
     CountDownLatch ended = new CountDownLatch(2);
-    first.run(() -> first.disk.hold(Claim.Use.SPOOL, 100 * MIB));
-    second.run(() -> second.memory.hold(Claim.Use.SPOOL, 1L << 50));
+    first.run(() -> first.disk.hold(Reservation.Use.SPOOL, 100 * MIB));
+    second.run(() -> second.memory.hold(Reservation.Use.SPOOL, 1L << 50));
     List.of(first, second).forEach(job -> job.run(() -> job.end(ended::countDown)));
     assertThat(ended.await(1, TimeUnit.MINUTES)).isTrue();
   }
 
   @Test
   void aCallersQueueDelaysAnotherByOneStep() throws InterruptedException {
-    Turns turns = new Turns(Lane.PAGES);
+    FairExecutor executor = new FairExecutor(Lane.PAGES);
     Semaphore start = new Semaphore(0);
     BlockingQueue<String> order = new LinkedBlockingQueue<>();
-    turns.execute("first", start::acquireUninterruptibly);
+    executor.execute("first", start::acquireUninterruptibly);
     for (String caller : List.of("greedy", "greedy", "greedy", "modest")) {
-      turns.execute(caller, () -> order.add(caller));
+      executor.execute(caller, () -> order.add(caller));
     }
     start.release();
     assertThat(List.of(order.take(), order.take())).containsExactly("greedy", "modest");
@@ -180,23 +183,23 @@ class BudgetTest {
 
   @Test
   void aMessageOfVeryManyFieldsIsNotParsed() throws IOException {
-    Job job = new Call("any", link(), 0).job;
+    Job job = new Call("any", connection(), 0).job;
     FindMissingBlobsRequest prototype = FindMissingBlobsRequest.getDefaultInstance();
     IntFunction<FindMissingBlobsRequest> empties =
         count ->
             prototype.toBuilder()
                 .addAllBlobDigests(Collections.nCopies(count, Digest.getDefaultInstance()))
                 .build();
-    assertThat(Messages.parse(prototype, empties.apply(50_000).toByteString(), job))
+    assertThat(MessageParser.parse(prototype, empties.apply(50_000).toByteString(), job))
         .isEqualTo(empties.apply(50_000));
     assertThatThrownBy(
-            () -> Messages.parse(prototype, empties.apply(1_000_000).toByteString(), job))
+            () -> MessageParser.parse(prototype, empties.apply(1_000_000).toByteString(), job))
         .hasMessageContaining("at most 500000 fields");
     Random random = new Random(1);
     for (int round = 0; round < 50; round++) {
       byte[] damaged = empties.apply(10_000).toByteArray();
       damaged[random.nextInt(damaged.length / 2) * 2] = (byte) (random.nextInt(16) << 3 | 7);
-      assertThatThrownBy(() -> Messages.parse(prototype, ByteString.copyFrom(damaged), job))
+      assertThatThrownBy(() -> MessageParser.parse(prototype, ByteString.copyFrom(damaged), job))
           .isInstanceOf(InvalidContentException.class);
     }
   }

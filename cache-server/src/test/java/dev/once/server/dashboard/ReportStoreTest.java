@@ -18,7 +18,7 @@ import dev.once.proto.v1.CompileRecord;
 import dev.once.proto.v1.UnitPast;
 import dev.once.proto.v1.UnitSnapshot;
 import dev.once.server.auth.Caller;
-import dev.once.server.auth.Grant;
+import dev.once.server.auth.TokenRole;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -40,7 +40,7 @@ class ReportStoreTest {
           .setDependence(UnitSnapshot.Dependence.getDefaultInstance())
           .build();
 
-  private static Caller caller(Grant grant, String scope) {
+  private static Caller caller(TokenRole grant, String scope) {
     return new Caller("1", "any", grant, "", scope, 0, () -> {});
   }
 
@@ -56,7 +56,7 @@ class ReportStoreTest {
                 .setParts(1)
                 .setStartMillis(start)
                 .build();
-        reports.putBuild(caller(Grant.WRITE, scope), summary, BuildPart.getDefaultInstance());
+        reports.putBuild(caller(TokenRole.WRITE, scope), summary, BuildPart.getDefaultInstance());
       }
 
       Function<Caller, List<String>> seenBy =
@@ -65,9 +65,9 @@ class ReportStoreTest {
                   .map(share -> share.summary().getBuild())
                   .distinct()
                   .toList();
-      assertThat(seenBy.apply(caller(Grant.READ, ""))).containsExactly("of ");
-      assertThat(seenBy.apply(caller(Grant.READ, "quiet"))).containsExactly("of quiet", "of ");
-      assertThat(seenBy.apply(caller(Grant.ADMIN, "")))
+      assertThat(seenBy.apply(caller(TokenRole.READ, ""))).containsExactly("of ");
+      assertThat(seenBy.apply(caller(TokenRole.READ, "quiet"))).containsExactly("of quiet", "of ");
+      assertThat(seenBy.apply(caller(TokenRole.ADMIN, "")))
           .containsExactly("of loud", "of quiet", "of ");
     }
   }
@@ -76,7 +76,7 @@ class ReportStoreTest {
   void onlyTheWritersOfAScopeGetItsMarks(@TempDir Path directory) throws IOException {
     try (RocksStore disk = new RocksStore(directory, 1L << 30, Results.UNHEARD)) {
       ReportStore reports = new ReportStore(sample -> List.of(disk::list), disk);
-      Caller main = caller(Grant.WRITE, "");
+      Caller main = caller(TokenRole.WRITE, "");
       ByteString secret = reports.unit(main, UNIT).getSecret();
       UnitPast marked =
           UnitPast.newBuilder()
@@ -87,9 +87,9 @@ class ReportStoreTest {
       reports.putUnit(main, UNIT, marked.toBuilder().setScope("pr").build());
 
       assertThat(reports.unit(main, UNIT)).isEqualTo(marked);
-      assertThat(reports.unit(caller(Grant.READ, ""), UNIT))
+      assertThat(reports.unit(caller(TokenRole.READ, ""), UNIT))
           .isEqualTo(UnitPast.newBuilder().addSnapshots(NAMES_ONLY).build());
-      UnitPast ofPullRequest = reports.unit(caller(Grant.WRITE, "pr"), UNIT);
+      UnitPast ofPullRequest = reports.unit(caller(TokenRole.WRITE, "pr"), UNIT);
       assertThat(ofPullRequest.getSnapshotsList()).containsExactly(NAMES_ONLY);
       assertThat(ofPullRequest.getSecret()).hasSize(32).isNotEqualTo(secret);
     }
@@ -114,7 +114,7 @@ class ReportStoreTest {
             .build();
     try (RocksStore disk = new RocksStore(directory, 1L << 30, Results.UNHEARD)) {
       ReportStore reports = new ReportStore(sample -> List.of(disk::list), disk);
-      Caller main = caller(Grant.WRITE, "");
+      Caller main = caller(TokenRole.WRITE, "");
       reports.putUnit(main, UNIT, past);
       reports.putBuild(main, summary, part);
 

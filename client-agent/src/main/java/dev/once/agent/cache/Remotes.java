@@ -32,7 +32,7 @@ public final class Remotes {
                   BucketAddress.parse(settings.urls().get(0)).orElseThrow(),
                   settings.aws(),
                   settings.credentials().tls(),
-                  settings.patience()));
+                  settings.timeout()));
       case "http", "https" -> Optional.of(new HttpStorage(settings));
       case "reapi", "reapis" -> Optional.of(new ReapiStorage(settings));
       default ->

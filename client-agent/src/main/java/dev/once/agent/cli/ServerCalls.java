@@ -51,7 +51,7 @@ final class ServerCalls {
             remote,
             channel -> {
               // The calls may take long, so a silent server has to be found out first.
-              new GrpcStore(channel, remote.patience()).describe();
+              new GrpcStore(channel, remote.timeout()).describe();
               return calls.make(channel);
             });
       } catch (IOException e) {

@@ -84,7 +84,7 @@ final class ServerChecks {
   }
 
   private DescribeResponse describe(ManagedChannel channel) throws IOException {
-    GrpcStore server = new GrpcStore(channel, remote.patience());
+    GrpcStore server = new GrpcStore(channel, remote.timeout());
     DescribeResponse answer = server.describe();
     if (answer.equals(DescribeResponse.getDefaultInstance())) {
       // The first release has nothing to say either, but it does take a lookup.

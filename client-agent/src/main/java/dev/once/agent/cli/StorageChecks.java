@@ -51,7 +51,7 @@ final class StorageChecks {
     this.settings = settings;
     this.remote = remote;
     this.storage = storage;
-    store = new ObjectStore(storage, remote.patience(), 1);
+    store = new ObjectStore(storage, remote.timeout(), 1);
     isBucket = remote.scheme().equals("s3");
   }
 

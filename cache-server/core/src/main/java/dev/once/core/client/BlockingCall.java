@@ -27,7 +27,7 @@ final class BlockingCall<Q, R> {
   private static final int READ_AHEAD = 2;
 
   private final ClientCall<Q, R> call;
-  private final Duration patience;
+  private final Duration timeout;
   private final Queue<R> answers = new ConcurrentLinkedQueue<>();
 
   /** gRPC's threads add a permit for each event, and so never wait for ours. */
@@ -38,9 +38,9 @@ final class BlockingCall<Q, R> {
 
   private record Ending(Status status, Metadata trailers) {}
 
-  /** The patience bounds each wait, and not the whole call. */
-  BlockingCall(Channel channel, MethodDescriptor<Q, R> method, Duration patience) {
-    this.patience = patience;
+  /** The timeout bounds each wait, and not the whole call. */
+  BlockingCall(Channel channel, MethodDescriptor<Q, R> method, Duration timeout) {
+    this.timeout = timeout;
     call = channel.newCall(method, CallOptions.DEFAULT.withExecutor(Runnable::run));
     call.start(new Listener(), new Metadata());
     call.request(READ_AHEAD);
@@ -83,12 +83,12 @@ final class BlockingCall<Q, R> {
   }
 
   private void await(BooleanSupplier condition) throws IOException {
-    long deadline = System.nanoTime() + patience.toNanos();
+    long deadline = System.nanoTime() + timeout.toNanos();
     try {
       while (ending == null && !condition.getAsBoolean()) {
         if (!events.tryAcquire(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {
           cancel();
-          throw new IOException("no answer within " + patience.toMillis() + " ms");
+          throw new IOException("no answer within " + timeout.toMillis() + " ms");
         }
       }
     } catch (InterruptedException e) {

@@ -20,16 +20,16 @@ public final class Endpoint implements AutoCloseable {
 
   private final String url;
   private final Credentials credentials;
-  private final Duration patience;
+  private final Duration timeout;
   private final Runnable onRecovery;
   private @Nullable ManagedChannel channel;
   private volatile @Nullable String failure;
   private boolean closed;
 
-  public Endpoint(String url, Credentials credentials, Duration patience, Runnable onRecovery) {
+  public Endpoint(String url, Credentials credentials, Duration timeout, Runnable onRecovery) {
     this.url = url;
     this.credentials = credentials;
-    this.patience = patience;
+    this.timeout = timeout;
     this.onRecovery = onRecovery;
   }
 
@@ -48,7 +48,7 @@ public final class Endpoint implements AutoCloseable {
   }
 
   public GrpcStore store() throws IOException {
-    return new GrpcStore(channel(), patience);
+    return new GrpcStore(channel(), timeout);
   }
 
   public boolean isUsable() {
@@ -135,7 +135,7 @@ public final class Endpoint implements AutoCloseable {
     ManagedChannel fresh = null;
     try {
       fresh = credentials.connect(url);
-      new GrpcStore(fresh, patience).get(List.of());
+      new GrpcStore(fresh, timeout).get(List.of());
     } catch (IOException e) {
       if (fresh != null && !isAnswer(e)) {
         fresh.shutdownNow();

@@ -29,7 +29,7 @@ public final class Fanout {
 
   /** The answer of the first server that has one of its keys. */
   public Optional<Answer> ask(BiConsumer<Endpoint, IOException> onFailure) {
-    Map<Endpoint, GrpcStore.Question> open = new LinkedHashMap<>();
+    Map<Endpoint, GrpcStore.PendingLookup> open = new LinkedHashMap<>();
     plan.forEach(
         (server, keys) -> {
           try {
@@ -51,7 +51,7 @@ public final class Fanout {
       }
       return Optional.empty();
     } finally {
-      open.values().forEach(GrpcStore.Question::cancel);
+      open.values().forEach(GrpcStore.PendingLookup::cancel);
     }
   }
 }

@@ -30,15 +30,15 @@ import java.util.concurrent.TimeUnit;
 /** A store at the other end of a gRPC channel. Nothing that it is sent is taken on trust. */
 public final class GrpcStore implements Store {
   private final Channel channel;
-  private final Duration patience;
+  private final Duration timeout;
 
   /**
-   * Makes a client that gives a call up when the server is silent for {@code patience}. That bounds
+   * Makes a client that gives a call up when the server is silent for {@code timeout}. That bounds
    * each message rather than the call, since a large result takes as long as it takes.
    */
-  public GrpcStore(Channel channel, Duration patience) {
+  public GrpcStore(Channel channel, Duration timeout) {
     this.channel = channel;
-    this.patience = patience;
+    this.timeout = timeout;
   }
 
   @Override
@@ -47,18 +47,18 @@ public final class GrpcStore implements Store {
   }
 
   /** A lookup that has been sent. */
-  interface Question {
+  interface PendingLookup {
     Optional<Download> await() throws IOException;
 
     void cancel();
   }
 
-  Question ask(List<Key> keys) {
+  PendingLookup ask(List<Key> keys) {
     GetRequest request = GetRequest.newBuilder().addAllKeys(Wire.bytes(keys)).build();
     BlockingCall<GetRequest, GetResponse> call =
-        new BlockingCall<>(channel, CacheGrpc.getGetMethod(), patience);
+        new BlockingCall<>(channel, CacheGrpc.getGetMethod(), timeout);
     call.ask(request);
-    return new Question() {
+    return new PendingLookup() {
       @Override
       public Optional<Download> await() throws IOException {
         return answer(request, call);
@@ -95,7 +95,7 @@ public final class GrpcStore implements Store {
 
   @Override
   public Upload put(List<Key> keys, Entry entry) throws IOException {
-    Writer writer = new Writer(new BlockingCall<>(channel, CacheGrpc.getPutMethod(), patience));
+    Writer writer = new Writer(new BlockingCall<>(channel, CacheGrpc.getPutMethod(), timeout));
     PutRequest.Start.Builder start =
         PutRequest.Start.newBuilder().addAllKeys(Wire.bytes(keys)).setEntry(entry);
     start.setChecksum(Wire.checksum(start.getKeysList(), entry));
@@ -126,7 +126,7 @@ public final class GrpcStore implements Store {
 
   private CacheGrpc.CacheBlockingV2Stub hurried() {
     return CacheGrpc.newBlockingV2Stub(channel)
-        .withDeadlineAfter(patience.toMillis(), TimeUnit.MILLISECONDS);
+        .withDeadlineAfter(timeout.toMillis(), TimeUnit.MILLISECONDS);
   }
 
   private static final class Incoming implements Download {

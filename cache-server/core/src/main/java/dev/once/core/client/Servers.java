@@ -31,15 +31,15 @@ public final class Servers implements AutoCloseable {
   /** A damaged copy is worth a second try elsewhere. More would be a fault of the entry itself. */
   private static final int MAX_BAD_ANSWERS = 2;
 
-  private final Directory directory;
+  private final KnownServers known;
   private final Listener listener;
-  private final Duration patience;
+  private final Duration timeout;
 
-  public Servers(List<String> urls, Credentials credentials, Duration patience, Listener listener) {
+  public Servers(List<String> urls, Credentials credentials, Duration timeout, Listener listener) {
     this.listener = listener;
-    this.patience = patience;
-    directory =
-        new Directory(urls, url -> new Endpoint(url, credentials, patience, listener::recovered));
+    this.timeout = timeout;
+    known =
+        new KnownServers(urls, url -> new Endpoint(url, credentials, timeout, listener::recovered));
   }
 
   /**
@@ -58,7 +58,7 @@ public final class Servers implements AutoCloseable {
       failures = attempts.failed.size();
       Fanout fanout = new Fanout();
       for (Key key : keys) {
-        List<Endpoint> owners = directory.serversFor(key, attempts::isUsable);
+        List<Endpoint> owners = known.serversFor(key, attempts::isUsable);
         owners.stream()
             .filter(fanout::includes)
             .findFirst()
@@ -66,11 +66,11 @@ public final class Servers implements AutoCloseable {
             .ifPresent(server -> fanout.add(server, key));
       }
       Optional<Fanout.Answer> answer = fanout.ask(attempts::fail);
-      directory.all().stream()
+      known.all().stream()
           .filter(fanout::includes)
           .filter(attempts::isUsable)
           .findFirst()
-          .ifPresent(directory::refreshFrom);
+          .ifPresent(known::refreshFrom);
       if (answer.isPresent()) {
         try (Download download = answer.get().download()) {
           return Optional.of(reader.read(download));
@@ -97,14 +97,14 @@ public final class Servers implements AutoCloseable {
 
   /** For what no build waits for: a failure is not held against the server. */
   public <T> T report(Key key, ReportCall<T> call) throws IOException {
-    List<Endpoint> owners = directory.serversFor(key, Endpoint::isUsable);
+    List<Endpoint> owners = known.serversFor(key, Endpoint::isUsable);
     if (owners.isEmpty()) {
       throw new IOException("no server can be reached");
     }
     try {
       return call.make(
           ReportsGrpc.newBlockingV2Stub(owners.get(0).channel())
-              .withDeadlineAfter(patience.toMillis(), TimeUnit.MILLISECONDS));
+              .withDeadlineAfter(timeout.toMillis(), TimeUnit.MILLISECONDS));
     } catch (StatusException e) {
       throw e.getStatus().getCode() == Status.Code.UNIMPLEMENTED
           ? new RefusedException(RefusedException.Kind.FORBIDDEN, "the server takes no reports")
@@ -116,13 +116,13 @@ public final class Servers implements AutoCloseable {
   public <T> T write(List<Key> keys, Store.Action<T> action) throws IOException {
     Attempts attempts = new Attempts();
     while (attempts.badAnswers == 0) {
-      List<Endpoint> owners = directory.serversFor(keys.get(0), attempts::isUsable);
+      List<Endpoint> owners = known.serversFor(keys.get(0), attempts::isUsable);
       if (owners.isEmpty()) {
         break;
       }
       try {
         T result = action.apply(owners.get(0).store());
-        directory.refreshFrom(owners.get(0));
+        known.refreshFrom(owners.get(0));
         return result;
       } catch (IOException e) {
         attempts.fail(owners.get(0), e);
@@ -164,7 +164,7 @@ public final class Servers implements AutoCloseable {
         .newThread(
             () -> {
               try {
-                directory.all().get(0).store().get(List.of());
+                known.all().get(0).store().get(List.of());
               } catch (IOException e) {
                 // That call will also report it.
               }
@@ -173,20 +173,20 @@ public final class Servers implements AutoCloseable {
   }
 
   public boolean isReachable() {
-    return directory.all().stream().anyMatch(Endpoint::isUsable);
+    return known.all().stream().anyMatch(Endpoint::isUsable);
   }
 
   /** Tries those that are down, now. */
   public void retry() {
-    directory.all().parallelStream().forEach(Endpoint::retry);
+    known.all().parallelStream().forEach(Endpoint::retry);
   }
 
   public List<String> failures() {
-    return directory.all().stream().flatMap(endpoint -> endpoint.failure().stream()).toList();
+    return known.all().stream().flatMap(endpoint -> endpoint.failure().stream()).toList();
   }
 
   @Override
   public void close() {
-    directory.close();
+    known.close();
   }
 }

@@ -21,7 +21,7 @@ public final class Breaker implements AutoCloseable {
 
   private final ObjectStore store;
   private final Runnable onRecovery;
-  private final Slowness slowness;
+  private final SlowLookups slowLookups;
   private volatile @Nullable String failure;
   private volatile boolean provenSinceOutage = true;
   private long probationEnd = System.nanoTime();
@@ -33,7 +33,7 @@ public final class Breaker implements AutoCloseable {
   private boolean closed;
 
   public Breaker(ObjectStore store, Runnable onRecovery) {
-    slowness = new Slowness(store.patience);
+    slowLookups = new SlowLookups(store.timeout);
     this.store = store;
     this.onRecovery = onRecovery;
   }
@@ -53,7 +53,7 @@ public final class Breaker implements AutoCloseable {
    */
   public Optional<StorageException> weigh(long startNanos, Duration saved) {
     long end = System.nanoTime();
-    if (!slowness.isTooMuch(startNanos, end, saved)) {
+    if (!slowLookups.isTooMuch(startNanos, end, saved)) {
       return Optional.empty();
     }
     StorageException slow =

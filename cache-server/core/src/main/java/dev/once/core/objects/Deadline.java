@@ -9,26 +9,26 @@ import java.util.concurrent.TimeUnit;
  * answer that only trickles may not.
  */
 public final class Deadline {
-  /** So much content earns the whole patience again. */
+  /** So much content earns the whole timeout again. */
   private static final int STRIDE = 256 << 10;
 
-  private final Duration patience;
+  private final Duration timeout;
   private volatile long due;
   private volatile Runnable breakOff = () -> {};
   private int received;
 
-  public Deadline(Duration patience) {
-    this(patience, Duration.ZERO);
+  public Deadline(Duration timeout) {
+    this(timeout, Duration.ZERO);
   }
 
-  Deadline(Duration patience, Duration grace) {
-    this.patience = patience;
-    due = System.nanoTime() + patience.plus(grace).toNanos();
+  Deadline(Duration timeout, Duration grace) {
+    this.timeout = timeout;
+    due = System.nanoTime() + timeout.plus(grace).toNanos();
   }
 
   /** What is sent vanishes into the system's buffers, so its time has to be granted ahead. */
   void start(int bytesToSend) {
-    due = System.nanoTime() + patience.multipliedBy(1 + bytesToSend / STRIDE).toNanos();
+    due = System.nanoTime() + timeout.multipliedBy(1 + bytesToSend / STRIDE).toNanos();
   }
 
   /** Throws if they have come too late. */
@@ -50,11 +50,11 @@ public final class Deadline {
   /** No single wait of the request needs to be longer. */
   public int longestWaitMillis() {
     return Ints.saturatedCast(
-        Math.max(1, Math.max(patience.toMillis(), TimeUnit.NANOSECONDS.toMillis(nanosLeft()))));
+        Math.max(1, Math.max(timeout.toMillis(), TimeUnit.NANOSECONDS.toMillis(nanosLeft()))));
   }
 
   public StorageException missed() {
-    return StorageException.silentFor(patience);
+    return StorageException.silentFor(timeout);
   }
 
   /** Says how to free the request's thread, should its caller give up. */

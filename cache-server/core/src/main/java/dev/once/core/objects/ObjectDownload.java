@@ -59,7 +59,7 @@ final class ObjectDownload implements Download {
 
   private static List<ByteString> parse(ByteString part) throws InvalidContentException {
     try {
-      return ByteStrings.parseFrom(Heads.sharing(part)).getItemsList();
+      return ByteStrings.parseFrom(HeadObjects.sharing(part)).getItemsList();
     } catch (IOException e) {
       throw new InvalidContentException("a part of the result is malformed");
     }

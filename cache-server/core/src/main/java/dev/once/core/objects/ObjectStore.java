@@ -24,18 +24,18 @@ public final class ObjectStore implements Store {
   /** Storage that works can say that it has nothing under this key. */
   private static final Key UNUSED = Key.of(new byte[Key.SIZE]).in(new Area("unused", "", ""));
 
-  final Duration patience;
+  final Duration timeout;
   private final Requests requests;
   private final int partsAhead;
 
   /**
-   * Makes one that gives a request up after {@code patience} without progress.
+   * Makes one that gives a request up after {@code timeout} without progress.
    *
    * @param partsAhead how many parts a download fetches at a time
    */
-  public ObjectStore(ObjectStorage storage, Duration patience, int partsAhead) {
-    this.patience = patience;
-    requests = new Requests(storage, patience);
+  public ObjectStore(ObjectStorage storage, Duration timeout, int partsAhead) {
+    this.timeout = timeout;
+    requests = new Requests(storage, timeout);
     this.partsAhead = partsAhead;
   }
 
@@ -48,13 +48,13 @@ public final class ObjectStore implements Store {
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
     List<Requests.Pending<Optional<ByteString>>> answers =
-        keys.stream().map(Heads::name).map(requests::get).toList();
+        keys.stream().map(HeadObjects::name).map(requests::get).toList();
     IOException failure = null;
     for (int i = 0; i < keys.size(); i++) {
       try {
         Optional<ByteString> object = answers.get(i).await();
         if (object.isPresent()) {
-          ObjectHead head = Heads.parse(keys.get(i), object.get());
+          ObjectHead head = HeadObjects.parse(keys.get(i), object.get());
           if (!head.getEntry().getOrigin().getRemoved()) {
             return Optional.of(new ObjectDownload(requests, head, partsAhead));
           }

@@ -67,7 +67,7 @@ final class ObjectUpload implements Upload {
     }
     endObject();
     for (Key key : keys) {
-      requests.put(Heads.name(key), Heads.format(head.setKey(key.bytes()).build()));
+      requests.put(HeadObjects.name(key), HeadObjects.format(head.setKey(key.bytes()).build()));
     }
   }
 

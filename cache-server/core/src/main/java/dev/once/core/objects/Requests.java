@@ -71,11 +71,11 @@ final class Requests {
   }
 
   private final ObjectStorage storage;
-  private final Duration patience;
+  private final Duration timeout;
 
-  Requests(ObjectStorage storage, Duration patience) {
+  Requests(ObjectStorage storage, Duration timeout) {
     this.storage = storage;
-    this.patience = patience;
+    this.timeout = timeout;
   }
 
   Pending<Optional<ByteString>> get(String name) {
@@ -94,7 +94,7 @@ final class Requests {
   }
 
   private <T> Pending<T> start(int bytesToSend, int attempts, Request<T> request) {
-    Deadline deadline = new Deadline(patience, GRACE);
+    Deadline deadline = new Deadline(timeout, GRACE);
     return new Pending<>(
         THREADS.submit(
             () -> {

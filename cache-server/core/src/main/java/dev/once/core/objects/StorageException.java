@@ -53,8 +53,8 @@ public final class StorageException extends IOException {
     this.pause = pause;
   }
 
-  public static StorageException silentFor(Duration patience) {
-    return new StorageException(Kind.SILENT, "no answer within " + patience.toMillis() + " ms");
+  public static StorageException silentFor(Duration timeout) {
+    return new StorageException(Kind.SILENT, "no answer within " + timeout.toMillis() + " ms");
   }
 
   /** Whether the failure shows that the storage is not working, for now. */

@@ -31,12 +31,12 @@ public final class Buckets {
 
   /** Nothing is read or asked until the first request. */
   public static ObjectStorage open(
-      BucketAddress address, AwsSettings settings, Tls tls, Duration patience) {
+      BucketAddress address, AwsSettings settings, Tls tls, Duration timeout) {
     try {
       return Class.forName(Buckets.class.getPackageName() + ".S3Storage", true, LOADER.get())
           .asSubclass(ObjectStorage.class)
           .getConstructor(BucketAddress.class, AwsSettings.class, Tls.class, Duration.class)
-          .newInstance(address, settings, tls, patience);
+          .newInstance(address, settings, tls, timeout);
     } catch (ReflectiveOperationException e) {
       throw new LinkageError("the support for S3 cannot be loaded", e);
     }

@@ -34,11 +34,11 @@ final class ContainerCredentials {
     return settings.variable(RELATIVE).or(() -> settings.variable(FULL)).isPresent();
   }
 
-  static CredentialSource source(AwsSettings settings, Duration patience) {
-    return CredentialSource.renewing("the container's role", () -> fetch(settings, patience));
+  static CredentialSource source(AwsSettings settings, Duration timeout) {
+    return CredentialSource.renewing("the container's role", () -> fetch(settings, timeout));
   }
 
-  private static AwsCredentials fetch(AwsSettings settings, Duration patience) throws IOException {
+  private static AwsCredentials fetch(AwsSettings settings, Duration timeout) throws IOException {
     String url =
         settings
             .variable(RELATIVE)
@@ -69,7 +69,7 @@ final class ContainerCredentials {
             .get(
                 URI.create(url),
                 token.isEmpty() ? Map.of() : Map.of("Authorization", token),
-                new Deadline(patience));
+                new Deadline(timeout));
     if (!response.isSuccess()) {
       throw response.toFailure("GET");
     }

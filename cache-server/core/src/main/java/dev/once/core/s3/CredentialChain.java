@@ -21,12 +21,12 @@ final class CredentialChain {
   private final AwsConfiguration configuration;
   private final AwsSettings settings;
   private final WebClient web;
-  private final Duration patience;
+  private final Duration timeout;
 
-  CredentialChain(AwsConfiguration configuration, WebClient web, Duration patience) {
+  CredentialChain(AwsConfiguration configuration, WebClient web, Duration timeout) {
     this.configuration = configuration;
     this.web = web;
-    this.patience = patience;
+    this.timeout = timeout;
     settings = configuration.settings;
   }
 
@@ -50,7 +50,7 @@ final class CredentialChain {
       return found;
     }
     return ContainerCredentials.isOffered(settings)
-        ? Optional.of(ContainerCredentials.source(settings, patience))
+        ? Optional.of(ContainerCredentials.source(settings, timeout))
         : fromInstance();
   }
 
@@ -160,7 +160,7 @@ final class CredentialChain {
     }
     return switch (profile.get("credential_source").orElse("")) {
       case "Environment" -> Optional.of(fromVariables());
-      case "EcsContainer" -> Optional.of(ContainerCredentials.source(settings, patience));
+      case "EcsContainer" -> Optional.of(ContainerCredentials.source(settings, timeout));
       case "Ec2InstanceMetadata" -> fromInstance();
       default -> Optional.empty();
     };
@@ -178,7 +178,7 @@ final class CredentialChain {
   }
 
   private Roles roles() throws StorageException {
-    return new Roles(configuration, web, patience);
+    return new Roles(configuration, web, timeout);
   }
 
   private static StorageException failure(String message) {

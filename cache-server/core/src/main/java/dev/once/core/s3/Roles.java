@@ -37,12 +37,12 @@ final class Roles {
 
   private final StsClientBuilder builder;
 
-  Roles(AwsConfiguration configuration, WebClient web, Duration patience) throws StorageException {
-    int timeout = Ints.saturatedCast(patience.toMillis());
+  Roles(AwsConfiguration configuration, WebClient web, Duration timeout) throws StorageException {
+    int millis = Ints.saturatedCast(timeout.toMillis());
     builder =
         StsClient.builder()
             .region(Region.of(configuration.region()))
-            .httpClient(UrlConnectionHttpClient.create(uri -> connect(web, uri, timeout)))
+            .httpClient(UrlConnectionHttpClient.create(uri -> connect(web, uri, millis)))
             // A build is waiting. The breaker tries again without it.
             .overrideConfiguration(
                 overrides ->

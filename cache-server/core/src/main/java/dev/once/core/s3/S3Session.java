@@ -40,7 +40,7 @@ final class S3Session {
   private volatile BucketLocation location;
   private volatile Duration clockCorrection = Duration.ZERO;
 
-  S3Session(String bucket, AwsSettings settings, Tls tls, Duration patience)
+  S3Session(String bucket, AwsSettings settings, Tls tls, Duration timeout)
       throws StorageException {
     this.bucket = bucket;
     configuration = new AwsConfiguration(settings);
@@ -51,7 +51,7 @@ final class S3Session {
         new WebClient(
             new Proxies(settings.variables()), new Tls(tls.certificate(), tls.key(), authority));
     web.prepare(location.root());
-    CredentialChain chain = new CredentialChain(configuration, web, patience);
+    CredentialChain chain = new CredentialChain(configuration, web, timeout);
     source = chain.find();
     mayFindCredentialsLater = source.isEmpty() && chain.mayAskInstance();
   }
@@ -67,16 +67,16 @@ final class S3Session {
   /** A PUT if there is a body. It is sent again if the answer corrects the region or the time. */
   WebResponse send(String key, Optional<ByteString> body, Deadline deadline) throws IOException {
     for (int corrections = 0; ; corrections++) {
-      BucketLocation place = location;
+      BucketLocation current = location;
       Duration correction = clockCorrection;
-      URI uri = place.root().resolve(SdkHttpUtils.urlEncodeIgnoreSlashes(key));
+      URI uri = current.root().resolve(SdkHttpUtils.urlEncodeIgnoreSlashes(key));
       WebResponse response =
-          web.send(uri, sign(uri, body, place.region(), correction), body, deadline);
+          web.send(uri, sign(uri, body, current.region(), correction), body, deadline);
       if (response.isSuccess() || response.status() == 404 || corrections == 2) {
         return response;
       }
       Optional<String> region =
-          new S3Error(response).region().filter(named -> !named.equals(place.region()));
+          new S3Error(response).region().filter(named -> !named.equals(current.region()));
       Optional<Duration> lead =
           response
               .clockLead()

@@ -29,18 +29,18 @@ public final class S3Storage implements ObjectStorage {
   private final BucketAddress address;
   private final AwsSettings settings;
   private final Tls tls;
-  private final Duration patience;
+  private final Duration timeout;
   private volatile @Nullable S3Session session;
   private volatile @Nullable WebResponse lastAnswer;
   private volatile boolean suspect;
   private long sessionStart;
 
   /** For {@link Buckets}. */
-  public S3Storage(BucketAddress address, AwsSettings settings, Tls tls, Duration patience) {
+  public S3Storage(BucketAddress address, AwsSettings settings, Tls tls, Duration timeout) {
     this.address = address;
     this.settings = settings;
     this.tls = tls;
-    this.patience = patience;
+    this.timeout = timeout;
   }
 
   @Override
@@ -53,7 +53,7 @@ public final class S3Storage implements ObjectStorage {
     if (current == null
         || !current.configuration.isCurrent()
         || (suspect && System.nanoTime() - sessionStart > RENEWAL_NANOS)) {
-      current = new S3Session(address.bucket(), settings, tls, patience);
+      current = new S3Session(address.bucket(), settings, tls, timeout);
       session = current;
       sessionStart = System.nanoTime();
       suspect = false;

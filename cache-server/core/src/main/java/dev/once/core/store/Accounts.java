@@ -36,7 +36,7 @@ final class Accounts {
   /**
    * No item of the tenant has an earlier place. Starting there skips others' rows and tombstones.
    */
-  private final Map<Tenant, ByteString> firstPlaces = new HashMap<>();
+  private final Map<Tenant, ByteString> firstPositions = new HashMap<>();
 
   Accounts(Database database) {
     this.database = database;
@@ -84,7 +84,7 @@ final class Accounts {
 
   void clear() {
     held.clear();
-    firstPlaces.clear();
+    firstPositions.clear();
   }
 
   Usage of(Tenant tenant) {
@@ -106,32 +106,33 @@ final class Accounts {
   void set(Tenant tenant, Usage account) {
     if (account.getSize() == 0) {
       held.remove(tenant);
-      firstPlaces.remove(tenant);
+      firstPositions.remove(tenant);
     } else {
       held.put(tenant, account);
     }
   }
 
-  ByteString firstPlace(Set<Tenant> tenants) {
+  ByteString firstPosition(Set<Tenant> tenants) {
     return tenants.stream()
         .filter(held::containsKey)
-        .map(tenant -> firstPlaces.getOrDefault(tenant, ByteString.EMPTY))
+        .map(tenant -> firstPositions.getOrDefault(tenant, ByteString.EMPTY))
         .min(ORDER)
         .orElse(ByteString.EMPTY);
   }
 
-  void notePlace(Tenant tenant, ByteString place) {
-    ByteString first = firstPlaces.get(tenant);
-    if (first == null ? !held.containsKey(tenant) : ORDER.compare(place, first) < 0) {
-      firstPlaces.put(tenant, place);
+  void notePosition(Tenant tenant, ByteString position) {
+    ByteString first = firstPositions.get(tenant);
+    if (first == null ? !held.containsKey(tenant) : ORDER.compare(position, first) < 0) {
+      firstPositions.put(tenant, position);
     }
   }
 
   /** These tenants have nothing left before this place. */
-  void noteNothingBefore(Set<Tenant> tenants, ByteString place) {
+  void noteNothingBefore(Set<Tenant> tenants, ByteString position) {
     tenants.stream()
         .filter(held::containsKey)
         .forEach(
-            tenant -> firstPlaces.merge(tenant, place, (a, b) -> ORDER.compare(a, b) > 0 ? a : b));
+            tenant ->
+                firstPositions.merge(tenant, position, (a, b) -> ORDER.compare(a, b) > 0 ? a : b));
   }
 }

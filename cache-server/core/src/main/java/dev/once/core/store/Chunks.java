@@ -59,7 +59,7 @@ public final class Chunks {
       return ByteBuffer.wrap(unpack(id, packed));
     }
     if (isStoredPlainly(id, packed)) {
-      Backing frame = Backing.of(packed);
+      BackingArray frame = BackingArray.of(packed);
       return ByteBuffer.wrap(
           frame.array, frame.offset + packed.size() - id.getSize(), id.getSize());
     }
@@ -95,7 +95,7 @@ public final class Chunks {
 
   /** One frame and nothing else, which has a modest window or none. RFC 8878 gives the header. */
   private static boolean isOrdinary(ByteString frame) {
-    Backing bytes = Backing.of(frame);
+    BackingArray bytes = BackingArray.of(frame);
     if (ByteBuffer.wrap(bytes.array).getInt(bytes.offset) != FRAME_MAGIC
         || Zstd.findFrameCompressedSize(bytes.array, bytes.offset, frame.size()) != frame.size()) {
       return false;
@@ -112,7 +112,7 @@ public final class Chunks {
     ZstdDecompressCtx decompressor =
         Objects.requireNonNullElseGet(DECOMPRESSORS.poll(), ZstdDecompressCtx::new);
     try {
-      Backing frame = Backing.of(packed);
+      BackingArray frame = BackingArray.of(packed);
       if (decompressor.decompressByteArray(
               content, 0, content.length, frame.array, frame.offset, packed.size())
           != content.length) {

@@ -41,12 +41,12 @@ final class Database implements AutoCloseable {
   private static final int PAGE_SIZE = 64;
 
   private interface Action<T extends @Nullable Object> {
-    T run(Handles open) throws RocksDBException;
+    T run(RocksHandles open) throws RocksDBException;
   }
 
-  final WholeEntries wholeEntries = new WholeEntries();
+  final EntryCache entryCache = new EntryCache();
   private final StoreFiles files;
-  private @Nullable Handles handles;
+  private @Nullable RocksHandles handles;
   private final ReadWriteLock inUse = new ReentrantReadWriteLock();
   private volatile boolean closed;
 
@@ -62,7 +62,7 @@ final class Database implements AutoCloseable {
     exclusively(
         () -> {
           try {
-            handles = new Handles(files.database(), files.writeBuffer(), false);
+            handles = new RocksHandles(files.database(), files.writeBuffer(), false);
             writeFailure = null;
           } catch (RocksDBException e) {
             IOException failure = translate(e);
@@ -77,7 +77,7 @@ final class Database implements AutoCloseable {
 
   private void openForReading(IOException full) throws IOException {
     try {
-      handles = new Handles(files.database(), files.writeBuffer(), true);
+      handles = new RocksHandles(files.database(), files.writeBuffer(), true);
     } catch (RocksDBException e) {
       throw full;
     }
@@ -187,13 +187,13 @@ final class Database implements AutoCloseable {
         });
   }
 
-  private static void setCollection(Handles open, boolean on) throws RocksDBException {
+  private static void setCollection(RocksHandles open, boolean on) throws RocksDBException {
     open.db.setOptions(
         open.of(Table.CHUNKS),
         MutableColumnFamilyOptions.builder().setEnableBlobGarbageCollection(on).build());
   }
 
-  private static boolean compact(Handles open, Table table) throws RocksDBException {
+  private static boolean compact(RocksHandles open, Table table) throws RocksDBException {
     try (CompactRangeOptions everything = new CompactRangeOptions()) {
       everything.setBottommostLevelCompaction(
           CompactRangeOptions.BottommostLevelCompaction.kForceOptimized);
@@ -219,7 +219,7 @@ final class Database implements AutoCloseable {
             }
             open.db.write(open.writeOptions, batch);
           } finally {
-            wholeEntries.forget(changes);
+            entryCache.forget(changes);
           }
           return true;
         });
@@ -237,7 +237,7 @@ final class Database implements AutoCloseable {
             }
             open.db.write(open.writeOptions, batch);
           } finally {
-            wholeEntries.clear();
+            entryCache.clear();
           }
           return true;
         });
@@ -283,7 +283,7 @@ final class Database implements AutoCloseable {
     boolean corrupt =
         e.getStatus() != null && e.getStatus().getCode() == org.rocksdb.Status.Code.Corruption;
     return corrupt || message.contains("No such file")
-        ? new DamageException(e)
+        ? new CorruptionException(e)
         : new IOException(message, e);
   }
 
@@ -317,7 +317,7 @@ final class Database implements AutoCloseable {
   }
 
   private void release() {
-    wholeEntries.clear();
+    entryCache.clear();
     if (handles != null) {
       handles.close();
       handles = null;

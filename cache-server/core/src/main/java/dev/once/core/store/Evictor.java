@@ -16,7 +16,7 @@ final class Evictor {
   private static final double GOAL_SHARE = 0.875;
 
   /** Enough to rewrite every blob file. */
-  private static final int MAX_PASSES = (int) (1 / Handles.COLLECTED_SHARE) + 2;
+  private static final int MAX_PASSES = (int) (1 / RocksHandles.COLLECTED_SHARE) + 2;
 
   /** The most that a round evicts beyond its target, if the files are still too large. */
   private static final long MAX_OVERDRAFT = 2 << 20;
@@ -24,13 +24,13 @@ final class Evictor {
   private final StoreFiles files;
   private final Database database;
   private final Ledger ledger;
-  private final Space space;
+  private final DiskSpace space;
   private long expiredSinceCompaction;
 
   /** What has been used within this time is evicted by fair shares, and the rest by age alone. */
   volatile Duration protection = Duration.ZERO;
 
-  Evictor(StoreFiles files, Database database, Ledger ledger, Space space) {
+  Evictor(StoreFiles files, Database database, Ledger ledger, DiskSpace space) {
     this.files = files;
     this.database = database;
     this.ledger = ledger;

@@ -145,7 +145,7 @@ final class Ledger {
       long time = requireNonNull(touched.remove(item));
       Usage before = read(item).orElse(null);
       if (before != null && before.getLastUse() < time) {
-        batch.changes.add(new Change(Table.RECENCY, place(before.getLastUse(), item), null));
+        batch.changes.add(new Change(Table.RECENCY, position(before.getLastUse(), item), null));
         batch.setUse(item, before.getSize(), time);
       }
     }
@@ -181,10 +181,10 @@ final class Ledger {
       throws IOException {
     Batch batch = new Batch(List.of());
     List<Duration> ages = new ArrayList<>();
-    ByteString reached = accounts.firstPlace(tenants);
+    ByteString reached = accounts.firstPosition(tenants);
     int passed = 0;
     for (Use use : usesFrom(reached, BATCH)) {
-      reached = use.place();
+      reached = use.position();
       if (debt.bytes <= 0 || use.time() >= time) {
         break;
       }
@@ -209,15 +209,15 @@ final class Ledger {
 
   /** An item's place in the order of eviction. */
   record Use(long time, Item item) {
-    ByteString place() {
-      return Ledger.place(time, item);
+    ByteString position() {
+      return Ledger.position(time, item);
     }
   }
 
-  /** In order of last use, from a place on. */
-  List<Use> usesFrom(ByteString place, int limit) throws IOException {
+  /** In order of last use, from a position on. */
+  List<Use> usesFrom(ByteString position, int limit) throws IOException {
     List<Use> uses = new ArrayList<>();
-    for (Row row : database.rows(Table.RECENCY, ByteString.EMPTY, place, limit)) {
+    for (Row row : database.rows(Table.RECENCY, ByteString.EMPTY, position, limit)) {
       uses.add(
           new Use(
               row.key().asReadOnlyByteBuffer().getLong(),
@@ -237,11 +237,11 @@ final class Ledger {
     return usage == null ? Optional.empty() : Optional.of(Usage.parseFrom(usage));
   }
 
-  private static ByteString place(long lastUse, Item item) {
-    return placeAt(lastUse).concat(item.name());
+  private static ByteString position(long lastUse, Item item) {
+    return positionAt(lastUse).concat(item.name());
   }
 
-  static ByteString placeAt(long time) {
+  static ByteString positionAt(long time) {
     return ByteString.copyFrom(ByteBuffer.allocate(Long.BYTES).putLong(time).array());
   }
 
@@ -269,7 +269,7 @@ final class Ledger {
     Usage forget(Item item) throws IOException {
       Optional<Usage> usage = read(item);
       if (usage.isPresent()) {
-        changes.add(new Change(Table.RECENCY, place(usage.get().getLastUse(), item), null));
+        changes.add(new Change(Table.RECENCY, position(usage.get().getLastUse(), item), null));
         changes.add(new Change(Table.USAGE, item.name(), null));
         grow(item, -usage.get().getSize());
       }
@@ -291,10 +291,10 @@ final class Ledger {
       long next = clock + 1;
       clock = Math.max(next, Micros.now());
       Usage usage = Usage.newBuilder().setLastUse(Math.min(time, clock)).setSize(size).build();
-      ByteString place = place(usage.getLastUse(), item);
-      accounts.notePlace(item.owner(), place);
+      ByteString position = position(usage.getLastUse(), item);
+      accounts.notePosition(item.owner(), position);
       changes.add(new Change(Table.USAGE, item.name(), usage.toByteString()));
-      changes.add(new Change(Table.RECENCY, place, ByteString.EMPTY));
+      changes.add(new Change(Table.RECENCY, position, ByteString.EMPTY));
     }
 
     void commit() throws IOException {

@@ -43,12 +43,12 @@ public final class Quotas {
   private static final int MAX_REPORTED = 1000;
 
   private final Ledger ledger;
-  private final Space space;
+  private final DiskSpace space;
   private final Limit ofNamespace;
   private final Limit ofScope;
   private final Map<Tenant, Long> evicted = new ConcurrentHashMap<>();
 
-  Quotas(Ledger ledger, Space space, Limit ofNamespace, Limit ofScope) {
+  Quotas(Ledger ledger, DiskSpace space, Limit ofNamespace, Limit ofScope) {
     this.ledger = ledger;
     this.space = space;
     this.ofNamespace = ofNamespace;

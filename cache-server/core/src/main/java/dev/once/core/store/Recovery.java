@@ -9,22 +9,26 @@ final class Recovery {
   private final StoreFiles files;
   private final Database database;
   private final Ledger ledger;
-  private final Arrivals arrivals;
+  private final StagedUploads staged;
   private final StoreEvents events;
 
   Recovery(
-      StoreFiles files, Database database, Ledger ledger, Arrivals arrivals, StoreEvents events) {
+      StoreFiles files,
+      Database database,
+      Ledger ledger,
+      StagedUploads staged,
+      StoreEvents events) {
     this.files = files;
     this.database = database;
     this.ledger = ledger;
-    this.arrivals = arrivals;
+    this.staged = staged;
     this.events = events;
   }
 
   void open() throws IOException {
     try {
       reopen();
-    } catch (DamageException e) {
+    } catch (CorruptionException e) {
       startAfresh(e);
     }
   }
@@ -32,7 +36,7 @@ final class Recovery {
   private void reopen() throws IOException {
     ledger.open();
     if (database.writeFailure().isEmpty()) {
-      arrivals.sweep();
+      staged.sweep();
     }
   }
 
@@ -43,7 +47,7 @@ final class Recovery {
       database.forEachPage(Table.USAGE, Item.CHUNK_NAMES, this::dropDamagedChunks);
       database.compact();
       database.collectBlobs();
-    } catch (DamageException e) {
+    } catch (CorruptionException e) {
       startAfresh(e);
     }
   }
@@ -53,18 +57,18 @@ final class Recovery {
       Item chunk = Item.named(row.key());
       try {
         database.get(Table.CHUNKS, chunk.key());
-      } catch (DamageException e) {
+      } catch (CorruptionException e) {
         drop(chunk, e);
       }
     }
   }
 
-  void drop(Item chunk, DamageException cause) throws IOException {
+  void drop(Item chunk, CorruptionException cause) throws IOException {
     events.damaged("a damaged chunk is dropped: " + cause.getMessage());
     ledger.delete(List.of(chunk), List.of());
   }
 
-  private void startAfresh(DamageException cause) throws IOException {
+  private void startAfresh(CorruptionException cause) throws IOException {
     database.setAside();
     events.damaged(
         "the store was damaged, and is set aside as "

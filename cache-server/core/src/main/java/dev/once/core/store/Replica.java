@@ -17,13 +17,13 @@ import java.util.function.Predicate;
  * deletion is an entry too, and copying is no use.
  */
 public final class Replica implements Store {
-  /** An entry, and its place in the order of last use. */
-  public record Holding(Key key, Entry entry, long lastUse, ByteString place) {}
+  /** An entry, and its position in the order of last use. */
+  public record Holding(Key key, Entry entry, long lastUse, ByteString position) {}
 
   /**
    * Some holdings, in order.
    *
-   * @param next the place to go on from
+   * @param next the position to go on from
    */
   public record Page(List<Holding> holdings, ByteString next, boolean last) {}
 
@@ -98,7 +98,8 @@ public final class Replica implements Store {
   }
 
   /**
-   * The holdings from a place on, the least recently used first. Purged ones are deleted instead.
+   * The holdings from a position on, the least recently used first. Purged ones are deleted
+   * instead.
    */
   public Page page(ByteString from) throws IOException {
     List<Ledger.Use> uses = ledger.usesFrom(from, PAGE_SIZE);
@@ -112,19 +113,19 @@ public final class Replica implements Store {
       if (entry.isPresent() && purged.test(key, entry.get().getOrigin())) {
         disk.remove(List.of(key));
       } else if (entry.isPresent()) {
-        holdings.add(new Holding(key, entry.get(), use.time(), use.place()));
+        holdings.add(new Holding(key, entry.get(), use.time(), use.position()));
       }
     }
     ByteString next =
         uses.isEmpty()
             ? from
-            : uses.get(uses.size() - 1).place().concat(ByteString.copyFrom(new byte[1]));
+            : uses.get(uses.size() - 1).position().concat(ByteString.copyFrom(new byte[1]));
     return new Page(holdings, next, uses.size() < PAGE_SIZE);
   }
 
-  /** The place from which {@link #page} gives all that was used or written since a time. */
-  public static ByteString placeAt(long micros) {
-    return Ledger.placeAt(micros);
+  /** The position from which {@link #page} gives all that was used or written since a time. */
+  public static ByteString positionAt(long micros) {
+    return Ledger.positionAt(micros);
   }
 
   /** What this copy holds under a key, a mark of a deletion included. That is no use of it. */

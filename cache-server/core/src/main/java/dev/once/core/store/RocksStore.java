@@ -47,9 +47,9 @@ public final class RocksStore implements Store, AutoCloseable {
   private final StoreFiles files;
   private final Database database;
   private final Ledger ledger;
-  private final Arrivals arrivals;
+  private final StagedUploads staged;
   private final Recovery recovery;
-  private final Upkeep upkeep;
+  private final Maintenance maintenance;
   private final HotChunks hotChunks = new HotChunks();
 
   public RocksStore(Path directory, long maxSize, StoreEvents events) throws IOException {
@@ -57,16 +57,16 @@ public final class RocksStore implements Store, AutoCloseable {
     files = new StoreFiles(directory, maxSize);
     database = new Database(files);
     ledger = new Ledger(database, events);
-    arrivals = new Arrivals(database, ledger);
-    recovery = new Recovery(files, database, ledger, arrivals, events);
+    staged = new StagedUploads(database, ledger);
+    recovery = new Recovery(files, database, ledger, staged, events);
     try {
       recovery.open();
     } catch (IOException e) {
       database.close();
       throw e;
     }
-    upkeep = new Upkeep(files, maxSize, database, ledger, recovery, events);
-    upkeep.start(hotChunks);
+    maintenance = new Maintenance(files, maxSize, database, ledger, recovery, events);
+    maintenance.start(hotChunks);
   }
 
   /** Opening a store does this too, but it can be done ahead. */
@@ -75,17 +75,17 @@ public final class RocksStore implements Store, AutoCloseable {
   }
 
   public void setMaxSize(long bytes) {
-    upkeep.space.setMaxSize(bytes);
+    maintenance.space.setMaxSize(bytes);
   }
 
   /** Also evicts what has not been used for this long. */
   public void setMaxAge(Duration age) {
-    upkeep.setMaxAge(age);
+    maintenance.setMaxAge(age);
   }
 
   /** Evicts by fair shares what has been used within this time, and not by age alone. */
   public void protectTenantsFor(Duration time) {
-    upkeep.setProtection(time);
+    maintenance.setProtection(time);
   }
 
   /** Lets it keep so many bytes of the chunks in most demand on the heap. */
@@ -94,16 +94,16 @@ public final class RocksStore implements Store, AutoCloseable {
   }
 
   public long limit() {
-    return upkeep.space.limit();
+    return maintenance.space.limit();
   }
 
   public Fill fill() {
-    return new Fill(files.size(), ledger.total(), upkeep.space.limit());
+    return new Fill(files.size(), ledger.total(), maintenance.space.limit());
   }
 
   /** Why no write would succeed now. */
   public Optional<String> writeProblem() {
-    return upkeep.writeProblem();
+    return maintenance.writeProblem();
   }
 
   @Override
@@ -121,13 +121,13 @@ public final class RocksStore implements Store, AutoCloseable {
 
   /** Like {@link #find}, for an entry that a client wants, and that others may soon want too. */
   Optional<Entry> findForReading(Key key) throws IOException {
-    Entry known = database.wholeEntries.find(key);
+    Entry known = database.entryCache.find(key);
     if (known != null) {
       return Optional.of(known);
     }
-    long version = database.wholeEntries.version();
+    long version = database.entryCache.version();
     Optional<Entry> found = find(key);
-    found.ifPresent(entry -> database.wholeEntries.add(key, entry, version));
+    found.ifPresent(entry -> database.entryCache.add(key, entry, version));
     return found;
   }
 
@@ -145,8 +145,8 @@ public final class RocksStore implements Store, AutoCloseable {
         }
       }
       return Optional.of(entry);
-    } catch (DamageException e) {
-      upkeep.suspectIndex();
+    } catch (CorruptionException e) {
+      maintenance.suspectIndex();
       return Optional.empty();
     }
   }
@@ -177,8 +177,8 @@ public final class RocksStore implements Store, AutoCloseable {
     if (keys.stream().map(Tenant::of).distinct().count() > 1) {
       throw new InvalidContentException("an entry's keys belong to one namespace and one scope");
     }
-    upkeep.space.claim(0);
-    return new RocksUpload(arrivals, upkeep.space, keys, entry, lastUse, onlyIfLatest);
+    maintenance.space.claim(0);
+    return new RocksUpload(staged, maintenance.space, keys, entry, lastUse, onlyIfLatest);
   }
 
   /** Reads an entry without that counting as a use. */
@@ -188,7 +188,7 @@ public final class RocksStore implements Store, AutoCloseable {
 
   /** What holds its tenants to these limits. */
   public Quotas quotas(Quotas.Limit ofNamespace, Quotas.Limit ofScope) {
-    return new Quotas(ledger, upkeep.space, ofNamespace, ofScope);
+    return new Quotas(ledger, maintenance.space, ofNamespace, ofScope);
   }
 
   public Replica asReplica() {
@@ -214,7 +214,7 @@ public final class RocksStore implements Store, AutoCloseable {
   }
 
   long purge(Purge purge, Predicate<Key> counted) throws IOException {
-    arrivals.bar(purge);
+    staged.bar(purge);
     LongAdder count = new LongAdder();
     database.forEachPage(
         Table.ENTRIES,
@@ -237,12 +237,12 @@ public final class RocksStore implements Store, AutoCloseable {
   public void clear() throws IOException {
     ledger.clear();
     files.deleteDamaged();
-    upkeep.space.measure();
+    maintenance.space.measure();
   }
 
   @Override
   public void close() {
-    upkeep.close();
+    maintenance.close();
     database.close();
   }
 
@@ -274,7 +274,7 @@ public final class RocksStore implements Store, AutoCloseable {
       ByteString frame = hotChunks.find(item);
       if (frame == null) {
         frame = read(id, item);
-        if (database.wholeEntries.isInDemand(key)) {
+        if (database.entryCache.isInDemand(key)) {
           hotChunks.offer(item, frame);
         }
       }
@@ -288,21 +288,21 @@ public final class RocksStore implements Store, AutoCloseable {
           ledger.delete(List.of(item), List.of());
           throw new InvalidContentException("a chunk is missing");
         }
-        Optional<ByteString> frame = Seal.open(id, chunk);
+        Optional<ByteString> frame = ChunkChecksum.verify(id, chunk);
 
         return frame.isPresent() ? frame.get() : checkUnsealed(id, chunk);
-      } catch (DamageException e) {
+      } catch (CorruptionException e) {
         recovery.drop(item, e);
         throw new InvalidContentException("a chunk was damaged on disk, and has been dropped");
       }
     }
 
     /** It is damaged, or an earlier release stored it. */
-    private static ByteString checkUnsealed(ChunkId id, byte[] chunk) throws DamageException {
+    private static ByteString checkUnsealed(ChunkId id, byte[] chunk) throws CorruptionException {
       try {
         return Chunks.verified(id, UnsafeByteOperations.unsafeWrap(chunk));
       } catch (InvalidContentException e) {
-        throw new DamageException(e);
+        throw new CorruptionException(e);
       }
     }
 

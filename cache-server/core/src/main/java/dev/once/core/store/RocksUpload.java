@@ -15,8 +15,8 @@ final class RocksUpload implements Upload {
   /** Up to this much waits in memory, so that most uploads take a single write. */
   private static final int MAX_UNWRITTEN = 256 << 10;
 
-  private final Arrivals arrivals;
-  private final Space space;
+  private final StagedUploads staged;
+  private final DiskSpace space;
   private final List<Key> keys;
   private final Tenant owner;
   private final Entry entry;
@@ -28,14 +28,14 @@ final class RocksUpload implements Upload {
   private long size;
 
   RocksUpload(
-      Arrivals arrivals,
-      Space space,
+      StagedUploads staged,
+      DiskSpace space,
       List<Key> keys,
       Entry entry,
       long lastUse,
       boolean onlyIfLatest) {
     this.onlyIfLatest = onlyIfLatest;
-    this.arrivals = arrivals;
+    this.staged = staged;
     this.space = space;
     this.keys = keys;
     owner = keys.isEmpty() ? Tenant.DEFAULT : Tenant.of(keys.get(0));
@@ -51,7 +51,7 @@ final class RocksUpload implements Upload {
     }
     ChunkId id = remaining.next();
     Item item = Item.of(id, owner);
-    ByteString sealed = Seal.put(id, Chunks.verified(id, chunk));
+    ByteString stored = ChunkChecksum.append(id, Chunks.verified(id, chunk));
     size += chunk.size();
     // Its first chunks would be evicted to make room for its last.
     if (size > space.limit() / 2) {
@@ -59,10 +59,10 @@ final class RocksUpload implements Upload {
     }
     space.claim(chunk.size() + Ledger.OVERHEAD);
     if (size <= MAX_UNWRITTEN) {
-      unwritten.put(item, sealed);
+      unwritten.put(item, stored);
     } else {
       held.add(item);
-      arrivals.hold(this, item, sealed, lastUse);
+      staged.hold(this, item, stored, lastUse);
     }
   }
 
@@ -75,9 +75,9 @@ final class RocksUpload implements Upload {
     List<Item> chunks =
         Entries.chunks(entry).stream().map(id -> Item.of(id, owner)).distinct().toList();
     if (onlyIfLatest) {
-      arrivals.commitIfLatest(keys, entry, chunks, unwritten, lastUse);
+      staged.commitIfLatest(keys, entry, chunks, unwritten, lastUse);
     } else {
-      arrivals.commit(keys, entry, chunks, unwritten, lastUse);
+      staged.commit(keys, entry, chunks, unwritten, lastUse);
     }
     held.clear();
   }
@@ -86,7 +86,7 @@ final class RocksUpload implements Upload {
   public void close() {
     try {
       if (!held.isEmpty()) {
-        arrivals.abandon(this, held);
+        staged.abandon(this, held);
       }
     } catch (IOException e) {
       // The chunks are still marked, and are swept when the database is next opened.

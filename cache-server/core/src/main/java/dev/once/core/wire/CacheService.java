@@ -71,7 +71,7 @@ public final class CacheService extends CacheGrpc.CacheImplBase {
 
   @Override
   public StreamObserver<PutRequest> put(StreamObserver<PutResponse> response) {
-    return new Receiver<>(response, new Intake(stores.get()));
+    return new Receiver<>(response, new UploadSink(stores.get()));
   }
 
   @Override
@@ -89,11 +89,11 @@ public final class CacheService extends CacheGrpc.CacheImplBase {
     Statuses.answer(response, description);
   }
 
-  private static final class Intake implements Receiver.Sink<PutRequest, PutResponse> {
+  private static final class UploadSink implements Receiver.Sink<PutRequest, PutResponse> {
     private final Store store;
     private @Nullable Upload upload;
 
-    Intake(Store store) {
+    UploadSink(Store store) {
       this.store = store;
     }
 

@@ -36,11 +36,11 @@ class ObjectStoreProperties {
       @ForAll @IntRange(max = 10_000) int place, @ForAll @IntRange(max = 8) int bit)
       throws IOException {
     put(store, randomBytes(1, 100), key("a"));
-    byte[] object = storage.objects.get(Heads.name(key("a"))).toByteArray();
+    byte[] object = storage.objects.get(HeadObjects.name(key("a"))).toByteArray();
     int at = place % object.length;
     object[at] ^= (byte) (1 << bit);
     storage.objects.put(
-        Heads.name(key("a")), ByteString.copyFrom(object, 0, bit == 8 ? at : object.length));
+        HeadObjects.name(key("a")), ByteString.copyFrom(object, 0, bit == 8 ? at : object.length));
     assertThatThrownBy(() -> store.get(List.of(key("a"))))
         .isInstanceOf(InvalidContentException.class);
   }

@@ -60,7 +60,8 @@ class ObjectStoreTest {
   void anObjectUnderAnotherNameIsRefusedAndSpoilsNoOtherKey() throws IOException {
     MemoryStorage storage = new MemoryStorage();
     put(on(storage), CONTENT, key("b"));
-    storage.objects.put(Heads.name(key("a")), storage.objects.get(Heads.name(key("b"))));
+    storage.objects.put(
+        HeadObjects.name(key("a")), storage.objects.get(HeadObjects.name(key("b"))));
     assertThatThrownBy(() -> get(on(storage), key("a"))).hasMessageContaining("another key");
     assertThat(get(on(storage), key("a"), key("b"))).isEqualTo(CONTENT);
   }
@@ -71,7 +72,7 @@ class ObjectStoreTest {
     put(on(storage), randomBytes(1, 6 * Chunks.MAX_SIZE), key("a"));
     List<String> parts =
         storage.objects.keySet().stream()
-            .filter(name -> !name.equals(Heads.name(key("a"))))
+            .filter(name -> !name.equals(HeadObjects.name(key("a"))))
             .toList();
     assertThat(parts).hasSize(2);
     storage.objects.put(parts.get(0), storage.objects.get(parts.get(1)));

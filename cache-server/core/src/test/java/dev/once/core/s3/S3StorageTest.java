@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Against a mock, which checks no signature. {@code RealStorage} has services that do. */
 class S3StorageTest {
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
+  private static final Duration TIMEOUT = Duration.ofMinutes(1);
   private static final String ROLE = "arn:aws:iam::123456789012:role/ci";
 
   @TempDir Path home;
@@ -56,8 +56,8 @@ class S3StorageTest {
             BucketAddress.parse("s3://bucket/a=b/").orElseThrow(),
             new AwsSettings("", "", variables),
             Tls.NONE,
-            PATIENCE),
-        PATIENCE,
+            TIMEOUT),
+        TIMEOUT,
         1);
   }
 

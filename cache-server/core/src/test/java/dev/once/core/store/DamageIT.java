@@ -120,7 +120,7 @@ class DamageIT {
         try {
           Results.abandon(store, Results.randomBytes(-number, 500_000), Results.key("broken"));
         } catch (IOException e) {
-          assertThat(e).isInstanceOf(DamageException.class);
+          assertThat(e).isInstanceOf(CorruptionException.class);
         }
       }
       putWhenItCan(store, -1);

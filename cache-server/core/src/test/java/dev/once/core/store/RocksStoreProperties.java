@@ -102,11 +102,11 @@ class RocksStoreProperties {
     Random random = new Random(seed);
     byte[] content = randomBytes(seed, 1 + random.nextInt(300));
     ChunkId id = Chunks.identify(content);
-    byte[] sealed = Seal.put(id, Chunks.pack(content)).toByteArray();
-    assertThat(Seal.open(id, sealed)).contains(Chunks.pack(content));
-    assertThat(Chunks.unpack(id, ByteString.copyFrom(sealed))).isEqualTo(content);
-    assertThat(Seal.open(Chunks.identify(new byte[0]), sealed)).isEmpty();
-    sealed[random.nextInt(sealed.length)] ^= (byte) (1 << random.nextInt(8));
-    assertThat(Seal.open(id, sealed)).isEmpty();
+    byte[] stored = ChunkChecksum.append(id, Chunks.pack(content)).toByteArray();
+    assertThat(ChunkChecksum.verify(id, stored)).contains(Chunks.pack(content));
+    assertThat(Chunks.unpack(id, ByteString.copyFrom(stored))).isEqualTo(content);
+    assertThat(ChunkChecksum.verify(Chunks.identify(new byte[0]), stored)).isEmpty();
+    stored[random.nextInt(stored.length)] ^= (byte) (1 << random.nextInt(8));
+    assertThat(ChunkChecksum.verify(id, stored)).isEmpty();
   }
 }

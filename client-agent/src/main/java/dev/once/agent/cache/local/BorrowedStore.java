@@ -26,7 +26,7 @@ import java.util.concurrent.TimeUnit;
 
 /** The store of a cache directory that another agent owns. */
 final class BorrowedStore implements ClearableStore {
-  private static final Duration PATIENCE = Duration.ofSeconds(5);
+  private static final Duration TIMEOUT = Duration.ofSeconds(5);
 
   private final EventLoopGroup loop;
   private final ManagedChannel channel;
@@ -43,7 +43,7 @@ final class BorrowedStore implements ClearableStore {
             .eventLoopGroup(loop)
             .overrideAuthority("owner")
             .build();
-    store = new GrpcStore(channel, PATIENCE);
+    store = new GrpcStore(channel, TIMEOUT);
   }
 
   private static void ring(Path doorbell) throws IOException {
@@ -52,7 +52,7 @@ final class BorrowedStore implements ClearableStore {
       bell.configureBlocking(false);
       bell.connect(UnixDomainSocketAddress.of(doorbell));
       bell.register(selector, SelectionKey.OP_READ);
-      if (selector.select(PATIENCE.toMillis()) == 0 || bell.read(ByteBuffer.allocate(1)) != 1) {
+      if (selector.select(TIMEOUT.toMillis()) == 0 || bell.read(ByteBuffer.allocate(1)) != 1) {
         throw new IOException("the agent that owns the directory does not answer");
       }
     }

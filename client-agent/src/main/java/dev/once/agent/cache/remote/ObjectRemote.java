@@ -35,7 +35,7 @@ public final class ObjectRemote implements Remote {
     this.storage = storage;
     this.listener = listener;
     url = settings.shownUrl();
-    store = new ObjectStore(storage, settings.patience(), PARTS_AHEAD);
+    store = new ObjectStore(storage, settings.timeout(), PARTS_AHEAD);
     reads = new Breaker(store, listener::recovered);
     writes = new Breaker(store, listener::recovered);
   }

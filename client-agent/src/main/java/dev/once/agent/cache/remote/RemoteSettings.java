@@ -28,7 +28,7 @@ import java.util.Optional;
 public record RemoteSettings(
     List<String> urls,
     Credentials credentials,
-    Duration patience,
+    Duration timeout,
     Map<String, String> headers,
     String s3Endpoint,
     String s3Region,

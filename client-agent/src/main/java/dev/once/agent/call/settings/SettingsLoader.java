@@ -42,20 +42,20 @@ public final class SettingsLoader {
   }
 
   public Settings load(Environment environment, String workingDirectory) {
-    Reading reading = new Reading(environment);
+    Builder builder = new Builder(environment);
     for (Setting<?> setting : Setting.all()) {
       Optional<String> text = environment.nonEmpty(setting.variable());
       if (text.isPresent()) {
-        reading.offer(setting, text.get(), setting.variable(), workingDirectory);
+        builder.offer(setting, text.get(), setting.variable(), workingDirectory);
       }
     }
     for (String path : files(environment)) {
       Observation version = Observation.make(path, Observation.Aspect.VERSION);
       if (version.status().exists() && version.status().type() != FileStatus.Type.INACCESSIBLE) {
-        reading.offer(path, read(version));
+        builder.offer(path, read(version));
       }
     }
-    return reading.finish(workingDirectory);
+    return builder.finish(workingDirectory);
   }
 
   private SettingsFile read(Observation version) {
@@ -71,13 +71,13 @@ public final class SettingsLoader {
     return file;
   }
 
-  private static final class Reading {
+  private static final class Builder {
     private final Environment environment;
     private final Map<Setting<?>, Choice> choices = new HashMap<>();
     private final List<String> errors = new ArrayList<>();
     private final List<String> warnings = new ArrayList<>();
 
-    Reading(Environment environment) {
+    Builder(Environment environment) {
       this.environment = environment;
     }
 

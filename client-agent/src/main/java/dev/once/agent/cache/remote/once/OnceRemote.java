@@ -27,7 +27,7 @@ public final class OnceRemote implements Remote, Reports {
         new Servers(
             settings.urls(),
             settings.credentials(),
-            settings.patience(),
+            settings.timeout(),
             new Servers.Listener() {
               @Override
               public void failed(String url, IOException cause) {

@@ -18,7 +18,7 @@ import java.util.Set;
  * Puts uploads' chunks and entries into the ledger. A chunk that arrives ahead of its entry is
  * marked on disk, and is deleted if every upload that has it breaks or the process dies.
  */
-final class Arrivals {
+final class StagedUploads {
   private static final ByteString MARKS = ByteString.copyFromUtf8("p");
 
   private final Database database;
@@ -28,7 +28,7 @@ final class Arrivals {
   /** The marked chunks, and the uploads that have sent each. */
   private final Map<Item, Set<Upload>> pending = new HashMap<>();
 
-  Arrivals(Database database, Ledger ledger) {
+  StagedUploads(Database database, Ledger ledger) {
     this.database = database;
     this.ledger = ledger;
   }

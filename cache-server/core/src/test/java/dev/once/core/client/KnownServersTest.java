@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class DirectoryTest {
+class KnownServersTest {
   @ParameterizedTest
   @CsvSource({
     "grpcs://cache:1, grpcs://node:1, true",
@@ -26,6 +26,6 @@ class DirectoryTest {
     "grpc://127.0.0.1:1, grpc://localhost:2, true",
   })
   void aServerLeadsNeitherOutOfTlsNorToLoopback(String source, String member, boolean followed) {
-    assertThat(Directory.mayFollow(source, member)).isEqualTo(followed);
+    assertThat(KnownServers.mayFollow(source, member)).isEqualTo(followed);
   }
 }

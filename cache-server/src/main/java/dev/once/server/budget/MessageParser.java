@@ -11,7 +11,7 @@ import dev.once.core.store.InvalidContentException;
 import java.io.IOException;
 
 /** Parses clients' messages within a job's memory. A field of two bytes can take fifty. */
-public final class Messages {
+public final class MessageParser {
   /** The number of threads bounds what messages of this size take. */
   private static final int SMALL = 16 << 10;
 
@@ -22,7 +22,7 @@ public final class Messages {
   /** One that the schema lacks is kept in a map of lists. */
   private static final int UNKNOWN_WEIGHT = 4;
 
-  private Messages() {}
+  private MessageParser() {}
 
   @SuppressWarnings("unchecked") // A message's parser makes its own type.
   public static <T extends Message> T parse(T prototype, ByteString bytes, Job job)
@@ -33,7 +33,7 @@ public final class Messages {
         if (fields > MAX_FIELDS) {
           throw new InvalidContentException("a message has at most " + MAX_FIELDS + " fields");
         }
-        job.memory.hold(Claim.Use.PARSED, bytes.size() + fields * BYTES_PER_FIELD);
+        job.memory.hold(Reservation.Use.PARSED, bytes.size() + fields * BYTES_PER_FIELD);
       }
       return (T) prototype.getParserForType().parseFrom(bytes);
     } catch (InvalidProtocolBufferException e) {

@@ -6,7 +6,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** What one job holds of one budget. All of it is given back when the job ends. */
-public final class Claim {
+public final class Reservation {
   /** What bytes are for. Asking again for the same use replaces the amount, and does not add. */
   public enum Use {
     MESSAGE,
@@ -30,19 +30,19 @@ public final class Claim {
   long waitingSince;
   boolean closed;
   Budget.@Nullable Shares shares;
-  @Nullable Shortage awaited;
+  @Nullable OverBudget awaited;
 
   private volatile boolean used;
 
-  Claim(Budget budget, Job job) {
+  Reservation(Budget budget, Job job) {
     this.budget = budget;
     this.job = job;
   }
 
-  /** Holds at least so many bytes for this use, or throws a {@link Shortage}. */
+  /** Holds at least so many bytes for this use, or throws an {@link OverBudget}. */
   public void hold(Use use, long bytes) {
     if (!tryHold(use, bytes)) {
-      throw new Shortage(this, use, bytes);
+      throw new OverBudget(this, use, bytes);
     }
   }
 
@@ -66,8 +66,8 @@ public final class Claim {
   }
 
   /** The job is resumed once the bytes are granted, which may be at once. */
-  void await(Shortage shortage) throws RefusedException {
-    budget().await(this, shortage);
+  void await(OverBudget overBudget) throws RefusedException {
+    budget().await(this, overBudget);
   }
 
   /** Returns whether it was waiting, in which case the budget will not resume the job. */

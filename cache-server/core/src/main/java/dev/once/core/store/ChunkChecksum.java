@@ -14,21 +14,21 @@ import java.util.zip.CRC32C;
  * digest and the frame, which finds damage at a tenth of the cost of SHA-256 or of RocksDB's own
  * check. It has the form of a frame that zstd skips, so release 0.2.0 reads past it.
  */
-final class Seal {
+final class ChunkChecksum {
   private static final int SIZE = 3 * Integer.BYTES;
   private static final int SKIPPABLE_FRAME = 0x184d2a5c;
 
-  private Seal() {}
+  private ChunkChecksum() {}
 
-  static ByteString put(ChunkId id, ByteString frame) {
-    byte[] sealed = new byte[frame.size() + SIZE];
-    frame.copyTo(sealed, 0);
-    ByteBuffer.wrap(sealed).put(frame.size(), of(id, sealed, frame.size()));
-    return UnsafeByteOperations.unsafeWrap(sealed);
+  static ByteString append(ChunkId id, ByteString frame) {
+    byte[] stored = new byte[frame.size() + SIZE];
+    frame.copyTo(stored, 0);
+    ByteBuffer.wrap(stored).put(frame.size(), of(id, stored, frame.size()));
+    return UnsafeByteOperations.unsafeWrap(stored);
   }
 
-  /** The frame, unless it has no seal or does not match it. */
-  static Optional<ByteString> open(ChunkId id, byte[] stored) {
+  /** The frame, unless it has no checksum or does not match it. */
+  static Optional<ByteString> verify(ChunkId id, byte[] stored) {
     int size = stored.length - SIZE;
     return size > 0 && Arrays.equals(stored, size, stored.length, of(id, stored, size), 0, SIZE)
         ? Optional.of(UnsafeByteOperations.unsafeWrap(stored, 0, size))

@@ -13,10 +13,10 @@ import java.util.HexFormat;
 import java.util.zip.CRC32C;
 
 /** The names and the form of the objects that keys lead to, as {@code object.proto} has them. */
-final class Heads {
+final class HeadObjects {
   private static final ByteString MAGIC = ByteString.copyFromUtf8("once1");
 
-  private Heads() {}
+  private HeadObjects() {}
 
   /** Hashed again, or a client could choose a key that names another tenant's object. */
   static String name(Key key) {

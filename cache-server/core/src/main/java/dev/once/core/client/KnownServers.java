@@ -27,7 +27,7 @@ import java.util.stream.Stream;
  * The addresses that a client was given, and the members of their cluster. A member is used only
  * once it has answered, so a client that can reach just a load balancer never waits for one.
  */
-final class Directory implements AutoCloseable {
+final class KnownServers implements AutoCloseable {
   private static final long REFRESH_NANOS = TimeUnit.SECONDS.toNanos(5);
 
   /**
@@ -53,7 +53,7 @@ final class Directory implements AutoCloseable {
   private volatile boolean single;
   private boolean closed;
 
-  Directory(List<String> urls, Function<String, Endpoint> connect) {
+  KnownServers(List<String> urls, Function<String, Endpoint> connect) {
     this.connect = connect;
     urls.forEach(url -> seeds.computeIfAbsent(url, connect));
   }

@@ -4,7 +4,7 @@ import java.util.Locale;
 import java.util.stream.Stream;
 
 /** A token's role. Each includes the one before. */
-public enum Grant {
+public enum TokenRole {
   READ,
   WRITE,
   /** May also purge, and manage the cluster. */
@@ -14,9 +14,9 @@ public enum Grant {
     return name().toLowerCase(Locale.ROOT);
   }
 
-  static Grant parse(String text) {
+  static TokenRole parse(String text) {
     return Stream.of(values())
-        .filter(grant -> grant.label().equalsIgnoreCase(text.strip()))
+        .filter(role -> role.label().equalsIgnoreCase(text.strip()))
         .findFirst()
         .orElseThrow(
             () ->

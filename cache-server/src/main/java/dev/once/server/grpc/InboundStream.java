@@ -1,6 +1,6 @@
 package dev.once.server.grpc;
 
-import dev.once.server.budget.Link;
+import dev.once.server.budget.ClientConnection;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.http2.Http2CodecUtil;
@@ -14,7 +14,7 @@ import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /** What arrives on one stream: the size of each message, ahead of its bytes. For the event loop. */
-final class Inflow {
+final class InboundStream {
   /** HTTP/2's own. A client may send this much of a call before it has been granted anything. */
   static final int FIRST_WINDOW = Http2CodecUtil.DEFAULT_WINDOW_SIZE;
 
@@ -31,7 +31,7 @@ final class Inflow {
     void arrived(int bytes);
   }
 
-  private final Frames frames;
+  private final FrameInterceptor frames;
   private final ChannelHandlerContext context;
   private final Http2Stream stream;
   private final Deque<Long> sizes = new ArrayDeque<>(2);
@@ -42,14 +42,14 @@ final class Inflow {
   private int smallFrames;
   private int window = FIRST_WINDOW;
 
-  Inflow(Frames frames, ChannelHandlerContext context, Http2Stream stream) {
+  InboundStream(FrameInterceptor frames, ChannelHandlerContext context, Http2Stream stream) {
     this.frames = frames;
     this.context = context;
     this.stream = stream;
   }
 
-  Link link() {
-    return Link.of(context.channel());
+  ClientConnection connection() {
+    return ClientConnection.of(context.channel());
   }
 
   Executor loop() {

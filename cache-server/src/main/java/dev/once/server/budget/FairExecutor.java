@@ -15,7 +15,7 @@ import java.util.concurrent.TimeUnit;
 /**
  * A lane's threads, at which callers take turns: a long queue of one delays another by one step.
  */
-final class Turns {
+final class FairExecutor {
   private static final long THREAD_IDLE_SECONDS = 20;
 
   private final ThreadPoolExecutor threads;
@@ -23,7 +23,7 @@ final class Turns {
   /** The caller whose turn is next comes first. */
   private final Map<Object, Deque<Runnable>> queues = new LinkedHashMap<>();
 
-  Turns(Lane lane) {
+  FairExecutor(Lane lane) {
     threads =
         new ThreadPoolExecutor(
             lane.threads,

@@ -4,21 +4,21 @@ import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.RefusedException;
 import dev.once.core.text.Printable;
 import dev.once.core.wire.Wire;
+import dev.once.server.auth.Authenticator;
 import dev.once.server.auth.Caller;
-import dev.once.server.auth.Gate;
-import dev.once.server.budget.Claim;
+import dev.once.server.budget.ClientConnection;
 import dev.once.server.budget.Job;
+import dev.once.server.budget.JobScheduler;
 import dev.once.server.budget.Lane;
-import dev.once.server.budget.Lanes;
-import dev.once.server.budget.Link;
+import dev.once.server.budget.Reservation;
 import dev.once.server.metrics.Metrics;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.util.regex.Pattern;
 
-/** Takes HTTP requests to the gate, and turns refusals into statuses. */
-public final class Doorman {
+/** Takes HTTP requests to the authenticator, and turns refusals into statuses. */
+public final class HttpAdmission {
   /** A route that is told who calls. */
   public interface GuardedRoute {
     Lane laneFor(Exchange exchange);
@@ -42,15 +42,20 @@ public final class Doorman {
       Pattern.compile(
           "(localhost|[\\d.]+|\\[[\\p{XDigit}:.]+])?(:\\d+)?", Pattern.CASE_INSENSITIVE);
 
-  private final Gate gate;
-  private final Lanes lanes;
+  private final Authenticator authenticator;
+  private final JobScheduler scheduler;
   private final Reach reach;
   private final boolean needsTls;
   private final Metrics metrics;
 
-  public Doorman(Gate gate, Lanes lanes, Reach reach, boolean needsTls, Metrics metrics) {
-    this.lanes = lanes;
-    this.gate = gate;
+  public HttpAdmission(
+      Authenticator authenticator,
+      JobScheduler scheduler,
+      Reach reach,
+      boolean needsTls,
+      Metrics metrics) {
+    this.scheduler = scheduler;
+    this.authenticator = authenticator;
     this.reach = reach;
     this.needsTls = needsTls;
     this.metrics = metrics;
@@ -58,30 +63,30 @@ public final class Doorman {
 
   public Route guard(GuardedRoute route) {
     return exchange -> {
-      Visitor visitor = new Visitor(exchange);
+      ExchangeClient client = new ExchangeClient(exchange);
       try {
         Caller caller = admit(exchange);
         Job job =
-            lanes.open(
+            scheduler.open(
                 route.laneFor(exchange),
                 caller.id(),
-                Link.of(exchange.connection.channel),
-                visitor);
+                ClientConnection.of(exchange.connection.channel),
+                client);
         exchange.setJob(job);
         job.runHolding(
-            Claim.Use.MESSAGE,
+            Reservation.Use.MESSAGE,
             Math.min(exchange.bodyLength().orElse(Long.MAX_VALUE), RequestBody.MAX_HELD),
             () -> route.serve(exchange, caller));
       } catch (RefusedException e) {
-        visitor.fail(e);
+        client.fail(e);
       }
     };
   }
 
-  private final class Visitor implements Job.Client {
+  private final class ExchangeClient implements Job.Client {
     private final Exchange exchange;
 
-    Visitor(Exchange exchange) {
+    ExchangeClient(Exchange exchange) {
       this.exchange = exchange;
     }
 
@@ -115,7 +120,7 @@ public final class Doorman {
           RefusedException.Kind.FORBIDDEN,
           "beyond localhost this needs a server with --tokens or --allow-anonymous");
     }
-    return gate.admit(
+    return authenticator.admit(
         exchange.header(HttpHeaderNames.AUTHORIZATION), exchange.header(Wire.NAMESPACE.name()));
   }
 

@@ -18,9 +18,9 @@ import java.util.stream.Collectors;
  *     for
  * @param fingerprint changes with anything that calls for a new pass of repair
  */
-record View(
+record ClusterView(
     ClusterSettings settings, Placement placement, Map<String, String> live, String fingerprint) {
-  static View of(ClusterSettings settings, List<Member> members, Map<String, String> live) {
+  static ClusterView of(ClusterSettings settings, List<Member> members, Map<String, String> live) {
     Placement placement = new Placement(members, settings.getReplicas());
     String facts =
         placement.replicas()
@@ -35,7 +35,7 @@ record View(
                                 member.getIncarnation())
                             .toString())
                 .collect(Collectors.joining());
-    return new View(
+    return new ClusterView(
         settings,
         placement,
         live,

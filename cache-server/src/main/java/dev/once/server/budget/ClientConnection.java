@@ -13,37 +13,38 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 
 /** One client's connection: whether it has been admitted, is in use, and is moving. */
-public final class Link extends ChannelDuplexHandler {
+public final class ClientConnection extends ChannelDuplexHandler {
   /** Less than this is no progress, or a trickle could hold memory for ever. */
   static final int PROGRESS = 16 << 10;
 
   /** Of answers that a client without a token has not read. */
   private static final int MAX_UNREAD = 128 << 10;
 
-  private static final AttributeKey<Link> KEY = AttributeKey.valueOf(Link.class, "link");
+  private static final AttributeKey<ClientConnection> KEY =
+      AttributeKey.valueOf(ClientConnection.class, "link");
 
   final Channel channel;
   final AtomicInteger jobs = new AtomicInteger();
   volatile long usedAt = System.nanoTime();
   volatile long movedAt = usedAt;
-  private final Consumer<Link> onAdmission;
+  private final Consumer<ClientConnection> onAdmission;
   private boolean admitted;
   private long unnoted;
 
-  private Link(Channel channel, Consumer<Link> onAdmission) {
+  private ClientConnection(Channel channel, Consumer<ClientConnection> onAdmission) {
     this.channel = channel;
     this.onAdmission = onAdmission;
   }
 
-  static Link attach(Channel channel, Consumer<Link> onAdmission) {
-    Link link = new Link(channel, onAdmission);
-    channel.attr(KEY).set(link);
-    channel.pipeline().addFirst(link);
-    return link;
+  static ClientConnection attach(Channel channel, Consumer<ClientConnection> onAdmission) {
+    ClientConnection connection = new ClientConnection(channel, onAdmission);
+    channel.attr(KEY).set(connection);
+    channel.pipeline().addFirst(connection);
+    return connection;
   }
 
   /** The channel must have come from a {@link LimitedListener}. */
-  public static Link of(Channel channel) {
+  public static ClientConnection of(Channel channel) {
     return requireNonNull(channel.attr(KEY).get());
   }
 
@@ -53,7 +54,7 @@ public final class Link extends ChannelDuplexHandler {
         : "";
   }
 
-  /** The gate has let one of its calls in. */
+  /** The authenticator has let one of its calls in. */
   void admit() {
     if (!admitted) {
       admitted = true;

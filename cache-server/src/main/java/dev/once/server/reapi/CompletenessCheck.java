@@ -11,8 +11,8 @@ import dev.once.core.text.ByteSize;
 import dev.once.proto.reapi.ActionResult;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.reapi.DirectoryNodes;
-import dev.once.server.budget.Claim;
-import dev.once.server.budget.Messages;
+import dev.once.server.budget.MessageParser;
+import dev.once.server.budget.Reservation;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -22,7 +22,7 @@ import java.util.List;
 import java.util.Set;
 
 /** Checks that every blob of one result exists, which also keeps them from eviction for a while. */
-final class Completeness {
+final class CompletenessCheck {
   private static final int BATCH = 2000;
   private static final int MAX_DIRECTORY_SIZE = 4 << 20;
   private static final int MAX_DIRECTORIES = 100_000;
@@ -31,7 +31,7 @@ final class Completeness {
   private final BlobStore blobs;
   private final List<Digest> unchecked = new ArrayList<>();
 
-  Completeness(BlobStore blobs) {
+  CompletenessCheck(BlobStore blobs) {
     this.blobs = blobs;
   }
 
@@ -105,7 +105,7 @@ final class Completeness {
           .map(DirectoryNodes.Child::getDigest)
           .filter(seen::add)
           .forEach(pending::add);
-      blobs.job.memory.hold(Claim.Use.WALK, (long) seen.size() * BYTES_PER_DIGEST);
+      blobs.job.memory.hold(Reservation.Use.WALK, (long) seen.size() * BYTES_PER_DIGEST);
       if (seen.size() > MAX_DIRECTORIES) {
         throw new InvalidContentException(
             "an output has more than " + MAX_DIRECTORIES + " directories");
@@ -114,7 +114,7 @@ final class Completeness {
   }
 
   private DirectoryNodes parse(ByteString directory) throws IOException {
-    return Messages.parse(DirectoryNodes.getDefaultInstance(), directory, blobs.job);
+    return MessageParser.parse(DirectoryNodes.getDefaultInstance(), directory, blobs.job);
   }
 
   private void requireFiles(DirectoryNodes directory) throws IOException {

@@ -28,7 +28,7 @@ import org.rocksdb.RocksDBException;
 import org.rocksdb.WriteOptions;
 
 /** One opening of RocksDB: its tuning, and the native objects that have to be freed after it. */
-final class Handles implements AutoCloseable {
+final class RocksHandles implements AutoCloseable {
   private static final long MIB = 1 << 20;
 
   /** The share of the blob files, oldest first, that one collection rewrites. */
@@ -41,7 +41,7 @@ final class Handles implements AutoCloseable {
   private final Deque<AbstractNativeReference> owned = new ArrayDeque<>();
   private final Map<Table, ColumnFamilyHandle> tables = new EnumMap<>(Table.class);
 
-  Handles(Path directory, long writeBuffer, boolean readOnly) throws RocksDBException {
+  RocksHandles(Path directory, long writeBuffer, boolean readOnly) throws RocksDBException {
     RocksDB.loadLibrary();
     DBOptions options =
         own(new DBOptions())

@@ -19,7 +19,7 @@ import java.util.concurrent.TimeUnit;
  * owner is now known to be down, so the next node in line takes the copy. Repair would wait for the
  * owner, and leave the entry on one node meanwhile.
  */
-final class StandIns {
+final class FallbackWrites {
   /** Only the writes that were under way when a node failed come here. Repair sees to any more. */
   private static final int MAX_WAITING = 4096;
 

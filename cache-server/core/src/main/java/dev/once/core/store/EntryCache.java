@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * The entries that were lately found with all their chunks. Many agents ask for the same build's,
  * and finding one takes two or more reads of RocksDB.
  */
-final class WholeEntries {
+final class EntryCache {
   /** Of the heap, about. */
   private static final long MAX_BYTES = 6 << 20;
 

@@ -6,7 +6,7 @@ import java.time.Duration;
  * Notices storage that answers within its time, but so slowly that builds are better off without
  * it.
  */
-final class Slowness {
+final class SlowLookups {
   /** The first may be slow for the library or the credentials that it had to wait for. */
   private static final int MAX_ROUNDS = 3;
 
@@ -17,8 +17,8 @@ final class Slowness {
 
   private long roundEnd;
 
-  Slowness(Duration patience) {
-    slowNanos = patience.toNanos() / 4;
+  SlowLookups(Duration timeout) {
+    slowNanos = timeout.toNanos() / 4;
   }
 
   /** Notes a lookup, and returns whether it is time to go on without the storage. */

@@ -1,6 +1,6 @@
 package dev.once.server.http;
 
-import dev.once.server.budget.Link;
+import dev.once.server.budget.ClientConnection;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  * they are. All of it runs on the event loop.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection by itself.
-final class Connection extends ChannelInboundHandlerAdapter {
+final class HttpConnection extends ChannelInboundHandlerAdapter {
   /** Of the requests that a client sends ahead. Each is a head, or a part of a body. */
   private static final int MAX_WAITING_PARTS = 256;
 
@@ -42,7 +42,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private long idleSince = System.nanoTime();
   private @Nullable Future<?> timer;
 
-  Connection(Channel channel, Route route, Duration stallLimit) {
+  HttpConnection(Channel channel, Route route, Duration stallLimit) {
     this.channel = channel;
     this.route = route;
     stallNanos = stallLimit.toNanos();
@@ -143,7 +143,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
 
   /** From any thread. */
   void abort() {
-    Link.of(channel).close();
+    ClientConnection.of(channel).close();
   }
 
   boolean isEncrypted() {

@@ -15,7 +15,7 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** Turns a call's credentials into what it may do. */
-public final class Gate {
+public final class Authenticator {
   private final Optional<Tokens> tokens;
 
   private volatile Optional<Supplier<NodeIdentity>> node = Optional.empty();
@@ -45,7 +45,7 @@ public final class Gate {
   }
 
   /** With no tokens, everyone may do everything. */
-  public Gate(Optional<Tokens> tokens) {
+  public Authenticator(Optional<Tokens> tokens) {
     this.tokens = tokens;
   }
 
@@ -56,14 +56,14 @@ public final class Gate {
           RefusedException.Kind.FORBIDDEN, "a namespace has " + Names.ALLOWED);
     }
     if (tokens.isEmpty()) {
-      return new Caller("", "", Grant.ADMIN, namespace, "", Micros.now(), () -> {});
+      return new Caller("", "", TokenRole.ADMIN, namespace, "", Micros.now(), () -> {});
     }
     String secret = secretIn(authorization);
     if (secret.isEmpty()) {
       throw unauthenticated("this server needs a token");
     }
     Token token = inForce(Secrets.hash(secret));
-    boolean mayChoose = token.grant() == Grant.ADMIN && token.namespace().isEmpty();
+    boolean mayChoose = token.role() == TokenRole.ADMIN && token.namespace().isEmpty();
     if (!mayChoose && !namespace.isEmpty() && !namespace.equals(token.namespace())) {
       throw new RefusedException(
           RefusedException.Kind.FORBIDDEN,
@@ -72,7 +72,7 @@ public final class Gate {
     return new Caller(
         token.id(),
         token.label(),
-        token.grant(),
+        token.role(),
         mayChoose ? namespace : token.namespace(),
         token.scope(),
         Micros.now(),
@@ -92,7 +92,7 @@ public final class Gate {
 
   private void checkUnchanged(Token admitted) throws RefusedException {
     Token now = inForce(admitted.sha256());
-    if (now.grant().compareTo(admitted.grant()) < 0
+    if (now.role().compareTo(admitted.role()) < 0
         || !now.namespace().equals(admitted.namespace())
         || !now.scope().equals(admitted.scope())) {
       throw unauthenticated("the token " + now.id() + " was changed during the call");
@@ -106,7 +106,7 @@ public final class Gate {
         .filter(
             token ->
                 token.id().equals(caller.id())
-                    || (caller.may(Grant.ADMIN) && caller.oversees(token.namespace())))
+                    || (caller.may(TokenRole.ADMIN) && caller.oversees(token.namespace())))
         .collect(Collectors.toMap(Token::id, Token::label));
   }
 

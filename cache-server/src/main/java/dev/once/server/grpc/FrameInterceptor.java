@@ -18,32 +18,32 @@ import org.jspecify.annotations.Nullable;
  * Sees one connection's HTTP/2 frames before gRPC does. gRPC would buffer a window and a message
  * for every call unasked, and tells no one how large a message is until it has all of it.
  */
-final class Frames extends Http2FrameListenerDecorator {
+final class FrameInterceptor extends Http2FrameListenerDecorator {
   /** The connection's window. Each call has its own besides, so this one bounds no memory. */
   private static final int WINDOW = 8 << 20;
 
   /** A node relays the calls of all its clients, and slow ones must not hold up the rest. */
   private static final int MAX_CALLS_OF_A_NODE = 4096;
 
-  private static final ThreadLocal<@Nullable Inflow> OPENING = new ThreadLocal<>();
+  private static final ThreadLocal<@Nullable InboundStream> OPENING = new ThreadLocal<>();
 
   private final Http2ConnectionHandler handler;
-  private final Http2Connection.PropertyKey inflows;
+  private final Http2Connection.PropertyKey inboundKey;
   private boolean widened;
   private boolean fromNode;
 
-  private Frames(Http2ConnectionHandler handler) {
+  private FrameInterceptor(Http2ConnectionHandler handler) {
     super(handler.decoder().frameListener());
     this.handler = handler;
-    inflows = handler.connection().newKey();
+    inboundKey = handler.connection().newKey();
   }
 
   static void watch(Http2ConnectionHandler handler) {
-    handler.decoder().frameListener(new Frames(handler));
+    handler.decoder().frameListener(new FrameInterceptor(handler));
   }
 
   /** Of the call that gRPC is starting on this thread, which it does as it reads the headers. */
-  static Inflow opening() {
+  static InboundStream opening() {
     return requireNonNull(OPENING.get());
   }
 
@@ -63,12 +63,12 @@ final class Frames extends Http2FrameListenerDecorator {
       widen(handler.connection().connectionStream(), WINDOW);
     }
     Http2Stream stream = handler.connection().stream(id);
-    if (stream.getProperty(inflows) != null) {
+    if (stream.getProperty(inboundKey) != null) {
       throw Http2Exception.streamError(id, Http2Error.PROTOCOL_ERROR, "a request has no trailers");
     }
-    Inflow inflow = new Inflow(this, context, stream);
-    stream.setProperty(inflows, inflow);
-    OPENING.set(inflow);
+    InboundStream inbound = new InboundStream(this, context, stream);
+    stream.setProperty(inboundKey, inbound);
+    OPENING.set(inbound);
     try {
       super.onHeadersRead(context, id, headers, dependency, weight, exclusive, padding, last);
     } finally {
@@ -80,8 +80,8 @@ final class Frames extends Http2FrameListenerDecorator {
   public int onDataRead(
       ChannelHandlerContext context, int id, ByteBuf data, int padding, boolean last)
       throws Http2Exception {
-    Inflow inflow = handler.connection().stream(id).getProperty(inflows);
-    if (inflow == null || !inflow.take(data)) {
+    InboundStream inbound = handler.connection().stream(id).getProperty(inboundKey);
+    if (inbound == null || !inbound.take(data)) {
       return data.readableBytes() + padding;
     }
     // gRPC keeps the frame, which would keep the whole buffer that it was read into.

@@ -7,16 +7,16 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 
 /** The array behind some bytes, for zstd to read them without a copy. It must not be changed. */
-final class Backing extends ByteOutput {
+final class BackingArray extends ByteOutput {
   byte[] array = {};
   int offset;
   private int pieces;
   private boolean lent = true;
 
-  private Backing() {}
+  private BackingArray() {}
 
-  static Backing of(ByteString bytes) {
-    Backing backing = new Backing();
+  static BackingArray of(ByteString bytes) {
+    BackingArray backing = new BackingArray();
     try {
       UnsafeByteOperations.unsafeWriteTo(bytes, backing);
     } catch (IOException e) {

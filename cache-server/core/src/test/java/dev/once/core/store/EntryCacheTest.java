@@ -7,11 +7,11 @@ import dev.once.proto.v1.Entry;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-class WholeEntriesTest {
+class EntryCacheTest {
   private static final Key KEY = Results.key("a");
   private static final Entry ENTRY = Results.entry(new byte[1]);
 
-  private final WholeEntries entries = new WholeEntries();
+  private final EntryCache entries = new EntryCache();
 
   @Test
   void takesNothingThatWasReadBeforeAWrite() {

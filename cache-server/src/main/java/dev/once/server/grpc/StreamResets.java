@@ -8,15 +8,16 @@ import io.grpc.ServerStreamTracer;
 import java.util.concurrent.TimeoutException;
 
 /** Gives each call a context above gRPC's own, which is the only way to reset its stream. */
-final class Breakers extends ServerStreamTracer.Factory {
-  private static final Context.Key<Context.CancellableContext> BREAKER = Context.key("breaker");
+final class StreamResets extends ServerStreamTracer.Factory {
+  private static final Context.Key<Context.CancellableContext> RESETTABLE =
+      Context.key("resettable");
 
   private static final ServerStreamTracer TRACER =
       new ServerStreamTracer() {
         @Override
         public Context filterContext(Context context) {
-          Context.CancellableContext breaker = context.withCancellation();
-          return breaker.withValue(BREAKER, breaker);
+          Context.CancellableContext resettable = context.withCancellation();
+          return resettable.withValue(RESETTABLE, resettable);
         }
       };
 
@@ -26,11 +27,11 @@ final class Breakers extends ServerStreamTracer.Factory {
   }
 
   static Context.CancellableContext current() {
-    return requireNonNull(BREAKER.get());
+    return requireNonNull(RESETTABLE.get());
   }
 
   /** A timeout makes gRPC reset the stream, which frees what is queued; a status would join it. */
-  static void trip(Context.CancellableContext breaker) {
-    breaker.cancel(new TimeoutException("the call has stalled"));
+  static void reset(Context.CancellableContext resettable) {
+    resettable.cancel(new TimeoutException("the call has stalled"));
   }
 }

@@ -10,7 +10,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /** A store's background work: saving uses, eviction and recovery. */
-final class Upkeep implements AutoCloseable {
+final class Maintenance implements AutoCloseable {
   private static final long PERIOD_MILLIS = 1000;
 
   /** An item that is used many times within this is written once. */
@@ -22,7 +22,7 @@ final class Upkeep implements AutoCloseable {
   /** Mending reads the whole store, so a fault that it does not cure must not keep it running. */
   private static final long MENDING_PAUSE_NANOS = TimeUnit.SECONDS.toNanos(30);
 
-  final Space space;
+  final DiskSpace space;
 
   private final Database database;
   private final Ledger ledger;
@@ -40,7 +40,7 @@ final class Upkeep implements AutoCloseable {
   private long lastMending = System.nanoTime() - MENDING_PAUSE_NANOS;
   private long periods;
 
-  Upkeep(
+  Maintenance(
       StoreFiles files,
       long maxSize,
       Database database,
@@ -51,7 +51,7 @@ final class Upkeep implements AutoCloseable {
     this.ledger = ledger;
     this.recovery = recovery;
     this.events = events;
-    space = new Space(files, maxSize, this::wake);
+    space = new DiskSpace(files, maxSize, this::wake);
     evictor = new Evictor(files, database, ledger, space);
   }
 
@@ -100,7 +100,7 @@ final class Upkeep implements AutoCloseable {
       if (!space.isDiskFull()) {
         ledger.saveTouches();
       }
-    } catch (DamageException e) {
+    } catch (CorruptionException e) {
       suspectIndex();
     } catch (IOException e) {
       // The database remembers a failed write, and the worker acts on it.
@@ -121,7 +121,7 @@ final class Upkeep implements AutoCloseable {
       if (space.estimate() > space.limit() || ++periods % PERIODS_PER_MEASUREMENT == 0) {
         evictor.evictIfFull();
       }
-    } catch (DamageException e) {
+    } catch (CorruptionException e) {
       suspectIndex();
     } catch (IOException e) {
       // If it lasts, it is announced and mended in the next period.
@@ -133,7 +133,7 @@ final class Upkeep implements AutoCloseable {
 
   private void recover() throws IOException {
     IOException failure = database.writeFailure().orElse(null);
-    if (failure instanceof DamageException || indexSuspect.get()) {
+    if (failure instanceof CorruptionException || indexSuspect.get()) {
       if (System.nanoTime() - lastMending >= MENDING_PAUSE_NANOS) {
         try {
           recovery.mend();

@@ -24,13 +24,14 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Starts the jobs of both ports, bounds their number, and cuts off those that stand still. */
-public final class Lanes {
+public final class JobScheduler {
   private static final long SWEEP_MILLIS = 100;
 
   /** On a connection that moves, a call may stand behind others for this many stall timeouts. */
   private static final int QUEUED_STALLS = 10;
 
-  private record Pool(Turns threads, Budget memory, Set<Job> jobs, Multiset<Object> callers) {}
+  private record Pool(
+      FairExecutor threads, Budget memory, Set<Job> jobs, Multiset<Object> callers) {}
 
   final Budget spoolSpace;
   private final Map<Lane, Pool> pools = new EnumMap<>(Lane.class);
@@ -42,7 +43,7 @@ public final class Lanes {
       Executors.newSingleThreadScheduledExecutor(Threads.named("jobs"));
   private volatile boolean stopping;
 
-  public Lanes(
+  public JobScheduler(
       long spoolBytes, RateLimit rateLimit, Duration stallLimit, Metrics metrics, Log log) {
     this.rateLimit = rateLimit;
     this.log = log;
@@ -51,7 +52,8 @@ public final class Lanes {
     for (Lane lane : Lane.values()) {
       Budget memory =
           new Budget(Runtime.getRuntime().maxMemory() / lane.heapDivisor, lane.maxWaiting);
-      pools.put(lane, new Pool(new Turns(lane), memory, new HashSet<>(), HashMultiset.create()));
+      pools.put(
+          lane, new Pool(new FairExecutor(lane), memory, new HashSet<>(), HashMultiset.create()));
     }
     publish(metrics);
     Future<?> unused =
@@ -84,15 +86,16 @@ public final class Lanes {
    *
    * @param token the id of the caller's; empty for a node, and for a caller that needs none
    */
-  public Job open(Lane lane, String token, Link link, Job.Client client) throws RefusedException {
+  public Job open(Lane lane, String token, ClientConnection connection, Job.Client client)
+      throws RefusedException {
     if (lane != Lane.OPEN) {
-      link.admit();
+      connection.admit();
     }
     if (stopping) {
       throw new RefusedException(RefusedException.Kind.BUSY, "the server is stopping");
     }
     long delay = token.isEmpty() ? 0 : rateLimit.delay(token, System.nanoTime());
-    Job job = new Job(this, lane, token.isEmpty() ? link.host() : token, link, client);
+    Job job = new Job(this, lane, token.isEmpty() ? connection.host() : token, connection, client);
     Pool pool = poolOf(lane);
     synchronized (pool.jobs()) {
       // One caller gets three quarters of the places at most.
@@ -102,7 +105,7 @@ public final class Lanes {
       pool.jobs().add(job);
       pool.callers().add(job.caller);
     }
-    link.jobs.incrementAndGet();
+    connection.jobs.incrementAndGet();
     if (delay > 0 && job.activate()) {
       Future<?> unused = clock.schedule(job::resume, delay, TimeUnit.NANOSECONDS);
     }
@@ -115,15 +118,15 @@ public final class Lanes {
       pool.jobs().remove(job);
       pool.callers().remove(job.caller);
     }
-    job.link.usedAt = System.nanoTime();
-    job.link.jobs.decrementAndGet();
+    job.connection.usedAt = System.nanoTime();
+    job.connection.jobs.decrementAndGet();
   }
 
   private Pool poolOf(Lane lane) {
     return requireNonNull(pools.get(lane));
   }
 
-  Turns threadsOf(Lane lane) {
+  FairExecutor threadsOf(Lane lane) {
     return poolOf(lane).threads();
   }
 
@@ -161,7 +164,8 @@ public final class Lanes {
                 if (job.cutOff()) {
                   cutOff.increment();
                   log.warnSparingly(
-                      "stalls", "cut off a call from " + job.link.host() + ", which stood still");
+                      "stalls",
+                      "cut off a call from " + job.connection.host() + ", which stood still");
                 }
               });
     } catch (RuntimeException e) {
@@ -173,7 +177,7 @@ public final class Lanes {
   private boolean hasStalled(Job job) {
     long idle = job.nanosIdle();
     // The node that relays a call has a timeout of its own, and knows whose turn it is.
-    boolean mayBeQueued = job.lane.isForNodes() || job.nanosSinceLinkMoved() <= stallNanos;
+    boolean mayBeQueued = job.lane.isForNodes() || job.nanosSinceConnectionMoved() <= stallNanos;
     return idle / (mayBeQueued ? QUEUED_STALLS : 1) > stallNanos;
   }
 

@@ -5,7 +5,7 @@ import java.io.InterruptedIOException;
 import java.util.concurrent.TimeUnit;
 
 /** How much a store takes and may take. Writers ask here first, and wait if eviction is behind. */
-final class Space {
+final class DiskSpace {
   /** Above this share of the limit, writers wait. */
   private static final double STALL_SHARE = 1.05;
 
@@ -24,7 +24,7 @@ final class Space {
 
   private long diskLimit = Long.MAX_VALUE;
 
-  Space(StoreFiles files, long maxSize, Runnable onOverLimit) {
+  DiskSpace(StoreFiles files, long maxSize, Runnable onOverLimit) {
     this.files = files;
     this.maxSize = maxSize;
     this.onOverLimit = onOverLimit;

@@ -7,11 +7,11 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 
-class SlownessTest {
-  private final Slowness slowness = new Slowness(Duration.ofSeconds(4));
+class SlowLookupsTest {
+  private final SlowLookups slowLookups = new SlowLookups(Duration.ofSeconds(4));
 
   private boolean lookUp(long start, long end, long saved) {
-    return slowness.isTooMuch(
+    return slowLookups.isTooMuch(
         TimeUnit.SECONDS.toNanos(start), TimeUnit.SECONDS.toNanos(end), Duration.ofSeconds(saved));
   }
 
