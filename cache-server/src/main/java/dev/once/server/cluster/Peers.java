@@ -110,7 +110,7 @@ final class Peers {
         // The first real call reports it.
       }
     }
-    // A node that is down, or of an earlier release, learns from etcd.
+    // A node that is down learns from etcd.
     Futures.getUnchecked(Futures.successfulAsList(answers));
   }
 

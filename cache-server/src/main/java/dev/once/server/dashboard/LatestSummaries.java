@@ -48,7 +48,7 @@ final class LatestSummaries {
           if (visible.test(area) && slots.take(area.scope())) {
             rows.merge(
                 row.getKey(), row, (a, b) -> a.getWrittenMicros() >= b.getWrittenMicros() ? a : b);
-          } else if (isUnwanted(area, request) && skipped.size() < MAX_SKIPPED_SCOPES) {
+          } else if (!area.scope().isEmpty() && skipped.size() < MAX_SKIPPED_SCOPES) {
             skipped.add(area.scope());
           }
         }
@@ -57,12 +57,6 @@ final class LatestSummaries {
     } catch (IOException e) {
       // The other replica has them too.
     }
-  }
-
-  /** An earlier release also lists other areas, whose scopes say nothing about ours. */
-  private static boolean isUnwanted(Area area, ListRequest request) {
-    return !area.scope().isEmpty()
-        && request.getAreaPrefix().equals(area.space() + " " + area.namespace() + " ");
   }
 
   /** The newest first. */

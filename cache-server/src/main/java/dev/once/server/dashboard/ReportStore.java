@@ -150,8 +150,7 @@ public final class ReportStore {
             .setPrefix(sample.bytes().substring(0, PREFIX_SIZE))
             .setAreaPrefix(SUMMARIES + " " + caller.namespace() + " ")
             .build();
-    LatestSummaries latest =
-        new LatestSummaries(area -> area.space().equals(SUMMARIES) && caller.maySee(area));
+    LatestSummaries latest = new LatestSummaries(caller::maySee);
     listers.apply(sample).forEach(node -> latest.collect(node, request));
     List<Share> shares = new ArrayList<>();
     for (ListResponse.Row row : latest.rows()) {

@@ -4,10 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.once.core.store.RefusedException;
-import dev.once.core.wire.Statuses;
-import io.grpc.Metadata;
-import io.grpc.StatusException;
-import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class RateLimitTest {
@@ -27,19 +23,5 @@ class RateLimitTest {
     assertThat(limit.uses())
         .containsExactlyInAnyOrder(
             new RateLimit.Use("hasty", 22, 10, 1), new RateLimit.Use("calm", 1, 0, 0));
-  }
-
-  /** Release 0.2.0 reads only this trailer: it gives up on FULL, and tries again after BUSY. */
-  @Test
-  void earlierAgentsUnderstandTheNewRefusals() {
-    Metadata.Key<String> trailer =
-        Metadata.Key.of("once-refusal", Metadata.ASCII_STRING_MARSHALLER);
-    Map.of(RefusedException.Kind.QUOTA, "FULL", RefusedException.Kind.RATE, "BUSY")
-        .forEach(
-            (kind, earlier) -> {
-              StatusException status = Statuses.of(new RefusedException(kind, "no"));
-              assertThat(status.getTrailers().get(trailer)).isEqualTo(earlier);
-              assertThat(((RefusedException) Statuses.toFailure(status)).kind()).isEqualTo(kind);
-            });
   }
 }

@@ -8,7 +8,6 @@ import dev.once.core.client.GrpcStore;
 import dev.once.core.objects.ObjectStorage;
 import dev.once.core.store.RefusedException;
 import dev.once.proto.v1.DescribeResponse;
-import io.grpc.ManagedChannel;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,7 +40,9 @@ final class ServerChecks {
 
   private void check(String url) {
     try {
-      DescribeResponse answer = ServerCalls.to(url, remote, this::describe);
+      DescribeResponse answer =
+          ServerCalls.to(
+              url, remote, channel -> new GrpcStore(channel, remote.timeout()).describe());
       findings.add(
           answer.getWriteProblem().isEmpty()
               ? Finding.ok("server", url + " answers")
@@ -81,16 +82,6 @@ final class ServerChecks {
               "it is sent to " + url + " in the clear",
               "Give the server --tls-cert, and use grpcs://."));
     }
-  }
-
-  private DescribeResponse describe(ManagedChannel channel) throws IOException {
-    GrpcStore server = new GrpcStore(channel, remote.timeout());
-    DescribeResponse answer = server.describe();
-    if (answer.equals(DescribeResponse.getDefaultInstance())) {
-      // The first release has nothing to say either, but it does take a lookup.
-      server.get(List.of());
-    }
-    return answer;
   }
 
   private void checkToken(DescribeResponse answer) {

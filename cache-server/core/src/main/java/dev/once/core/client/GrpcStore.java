@@ -19,7 +19,6 @@ import dev.once.proto.v1.PutRequest;
 import dev.once.proto.v1.PutResponse;
 import dev.once.proto.v1.RemoveRequest;
 import io.grpc.Channel;
-import io.grpc.Status;
 import io.grpc.StatusException;
 import java.io.IOException;
 import java.time.Duration;
@@ -82,9 +81,7 @@ public final class GrpcStore implements Store {
       if (!request.getKeysList().contains(found.getKey())) {
         throw new InvalidContentException("the server answered for a key that was not asked for");
       }
-      if (found.hasChecksum()) {
-        Wire.check(found.getChecksum(), List.of(found.getKey()), found.getEntry());
-      }
+      Wire.check(found.getChecksum(), List.of(found.getKey()), found.getEntry());
       Entries.check(found.getEntry());
       return Optional.of(new Incoming(call, new Key(found.getKey()), found.getEntry()));
     } catch (InvalidContentException e) {
@@ -112,14 +109,11 @@ public final class GrpcStore implements Store {
     }
   }
 
-  /** A server of the first release has nothing to say. */
   public DescribeResponse describe() throws IOException {
     try {
       return hurried().describe(DescribeRequest.getDefaultInstance());
     } catch (StatusException e) {
-      if (e.getStatus().getCode() == Status.Code.UNIMPLEMENTED) {
-        return DescribeResponse.getDefaultInstance();
-      }
+
       throw Statuses.toFailure(e);
     }
   }

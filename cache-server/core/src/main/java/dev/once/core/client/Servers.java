@@ -7,7 +7,6 @@ import dev.once.core.store.Store;
 import dev.once.core.store.Threads;
 import dev.once.core.wire.Statuses;
 import dev.once.proto.v1.ReportsGrpc;
-import io.grpc.Status;
 import io.grpc.StatusException;
 import java.io.IOException;
 import java.time.Duration;
@@ -106,9 +105,7 @@ public final class Servers implements AutoCloseable {
           ReportsGrpc.newBlockingV2Stub(owners.get(0).channel())
               .withDeadlineAfter(timeout.toMillis(), TimeUnit.MILLISECONDS));
     } catch (StatusException e) {
-      throw e.getStatus().getCode() == Status.Code.UNIMPLEMENTED
-          ? new RefusedException(RefusedException.Kind.FORBIDDEN, "the server takes no reports")
-          : Statuses.toFailure(e);
+      throw Statuses.toFailure(e);
     }
   }
 

@@ -101,9 +101,7 @@ public final class CacheService extends CacheGrpc.CacheImplBase {
     public void accept(PutRequest request) throws IOException {
       PutRequest.Start start = request.getStart();
       if (upload == null && start.getKeysCount() > 0) {
-        if (start.hasChecksum()) {
-          Wire.check(start.getChecksum(), start.getKeysList(), start.getEntry());
-        }
+        Wire.check(start.getChecksum(), start.getKeysList(), start.getEntry());
         upload = store.put(Wire.keys(start.getKeysList()), start.getEntry());
       } else if (upload != null && request.hasChunk()) {
         upload.add(request.getChunk());

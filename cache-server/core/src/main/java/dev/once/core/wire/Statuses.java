@@ -15,12 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a store's failures into gRPC's statuses, and back. */
 public final class Statuses {
-  /** Tells our own refusals from the ones that gRPC makes with the same codes. */
+  /** Names the kind of our own refusals, and so tells them from gRPC's with the same codes. */
   private static final Metadata.Key<String> REFUSAL =
-      Metadata.Key.of("once-refusal", Metadata.ASCII_STRING_MARSHALLER);
-
-  /** The exact kind. The other trailer has only those that release 0.2.0 knows what to do with. */
-  private static final Metadata.Key<String> LIMIT =
       Metadata.Key.of("once-limit", Metadata.ASCII_STRING_MARSHALLER);
 
   private Statuses() {}
@@ -32,14 +28,7 @@ public final class Statuses {
     if (failure instanceof FileNotFoundException) {
       status = Status.NOT_FOUND;
     } else if (failure instanceof RefusedException refusal) {
-      Kind general =
-          switch (refusal.kind()) {
-            case QUOTA -> Kind.FULL;
-            case RATE -> Kind.BUSY;
-            default -> refusal.kind();
-          };
-      trailers.put(REFUSAL, general.name());
-      trailers.put(LIMIT, refusal.kind().name());
+      trailers.put(REFUSAL, refusal.kind().name());
       status =
           switch (refusal.kind()) {
             case UNAUTHENTICATED -> Status.UNAUTHENTICATED;
@@ -52,9 +41,9 @@ public final class Statuses {
   }
 
   public static Optional<RefusedException> refusal(Status status, @Nullable Metadata trailers) {
-    return Stream.of(LIMIT, REFUSAL)
-        .map(trailer -> trailers == null ? "" : String.valueOf(trailers.get(trailer)))
-        .flatMap(name -> Stream.of(Kind.values()).filter(kind -> kind.name().equals(name)))
+    String name = trailers == null ? null : trailers.get(REFUSAL);
+    return Stream.of(Kind.values())
+        .filter(kind -> kind.name().equals(name))
         .findFirst()
         .map(kind -> new RefusedException(kind, String.valueOf(status.getDescription())));
   }

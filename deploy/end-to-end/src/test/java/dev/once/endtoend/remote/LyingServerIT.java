@@ -7,6 +7,7 @@ import com.google.protobuf.ByteString;
 import dev.once.core.store.Blobs;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Key;
+import dev.once.core.wire.Wire;
 import dev.once.endtoend.harness.DifferentialTest;
 import dev.once.endtoend.harness.FakeServer;
 import dev.once.endtoend.harness.Family;
@@ -46,6 +47,7 @@ class LyingServerIT extends DifferentialTest {
             found -> found.setKey(ByteString.copyFrom(new byte[Key.SIZE])),
             packed),
         lie("checksum", found -> found.setChecksum(1), packed),
+        lie("checksum", found -> found.clearChecksum(), packed),
         lie(
             "fewer chunks",
             found -> found.setEntry(Blobs.entry(Collections.nCopies(2, primary.getChunks(0)))),
@@ -66,16 +68,17 @@ class LyingServerIT extends DifferentialTest {
   private static Arguments lie(
       String complaint, UnaryOperator<GetResponse.Found.Builder> change, ByteString chunk) {
     Function<GetRequest, List<GetResponse>> answers =
-        request ->
-            List.of(
-                GetResponse.newBuilder()
-                    .setFound(
-                        change.apply(
-                            GetResponse.Found.newBuilder()
-                                .setKey(request.getKeys(0))
-                                .setEntry(ENTRY)))
-                    .build(),
-                GetResponse.newBuilder().setChunk(chunk).build());
+        request -> {
+          GetResponse.Found.Builder found =
+              change.apply(
+                  GetResponse.Found.newBuilder().setKey(request.getKeys(0)).setEntry(ENTRY));
+          if (!complaint.equals("checksum")) {
+            found.setChecksum(Wire.checksum(List.of(found.getKey()), found.getEntry()));
+          }
+          return List.of(
+              GetResponse.newBuilder().setFound(found).build(),
+              GetResponse.newBuilder().setChunk(chunk).build());
+        };
     return Arguments.of(complaint, answers);
   }
 
