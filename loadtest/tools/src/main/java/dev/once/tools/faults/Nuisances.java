@@ -15,6 +15,7 @@ import dev.once.core.store.Sha256;
 import dev.once.core.store.Threads;
 import dev.once.core.store.Upload;
 import dev.once.core.wire.Tls;
+import dev.once.core.wire.Wire;
 import dev.once.loadtest.HttpCall;
 import dev.once.loadtest.Payloads;
 import dev.once.proto.reapi.BatchReadBlobsRequest;
@@ -216,6 +217,7 @@ final class Nuisances implements AutoCloseable {
       start(channel, CacheGrpc.getPutMethod());
       PutRequest.Start.Builder begin =
           PutRequest.Start.newBuilder().addKeys(LARGE.key(-1 - call).bytes()).setEntry(entry);
+      begin.setChecksum(Wire.checksum(begin.getKeysList(), entry));
       send(channel, CacheGrpc.getPutMethod(), PutRequest.newBuilder().setStart(begin).build());
       String resource = "uploads/%d/blobs/%s/%d".formatted(call, LARGE.key(call), LARGE.size());
       send(
