@@ -3,7 +3,7 @@ package dev.once.server.auth;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.once.core.store.Micros;
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import dev.once.core.wire.Names;
 import dev.once.core.wire.Secrets;
 import java.security.MessageDigest;
@@ -29,7 +29,7 @@ public final class Authenticator {
   }
 
   /** Admits another node, which names the one that it means to reach. */
-  public Caller admitNode(String authorization, String wantedId) throws RefusedException {
+  public Caller admitNode(String authorization, String wantedId) throws StoreException {
     NodeIdentity self =
         node.orElseThrow(() -> unauthenticated("this server is in no cluster")).get();
     if (self.secret().isEmpty()
@@ -38,8 +38,8 @@ public final class Authenticator {
       throw unauthenticated("that is not the secret of this node's cluster");
     }
     if (!self.id().equals(wantedId)) {
-      throw new RefusedException(
-          RefusedException.Kind.BUSY, "this address now belongs to the node " + self.id());
+      throw new StoreException(
+          StoreException.Kind.BUSY, "this address now belongs to the node " + self.id());
     }
     return Caller.NODE;
   }
@@ -50,10 +50,9 @@ public final class Authenticator {
   }
 
   /** Takes the values of the headers "authorization" and "once-namespace", or else empty text. */
-  public Caller admit(String authorization, String namespace) throws RefusedException {
+  public Caller admit(String authorization, String namespace) throws StoreException {
     if (!Names.isValid(namespace)) {
-      throw new RefusedException(
-          RefusedException.Kind.FORBIDDEN, "a namespace has " + Names.ALLOWED);
+      throw new StoreException(StoreException.Kind.FORBIDDEN, "a namespace has " + Names.ALLOWED);
     }
     if (tokens.isEmpty()) {
       return new Caller("", "", TokenRole.ADMIN, namespace, "", Micros.now(), () -> {});
@@ -65,8 +64,8 @@ public final class Authenticator {
     Token token = inForce(Secrets.hash(secret));
     boolean mayChoose = token.role() == TokenRole.ADMIN && token.namespace().isEmpty();
     if (!mayChoose && !namespace.isEmpty() && !namespace.equals(token.namespace())) {
-      throw new RefusedException(
-          RefusedException.Kind.FORBIDDEN,
+      throw new StoreException(
+          StoreException.Kind.FORBIDDEN,
           "the token " + token.id() + " is not for the namespace " + namespace);
     }
     return new Caller(
@@ -79,7 +78,7 @@ public final class Authenticator {
         () -> checkUnchanged(token));
   }
 
-  private Token inForce(String hash) throws RefusedException {
+  private Token inForce(String hash) throws StoreException {
     Token token =
         tokens
             .flatMap(known -> known.find(hash))
@@ -90,7 +89,7 @@ public final class Authenticator {
     return token;
   }
 
-  private void checkUnchanged(Token admitted) throws RefusedException {
+  private void checkUnchanged(Token admitted) throws StoreException {
     Token now = inForce(admitted.sha256());
     if (now.role().compareTo(admitted.role()) < 0
         || !now.namespace().equals(admitted.namespace())
@@ -134,7 +133,7 @@ public final class Authenticator {
     }
   }
 
-  private static RefusedException unauthenticated(String message) {
-    return new RefusedException(RefusedException.Kind.UNAUTHENTICATED, message);
+  private static StoreException unauthenticated(String message) {
+    return new StoreException(StoreException.Kind.UNAUTHENTICATED, message);
   }
 }

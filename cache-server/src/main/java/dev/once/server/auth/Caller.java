@@ -1,8 +1,8 @@
 package dev.once.server.auth;
 
 import dev.once.core.store.Area;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 
 /**
  * Someone whom the authenticator has admitted.
@@ -20,7 +20,7 @@ public record Caller(
     Recheck recheck) {
   /** Asks the authenticator again, for a call that takes a while. */
   public interface Recheck {
-    void check() throws RefusedException;
+    void check() throws StoreException;
   }
 
   /** Another node of the cluster. No token has this id. */
@@ -34,21 +34,21 @@ public record Caller(
     return role.compareTo(needed) >= 0;
   }
 
-  public void require(TokenRole needed) throws RefusedException {
+  public void require(TokenRole needed) throws StoreException {
     if (!may(needed)) {
-      throw new RefusedException(
-          RefusedException.Kind.FORBIDDEN,
+      throw new StoreException(
+          StoreException.Kind.FORBIDDEN,
           "the token %s has the role %s, and this needs %s"
               .formatted(id, role.label(), needed.label()));
     }
   }
 
   /** For what concerns every namespace. */
-  public void requireOperator() throws RefusedException {
+  public void requireOperator() throws StoreException {
     require(TokenRole.ADMIN);
     if (!namespace.isEmpty()) {
-      throw new RefusedException(
-          RefusedException.Kind.FORBIDDEN, "this cannot be done from within a namespace");
+      throw new StoreException(
+          StoreException.Kind.FORBIDDEN, "this cannot be done from within a namespace");
     }
   }
 

@@ -3,10 +3,10 @@ package dev.once.server.bucket;
 import dev.once.core.objects.Breaker;
 import dev.once.core.objects.ObjectStorage;
 import dev.once.core.objects.ObjectStore;
-import dev.once.core.objects.StorageException;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.text.Log;
 import java.io.IOException;
 import java.time.Duration;
@@ -60,11 +60,11 @@ public final class Bucket {
       readProblem = "";
       return result;
     } catch (IOException e) {
-      if (StorageException.isOutage(e)) {
+      if (StoreException.isOutage(e)) {
         reads.open(e);
       }
       // Any other failure is of one entry, or of the disk that it was copied to.
-      if (e instanceof StorageException) {
+      if (e instanceof StoreException known && !known.kind().isLackOfRoom()) {
         readProblem = String.valueOf(e.getMessage());
       }
       report("cannot read from", e);
@@ -78,7 +78,7 @@ public final class Bucket {
       writeProblem = "";
       return result;
     } catch (IOException e) {
-      if (e instanceof StorageException) {
+      if (e instanceof StoreException) {
         writeProblem = String.valueOf(e.getMessage());
       }
       report("cannot write to", e);

@@ -1,13 +1,13 @@
 package dev.once.server.bucket;
 
 import com.google.common.collect.Lists;
-import dev.once.core.objects.StorageException;
 import dev.once.core.store.Download;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
 import dev.once.core.store.Purge;
 import dev.once.core.store.Replica;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import dev.once.core.text.Log;
 import dev.once.proto.v1.ClusterStatusResponse;
@@ -172,8 +172,8 @@ public final class BucketBackend implements Backend {
   private void attempt(Task task) {
     try {
       task.run();
-    } catch (StorageException e) {
-      // The bucket has logged it.
+    } catch (StoreException e) {
+      // The bucket or the disk has logged it.
     } catch (IOException | RuntimeException e) {
       log.warnSparingly(
           "the bucket", "the bucket's maintenance failed, and will be tried again: " + e);

@@ -2,7 +2,7 @@ package dev.once.server.budget;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -104,14 +104,14 @@ final class Budget {
     return more <= SMALL ? held <= 4 * left : left >= size / 8 && held <= 3 * left;
   }
 
-  synchronized void await(Reservation reservation, OverBudget overBudget) throws RefusedException {
+  synchronized void await(Reservation reservation, OverBudget overBudget) throws StoreException {
     if (tryTake(reservation, overBudget.use, overBudget.bytes)) {
       reservation.job.resume();
       return;
     }
     Share caller = sharesOf(reservation).caller();
     if (waiting.size() >= maxWaiting && caller.waiting >= FEW_WAITING) {
-      throw new RefusedException(RefusedException.Kind.BUSY, "too many transfers are waiting");
+      throw new StoreException(StoreException.Kind.BUSY, "too many transfers are waiting");
     }
     reservation.awaited = overBudget;
     reservation.waitingSince = System.nanoTime();

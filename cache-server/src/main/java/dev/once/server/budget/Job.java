@@ -1,6 +1,6 @@
 package dev.once.server.budget;
 
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -161,7 +161,7 @@ public final class Job {
     try {
       overBudget.reservation.await(overBudget);
       return !(ended && overBudget.reservation.stopWaiting());
-    } catch (RefusedException e) {
+    } catch (StoreException e) {
       failWith(e);
       return false;
     }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Multiset;
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import dev.once.core.text.Log;
 import dev.once.server.metrics.Metrics;
@@ -87,12 +87,12 @@ public final class JobScheduler {
    * @param token the id of the caller's; empty for a node, and for a caller that needs none
    */
   public Job open(Lane lane, String token, ClientConnection connection, Job.Client client)
-      throws RefusedException {
+      throws StoreException {
     if (lane != Lane.OPEN) {
       connection.admit();
     }
     if (stopping) {
-      throw new RefusedException(RefusedException.Kind.BUSY, "the server is stopping");
+      throw new StoreException(StoreException.Kind.BUSY, "the server is stopping");
     }
     long delay = token.isEmpty() ? 0 : rateLimit.delay(token, System.nanoTime());
     Job job = new Job(this, lane, token.isEmpty() ? connection.host() : token, connection, client);
@@ -100,7 +100,7 @@ public final class JobScheduler {
     synchronized (pool.jobs()) {
       // One caller gets three quarters of the places at most.
       if (pool.callers().count(job.caller) >= 3 * (lane.maxCalls - pool.jobs().size())) {
-        throw new RefusedException(RefusedException.Kind.BUSY, "too many calls are under way");
+        throw new StoreException(StoreException.Kind.BUSY, "too many calls are under way");
       }
       pool.jobs().add(job);
       pool.callers().add(job.caller);

@@ -1,6 +1,6 @@
 package dev.once.server.budget;
 
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import io.netty.channel.Channel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import java.net.SocketAddress;
@@ -20,14 +20,14 @@ public final class LimitedListener extends NioServerSocketChannel {
   private static final int MAX_CONNECTIONS = 4096;
   private static final int MAX_STRANGERS = 1024;
 
-  private final BiConsumer<RefusedException, SocketAddress> onRefusal;
+  private final BiConsumer<StoreException, SocketAddress> onRefusal;
 
   /** The oldest first. */
   private final Set<ClientConnection> strangers = new LinkedHashSet<>();
 
   private final Set<ClientConnection> admitted = new HashSet<>();
 
-  public LimitedListener(BiConsumer<RefusedException, SocketAddress> onRefusal) {
+  public LimitedListener(BiConsumer<StoreException, SocketAddress> onRefusal) {
     this.onRefusal = onRefusal;
   }
 
@@ -79,8 +79,7 @@ public final class LimitedListener extends NioServerSocketChannel {
   }
 
   private void refuse(Channel channel, String reason) {
-    onRefusal.accept(
-        new RefusedException(RefusedException.Kind.BUSY, reason), channel.remoteAddress());
+    onRefusal.accept(new StoreException(StoreException.Kind.BUSY, reason), channel.remoteAddress());
   }
 
   private synchronized void add(ClientConnection connection) {

@@ -1,6 +1,6 @@
 package dev.once.server.budget;
 
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -47,15 +47,15 @@ public final class RateLimit {
   }
 
   /** Returns the nanoseconds for which a call that comes now has to wait. */
-  synchronized long delay(String token, long now) throws RefusedException {
+  synchronized long delay(String token, long now) throws StoreException {
     Pace pace = paces.computeIfAbsent(token, unused -> new Pace(now));
     long due = (pace.due - now > 0 ? pace.due : now) + interval;
     long delay = Math.max(0, due - now - SECOND);
     pace.calls++;
     if (delay > Math.min(SECOND, MAX_DELAYED * interval)) {
       pace.refused++;
-      throw new RefusedException(
-          RefusedException.Kind.RATE,
+      throw new StoreException(
+          StoreException.Kind.RATE,
           "the token "
               + token
               + " makes more than the "

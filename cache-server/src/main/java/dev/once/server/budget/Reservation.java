@@ -1,6 +1,6 @@
 package dev.once.server.budget;
 
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import java.util.EnumMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -66,7 +66,7 @@ public final class Reservation {
   }
 
   /** The job is resumed once the bytes are granted, which may be at once. */
-  void await(OverBudget overBudget) throws RefusedException {
+  void await(OverBudget overBudget) throws StoreException {
     budget().await(this, overBudget);
   }
 

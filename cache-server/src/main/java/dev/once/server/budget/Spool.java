@@ -6,8 +6,8 @@ import dev.once.core.store.Blobs;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Upload;
 import dev.once.proto.v1.ChunkId;
 import java.io.IOException;
@@ -63,8 +63,7 @@ public final class Spool implements AutoCloseable {
   private void spill() throws IOException {
     spools.checkWritable();
     if (!job.disk.tryHold(Reservation.Use.SPOOL, (chunks.size() + 1L) * Chunks.MAX_SIZE)) {
-      throw new RefusedException(
-          RefusedException.Kind.BUSY, "too many large uploads are under way");
+      throw new StoreException(StoreException.Kind.BUSY, "too many large uploads are under way");
     }
     ByteString packed = Chunks.pack(last.array());
     packedSizes.add(packed.size());

@@ -3,7 +3,7 @@ package dev.once.server.budget;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Entries;
 import dev.once.core.store.InvalidContentException;
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import dev.once.core.text.ByteSize;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -61,10 +61,10 @@ public final class Spools {
         StandardOpenOption.DELETE_ON_CLOSE);
   }
 
-  void checkWritable() throws RefusedException {
+  void checkWritable() throws StoreException {
     Optional<String> problem = writeProblem.get();
     if (problem.isPresent()) {
-      throw new RefusedException(RefusedException.Kind.FULL, problem.get());
+      throw new StoreException(StoreException.Kind.FULL, problem.get());
     }
   }
 }

@@ -6,9 +6,9 @@ import dev.once.core.client.Endpoint;
 import dev.once.core.store.Download;
 import dev.once.core.store.ForwardingDownload;
 import dev.once.core.store.InvalidContentException;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Replica;
 import dev.once.core.store.Replica.Holding;
+import dev.once.core.store.StoreException;
 import dev.once.proto.v1.Member;
 import dev.once.proto.v1.OfferRequest;
 import java.io.IOException;
@@ -57,7 +57,7 @@ final class Copier {
     } catch (InvalidContentException e) {
       // It is damaged here, or too large for that node. Neither would change by waiting.
     } catch (IOException e) {
-      if (e instanceof RefusedException refusal && refusal.kind() == RefusedException.Kind.QUOTA) {
+      if (e instanceof StoreException refusal && refusal.kind() == StoreException.Kind.QUOTA) {
         // It is too large for its quota there.
         return;
       }

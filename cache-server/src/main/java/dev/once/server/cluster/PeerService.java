@@ -2,8 +2,8 @@ package dev.once.server.cluster;
 
 import dev.once.core.store.Key;
 import dev.once.core.store.Purge;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Replica;
+import dev.once.core.store.StoreException;
 import dev.once.core.wire.Statuses;
 import dev.once.core.wire.Wire;
 import dev.once.proto.v1.ClusterStatusRequest;
@@ -103,8 +103,8 @@ final class PeerService extends PeerGrpc.PeerImplBase {
         response,
         () -> {
           if (!Admission.caller().isNode()) {
-            throw new RefusedException(
-                RefusedException.Kind.FORBIDDEN, "this is for the cluster's nodes alone");
+            throw new StoreException(
+                StoreException.Kind.FORBIDDEN, "this is for the cluster's nodes alone");
           }
           return work.run();
         });

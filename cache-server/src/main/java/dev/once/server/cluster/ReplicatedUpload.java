@@ -1,10 +1,9 @@
 package dev.once.server.cluster;
 
 import com.google.protobuf.ByteString;
-import dev.once.core.client.Endpoint;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Upload;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -53,7 +52,7 @@ final class ReplicatedUpload implements Upload {
   @Override
   public void commit() throws IOException {
     onEach(Upload::commit);
-    if (lastFailure != null && !Endpoint.isAnswer(lastFailure)) {
+    if (lastFailure != null && !StoreException.isFinal(lastFailure)) {
       onShortfall.run();
     }
   }
@@ -81,13 +80,13 @@ final class ReplicatedUpload implements Upload {
     close();
     boolean aboutTheEntry =
         lastFailure instanceof InvalidContentException
-            || (lastFailure instanceof RefusedException refusal
-                && Set.of(RefusedException.Kind.FULL, RefusedException.Kind.QUOTA)
+            || (lastFailure instanceof StoreException refusal
+                && Set.of(StoreException.Kind.FULL, StoreException.Kind.QUOTA)
                     .contains(refusal.kind()));
     throw aboutTheEntry
         ? lastFailure
-        : new RefusedException(
-            RefusedException.Kind.BUSY, "no owner took the entry: " + lastFailure.getMessage());
+        : new StoreException(
+            StoreException.Kind.BUSY, "no owner took the entry: " + lastFailure.getMessage());
   }
 
   @Override

@@ -2,7 +2,7 @@ package dev.once.server.grpc;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import dev.once.core.wire.Wire;
 import dev.once.server.auth.Authenticator;
 import dev.once.server.auth.Caller;
@@ -41,7 +41,7 @@ public final class Admission {
   }
 
   Ticket admit(MethodRule rule, Metadata headers, InboundStream inbound, Job.Client client)
-      throws RefusedException {
+      throws StoreException {
     if (rule.lane() == Lane.OPEN) {
       return new Ticket(
           scheduler.open(Lane.OPEN, "", inbound.connection(), client), Context.current());

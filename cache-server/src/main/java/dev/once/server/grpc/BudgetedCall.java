@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.Message;
 import dev.once.core.store.InvalidContentException;
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import dev.once.core.wire.Statuses;
 import dev.once.server.budget.Job;
 import dev.once.server.budget.MessageParser;
@@ -59,7 +59,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
       MethodRule rule,
       Admission admission,
       Metrics metrics)
-      throws RefusedException {
+      throws StoreException {
     this.call = call;
     this.method = method;
     this.rule = rule;
@@ -84,7 +84,7 @@ final class BudgetedCall<Q, R> extends ServerCall.Listener<ByteString> implement
     return (call, headers) -> {
       try {
         return new BudgetedCall<>(call, headers, method, rule, admission, metrics);
-      } catch (RefusedException e) {
+      } catch (StoreException e) {
         metrics.refused(e, call.getAttributes().get(Grpc.TRANSPORT_ATTR_REMOTE_ADDR));
         StatusException status = Statuses.of(e);
         call.close(status.getStatus(), status.getTrailers());

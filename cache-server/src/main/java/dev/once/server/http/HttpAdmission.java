@@ -1,7 +1,7 @@
 package dev.once.server.http;
 
 import dev.once.core.store.InvalidContentException;
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import dev.once.core.text.Printable;
 import dev.once.core.wire.Wire;
 import dev.once.server.auth.Authenticator;
@@ -77,7 +77,7 @@ public final class HttpAdmission {
             Reservation.Use.MESSAGE,
             Math.min(exchange.bodyLength().orElse(Long.MAX_VALUE), RequestBody.MAX_HELD),
             () -> route.serve(exchange, caller));
-      } catch (RefusedException e) {
+      } catch (StoreException e) {
         client.fail(e);
       }
     };
@@ -107,17 +107,17 @@ public final class HttpAdmission {
     }
   }
 
-  private Caller admit(Exchange exchange) throws RefusedException {
+  private Caller admit(Exchange exchange) throws StoreException {
     if (needsTls && !exchange.connection.isEncrypted()) {
-      throw new RefusedException(
-          RefusedException.Kind.FORBIDDEN,
+      throw new StoreException(
+          StoreException.Kind.FORBIDDEN,
           "use https://, or start the server with --allow-plain-http");
     }
     if (reach == Reach.NOWHERE
         || (reach == Reach.THIS_MACHINE
             && !LOCAL_HOST.matcher(exchange.header(HttpHeaderNames.HOST)).matches())) {
-      throw new RefusedException(
-          RefusedException.Kind.FORBIDDEN,
+      throw new StoreException(
+          StoreException.Kind.FORBIDDEN,
           "beyond localhost this needs a server with --tokens or --allow-anonymous");
     }
     return authenticator.admit(
@@ -125,13 +125,13 @@ public final class HttpAdmission {
   }
 
   private HttpResponseStatus statusFor(IOException failure, Exchange exchange) {
-    if (!(failure instanceof RefusedException refusal)) {
+    if (!(failure instanceof StoreException refusal && refusal.kind().isServersRefusal())) {
       return failure instanceof InvalidContentException
           ? HttpResponseStatus.BAD_REQUEST
           : HttpResponseStatus.SERVICE_UNAVAILABLE;
     }
     metrics.refused(refusal, exchange.connection.channel.remoteAddress());
-    if (refusal.kind() == RefusedException.Kind.UNAUTHENTICATED) {
+    if (refusal.kind() == StoreException.Kind.UNAUTHENTICATED) {
       exchange.setHeader(
           HttpHeaderNames.WWW_AUTHENTICATE,
           "Basic realm=\"Once: any user name, and a token as the password\"");
@@ -143,7 +143,7 @@ public final class HttpAdmission {
       case FORBIDDEN -> HttpResponseStatus.FORBIDDEN;
       case RATE -> HttpResponseStatus.TOO_MANY_REQUESTS;
       case FULL, QUOTA -> HttpResponseStatus.INSUFFICIENT_STORAGE;
-      case BUSY -> HttpResponseStatus.SERVICE_UNAVAILABLE;
+      default -> HttpResponseStatus.SERVICE_UNAVAILABLE;
     };
   }
 }

@@ -1,9 +1,9 @@
 package dev.once.server.metrics;
 
 import dev.once.core.store.Quotas;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.RocksStore;
 import dev.once.core.store.StoreEvents;
+import dev.once.core.store.StoreException;
 import dev.once.core.text.Log;
 import io.netty.buffer.PooledByteBufAllocator;
 import io.netty.util.internal.PlatformDependent;
@@ -64,7 +64,8 @@ public final class Metrics {
 
   public Metrics(Log log) {
     this.log = log;
-    Stream.of(RefusedException.Kind.values())
+    Stream.of(StoreException.Kind.values())
+        .filter(StoreException.Kind::isServersRefusal)
         .forEach(kind -> refusals.initLabelValues(label(kind)));
   }
 
@@ -144,14 +145,14 @@ public final class Metrics {
   }
 
   /** Counts it, and logs it now and then. */
-  public void refused(RefusedException refusal, @Nullable SocketAddress client) {
+  public void refused(StoreException refusal, @Nullable SocketAddress client) {
     refusals.labelValues(label(refusal.kind())).inc();
     String from =
         client instanceof InetSocketAddress address ? address.getHostString() : "a client";
     log.warnSparingly(label(refusal.kind()), "refused " + from + ": " + refusal.getMessage());
   }
 
-  private static String label(RefusedException.Kind kind) {
+  private static String label(StoreException.Kind kind) {
     return kind.name().toLowerCase(Locale.ROOT);
   }
 

@@ -3,8 +3,8 @@ package dev.once.server.reapi;
 import com.google.protobuf.ByteString;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.v1.Entry;
 import dev.once.server.auth.Caller;
@@ -76,7 +76,7 @@ public final class BlobStore {
     return new FileNotFoundException("the blob " + Digests.name(digest) + " is not in the cache");
   }
 
-  void requireWriter() throws RefusedException {
+  void requireWriter() throws StoreException {
     caller.require(TokenRole.WRITE);
   }
 

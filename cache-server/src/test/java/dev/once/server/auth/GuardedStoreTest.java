@@ -5,11 +5,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.once.core.store.Area;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Results;
 import dev.once.core.store.RocksStore;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreContract;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Upload;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Origin;
@@ -84,7 +84,7 @@ class GuardedStoreTest extends StoreContract {
   void aReaderChangesNothing() {
     Store reader = new Caller("3", "reader", TokenRole.READ, "", "", 0, () -> {}).view(disk, "");
     assertThatThrownBy(() -> Results.put(reader, new byte[1], KEY))
-        .isInstanceOf(RefusedException.class);
-    assertThatThrownBy(() -> reader.remove(List.of(KEY))).isInstanceOf(RefusedException.class);
+        .isInstanceOf(StoreException.class);
+    assertThatThrownBy(() -> reader.remove(List.of(KEY))).isInstanceOf(StoreException.class);
   }
 }

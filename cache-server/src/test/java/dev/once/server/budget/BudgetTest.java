@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
 import dev.once.core.store.InvalidContentException;
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import dev.once.core.text.Log;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.reapi.FindMissingBlobsRequest;
@@ -48,7 +48,7 @@ class BudgetTest {
     final Job job;
     volatile boolean cutOff;
 
-    Call(String token, ClientConnection connection, long bytes) throws RefusedException {
+    Call(String token, ClientConnection connection, long bytes) throws StoreException {
       job = scheduler.open(Lane.WRITE, token, connection, this);
       if (job.disk.tryHold(Reservation.Use.SPOOL, bytes)) {
         granted.complete(true);
@@ -79,7 +79,7 @@ class BudgetTest {
   }
 
   private List<Call> calls(int count, String token, Supplier<ClientConnection> connections)
-      throws RefusedException {
+      throws StoreException {
     List<Call> calls = new ArrayList<>();
     while (calls.size() < count) {
       calls.add(new Call(token, connections.get(), MIB));

@@ -3,7 +3,7 @@ package dev.once.server.budget;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import org.junit.jupiter.api.Test;
 
 class RateLimitTest {
@@ -12,7 +12,7 @@ class RateLimitTest {
   private final RateLimit limit = new RateLimit(10);
 
   @Test
-  void aBurstPassesThenCallsAreDelayedAndThenRefused() throws RefusedException {
+  void aBurstPassesThenCallsAreDelayedAndThenRefused() throws StoreException {
     for (int call = 1; call <= 20; call++) {
       assertThat(limit.delay("hasty", 0)).isEqualTo(Math.max(0, call - 10) * SECOND / 10);
     }

@@ -6,7 +6,7 @@ import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.core.client.GrpcStore;
 import dev.once.core.objects.ObjectStorage;
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import dev.once.proto.v1.DescribeResponse;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -58,13 +58,13 @@ final class ServerChecks {
                 "Check the server's --bucket and its AWS credentials. It serves from its disk meanwhile."));
       }
       checkToken(answer);
-    } catch (RefusedException e) {
+    } catch (StoreException e) {
       findings.add(Finding.ok("server", url + " answers"));
       findings.add(
           Finding.problem(
               "token",
               String.valueOf(e.getMessage()),
-              e.kind() == RefusedException.Kind.FORBIDDEN
+              e.kind() == StoreException.Kind.FORBIDDEN
                   ? "Unset ONCE_NAMESPACE, or use a token that was made with that --namespace."
                   : "Set ONCE_TOKEN to a secret that once token add printed for this server."));
     } catch (IOException e) {

@@ -8,13 +8,13 @@ import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.core.objects.ObjectStorage;
 import dev.once.core.objects.ObjectStore;
-import dev.once.core.objects.StorageException;
-import dev.once.core.objects.StorageException.Kind;
 import dev.once.core.store.Blobs;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
 import dev.once.core.store.Sha256;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -111,7 +111,7 @@ final class StorageChecks {
     } catch (IOException e) {
       String cause = "uploads to " + remote.shownUrl() + " fail: ";
       findings.add(
-          kindOf(e) == Kind.PERMISSION || kindOf(e) == Kind.CREDENTIALS
+          kindOf(e) == Kind.FORBIDDEN || kindOf(e) == Kind.UNAUTHENTICATED
               ? Finding.warning(
                   "access",
                   cause + e.getMessage(),
@@ -147,13 +147,13 @@ final class StorageChecks {
 
   /** Content that is not Once's comes from an address that is not a cache's. */
   private static Kind kindOf(IOException failure) {
-    return failure instanceof StorageException known ? known.kind() : Kind.ADDRESS;
+    return failure instanceof StoreException known ? known.kind() : Kind.ADDRESS;
   }
 
   private Finding problem(IOException failure, String introduction) {
     String subject =
         switch (kindOf(failure)) {
-          case NO_CREDENTIALS, CREDENTIALS, PERMISSION -> "access";
+          case NO_CREDENTIALS, UNAUTHENTICATED, FORBIDDEN -> "access";
           case BUCKET -> "bucket";
           case CLOCK -> "clock";
           case PROXY -> "proxy";
@@ -169,28 +169,28 @@ final class StorageChecks {
     String address =
         isBucket ? "the endpoint (ONCE_S3_ENDPOINT or AWS_ENDPOINT_URL)" : "the URL in ONCE_REMOTE";
     return switch (kindOf(failure)) {
-      case UNREACHABLE, SILENT ->
+      case UNREACHABLE, TIMEOUT ->
           "Check "
               + address
               + ", that the service is running, and any firewall between. Builds go on without it.";
-      case BUSY ->
+      case TRANSIENT, BUSY, RATE ->
           "If this lasts, read the service's log, and check the scheme and port of "
               + address
               + ".";
       case TLS -> tlsRemedy(String.valueOf(failure.getMessage()).toLowerCase(Locale.ROOT));
       case PROXY ->
           "Check the proxy's address and password in http_proxy or https_proxy, or put the host in no_proxy.";
-      case NO_CREDENTIALS, CREDENTIALS ->
+      case NO_CREDENTIALS, UNAUTHENTICATED ->
           isBucket
               ? "Check the credentials: AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, AWS_PROFILE, or the role and its token."
               : "Check the credentials: ONCE_TOKEN, USER:PASSWORD@ in ONCE_REMOTE, or ONCE_REMOTE_HEADERS.";
-      case PERMISSION -> "Check that these are the right credentials, and grant them access.";
+      case FORBIDDEN -> "Check that these are the right credentials, and grant them access.";
       case BUCKET ->
           "Check the bucket's name in ONCE_REMOTE, its region and the endpoint. Once makes no buckets.";
       case CLOCK -> SET_CLOCK;
       case TOO_LARGE ->
           "Let the server take uploads of 3 MiB. In nginx that is client_max_body_size.";
-      case FULL -> "Free some space there, or have old objects expire.";
+      case FULL, QUOTA -> "Free some space there, or have old objects expire.";
       case ADDRESS ->
           "Check "
               + address

@@ -1,7 +1,6 @@
 package dev.once.core.client;
 
-import dev.once.core.store.InvalidContentException;
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import io.grpc.ManagedChannel;
 import java.io.IOException;
@@ -76,19 +75,13 @@ public final class Endpoint implements AutoCloseable {
 
   /** Opens the breaker, unless the failure was an answer from a server in good order. */
   public synchronized void failed(IOException cause) {
-    if (isAnswer(cause)) {
+    if (StoreException.isFinal(cause)) {
       return;
     }
     if (failure == null) {
       Threads.named("reconnect").newThread(this::retryUntilItAnswers).start();
     }
     failure = url + ": " + cause.getMessage();
-  }
-
-  /** Whether trying again would get the same. */
-  public static boolean isAnswer(IOException cause) {
-    return cause instanceof InvalidContentException
-        || (cause instanceof RefusedException refusal && !refusal.kind().isPassing());
   }
 
   private void retryUntilItAnswers() {
@@ -137,7 +130,7 @@ public final class Endpoint implements AutoCloseable {
       fresh = credentials.connect(url);
       new GrpcStore(fresh, timeout).get(List.of());
     } catch (IOException e) {
-      if (fresh != null && !isAnswer(e)) {
+      if (fresh != null && !StoreException.isFinal(e)) {
         fresh.shutdownNow();
         return Optional.empty();
       }

@@ -2,8 +2,8 @@ package dev.once.core.client;
 
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import dev.once.core.wire.Statuses;
 import dev.once.proto.v1.ReportsGrpc;
@@ -83,7 +83,7 @@ public final class Servers implements AutoCloseable {
     } else {
       attempts
           .lastFailure
-          .filter(Endpoint::isAnswer)
+          .filter(StoreException::isFinal)
           .ifPresent(failure -> onProblem.accept(String.valueOf(failure.getMessage())));
     }
     return Optional.empty();
@@ -145,8 +145,8 @@ public final class Servers implements AutoCloseable {
     void fail(Endpoint server, IOException cause) {
       failed.add(server);
       lastFailure = Optional.of(cause);
-      if (Endpoint.isAnswer(cause)) {
-        badAnswers += cause instanceof RefusedException ? MAX_BAD_ANSWERS : 1;
+      if (StoreException.isFinal(cause)) {
+        badAnswers += cause instanceof StoreException ? MAX_BAD_ANSWERS : 1;
       }
       listener.failed(server.url(), cause);
       server.failed(cause);

@@ -1,5 +1,6 @@
 package dev.once.core.objects;
 
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.time.Duration;
@@ -51,14 +52,14 @@ public final class Breaker implements AutoCloseable {
    * Notes a lookup that has just been answered, and how much time it saves. If lookups have become
    * too slow, it opens and returns why.
    */
-  public Optional<StorageException> weigh(long startNanos, Duration saved) {
+  public Optional<StoreException> weigh(long startNanos, Duration saved) {
     long end = System.nanoTime();
     if (!slowLookups.isTooMuch(startNanos, end, saved)) {
       return Optional.empty();
     }
-    StorageException slow =
-        new StorageException(
-            StorageException.Kind.SILENT,
+    StoreException slow =
+        new StoreException(
+            StoreException.Kind.TIMEOUT,
             "lookups take "
                 + TimeUnit.NANOSECONDS.toMillis(end - startNanos)
                 + " ms, which is more than they save");
@@ -73,9 +74,9 @@ public final class Breaker implements AutoCloseable {
     failure = String.valueOf(cause.getMessage());
     boolean silent = false;
     long asked = 0;
-    if (cause instanceof StorageException known) {
-      silent = known.kind() == StorageException.Kind.SILENT;
-      asked = known.pause().toMillis();
+    if (cause instanceof StoreException known) {
+      silent = known.kind() == StoreException.Kind.TIMEOUT;
+      asked = known.retryAfter().toMillis();
     }
     boolean relapse = !provenSinceOutage || (silent && System.nanoTime() - probationEnd < 0);
     pauseMillis = Math.min(relapse ? 4 * pauseMillis : FIRST_PAUSE_MILLIS, LONGEST_PAUSE_MILLIS);
@@ -112,7 +113,7 @@ public final class Breaker implements AutoCloseable {
     try {
       store.probe();
     } catch (IOException e) {
-      if (StorageException.isOutage(e)) {
+      if (StoreException.isOutage(e)) {
         return;
       }
     }

@@ -1,6 +1,7 @@
 package dev.once.core.objects;
 
 import com.google.common.primitives.Ints;
+import dev.once.core.store.StoreException;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 
@@ -32,7 +33,7 @@ public final class Deadline {
   }
 
   /** Throws if they have come too late. */
-  public void received(int bytes) throws StorageException {
+  public void received(int bytes) throws StoreException {
     if (nanosLeft() <= 0) {
       throw missed();
     }
@@ -53,8 +54,8 @@ public final class Deadline {
         Math.max(1, Math.max(timeout.toMillis(), TimeUnit.NANOSECONDS.toMillis(nanosLeft()))));
   }
 
-  public StorageException missed() {
-    return StorageException.silentFor(timeout);
+  public StoreException missed() {
+    return StoreException.timeout(timeout);
   }
 
   /** Says how to free the request's thread, should its caller give up. */

@@ -1,6 +1,7 @@
 package dev.once.core.objects;
 
 import com.google.protobuf.ByteString;
+import dev.once.core.store.StoreException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
@@ -14,7 +15,7 @@ public interface ObjectStorage extends AutoCloseable {
    * Called before each request, for what is slow now and then but is not the storage's doing, such
    * as loading a library or renewing credentials.
    */
-  void prepare() throws StorageException;
+  void prepare() throws StoreException;
 
   Optional<ByteString> get(String name, Deadline deadline) throws IOException;
 

@@ -6,6 +6,7 @@ import dev.once.core.store.Download;
 import dev.once.core.store.Entries;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Upload;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.ObjectHead;
@@ -60,7 +61,7 @@ public final class ObjectStore implements Store {
           }
         }
       } catch (IOException e) {
-        failure = failure == null || StorageException.isOutage(e) ? e : failure;
+        failure = failure == null || StoreException.isOutage(e) ? e : failure;
       }
     }
     if (failure != null) {

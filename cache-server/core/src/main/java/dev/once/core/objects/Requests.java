@@ -4,7 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.protobuf.ByteString;
-import dev.once.core.objects.StorageException.Kind;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.time.Duration;
@@ -61,7 +62,7 @@ final class Requests {
         // A library's message may quote a header.
         throw cause instanceof IOException failure
             ? failure
-            : new StorageException(
+            : new StoreException(
                 Kind.UNREACHABLE, "the request failed with " + cause.getClass().getName());
       } catch (InterruptedException e) {
         Thread.currentThread().interrupt();
@@ -111,12 +112,12 @@ final class Requests {
     for (int attempt = 1; ; attempt++) {
       try {
         return request.make(deadline);
-      } catch (StorageException e) {
+      } catch (StoreException e) {
         long backoff = FIRST_BACKOFF_NANOS << (attempt - 1);
         long pause = ThreadLocalRandom.current().nextLong(backoff / 2, backoff);
-        if (e.kind() != Kind.BUSY
+        if (e.kind() != Kind.TRANSIENT
             || attempt == attempts
-            || !e.pause().isZero()
+            || !e.retryAfter().isZero()
             || pause > deadline.nanosLeft() / 2) {
           throw e;
         }

@@ -2,8 +2,8 @@ package dev.once.core.s3;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.once.core.objects.StorageException;
-import dev.once.core.objects.StorageException.Kind;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import dev.once.core.text.SmallFiles;
 import dev.once.core.web.WebAddress;
 import java.io.ByteArrayInputStream;
@@ -29,7 +29,7 @@ final class AwsConfiguration {
   /** Empty without files, which spares loading their parser. */
   private final Optional<ProfileFile> files;
 
-  AwsConfiguration(AwsSettings settings) throws StorageException {
+  AwsConfiguration(AwsSettings settings) throws StoreException {
     this.settings = settings;
     version = version(settings);
     profileName =
@@ -47,7 +47,7 @@ final class AwsConfiguration {
             : Optional.empty();
   }
 
-  private static ProfileFile read(Path file, ProfileFile.Type type) throws StorageException {
+  private static ProfileFile read(Path file, ProfileFile.Type type) throws StoreException {
     try {
       byte[] content = Files.exists(file) ? SmallFiles.read(file, MAX_FILE_SIZE) : new byte[0];
       // Windows editors put a byte-order mark first.
@@ -57,9 +57,9 @@ final class AwsConfiguration {
           .content(new ByteArrayInputStream(text.getBytes(UTF_8)))
           .build();
     } catch (IOException e) {
-      throw new StorageException(Kind.NO_CREDENTIALS, String.valueOf(e.getMessage()));
+      throw new StoreException(Kind.NO_CREDENTIALS, String.valueOf(e.getMessage()));
     } catch (IllegalArgumentException | IllegalStateException e) {
-      throw new StorageException(Kind.NO_CREDENTIALS, file + ": " + e.getMessage());
+      throw new StoreException(Kind.NO_CREDENTIALS, file + ": " + e.getMessage());
     }
   }
 
@@ -95,7 +95,7 @@ final class AwsConfiguration {
   }
 
   /** Without one, S3 is asked in its first region, and says where the bucket is. */
-  String region() throws StorageException {
+  String region() throws StoreException {
     String region =
         Optional.of(settings.region())
             .filter(given -> !given.isEmpty())
@@ -104,20 +104,20 @@ final class AwsConfiguration {
             .or(() -> property("region"))
             .orElse("us-east-1");
     if (!AwsSettings.isRegion(region)) {
-      throw new StorageException(Kind.ADDRESS, "\"" + region + "\" is not the name of a region");
+      throw new StoreException(Kind.ADDRESS, "\"" + region + "\" is not the name of a region");
     }
     return region;
   }
 
   /** Empty if it is AWS's own. The service is "s3" or "sts". */
-  Optional<WebAddress> endpoint(String service) throws StorageException {
+  Optional<WebAddress> endpoint(String service) throws StoreException {
     Optional<String> text =
         service.equals("s3") && !settings.endpoint().isEmpty()
             ? Optional.of(settings.endpoint())
             : configuredEndpoint(service);
     Optional<WebAddress> address = text.flatMap(url -> WebAddress.parse(url, "http", "https"));
     if (text.isPresent() && address.isEmpty()) {
-      throw new StorageException(
+      throw new StoreException(
           Kind.ADDRESS,
           "AWS_ENDPOINT_URL, or the profile's endpoint_url, must be http://HOST[:PORT] or https://HOST[:PORT]");
     }

@@ -1,6 +1,6 @@
 package dev.once.core.s3;
 
-import dev.once.core.objects.StorageException;
+import dev.once.core.store.StoreException;
 import dev.once.core.web.WebAddress;
 import java.util.Optional;
 import java.util.regex.Pattern;
@@ -18,7 +18,7 @@ record BucketLocation(WebAddress root, String region) {
 
   /** Other services than AWS's get the bucket in the path, which needs no wildcard in the DNS. */
   static BucketLocation of(String bucket, String region, AwsConfiguration configuration)
-      throws StorageException {
+      throws StoreException {
     Optional<WebAddress> custom = configuration.endpoint("s3");
     WebAddress service = custom.isPresent() ? custom.get() : amazon(region, configuration);
     String style = configuration.property("s3.addressing_style").orElse("auto");

@@ -1,7 +1,7 @@
 package dev.once.core.s3;
 
-import dev.once.core.objects.StorageException;
-import dev.once.core.objects.StorageException.Kind;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import dev.once.core.web.WebClient;
 import java.time.Duration;
 import java.util.HashSet;
@@ -31,7 +31,7 @@ final class CredentialChain {
   }
 
   /** Empty if there are none, which a public bucket may not mind. */
-  Optional<CredentialSource> find() throws StorageException {
+  Optional<CredentialSource> find() throws StoreException {
     if (settings.variable("AWS_ACCESS_KEY_ID").isPresent()
         || settings.variable("AWS_SECRET_ACCESS_KEY").isPresent()) {
       return Optional.of(fromVariables());
@@ -54,7 +54,7 @@ final class CredentialChain {
         : fromInstance();
   }
 
-  private CredentialSource fromVariables() throws StorageException {
+  private CredentialSource fromVariables() throws StoreException {
     return fixed(
         "AWS_ACCESS_KEY_ID",
         require("AWS_ACCESS_KEY_ID"),
@@ -62,7 +62,7 @@ final class CredentialChain {
         settings.variable("AWS_SESSION_TOKEN"));
   }
 
-  private String require(String variable) throws StorageException {
+  private String require(String variable) throws StoreException {
     return settings.variable(variable).orElseThrow(() -> failure(variable + " is not set"));
   }
 
@@ -76,7 +76,7 @@ final class CredentialChain {
   }
 
   private Optional<CredentialSource> fromProfile(String name, Set<String> visited)
-      throws StorageException {
+      throws StoreException {
     if (!visited.add(name)) {
       throw failure("the profile " + name + " is its own source_profile, by way of others");
     }
@@ -98,7 +98,7 @@ final class CredentialChain {
       return Optional.ofNullable(properties.get(property)).filter(value -> !value.isEmpty());
     }
 
-    StorageException lacks(String what) {
+    StoreException lacks(String what) {
       return failure(this + " has no " + what);
     }
 
@@ -108,7 +108,7 @@ final class CredentialChain {
     }
   }
 
-  private Optional<CredentialSource> fromOwn(Profile profile) throws StorageException {
+  private Optional<CredentialSource> fromOwn(Profile profile) throws StoreException {
     Optional<String> id = profile.get("aws_access_key_id");
     if (id.isPresent()) {
       return Optional.of(
@@ -137,7 +137,7 @@ final class CredentialChain {
   }
 
   private CredentialSource fromRole(Profile profile, String role, Set<String> visited)
-      throws StorageException {
+      throws StoreException {
     Optional<String> session = profile.get("role_session_name");
     Optional<String> tokenFile = profile.get("web_identity_token_file");
     if (tokenFile.isPresent()) {
@@ -151,7 +151,7 @@ final class CredentialChain {
   }
 
   private Optional<CredentialSource> sourceOfRole(Profile profile, Set<String> visited)
-      throws StorageException {
+      throws StoreException {
     Optional<String> other = profile.get("source_profile");
     if (other.isPresent()) {
       return other.get().equals(profile.name)
@@ -177,11 +177,11 @@ final class CredentialChain {
     return mayAskInstance() ? InstanceCredentials.find(configuration) : Optional.empty();
   }
 
-  private Roles roles() throws StorageException {
+  private Roles roles() throws StoreException {
     return new Roles(configuration, web, timeout);
   }
 
-  private static StorageException failure(String message) {
-    return new StorageException(Kind.NO_CREDENTIALS, message);
+  private static StoreException failure(String message) {
+    return new StoreException(Kind.NO_CREDENTIALS, message);
   }
 }

@@ -1,7 +1,7 @@
 package dev.once.core.s3;
 
 import com.google.common.collect.Comparators;
-import dev.once.core.objects.StorageException;
+import dev.once.core.store.StoreException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.time.Duration;
@@ -53,12 +53,12 @@ record CredentialSource(String name, AwsCredentialsProvider provider) {
     }
   }
 
-  AwsCredentials resolve() throws StorageException {
+  AwsCredentials resolve() throws StoreException {
     try {
       return provider.resolveCredentials();
     } catch (RuntimeException e) {
-      throw new StorageException(
-          StorageException.Kind.NO_CREDENTIALS,
+      throw new StoreException(
+          StoreException.Kind.NO_CREDENTIALS,
           "no credentials from " + name + ": " + e.getMessage());
     }
   }

@@ -1,6 +1,6 @@
 package dev.once.core.s3;
 
-import dev.once.core.objects.StorageException;
+import dev.once.core.store.StoreException;
 import java.util.Optional;
 import software.amazon.awssdk.auth.credentials.InstanceProfileCredentialsProvider;
 import software.amazon.awssdk.profiles.ProfileFile;
@@ -29,7 +29,7 @@ final class InstanceCredentials {
     try {
       source.resolve();
       return Optional.of(source);
-    } catch (StorageException e) {
+    } catch (StoreException e) {
       return Optional.empty();
     }
   }

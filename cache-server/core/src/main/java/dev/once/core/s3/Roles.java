@@ -3,7 +3,7 @@ package dev.once.core.s3;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.primitives.Ints;
-import dev.once.core.objects.StorageException;
+import dev.once.core.store.StoreException;
 import dev.once.core.text.SmallFiles;
 import dev.once.core.web.WebAddress;
 import dev.once.core.web.WebClient;
@@ -37,7 +37,7 @@ final class Roles {
 
   private final StsClientBuilder builder;
 
-  Roles(AwsConfiguration configuration, WebClient web, Duration timeout) throws StorageException {
+  Roles(AwsConfiguration configuration, WebClient web, Duration timeout) throws StoreException {
     int millis = Ints.saturatedCast(timeout.toMillis());
     builder =
         StsClient.builder()

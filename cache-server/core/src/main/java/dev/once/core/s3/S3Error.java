@@ -1,6 +1,6 @@
 package dev.once.core.s3;
 
-import dev.once.core.objects.StorageException.Kind;
+import dev.once.core.store.StoreException.Kind;
 import dev.once.core.web.WebResponse;
 import java.util.Optional;
 
@@ -41,7 +41,7 @@ record S3Error(WebResponse response) {
           "TokenRefreshRequired",
           "InvalidSecurity",
           "AuthorizationHeaderMalformed" ->
-          Kind.CREDENTIALS;
+          Kind.UNAUTHENTICATED;
       case "RequestTimeTooSkewed" -> Kind.CLOCK;
       case "SlowDown",
           "RequestTimeout",
@@ -51,7 +51,7 @@ record S3Error(WebResponse response) {
           "BadDigest",
           "XAmzContentSHA256Mismatch",
           "TemporaryRedirect" ->
-          Kind.BUSY;
+          Kind.TRANSIENT;
       case "EntityTooLarge" -> Kind.TOO_LARGE;
       case "QuotaExceeded" -> Kind.FULL;
       default -> response.kind();

@@ -2,7 +2,7 @@ package dev.once.core.s3;
 
 import com.google.protobuf.ByteString;
 import dev.once.core.objects.Deadline;
-import dev.once.core.objects.StorageException;
+import dev.once.core.store.StoreException;
 import dev.once.core.web.Proxies;
 import dev.once.core.web.WebClient;
 import dev.once.core.web.WebResponse;
@@ -40,8 +40,7 @@ final class S3Session {
   private volatile BucketLocation location;
   private volatile Duration clockCorrection = Duration.ZERO;
 
-  S3Session(String bucket, AwsSettings settings, Tls tls, Duration timeout)
-      throws StorageException {
+  S3Session(String bucket, AwsSettings settings, Tls tls, Duration timeout) throws StoreException {
     this.bucket = bucket;
     configuration = new AwsConfiguration(settings);
     location = BucketLocation.of(bucket, configuration.region(), configuration);
@@ -60,7 +59,7 @@ final class S3Session {
     return location;
   }
 
-  Optional<AwsCredentials> credentials() throws StorageException {
+  Optional<AwsCredentials> credentials() throws StoreException {
     return source.isEmpty() ? Optional.empty() : Optional.of(source.get().resolve());
   }
 
@@ -120,8 +119,8 @@ final class S3Session {
         .request()
         .forEachHeader((name, values) -> headers.put(name, values.get(0)));
     if (headers.values().stream().flatMapToInt(String::chars).anyMatch(Character::isISOControl)) {
-      throw new StorageException(
-          StorageException.Kind.CREDENTIALS, "the credentials have a control character");
+      throw new StoreException(
+          StoreException.Kind.UNAUTHENTICATED, "the credentials have a control character");
     }
     return headers;
   }

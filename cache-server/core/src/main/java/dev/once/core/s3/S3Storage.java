@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import com.google.protobuf.ByteString;
 import dev.once.core.objects.Deadline;
 import dev.once.core.objects.ObjectStorage;
-import dev.once.core.objects.StorageException;
-import dev.once.core.objects.StorageException.Kind;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import dev.once.core.web.WebResponse;
 import dev.once.core.wire.Secrets;
 import dev.once.core.wire.Tls;
@@ -44,11 +44,11 @@ public final class S3Storage implements ObjectStorage {
   }
 
   @Override
-  public void prepare() throws StorageException {
+  public void prepare() throws StoreException {
     currentSession().credentials();
   }
 
-  private synchronized S3Session currentSession() throws StorageException {
+  private synchronized S3Session currentSession() throws StoreException {
     S3Session current = session;
     if (current == null
         || !current.configuration.isCurrent()
@@ -88,27 +88,27 @@ public final class S3Storage implements ObjectStorage {
     throw failure(error, current, body.isPresent());
   }
 
-  private StorageException failure(S3Error error, S3Session current, boolean writing)
-      throws StorageException {
+  private StoreException failure(S3Error error, S3Session current, boolean writing)
+      throws StoreException {
     Kind kind = error.kind();
     String message =
         Secrets.hide(
             error.describe(),
             current.credentials().map(CredentialSource::secretsOf).orElse(List.of()));
-    if (current.source.isEmpty() && (kind == Kind.PERMISSION || kind == Kind.CREDENTIALS)) {
+    if (current.source.isEmpty() && (kind == Kind.FORBIDDEN || kind == Kind.UNAUTHENTICATED)) {
       // Looking again is slow, so it is left to the breaker's probes.
       boolean looksAgain = current.mayFindCredentialsLater && !writing;
       if (looksAgain) {
         suspect = true;
       }
-      return new StorageException(
-          looksAgain ? Kind.NO_CREDENTIALS : Kind.CREDENTIALS,
+      return new StoreException(
+          looksAgain ? Kind.NO_CREDENTIALS : Kind.UNAUTHENTICATED,
           "no AWS credentials were found: " + message);
     }
     if (error.hasExpired()) {
       suspect = true;
     }
-    if (kind == Kind.PERMISSION) {
+    if (kind == Kind.FORBIDDEN) {
       message +=
           writing
               ? " (writing needs s3:PutObject)"

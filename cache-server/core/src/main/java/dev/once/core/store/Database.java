@@ -67,7 +67,7 @@ final class Database implements AutoCloseable {
           } catch (RocksDBException e) {
             IOException failure = translate(e);
             writeFailure = failure;
-            if (!(failure instanceof RefusedException)) {
+            if (!(failure instanceof StoreException)) {
               throw failure;
             }
             openForReading(failure);
@@ -278,7 +278,7 @@ final class Database implements AutoCloseable {
   private static IOException translate(RocksDBException e) {
     String message = String.valueOf(e.getMessage());
     if (message.contains("No space left") || message.contains("quota exceeded")) {
-      return new RefusedException(RefusedException.Kind.FULL, "the disk is full");
+      return new StoreException(StoreException.Kind.FULL, "the disk is full");
     }
     boolean corrupt =
         e.getStatus() != null && e.getStatus().getCode() == org.rocksdb.Status.Code.Corruption;

@@ -66,7 +66,7 @@ final class DiskSpace {
   /** Call it before a write. */
   void claim(long bytes) throws IOException {
     if (files.spareSpace() < bytes) {
-      throw new RefusedException(RefusedException.Kind.FULL, "the disk is full");
+      throw new StoreException(StoreException.Kind.FULL, "the disk is full");
     }
     awaitRoom(bytes);
   }
@@ -74,7 +74,7 @@ final class DiskSpace {
   private synchronized void awaitRoom(long bytes) throws IOException {
     for (long start = System.nanoTime(); estimate() > limit() * STALL_SHARE; ) {
       if (System.nanoTime() - start > MAX_WAIT_NANOS) {
-        throw new RefusedException(RefusedException.Kind.BUSY, "eviction is behind");
+        throw new StoreException(StoreException.Kind.BUSY, "eviction is behind");
       }
       onOverLimit.run();
       try {

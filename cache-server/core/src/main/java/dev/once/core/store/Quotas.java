@@ -124,8 +124,8 @@ public final class Quotas {
       size += chunk.size();
       // Its first chunks would be evicted to make room for its last.
       if (size > quota(owner) / 2) {
-        throw new RefusedException(
-            RefusedException.Kind.QUOTA,
+        throw new StoreException(
+            StoreException.Kind.QUOTA,
             "the result is larger than half of the quota of the %s, which is %s"
                 .formatted(
                     owner.isScope() ? "scope " + owner.scope() : "namespace " + owner.namespace(),

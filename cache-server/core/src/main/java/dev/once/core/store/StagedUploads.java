@@ -87,8 +87,8 @@ final class StagedUploads {
       } else if (packed != null || ledger.has(chunk)) {
         ledger.touch(chunk, time);
       } else {
-        throw new RefusedException(
-            RefusedException.Kind.BUSY, "a chunk was evicted before the upload ended");
+        throw new StoreException(
+            StoreException.Kind.BUSY, "a chunk was evicted before the upload ended");
       }
       if (pending.containsKey(chunk)) {
         unmarks.add(new Change(Table.USAGE, mark(chunk), null));

@@ -2,7 +2,7 @@ package dev.once.core.web;
 
 import com.google.common.net.InetAddresses;
 import com.google.common.primitives.Ints;
-import dev.once.core.objects.StorageException;
+import dev.once.core.store.StoreException;
 import java.math.BigInteger;
 import java.net.URL;
 import java.util.Locale;
@@ -29,7 +29,7 @@ public final class Proxies {
   }
 
   /** Empty if the connection is to be direct. */
-  Optional<WebAddress> forUrl(URL url) throws StorageException {
+  Optional<WebAddress> forUrl(URL url) throws StoreException {
     Optional<String> variable =
         spelling(url.getProtocol() + "_proxy").or(() -> spelling("all_proxy"));
     if (variable.isEmpty() || isExempt(url)) {
@@ -40,8 +40,8 @@ public final class Proxies {
         WebAddress.parse(
             text.contains("://") ? text : "http://" + text, "http", "socks5", "socks5h");
     if (proxy.isEmpty()) {
-      throw new StorageException(
-          StorageException.Kind.PROXY,
+      throw new StoreException(
+          StoreException.Kind.PROXY,
           variable.get() + " must be http://[USER:PASSWORD@]HOST:PORT or socks5://HOST:PORT");
     }
     return proxy;

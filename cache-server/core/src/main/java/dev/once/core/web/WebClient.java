@@ -4,9 +4,9 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.core.objects.Deadline;
 import dev.once.core.objects.ObjectStorage;
-import dev.once.core.objects.StorageException;
-import dev.once.core.objects.StorageException.Kind;
 import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import dev.once.core.wire.Tls;
 import io.netty.handler.ssl.JdkSslContext;
 import io.netty.handler.ssl.SslProvider;
@@ -66,7 +66,7 @@ public final class WebClient {
   }
 
   /** Made at first need, since TLS takes long to load. Java shares connections by this object. */
-  private synchronized SSLSocketFactory sockets() throws StorageException {
+  private synchronized SSLSocketFactory sockets() throws StoreException {
     try {
       if (sockets == null) {
         sockets =
@@ -76,14 +76,14 @@ public final class WebClient {
       }
       return sockets;
     } catch (IOException e) {
-      throw new StorageException(Kind.TLS, String.valueOf(e.getMessage()));
+      throw new StoreException(Kind.TLS, String.valueOf(e.getMessage()));
     }
   }
 
   /**
    * Loads what a request to this address will need, so that the server is not blamed for the time.
    */
-  public void prepare(WebAddress address) throws StorageException {
+  public void prepare(WebAddress address) throws StoreException {
     if (address.scheme().equals("https")) {
       SSLSocketFactory unused =
           tls.equals(Tls.NONE) ? HttpsURLConnection.getDefaultSSLSocketFactory() : sockets();
@@ -164,7 +164,7 @@ public final class WebClient {
       throws IOException {
     int status = connection.getResponseCode();
     if (status < 0) {
-      throw new StorageException(Kind.UNREACHABLE, "the answer is not HTTP");
+      throw new StoreException(Kind.UNREACHABLE, "the answer is not HTTP");
     }
     Instant arrival = Instant.now();
     Map<String, String> headers = new HashMap<>();
@@ -211,8 +211,8 @@ public final class WebClient {
   }
 
   private IOException explain(IOException failure, URL url, Deadline deadline)
-      throws StorageException {
-    if (failure instanceof StorageException || failure instanceof InvalidContentException) {
+      throws StoreException {
+    if (failure instanceof StoreException || failure instanceof InvalidContentException) {
       return failure;
     }
     if (failure instanceof SocketTimeoutException) {
@@ -226,13 +226,13 @@ public final class WebClient {
         || message.startsWith("Unable to tunnel")) {
       String cause = failure instanceof UnknownHostException ? "the name is not known" : message;
       return proxy.isPresent()
-          ? new StorageException(Kind.PROXY, "the proxy " + proxy.get() + ": " + cause)
-          : new StorageException(Kind.UNREACHABLE, url.getAuthority() + ": " + cause);
+          ? new StoreException(Kind.PROXY, "the proxy " + proxy.get() + ": " + cause)
+          : new StoreException(Kind.UNREACHABLE, url.getAuthority() + ": " + cause);
     }
     boolean isTls = failure instanceof SSLException && !(failure.getCause() instanceof IOException);
     // Java's message for a status that it does not expect has the address, with any signature in
     // it.
-    return new StorageException(
-        isTls ? Kind.TLS : Kind.BUSY, message.replace(url.toString(), url.getAuthority()));
+    return new StoreException(
+        isTls ? Kind.TLS : Kind.TRANSIENT, message.replace(url.toString(), url.getAuthority()));
   }
 }

@@ -1,8 +1,8 @@
 package dev.once.core.web;
 
 import com.google.protobuf.ByteString;
-import dev.once.core.objects.StorageException;
-import dev.once.core.objects.StorageException.Kind;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZonedDateTime;
@@ -37,12 +37,12 @@ public record WebResponse(
   }
 
   /** The failure that the status stands for, by RFC 9110. Nothing in it is the server's text. */
-  public StorageException toFailure(String method) {
+  public StoreException toFailure(String method) {
     return toFailure(kind(), "HTTP " + status + meaning() + " for a " + method);
   }
 
   /** A failure that carries the pause which the server has asked for. */
-  public StorageException toFailure(Kind kind, String message) {
+  public StoreException toFailure(Kind kind, String message) {
     Optional<Duration> pause =
         header("retry-after")
             .flatMap(
@@ -50,20 +50,20 @@ public record WebResponse(
                     text.matches("\\d{1,9}")
                         ? Optional.of(Duration.ofSeconds(Long.parseLong(text)))
                         : timeUntil(text));
-    return new StorageException(
+    return new StoreException(
         kind, message, pause.filter(time -> !time.isNegative()).orElse(Duration.ZERO));
   }
 
   public Kind kind() {
     return switch (status) {
-      case 401 -> Kind.CREDENTIALS;
-      case 403 -> Kind.PERMISSION;
+      case 401 -> Kind.UNAUTHENTICATED;
+      case 403 -> Kind.FORBIDDEN;
       case 407 -> Kind.PROXY;
-      case 408, 423, 425, 429 -> Kind.BUSY;
+      case 408, 423, 425, 429 -> Kind.TRANSIENT;
       case 413 -> Kind.TOO_LARGE;
       case 501, 505 -> Kind.ADDRESS;
       case 507 -> Kind.FULL;
-      default -> status >= 500 ? Kind.BUSY : Kind.ADDRESS;
+      default -> status >= 500 ? Kind.TRANSIENT : Kind.ADDRESS;
     };
   }
 

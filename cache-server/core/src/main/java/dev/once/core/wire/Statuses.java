@@ -1,8 +1,8 @@
 package dev.once.core.wire;
 
 import dev.once.core.store.InvalidContentException;
-import dev.once.core.store.RefusedException;
-import dev.once.core.store.RefusedException.Kind;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import io.grpc.Metadata;
 import io.grpc.Status;
 import io.grpc.StatusException;
@@ -27,30 +27,30 @@ public final class Statuses {
         failure instanceof InvalidContentException ? Status.INVALID_ARGUMENT : Status.UNAVAILABLE;
     if (failure instanceof FileNotFoundException) {
       status = Status.NOT_FOUND;
-    } else if (failure instanceof RefusedException refusal) {
+    } else if (failure instanceof StoreException refusal && refusal.kind().isServersRefusal()) {
       trailers.put(REFUSAL, refusal.kind().name());
       status =
           switch (refusal.kind()) {
             case UNAUTHENTICATED -> Status.UNAUTHENTICATED;
             case FORBIDDEN -> Status.PERMISSION_DENIED;
             case FULL, QUOTA -> Status.RESOURCE_EXHAUSTED;
-            case BUSY, RATE -> Status.UNAVAILABLE;
+            default -> Status.UNAVAILABLE;
           };
     }
     return status.withDescription(failure.getMessage()).asException(trailers);
   }
 
-  public static Optional<RefusedException> refusal(Status status, @Nullable Metadata trailers) {
+  public static Optional<StoreException> refusal(Status status, @Nullable Metadata trailers) {
     String name = trailers == null ? null : trailers.get(REFUSAL);
     return Stream.of(Kind.values())
-        .filter(kind -> kind.name().equals(name))
+        .filter(kind -> kind.isServersRefusal() && kind.name().equals(name))
         .findFirst()
-        .map(kind -> new RefusedException(kind, String.valueOf(status.getDescription())));
+        .map(kind -> new StoreException(kind, String.valueOf(status.getDescription())));
   }
 
   public static IOException toFailure(StatusException e) {
     Status status = e.getStatus();
-    Optional<RefusedException> refusal = refusal(status, e.getTrailers());
+    Optional<StoreException> refusal = refusal(status, e.getTrailers());
     if (refusal.isPresent()) {
       return refusal.get();
     }
@@ -62,8 +62,8 @@ public final class Statuses {
                 : cause.getMessage());
     return switch (status.getCode()) {
       case INVALID_ARGUMENT, DATA_LOSS -> new InvalidContentException(message);
-      case UNAUTHENTICATED -> new RefusedException(Kind.UNAUTHENTICATED, message);
-      case PERMISSION_DENIED -> new RefusedException(Kind.FORBIDDEN, message);
+      case UNAUTHENTICATED -> new StoreException(Kind.UNAUTHENTICATED, message);
+      case PERMISSION_DENIED -> new StoreException(Kind.FORBIDDEN, message);
       default -> new IOException(status.getCode() + ": " + message, e);
     };
   }

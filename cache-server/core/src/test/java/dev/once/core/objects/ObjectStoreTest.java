@@ -8,10 +8,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.once.core.objects.StorageException.Kind;
 import dev.once.core.store.Area;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Key;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -26,7 +27,7 @@ class ObjectStoreTest {
     return new ObjectStore(storage, Duration.ofMinutes(1), 2);
   }
 
-  private static MemoryStorage failing(int times, StorageException failure) {
+  private static MemoryStorage failing(int times, StoreException failure) {
     return new MemoryStorage() {
       @Override
       void before(int number) throws IOException {
@@ -93,11 +94,11 @@ class ObjectStoreTest {
 
   @Test
   void triesAgainOnlyWhatMayPassAtOnce() throws IOException {
-    assertThat(get(on(failing(2, new StorageException(Kind.BUSY, "busy"))), key("a"))).isNull();
-    for (StorageException failure :
+    assertThat(get(on(failing(2, new StoreException(Kind.TRANSIENT, "busy"))), key("a"))).isNull();
+    for (StoreException failure :
         List.of(
-            new StorageException(Kind.PERMISSION, "no"),
-            new StorageException(Kind.BUSY, "later", Duration.ofSeconds(5)))) {
+            new StoreException(Kind.FORBIDDEN, "no"),
+            new StoreException(Kind.TRANSIENT, "later", Duration.ofSeconds(5)))) {
       assertThatThrownBy(() -> get(on(failing(1, failure)), key("a"))).isSameAs(failure);
     }
   }
@@ -119,7 +120,7 @@ class ObjectStoreTest {
 
   @Test
   void aBreakerStaysOpenUntilAProbeIsAnswered() throws InterruptedException {
-    StorageException down = new StorageException(Kind.UNREACHABLE, "down");
+    StoreException down = new StoreException(Kind.UNREACHABLE, "down");
     MemoryStorage storage = failing(1, down);
     CountDownLatch recovered = new CountDownLatch(1);
     try (Breaker breaker = new Breaker(on(storage), recovered::countDown)) {

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.core.objects.ObjectStore;
-import dev.once.core.objects.StorageException;
-import dev.once.core.objects.StorageException.Kind;
 import dev.once.core.s3.MockAws.Answer;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import dev.once.core.wire.Tls;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -66,8 +66,8 @@ class S3StorageTest {
     return aws.toS3.get(aws.toS3.size() - 1);
   }
 
-  private StorageException failure() {
-    return catchThrowableOfType(StorageException.class, store()::probe);
+  private StoreException failure() {
+    return catchThrowableOfType(StoreException.class, store()::probe);
   }
 
   private void useKeys() {
@@ -180,13 +180,13 @@ class S3StorageTest {
   @ParameterizedTest
   @CsvSource({
     "404, NoSuchBucket, BUCKET, 1",
-    "403, SignatureDoesNotMatch, CREDENTIALS, 1",
-    "400, ExpiredToken, CREDENTIALS, 1",
-    "403, AccessDenied, PERMISSION, 1",
+    "403, SignatureDoesNotMatch, UNAUTHENTICATED, 1",
+    "400, ExpiredToken, UNAUTHENTICATED, 1",
+    "403, AccessDenied, FORBIDDEN, 1",
     "403, RequestTimeTooSkewed, CLOCK, 1",
-    "503, SlowDown, BUSY, 3",
-    "400, RequestTimeout, BUSY, 3",
-    "500, InternalError, BUSY, 3",
+    "503, SlowDown, TRANSIENT, 3",
+    "400, RequestTimeout, TRANSIENT, 3",
+    "500, InternalError, TRANSIENT, 3",
   })
   void errorsAreToldApartAndQuoteNoSecret(int status, String code, Kind kind, int requests) {
     useKeys();
@@ -194,7 +194,7 @@ class S3StorageTest {
     assertThat(failure())
         .hasMessageContaining(code)
         .hasMessageNotContaining("session-token")
-        .returns(kind, StorageException::kind);
+        .returns(kind, StoreException::kind);
     assertThat(aws.toS3).hasSize(requests);
   }
 

@@ -86,7 +86,7 @@ class TenantsIT {
     assertThat(quotas.evictedBytes()).isBetween(20L * MIB, 23L * MIB);
     assertThat(quotas.fullestShare()).isBetween(0.7, 1.0);
     assertThatThrownBy(() -> put(store, randomBytes(0, 6 * MIB), keyOf(PULL, "large")))
-        .isInstanceOf(RefusedException.class)
+        .isInstanceOf(StoreException.class)
         .hasMessage(
             "the result is larger than half of the quota of the scope pr, which is 10.0 MiB");
   }

@@ -2,8 +2,8 @@ package dev.once.core.wire;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.once.core.store.RefusedException;
-import dev.once.core.store.RefusedException.Kind;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import io.grpc.Metadata;
 import io.grpc.Status;
 import io.grpc.StatusException;
@@ -16,21 +16,21 @@ class StatusesTest {
   @ParameterizedTest
   @ValueSource(strings = {"UNAUTHENTICATED", "FORBIDDEN", "FULL", "BUSY", "QUOTA", "RATE"})
   void aRefusalKeepsItsKindOnTheWire(String name) {
-    StatusException status = Statuses.of(new RefusedException(Kind.valueOf(name), "no"));
+    StatusException status = Statuses.of(new StoreException(Kind.valueOf(name), "no"));
     assertThat(
             status
                 .getTrailers()
                 .get(Metadata.Key.of("once-limit", Metadata.ASCII_STRING_MARSHALLER)))
         .isEqualTo(name);
-    assertThat((RefusedException) Statuses.toFailure(status))
+    assertThat((StoreException) Statuses.toFailure(status))
         .hasMessage("no")
-        .returns(Kind.valueOf(name), RefusedException::kind);
+        .returns(Kind.valueOf(name), StoreException::kind);
   }
 
   @Test
   void theSameCodeFromGrpcItselfIsNoRefusal() {
     assertThat(Statuses.toFailure(Status.RESOURCE_EXHAUSTED.withDescription("large").asException()))
-        .isNotInstanceOf(RefusedException.class)
+        .isNotInstanceOf(StoreException.class)
         .hasMessage("RESOURCE_EXHAUSTED: large");
   }
 }

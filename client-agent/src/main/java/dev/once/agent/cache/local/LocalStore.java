@@ -1,9 +1,9 @@
 package dev.once.agent.cache.local;
 
 import dev.once.core.store.InvalidContentException;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreEvents;
+import dev.once.core.store.StoreException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
@@ -45,7 +45,7 @@ public final class LocalStore implements AutoCloseable {
       return action.apply(store.store());
     } catch (IOException e) {
       if (e instanceof InvalidContentException
-          || e instanceof RefusedException
+          || e instanceof StoreException
           || store instanceof OwnedStore) {
         throw e;
       }

@@ -1,14 +1,12 @@
 package dev.once.agent.cache.remote;
 
-import dev.once.core.client.Endpoint;
 import dev.once.core.objects.Breaker;
 import dev.once.core.objects.ObjectStorage;
 import dev.once.core.objects.ObjectStore;
-import dev.once.core.objects.StorageException;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.time.Duration;
@@ -54,12 +52,12 @@ public final class ObjectRemote implements Remote {
       weigh(start, download == null ? 0 : download.entry().getCompileMillis());
       return download == null ? Optional.empty() : Optional.of(reader.read(download));
     } catch (IOException e) {
-      if (StorageException.isOutage(e)) {
+      if (StoreException.isOutage(e)) {
         reads.open(e);
       } else {
         weigh(start, 0);
       }
-      listener.failed(url, translate(e));
+      listener.failed(url, e);
       onProblem.accept(url + ": " + e.getMessage());
       return Optional.empty();
     }
@@ -82,27 +80,12 @@ public final class ObjectRemote implements Remote {
       writes.succeeded();
       return result;
     } catch (IOException e) {
-      IOException failure = translate(e);
-      if (!Endpoint.isAnswer(failure)) {
+      if (!StoreException.isFinal(e)) {
         writes.open(e);
       }
-      listener.failed(url, failure);
-      throw failure;
+      listener.failed(url, e);
+      throw e;
     }
-  }
-
-  /** Into the terms in which a Once server refuses. */
-  private static IOException translate(IOException failure) {
-    if (!(failure instanceof StorageException known) || !known.kind().isAnswer()) {
-      return failure;
-    }
-    return new RefusedException(
-        switch (known.kind()) {
-          case CREDENTIALS, CLOCK -> RefusedException.Kind.UNAUTHENTICATED;
-          case FULL, TOO_LARGE -> RefusedException.Kind.FULL;
-          default -> RefusedException.Kind.FORBIDDEN;
-        },
-        String.valueOf(failure.getMessage()));
   }
 
   @Override

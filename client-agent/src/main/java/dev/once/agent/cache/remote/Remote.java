@@ -3,6 +3,7 @@ package dev.once.agent.cache.remote;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -28,8 +29,8 @@ public interface Remote extends AutoCloseable {
   <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem);
 
   /**
-   * Changes what is under these keys. An {@link InvalidContentException} or a lasting {@link
-   * RefusedException} is final; after any other failure the caller may try again.
+   * Changes what is under these keys. The caller may try again unless {@link
+   * StoreException#isFinal} holds for the failure.
    */
   <T> T write(List<Key> keys, Store.Action<T> action) throws IOException;
 

@@ -5,8 +5,8 @@ import com.google.protobuf.CodedInputStream;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.core.objects.Deadline;
 import dev.once.core.objects.ObjectStorage;
-import dev.once.core.objects.StorageException;
 import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.StoreException;
 import dev.once.core.web.Proxies;
 import dev.once.core.web.WebAddress;
 import dev.once.core.web.WebClient;
@@ -46,7 +46,7 @@ public final class HttpStorage implements ObjectStorage {
   }
 
   @Override
-  public void prepare() throws StorageException {
+  public void prepare() throws StoreException {
     web.prepare(root);
   }
 

@@ -4,8 +4,8 @@ import com.google.common.base.Throwables;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.core.client.Credentials;
 import dev.once.core.objects.Deadline;
-import dev.once.core.objects.StorageException;
-import dev.once.core.objects.StorageException.Kind;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import dev.once.core.web.WebAddress;
 import dev.once.core.wire.Secrets;
 import dev.once.proto.reapi.RequestMetadata;
@@ -50,7 +50,7 @@ final class ReapiConnection {
                 headers.put(Metadata.Key.of(name, Metadata.ASCII_STRING_MARSHALLER), value));
   }
 
-  synchronized ManagedChannel open() throws StorageException {
+  synchronized ManagedChannel open() throws StoreException {
     if (channel == null) {
       WebAddress address = settings.webAddress();
       boolean secure = address.scheme().equals("reapis");
@@ -60,9 +60,9 @@ final class ReapiConnection {
             new Credentials("", "", settings.credentials().tls())
                 .connect((secure ? "grpcs://" : "grpc://") + address.host() + ":" + port);
       } catch (IOException e) {
-        throw new StorageException(Kind.TLS, String.valueOf(e.getMessage()));
+        throw new StoreException(Kind.TLS, String.valueOf(e.getMessage()));
       } catch (IllegalArgumentException e) {
-        throw new StorageException(
+        throw new StoreException(
             Kind.ADDRESS, "gRPC does not take the host name " + address.host());
       }
     }
@@ -101,7 +101,7 @@ final class ReapiConnection {
   }
 
   /** As the specification gives the codes, and as gRPC's own layers use them. */
-  private StorageException explain(Status status) {
+  private StoreException explain(Status status) {
     Throwable cause = status.getCause();
     String text =
         cause == null || cause.getMessage() == null ? status.getDescription() : cause.getMessage();
@@ -110,20 +110,20 @@ final class ReapiConnection {
     if (cause != null) {
       boolean isTls =
           Throwables.getCausalChain(cause).stream().anyMatch(SSLException.class::isInstance);
-      return new StorageException(isTls ? Kind.TLS : Kind.UNREACHABLE, message);
+      return new StoreException(isTls ? Kind.TLS : Kind.UNREACHABLE, message);
     }
-    return new StorageException(
+    return new StoreException(
         switch (status.getCode()) {
-          case UNAUTHENTICATED -> Kind.CREDENTIALS;
-          case PERMISSION_DENIED -> Kind.PERMISSION;
+          case UNAUTHENTICATED -> Kind.UNAUTHENTICATED;
+          case PERMISSION_DENIED -> Kind.FORBIDDEN;
           case UNIMPLEMENTED, INVALID_ARGUMENT, NOT_FOUND, FAILED_PRECONDITION, OUT_OF_RANGE ->
               Kind.ADDRESS;
           // The same code is for a rate or a quota, which pass, and for a message's size.
           case RESOURCE_EXHAUSTED ->
               message.contains("larger than") || message.contains("exceeds maximum")
                   ? Kind.TOO_LARGE
-                  : Kind.BUSY;
-          default -> Kind.BUSY;
+                  : Kind.TRANSIENT;
+          default -> Kind.TRANSIENT;
         },
         message);
   }

@@ -4,8 +4,8 @@ import com.google.protobuf.ByteString;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.core.objects.Deadline;
 import dev.once.core.objects.ObjectStorage;
-import dev.once.core.objects.StorageException;
 import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.StoreException;
 import dev.once.proto.reapi.Action;
 import dev.once.proto.reapi.ActionCacheGrpc;
 import dev.once.proto.reapi.ActionCommand;
@@ -40,7 +40,7 @@ public final class ReapiStorage implements ObjectStorage {
   }
 
   @Override
-  public void prepare() throws StorageException {
+  public void prepare() throws StoreException {
     connection.open();
   }
 
