@@ -13,8 +13,8 @@ import dev.once.core.store.Blobs;
 import dev.once.core.store.Download;
 import dev.once.core.store.ForwardingDownload;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.proto.v1.Entry;
 import java.io.IOException;
 import java.util.List;
@@ -166,7 +166,7 @@ public final class Tiers {
     return uploads
         .flatMap(to -> to.remote.reports())
         .orElseThrow(
-            () -> new RefusedException(RefusedException.Kind.FORBIDDEN, "no server takes reports"));
+            () -> new StoreException(StoreException.Kind.FORBIDDEN, "no server takes reports"));
   }
 
   /** Empty if the local store has no room, which is no fault of the server's. */
@@ -175,7 +175,10 @@ public final class Tiers {
     try {
       local.store().copy(download, List.of(download.key().in(area)));
       return Optional.of(download.key());
-    } catch (RefusedException e) {
+    } catch (StoreException e) {
+      if (!e.kind().isLackOfRoom()) {
+        throw e;
+      }
       journal.recordLocalError(e);
       return Optional.empty();
     }

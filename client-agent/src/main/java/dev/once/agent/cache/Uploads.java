@@ -8,12 +8,11 @@ import dev.once.agent.cache.local.LocalStore;
 import dev.once.agent.cache.remote.Remote;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.os.RawText;
-import dev.once.core.client.Endpoint;
 import dev.once.core.store.Area;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import dev.once.core.text.Printable;
 import java.io.IOException;
@@ -68,7 +67,7 @@ final class Uploads implements AutoCloseable {
               @Override
               public void failed(String url, IOException cause) {
                 journal.record(
-                    cause instanceof RefusedException
+                    StoreException.isRefusal(cause)
                         ? Counter.REMOTE_REFUSALS
                         : Counter.REMOTE_ERRORS,
                     RawText.fromUnicode(url + ": " + cause.getMessage()));
@@ -135,7 +134,7 @@ final class Uploads implements AutoCloseable {
   }
 
   private synchronized void giveUpOrPostpone(Pending pending, IOException cause) {
-    if (Endpoint.isAnswer(cause)) {
+    if (StoreException.isFinal(cause)) {
       refused++;
       refusal = String.valueOf(cause.getMessage());
     } else {

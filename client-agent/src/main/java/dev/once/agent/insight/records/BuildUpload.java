@@ -1,12 +1,12 @@
 package dev.once.agent.insight.records;
 
 import dev.once.agent.cache.Tiers;
-import dev.once.core.client.Endpoint;
 import dev.once.core.disclosure.SharedRecords;
 import dev.once.core.pages.Tally;
 import dev.once.core.store.Key;
 import dev.once.core.store.RocksStore;
 import dev.once.core.store.Sha256;
+import dev.once.core.store.StoreException;
 import dev.once.proto.v1.BuildPart;
 import dev.once.proto.v1.BuildSummary;
 import dev.once.proto.v1.CompileRecord;
@@ -73,7 +73,7 @@ final class BuildUpload {
         sendPart();
       }
     } catch (IOException e) {
-      refused = Endpoint.isAnswer(e);
+      refused = StoreException.isFinal(e);
       if (refused) {
         waiting.clear();
       }

@@ -7,8 +7,8 @@ import com.google.protobuf.ByteString;
 import dev.once.core.client.Endpoint;
 import dev.once.core.store.Blobs;
 import dev.once.core.store.Chunks;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Upload;
 import dev.once.endtoend.harness.Machine;
 import dev.once.endtoend.harness.Server;
@@ -70,7 +70,7 @@ class NodeFaultsIT {
       machine.run("cat /dev/zero > " + filler);
 
       assertThatThrownBy(() -> Blobs.put(store, LARGE.key(1), LARGE.content(1)))
-          .isInstanceOf(RefusedException.class)
+          .isInstanceOf(StoreException.class)
           .hasMessage("the disk is full");
       // Unlike a write, a delete is tried, and RocksDB itself meets the full disk.
       Await.until("a delete fails", () -> failsToRemove(store));
