@@ -1,8 +1,10 @@
 package dev.once.server.bucket;
 
-import dev.once.core.objects.Breaker;
 import dev.once.core.objects.ObjectStorage;
 import dev.once.core.objects.ObjectStore;
+import dev.once.core.objects.SlowLookups;
+import dev.once.core.remote.Breaker;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
@@ -23,6 +25,7 @@ public final class Bucket {
   final LongAdder errors = new LongAdder();
   private final ObjectStore store;
   private final Breaker reads;
+  private final SlowLookups slowLookups;
   private final Log log;
   private volatile String readProblem = "";
   private volatile String writeProblem = "";
@@ -31,7 +34,10 @@ public final class Bucket {
     this.name = name;
     this.log = log;
     store = new ObjectStore(storage, timeout, PARTS_AHEAD);
-    reads = new Breaker(store, () -> log.info("the bucket answers again"));
+    slowLookups = new SlowLookups(timeout);
+    reads =
+        Breaker.forStorage(
+            Clock.system("reconnect"), store::answers, () -> log.info("the bucket answers again"));
   }
 
   /** Whether a client may be kept waiting for it. */
@@ -43,10 +49,11 @@ public final class Bucket {
   Optional<Download> lookUp(List<Key> keys) throws IOException {
     long start = System.nanoTime();
     Optional<Download> found = read(store -> store.get(keys));
-    reads
-        .weigh(start, found.isPresent() ? Duration.ofDays(1) : Duration.ZERO)
+    slowLookups
+        .note(start, found.isPresent() ? Duration.ofDays(1) : Duration.ZERO)
         .ifPresent(
             slow -> {
+              reads.open(slow);
               readProblem = String.valueOf(slow.getMessage());
               report("going on without", slow);
             });

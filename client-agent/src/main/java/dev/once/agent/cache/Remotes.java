@@ -7,6 +7,7 @@ import dev.once.agent.cache.remote.http.HttpStorage;
 import dev.once.agent.cache.remote.once.OnceRemote;
 import dev.once.agent.cache.remote.reapi.ReapiStorage;
 import dev.once.core.objects.ObjectStorage;
+import dev.once.core.remote.RemoteListener;
 import dev.once.core.s3.BucketAddress;
 import dev.once.core.s3.Buckets;
 import java.util.Optional;
@@ -15,7 +16,7 @@ import java.util.Optional;
 public final class Remotes {
   private Remotes() {}
 
-  static Remote open(RemoteSettings settings, Remote.Listener listener) {
+  static Remote open(RemoteSettings settings, RemoteListener listener) {
     Optional<ObjectStorage> storage = storage(settings);
     return storage.isPresent()
         ? new ObjectRemote(storage.get(), settings, listener)

@@ -6,6 +6,7 @@ import dev.once.core.store.Entries;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Upload;
 import dev.once.core.wire.Statuses;
 import dev.once.core.wire.Wire;
@@ -43,6 +44,16 @@ public final class GrpcStore implements Store {
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
     return ask(keys).await();
+  }
+
+  /** Whether a server is there, even if it refuses us. */
+  boolean answers() {
+    try {
+      get(List.of());
+      return true;
+    } catch (IOException e) {
+      return StoreException.isFinal(e);
+    }
   }
 
   /** A lookup that has been sent. */

@@ -1,5 +1,6 @@
 package dev.once.core.client;
 
+import dev.once.core.remote.RemoteListener;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
@@ -19,22 +20,16 @@ import java.util.function.Consumer;
 
 /** The servers that a client was told of, and the cluster behind them, used as one cache. */
 public final class Servers implements AutoCloseable {
-  /** Hears how the servers fare. */
-  public interface Listener {
-    void failed(String url, IOException cause);
-
-    /** One that had failed answers again. */
-    default void recovered() {}
-  }
 
   /** A damaged copy is worth a second try elsewhere. More would be a fault of the entry itself. */
   private static final int MAX_BAD_ANSWERS = 2;
 
   private final KnownServers known;
-  private final Listener listener;
+  private final RemoteListener listener;
   private final Duration timeout;
 
-  public Servers(List<String> urls, Credentials credentials, Duration timeout, Listener listener) {
+  public Servers(
+      List<String> urls, Credentials credentials, Duration timeout, RemoteListener listener) {
     this.listener = listener;
     this.timeout = timeout;
     known =

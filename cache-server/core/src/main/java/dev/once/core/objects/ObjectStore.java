@@ -25,7 +25,6 @@ public final class ObjectStore implements Store {
   /** Storage that works can say that it has nothing under this key. */
   private static final Key UNUSED = Key.of(new byte[Key.SIZE]).in(new Area("unused", "", ""));
 
-  final Duration timeout;
   private final Requests requests;
   private final int partsAhead;
 
@@ -35,7 +34,7 @@ public final class ObjectStore implements Store {
    * @param partsAhead how many parts a download fetches at a time
    */
   public ObjectStore(ObjectStorage storage, Duration timeout, int partsAhead) {
-    this.timeout = timeout;
+
     requests = new Requests(storage, timeout);
     this.partsAhead = partsAhead;
   }
@@ -43,6 +42,16 @@ public final class ObjectStore implements Store {
   /** Throws unless the storage answers a lookup. */
   public void probe() throws IOException {
     get(List.of(UNUSED));
+  }
+
+  /** Whether the storage is there, even if it refuses us. */
+  public boolean answers() {
+    try {
+      probe();
+      return true;
+    } catch (IOException e) {
+      return !StoreException.isOutage(e);
+    }
   }
 
   /** A failure for one key does not spoil a hit under another. */

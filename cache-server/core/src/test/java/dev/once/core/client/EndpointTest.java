@@ -9,7 +9,6 @@ import io.grpc.ManagedChannel;
 import io.grpc.Server;
 import io.grpc.netty.NettyServerBuilder;
 import io.grpc.stub.StreamObserver;
-import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
@@ -45,7 +44,7 @@ class EndpointTest {
             Credentials.NONE,
             Duration.ofMinutes(1),
             recoveries::release)) {
-      endpoint.failed(new IOException("refused"));
+      endpoint.untried();
       StreamObserver<GetResponse> background = slow.waiting.take();
       CompletableFuture<Boolean> flush = CompletableFuture.supplyAsync(endpoint::retry);
       StreamObserver<GetResponse> late = slow.waiting.take();

@@ -8,9 +8,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.util.concurrent.Uninterruptibles;
+import dev.once.core.remote.Breaker;
 import dev.once.core.store.Area;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Key;
+import dev.once.core.store.ManualClock;
 import dev.once.core.store.StoreException;
 import dev.once.core.store.StoreException.Kind;
 import java.io.IOException;
@@ -123,9 +125,11 @@ class ObjectStoreTest {
     StoreException down = new StoreException(Kind.UNREACHABLE, "down");
     MemoryStorage storage = failing(1, down);
     CountDownLatch recovered = new CountDownLatch(1);
-    try (Breaker breaker = new Breaker(on(storage), recovered::countDown)) {
+    ManualClock clock = new ManualClock();
+    try (Breaker breaker = Breaker.forStorage(clock, on(storage)::answers, recovered::countDown)) {
       breaker.open(down);
       assertThat(breaker.failure()).contains("down");
+      clock.advance(Duration.ofSeconds(1));
       assertThat(recovered.await(1, TimeUnit.MINUTES)).isTrue();
       assertThat(breaker.failure()).isEmpty();
       assertThat(storage.requests).hasValue(2);

@@ -1,8 +1,11 @@
 package dev.once.agent.cache.remote;
 
-import dev.once.core.objects.Breaker;
 import dev.once.core.objects.ObjectStorage;
 import dev.once.core.objects.ObjectStore;
+import dev.once.core.objects.SlowLookups;
+import dev.once.core.remote.Breaker;
+import dev.once.core.remote.RemoteListener;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
@@ -22,20 +25,22 @@ public final class ObjectRemote implements Remote {
   private final String url;
   private final ObjectStorage storage;
   private final ObjectStore store;
-  private final Remote.Listener listener;
+  private final RemoteListener listener;
 
+  private final SlowLookups slowLookups;
   private final Breaker reads;
 
   /** Apart, so that storage which throttles or fails uploads still gives hits. */
   private final Breaker writes;
 
-  public ObjectRemote(ObjectStorage storage, RemoteSettings settings, Remote.Listener listener) {
+  public ObjectRemote(ObjectStorage storage, RemoteSettings settings, RemoteListener listener) {
     this.storage = storage;
     this.listener = listener;
     url = settings.shownUrl();
     store = new ObjectStore(storage, settings.timeout(), PARTS_AHEAD);
-    reads = new Breaker(store, listener::recovered);
-    writes = new Breaker(store, listener::recovered);
+    slowLookups = new SlowLookups(settings.timeout());
+    reads = Breaker.forStorage(Clock.system("reconnect"), store::answers, listener::recovered);
+    writes = Breaker.forStorage(Clock.system("reconnect"), store::answers, listener::recovered);
   }
 
   @Override
@@ -64,9 +69,13 @@ public final class ObjectRemote implements Remote {
   }
 
   private void weigh(long startNanos, int savedMillis) {
-    reads
-        .weigh(startNanos, Duration.ofMillis(savedMillis))
-        .ifPresent(slow -> listener.failed(url, slow));
+    slowLookups
+        .note(startNanos, Duration.ofMillis(savedMillis))
+        .ifPresent(
+            slow -> {
+              reads.open(slow);
+              listener.failed(url, slow);
+            });
   }
 
   @Override
@@ -95,24 +104,15 @@ public final class ObjectRemote implements Remote {
 
   @Override
   public void retry() {
-    reads.retry();
-    if (reads.failure().isEmpty()) {
+    if (reads.retry()) {
       writes.retry();
     }
   }
 
   @Override
   public void connectAhead() {
-    Threads.named("connect")
-        .newThread(
-            () -> {
-              try {
-                store.probe();
-              } catch (IOException e) {
-                // The first real call will meet it too, and report it.
-              }
-            })
-        .start();
+    // The first real call meets any failure too, and reports it.
+    Threads.named("connect").newThread(store::answers).start();
   }
 
   @Override

@@ -14,13 +14,6 @@ import java.util.function.Consumer;
  * it must make no caller wait again, until it has answered in the background.
  */
 public interface Remote extends AutoCloseable {
-  /** Hears how a remote fares. */
-  interface Listener {
-    void failed(String url, IOException cause);
-
-    /** It answers again, after an outage. */
-    void recovered();
-  }
 
   /**
    * Hands the reader the entry under one of the keys, perhaps more than once. Any failure is a

@@ -4,6 +4,7 @@ import dev.once.agent.cache.remote.Remote;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.cache.remote.Reports;
 import dev.once.core.client.Servers;
+import dev.once.core.remote.RemoteListener;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
@@ -22,23 +23,8 @@ import java.util.function.Consumer;
 public final class OnceRemote implements Remote, Reports {
   private final Servers servers;
 
-  public OnceRemote(RemoteSettings settings, Remote.Listener listener) {
-    servers =
-        new Servers(
-            settings.urls(),
-            settings.credentials(),
-            settings.timeout(),
-            new Servers.Listener() {
-              @Override
-              public void failed(String url, IOException cause) {
-                listener.failed(url, cause);
-              }
-
-              @Override
-              public void recovered() {
-                listener.recovered();
-              }
-            });
+  public OnceRemote(RemoteSettings settings, RemoteListener listener) {
+    servers = new Servers(settings.urls(), settings.credentials(), settings.timeout(), listener);
   }
 
   @Override
