@@ -8,6 +8,7 @@ import dev.once.agent.cache.local.LocalStore;
 import dev.once.agent.cache.remote.Remote;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.os.RawText;
+import dev.once.core.remote.RemoteListener;
 import dev.once.core.store.Area;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
@@ -63,7 +64,7 @@ final class Uploads implements AutoCloseable {
     remote =
         Remotes.open(
             settings,
-            new Remote.Listener() {
+            new RemoteListener() {
               @Override
               public void failed(String url, IOException cause) {
                 journal.record(
