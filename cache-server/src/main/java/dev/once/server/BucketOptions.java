@@ -3,11 +3,11 @@ package dev.once.server;
 import static java.util.Objects.requireNonNull;
 
 import dev.once.core.objects.ObjectStorage;
+import dev.once.core.remote.Address;
 import dev.once.core.s3.AwsSettings;
 import dev.once.core.s3.BucketAddress;
 import dev.once.core.s3.Buckets;
 import dev.once.core.text.Log;
-import dev.once.core.web.WebAddress;
 import dev.once.core.wire.Tls;
 import dev.once.server.bucket.Bucket;
 import java.time.Duration;
@@ -55,10 +55,7 @@ final class BucketOptions {
           : Optional.of("--bucket-endpoint and --bucket-region need --bucket.");
     } else if (BucketAddress.parse(url).isEmpty()) {
       return Optional.of("--bucket must be " + BucketAddress.ALLOWED + ".");
-    } else if (!endpoint.isEmpty()
-        && WebAddress.parse(endpoint, "http", "https")
-            .filter(address -> address.user().isEmpty())
-            .isEmpty()) {
+    } else if (!endpoint.isEmpty() && Address.parseEndpoint(endpoint).isEmpty()) {
       return Optional.of("--bucket-endpoint must be http://HOST[:PORT] or https://HOST[:PORT].");
     } else if (!region.isEmpty() && !AwsSettings.isRegion(region)) {
       return Optional.of("--bucket-region must be a name such as eu-west-1.");

@@ -2,7 +2,7 @@ package dev.once.server;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.once.core.client.Credentials;
+import dev.once.core.remote.Address;
 import dev.once.core.text.ByteSize;
 import dev.once.core.text.SmallFiles;
 import dev.once.core.wire.Names;
@@ -14,7 +14,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Option;
@@ -118,28 +117,31 @@ final class ClusterOptions {
           "The authority that signed the other nodes' certificates. Unset, it is --tls-client-ca, or else Java's.")
   @Nullable Path peerAuthority;
 
-  private List<String> etcdUrls() {
-    return Stream.of(etcd.split(",")).map(url -> url.strip().replaceFirst("/$", "")).toList();
+  /** Empty unless they are all well formed, and have one scheme. */
+  private List<Address> etcdMembers() {
+    List<String> urls = List.of(etcd.split(","));
+    List<Address> members =
+        urls.stream().flatMap(url -> Address.parseServer(url, "http", "https").stream()).toList();
+    return members.size() == urls.size()
+            && members.stream().map(Address::scheme).distinct().count() == 1
+        ? members
+        : List.of();
+  }
+
+  private Optional<Address> advertisedAddress() {
+    return Optional.ofNullable(advertise)
+        .flatMap(given -> Address.parseServer("grpc://" + given, "grpc"));
   }
 
   Optional<String> findProblem(ListenAddress listen) {
     if (etcd.isEmpty()) {
       return Optional.empty();
-    } else if (!Stream.of("http", "https")
-        .anyMatch(
-            scheme ->
-                !etcdUrls().isEmpty()
-                    && etcdUrls().stream()
-                        .allMatch(
-                            url ->
-                                url.startsWith(scheme + ":")
-                                    && Credentials.parseUrl(url.replaceFirst("http", "grpc"))
-                                        .isPresent()))) {
+    } else if (etcdMembers().isEmpty()) {
       return Optional.of(
           "--etcd must be http://HOST:PORT or https://HOST:PORT, or several of one kind with commas between.");
     } else if (advertise == null
         ? listen.socket().getAddress().isAnyLocalAddress()
-        : Credentials.parseUrl("grpc://" + advertise).isEmpty()) {
+        : advertisedAddress().isEmpty()) {
       return Optional.of("--advertise must give the HOST:PORT at which others reach this node.");
     } else if (!Names.isValid(zone)
         || !Names.isValid(name)
@@ -151,7 +153,7 @@ final class ClusterOptions {
       return Optional.of("--replicas must be from 1 to " + MAX_REPLICAS + ".");
     } else if ((etcdUser == null) != (etcdPasswordFile == null)) {
       return Optional.of("--etcd-user and --etcd-password-file go together.");
-    } else if (etcd.strip().startsWith("http:")
+    } else if (!etcdMembers().get(0).isSecure()
         && (etcdAuthority != null || etcdCertificate != null)) {
       return Optional.of("--etcd-ca and --etcd-cert need an https:// address in --etcd.");
     }
@@ -159,9 +161,9 @@ final class ClusterOptions {
   }
 
   String advertised(ListenAddress listen, int port) {
-    return advertise == null
-        ? listen.host() + ":" + port
-        : advertise.strip().replaceFirst("/$", "");
+    return advertisedAddress()
+        .map(address -> address.host() + ":" + address.port())
+        .orElse(listen.host() + ":" + port);
   }
 
   ClusterConfig toConfig(ServerOptions server, Path directory) throws IOException {
@@ -184,7 +186,7 @@ final class ClusterOptions {
                 .replaceAll("^\uFEFF|[\r\n]+$", "");
     return new ClusterConfig(
         new ClusterConfig.EtcdAccess(
-            etcdUrls(),
+            etcdMembers().stream().map(Address::toString).toList(),
             etcdTls,
             Objects.requireNonNullElse(etcdUser, ""),
             password,

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.once.core.client.Credentials;
+import dev.once.core.remote.Address;
 import dev.once.core.text.ByteSize;
 import dev.once.core.text.Durations;
 import dev.once.core.text.Printable;
@@ -145,7 +146,8 @@ public final class LoadCommand implements Callable<Integer> {
         urls.stream()
             .map(
                 url ->
-                    Credentials.parseUrl(url)
+                    Address.parseServer(url, "grpc", "grpcs")
+                        .map(Address::toString)
                         .orElseThrow(
                             () -> misuse("--remote must be grpc://HOST:PORT or grpcs://HOST:PORT")))
             .toList();

@@ -30,12 +30,12 @@ final class Peers {
     T make(PeerGrpc.PeerBlockingV2Stub stub) throws StatusException;
   }
 
-  private record Address(String id, String url, String secret, String incarnation) {}
+  private record Identity(String id, String url, String secret, String incarnation) {}
 
   private final Membership membership;
   private final ClusterConfig config;
   private final Log log;
-  private final Map<Address, Endpoint> open = new ConcurrentHashMap<>();
+  private final Map<Identity, Endpoint> open = new ConcurrentHashMap<>();
 
   Peers(Membership membership, ClusterConfig config, Log log) {
     this.membership = membership;
@@ -54,18 +54,18 @@ final class Peers {
 
   Endpoint endpoint(Member member) {
     return open.computeIfAbsent(
-        addressOf(member),
-        address ->
+        identityOf(member),
+        peer ->
             new Endpoint(
-                address.url(),
-                new Credentials(address.secret(), "", config.peerTls(), address.id()),
+                peer.url(),
+                new Credentials(peer.secret(), "", config.peerTls(), peer.id()),
                 config.peerTimeout(),
                 () -> {}));
   }
 
   /** With the incarnation in it, a node that has restarted is tried at once. */
-  private Address addressOf(Member member) {
-    return new Address(
+  private Identity identityOf(Member member) {
+    return new Identity(
         member.getId(),
         member.getUrl(),
         membership.view().settings().getSecret(),
@@ -132,10 +132,11 @@ final class Peers {
 
   /** Closes the connections that the view has no use for. */
   void tidy(ClusterView view) {
-    Set<Address> current = view.members().stream().map(this::addressOf).collect(Collectors.toSet());
-    for (Address address : List.copyOf(open.keySet())) {
-      if (!current.contains(address)) {
-        Optional.ofNullable(open.remove(address)).ifPresent(Endpoint::retire);
+    Set<Identity> current =
+        view.members().stream().map(this::identityOf).collect(Collectors.toSet());
+    for (Identity peer : List.copyOf(open.keySet())) {
+      if (!current.contains(peer)) {
+        Optional.ofNullable(open.remove(peer)).ifPresent(Endpoint::retire);
       }
     }
   }

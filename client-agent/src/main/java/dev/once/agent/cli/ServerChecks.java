@@ -6,6 +6,7 @@ import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.core.client.GrpcStore;
 import dev.once.core.objects.ObjectStorage;
+import dev.once.core.remote.Address;
 import dev.once.core.store.StoreException;
 import dev.once.proto.v1.DescribeResponse;
 import java.io.IOException;
@@ -75,7 +76,7 @@ final class ServerChecks {
               remedy(url, String.valueOf(e.getMessage()).toLowerCase(Locale.ROOT))));
     }
     if (!remote.credentials().token().isEmpty()
-        && url.matches("grpc://(?!127\\.|localhost:|\\[::1]).*")) {
+        && Address.parseServer(url, "grpc").filter(address -> !address.isLoopback()).isPresent()) {
       findings.add(
           Finding.warning(
               "token",

@@ -1,5 +1,6 @@
 package dev.once.core.client;
 
+import dev.once.core.remote.Address;
 import dev.once.core.store.Chunks;
 import dev.once.core.wire.Tls;
 import dev.once.core.wire.Wire;
@@ -9,9 +10,6 @@ import io.grpc.netty.GrpcSslContexts;
 import io.grpc.netty.NettyChannelBuilder;
 import io.grpc.stub.MetadataUtils;
 import java.io.IOException;
-import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * What a client presents to servers. Empty text stands for none.
@@ -25,24 +23,19 @@ public record Credentials(String token, String namespace, Tls tls, String node) 
 
   public static final Credentials NONE = new Credentials("", "", Tls.NONE);
 
-  private static final Pattern URL =
-      Pattern.compile("(grpcs?://(?:\\[[0-9a-fA-F:.]+]|[\\w.-]+):([1-9]\\d{0,4}))/?");
-
-  /** A server's address in its usual form, if the text is one. */
-  public static Optional<String> parseUrl(String text) {
-    Matcher parts = URL.matcher(text.strip());
-    return parts.matches() && Integer.parseInt(parts.group(2)) <= 0xffff
-        ? Optional.of(parts.group(1))
-        : Optional.empty();
+  /** Connects to a Once server, whose address must be well formed. */
+  public ManagedChannel connect(String url) throws IOException {
+    return connect(Address.parseServer(url, "grpc", "grpcs").orElseThrow());
   }
 
-  /** The channel connects when it is first used. */
-  public ManagedChannel connect(String url) throws IOException {
+  /** Connects to any gRPC service, when the channel is first used. */
+  public ManagedChannel connect(Address address) throws IOException {
+    int port = address.portOr(address.isSecure() ? 443 : 80);
     NettyChannelBuilder builder =
-        NettyChannelBuilder.forTarget("dns:///" + url.substring(url.indexOf("//") + 2))
+        NettyChannelBuilder.forTarget("dns:///" + address.host() + ":" + port)
             .disableServiceConfigLookUp()
             .maxInboundMessageSize(Wire.MAX_MESSAGE_SIZE);
-    if (url.startsWith("grpcs:")) {
+    if (address.isSecure()) {
       builder.sslContext(GrpcSslContexts.configure(tls.forClient()).build());
     } else {
       builder.usePlaintext();

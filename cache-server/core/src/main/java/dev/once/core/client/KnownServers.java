@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.CharMatcher;
 import com.google.common.net.InetAddresses;
+import dev.once.core.remote.Address;
 import dev.once.core.store.Key;
 import dev.once.core.store.Threads;
 import dev.once.proto.v1.DescribeResponse;
@@ -124,14 +125,17 @@ final class KnownServers implements AutoCloseable {
 
   /** A server can lead a client neither out of TLS nor to the client's own loopback. */
   static boolean mayFollow(String source, String url) {
-    return Credentials.parseUrl(url).equals(Optional.of(url))
-        && url.startsWith("grpcs:") == source.startsWith("grpcs:")
-        && (isThisMachine(source) || !isThisMachine(url));
+    Address from = Address.parseServer(source, "grpc", "grpcs").orElseThrow();
+    return Address.parseServer(url, from.scheme())
+        .filter(
+            to ->
+                to.toString().equals(url)
+                    && (isThisMachine(from.host()) || !isThisMachine(to.host())))
+        .isPresent();
   }
 
   /** By its spelling alone. Where a name leads is up to whoever runs the DNS. */
-  private static boolean isThisMachine(String url) {
-    String host = url.substring(url.indexOf("//") + 2, url.lastIndexOf(':'));
+  private static boolean isThisMachine(String host) {
     String literal = CharMatcher.anyOf("[]").trimFrom(host);
     if (!InetAddresses.isInetAddress(literal)) {
       return LOCAL_NAME.matcher(host).matches();

@@ -2,10 +2,10 @@ package dev.once.core.s3;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.once.core.remote.Address;
 import dev.once.core.store.StoreException;
 import dev.once.core.store.StoreException.Kind;
 import dev.once.core.text.SmallFiles;
-import dev.once.core.web.WebAddress;
 import java.io.ByteArrayInputStream;
 import java.io.File;
 import java.io.IOException;
@@ -110,12 +110,12 @@ final class AwsConfiguration {
   }
 
   /** Empty if it is AWS's own. The service is "s3" or "sts". */
-  Optional<WebAddress> endpoint(String service) throws StoreException {
+  Optional<Address> endpoint(String service) throws StoreException {
     Optional<String> text =
         service.equals("s3") && !settings.endpoint().isEmpty()
             ? Optional.of(settings.endpoint())
             : configuredEndpoint(service);
-    Optional<WebAddress> address = text.flatMap(url -> WebAddress.parse(url, "http", "https"));
+    Optional<Address> address = text.flatMap(url -> Address.parse(url, "http", "https"));
     if (text.isPresent() && address.isEmpty()) {
       throw new StoreException(
           Kind.ADDRESS,

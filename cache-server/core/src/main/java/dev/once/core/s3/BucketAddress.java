@@ -1,11 +1,9 @@
 package dev.once.core.s3;
 
 import com.google.common.base.CharMatcher;
-import com.google.common.base.Strings;
+import dev.once.core.remote.Address;
 import java.util.Optional;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 
 /**
  * An address such as {@code s3://bucket/some/prefix}.
@@ -15,20 +13,25 @@ import java.util.stream.Stream;
 public record BucketAddress(String bucket, String prefix) {
   public static final String ALLOWED = "s3://BUCKET or s3://BUCKET/PREFIX";
 
-  /** With an object's own name it stays within S3's 1,024 bytes. */
-  private static final Pattern FORM =
-      Pattern.compile("s3://([a-zA-Z0-9][\\w.-]{1,254})(/[\\w.!*'()=+:~/-]{0,900})?");
+  private static final Pattern NAME = Pattern.compile("[a-zA-Z0-9][\\w.-]{1,254}");
+
+  /**
+   * With an object's own name it stays within S3's 1,024 bytes. Servers and proxies would tidy away
+   * a part that is empty or only dots, and so break the signature.
+   */
+  private static final Pattern PREFIX =
+      Pattern.compile("(?!(.*/)?\\.{0,2}/)[\\w.!*'()=+:~/-]{0,901}");
 
   public static Optional<BucketAddress> parse(String text) {
-    Matcher parts = FORM.matcher(text.strip());
-    if (!parts.matches()) {
-      return Optional.empty();
-    }
-    String path = CharMatcher.is('/').trimFrom(Strings.nullToEmpty(parts.group(2)));
-    // Servers and proxies would tidy these away, and so break the signature.
-    return Stream.of("//", "/./", "/../").anyMatch(("/" + path + "/")::contains) && !path.isEmpty()
-        ? Optional.empty()
-        : Optional.of(new BucketAddress(parts.group(1), path.isEmpty() ? "" : path + "/"));
+    return Address.parse(text, "s3")
+        .filter(address -> address.port() == Address.NO_PORT && address.user().isEmpty())
+        .map(
+            address ->
+                new BucketAddress(
+                    address.host(), CharMatcher.is('/').trimLeadingFrom(address.path() + "/")))
+        .filter(
+            found ->
+                NAME.matcher(found.bucket).matches() && PREFIX.matcher(found.prefix).matches());
   }
 
   public BucketAddress below(String folder) {

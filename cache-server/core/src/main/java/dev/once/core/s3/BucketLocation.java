@@ -1,7 +1,7 @@
 package dev.once.core.s3;
 
+import dev.once.core.remote.Address;
 import dev.once.core.store.StoreException;
-import dev.once.core.web.WebAddress;
 import java.util.Optional;
 import java.util.regex.Pattern;
 import software.amazon.awssdk.regions.PartitionMetadata;
@@ -12,21 +12,21 @@ import software.amazon.awssdk.regions.Region;
  *
  * @param root what the objects' names are added to
  */
-record BucketLocation(WebAddress root, String region) {
+record BucketLocation(Address root, String region) {
   /** A name with a dot would not match the wildcard in the service's certificate. */
   private static final Pattern FITS_HOST_NAME = Pattern.compile("[a-z0-9][a-z0-9-]{1,61}[a-z0-9]");
 
   /** Other services than AWS's get the bucket in the path, which needs no wildcard in the DNS. */
   static BucketLocation of(String bucket, String region, AwsConfiguration configuration)
       throws StoreException {
-    Optional<WebAddress> custom = configuration.endpoint("s3");
-    WebAddress service = custom.isPresent() ? custom.get() : amazon(region, configuration);
+    Optional<Address> custom = configuration.endpoint("s3");
+    Address service = custom.isPresent() ? custom.get() : amazon(region, configuration);
     String style = configuration.property("s3.addressing_style").orElse("auto");
     boolean inHost =
         FITS_HOST_NAME.matcher(bucket).matches()
             && (style.equals("virtual") || (custom.isEmpty() && !style.equals("path")));
     return new BucketLocation(
-        new WebAddress(
+        new Address(
             service.scheme(),
             inHost ? bucket + "." + service.host() : service.host(),
             service.port(),
@@ -35,13 +35,13 @@ record BucketLocation(WebAddress root, String region) {
         region);
   }
 
-  private static WebAddress amazon(String region, AwsConfiguration configuration) {
+  private static Address amazon(String region, AwsConfiguration configuration) {
     String host =
         (configuration.isOn("use_fips_endpoint") ? "s3-fips." : "s3.")
             + (configuration.isOn("use_dualstack_endpoint") ? "dualstack." : "")
             + region
             + "."
             + PartitionMetadata.of(Region.of(region)).dnsSuffix();
-    return new WebAddress("https", host, 0, "", "");
+    return new Address("https", host, Address.NO_PORT, "", "");
   }
 }

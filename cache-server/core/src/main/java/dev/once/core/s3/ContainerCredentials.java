@@ -3,9 +3,9 @@ package dev.once.core.s3;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.once.core.objects.Deadline;
+import dev.once.core.remote.Address;
 import dev.once.core.text.SmallFiles;
 import dev.once.core.web.Proxies;
-import dev.once.core.web.WebAddress;
 import dev.once.core.web.WebClient;
 import dev.once.core.web.WebResponse;
 import dev.once.core.wire.Tls;
@@ -45,12 +45,10 @@ final class ContainerCredentials {
             .map(path -> "http://" + AGENTS.get(0) + path)
             .or(() -> settings.variable(FULL))
             .orElse("");
-    if (WebAddress.parse(url.split("\\?", 2)[0], "http", "https")
+    if (Address.parse(url.split("\\?", 2)[0], "http", "https")
         .filter(
             address ->
-                address.scheme().equals("https")
-                    || address.isLoopback()
-                    || AGENTS.contains(address.host()))
+                address.isSecure() || address.isLoopback() || AGENTS.contains(address.host()))
         .isEmpty()) {
       throw new IOException(
           FULL + " must be an https:// address, or one on loopback or of the container's agent");

@@ -3,9 +3,9 @@ package dev.once.core.s3;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.primitives.Ints;
+import dev.once.core.remote.Address;
 import dev.once.core.store.StoreException;
 import dev.once.core.text.SmallFiles;
-import dev.once.core.web.WebAddress;
 import dev.once.core.web.WebClient;
 import dev.once.core.wire.Secrets;
 import java.io.IOException;
@@ -49,7 +49,7 @@ final class Roles {
                     overrides
                         .retryStrategy(AwsRetryStrategy.doNotRetry())
                         .defaultProfileFile(ProfileFile.aggregator().build()));
-    Optional<WebAddress> endpoint = configuration.endpoint("sts");
+    Optional<Address> endpoint = configuration.endpoint("sts");
     if (endpoint.isPresent()) {
       builder.endpointOverride(endpoint.get().resolve(""));
     } else {

@@ -2,6 +2,7 @@ package dev.once.core.web;
 
 import com.google.common.net.InetAddresses;
 import com.google.common.primitives.Ints;
+import dev.once.core.remote.Address;
 import dev.once.core.store.StoreException;
 import java.math.BigInteger;
 import java.net.URL;
@@ -29,16 +30,15 @@ public final class Proxies {
   }
 
   /** Empty if the connection is to be direct. */
-  Optional<WebAddress> forUrl(URL url) throws StoreException {
+  Optional<Address> forUrl(URL url) throws StoreException {
     Optional<String> variable =
         spelling(url.getProtocol() + "_proxy").or(() -> spelling("all_proxy"));
     if (variable.isEmpty() || isExempt(url)) {
       return Optional.empty();
     }
     String text = variables.getOrDefault(variable.get(), "").strip();
-    Optional<WebAddress> proxy =
-        WebAddress.parse(
-            text.contains("://") ? text : "http://" + text, "http", "socks5", "socks5h");
+    Optional<Address> proxy =
+        Address.parse(text.contains("://") ? text : "http://" + text, "http", "socks5", "socks5h");
     if (proxy.isEmpty()) {
       throw new StoreException(
           StoreException.Kind.PROXY,

@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.core.objects.Deadline;
 import dev.once.core.objects.ObjectStorage;
+import dev.once.core.remote.Address;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.StoreException;
 import dev.once.core.store.StoreException.Kind;
@@ -58,7 +59,7 @@ public final class WebClient {
   private @Nullable SSLSocketFactory sockets;
 
   /** Java shares a connection only among requests with the same one. */
-  private final Map<WebAddress, Authenticator> proxyLogins = new ConcurrentHashMap<>();
+  private final Map<Address, Authenticator> proxyLogins = new ConcurrentHashMap<>();
 
   public WebClient(Proxies proxies, Tls tls) {
     this.proxies = proxies;
@@ -83,8 +84,8 @@ public final class WebClient {
   /**
    * Loads what a request to this address will need, so that the server is not blamed for the time.
    */
-  public void prepare(WebAddress address) throws StoreException {
-    if (address.scheme().equals("https")) {
+  public void prepare(Address address) throws StoreException {
+    if (address.isSecure()) {
       SSLSocketFactory unused =
           tls.equals(Tls.NONE) ? HttpsURLConnection.getDefaultSSLSocketFactory() : sockets();
     }
@@ -121,7 +122,7 @@ public final class WebClient {
   /** A connection that has yet to be made, for a library that makes its own requests. */
   public HttpURLConnection open(URI uri, int timeoutMillis) throws IOException {
     URL url = uri.toURL();
-    Optional<WebAddress> proxy = proxies.forUrl(url);
+    Optional<Address> proxy = proxies.forUrl(url);
     HttpURLConnection connection =
         (HttpURLConnection) url.openConnection(proxy.map(WebClient::route).orElse(Proxy.NO_PROXY));
     connection.setConnectTimeout(timeoutMillis);
@@ -139,16 +140,15 @@ public final class WebClient {
     return connection;
   }
 
-  private static Proxy route(WebAddress proxy) {
+  private static Proxy route(Address proxy) {
     boolean isHttp = proxy.scheme().equals("http");
-    int usualPort = isHttp ? 80 : 1080;
+
     return new Proxy(
         isHttp ? Proxy.Type.HTTP : Proxy.Type.SOCKS,
-        InetSocketAddress.createUnresolved(
-            proxy.host(), proxy.port() == 0 ? usualPort : proxy.port()));
+        InetSocketAddress.createUnresolved(proxy.host(), proxy.portOr(isHttp ? 80 : 1080)));
   }
 
-  private static Authenticator login(WebAddress proxy) {
+  private static Authenticator login(Address proxy) {
     return new Authenticator() {
       @Override
       protected @Nullable PasswordAuthentication getPasswordAuthentication() {
@@ -219,7 +219,7 @@ public final class WebClient {
       return deadline.missed();
     }
     String message = String.valueOf(failure.getMessage());
-    Optional<WebAddress> proxy = proxies.forUrl(url);
+    Optional<Address> proxy = proxies.forUrl(url);
     if (failure instanceof UnknownHostException
         || failure instanceof ConnectException
         || failure instanceof NoRouteToHostException

@@ -3,6 +3,7 @@ package dev.once.core.web;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.once.core.remote.Address;
 import java.io.IOException;
 import java.net.URI;
 import java.util.Map;
@@ -14,7 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ProxiesTest {
   private static Optional<String> proxyFor(String url, Map<String, String> variables)
       throws IOException {
-    return new Proxies(variables).forUrl(URI.create(url).toURL()).map(WebAddress::toString);
+    return new Proxies(variables).forUrl(URI.create(url).toURL()).map(Address::toString);
   }
 
   @Test

@@ -5,10 +5,10 @@ import dev.once.agent.call.settings.Settings;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.core.client.Credentials;
+import dev.once.core.remote.Address;
 import dev.once.core.s3.AwsSettings;
 import dev.once.core.store.Area;
 import dev.once.core.web.Proxies;
-import dev.once.core.web.WebAddress;
 import dev.once.core.wire.Secrets;
 import dev.once.core.wire.Tls;
 import java.nio.file.Path;
@@ -71,7 +71,12 @@ public record RemoteSettings(
     return variables;
   }
 
-  /** Of the first address, of which there must be one. */
+  /** The first, of which there must be one. */
+  public Address address() {
+    return Address.parse(urls.get(0), scheme()).orElseThrow();
+  }
+
+  /** Of the first address. The setting has it in lower case. */
   public String scheme() {
     return urls.get(0).substring(0, urls.get(0).indexOf(':'));
   }
@@ -81,20 +86,15 @@ public record RemoteSettings(
     return urls.get(0).replaceFirst("//.*@", "//");
   }
 
-  /** The only address, of a remote that is neither a Once server nor a bucket. */
-  public WebAddress webAddress() {
-    return WebAddress.parse(urls.get(0), scheme()).orElseThrow();
-  }
-
   public AwsSettings aws() {
     return new AwsSettings(s3Endpoint, s3Region, variables);
   }
 
-  /** What {@link #webAddress} is sent. A header beats a password, which beats a token. */
+  /** What {@link #address} is sent. A header beats a password, which beats a token. */
   public Map<String, String> allHeaders() {
     Map<String, String> all = new HashMap<>(headers);
-    if (!webAddress().user().isEmpty()) {
-      all.putIfAbsent("authorization", webAddress().basicAuthorization());
+    if (!address().user().isEmpty()) {
+      all.putIfAbsent("authorization", address().basicAuthorization());
     } else if (!credentials.token().isEmpty()) {
       all.putIfAbsent("authorization", "Bearer " + credentials.token());
     }
@@ -105,7 +105,7 @@ public record RemoteSettings(
   public String describeHeaders() {
     List<String> parts = new ArrayList<>();
     if (!headers.containsKey("authorization") && allHeaders().containsKey("authorization")) {
-      parts.add(webAddress().user().isEmpty() ? "a bearer token" : "a user and a password");
+      parts.add(address().user().isEmpty() ? "a bearer token" : "a user and a password");
     }
     headers.keySet().stream().sorted().forEach(name -> parts.add("the header " + name));
     return parts.isEmpty() ? "no credentials" : String.join(", ", parts);
@@ -118,7 +118,7 @@ public record RemoteSettings(
       secrets.addAll(List.of(value, value.substring(value.lastIndexOf(' ') + 1)));
     }
     if (!urls.isEmpty() && urls.get(0).contains("@")) {
-      WebAddress address = webAddress();
+      Address address = address();
       secrets.add(urls.get(0).replaceFirst(".*?//(?:[^:@]*:)?(.*)@.*", "$1"));
       secrets.addAll(List.of(address.password(), address.basicAuthorization().split(" ", 2)[1]));
     }

@@ -1,11 +1,10 @@
 package dev.once.agent.call.settings;
 
-import dev.once.core.client.Credentials;
+import dev.once.core.remote.Address;
 import dev.once.core.s3.AwsSettings;
 import dev.once.core.s3.BucketAddress;
 import dev.once.core.text.ByteSize;
 import dev.once.core.text.Durations;
-import dev.once.core.web.WebAddress;
 import dev.once.core.wire.Names;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -111,11 +110,7 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
   }
 
   private static Optional<String> parseEndpoint(String text) {
-    return text.isBlank()
-        ? Optional.of("")
-        : WebAddress.parse(text, "http", "https")
-            .filter(address -> address.user().isEmpty())
-            .map(WebAddress::toString);
+    return text.isBlank() ? Optional.of("") : Address.parseEndpoint(text).map(Address::toString);
   }
 
   /** Also takes NAME: VALUE. The names come out in lower case. */
@@ -139,11 +134,11 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
       return BucketAddress.parse(one).map(address -> List.of(address.toString()));
     }
     if (one.startsWith("http") || one.startsWith("reapi")) {
-      return WebAddress.parse(one, "http", "https", "reapi", "reapis").map(unused -> List.of(one));
+      return Address.parse(one, "http", "https", "reapi", "reapis").map(unused -> List.of(one));
     }
     List<String> servers = new ArrayList<>();
     for (String server : text.split(",", -1)) {
-      Optional<String> url = Credentials.parseUrl(server);
+      Optional<String> url = Address.parseServer(server, "grpc", "grpcs").map(Address::toString);
       if (url.isPresent()) {
         servers.add(url.get());
       } else if (!server.isBlank()) {

@@ -5,10 +5,10 @@ import com.google.protobuf.CodedInputStream;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.core.objects.Deadline;
 import dev.once.core.objects.ObjectStorage;
+import dev.once.core.remote.Address;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.StoreException;
 import dev.once.core.web.Proxies;
-import dev.once.core.web.WebAddress;
 import dev.once.core.web.WebClient;
 import dev.once.core.web.WebResponse;
 import dev.once.proto.reapi.ActionResult;
@@ -32,7 +32,7 @@ public final class HttpStorage implements ObjectStorage {
   private static final String BAZEL_FOLDER = "ac/";
 
   private final RemoteSettings settings;
-  private final WebAddress root;
+  private final Address root;
   private final Map<String, String> headers;
   private final WebClient web;
   private volatile String folder = "";
@@ -40,7 +40,7 @@ public final class HttpStorage implements ObjectStorage {
 
   public HttpStorage(RemoteSettings settings) {
     this.settings = settings;
-    root = settings.webAddress();
+    root = settings.address();
     headers = settings.allHeaders();
     web = new WebClient(new Proxies(settings.variables()), settings.credentials().tls());
   }
@@ -134,7 +134,7 @@ public final class HttpStorage implements ObjectStorage {
 
   @Override
   public boolean exposesSecret() {
-    return !headers.isEmpty() && root.scheme().equals("http") && !root.isLoopback();
+    return !headers.isEmpty() && !root.isSecure() && !root.isLoopback();
   }
 
   @Override

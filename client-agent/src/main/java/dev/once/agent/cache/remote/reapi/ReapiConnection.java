@@ -4,9 +4,9 @@ import com.google.common.base.Throwables;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.core.client.Credentials;
 import dev.once.core.objects.Deadline;
+import dev.once.core.remote.Address;
 import dev.once.core.store.StoreException;
 import dev.once.core.store.StoreException.Kind;
-import dev.once.core.web.WebAddress;
 import dev.once.core.wire.Secrets;
 import dev.once.proto.reapi.RequestMetadata;
 import io.grpc.Channel;
@@ -52,13 +52,9 @@ final class ReapiConnection {
 
   synchronized ManagedChannel open() throws StoreException {
     if (channel == null) {
-      WebAddress address = settings.webAddress();
-      boolean secure = address.scheme().equals("reapis");
-      int port = address.port() != 0 ? address.port() : secure ? 443 : 80;
+      Address address = settings.address();
       try {
-        channel =
-            new Credentials("", "", settings.credentials().tls())
-                .connect((secure ? "grpcs://" : "grpc://") + address.host() + ":" + port);
+        channel = new Credentials("", "", settings.credentials().tls()).connect(address);
       } catch (IOException e) {
         throw new StoreException(Kind.TLS, String.valueOf(e.getMessage()));
       } catch (IllegalArgumentException e) {

@@ -36,7 +36,7 @@ public final class ReapiStorage implements ObjectStorage {
   public ReapiStorage(RemoteSettings settings) {
     this.settings = settings;
     connection = new ReapiConnection(settings);
-    instance = settings.webAddress().path().replaceFirst("^/", "");
+    instance = settings.address().path().replaceFirst("^/", "");
   }
 
   @Override
@@ -125,8 +125,8 @@ public final class ReapiStorage implements ObjectStorage {
   @Override
   public boolean exposesSecret() {
     return !settings.allHeaders().isEmpty()
-        && settings.scheme().equals("reapi")
-        && !settings.webAddress().isLoopback();
+        && !settings.address().isSecure()
+        && !settings.address().isLoopback();
   }
 
   @Override

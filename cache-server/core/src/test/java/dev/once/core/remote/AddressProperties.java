@@ -1,4 +1,4 @@
-package dev.once.core.web;
+package dev.once.core.remote;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -12,7 +12,7 @@ import net.jqwik.api.Property;
 import net.jqwik.api.constraints.Chars;
 import net.jqwik.api.constraints.StringLength;
 
-class WebAddressProperties {
+class AddressProperties {
   @Property(tries = 500, seed = "1")
   void whatIsAcceptedCanBeRequested(
       @ForAll
@@ -20,7 +20,7 @@ class WebAddressProperties {
           @StringLength(max = 12)
           String rest)
       throws IOException {
-    Optional<WebAddress> address = WebAddress.parse("http://a" + rest, "http");
+    Optional<Address> address = Address.parse("http://a" + rest, "http");
     if (address.isPresent()) {
       URL url = address.get().resolve("name").toURL();
       assertThat(url.getHost()).isEqualTo(address.get().host());
@@ -32,8 +32,7 @@ class WebAddressProperties {
   @Property(tries = 200, seed = "1")
   void anEncodedPasswordComesOutWhole(@ForAll @StringLength(max = 20) String password) {
     String encoded = URLEncoder.encode(password, UTF_8).replace("+", "%20");
-    WebAddress address =
-        WebAddress.parse("https://me:" + encoded + "@host/x/", "https").orElseThrow();
+    Address address = Address.parse("https://me:" + encoded + "@host/x/", "https").orElseThrow();
     assertThat(address.password()).isEqualTo(password);
     assertThat(address).hasToString("https://host/x");
   }
