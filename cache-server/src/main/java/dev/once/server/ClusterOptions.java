@@ -1,7 +1,5 @@
 package dev.once.server;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.once.core.remote.Address;
 import dev.once.core.text.ByteSize;
 import dev.once.core.text.SmallFiles;
@@ -182,8 +180,7 @@ final class ClusterOptions {
     String password =
         etcdPasswordFile == null
             ? ""
-            : new String(SmallFiles.read(etcdPasswordFile, 4096), UTF_8)
-                .replaceAll("^\uFEFF|[\r\n]+$", "");
+            : SmallFiles.readText(etcdPasswordFile, 4096).replaceFirst("[\r\n]+$", "");
     return new ClusterConfig(
         new ClusterConfig.EtcdAccess(
             etcdMembers().stream().map(Address::toString).toList(),

@@ -49,9 +49,7 @@ final class AwsConfiguration {
 
   private static ProfileFile read(Path file, ProfileFile.Type type) throws StoreException {
     try {
-      byte[] content = Files.exists(file) ? SmallFiles.read(file, MAX_FILE_SIZE) : new byte[0];
-      // Windows editors put a byte-order mark first.
-      String text = new String(content, UTF_8).replace("\ufeff", "");
+      String text = Files.exists(file) ? SmallFiles.readText(file, MAX_FILE_SIZE) : "";
       return ProfileFile.builder()
           .type(type)
           .content(new ByteArrayInputStream(text.getBytes(UTF_8)))

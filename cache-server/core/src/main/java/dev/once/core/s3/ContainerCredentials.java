@@ -1,7 +1,5 @@
 package dev.once.core.s3;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.once.core.objects.Deadline;
 import dev.once.core.remote.Address;
 import dev.once.core.text.SmallFiles;
@@ -56,8 +54,7 @@ final class ContainerCredentials {
     Optional<String> tokenFile = settings.variable("AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE");
     String token =
         tokenFile.isPresent()
-            ? new String(SmallFiles.read(settings.file(tokenFile.get()), MAX_TOKEN_SIZE), UTF_8)
-                .strip()
+            ? SmallFiles.readText(settings.file(tokenFile.get()), MAX_TOKEN_SIZE).strip()
             : settings.variable("AWS_CONTAINER_AUTHORIZATION_TOKEN").orElse("");
     if (token.chars().anyMatch(Character::isISOControl)) {
       throw new IOException("its authorization token has a control character");

@@ -1,7 +1,5 @@
 package dev.once.core.s3;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.common.primitives.Ints;
 import dev.once.core.remote.Address;
 import dev.once.core.store.StoreException;
@@ -73,7 +71,7 @@ final class Roles {
     return CredentialSource.renewing(
         "the role " + role,
         () -> {
-          String token = new String(SmallFiles.read(tokenFile, MAX_TOKEN_SIZE), UTF_8).strip();
+          String token = SmallFiles.readText(tokenFile, MAX_TOKEN_SIZE).strip();
           try {
             return convert(
                 sts.assumeRoleWithWebIdentity(

@@ -1,5 +1,8 @@
 package dev.once.core.text;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.io.CharStreams;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.AccessDeniedException;
@@ -9,6 +12,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import org.apache.commons.io.input.XmlStreamReader;
 
 /** Files that are read and replaced whole, with errors that name the file and the cause. */
 public final class SmallFiles {
@@ -25,6 +29,20 @@ public final class SmallFiles {
       throw new IOException(file + " is larger than " + ByteSize.format(maxSize));
     }
     return content;
+  }
+
+  /** For a file that people write. */
+  public static String readText(Path file, int maxSize) throws IOException {
+    return decode(read(file, maxSize));
+  }
+
+  /**
+   * UTF-8, or the encoding that a byte-order mark names, since Windows editors add one or save
+   * UTF-16. That is also XML's rule, hence the reader. A byte that does not fit becomes U+FFFD.
+   */
+  public static String decode(byte[] content) throws IOException {
+    return CharStreams.toString(
+        XmlStreamReader.builder().setByteArray(content).setCharset(UTF_8).get());
   }
 
   /** All or nothing. It keeps the file's owner and mode, and follows a link to it. */

@@ -1,19 +1,11 @@
 package dev.once.core.text;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.core.JacksonException;
 import com.fasterxml.jackson.core.JsonLocation;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.toml.TomlMapper;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
@@ -40,11 +32,9 @@ public final class Toml {
   }
 
   public static JsonNode parse(byte[] content) throws IOException {
-    String text;
-    try {
-      text = decode(content);
-    } catch (CharacterCodingException e) {
-      throw new IOException("not UTF-8 text; save it as UTF-8", e);
+    String text = SmallFiles.decode(content);
+    if (text.contains("\uFFFD")) {
+      throw new IOException("not UTF-8 text; save it as UTF-8");
     }
     try {
       return new TomlMapper().readTree(text);
@@ -100,15 +90,6 @@ public final class Toml {
           "type a straight quotation mark in its place";
       default -> "delete it, or put the value in straight quotation marks";
     };
-  }
-
-  /** TOML is UTF-8, but Windows editors add a byte-order mark or save UTF-16. */
-  private static String decode(byte[] content) throws CharacterCodingException {
-    String start = new String(Arrays.copyOf(content, 2), ISO_8859_1);
-    Charset charset =
-        start.equals("\377\376") || start.equals("\376\377") ? StandardCharsets.UTF_16 : UTF_8;
-    String text = charset.newDecoder().decode(ByteBuffer.wrap(content)).toString();
-    return text.startsWith("\uFEFF") ? text.substring(1) : text;
   }
 
   /** A value as it would be given on a command line: an array is joined with commas. */

@@ -1,7 +1,5 @@
 package dev.once.core.wire;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import com.google.common.primitives.Bytes;
 import dev.once.core.text.SmallFiles;
 import java.io.ByteArrayInputStream;
@@ -45,11 +43,9 @@ final class Pem {
     return SmallFiles.read(file, MAX_FILE_SIZE);
   }
 
-  private static List<Block> blocks(byte[] content) {
-    // Without its zero bytes, UTF-16 is the same text.
-    String text = new String(content, ISO_8859_1).replace("\0", "");
+  private static List<Block> blocks(byte[] content) throws IOException {
     return BLOCK
-        .matcher(text)
+        .matcher(SmallFiles.decode(content))
         .results()
         .map(block -> new Block(block.group(1), block.group(2)))
         .toList();
