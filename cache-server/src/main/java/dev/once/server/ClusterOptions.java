@@ -9,6 +9,7 @@ import dev.once.server.cluster.ClusterConfig;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -24,10 +25,11 @@ final class ClusterOptions {
   @Option(
       names = "--etcd",
       paramLabel = "URL",
-      defaultValue = "",
+      split = ",",
+      hideParamSyntax = true,
       description =
           "Join the cluster that this etcd knows: http://HOST:PORT or https://, or several with commas between.")
-  String etcd;
+  List<String> etcd = new ArrayList<>();
 
   @Option(
       names = "--etcd-ca",
@@ -115,12 +117,17 @@ final class ClusterOptions {
           "The authority that signed the other nodes' certificates. Unset, it is --tls-client-ca, or else Java's.")
   @Nullable Path peerAuthority;
 
+  /** An empty value is none, as from a variable that is not set. */
+  boolean isSet() {
+    return !etcd.isEmpty() && !etcd.equals(List.of(""));
+  }
+
   /** Empty unless they are all well formed, and have one scheme. */
   private List<Address> etcdMembers() {
-    List<String> urls = List.of(etcd.split(","));
+
     List<Address> members =
-        urls.stream().flatMap(url -> Address.parseServer(url, "http", "https").stream()).toList();
-    return members.size() == urls.size()
+        etcd.stream().flatMap(url -> Address.parseServer(url, "http", "https").stream()).toList();
+    return members.size() == etcd.size()
             && members.stream().map(Address::scheme).distinct().count() == 1
         ? members
         : List.of();
@@ -132,7 +139,7 @@ final class ClusterOptions {
   }
 
   Optional<String> findProblem(ListenAddress listen) {
-    if (etcd.isEmpty()) {
+    if (!isSet()) {
       return Optional.empty();
     } else if (etcdMembers().isEmpty()) {
       return Optional.of(

@@ -71,7 +71,7 @@ final class Fronts {
     rateLimit = new RateLimit(options.rateLimit);
     scheduler =
         new JobScheduler(options.maxSize / 2, rateLimit, options.stallTimeout, metrics, log);
-    transfers = new Transfers(!options.cluster.etcd.isEmpty());
+    transfers = new Transfers(options.cluster.isSet());
     reports = new ReportStore(backend::listers, backend.store());
     spools = new Spools(requireNonNull(options.directory), options.maxSize / 2, disk::writeProblem);
   }

@@ -63,7 +63,7 @@ final class Node {
     metrics.watch(quotas);
     metrics.watchMemory();
     Backend nodes =
-        options.cluster.etcd.isEmpty()
+        !options.cluster.isSet()
             ? new SingleNode(disk, quotas)
             : new Cluster(
                 options.cluster.toConfig(options, directory),

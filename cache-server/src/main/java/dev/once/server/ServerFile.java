@@ -40,14 +40,19 @@ final class ServerFile {
             "%s: \"%s\" is none of %s"
                 .formatted(file, Printable.of(field.getKey()), String.join(", ", known.keySet())));
       }
-      String value = Toml.text(field.getValue());
-      if (value.isEmpty() || field.getValue().isObject() || value.contains("\0")) {
+      List<String> values = Toml.items(field.getValue()).orElse(List.of());
+      if (values.isEmpty()
+          || values.stream().anyMatch(value -> value.isEmpty() || value.contains("\0"))) {
         throw new IOException(file + ": " + field.getKey() + " needs a value");
+      } else if (values.size() > 1 && !option.isMultiValue()) {
+        throw new IOException(file + ": " + field.getKey() + " takes one value, and not a list");
       }
-      words.add(
-          option.longestName()
-              + "="
-              + (option.type() == Path.class ? file.resolveSibling(value) : value));
+      for (String value : values) {
+        words.add(
+            option.longestName()
+                + "="
+                + (option.type() == Path.class ? file.resolveSibling(value) : value));
+      }
     }
     try {
       parser.parseArgs(words.toArray(String[]::new));

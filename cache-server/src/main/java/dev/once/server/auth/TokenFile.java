@@ -3,7 +3,6 @@ package dev.once.server.auth;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.TextNode;
 import dev.once.core.text.Printable;
 import dev.once.core.text.SmallFiles;
 import dev.once.core.text.Toml;
@@ -111,8 +110,7 @@ final class TokenFile {
     return text.toString();
   }
 
-  /** A JSON string is a TOML string. */
   private static String line(String name, String value) {
-    return value.isEmpty() ? "" : name + " = " + new TextNode(value) + "\n";
+    return value.isEmpty() ? "" : name + " = " + Toml.quote(value) + "\n";
   }
 }

@@ -5,7 +5,6 @@ import dev.once.agent.call.settings.Settings;
 import dev.once.agent.call.settings.SettingsLoader;
 import dev.once.agent.insight.records.BuildNames;
 import dev.once.agent.os.RawText;
-import dev.once.agent.preprocess.lex.Escapes;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -39,29 +38,23 @@ final class ConfigCommand extends Subcommand {
     if (json) {
       Map<String, Object> fields = new LinkedHashMap<>();
       for (Setting<?> setting : Setting.all()) {
-        fields.put(
-            setting.name(),
-            new TreeMap<>(
-                Map.of(
-                    "value",
-                    RawText.toUnicode(settings.text(setting)),
-                    "origin",
-                    settings.origin(setting))));
+        Map<String, Object> field = new TreeMap<>();
+        field.put("value", RawText.toUnicode(settings.text(setting)));
+        field.put("origin", settings.origin(setting));
+        settings
+            .items(setting)
+            .ifPresent(
+                items -> field.put("items", items.stream().map(RawText::toUnicode).toList()));
+        fields.put(setting.name(), field);
       }
       printJson(fields);
     } else {
       for (Setting<?> setting : Setting.all()) {
-        String value = RawText.printable(settings.text(setting));
         out()
             .println(
                 "%-44s # %s"
                     .formatted(
-                        setting.name()
-                            + " = "
-                            + (settings.get(setting) instanceof Boolean on
-                                ? on
-                                : Escapes.quote(value)),
-                        settings.origin(setting)));
+                        setting.name() + " = " + settings.toml(setting), settings.origin(setting)));
       }
       SettingsLoader.files(context().environment())
           .forEach(file -> out().println("# reads " + RawText.printable(file)));

@@ -6,10 +6,10 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.toml.TomlMapper;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.StringJoiner;
 import java.util.regex.Pattern;
 
 /** Reads TOML as editors save it. Errors never quote the file, which may hold a secret. */
@@ -92,13 +92,27 @@ public final class Toml {
     };
   }
 
-  /** A value as it would be given on a command line: an array is joined with commas. */
-  public static String text(JsonNode value) {
-    if (!value.isArray()) {
-      return value.isValueNode() ? value.asText() : value.toString();
+  /**
+   * The items of an array, or the one that any other value is, each as on a command line. Empty if
+   * there is a table, or an array within the array.
+   */
+  public static Optional<List<String>> items(JsonNode value) {
+    List<JsonNode> items = value.isArray() ? value.valueStream().toList() : List.of(value);
+    return items.stream().allMatch(JsonNode::isValueNode)
+        ? Optional.of(items.stream().map(JsonNode::asText).toList())
+        : Optional.empty();
+  }
+
+  /** A string that reads back as this text, and has nothing that a terminal would act on. */
+  public static String quote(String text) {
+    StringBuilder quoted = new StringBuilder("\"");
+    for (char c : text.toCharArray()) {
+      if (Character.isISOControl(c)) {
+        quoted.append("\\u%04x".formatted((int) c));
+      } else {
+        quoted.append(c == '"' || c == '\\' ? "\\" : "").append(c);
+      }
     }
-    StringJoiner items = new StringJoiner(",");
-    value.forEach(item -> items.add(text(item)));
-    return items.toString();
+    return quoted.append('"').toString();
   }
 }

@@ -208,7 +208,7 @@ public final class Setting<T> {
     this.type = type;
     this.defaultText = defaultText;
     this.description = description;
-    defaultValue = type.parse(defaultText).orElseThrow();
+    defaultValue = type.parse(type.itemsIn(defaultText)).orElseThrow();
     variable = "ONCE_" + name.toUpperCase(Locale.ROOT);
     ALL.add(this);
   }

@@ -2,14 +2,20 @@ package dev.once.agent.call.settings;
 
 import dev.once.agent.call.command.OptionHints;
 import dev.once.agent.os.Environment;
+import dev.once.agent.os.RawText;
+import dev.once.core.text.Toml;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The settings of one call. */
 public final class Settings {
-  /** A value with its raw spelling, and the variable or file that it came from. */
-  record Choice(Object value, String text, String origin) {}
+  /**
+   * A value with its raw spelling, whole and as items, and the variable or file that it came from.
+   */
+  record Choice(Object value, String text, List<String> items, String origin) {}
 
   private final Map<Setting<?>, Choice> choices;
   private final List<String> errors;
@@ -58,6 +64,35 @@ public final class Settings {
   public String text(Setting<?> setting) {
     Choice choice = choices.get(setting);
     return choice == null ? setting.defaultText() : choice.text();
+  }
+
+  /** The raw items of a list, without any secret. Empty if the setting is no list. */
+  public Optional<List<String>> items(Setting<?> setting) {
+    Choice choice = choices.get(setting);
+    return setting
+        .type()
+        .splitter()
+        .map(split -> choice == null ? split.apply(setting.defaultText()) : choice.items());
+  }
+
+  /**
+   * The value as a file would give it. A list is an array unless it is one item that a string can
+   * hold.
+   */
+  public String toml(Setting<?> setting) {
+    if (get(setting) instanceof Boolean on) {
+      return on.toString();
+    }
+    return items(setting)
+        .filter(items -> items.size() > 1 || !items.equals(setting.type().itemsIn(text(setting))))
+        .map(
+            items ->
+                items.stream().map(Settings::quote).collect(Collectors.joining(", ", "[", "]")))
+        .orElseGet(() -> quote(text(setting)));
+  }
+
+  private static String quote(String raw) {
+    return Toml.quote(RawText.toUnicode(raw));
   }
 
   public String origin(Setting<?> setting) {

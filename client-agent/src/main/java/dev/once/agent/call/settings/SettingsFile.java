@@ -6,16 +6,35 @@ import dev.once.agent.os.RawText;
 import dev.once.core.text.Toml;
 import java.io.IOException;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
 /**
  * The content of one TOML file.
  *
- * @param values raw text by key; an array is joined with commas
+ * @param values by key
  * @param error why the file could not be read, if so
  */
-record SettingsFile(Map<String, String> values, Optional<String> error) {
+record SettingsFile(Map<String, Value> values, Optional<String> error) {
+  /** Raw text. An array's items are never split again, so they may hold any separator. */
+  sealed interface Value {
+    /** For showing it. */
+    String text();
+  }
+
+  record Text(String text) implements Value {}
+
+  record Array(List<String> items) implements Value {
+    @Override
+    public String text() {
+      return String.join(",", items);
+    }
+  }
+
+  /** A table, or an array with more than text in it. No setting takes one. */
+  record Nested(String text) implements Value {}
+
   private static final int MAX_SIZE = 1 << 16;
 
   static SettingsFile read(String path) {
@@ -26,14 +45,23 @@ record SettingsFile(Map<String, String> values, Optional<String> error) {
       return failed("cannot be read: " + e.getMessage());
     }
     try {
-      Map<String, String> values = new LinkedHashMap<>();
+      Map<String, Value> values = new LinkedHashMap<>();
       for (Map.Entry<String, JsonNode> field : Toml.parse(content).properties()) {
-        values.put(field.getKey(), RawText.fromUnicode(Toml.text(field.getValue())));
+        values.put(field.getKey(), valueOf(field.getValue()));
       }
       return new SettingsFile(values, Optional.empty());
     } catch (IOException e) {
       return failed(String.valueOf(e.getMessage()));
     }
+  }
+
+  private static Value valueOf(JsonNode node) {
+    if (node.isValueNode()) {
+      return new Text(RawText.fromUnicode(node.asText()));
+    }
+    return Toml.items(node)
+        .<Value>map(items -> new Array(items.stream().map(RawText::fromUnicode).toList()))
+        .orElseGet(() -> new Nested(RawText.fromUnicode(node.toString())));
   }
 
   private static SettingsFile failed(String error) {

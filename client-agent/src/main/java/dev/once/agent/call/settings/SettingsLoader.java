@@ -46,7 +46,8 @@ public final class SettingsLoader {
     for (Setting<?> setting : Setting.all()) {
       Optional<String> text = environment.nonEmpty(setting.variable());
       if (text.isPresent()) {
-        builder.offer(setting, text.get(), setting.variable(), workingDirectory);
+        builder.offer(
+            setting, new SettingsFile.Text(text.get()), setting.variable(), workingDirectory);
       }
     }
     for (String path : files(environment)) {
@@ -86,12 +87,12 @@ public final class SettingsLoader {
       file.error().ifPresent(error -> errors.add(shown + ": " + printable(error)));
       file.values()
           .forEach(
-              (key, text) ->
+              (key, value) ->
                   Setting.all().stream()
                       .filter(setting -> setting.name().equals(key))
                       .findFirst()
                       .ifPresentOrElse(
-                          setting -> offer(setting, text, shown, PathNames.parent(path)),
+                          setting -> offer(setting, value, shown, PathNames.parent(path)),
                           () -> warnings.add(unknownKey(shown, key))));
     }
 
@@ -105,24 +106,36 @@ public final class SettingsLoader {
       return RawText.printable(RawText.fromUnicode(unicode));
     }
 
-    void offer(Setting<?> setting, String given, String origin, String baseDirectory) {
-      String text = setting.type().equals(ValueType.PATH) ? absolute(given, baseDirectory) : given;
-      if (setting.type().equals(ValueType.PATHS)) {
-        text =
-            ValueType.PATHS.parse(given).orElseThrow().stream()
-                .map(path -> absolute(path, baseDirectory))
-                .collect(Collectors.joining(","));
+    void offer(Setting<?> setting, SettingsFile.Value given, String origin, String baseDirectory) {
+      ValueType<?> type = setting.type();
+      String text = given.text();
+      List<String> items =
+          given instanceof SettingsFile.Array array ? array.items() : type.itemsIn(text);
+      if (type.equals(ValueType.PATH) || type.equals(ValueType.PATHS)) {
+        items = items.stream().map(path -> absolute(path, baseDirectory)).toList();
+        text = String.join(",", items);
       }
-      Optional<?> value = setting.type().parse(text);
+      Optional<?> value =
+          given instanceof SettingsFile.Nested ? Optional.empty() : type.parse(items);
       if (value.isPresent()) {
-        choices.putIfAbsent(setting, new Choice(value.get(), setting.withoutSecret(text), origin));
+        choices.putIfAbsent(
+            setting,
+            new Choice(
+                value.get(),
+                setting.withoutSecret(text),
+                items.stream().map(setting::withoutSecret).toList(),
+                origin));
       } else {
         String where = origin.equals(setting.variable()) ? origin : origin + ": " + setting.name();
         errors.add(
-            "%s is \"%s\", but must be %s"
-                .formatted(
-                    where, RawText.printable(setting.withoutSecret(text)), setting.allowed()));
+            "%s is %s, but must be %s"
+                .formatted(where, describe(setting, given), setting.allowed()));
       }
+    }
+
+    private static String describe(Setting<?> setting, SettingsFile.Value given) {
+      String shown = '"' + RawText.printable(setting.withoutSecret(given.text())) + '"';
+      return given instanceof SettingsFile.Array ? "the list " + shown : shown;
     }
 
     private String absolute(String path, String baseDirectory) {
@@ -141,7 +154,7 @@ public final class SettingsLoader {
                     .orElseGet(
                         () -> RawText.fromUnicode(System.getProperty("user.home")) + "/.cache")
                 + "/once";
-        choices.put(Setting.DIR, new Choice(path, path, DEFAULT_ORIGIN));
+        choices.put(Setting.DIR, new Choice(path, path, List.of(path), DEFAULT_ORIGIN));
       }
       return new Settings(choices, errors, warnings, environment, workingDirectory);
     }

@@ -7,7 +7,6 @@ import dev.once.core.text.ByteSize;
 import dev.once.core.text.Durations;
 import dev.once.core.wire.Names;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
@@ -17,25 +16,34 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** A kind of setting value: what is allowed, and how it is read from raw text. */
-record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
+/**
+ * A kind of setting value: what is allowed, and how it is read from raw text.
+ *
+ * @param splitter for a list, finds the items in a variable or in a file's string
+ * @param parser is given a list's items, or the one text of any other value
+ */
+record ValueType<T>(
+    String allowed,
+    Optional<Function<String, List<String>>> splitter,
+    Function<List<String>, Optional<T>> parser) {
+  private static final String[] STORAGE_SCHEMES = {"http", "https", "reapi", "reapis"};
+
   static final ValueType<String> PATH = new ValueType<>("a path", Optional::of);
   static final ValueType<List<String>> PATHS =
-      new ValueType<>(
-          "paths, with commas or colons between", text -> Optional.of(split(text, "[,:]")));
+      listOf(
+          "paths, with commas or colons between",
+          text -> split(text, "[,:]"),
+          paths -> ifAllMatch(paths, "[^\0]+"));
   static final ValueType<List<String>> WORDS =
-      new ValueType<>(
+      listOf(
           "a program and its arguments, with spaces or commas between",
-          text -> Optional.of(split(text, "[,\\s]")));
+          text -> split(text, "[,\\s]"),
+          words -> ifAllMatch(words, "[^\0]*").filter(command -> command.indexOf("") != 0));
   static final ValueType<List<String>> OPTIONS =
-      new ValueType<>(
+      listOf(
           "options with commas or spaces between, each ending in * if a value is joined to it, or in _ if one follows it",
-          text ->
-              Optional.of(split(text, "[,\\s]"))
-                  .filter(
-                      patterns ->
-                          patterns.stream()
-                              .allMatch(pattern -> pattern.matches("-[!-)+-~]+\\*?"))));
+          text -> split(text, "[,\\s]"),
+          patterns -> ifAllMatch(patterns, "-[!-)+-~]+\\*?"));
   static final ValueType<String> TEXT = new ValueType<>("any text", Optional::of);
   static final ValueType<Boolean> SWITCH =
       new ValueType<>("true or false (also 1, 0, yes, no, on, off)", ValueType::parseSwitch);
@@ -51,8 +59,13 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
   static final ValueType<String> NAME =
       new ValueType<>(Names.ALLOWED, text -> Optional.of(text.strip()).filter(Names::isValid));
   static final ValueType<List<String>> SERVERS =
-      new ValueType<>(
+      listOf(
           "grpc://HOST:PORT or grpcs://HOST:PORT, or several with commas between; or one of s3://BUCKET/PREFIX, http(s)://HOST/PATH and reapi(s)://HOST:PORT/INSTANCE",
+          // A password may have a comma.
+          text ->
+              Address.parse(text, STORAGE_SCHEMES).isPresent()
+                  ? List.of(text.strip())
+                  : split(text, ","),
           ValueType::parseServers);
   static final ValueType<String> ENDPOINT =
       new ValueType<>("http://HOST[:PORT] or https://HOST[:PORT]", ValueType::parseEndpoint);
@@ -63,8 +76,10 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
               Optional.of(text.strip())
                   .filter(name -> name.isEmpty() || AwsSettings.isRegion(name)));
   static final ValueType<Map<String, String>> HEADERS =
-      new ValueType<>(
-          "NAME=VALUE in printable ASCII, or several with commas between", ValueType::parseHeaders);
+      listOf(
+          "NAME=VALUE in printable ASCII, or several with commas between",
+          text -> split(text, ","),
+          ValueType::parseHeaders);
   static final ValueType<Long> SIZE = new ValueType<>(ByteSize.ALLOWED, ByteSize::parse);
   static final ValueType<AutoPchMode> AUTO_PCH =
       new ValueType<>(
@@ -77,14 +92,39 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
   private static final Pattern SHARE_FORM =
       Pattern.compile("(\\d+\\.?\\d*|\\.\\d+)([eE]-?\\d{1,2})?");
 
+  /** One that is no list. */
+  private ValueType(String allowed, Function<String, Optional<T>> parser) {
+    this(
+        allowed,
+        Optional.empty(),
+        items -> items.size() == 1 ? parser.apply(items.get(0)) : Optional.empty());
+  }
+
+  private static <T> ValueType<T> listOf(
+      String allowed,
+      Function<String, List<String>> splitter,
+      Function<List<String>, Optional<T>> parser) {
+    return new ValueType<>(allowed, Optional.of(splitter), parser);
+  }
+
   static ValueType<String> oneOf(String... names) {
     return new ValueType<>(
         "one of " + String.join(", ", names),
         text -> Stream.of(names).filter(text.strip()::equalsIgnoreCase).findFirst());
   }
 
-  Optional<T> parse(String raw) {
-    return parser.apply(raw);
+  List<String> itemsIn(String raw) {
+    return splitter.isPresent() ? splitter.get().apply(raw) : List.of(raw);
+  }
+
+  Optional<T> parse(List<String> items) {
+    return parser.apply(items);
+  }
+
+  private static Optional<List<String>> ifAllMatch(List<String> items, String form) {
+    return items.stream().allMatch(item -> item.matches(form))
+        ? Optional.of(items)
+        : Optional.empty();
   }
 
   private static List<String> split(String text, String separator) {
@@ -114,9 +154,9 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
   }
 
   /** Also takes NAME: VALUE. The names come out in lower case. */
-  private static Optional<Map<String, String>> parseHeaders(String text) {
+  private static Optional<Map<String, String>> parseHeaders(List<String> items) {
     Map<String, String> headers = new HashMap<>();
-    for (String header : text.isBlank() ? List.<String>of() : split(text, ",")) {
+    for (String header : items) {
       String[] parts = header.split("[=:]", 2);
       String name = parts[0].strip().toLowerCase(Locale.ROOT);
       // gRPC keeps names that end in -bin for binary values.
@@ -128,23 +168,22 @@ record ValueType<T>(String allowed, Function<String, Optional<T>> parser) {
     return Optional.of(Map.copyOf(headers));
   }
 
-  private static Optional<List<String>> parseServers(String text) {
-    String one = text.strip();
-    if (one.startsWith("s3:")) {
-      return BucketAddress.parse(one).map(address -> List.of(address.toString()));
+  /** Only Once servers may be several. */
+  private static Optional<List<String>> parseServers(List<String> urls) {
+    String only = urls.size() == 1 ? urls.get(0).strip() : "";
+    if (only.startsWith("s3:")) {
+      return BucketAddress.parse(only).map(bucket -> List.of(bucket.toString()));
     }
-    if (one.startsWith("http") || one.startsWith("reapi")) {
-      return Address.parse(one, "http", "https", "reapi", "reapis").map(unused -> List.of(one));
+    Optional<Address> storage = Address.parse(only, STORAGE_SCHEMES);
+    if (storage.isPresent()) {
+      // As it was spelt, since an address is printed without its password.
+      return Optional.of(List.of(storage.get().scheme() + only.substring(only.indexOf(':'))));
     }
-    List<String> servers = new ArrayList<>();
-    for (String server : text.split(",", -1)) {
-      Optional<String> url = Address.parseServer(server, "grpc", "grpcs").map(Address::toString);
-      if (url.isPresent()) {
-        servers.add(url.get());
-      } else if (!server.isBlank()) {
-        return Optional.empty();
-      }
-    }
-    return Optional.of(List.copyOf(servers));
+    List<String> servers =
+        urls.stream()
+            .flatMap(url -> Address.parseServer(url, "grpc", "grpcs").stream())
+            .map(Address::toString)
+            .toList();
+    return servers.size() == urls.size() ? Optional.of(servers) : Optional.empty();
   }
 }

@@ -12,6 +12,8 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -53,6 +55,69 @@ class SettingsLoaderTest {
   }
 
   @Test
+  void anArraysItemsAreNeverSplitAndArePrintedToBeReadAgain() throws IOException {
+    Settings settings =
+        load(
+            """
+        prefix_command = ["my wrap", "--opt=a,b", "", "\\t\\"\\\\\\u007f", 10]
+        extra_files = ["/a:b, c"]
+        plain_options = ["-fsanitize=a,b", "-x*"]
+        remote = ["grpc://a:1", "grpc://b:2"]
+        """);
+    assertThat(settings.messages()).isEmpty();
+    assertThat(settings.get(Setting.PREFIX_COMMAND))
+        .containsExactly("my wrap", "--opt=a,b", "", "\t\"\\\177", "10");
+    assertThat(settings.get(Setting.EXTRA_FILES)).containsExactly("/a:b, c");
+    assertThat(settings.get(Setting.PLAIN_OPTIONS)).containsExactly("-fsanitize=a,b", "-x*");
+
+    Settings again =
+        load(
+            Setting.all().stream()
+                .map(setting -> setting.name() + " = " + settings.toml(setting) + "\n")
+                .collect(Collectors.joining()));
+    assertThat(again.messages()).isEmpty();
+    assertThat(Setting.all())
+        .allSatisfy(setting -> assertThat(again.get(setting)).isEqualTo(settings.get(setting)));
+  }
+
+  @Test
+  void variablesAndStringsAreSplit() throws IOException {
+    Settings settings =
+        load(
+            "file_options = '-a*, -b_ -c'",
+            "ONCE_PREFIX_COMMAND=wrap -a,-b",
+            "ONCE_EXTRA_FILES=a:~/b,/c d",
+            "ONCE_REMOTE=grpc://a:1, grpcs://b:2,",
+            "ONCE_REMOTE_HEADERS=A=1, b: 2");
+    assertThat(settings.get(Setting.FILE_OPTIONS)).containsExactly("-a*", "-b_", "-c");
+    assertThat(settings.get(Setting.PREFIX_COMMAND)).containsExactly("wrap", "-a", "-b");
+    assertThat(settings.get(Setting.EXTRA_FILES))
+        .containsExactly("/project/a", home + "/b", "/c d");
+    assertThat(settings.get(Setting.REMOTE)).containsExactly("grpc://a:1", "grpcs://b:2");
+    assertThat(settings.get(Setting.REMOTE_HEADERS)).isEqualTo(Map.of("a", "1", "b", "2"));
+  }
+
+  @Test
+  void aRelativePathMayStartFromADirectoryWithASeparatorInItsName() {
+    Settings settings =
+        new SettingsLoader()
+            .load(
+                new Environment(List.of("ONCE_EXTRA_FILES=x", "XDG_CONFIG_DIRS=" + home)),
+                "/job:1,gcc");
+    assertThat(settings.get(Setting.EXTRA_FILES)).containsExactly("/job:1,gcc/x");
+  }
+
+  @Test
+  void aSecretMayHaveACommaAndIsNotPrinted() throws IOException {
+    Settings settings =
+        load("remote = 'https://me:a,b@cache/x'\nremote_headers = ['accept=c,d', 'key=e']");
+    assertThat(settings.get(Setting.REMOTE)).containsExactly("https://me:a,b@cache/x");
+    assertThat(settings.get(Setting.REMOTE_HEADERS)).isEqualTo(Map.of("accept", "c,d", "key", "e"));
+    assertThat(settings.toml(Setting.REMOTE)).isEqualTo("\"https://(hidden)@cache/x\"");
+    assertThat(settings.toml(Setting.REMOTE_HEADERS)).isEqualTo("[\"(hidden)\", \"(hidden)\"]");
+  }
+
+  @Test
   void readsFilesAsWindowsSavesThem() throws IOException {
     String text = "\uFEFFread_only = true\r\n";
     for (byte[] saved :
@@ -80,6 +145,10 @@ class SettingsLoaderTest {
         "remote_headers = 'secret' | remote_headers is \"(hidden)\", but must be NAME=VALUE",
         "s3_endpoint = 'localhost:9000' | but must be http://HOST[:PORT]",
         "remote = 'grpc://cache:99999' | but must be grpc://HOST:PORT",
+        "dir = ['a', 'b'] | dir is the list \"a,b\", but must be a path",
+        "prefix_command = ['', 'x'] | but must be a program and its arguments",
+        "prefix_command = ['a', ['b']] | but must be a program and its arguments",
+        "plain_options = ['-a -b'] | plain_options is the list \"-a -b\"",
         "idle_timeout = 30 | with ms, s, m, h or d",
         "verify = '1%' | a number from 0 to 1",
         "disable = \"\\u001b[2J\" | disable is \"\\x1b[2J\"",
