@@ -48,7 +48,6 @@
       <outputFileNameMapping>${artifact.artifactId}.jar</outputFileNameMapping>
       <!-- Only compilers read these annotations. -->
       <excludes>
-        <exclude>javax.annotation:javax.annotation-api</exclude>
         <exclude>org.codehaus.mojo:animal-sniffer-annotations</exclude>
       </excludes>
     </dependencySet>

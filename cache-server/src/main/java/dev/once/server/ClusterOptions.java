@@ -190,7 +190,7 @@ final class ClusterOptions {
             : SmallFiles.readText(etcdPasswordFile, 4096).replaceFirst("[\r\n]+$", "");
     return new ClusterConfig(
         new ClusterConfig.EtcdAccess(
-            etcdMembers().stream().map(Address::toString).toList(),
+            etcdMembers(),
             etcdTls,
             Objects.requireNonNullElse(etcdUser, ""),
             password,

@@ -1,5 +1,7 @@
 package dev.once.server.cluster;
 
+import com.google.common.base.Joiner;
+import dev.once.core.remote.Address;
 import dev.once.core.wire.Tls;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -24,10 +26,10 @@ public record ClusterConfig(
     Tls peerTls) {
   /** How to reach etcd, and where in it this cluster is. */
   public record EtcdAccess(
-      List<String> urls, Tls tls, String user, String password, String prefix) {
+      List<Address> members, Tls tls, String user, String password, String prefix) {
     @Override
     public String toString() {
-      return String.join(",", urls);
+      return Joiner.on(",").join(members);
     }
   }
 }

@@ -1,16 +1,16 @@
 package dev.once.server.cluster;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.protobuf.ByteString;
-import io.etcd.jetcd.ByteSequence;
-import io.etcd.jetcd.KeyValue;
-import io.etcd.jetcd.op.Cmp;
-import io.etcd.jetcd.op.CmpTarget;
-import io.etcd.jetcd.op.Op;
-import io.etcd.jetcd.options.DeleteOption;
-import io.etcd.jetcd.options.GetOption;
-import io.etcd.jetcd.options.PutOption;
+import dev.once.proto.etcd.KVGrpc;
+import dev.once.proto.etcd.LeaseGrantRequest;
+import dev.once.proto.etcd.LeaseGrpc;
+import dev.once.proto.etcd.LeaseRequest;
+import dev.once.proto.etcd.LeaseResponse;
+import dev.once.proto.etcd.RangeRequest;
+import dev.once.proto.etcd.RangeResponse;
+import dev.once.proto.etcd.RequestOp;
+import dev.once.proto.etcd.TxnRequest;
+import io.grpc.stub.BlockingClientCall;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Map;
@@ -27,95 +27,109 @@ final class Etcd implements AutoCloseable {
 
   static final long NO_LEASE = 0;
 
-  private final ClusterConfig.EtcdAccess access;
-  private final EtcdEndpoints endpoints;
+  private static final int MAX_LISTING_SIZE = 64 << 20;
+
+  private final String prefix;
+  private final EtcdMembers members;
 
   Etcd(ClusterConfig.EtcdAccess access) {
-    this.access = access;
-    endpoints = new EtcdEndpoints(access);
+    prefix = access.prefix();
+    members = new EtcdMembers(access);
   }
 
-  Listing list(String prefix, long fromRevision) throws IOException {
-    io.etcd.jetcd.kv.GetResponse response =
-        endpoints.await(
-            etcd ->
-                etcd.getKVClient()
-                    .get(
-                        key(prefix),
-                        GetOption.builder()
-                            .isPrefix(true)
-                            .withMinModRevision(fromRevision)
-                            .build()));
+  /** The folder's name ends in a slash. */
+  Listing list(String folder, long fromRevision) throws IOException {
+    ByteString start = key(folder);
+    RangeRequest request =
+        RangeRequest.newBuilder()
+            .setKey(start)
+            // "0" is the character after the slash.
+            .setRangeEnd(key(folder.replaceFirst("/$", "0")))
+            .setMinModRevision(fromRevision)
+            .build();
+    RangeResponse response =
+        members.call(
+            channel ->
+                KVGrpc.newBlockingV2Stub(channel)
+                    .withMaxInboundMessageSize(MAX_LISTING_SIZE)
+                    .range(request));
     Map<String, ByteString> values = new TreeMap<>();
-    for (KeyValue pair : response.getKvs()) {
-      values.put(
-          pair.getKey().toString(UTF_8).substring((access.prefix() + prefix).length()),
-          ByteString.copyFrom(pair.getValue().getBytes()));
-    }
+    response
+        .getKvsList()
+        .forEach(
+            pair ->
+                values.put(pair.getKey().substring(start.size()).toStringUtf8(), pair.getValue()));
     return new Listing(values, response.getHeader().getRevision());
   }
 
   void put(String name, ByteString value, long lease) throws IOException {
-    endpoints.await(
-        etcd ->
-            etcd.getKVClient()
-                .put(
-                    key(name),
-                    ByteSequence.from(value.toByteArray()),
-                    PutOption.builder().withLeaseId(lease).build()));
+    commit(putting(name, value, lease));
   }
 
   void putIfAbsent(String name, ByteString value) throws IOException {
-    ifAbsent(name, Op.put(key(name), ByteSequence.from(value.toByteArray()), PutOption.DEFAULT));
+    commit(putting(name, value, NO_LEASE).addCompare(absent(name)));
   }
 
   void delete(String name) throws IOException {
-    endpoints.await(etcd -> etcd.getKVClient().delete(key(name)));
+    commit(deleting(name));
   }
 
   void deleteUnless(String name, String blocker) throws IOException {
-    ifAbsent(blocker, Op.delete(key(name), DeleteOption.DEFAULT));
+    commit(deleting(name).addCompare(absent(blocker)));
   }
 
-  private void ifAbsent(String name, Op operation) throws IOException {
-    endpoints.await(
-        etcd ->
-            etcd.getKVClient()
-                .txn()
-                .If(new Cmp(key(name), Cmp.Op.EQUAL, CmpTarget.version(0)))
-                .Then(operation)
-                .commit());
+  private TxnRequest.Builder putting(String name, ByteString value, long lease) {
+    RequestOp.Put.Builder put =
+        RequestOp.Put.newBuilder().setKey(key(name)).setValue(value).setLease(lease);
+    return TxnRequest.newBuilder().addSuccess(RequestOp.newBuilder().setRequestPut(put));
+  }
+
+  private TxnRequest.Builder deleting(String name) {
+    RequestOp.DeleteRange.Builder range = RequestOp.DeleteRange.newBuilder().setKey(key(name));
+    return TxnRequest.newBuilder().addSuccess(RequestOp.newBuilder().setRequestDeleteRange(range));
+  }
+
+  private TxnRequest.Compare absent(String name) {
+    return TxnRequest.Compare.newBuilder().setKey(key(name)).setVersion(0).build();
+  }
+
+  private void commit(TxnRequest.Builder transaction) throws IOException {
+    TxnRequest request = transaction.build();
+    members.call(channel -> KVGrpc.newBlockingV2Stub(channel).txn(request));
   }
 
   long grant(Duration life) throws IOException {
-    return endpoints.await(etcd -> etcd.getLeaseClient().grant(life.toSeconds())).getID();
+    LeaseGrantRequest request = LeaseGrantRequest.newBuilder().setTtl(life.toSeconds()).build();
+    return members
+        .call(channel -> LeaseGrpc.newBlockingV2Stub(channel).leaseGrant(request))
+        .getId();
   }
 
   /** Returns false if the lease has run out. */
   boolean renew(long lease) throws IOException {
-    if (endpoints
-            .await(
-                etcd ->
-                    etcd.getLeaseClient()
-                        .timeToLive(lease, io.etcd.jetcd.options.LeaseOption.DEFAULT))
-            .getTTL()
-        < 0) {
-      return false;
-    }
-    endpoints.await(etcd -> etcd.getLeaseClient().keepAliveOnce(lease));
-    return true;
+    return members.call(
+        channel -> {
+          BlockingClientCall<LeaseRequest, LeaseResponse> stream =
+              LeaseGrpc.newBlockingV2Stub(channel).leaseKeepAlive();
+          stream.write(LeaseRequest.newBuilder().setId(lease).build());
+          // The stream stays open until it is answered, as with etcd's own client.
+          LeaseResponse answer = stream.read();
+          stream.halfClose();
+          return answer != null && answer.getTtl() > 0;
+        });
   }
 
   void revoke(long lease) throws IOException {
-    endpoints.await(etcd -> etcd.getLeaseClient().revoke(lease));
+    LeaseRequest request = LeaseRequest.newBuilder().setId(lease).build();
+    members.call(channel -> LeaseGrpc.newBlockingV2Stub(channel).leaseRevoke(request));
   }
 
-  private ByteSequence key(String name) {
-    return ByteSequence.from(access.prefix() + name, UTF_8);
+  private ByteString key(String name) {
+    return ByteString.copyFromUtf8(prefix + name);
   }
 
   @Override
   public void close() {
-    endpoints.close();
+    members.close();
   }
 }

@@ -283,5 +283,6 @@ final class Membership implements AutoCloseable {
     } catch (IOException e) {
       // It runs out by itself.
     }
+    etcd.close();
   }
 }
