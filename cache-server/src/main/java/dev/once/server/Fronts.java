@@ -2,6 +2,7 @@ package dev.once.server;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.core.store.Clock;
 import dev.once.core.store.RocksStore;
 import dev.once.core.store.Store;
 import dev.once.core.text.Log;
@@ -70,7 +71,13 @@ final class Fronts {
     this.log = log;
     rateLimit = new RateLimit(options.rateLimit);
     scheduler =
-        new JobScheduler(options.maxSize / 2, rateLimit, options.stallTimeout, metrics, log);
+        new JobScheduler(
+            options.maxSize / 2,
+            rateLimit,
+            options.stallTimeout,
+            Clock.system("jobs"),
+            metrics,
+            log);
     transfers = new Transfers(options.cluster.isSet());
     reports = new ReportStore(backend::listers, backend.store());
     spools = new Spools(requireNonNull(options.directory), options.maxSize / 2, disk::writeProblem);

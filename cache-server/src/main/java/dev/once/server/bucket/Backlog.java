@@ -2,6 +2,7 @@ package dev.once.server.bucket;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.core.store.Clock;
 import dev.once.core.store.Key;
 import dev.once.core.store.Threads;
 import java.io.IOException;
@@ -29,6 +30,7 @@ final class Backlog {
   }
 
   private final Sender sender;
+  private final Clock clock;
 
   /** With each key, when its entry was written. */
   private final Map<Key, Long> waiting = new LinkedHashMap<>();
@@ -36,10 +38,11 @@ final class Backlog {
   private final Map<Key, Long> sending = new HashMap<>();
   private long oldestDropped = Long.MAX_VALUE;
   private long pauseMillis;
-  private long resumeAt = System.nanoTime();
+  private boolean paused;
   private boolean closed;
 
-  Backlog(Sender sender) {
+  Backlog(Sender sender, Clock clock) {
+    this.clock = clock;
     this.sender = sender;
   }
 
@@ -96,12 +99,10 @@ final class Backlog {
   /** One key is never sent twice at a time, or the older entry might arrive last. */
   private synchronized Optional<Key> take() throws InterruptedException {
     while (!closed) {
-      long pause = resumeAt - System.nanoTime();
+
       Optional<Key> next =
           waiting.keySet().stream().filter(key -> !sending.containsKey(key)).findFirst();
-      if (pause > 0) {
-        TimeUnit.NANOSECONDS.timedWait(this, pause);
-      } else if (next.isEmpty()) {
+      if (paused || next.isEmpty()) {
         wait();
       } else {
         sending.put(next.get(), requireNonNull(waiting.remove(next.get())));
@@ -117,19 +118,24 @@ final class Backlog {
       pauseMillis = 0;
     } else {
       waiting.merge(key, written, Math::min);
-      if (resumeAt - System.nanoTime() <= 0) {
+      if (!paused) {
+        paused = true;
         pauseMillis = Math.min(Math.max(FIRST_PAUSE_MILLIS, 2 * pauseMillis), LONGEST_PAUSE_MILLIS);
-        resumeAt = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(pauseMillis);
+        clock.schedule(Duration.ofMillis(pauseMillis), this::resume);
       }
     }
+    notifyAll();
+  }
+
+  private synchronized void resume() {
+    paused = false;
     notifyAll();
   }
 
   /** Sends what it can within the limit, with no long pause left over, and then no more. */
   synchronized void drain(Duration limit) throws InterruptedException {
     pauseMillis = 0;
-    resumeAt = System.nanoTime();
-    notifyAll();
+    resume();
     long end = System.nanoTime() + limit.toNanos();
     try {
       while (size() > 0 && end - System.nanoTime() > 0) {

@@ -1,6 +1,7 @@
 package dev.once.server.bucket;
 
 import com.google.common.collect.Lists;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Download;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
@@ -43,7 +44,7 @@ public final class BucketBackend implements Backend {
   private final Replica disk;
   private final Log log;
   private final Deletions deletions;
-  private final Backlog backlog = new Backlog(this::send);
+  private final Backlog backlog = new Backlog(this::send, Clock.system("backlog"));
   private final BucketTier tier;
   private final CatchUp catchUp;
   private final BuildIndex builds;

@@ -114,7 +114,7 @@ final class Budget {
       throw new StoreException(StoreException.Kind.BUSY, "too many transfers are waiting");
     }
     reservation.awaited = overBudget;
-    reservation.waitingSince = System.nanoTime();
+    reservation.waitingSince = reservation.job.nanosNow();
     caller.waiting++;
     waiting.add(reservation);
   }

@@ -11,6 +11,7 @@ import io.netty.util.AttributeKey;
 import java.net.InetSocketAddress;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 
 /** One client's connection: whether it has been admitted, is in use, and is moving. */
 public final class ClientConnection extends ChannelDuplexHandler {
@@ -25,19 +26,25 @@ public final class ClientConnection extends ChannelDuplexHandler {
 
   final Channel channel;
   final AtomicInteger jobs = new AtomicInteger();
-  volatile long usedAt = System.nanoTime();
-  volatile long movedAt = usedAt;
+  volatile long usedAt;
+  volatile long movedAt;
+  private final LongSupplier nanos;
   private final Consumer<ClientConnection> onAdmission;
   private boolean admitted;
   private long unnoted;
 
-  private ClientConnection(Channel channel, Consumer<ClientConnection> onAdmission) {
+  private ClientConnection(
+      Channel channel, LongSupplier nanos, Consumer<ClientConnection> onAdmission) {
     this.channel = channel;
+    this.nanos = nanos;
+    usedAt = nanos.getAsLong();
+    movedAt = usedAt;
     this.onAdmission = onAdmission;
   }
 
-  static ClientConnection attach(Channel channel, Consumer<ClientConnection> onAdmission) {
-    ClientConnection connection = new ClientConnection(channel, onAdmission);
+  static ClientConnection attach(
+      Channel channel, LongSupplier nanos, Consumer<ClientConnection> onAdmission) {
+    ClientConnection connection = new ClientConnection(channel, nanos, onAdmission);
     channel.attr(KEY).set(connection);
     channel.pipeline().addFirst(connection);
     return connection;
@@ -83,7 +90,7 @@ public final class ClientConnection extends ChannelDuplexHandler {
     unnoted += message instanceof ByteBuf bytes ? bytes.readableBytes() : 0;
     if (unnoted >= PROGRESS) {
       unnoted = 0;
-      movedAt = System.nanoTime();
+      movedAt = nanos.getAsLong();
     }
   }
 

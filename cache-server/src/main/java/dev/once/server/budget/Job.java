@@ -46,7 +46,7 @@ public final class Job {
   /** While it is set, it is the server's turn: a step runs, or waits for a thread or for memory. */
   private volatile boolean active;
 
-  private volatile long idleSince = System.nanoTime();
+  private volatile long idleSince;
   private volatile long idleBefore;
   private long unnotedBytes;
   private boolean wasCutOff;
@@ -62,12 +62,17 @@ public final class Job {
     this.caller = lane.isForNodes() ? new Object() : caller;
     this.connection = connection;
     this.client = client;
+    idleSince = scheduler.clock.nanos();
     memory = new Reservation(scheduler.memoryOf(lane), this);
     disk = new Reservation(scheduler.spoolSpace, this);
   }
 
   Object connectionShareOwner() {
     return lane.isForNodes() ? this : connection;
+  }
+
+  long nanosNow() {
+    return scheduler.clock.nanos();
   }
 
   public void run(Step step) {
@@ -101,7 +106,7 @@ public final class Job {
     if (active) {
       return false;
     }
-    idleBefore += System.nanoTime() - idleSince;
+    idleBefore += nanosNow() - idleSince;
     active = true;
     return true;
   }
@@ -132,7 +137,7 @@ public final class Job {
     Runnable last;
     synchronized (this) {
       if (!ended) {
-        idleSince = System.nanoTime();
+        idleSince = nanosNow();
         active = !steps.isEmpty();
         return steps.poll();
       }
@@ -210,7 +215,7 @@ public final class Job {
 
   /** Notes bytes that the client has sent or taken. */
   public synchronized void moved(long bytes) {
-    long now = System.nanoTime();
+    long now = nanosNow();
     unnotedBytes += bytes;
     idleBefore =
         unnotedBytes >= ClientConnection.PROGRESS ? 0 : idleBefore + (active ? 0 : now - idleSince);
@@ -220,7 +225,7 @@ public final class Job {
 
   /** For how long the server has heard nothing of a client whose turn it is. */
   long nanosIdle() {
-    return active ? 0 : System.nanoTime() - idleSince;
+    return active ? 0 : nanosNow() - idleSince;
   }
 
   /** A trickle is no progress. On a slow link that is in full use, a call may just be queued. */
@@ -230,7 +235,7 @@ public final class Job {
   }
 
   long nanosSinceConnectionMoved() {
-    return System.nanoTime() - connection.movedAt;
+    return nanosNow() - connection.movedAt;
   }
 
   /** Returns whether this is the first time. Only the sweeps call it. */

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.HashMultiset;
 import com.google.common.collect.Multiset;
+import dev.once.core.store.Clock;
 import dev.once.core.store.StoreException;
-import dev.once.core.store.Threads;
 import dev.once.core.text.Log;
 import dev.once.server.metrics.Metrics;
 import java.time.Duration;
@@ -15,9 +15,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
-import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Collectors;
@@ -25,7 +22,7 @@ import java.util.stream.Stream;
 
 /** Starts the jobs of both ports, bounds their number, and cuts off those that stand still. */
 public final class JobScheduler {
-  private static final long SWEEP_MILLIS = 100;
+  private static final Duration SWEEP_PERIOD = Duration.ofMillis(100);
 
   /** On a connection that moves, a call may stand behind others for this many stall timeouts. */
   private static final int QUEUED_STALLS = 10;
@@ -33,19 +30,25 @@ public final class JobScheduler {
   private record Pool(
       FairExecutor threads, Budget memory, Set<Job> jobs, Multiset<Object> callers) {}
 
+  final Clock clock;
   final Budget spoolSpace;
   private final Map<Lane, Pool> pools = new EnumMap<>(Lane.class);
   private final RateLimit rateLimit;
   private final long stallNanos;
   private final Log log;
   private final LongAdder cutOff = new LongAdder();
-  private final ScheduledExecutorService clock =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("jobs"));
+
   private volatile boolean stopping;
 
   public JobScheduler(
-      long spoolBytes, RateLimit rateLimit, Duration stallLimit, Metrics metrics, Log log) {
+      long spoolBytes,
+      RateLimit rateLimit,
+      Duration stallLimit,
+      Clock clock,
+      Metrics metrics,
+      Log log) {
     this.rateLimit = rateLimit;
+    this.clock = clock;
     this.log = log;
     stallNanos = stallLimit.toNanos();
     spoolSpace = new Budget(spoolBytes, Lane.WRITE.maxWaiting);
@@ -56,9 +59,7 @@ public final class JobScheduler {
           lane, new Pool(new FairExecutor(lane), memory, new HashSet<>(), HashMultiset.create()));
     }
     publish(metrics);
-    Future<?> unused =
-        clock.scheduleWithFixedDelay(
-            this::sweep, SWEEP_MILLIS, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
+    clock.schedule(SWEEP_PERIOD, this::sweep);
   }
 
   private void publish(Metrics metrics) {
@@ -94,7 +95,7 @@ public final class JobScheduler {
     if (stopping) {
       throw new StoreException(StoreException.Kind.BUSY, "the server is stopping");
     }
-    long delay = token.isEmpty() ? 0 : rateLimit.delay(token, System.nanoTime());
+    long delay = token.isEmpty() ? 0 : rateLimit.delay(token, clock.nanos());
     Job job = new Job(this, lane, token.isEmpty() ? connection.host() : token, connection, client);
     Pool pool = poolOf(lane);
     synchronized (pool.jobs()) {
@@ -107,7 +108,7 @@ public final class JobScheduler {
     }
     connection.jobs.incrementAndGet();
     if (delay > 0 && job.activate()) {
-      Future<?> unused = clock.schedule(job::resume, delay, TimeUnit.NANOSECONDS);
+      clock.schedule(Duration.ofNanos(delay), job::resume);
     }
     return job;
   }
@@ -118,7 +119,7 @@ public final class JobScheduler {
       pool.jobs().remove(job);
       pool.callers().remove(job.caller);
     }
-    job.connection.usedAt = System.nanoTime();
+    job.connection.usedAt = clock.nanos();
     job.connection.jobs.decrementAndGet();
   }
 
@@ -158,7 +159,7 @@ public final class JobScheduler {
                       budget ->
                           Stream.concat(
                               budget.findInTheWay().stream(),
-                              budget.findWaitingSince(System.nanoTime() - overdueNanos).stream())))
+                              budget.findWaitingSince(clock.nanos() - overdueNanos).stream())))
           .forEach(
               job -> {
                 if (job.cutOff()) {
@@ -169,8 +170,9 @@ public final class JobScheduler {
                 }
               });
     } catch (RuntimeException e) {
-      // It would end the sweeps for good.
       reportBug(e);
+    } finally {
+      clock.schedule(SWEEP_PERIOD, this::sweep);
     }
   }
 

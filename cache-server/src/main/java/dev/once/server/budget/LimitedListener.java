@@ -43,7 +43,7 @@ public final class LimitedListener extends NioServerSocketChannel {
       channel.unsafe().closeForcibly();
       return 0;
     }
-    ClientConnection connection = ClientConnection.attach(channel, this::admit);
+    ClientConnection connection = ClientConnection.attach(channel, System::nanoTime, this::admit);
     add(connection);
     channel.closeFuture().addListener(closed -> remove(connection));
     return 1;

@@ -1,5 +1,6 @@
 package dev.once.server.cluster;
 
+import com.google.common.util.concurrent.RateLimiter;
 import dev.once.core.client.Placement;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
@@ -64,10 +65,10 @@ public final class Cluster implements Backend {
     local = disk.asReplica();
     limited = quotas.limit(local);
     membership = new Membership(config, incarnation, log);
-    peers = new Peers(membership, config, log);
-    copier = new Copier(peers, local, config.repairRate());
-    repair = new Repair(membership, peers, local, copier);
-    store = new ClusterStore(membership, peers, limited, fallbackWrites);
+    peers = new Peers(membership.id, membership::view, config.peerTls(), config.peerTimeout(), log);
+    copier = new Copier(peers, local, RateLimiter.create((double) config.repairRate())::acquire);
+    repair = new Repair(peers, local, copier, System::nanoTime, membership::setRepairedFor);
+    store = new ClusterStore(peers, limited, fallbackWrites);
     local.hide(membership.purges::cover);
     authenticator.joinCluster(
         () ->
@@ -146,7 +147,7 @@ public final class Cluster implements Backend {
 
   private void watch() {
     membership.refresh();
-    peers.tidy(membership.view());
+    peers.tidy();
   }
 
   private interface Task {

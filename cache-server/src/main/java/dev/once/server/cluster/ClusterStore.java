@@ -35,14 +35,13 @@ final class ClusterStore implements Store {
 
   private static final int KEYS_PER_QUESTION = 1000;
 
-  private final Membership membership;
   private final Peers peers;
   private final Store local;
   private final FallbackWrites fallbackWrites;
 
-  ClusterStore(Membership membership, Peers peers, Store local, FallbackWrites fallbackWrites) {
+  ClusterStore(Peers peers, Store local, FallbackWrites fallbackWrites) {
     this.fallbackWrites = fallbackWrites;
-    this.membership = membership;
+
     this.peers = peers;
     this.local = local;
   }
@@ -71,7 +70,7 @@ final class ClusterStore implements Store {
 
   private Optional<Download> askOthers(
       List<Key> keys, BiConsumer<Endpoint, IOException> onFailure) {
-    ClusterView view = membership.view();
+    ClusterView view = peers.view();
     // In two waves, so that a hit is seldom sent twice.
     Fanout likeliest = new Fanout();
     Fanout rest = new Fanout();
@@ -88,7 +87,7 @@ final class ClusterStore implements Store {
   @Override
   public Set<Key> present(List<Key> keys) throws IOException {
     Set<Key> present = new HashSet<>(local.present(keys));
-    ClusterView view = membership.view();
+    ClusterView view = peers.view();
     Map<Member, List<Key>> questions = new HashMap<>();
     for (Key key : keys) {
       if (!present.contains(key)) {
@@ -151,7 +150,7 @@ final class ClusterStore implements Store {
   }
 
   private Upload open(List<Key> keys, Entry entry, Runnable onShortfall) throws IOException {
-    ClusterView view = membership.view();
+    ClusterView view = peers.view();
     Member self = view.members().stream().filter(peers::isSelf).findFirst().orElseThrow();
     Map<Member, List<Key>> shares = new LinkedHashMap<>();
     for (Key key : keys) {

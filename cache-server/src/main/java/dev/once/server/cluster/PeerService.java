@@ -41,21 +41,7 @@ final class PeerService extends PeerGrpc.PeerImplBase {
       response.onError(Status.ABORTED.withDescription("the lists of members differ").asException());
       return;
     }
-    answerNode(
-        response,
-        () -> {
-          OfferResponse.Builder answer = OfferResponse.newBuilder();
-          for (int position = 0; position < request.getItemsCount(); position++) {
-            OfferRequest.Item item = request.getItems(position);
-            if (local.wants(
-                Wire.keys(List.of(item.getKey())).get(0),
-                item.getWrittenMicros(),
-                item.getLastUseMicros())) {
-              answer.addWanted(position);
-            }
-          }
-          return answer.build();
-        });
+    answerNode(response, () -> Copier.answer(request, local));
   }
 
   @Override

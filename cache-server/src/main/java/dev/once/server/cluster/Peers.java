@@ -7,6 +7,7 @@ import dev.once.core.client.Endpoint;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.text.Log;
 import dev.once.core.wire.Statuses;
+import dev.once.core.wire.Tls;
 import dev.once.proto.v1.Greeting;
 import dev.once.proto.v1.Member;
 import dev.once.proto.v1.PeerGrpc;
@@ -21,6 +22,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
 
 /** Connections to the other nodes. */
@@ -32,19 +34,27 @@ final class Peers {
 
   private record Identity(String id, String url, String secret, String incarnation) {}
 
-  private final Membership membership;
-  private final ClusterConfig config;
+  private final String self;
+  private final Supplier<ClusterView> view;
+  private final Tls tls;
+  private final Duration timeout;
   private final Log log;
   private final Map<Identity, Endpoint> open = new ConcurrentHashMap<>();
 
-  Peers(Membership membership, ClusterConfig config, Log log) {
-    this.membership = membership;
-    this.config = config;
+  Peers(String self, Supplier<ClusterView> view, Tls tls, Duration timeout, Log log) {
+    this.self = self;
+    this.view = view;
+    this.tls = tls;
+    this.timeout = timeout;
     this.log = log;
   }
 
+  ClusterView view() {
+    return view.get();
+  }
+
   boolean isSelf(Member member) {
-    return member.getId().equals(membership.id);
+    return member.getId().equals(self);
   }
 
   /** It goes by the breaker, since a node that has lost only etcd still serves. */
@@ -57,23 +67,17 @@ final class Peers {
         identityOf(member),
         peer ->
             new Endpoint(
-                peer.url(),
-                new Credentials(peer.secret(), "", config.peerTls(), peer.id()),
-                config.peerTimeout(),
-                () -> {}));
+                peer.url(), new Credentials(peer.secret(), "", tls, peer.id()), timeout, () -> {}));
   }
 
   /** With the incarnation in it, a node that has restarted is tried at once. */
   private Identity identityOf(Member member) {
     return new Identity(
-        member.getId(),
-        member.getUrl(),
-        membership.view().settings().getSecret(),
-        member.getIncarnation());
+        member.getId(), member.getUrl(), view().settings().getSecret(), member.getIncarnation());
   }
 
   <T> T call(Member member, Call<T> call) throws IOException {
-    return call(member, config.peerTimeout(), call);
+    return call(member, timeout, call);
   }
 
   <T> T call(Member member, Duration limit, Call<T> call) throws IOException {
@@ -98,13 +102,13 @@ final class Peers {
    */
   void greetAll() {
     List<ListenableFuture<Greeting>> answers = new ArrayList<>();
-    for (Member member : membership.view().members()) {
+    for (Member member : view().members()) {
       try {
         if (!isSelf(member) && isUsable(member)) {
           answers.add(
               PeerGrpc.newFutureStub(endpoint(member).channel())
-                  .withDeadlineAfter(config.peerTimeout().toMillis(), TimeUnit.MILLISECONDS)
-                  .greet(Greeting.newBuilder().setNode(membership.id).build()));
+                  .withDeadlineAfter(timeout.toMillis(), TimeUnit.MILLISECONDS)
+                  .greet(Greeting.newBuilder().setNode(self).build()));
         }
       } catch (IOException e) {
         // The first real call reports it.
@@ -131,9 +135,9 @@ final class Peers {
   }
 
   /** Closes the connections that the view has no use for. */
-  void tidy(ClusterView view) {
+  void tidy() {
     Set<Identity> current =
-        view.members().stream().map(this::identityOf).collect(Collectors.toSet());
+        view().members().stream().map(this::identityOf).collect(Collectors.toSet());
     for (Identity peer : List.copyOf(open.keySet())) {
       if (!current.contains(peer)) {
         Optional.ofNullable(open.remove(peer)).ifPresent(Endpoint::retire);

@@ -14,6 +14,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
 
 /**
@@ -28,10 +30,11 @@ final class Repair {
   private static final Comparator<ByteString> ORDER =
       ByteString.unsignedLexicographicalComparator();
 
-  private final Membership membership;
   private final Peers peers;
   private final Replica local;
   private final Copier copier;
+  private final LongSupplier nanos;
+  private final Consumer<String> onProgress;
   private final Map<String, ByteString> marks = new HashMap<>();
   private volatile String fingerprint = "";
   private volatile boolean walked;
@@ -39,19 +42,22 @@ final class Repair {
   private final AtomicLong seen = new AtomicLong();
   private long passStarted;
 
-  Repair(Membership membership, Peers peers, Replica local, Copier copier) {
-    this.membership = membership;
+  /** {@code onProgress} is told the fingerprint that repair is complete for, or else empty text. */
+  Repair(
+      Peers peers, Replica local, Copier copier, LongSupplier nanos, Consumer<String> onProgress) {
+    this.nanos = nanos;
+    this.onProgress = onProgress;
     this.peers = peers;
     this.local = local;
     this.copier = copier;
   }
 
   boolean isComplete() {
-    return complete && fingerprint.equals(membership.view().fingerprint());
+    return complete && fingerprint.equals(peers.view().fingerprint());
   }
 
   int percent() throws IOException {
-    if (!fingerprint.equals(membership.view().fingerprint())) {
+    if (!fingerprint.equals(peers.view().fingerprint())) {
       return 0;
     }
     return walked
@@ -61,9 +67,9 @@ final class Repair {
 
   /** Goes as far as it can with the nodes that answer. It stops early if the members change. */
   void run() throws IOException {
-    ClusterView view = membership.view();
+    ClusterView view = peers.view();
     if (!view.fingerprint().equals(fingerprint)
-        || (complete && System.nanoTime() - passStarted > FULL_PASS_NANOS)) {
+        || (complete && nanos.getAsLong() - passStarted > FULL_PASS_NANOS)) {
       startOver(view);
     }
     List<Member> others = view.members().stream().filter(member -> !peers.isSelf(member)).toList();
@@ -75,7 +81,7 @@ final class Repair {
       setComplete(false);
     }
     boolean atEnd = others.isEmpty();
-    while (!atEnd && !reached.isEmpty() && membership.view().fingerprint().equals(fingerprint)) {
+    while (!atEnd && !reached.isEmpty() && peers.view().fingerprint().equals(fingerprint)) {
       Replica.Page page = local.page(reached.stream().map(this::markOf).min(ORDER).orElseThrow());
       offer(page, view, reached);
       seen.addAndGet(page.holdings().size());
@@ -88,7 +94,7 @@ final class Repair {
   private void startOver(ClusterView view) {
     marks.clear();
     seen.set(0);
-    passStarted = System.nanoTime();
+    passStarted = nanos.getAsLong();
     if (!view.fingerprint().equals(fingerprint)) {
       walked = false;
       setComplete(false);
@@ -98,7 +104,7 @@ final class Repair {
 
   private void setComplete(boolean now) {
     complete = now;
-    membership.setRepairedFor(now ? fingerprint : "");
+    onProgress.accept(now ? fingerprint : "");
   }
 
   private ByteString markOf(Member member) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.protobuf.ByteString;
 import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.ManualClock;
 import dev.once.core.store.StoreException;
 import dev.once.core.text.Log;
 import dev.once.proto.reapi.Digest;
@@ -38,9 +39,10 @@ class BudgetTest {
   private static final long MIB = 1 << 20;
 
   private final Log log = new Log(new PrintWriter(Writer.nullWriter()));
+  private final ManualClock clock = new ManualClock();
   private final JobScheduler scheduler =
       new JobScheduler(
-          16 * MIB, new RateLimit(1_000_000), Duration.ofHours(1), new Metrics(log), log);
+          16 * MIB, new RateLimit(1_000_000), Duration.ofDays(1), clock, new Metrics(log), log);
 
   /** A job whose client does nothing but hear of it. */
   private final class Call implements Job.Client {
@@ -74,8 +76,8 @@ class BudgetTest {
     }
   }
 
-  private static ClientConnection connection() {
-    return ClientConnection.attach(new EmbeddedChannel(), connection -> {});
+  private ClientConnection connection() {
+    return ClientConnection.attach(new EmbeddedChannel(), clock::nanos, connection -> {});
   }
 
   private List<Call> calls(int count, String token, Supplier<ClientConnection> connections)
@@ -104,15 +106,20 @@ class BudgetTest {
 
   @Test
   void oneTokenLeavesRoomForOthers() throws IOException {
-    calls(100, "greedy", BudgetTest::connection);
+    calls(100, "greedy", this::connection);
     assertThat(new Call("modest", connection(), MIB).granted).isCompleted();
   }
 
   @Test
   void thoseWhoStandStillGiveWayUnlessTheyHoldLittle() throws IOException {
     Call modest = new Call("modest", connection(), MIB);
-    List<Call> still = calls(30, "greedy", BudgetTest::connection);
-    assertThat(new Call("greedy", connection(), MIB).granted.join()).isTrue();
+    List<Call> still = calls(30, "greedy", this::connection);
+    Call next = new Call("greedy", connection(), MIB);
+    // The jobs' steps run on other threads, so no one time is sure to be enough.
+    while (!next.granted.isDone()) {
+      clock.advance(Duration.ofMillis(1));
+    }
+    assertThat(next.granted.join()).isTrue();
     assertThat(still).anyMatch(call -> call.cutOff);
     assertThat(modest.cutOff).isFalse();
   }
@@ -134,7 +141,7 @@ class BudgetTest {
   void jobsThatGrowAndAreCancelledAllEndAndGiveEverythingBack()
       throws IOException, InterruptedException {
     Random random = new Random(1);
-    List<ClientConnection> connections = Stream.generate(BudgetTest::connection).limit(5).toList();
+    List<ClientConnection> connections = Stream.generate(this::connection).limit(5).toList();
     CountDownLatch ended = new CountDownLatch(600);
     for (int count = 0; count < 600; count++) {
       Job job = new Call("token" + random.nextInt(3), connections.get(random.nextInt(5)), 0).job;

@@ -3,18 +3,16 @@ package dev.once.core.store;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.concurrent.Executors;
-import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Function;
 
 /** A store's background work: saving uses, eviction and recovery. */
 final class Maintenance implements AutoCloseable {
-  private static final long PERIOD_MILLIS = 1000;
+  private static final Duration PERIOD = Duration.ofSeconds(1);
 
   /** An item that is used many times within this is written once. */
-  private static final long SAVING_MILLIS = 5000;
+  private static final Duration SAVING_PERIOD = Duration.ofSeconds(5);
 
   /** Measuring takes a call for every file. */
   private static final int PERIODS_PER_MEASUREMENT = 10;
@@ -29,15 +27,14 @@ final class Maintenance implements AutoCloseable {
   private final Recovery recovery;
   private final Evictor evictor;
   private final StoreEvents events;
-  private final ScheduledExecutorService saver =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("uses"));
-  private final ScheduledExecutorService worker =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("evictor"));
+  private final Clock saver;
+  private final Clock worker;
   private final AtomicBoolean woken = new AtomicBoolean();
   private final AtomicBoolean indexSuspect = new AtomicBoolean();
   private volatile Optional<Duration> maxAge = Optional.empty();
   private Optional<String> announced = Optional.empty();
-  private long lastMending = System.nanoTime() - MENDING_PAUSE_NANOS;
+  private long lastMending;
+  private volatile boolean closed;
   private long periods;
 
   Maintenance(
@@ -46,23 +43,35 @@ final class Maintenance implements AutoCloseable {
       Database database,
       Ledger ledger,
       Recovery recovery,
-      StoreEvents events) {
+      StoreEvents events,
+      Function<String, Clock> clocks) {
     this.database = database;
     this.ledger = ledger;
     this.recovery = recovery;
     this.events = events;
+    saver = clocks.apply("uses");
+    worker = clocks.apply("evictor");
+    lastMending = worker.nanos() - MENDING_PAUSE_NANOS;
     space = new DiskSpace(files, maxSize, this::wake);
     evictor = new Evictor(files, database, ledger, space);
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // They run until the store is closed.
   void start(HotChunks hotChunks) {
     space.measure();
-    saver.scheduleWithFixedDelay(
-        hotChunks::dropCold, SAVING_MILLIS, SAVING_MILLIS, TimeUnit.MILLISECONDS);
-    saver.scheduleWithFixedDelay(
-        this::saveTouches, SAVING_MILLIS, SAVING_MILLIS, TimeUnit.MILLISECONDS);
-    worker.scheduleWithFixedDelay(this::work, PERIOD_MILLIS, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+    repeat(saver, SAVING_PERIOD, hotChunks::dropCold);
+    repeat(saver, SAVING_PERIOD, this::saveTouches);
+    repeat(worker, PERIOD, this::work);
+  }
+
+  private void repeat(Clock clock, Duration period, Runnable task) {
+    clock.schedule(
+        period,
+        () -> {
+          if (!closed) {
+            task.run();
+            repeat(clock, period, task);
+          }
+        });
   }
 
   void setMaxAge(Duration age) {
@@ -86,12 +95,8 @@ final class Maintenance implements AutoCloseable {
   }
 
   private void wake() {
-    if (!woken.getAndSet(true)) {
-      try {
-        worker.execute(this::work);
-      } catch (RejectedExecutionException closed) {
-        // The writer is about to find that out.
-      }
+    if (!closed && !woken.getAndSet(true)) {
+      worker.schedule(Duration.ZERO, this::work);
     }
   }
 
@@ -134,12 +139,12 @@ final class Maintenance implements AutoCloseable {
   private void recover() throws IOException {
     IOException failure = database.writeFailure().orElse(null);
     if (failure instanceof CorruptionException || indexSuspect.get()) {
-      if (System.nanoTime() - lastMending >= MENDING_PAUSE_NANOS) {
+      if (worker.nanos() - lastMending >= MENDING_PAUSE_NANOS) {
         try {
           recovery.mend();
         } finally {
           indexSuspect.set(false);
-          lastMending = System.nanoTime();
+          lastMending = worker.nanos();
           space.measure();
         }
       }
@@ -150,7 +155,7 @@ final class Maintenance implements AutoCloseable {
 
   private void announce() {
     Optional<String> problem = writeProblem();
-    if (!problem.equals(announced) && !worker.isShutdown()) {
+    if (!problem.equals(announced) && !closed) {
       events.notice(
           problem
               .map(cause -> "the store refuses writes: " + cause)
@@ -161,8 +166,7 @@ final class Maintenance implements AutoCloseable {
 
   @Override
   public void close() {
-    worker.shutdown();
-    saver.shutdown();
+    closed = true;
     saveTouches();
   }
 }

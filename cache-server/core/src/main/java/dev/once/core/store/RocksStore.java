@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiPredicate;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.rocksdb.RocksDB;
 
@@ -53,6 +54,12 @@ public final class RocksStore implements Store, AutoCloseable {
   private final HotChunks hotChunks = new HotChunks();
 
   public RocksStore(Path directory, long maxSize, StoreEvents events) throws IOException {
+    this(directory, maxSize, events, Clock::system);
+  }
+
+  /** Its background work runs on the clocks that it is given, each by its name. */
+  RocksStore(Path directory, long maxSize, StoreEvents events, Function<String, Clock> clocks)
+      throws IOException {
     StoreFormat.checkOrCreate(directory);
     files = new StoreFiles(directory, maxSize);
     database = new Database(files);
@@ -65,7 +72,7 @@ public final class RocksStore implements Store, AutoCloseable {
       database.close();
       throw e;
     }
-    maintenance = new Maintenance(files, maxSize, database, ledger, recovery, events);
+    maintenance = new Maintenance(files, maxSize, database, ledger, recovery, events, clocks);
     maintenance.start(hotChunks);
   }
 

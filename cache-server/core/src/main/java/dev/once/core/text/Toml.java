@@ -106,7 +106,8 @@ public final class Toml {
   /** A string that reads back as this text, and has nothing that a terminal would act on. */
   public static String quote(String text) {
     StringBuilder quoted = new StringBuilder("\"");
-    for (char c : text.toCharArray()) {
+    for (int at = 0; at < text.length(); at++) {
+      char c = text.charAt(at);
       if (Character.isISOControl(c)) {
         quoted.append("\\u%04x".formatted((int) c));
       } else {

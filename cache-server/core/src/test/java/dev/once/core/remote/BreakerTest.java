@@ -12,8 +12,8 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class BreakerTest {
-  private static final IOException DOWN = new StoreException(Kind.UNREACHABLE, "down");
-  private static final IOException SILENT = StoreException.timeout(Duration.ofSeconds(3));
+  private final IOException down = new StoreException(Kind.UNREACHABLE, "down");
+  private final IOException silent = StoreException.timeout(Duration.ofSeconds(3));
 
   private final ManualClock clock = new ManualClock();
   private final Breaker storage = Breaker.forStorage(clock, this::probe, this::recovered);
@@ -46,8 +46,8 @@ class BreakerTest {
   @Test
   void probesEverLessOftenUntilOneIsAnswered() throws InterruptedException {
     answers = false;
-    server.open(DOWN);
-    server.open(SILENT);
+    server.open(down);
+    server.open(silent);
     List<Long> pauses = new ArrayList<>();
     while (pauses.size() < 30) {
       pauses.add(clock.advanceToNextTask().toMillis());
@@ -65,26 +65,26 @@ class BreakerTest {
 
   @Test
   void storageThatAnswersOnlyProbesIsLeftAloneForLongerUntilItWorks() throws InterruptedException {
-    assertThat(outages(storage, DOWN, 6))
+    assertThat(outages(storage, down, 6))
         .containsExactly(250L, 1000L, 4000L, 16_000L, 60_000L, 60_000L);
     storage.succeeded();
-    assertThat(outages(storage, DOWN, 1)).containsExactly(250L);
+    assertThat(outages(storage, down, 1)).containsExactly(250L);
   }
 
   @Test
   void aServerIsProbedAsSoonAfterEveryFailure() throws InterruptedException {
-    assertThat(outages(server, SILENT, 3)).containsOnly(250L);
+    assertThat(outages(server, silent, 3)).containsOnly(250L);
   }
 
   @Test
   void silenceIsHeldAgainstStorageForAMinuteEvenIfItWorksBetween() throws InterruptedException {
-    assertThat(outages(storage, SILENT, 1)).containsExactly(250L);
+    assertThat(outages(storage, silent, 1)).containsExactly(250L);
     storage.succeeded();
     clock.advance(Duration.ofSeconds(59));
-    assertThat(outages(storage, SILENT, 1)).containsExactly(1000L);
+    assertThat(outages(storage, silent, 1)).containsExactly(1000L);
     storage.succeeded();
     clock.advance(Duration.ofSeconds(60));
-    assertThat(outages(storage, SILENT, 1)).containsExactly(250L);
+    assertThat(outages(storage, silent, 1)).containsExactly(250L);
   }
 
   @Test
@@ -100,9 +100,9 @@ class BreakerTest {
   void aRetryEndsTheOutageAndItsProbes() {
     assertThat(storage.retry()).isTrue();
     assertThat(probes).isZero();
-    storage.open(DOWN);
+    storage.open(down);
     assertThat(storage.retry()).isTrue();
-    storage.open(DOWN);
+    storage.open(down);
     clock.advance(Duration.ofMillis(999));
     assertThat(storage.failure()).isPresent();
     assertThat(probes).isOne();
@@ -122,7 +122,7 @@ class BreakerTest {
 
   @Test
   void closingEndsTheProbes() {
-    server.open(DOWN);
+    server.open(down);
     server.close();
     clock.advance(Duration.ofHours(1));
     assertThat(probes).isZero();

@@ -30,17 +30,17 @@ public final class ManualClock implements Clock {
     }
   }
 
-  /**
-   * Waits until some thread has scheduled a task, runs it, and returns the time that has passed.
-   */
-  public Duration advanceToNextTask() throws InterruptedException {
-    Duration time;
-    synchronized (this) {
-      while (tasks.isEmpty()) {
-        wait();
-      }
-      time = Duration.ofNanos(tasks.element().due() - now);
+  /** Waits until some thread has scheduled a task, and returns the time until that is due. */
+  public synchronized Duration awaitTask() throws InterruptedException {
+    while (tasks.isEmpty()) {
+      wait();
     }
+    return Duration.ofNanos(tasks.element().due() - now);
+  }
+
+  /** Returns the time that has passed. */
+  public Duration advanceToNextTask() throws InterruptedException {
+    Duration time = awaitTask();
     advance(time);
     return time;
   }

@@ -21,12 +21,13 @@ class ReplicaTest {
   private static final Key KEY = Results.key("a");
 
   @TempDir Path directory;
+  private final ManualClock clock = new ManualClock();
   private RocksStore disk;
   private Replica replica;
 
   @BeforeEach
   void open() throws IOException {
-    disk = new RocksStore(directory, 100 << 20, Results.UNHEARD);
+    disk = new RocksStore(directory, 100 << 20, Results.UNHEARD, name -> clock);
     replica = disk.asReplica();
   }
 
@@ -62,17 +63,15 @@ class ReplicaTest {
   }
 
   @Test
-  void repairDoesNotFightEviction() throws IOException, InterruptedException {
+  void repairDoesNotFightEviction() throws IOException {
     long longAgo = Micros.now() - TimeUnit.DAYS.toMicros(2);
     put(Results.key("fresh"), 1, Origin.newBuilder());
     put(KEY, 2, Origin.newBuilder().setLastUseMicros(longAgo));
     assertThat(inOrderOfUse()).containsExactly(KEY, Results.key("fresh"));
 
     disk.setMaxAge(Duration.ofDays(1));
-    for (int attempt = 0; inOrderOfUse().contains(KEY); attempt++) {
-      assertThat(attempt).isLessThan(600);
-      Thread.sleep(100);
-    }
+    clock.advance(Duration.ofSeconds(1));
+    assertThat(inOrderOfUse()).doesNotContain(KEY);
     assertThat(replica.wants(KEY, 0, longAgo)).isFalse();
     assertThat(replica.wants(KEY, 0, Micros.now())).isTrue();
   }

@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -20,11 +21,12 @@ class RocksStoreTest extends StoreContract {
   private static final long LIMIT = 100 << 20;
 
   @TempDir Path directory;
+  private final ManualClock clock = new ManualClock();
   private RocksStore store;
 
   @BeforeEach
   void open() throws IOException {
-    store = new RocksStore(directory, LIMIT, Results.UNHEARD);
+    store = new RocksStore(directory, LIMIT, Results.UNHEARD, name -> clock);
   }
 
   @AfterEach
@@ -38,17 +40,23 @@ class RocksStoreTest extends StoreContract {
   }
 
   @Test
-  void evictsByAgeAndGivesTheDiskBack() throws IOException, InterruptedException {
+  void evictsByAgeAndGivesTheDiskBack() throws IOException {
+    long longAgo = Micros.now() - TimeUnit.DAYS.toMicros(2);
     for (int number = 0; number < 20; number++) {
-      put(store, Results.randomBytes(number, 1 << 20), key(number));
+      byte[] content = Results.randomBytes(number, 1 << 20);
+      try (Upload upload =
+          store.put(List.of(key(number)), Results.entry(content), longAgo, false)) {
+        upload.add(Chunks.pack(content));
+        upload.commit();
+      }
     }
-    store.setMaxAge(Duration.ofSeconds(3));
+    store.setMaxAge(Duration.ofDays(1));
     for (int attempt = 0;
         store.fill().diskBytes() > 12 << 20 || store.fill().liveBytes() > 2 << 20;
         attempt++) {
       assertThat(attempt).isLessThan(600);
       assertThat(get(store, key(19))).isNotNull();
-      Thread.sleep(100);
+      clock.advance(Duration.ofMillis(100));
     }
     assertThat(get(store, key(0))).isNull();
   }
