@@ -1,8 +1,6 @@
 package dev.once.server;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import dev.once.core.client.Credentials;
+import dev.once.core.remote.Address;
 import dev.once.core.text.ByteSize;
 import dev.once.core.text.SmallFiles;
 import dev.once.core.wire.Names;
@@ -11,10 +9,10 @@ import dev.once.server.cluster.ClusterConfig;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Option;
@@ -27,10 +25,11 @@ final class ClusterOptions {
   @Option(
       names = "--etcd",
       paramLabel = "URL",
-      defaultValue = "",
+      split = ",",
+      hideParamSyntax = true,
       description =
           "Join the cluster that this etcd knows: http://HOST:PORT or https://, or several with commas between.")
-  String etcd;
+  List<String> etcd = new ArrayList<>();
 
   @Option(
       names = "--etcd-ca",
@@ -118,28 +117,36 @@ final class ClusterOptions {
           "The authority that signed the other nodes' certificates. Unset, it is --tls-client-ca, or else Java's.")
   @Nullable Path peerAuthority;
 
-  private List<String> etcdUrls() {
-    return Stream.of(etcd.split(",")).map(url -> url.strip().replaceFirst("/$", "")).toList();
+  /** An empty value is none, as from a variable that is not set. */
+  boolean isSet() {
+    return !etcd.isEmpty() && !etcd.equals(List.of(""));
+  }
+
+  /** Empty unless they are all well formed, and have one scheme. */
+  private List<Address> etcdMembers() {
+
+    List<Address> members =
+        etcd.stream().flatMap(url -> Address.parseServer(url, "http", "https").stream()).toList();
+    return members.size() == etcd.size()
+            && members.stream().map(Address::scheme).distinct().count() == 1
+        ? members
+        : List.of();
+  }
+
+  private Optional<Address> advertisedAddress() {
+    return Optional.ofNullable(advertise)
+        .flatMap(given -> Address.parseServer("grpc://" + given, "grpc"));
   }
 
   Optional<String> findProblem(ListenAddress listen) {
-    if (etcd.isEmpty()) {
+    if (!isSet()) {
       return Optional.empty();
-    } else if (!Stream.of("http", "https")
-        .anyMatch(
-            scheme ->
-                !etcdUrls().isEmpty()
-                    && etcdUrls().stream()
-                        .allMatch(
-                            url ->
-                                url.startsWith(scheme + ":")
-                                    && Credentials.parseUrl(url.replaceFirst("http", "grpc"))
-                                        .isPresent()))) {
+    } else if (etcdMembers().isEmpty()) {
       return Optional.of(
           "--etcd must be http://HOST:PORT or https://HOST:PORT, or several of one kind with commas between.");
     } else if (advertise == null
         ? listen.socket().getAddress().isAnyLocalAddress()
-        : Credentials.parseUrl("grpc://" + advertise).isEmpty()) {
+        : advertisedAddress().isEmpty()) {
       return Optional.of("--advertise must give the HOST:PORT at which others reach this node.");
     } else if (!Names.isValid(zone)
         || !Names.isValid(name)
@@ -151,7 +158,7 @@ final class ClusterOptions {
       return Optional.of("--replicas must be from 1 to " + MAX_REPLICAS + ".");
     } else if ((etcdUser == null) != (etcdPasswordFile == null)) {
       return Optional.of("--etcd-user and --etcd-password-file go together.");
-    } else if (etcd.strip().startsWith("http:")
+    } else if (!etcdMembers().get(0).isSecure()
         && (etcdAuthority != null || etcdCertificate != null)) {
       return Optional.of("--etcd-ca and --etcd-cert need an https:// address in --etcd.");
     }
@@ -159,9 +166,9 @@ final class ClusterOptions {
   }
 
   String advertised(ListenAddress listen, int port) {
-    return advertise == null
-        ? listen.host() + ":" + port
-        : advertise.strip().replaceFirst("/$", "");
+    return advertisedAddress()
+        .map(address -> address.host() + ":" + address.port())
+        .orElse(listen.host() + ":" + port);
   }
 
   ClusterConfig toConfig(ServerOptions server, Path directory) throws IOException {
@@ -180,11 +187,10 @@ final class ClusterOptions {
     String password =
         etcdPasswordFile == null
             ? ""
-            : new String(SmallFiles.read(etcdPasswordFile, 4096), UTF_8)
-                .replaceAll("^\uFEFF|[\r\n]+$", "");
+            : SmallFiles.readText(etcdPasswordFile, 4096).replaceFirst("[\r\n]+$", "");
     return new ClusterConfig(
         new ClusterConfig.EtcdAccess(
-            etcdUrls(),
+            etcdMembers(),
             etcdTls,
             Objects.requireNonNullElse(etcdUser, ""),
             password,

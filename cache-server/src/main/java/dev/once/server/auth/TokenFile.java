@@ -3,7 +3,6 @@ package dev.once.server.auth;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.TextNode;
 import dev.once.core.text.Printable;
 import dev.once.core.text.SmallFiles;
 import dev.once.core.text.Toml;
@@ -68,7 +67,7 @@ final class TokenFile {
     return new Token(
         table.path("label").asText(),
         table.path("sha256").asText().toLowerCase(Locale.ROOT),
-        Grant.parse(table.path("role").asText()),
+        TokenRole.parse(table.path("role").asText()),
         table.path("namespace").asText(),
         table.path("scope").asText(),
         table.path("created").asText(),
@@ -102,7 +101,7 @@ final class TokenFile {
       text.append("\n[[token]]\n")
           .append(line("label", token.label()))
           .append(line("sha256", token.sha256()))
-          .append(line("role", token.grant().label()))
+          .append(line("role", token.role().label()))
           .append(line("namespace", token.namespace()))
           .append(line("scope", token.scope()))
           .append(line("created", token.created()))
@@ -111,8 +110,7 @@ final class TokenFile {
     return text.toString();
   }
 
-  /** A JSON string is a TOML string. */
   private static String line(String name, String value) {
-    return value.isEmpty() ? "" : name + " = " + new TextNode(value) + "\n";
+    return value.isEmpty() ? "" : name + " = " + Toml.quote(value) + "\n";
   }
 }

@@ -1,12 +1,14 @@
 package dev.once.server.bucket;
 
-import dev.once.core.objects.Breaker;
 import dev.once.core.objects.ObjectStorage;
 import dev.once.core.objects.ObjectStore;
-import dev.once.core.objects.StorageException;
+import dev.once.core.objects.SlowLookups;
+import dev.once.core.remote.Breaker;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.text.Log;
 import java.io.IOException;
 import java.time.Duration;
@@ -23,15 +25,19 @@ public final class Bucket {
   final LongAdder errors = new LongAdder();
   private final ObjectStore store;
   private final Breaker reads;
+  private final SlowLookups slowLookups;
   private final Log log;
   private volatile String readProblem = "";
   private volatile String writeProblem = "";
 
-  public Bucket(String name, ObjectStorage storage, Duration patience, Log log) {
+  public Bucket(String name, ObjectStorage storage, Duration timeout, Log log) {
     this.name = name;
     this.log = log;
-    store = new ObjectStore(storage, patience, PARTS_AHEAD);
-    reads = new Breaker(store, () -> log.info("the bucket answers again"));
+    store = new ObjectStore(storage, timeout, PARTS_AHEAD);
+    slowLookups = new SlowLookups(timeout);
+    reads =
+        Breaker.forStorage(
+            Clock.system("reconnect"), store::answers, () -> log.info("the bucket answers again"));
   }
 
   /** Whether a client may be kept waiting for it. */
@@ -43,10 +49,11 @@ public final class Bucket {
   Optional<Download> lookUp(List<Key> keys) throws IOException {
     long start = System.nanoTime();
     Optional<Download> found = read(store -> store.get(keys));
-    reads
-        .weigh(start, found.isPresent() ? Duration.ofDays(1) : Duration.ZERO)
+    slowLookups
+        .note(start, found.isPresent() ? Duration.ofDays(1) : Duration.ZERO)
         .ifPresent(
             slow -> {
+              reads.open(slow);
               readProblem = String.valueOf(slow.getMessage());
               report("going on without", slow);
             });
@@ -60,11 +67,11 @@ public final class Bucket {
       readProblem = "";
       return result;
     } catch (IOException e) {
-      if (StorageException.isOutage(e)) {
+      if (StoreException.isOutage(e)) {
         reads.open(e);
       }
       // Any other failure is of one entry, or of the disk that it was copied to.
-      if (e instanceof StorageException) {
+      if (e instanceof StoreException known && !known.kind().isLackOfRoom()) {
         readProblem = String.valueOf(e.getMessage());
       }
       report("cannot read from", e);
@@ -78,7 +85,7 @@ public final class Bucket {
       writeProblem = "";
       return result;
     } catch (IOException e) {
-      if (e instanceof StorageException) {
+      if (e instanceof StoreException) {
         writeProblem = String.valueOf(e.getMessage());
       }
       report("cannot write to", e);

@@ -1,13 +1,14 @@
 package dev.once.server.bucket;
 
 import com.google.common.collect.Lists;
-import dev.once.core.objects.StorageException;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Download;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
 import dev.once.core.store.Purge;
 import dev.once.core.store.Replica;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import dev.once.core.text.Log;
 import dev.once.proto.v1.ClusterStatusResponse;
@@ -43,14 +44,14 @@ public final class BucketBackend implements Backend {
   private final Replica disk;
   private final Log log;
   private final Deletions deletions;
-  private final Backlog backlog = new Backlog(this::send);
+  private final Backlog backlog = new Backlog(this::send, Clock.system("backlog"));
   private final BucketTier tier;
   private final CatchUp catchUp;
   private final BuildIndex builds;
   private final LongAdder uploaded = new LongAdder();
   private final LongAdder lost = new LongAdder();
-  private final ScheduledExecutorService upkeep =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("bucket upkeep"));
+  private final ScheduledExecutorService maintenance =
+      Executors.newSingleThreadScheduledExecutor(Threads.named("bucket maintenance"));
   private long lastSync = System.nanoTime();
 
   /**
@@ -136,7 +137,7 @@ public final class BucketBackend implements Backend {
     log.info("keeping everything in " + bucket.name + " too");
     backlog.start();
     Future<?> unused =
-        upkeep.scheduleWithFixedDelay(this::step, 0, STEP_MILLIS, TimeUnit.MILLISECONDS);
+        maintenance.scheduleWithFixedDelay(this::step, 0, STEP_MILLIS, TimeUnit.MILLISECONDS);
   }
 
   private void step() {
@@ -168,14 +169,15 @@ public final class BucketBackend implements Backend {
     void run() throws IOException;
   }
 
-  /** An exception would end the upkeep for good. */
+  /** An exception would end the maintenance for good. */
   private void attempt(Task task) {
     try {
       task.run();
-    } catch (StorageException e) {
-      // The bucket has logged it.
+    } catch (StoreException e) {
+      // The bucket or the disk has logged it.
     } catch (IOException | RuntimeException e) {
-      log.warnSparingly("the bucket", "the bucket's upkeep failed, and will be tried again: " + e);
+      log.warnSparingly(
+          "the bucket", "the bucket's maintenance failed, and will be tried again: " + e);
     }
   }
 
@@ -197,7 +199,7 @@ public final class BucketBackend implements Backend {
 
   @Override
   public void stop(Duration limit) {
-    upkeep.shutdown();
+    maintenance.shutdown();
     try {
       attempt(catchUp::advance);
       backlog.drain(DRAIN_LIMIT);

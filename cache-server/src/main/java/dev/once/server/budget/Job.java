@@ -1,6 +1,6 @@
 package dev.once.server.budget;
 
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -25,8 +25,8 @@ public final class Job {
     void cutOff();
   }
 
-  public final Claim memory;
-  final Claim disk;
+  public final Reservation memory;
+  final Reservation disk;
   final Lane lane;
 
   /**
@@ -35,8 +35,8 @@ public final class Job {
    */
   final Object caller;
 
-  final Link link;
-  private final Lanes lanes;
+  final ClientConnection connection;
+  private final JobScheduler scheduler;
   private final Client client;
 
   private final Deque<Step> steps = new ArrayDeque<>();
@@ -46,23 +46,33 @@ public final class Job {
   /** While it is set, it is the server's turn: a step runs, or waits for a thread or for memory. */
   private volatile boolean active;
 
-  private volatile long idleSince = System.nanoTime();
+  private volatile long idleSince;
   private volatile long idleBefore;
   private long unnotedBytes;
   private boolean wasCutOff;
 
-  Job(Lanes lanes, Lane lane, String caller, Link link, Client client) {
-    this.lanes = lanes;
+  Job(
+      JobScheduler scheduler,
+      Lane lane,
+      String caller,
+      ClientConnection connection,
+      Client client) {
+    this.scheduler = scheduler;
     this.lane = lane;
     this.caller = lane.isForNodes() ? new Object() : caller;
-    this.link = link;
+    this.connection = connection;
     this.client = client;
-    memory = new Claim(lanes.memoryOf(lane), this);
-    disk = new Claim(lanes.spoolSpace, this);
+    idleSince = scheduler.clock.nanos();
+    memory = new Reservation(scheduler.memoryOf(lane), this);
+    disk = new Reservation(scheduler.spoolSpace, this);
   }
 
-  Object connection() {
-    return lane.isForNodes() ? this : link;
+  Object connectionShareOwner() {
+    return lane.isForNodes() ? this : connection;
+  }
+
+  long nanosNow() {
+    return scheduler.clock.nanos();
   }
 
   public void run(Step step) {
@@ -72,13 +82,13 @@ public final class Job {
   }
 
   /** Like {@link #run}, but the job does not even queue for a thread until it has the memory. */
-  public void runHolding(Claim.Use use, long bytes, Step step) {
+  public void runHolding(Reservation.Use use, long bytes, Step step) {
     Step held =
         () -> {
           memory.hold(use, bytes);
           step.run();
         };
-    if (add(held) && (memory.tryHold(use, bytes) || !await(new Shortage(memory, use, bytes)))) {
+    if (add(held) && (memory.tryHold(use, bytes) || !await(new OverBudget(memory, use, bytes)))) {
       resume();
     }
   }
@@ -96,28 +106,28 @@ public final class Job {
     if (active) {
       return false;
     }
-    idleBefore += System.nanoTime() - idleSince;
+    idleBefore += nanosNow() - idleSince;
     active = true;
     return true;
   }
 
   void resume() {
-    lanes.threadsOf(lane).execute(caller, this::runSteps);
+    scheduler.threadsOf(lane).execute(caller, this::runSteps);
   }
 
   private void runSteps() {
     for (Step step; (step = next()) != null; ) {
       try {
         step.run();
-      } catch (Shortage shortage) {
+      } catch (OverBudget overBudget) {
         putBack(step);
-        if (await(shortage)) {
+        if (await(overBudget)) {
           return;
         }
       } catch (IOException e) {
         failWith(e);
       } catch (RuntimeException | OutOfMemoryError e) {
-        lanes.reportBug(e);
+        scheduler.reportBug(e);
         failWith(new IOException("the server failed; its log has the cause", e));
       }
     }
@@ -127,7 +137,7 @@ public final class Job {
     Runnable last;
     synchronized (this) {
       if (!ended) {
-        idleSince = System.nanoTime();
+        idleSince = nanosNow();
         active = !steps.isEmpty();
         return steps.poll();
       }
@@ -148,15 +158,15 @@ public final class Job {
   }
 
   /** Returns whether the budget will resume the job. */
-  private boolean await(Shortage shortage) {
-    if (shortage.claim.equals(disk)) {
+  private boolean await(OverBudget overBudget) {
+    if (overBudget.reservation.equals(disk)) {
       // Those who hold the disk may be waiting for memory.
       memory.passOverdraftOn();
     }
     try {
-      shortage.claim.await(shortage);
-      return !(ended && shortage.claim.stopWaiting());
-    } catch (RefusedException e) {
+      overBudget.reservation.await(overBudget);
+      return !(ended && overBudget.reservation.stopWaiting());
+    } catch (StoreException e) {
       failWith(e);
       return false;
     }
@@ -200,31 +210,32 @@ public final class Job {
   private void finish() {
     memory.close();
     disk.close();
-    lanes.remove(this);
+    scheduler.remove(this);
   }
 
   /** Notes bytes that the client has sent or taken. */
   public synchronized void moved(long bytes) {
-    long now = System.nanoTime();
+    long now = nanosNow();
     unnotedBytes += bytes;
-    idleBefore = unnotedBytes >= Link.PROGRESS ? 0 : idleBefore + (active ? 0 : now - idleSince);
-    unnotedBytes %= Link.PROGRESS;
+    idleBefore =
+        unnotedBytes >= ClientConnection.PROGRESS ? 0 : idleBefore + (active ? 0 : now - idleSince);
+    unnotedBytes %= ClientConnection.PROGRESS;
     idleSince = now;
   }
 
   /** For how long the server has heard nothing of a client whose turn it is. */
   long nanosIdle() {
-    return active ? 0 : System.nanoTime() - idleSince;
+    return active ? 0 : nanosNow() - idleSince;
   }
 
   /** A trickle is no progress. On a slow link that is in full use, a call may just be queued. */
   long nanosWithoutProgress() {
     long own = active ? 0 : idleBefore + nanosIdle();
-    return lane.isForNodes() ? own : Math.min(own, nanosSinceLinkMoved());
+    return lane.isForNodes() ? own : Math.min(own, nanosSinceConnectionMoved());
   }
 
-  long nanosSinceLinkMoved() {
-    return System.nanoTime() - link.movedAt;
+  long nanosSinceConnectionMoved() {
+    return nanosNow() - connection.movedAt;
   }
 
   /** Returns whether this is the first time. Only the sweeps call it. */

@@ -3,7 +3,7 @@ package dev.once.server.budget;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Entries;
 import dev.once.core.store.InvalidContentException;
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import dev.once.core.text.ByteSize;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
@@ -40,14 +40,14 @@ public final class Spools {
       throw new InvalidContentException(
           "it is larger than the limit of " + ByteSize.format(maxSize()));
     }
-    job.disk.hold(Claim.Use.SPOOL, (size - 1) / Chunks.MAX_SIZE * Chunks.MAX_SIZE);
-    job.memory.hold(Claim.Use.SPOOL, Math.min(size, Chunks.MAX_SIZE) + otherMemory);
+    job.disk.hold(Reservation.Use.SPOOL, (size - 1) / Chunks.MAX_SIZE * Chunks.MAX_SIZE);
+    job.memory.hold(Reservation.Use.SPOOL, Math.min(size, Chunks.MAX_SIZE) + otherMemory);
     return new Spool(this, job, size);
   }
 
   /** For content that does not say how long it is. If the room runs out, it is refused. */
   public Spool openUnsized(Job job) {
-    job.memory.hold(Claim.Use.SPOOL, Chunks.MAX_SIZE);
+    job.memory.hold(Reservation.Use.SPOOL, Chunks.MAX_SIZE);
     return new Spool(this, job, maxSize());
   }
 
@@ -61,10 +61,10 @@ public final class Spools {
         StandardOpenOption.DELETE_ON_CLOSE);
   }
 
-  void checkWritable() throws RefusedException {
+  void checkWritable() throws StoreException {
     Optional<String> problem = writeProblem.get();
     if (problem.isPresent()) {
-      throw new RefusedException(RefusedException.Kind.FULL, problem.get());
+      throw new StoreException(StoreException.Kind.FULL, problem.get());
     }
   }
 }

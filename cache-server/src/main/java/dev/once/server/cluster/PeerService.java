@@ -2,8 +2,8 @@ package dev.once.server.cluster;
 
 import dev.once.core.store.Key;
 import dev.once.core.store.Purge;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Replica;
+import dev.once.core.store.StoreException;
 import dev.once.core.wire.Statuses;
 import dev.once.core.wire.Wire;
 import dev.once.proto.v1.ClusterStatusRequest;
@@ -41,21 +41,7 @@ final class PeerService extends PeerGrpc.PeerImplBase {
       response.onError(Status.ABORTED.withDescription("the lists of members differ").asException());
       return;
     }
-    answerNode(
-        response,
-        () -> {
-          OfferResponse.Builder answer = OfferResponse.newBuilder();
-          for (int position = 0; position < request.getItemsCount(); position++) {
-            OfferRequest.Item item = request.getItems(position);
-            if (local.wants(
-                Wire.keys(List.of(item.getKey())).get(0),
-                item.getWrittenMicros(),
-                item.getLastUseMicros())) {
-              answer.addWanted(position);
-            }
-          }
-          return answer.build();
-        });
+    answerNode(response, () -> Copier.answer(request, local));
   }
 
   @Override
@@ -103,8 +89,8 @@ final class PeerService extends PeerGrpc.PeerImplBase {
         response,
         () -> {
           if (!Admission.caller().isNode()) {
-            throw new RefusedException(
-                RefusedException.Kind.FORBIDDEN, "this is for the cluster's nodes alone");
+            throw new StoreException(
+                StoreException.Kind.FORBIDDEN, "this is for the cluster's nodes alone");
           }
           return work.run();
         });

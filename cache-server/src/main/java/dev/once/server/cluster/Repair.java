@@ -14,6 +14,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
+import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
 
 /**
@@ -28,10 +30,11 @@ final class Repair {
   private static final Comparator<ByteString> ORDER =
       ByteString.unsignedLexicographicalComparator();
 
-  private final Membership membership;
   private final Peers peers;
   private final Replica local;
   private final Copier copier;
+  private final LongSupplier nanos;
+  private final Consumer<String> onProgress;
   private final Map<String, ByteString> marks = new HashMap<>();
   private volatile String fingerprint = "";
   private volatile boolean walked;
@@ -39,19 +42,22 @@ final class Repair {
   private final AtomicLong seen = new AtomicLong();
   private long passStarted;
 
-  Repair(Membership membership, Peers peers, Replica local, Copier copier) {
-    this.membership = membership;
+  /** {@code onProgress} is told the fingerprint that repair is complete for, or else empty text. */
+  Repair(
+      Peers peers, Replica local, Copier copier, LongSupplier nanos, Consumer<String> onProgress) {
+    this.nanos = nanos;
+    this.onProgress = onProgress;
     this.peers = peers;
     this.local = local;
     this.copier = copier;
   }
 
   boolean isComplete() {
-    return complete && fingerprint.equals(membership.view().fingerprint());
+    return complete && fingerprint.equals(peers.view().fingerprint());
   }
 
   int percent() throws IOException {
-    if (!fingerprint.equals(membership.view().fingerprint())) {
+    if (!fingerprint.equals(peers.view().fingerprint())) {
       return 0;
     }
     return walked
@@ -61,9 +67,9 @@ final class Repair {
 
   /** Goes as far as it can with the nodes that answer. It stops early if the members change. */
   void run() throws IOException {
-    View view = membership.view();
+    ClusterView view = peers.view();
     if (!view.fingerprint().equals(fingerprint)
-        || (complete && System.nanoTime() - passStarted > FULL_PASS_NANOS)) {
+        || (complete && nanos.getAsLong() - passStarted > FULL_PASS_NANOS)) {
       startOver(view);
     }
     List<Member> others = view.members().stream().filter(member -> !peers.isSelf(member)).toList();
@@ -75,7 +81,7 @@ final class Repair {
       setComplete(false);
     }
     boolean atEnd = others.isEmpty();
-    while (!atEnd && !reached.isEmpty() && membership.view().fingerprint().equals(fingerprint)) {
+    while (!atEnd && !reached.isEmpty() && peers.view().fingerprint().equals(fingerprint)) {
       Replica.Page page = local.page(reached.stream().map(this::markOf).min(ORDER).orElseThrow());
       offer(page, view, reached);
       seen.addAndGet(page.holdings().size());
@@ -85,10 +91,10 @@ final class Repair {
     setComplete(atEnd && reached.size() == others.size());
   }
 
-  private void startOver(View view) {
+  private void startOver(ClusterView view) {
     marks.clear();
     seen.set(0);
-    passStarted = System.nanoTime();
+    passStarted = nanos.getAsLong();
     if (!view.fingerprint().equals(fingerprint)) {
       walked = false;
       setComplete(false);
@@ -98,7 +104,7 @@ final class Repair {
 
   private void setComplete(boolean now) {
     complete = now;
-    membership.setRepairedFor(now ? fingerprint : "");
+    onProgress.accept(now ? fingerprint : "");
   }
 
   private ByteString markOf(Member member) {
@@ -106,7 +112,7 @@ final class Repair {
   }
 
   /** Takes the nodes that fail out of {@code reached}. */
-  private void offer(Replica.Page page, View view, Set<Member> reached) throws IOException {
+  private void offer(Replica.Page page, ClusterView view, Set<Member> reached) throws IOException {
     Map<Member, List<Holding>> offers = new HashMap<>();
     Map<Holding, List<Member>> foreign = new HashMap<>();
     for (Holding holding : page.holdings()) {
@@ -118,7 +124,7 @@ final class Repair {
       for (Member owner : owners) {
         // Before letting an entry go, every owner is asked again.
         if (reached.contains(owner)
-            && (!own || ORDER.compare(holding.place(), markOf(owner)) >= 0)) {
+            && (!own || ORDER.compare(holding.position(), markOf(owner)) >= 0)) {
           offers.computeIfAbsent(owner, unused -> new ArrayList<>()).add(holding);
         }
       }

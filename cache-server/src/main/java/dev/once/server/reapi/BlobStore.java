@@ -3,12 +3,12 @@ package dev.once.server.reapi;
 import com.google.protobuf.ByteString;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.proto.reapi.Digest;
 import dev.once.proto.v1.Entry;
 import dev.once.server.auth.Caller;
-import dev.once.server.auth.Grant;
+import dev.once.server.auth.TokenRole;
 import dev.once.server.budget.Job;
 import dev.once.server.budget.Spools;
 import java.io.EOFException;
@@ -76,8 +76,8 @@ public final class BlobStore {
     return new FileNotFoundException("the blob " + Digests.name(digest) + " is not in the cache");
   }
 
-  void requireWriter() throws RefusedException {
-    caller.require(Grant.WRITE);
+  void requireWriter() throws StoreException {
+    caller.require(TokenRole.WRITE);
   }
 
   BlobWriter write(Digest digest, boolean compressed) throws IOException {

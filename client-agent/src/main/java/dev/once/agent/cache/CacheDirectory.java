@@ -19,6 +19,7 @@ import dev.once.core.store.Area;
 import dev.once.core.store.Blobs;
 import dev.once.core.store.Key;
 import dev.once.core.store.StoreEvents;
+import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -37,6 +38,7 @@ public final class CacheDirectory implements AutoCloseable {
 
   public static final String PCH_FOLDER = "pch-1";
 
+  private static final int FETCH_THREADS = 8;
   private static final String TOOLCHAINS = "toolchains-1";
 
   private final String path;
@@ -144,6 +146,7 @@ public final class CacheDirectory implements AutoCloseable {
             listener -> Remotes.open(settings, listener),
             settings.lastingSecrets(),
             local,
+            Threads.pool("ahead", FETCH_THREADS),
             Ticker.systemTicker());
     // An empty cache is sure to need the server. Any other might hit, and gRPC would be in its way.
     if (isNew) {

@@ -6,7 +6,7 @@ import dev.once.core.store.Area;
 import dev.once.core.store.Download;
 import dev.once.core.store.ForwardingDownload;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
+import dev.once.core.store.StoreException;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -56,7 +56,10 @@ record LocalTier(LocalStore store, Area restricted, Journal journal) {
     try {
       store.store().copy(download, List.of(download.key().in(area)));
       return Optional.of(download.key());
-    } catch (RefusedException e) {
+    } catch (StoreException e) {
+      if (!e.kind().isLackOfRoom()) {
+        throw e;
+      }
       journal.recordLocalError(e);
       return Optional.empty();
     }

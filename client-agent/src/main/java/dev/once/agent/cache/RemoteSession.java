@@ -6,18 +6,18 @@ import com.google.common.base.Ticker;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.remote.Remote;
 import dev.once.agent.os.RawText;
+import dev.once.core.remote.RemoteListener;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
-import dev.once.core.store.Threads;
+import dev.once.core.store.StoreException;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.ExecutorService;
 import java.util.function.Function;
 
 /** All that the agent holds for one remote and one set of credentials. */
 final class RemoteSession implements AutoCloseable {
   private static final int UPLOAD_THREADS = 4;
-  private static final int FETCH_THREADS = 8;
 
   final Remote remote;
   final Uploads uploads;
@@ -33,20 +33,21 @@ final class RemoteSession implements AutoCloseable {
   final Cache<Key, Boolean> retiredPchs;
 
   RemoteSession(
-      Function<Remote.Listener, Remote> opener,
+      Function<RemoteListener, Remote> opener,
       List<String> secrets,
       LocalTier local,
+      ExecutorService fetchers,
       Ticker clock) {
     this.secrets = secrets;
     remote =
         opener.apply(
-            new Remote.Listener() {
+            new RemoteListener() {
               @Override
               public void failed(String url, IOException cause) {
                 local
                     .journal()
                     .record(
-                        cause instanceof RefusedException
+                        StoreException.isRefusal(cause)
                             ? Counter.REMOTE_REFUSALS
                             : Counter.REMOTE_ERRORS,
                         RawText.fromUnicode(url + ": " + cause.getMessage()));
@@ -58,7 +59,7 @@ final class RemoteSession implements AutoCloseable {
               }
             });
     uploads = new Uploads(remote, local, UPLOAD_THREADS);
-    ahead = new FetchAhead(remote, local, secrets, Threads.pool("ahead", FETCH_THREADS), clock);
+    ahead = new FetchAhead(remote, local, secrets, fetchers, clock);
     retiredPchs =
         Caffeine.newBuilder()
             .maximumSize(1024)

@@ -2,11 +2,11 @@ package dev.once.agent.cache;
 
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.remote.Remote;
-import dev.once.core.client.Endpoint;
 import dev.once.core.store.Area;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import dev.once.core.text.Printable;
 import java.io.IOException;
@@ -16,6 +16,7 @@ import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ExecutorService;
+import org.jspecify.annotations.Nullable;
 
 /** The results on their way from the local store to one remote. */
 final class Uploads implements AutoCloseable {
@@ -79,32 +80,33 @@ final class Uploads implements AutoCloseable {
   }
 
   private void send(Pending pending) {
+    IOException failure = null;
     try {
       if (remote.write(pending.keys(), server -> copy(pending.keys(), server))
           && pending.isResult()) {
         local.journal().counters().increment(Counter.UPLOADS);
       }
     } catch (IOException e) {
-      if (pending.isResult()) {
-        giveUpOrPostpone(pending, e);
-      }
+      failure = e;
     } finally {
-      synchronized (this) {
-        uploading--;
-        uploadingResults -= pending.isResult() ? 1 : 0;
-        resume();
-        notifyAll();
-      }
+      end(pending, failure);
     }
   }
 
-  private synchronized void giveUpOrPostpone(Pending pending, IOException cause) {
-    if (Endpoint.isAnswer(cause)) {
-      refused++;
-      refusal = String.valueOf(cause.getMessage());
-    } else {
-      waiting.add(pending);
+  /** In one step, so that a result is never counted as both under way and waiting. */
+  private synchronized void end(Pending pending, @Nullable IOException failure) {
+    uploading--;
+    if (pending.isResult()) {
+      uploadingResults--;
+      if (failure != null && StoreException.isFinal(failure)) {
+        refused++;
+        refusal = String.valueOf(failure.getMessage());
+      } else if (failure != null) {
+        waiting.add(pending);
+      }
     }
+    resume();
+    notifyAll();
   }
 
   private boolean copy(List<Key> keys, Store server) throws IOException {

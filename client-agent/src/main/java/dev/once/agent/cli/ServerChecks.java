@@ -6,9 +6,9 @@ import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.core.client.GrpcStore;
 import dev.once.core.objects.ObjectStorage;
-import dev.once.core.store.RefusedException;
+import dev.once.core.remote.Address;
+import dev.once.core.store.StoreException;
 import dev.once.proto.v1.DescribeResponse;
-import io.grpc.ManagedChannel;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -41,7 +41,9 @@ final class ServerChecks {
 
   private void check(String url) {
     try {
-      DescribeResponse answer = ServerCalls.to(url, remote, this::describe);
+      DescribeResponse answer =
+          ServerCalls.to(
+              url, remote, channel -> new GrpcStore(channel, remote.timeout()).describe());
       findings.add(
           answer.getWriteProblem().isEmpty()
               ? Finding.ok("server", url + " answers")
@@ -57,13 +59,13 @@ final class ServerChecks {
                 "Check the server's --bucket and its AWS credentials. It serves from its disk meanwhile."));
       }
       checkToken(answer);
-    } catch (RefusedException e) {
+    } catch (StoreException e) {
       findings.add(Finding.ok("server", url + " answers"));
       findings.add(
           Finding.problem(
               "token",
               String.valueOf(e.getMessage()),
-              e.kind() == RefusedException.Kind.FORBIDDEN
+              e.kind() == StoreException.Kind.FORBIDDEN
                   ? "Unset ONCE_NAMESPACE, or use a token that was made with that --namespace."
                   : "Set ONCE_TOKEN to a secret that once token add printed for this server."));
     } catch (IOException e) {
@@ -74,23 +76,13 @@ final class ServerChecks {
               remedy(url, String.valueOf(e.getMessage()).toLowerCase(Locale.ROOT))));
     }
     if (!remote.credentials().token().isEmpty()
-        && url.matches("grpc://(?!127\\.|localhost:|\\[::1]).*")) {
+        && Address.parseServer(url, "grpc").filter(address -> !address.isLoopback()).isPresent()) {
       findings.add(
           Finding.warning(
               "token",
               "it is sent to " + url + " in the clear",
               "Give the server --tls-cert, and use grpcs://."));
     }
-  }
-
-  private DescribeResponse describe(ManagedChannel channel) throws IOException {
-    GrpcStore server = new GrpcStore(channel, remote.patience());
-    DescribeResponse answer = server.describe();
-    if (answer.equals(DescribeResponse.getDefaultInstance())) {
-      // The first release has nothing to say either, but it does take a lookup.
-      server.get(List.of());
-    }
-    return answer;
   }
 
   private void checkToken(DescribeResponse answer) {

@@ -1,6 +1,6 @@
 /**
- * The steps of one call, written once for all compiler families. {@code CompileJob} has them up to
- * a hit, and {@code Miss} from there on. It may use every area but {@code cli} and {@code daemon}.
+ * The steps of one call, written once for all compiler families. Start reading at {@code Pipeline}.
+ * It may use every area but {@code cli} and {@code daemon}.
  *
  * <p>A miss normally runs the compiler once, and has it list what it reads: by a depfile, which is
  * added if the caller wants none, and by GNU as. Macros can put an {@code .incbin} together where

@@ -176,8 +176,8 @@ class UnitKeysTest {
         .isNotEqualTo(optimised.keys().name());
   }
 
-  private static List<Key> guessOf(Checkout.Planned planned) {
-    return planned.keys().guess(planned.content(), planned.closure()).all();
+  private static Key guessOf(Checkout.Planned planned) {
+    return planned.keys().guess(planned.content(), planned.closure()).base();
   }
 
   @Test

@@ -6,6 +6,7 @@ import dev.once.core.store.Entries;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Upload;
 import dev.once.core.wire.Statuses;
 import dev.once.core.wire.Wire;
@@ -19,7 +20,6 @@ import dev.once.proto.v1.PutRequest;
 import dev.once.proto.v1.PutResponse;
 import dev.once.proto.v1.RemoveRequest;
 import io.grpc.Channel;
-import io.grpc.Status;
 import io.grpc.StatusException;
 import java.io.IOException;
 import java.time.Duration;
@@ -30,15 +30,15 @@ import java.util.concurrent.TimeUnit;
 /** A store at the other end of a gRPC channel. Nothing that it is sent is taken on trust. */
 public final class GrpcStore implements Store {
   private final Channel channel;
-  private final Duration patience;
+  private final Duration timeout;
 
   /**
-   * Makes a client that gives a call up when the server is silent for {@code patience}. That bounds
+   * Makes a client that gives a call up when the server is silent for {@code timeout}. That bounds
    * each message rather than the call, since a large result takes as long as it takes.
    */
-  public GrpcStore(Channel channel, Duration patience) {
+  public GrpcStore(Channel channel, Duration timeout) {
     this.channel = channel;
-    this.patience = patience;
+    this.timeout = timeout;
   }
 
   @Override
@@ -46,19 +46,29 @@ public final class GrpcStore implements Store {
     return ask(keys).await();
   }
 
+  /** Whether a server is there, even if it refuses us. */
+  boolean answers() {
+    try {
+      get(List.of());
+      return true;
+    } catch (IOException e) {
+      return StoreException.isFinal(e);
+    }
+  }
+
   /** A lookup that has been sent. */
-  interface Question {
+  interface PendingLookup {
     Optional<Download> await() throws IOException;
 
     void cancel();
   }
 
-  Question ask(List<Key> keys) {
+  PendingLookup ask(List<Key> keys) {
     GetRequest request = GetRequest.newBuilder().addAllKeys(Wire.bytes(keys)).build();
     BlockingCall<GetRequest, GetResponse> call =
-        new BlockingCall<>(channel, CacheGrpc.getGetMethod(), patience);
+        new BlockingCall<>(channel, CacheGrpc.getGetMethod(), timeout);
     call.ask(request);
-    return new Question() {
+    return new PendingLookup() {
       @Override
       public Optional<Download> await() throws IOException {
         return answer(request, call);
@@ -82,9 +92,7 @@ public final class GrpcStore implements Store {
       if (!request.getKeysList().contains(found.getKey())) {
         throw new InvalidContentException("the server answered for a key that was not asked for");
       }
-      if (found.hasChecksum()) {
-        Wire.check(found.getChecksum(), List.of(found.getKey()), found.getEntry());
-      }
+      Wire.check(found.getChecksum(), List.of(found.getKey()), found.getEntry());
       Entries.check(found.getEntry());
       return Optional.of(new Incoming(call, new Key(found.getKey()), found.getEntry()));
     } catch (InvalidContentException e) {
@@ -95,7 +103,7 @@ public final class GrpcStore implements Store {
 
   @Override
   public Upload put(List<Key> keys, Entry entry) throws IOException {
-    Writer writer = new Writer(new BlockingCall<>(channel, CacheGrpc.getPutMethod(), patience));
+    Writer writer = new Writer(new BlockingCall<>(channel, CacheGrpc.getPutMethod(), timeout));
     PutRequest.Start.Builder start =
         PutRequest.Start.newBuilder().addAllKeys(Wire.bytes(keys)).setEntry(entry);
     start.setChecksum(Wire.checksum(start.getKeysList(), entry));
@@ -112,21 +120,18 @@ public final class GrpcStore implements Store {
     }
   }
 
-  /** A server of the first release has nothing to say. */
   public DescribeResponse describe() throws IOException {
     try {
       return hurried().describe(DescribeRequest.getDefaultInstance());
     } catch (StatusException e) {
-      if (e.getStatus().getCode() == Status.Code.UNIMPLEMENTED) {
-        return DescribeResponse.getDefaultInstance();
-      }
+
       throw Statuses.toFailure(e);
     }
   }
 
   private CacheGrpc.CacheBlockingV2Stub hurried() {
     return CacheGrpc.newBlockingV2Stub(channel)
-        .withDeadlineAfter(patience.toMillis(), TimeUnit.MILLISECONDS);
+        .withDeadlineAfter(timeout.toMillis(), TimeUnit.MILLISECONDS);
   }
 
   private static final class Incoming implements Download {

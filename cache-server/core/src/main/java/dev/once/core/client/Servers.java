@@ -1,13 +1,13 @@
 package dev.once.core.client;
 
+import dev.once.core.remote.RemoteListener;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import dev.once.core.wire.Statuses;
 import dev.once.proto.v1.ReportsGrpc;
-import io.grpc.Status;
 import io.grpc.StatusException;
 import java.io.IOException;
 import java.time.Duration;
@@ -20,26 +20,20 @@ import java.util.function.Consumer;
 
 /** The servers that a client was told of, and the cluster behind them, used as one cache. */
 public final class Servers implements AutoCloseable {
-  /** Hears how the servers fare. */
-  public interface Listener {
-    void failed(String url, IOException cause);
-
-    /** One that had failed answers again. */
-    default void recovered() {}
-  }
 
   /** A damaged copy is worth a second try elsewhere. More would be a fault of the entry itself. */
   private static final int MAX_BAD_ANSWERS = 2;
 
-  private final Directory directory;
-  private final Listener listener;
-  private final Duration patience;
+  private final KnownServers known;
+  private final RemoteListener listener;
+  private final Duration timeout;
 
-  public Servers(List<String> urls, Credentials credentials, Duration patience, Listener listener) {
+  public Servers(
+      List<String> urls, Credentials credentials, Duration timeout, RemoteListener listener) {
     this.listener = listener;
-    this.patience = patience;
-    directory =
-        new Directory(urls, url -> new Endpoint(url, credentials, patience, listener::recovered));
+    this.timeout = timeout;
+    known =
+        new KnownServers(urls, url -> new Endpoint(url, credentials, timeout, listener::recovered));
   }
 
   /**
@@ -58,7 +52,7 @@ public final class Servers implements AutoCloseable {
       failures = attempts.failed.size();
       Fanout fanout = new Fanout();
       for (Key key : keys) {
-        List<Endpoint> owners = directory.serversFor(key, attempts::isUsable);
+        List<Endpoint> owners = known.serversFor(key, attempts::isUsable);
         owners.stream()
             .filter(fanout::includes)
             .findFirst()
@@ -66,11 +60,11 @@ public final class Servers implements AutoCloseable {
             .ifPresent(server -> fanout.add(server, key));
       }
       Optional<Fanout.Answer> answer = fanout.ask(attempts::fail);
-      directory.all().stream()
+      known.all().stream()
           .filter(fanout::includes)
           .filter(attempts::isUsable)
           .findFirst()
-          .ifPresent(directory::refreshFrom);
+          .ifPresent(known::refreshFrom);
       if (answer.isPresent()) {
         try (Download download = answer.get().download()) {
           return Optional.of(reader.read(download));
@@ -84,7 +78,7 @@ public final class Servers implements AutoCloseable {
     } else {
       attempts
           .lastFailure
-          .filter(Endpoint::isAnswer)
+          .filter(StoreException::isFinal)
           .ifPresent(failure -> onProblem.accept(String.valueOf(failure.getMessage())));
     }
     return Optional.empty();
@@ -97,18 +91,16 @@ public final class Servers implements AutoCloseable {
 
   /** For what no build waits for: a failure is not held against the server. */
   public <T> T report(Key key, ReportCall<T> call) throws IOException {
-    List<Endpoint> owners = directory.serversFor(key, Endpoint::isUsable);
+    List<Endpoint> owners = known.serversFor(key, Endpoint::isUsable);
     if (owners.isEmpty()) {
       throw new IOException("no server can be reached");
     }
     try {
       return call.make(
           ReportsGrpc.newBlockingV2Stub(owners.get(0).channel())
-              .withDeadlineAfter(patience.toMillis(), TimeUnit.MILLISECONDS));
+              .withDeadlineAfter(timeout.toMillis(), TimeUnit.MILLISECONDS));
     } catch (StatusException e) {
-      throw e.getStatus().getCode() == Status.Code.UNIMPLEMENTED
-          ? new RefusedException(RefusedException.Kind.FORBIDDEN, "the server takes no reports")
-          : Statuses.toFailure(e);
+      throw Statuses.toFailure(e);
     }
   }
 
@@ -116,13 +108,13 @@ public final class Servers implements AutoCloseable {
   public <T> T write(List<Key> keys, Store.Action<T> action) throws IOException {
     Attempts attempts = new Attempts();
     while (attempts.badAnswers == 0) {
-      List<Endpoint> owners = directory.serversFor(keys.get(0), attempts::isUsable);
+      List<Endpoint> owners = known.serversFor(keys.get(0), attempts::isUsable);
       if (owners.isEmpty()) {
         break;
       }
       try {
         T result = action.apply(owners.get(0).store());
-        directory.refreshFrom(owners.get(0));
+        known.refreshFrom(owners.get(0));
         return result;
       } catch (IOException e) {
         attempts.fail(owners.get(0), e);
@@ -148,8 +140,8 @@ public final class Servers implements AutoCloseable {
     void fail(Endpoint server, IOException cause) {
       failed.add(server);
       lastFailure = Optional.of(cause);
-      if (Endpoint.isAnswer(cause)) {
-        badAnswers += cause instanceof RefusedException ? MAX_BAD_ANSWERS : 1;
+      if (StoreException.isFinal(cause)) {
+        badAnswers += cause instanceof StoreException ? MAX_BAD_ANSWERS : 1;
       }
       listener.failed(server.url(), cause);
       server.failed(cause);
@@ -164,7 +156,7 @@ public final class Servers implements AutoCloseable {
         .newThread(
             () -> {
               try {
-                directory.all().get(0).store().get(List.of());
+                known.all().get(0).store().get(List.of());
               } catch (IOException e) {
                 // That call will also report it.
               }
@@ -173,20 +165,20 @@ public final class Servers implements AutoCloseable {
   }
 
   public boolean isReachable() {
-    return directory.all().stream().anyMatch(Endpoint::isUsable);
+    return known.all().stream().anyMatch(Endpoint::isUsable);
   }
 
   /** Tries those that are down, now. */
   public void retry() {
-    directory.all().parallelStream().forEach(Endpoint::retry);
+    known.all().parallelStream().forEach(Endpoint::retry);
   }
 
   public List<String> failures() {
-    return directory.all().stream().flatMap(endpoint -> endpoint.failure().stream()).toList();
+    return known.all().stream().flatMap(endpoint -> endpoint.failure().stream()).toList();
   }
 
   @Override
   public void close() {
-    directory.close();
+    known.close();
   }
 }

@@ -6,6 +6,7 @@ import dev.once.core.store.Download;
 import dev.once.core.store.Entries;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Upload;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.ObjectHead;
@@ -24,18 +25,17 @@ public final class ObjectStore implements Store {
   /** Storage that works can say that it has nothing under this key. */
   private static final Key UNUSED = Key.of(new byte[Key.SIZE]).in(new Area("unused", "", ""));
 
-  final Duration patience;
   private final Requests requests;
   private final int partsAhead;
 
   /**
-   * Makes one that gives a request up after {@code patience} without progress.
+   * Makes one that gives a request up after {@code timeout} without progress.
    *
    * @param partsAhead how many parts a download fetches at a time
    */
-  public ObjectStore(ObjectStorage storage, Duration patience, int partsAhead) {
-    this.patience = patience;
-    requests = new Requests(storage, patience);
+  public ObjectStore(ObjectStorage storage, Duration timeout, int partsAhead) {
+
+    requests = new Requests(storage, timeout);
     this.partsAhead = partsAhead;
   }
 
@@ -44,23 +44,33 @@ public final class ObjectStore implements Store {
     get(List.of(UNUSED));
   }
 
+  /** Whether the storage is there, even if it refuses us. */
+  public boolean answers() {
+    try {
+      probe();
+      return true;
+    } catch (IOException e) {
+      return !StoreException.isOutage(e);
+    }
+  }
+
   /** A failure for one key does not spoil a hit under another. */
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
     List<Requests.Pending<Optional<ByteString>>> answers =
-        keys.stream().map(Heads::name).map(requests::get).toList();
+        keys.stream().map(HeadObjects::name).map(requests::get).toList();
     IOException failure = null;
     for (int i = 0; i < keys.size(); i++) {
       try {
         Optional<ByteString> object = answers.get(i).await();
         if (object.isPresent()) {
-          ObjectHead head = Heads.parse(keys.get(i), object.get());
+          ObjectHead head = HeadObjects.parse(keys.get(i), object.get());
           if (!head.getEntry().getOrigin().getRemoved()) {
             return Optional.of(new ObjectDownload(requests, head, partsAhead));
           }
         }
       } catch (IOException e) {
-        failure = failure == null || StorageException.isOutage(e) ? e : failure;
+        failure = failure == null || StoreException.isOutage(e) ? e : failure;
       }
     }
     if (failure != null) {

@@ -1,11 +1,9 @@
 package dev.once.core.s3;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.once.core.objects.Deadline;
+import dev.once.core.remote.Address;
 import dev.once.core.text.SmallFiles;
 import dev.once.core.web.Proxies;
-import dev.once.core.web.WebAddress;
 import dev.once.core.web.WebClient;
 import dev.once.core.web.WebResponse;
 import dev.once.core.wire.Tls;
@@ -34,23 +32,21 @@ final class ContainerCredentials {
     return settings.variable(RELATIVE).or(() -> settings.variable(FULL)).isPresent();
   }
 
-  static CredentialSource source(AwsSettings settings, Duration patience) {
-    return CredentialSource.renewing("the container's role", () -> fetch(settings, patience));
+  static CredentialSource source(AwsSettings settings, Duration timeout) {
+    return CredentialSource.renewing("the container's role", () -> fetch(settings, timeout));
   }
 
-  private static AwsCredentials fetch(AwsSettings settings, Duration patience) throws IOException {
+  private static AwsCredentials fetch(AwsSettings settings, Duration timeout) throws IOException {
     String url =
         settings
             .variable(RELATIVE)
             .map(path -> "http://" + AGENTS.get(0) + path)
             .or(() -> settings.variable(FULL))
             .orElse("");
-    if (WebAddress.parse(url.split("\\?", 2)[0], "http", "https")
+    if (Address.parse(url.split("\\?", 2)[0], "http", "https")
         .filter(
             address ->
-                address.scheme().equals("https")
-                    || address.isLoopback()
-                    || AGENTS.contains(address.host()))
+                address.isSecure() || address.isLoopback() || AGENTS.contains(address.host()))
         .isEmpty()) {
       throw new IOException(
           FULL + " must be an https:// address, or one on loopback or of the container's agent");
@@ -58,8 +54,7 @@ final class ContainerCredentials {
     Optional<String> tokenFile = settings.variable("AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE");
     String token =
         tokenFile.isPresent()
-            ? new String(SmallFiles.read(settings.file(tokenFile.get()), MAX_TOKEN_SIZE), UTF_8)
-                .strip()
+            ? SmallFiles.readText(settings.file(tokenFile.get()), MAX_TOKEN_SIZE).strip()
             : settings.variable("AWS_CONTAINER_AUTHORIZATION_TOKEN").orElse("");
     if (token.chars().anyMatch(Character::isISOControl)) {
       throw new IOException("its authorization token has a control character");
@@ -69,7 +64,7 @@ final class ContainerCredentials {
             .get(
                 URI.create(url),
                 token.isEmpty() ? Map.of() : Map.of("Authorization", token),
-                new Deadline(patience));
+                new Deadline(timeout));
     if (!response.isSuccess()) {
       throw response.toFailure("GET");
     }

@@ -1,11 +1,9 @@
 package dev.once.core.s3;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.google.common.primitives.Ints;
-import dev.once.core.objects.StorageException;
+import dev.once.core.remote.Address;
+import dev.once.core.store.StoreException;
 import dev.once.core.text.SmallFiles;
-import dev.once.core.web.WebAddress;
 import dev.once.core.web.WebClient;
 import dev.once.core.wire.Secrets;
 import java.io.IOException;
@@ -37,19 +35,19 @@ final class Roles {
 
   private final StsClientBuilder builder;
 
-  Roles(AwsConfiguration configuration, WebClient web, Duration patience) throws StorageException {
-    int timeout = Ints.saturatedCast(patience.toMillis());
+  Roles(AwsConfiguration configuration, WebClient web, Duration timeout) throws StoreException {
+    int millis = Ints.saturatedCast(timeout.toMillis());
     builder =
         StsClient.builder()
             .region(Region.of(configuration.region()))
-            .httpClient(UrlConnectionHttpClient.create(uri -> connect(web, uri, timeout)))
+            .httpClient(UrlConnectionHttpClient.create(uri -> connect(web, uri, millis)))
             // A build is waiting. The breaker tries again without it.
             .overrideConfiguration(
                 overrides ->
                     overrides
                         .retryStrategy(AwsRetryStrategy.doNotRetry())
                         .defaultProfileFile(ProfileFile.aggregator().build()));
-    Optional<WebAddress> endpoint = configuration.endpoint("sts");
+    Optional<Address> endpoint = configuration.endpoint("sts");
     if (endpoint.isPresent()) {
       builder.endpointOverride(endpoint.get().resolve(""));
     } else {
@@ -73,7 +71,7 @@ final class Roles {
     return CredentialSource.renewing(
         "the role " + role,
         () -> {
-          String token = new String(SmallFiles.read(tokenFile, MAX_TOKEN_SIZE), UTF_8).strip();
+          String token = SmallFiles.readText(tokenFile, MAX_TOKEN_SIZE).strip();
           try {
             return convert(
                 sts.assumeRoleWithWebIdentity(

@@ -2,7 +2,7 @@ package dev.once.core.s3;
 
 import com.google.protobuf.ByteString;
 import dev.once.core.objects.Deadline;
-import dev.once.core.objects.StorageException;
+import dev.once.core.store.StoreException;
 import dev.once.core.web.Proxies;
 import dev.once.core.web.WebClient;
 import dev.once.core.web.WebResponse;
@@ -40,8 +40,7 @@ final class S3Session {
   private volatile BucketLocation location;
   private volatile Duration clockCorrection = Duration.ZERO;
 
-  S3Session(String bucket, AwsSettings settings, Tls tls, Duration patience)
-      throws StorageException {
+  S3Session(String bucket, AwsSettings settings, Tls tls, Duration timeout) throws StoreException {
     this.bucket = bucket;
     configuration = new AwsConfiguration(settings);
     location = BucketLocation.of(bucket, configuration.region(), configuration);
@@ -51,7 +50,7 @@ final class S3Session {
         new WebClient(
             new Proxies(settings.variables()), new Tls(tls.certificate(), tls.key(), authority));
     web.prepare(location.root());
-    CredentialChain chain = new CredentialChain(configuration, web, patience);
+    CredentialChain chain = new CredentialChain(configuration, web, timeout);
     source = chain.find();
     mayFindCredentialsLater = source.isEmpty() && chain.mayAskInstance();
   }
@@ -60,23 +59,23 @@ final class S3Session {
     return location;
   }
 
-  Optional<AwsCredentials> credentials() throws StorageException {
+  Optional<AwsCredentials> credentials() throws StoreException {
     return source.isEmpty() ? Optional.empty() : Optional.of(source.get().resolve());
   }
 
   /** A PUT if there is a body. It is sent again if the answer corrects the region or the time. */
   WebResponse send(String key, Optional<ByteString> body, Deadline deadline) throws IOException {
     for (int corrections = 0; ; corrections++) {
-      BucketLocation place = location;
+      BucketLocation current = location;
       Duration correction = clockCorrection;
-      URI uri = place.root().resolve(SdkHttpUtils.urlEncodeIgnoreSlashes(key));
+      URI uri = current.root().resolve(SdkHttpUtils.urlEncodeIgnoreSlashes(key));
       WebResponse response =
-          web.send(uri, sign(uri, body, place.region(), correction), body, deadline);
+          web.send(uri, sign(uri, body, current.region(), correction), body, deadline);
       if (response.isSuccess() || response.status() == 404 || corrections == 2) {
         return response;
       }
       Optional<String> region =
-          new S3Error(response).region().filter(named -> !named.equals(place.region()));
+          new S3Error(response).region().filter(named -> !named.equals(current.region()));
       Optional<Duration> lead =
           response
               .clockLead()
@@ -120,8 +119,8 @@ final class S3Session {
         .request()
         .forEachHeader((name, values) -> headers.put(name, values.get(0)));
     if (headers.values().stream().flatMapToInt(String::chars).anyMatch(Character::isISOControl)) {
-      throw new StorageException(
-          StorageException.Kind.CREDENTIALS, "the credentials have a control character");
+      throw new StoreException(
+          StoreException.Kind.UNAUTHENTICATED, "the credentials have a control character");
     }
     return headers;
   }

@@ -1,23 +1,15 @@
 package dev.once.core.text;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.core.JacksonException;
 import com.fasterxml.jackson.core.JsonLocation;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.dataformat.toml.TomlMapper;
 import java.io.IOException;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
-import java.util.Arrays;
+import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.StringJoiner;
 import java.util.regex.Pattern;
 
 /** Reads TOML as editors save it. Errors never quote the file, which may hold a secret. */
@@ -40,11 +32,9 @@ public final class Toml {
   }
 
   public static JsonNode parse(byte[] content) throws IOException {
-    String text;
-    try {
-      text = decode(content);
-    } catch (CharacterCodingException e) {
-      throw new IOException("not UTF-8 text; save it as UTF-8", e);
+    String text = SmallFiles.decode(content);
+    if (text.contains("\uFFFD")) {
+      throw new IOException("not UTF-8 text; save it as UTF-8");
     }
     try {
       return new TomlMapper().readTree(text);
@@ -102,22 +92,28 @@ public final class Toml {
     };
   }
 
-  /** TOML is UTF-8, but Windows editors add a byte-order mark or save UTF-16. */
-  private static String decode(byte[] content) throws CharacterCodingException {
-    String start = new String(Arrays.copyOf(content, 2), ISO_8859_1);
-    Charset charset =
-        start.equals("\377\376") || start.equals("\376\377") ? StandardCharsets.UTF_16 : UTF_8;
-    String text = charset.newDecoder().decode(ByteBuffer.wrap(content)).toString();
-    return text.startsWith("\uFEFF") ? text.substring(1) : text;
+  /**
+   * The items of an array, or the one that any other value is, each as on a command line. Empty if
+   * there is a table, or an array within the array.
+   */
+  public static Optional<List<String>> items(JsonNode value) {
+    List<JsonNode> items = value.isArray() ? value.valueStream().toList() : List.of(value);
+    return items.stream().allMatch(JsonNode::isValueNode)
+        ? Optional.of(items.stream().map(JsonNode::asText).toList())
+        : Optional.empty();
   }
 
-  /** A value as it would be given on a command line: an array is joined with commas. */
-  public static String text(JsonNode value) {
-    if (!value.isArray()) {
-      return value.isValueNode() ? value.asText() : value.toString();
+  /** A string that reads back as this text, and has nothing that a terminal would act on. */
+  public static String quote(String text) {
+    StringBuilder quoted = new StringBuilder("\"");
+    for (int at = 0; at < text.length(); at++) {
+      char c = text.charAt(at);
+      if (Character.isISOControl(c)) {
+        quoted.append("\\u%04x".formatted((int) c));
+      } else {
+        quoted.append(c == '"' || c == '\\' ? "\\" : "").append(c);
+      }
     }
-    StringJoiner items = new StringJoiner(",");
-    value.forEach(item -> items.add(text(item)));
-    return items.toString();
+    return quoted.append('"').toString();
   }
 }

@@ -4,9 +4,10 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.core.objects.Deadline;
 import dev.once.core.objects.ObjectStorage;
-import dev.once.core.objects.StorageException;
-import dev.once.core.objects.StorageException.Kind;
+import dev.once.core.remote.Address;
 import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import dev.once.core.wire.Tls;
 import io.netty.handler.ssl.JdkSslContext;
 import io.netty.handler.ssl.SslProvider;
@@ -58,7 +59,7 @@ public final class WebClient {
   private @Nullable SSLSocketFactory sockets;
 
   /** Java shares a connection only among requests with the same one. */
-  private final Map<WebAddress, Authenticator> proxyLogins = new ConcurrentHashMap<>();
+  private final Map<Address, Authenticator> proxyLogins = new ConcurrentHashMap<>();
 
   public WebClient(Proxies proxies, Tls tls) {
     this.proxies = proxies;
@@ -66,7 +67,7 @@ public final class WebClient {
   }
 
   /** Made at first need, since TLS takes long to load. Java shares connections by this object. */
-  private synchronized SSLSocketFactory sockets() throws StorageException {
+  private synchronized SSLSocketFactory sockets() throws StoreException {
     try {
       if (sockets == null) {
         sockets =
@@ -76,15 +77,15 @@ public final class WebClient {
       }
       return sockets;
     } catch (IOException e) {
-      throw new StorageException(Kind.TLS, String.valueOf(e.getMessage()));
+      throw new StoreException(Kind.TLS, String.valueOf(e.getMessage()));
     }
   }
 
   /**
    * Loads what a request to this address will need, so that the server is not blamed for the time.
    */
-  public void prepare(WebAddress address) throws StorageException {
-    if (address.scheme().equals("https")) {
+  public void prepare(Address address) throws StoreException {
+    if (address.isSecure()) {
       SSLSocketFactory unused =
           tls.equals(Tls.NONE) ? HttpsURLConnection.getDefaultSSLSocketFactory() : sockets();
     }
@@ -121,7 +122,7 @@ public final class WebClient {
   /** A connection that has yet to be made, for a library that makes its own requests. */
   public HttpURLConnection open(URI uri, int timeoutMillis) throws IOException {
     URL url = uri.toURL();
-    Optional<WebAddress> proxy = proxies.forUrl(url);
+    Optional<Address> proxy = proxies.forUrl(url);
     HttpURLConnection connection =
         (HttpURLConnection) url.openConnection(proxy.map(WebClient::route).orElse(Proxy.NO_PROXY));
     connection.setConnectTimeout(timeoutMillis);
@@ -139,16 +140,15 @@ public final class WebClient {
     return connection;
   }
 
-  private static Proxy route(WebAddress proxy) {
+  private static Proxy route(Address proxy) {
     boolean isHttp = proxy.scheme().equals("http");
-    int usualPort = isHttp ? 80 : 1080;
+
     return new Proxy(
         isHttp ? Proxy.Type.HTTP : Proxy.Type.SOCKS,
-        InetSocketAddress.createUnresolved(
-            proxy.host(), proxy.port() == 0 ? usualPort : proxy.port()));
+        InetSocketAddress.createUnresolved(proxy.host(), proxy.portOr(isHttp ? 80 : 1080)));
   }
 
-  private static Authenticator login(WebAddress proxy) {
+  private static Authenticator login(Address proxy) {
     return new Authenticator() {
       @Override
       protected @Nullable PasswordAuthentication getPasswordAuthentication() {
@@ -164,7 +164,7 @@ public final class WebClient {
       throws IOException {
     int status = connection.getResponseCode();
     if (status < 0) {
-      throw new StorageException(Kind.UNREACHABLE, "the answer is not HTTP");
+      throw new StoreException(Kind.UNREACHABLE, "the answer is not HTTP");
     }
     Instant arrival = Instant.now();
     Map<String, String> headers = new HashMap<>();
@@ -211,28 +211,28 @@ public final class WebClient {
   }
 
   private IOException explain(IOException failure, URL url, Deadline deadline)
-      throws StorageException {
-    if (failure instanceof StorageException || failure instanceof InvalidContentException) {
+      throws StoreException {
+    if (failure instanceof StoreException || failure instanceof InvalidContentException) {
       return failure;
     }
     if (failure instanceof SocketTimeoutException) {
       return deadline.missed();
     }
     String message = String.valueOf(failure.getMessage());
-    Optional<WebAddress> proxy = proxies.forUrl(url);
+    Optional<Address> proxy = proxies.forUrl(url);
     if (failure instanceof UnknownHostException
         || failure instanceof ConnectException
         || failure instanceof NoRouteToHostException
         || message.startsWith("Unable to tunnel")) {
       String cause = failure instanceof UnknownHostException ? "the name is not known" : message;
       return proxy.isPresent()
-          ? new StorageException(Kind.PROXY, "the proxy " + proxy.get() + ": " + cause)
-          : new StorageException(Kind.UNREACHABLE, url.getAuthority() + ": " + cause);
+          ? new StoreException(Kind.PROXY, "the proxy " + proxy.get() + ": " + cause)
+          : new StoreException(Kind.UNREACHABLE, url.getAuthority() + ": " + cause);
     }
     boolean isTls = failure instanceof SSLException && !(failure.getCause() instanceof IOException);
     // Java's message for a status that it does not expect has the address, with any signature in
     // it.
-    return new StorageException(
-        isTls ? Kind.TLS : Kind.BUSY, message.replace(url.toString(), url.getAuthority()));
+    return new StoreException(
+        isTls ? Kind.TLS : Kind.TRANSIENT, message.replace(url.toString(), url.getAuthority()));
   }
 }

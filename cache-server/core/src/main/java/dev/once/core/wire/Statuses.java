@@ -1,8 +1,8 @@
 package dev.once.core.wire;
 
 import dev.once.core.store.InvalidContentException;
-import dev.once.core.store.RefusedException;
-import dev.once.core.store.RefusedException.Kind;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import io.grpc.Metadata;
 import io.grpc.Status;
 import io.grpc.StatusException;
@@ -15,12 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a store's failures into gRPC's statuses, and back. */
 public final class Statuses {
-  /** Tells our own refusals from the ones that gRPC makes with the same codes. */
+  /** Names the kind of our own refusals, and so tells them from gRPC's with the same codes. */
   private static final Metadata.Key<String> REFUSAL =
-      Metadata.Key.of("once-refusal", Metadata.ASCII_STRING_MARSHALLER);
-
-  /** The exact kind. The other trailer has only those that release 0.2.0 knows what to do with. */
-  private static final Metadata.Key<String> LIMIT =
       Metadata.Key.of("once-limit", Metadata.ASCII_STRING_MARSHALLER);
 
   private Statuses() {}
@@ -31,37 +27,30 @@ public final class Statuses {
         failure instanceof InvalidContentException ? Status.INVALID_ARGUMENT : Status.UNAVAILABLE;
     if (failure instanceof FileNotFoundException) {
       status = Status.NOT_FOUND;
-    } else if (failure instanceof RefusedException refusal) {
-      Kind general =
-          switch (refusal.kind()) {
-            case QUOTA -> Kind.FULL;
-            case RATE -> Kind.BUSY;
-            default -> refusal.kind();
-          };
-      trailers.put(REFUSAL, general.name());
-      trailers.put(LIMIT, refusal.kind().name());
+    } else if (failure instanceof StoreException refusal && refusal.kind().isServersRefusal()) {
+      trailers.put(REFUSAL, refusal.kind().name());
       status =
           switch (refusal.kind()) {
             case UNAUTHENTICATED -> Status.UNAUTHENTICATED;
             case FORBIDDEN -> Status.PERMISSION_DENIED;
             case FULL, QUOTA -> Status.RESOURCE_EXHAUSTED;
-            case BUSY, RATE -> Status.UNAVAILABLE;
+            default -> Status.UNAVAILABLE;
           };
     }
     return status.withDescription(failure.getMessage()).asException(trailers);
   }
 
-  public static Optional<RefusedException> refusal(Status status, @Nullable Metadata trailers) {
-    return Stream.of(LIMIT, REFUSAL)
-        .map(trailer -> trailers == null ? "" : String.valueOf(trailers.get(trailer)))
-        .flatMap(name -> Stream.of(Kind.values()).filter(kind -> kind.name().equals(name)))
+  public static Optional<StoreException> refusal(Status status, @Nullable Metadata trailers) {
+    String name = trailers == null ? null : trailers.get(REFUSAL);
+    return Stream.of(Kind.values())
+        .filter(kind -> kind.isServersRefusal() && kind.name().equals(name))
         .findFirst()
-        .map(kind -> new RefusedException(kind, String.valueOf(status.getDescription())));
+        .map(kind -> new StoreException(kind, String.valueOf(status.getDescription())));
   }
 
   public static IOException toFailure(StatusException e) {
     Status status = e.getStatus();
-    Optional<RefusedException> refusal = refusal(status, e.getTrailers());
+    Optional<StoreException> refusal = refusal(status, e.getTrailers());
     if (refusal.isPresent()) {
       return refusal.get();
     }
@@ -73,8 +62,8 @@ public final class Statuses {
                 : cause.getMessage());
     return switch (status.getCode()) {
       case INVALID_ARGUMENT, DATA_LOSS -> new InvalidContentException(message);
-      case UNAUTHENTICATED -> new RefusedException(Kind.UNAUTHENTICATED, message);
-      case PERMISSION_DENIED -> new RefusedException(Kind.FORBIDDEN, message);
+      case UNAUTHENTICATED -> new StoreException(Kind.UNAUTHENTICATED, message);
+      case PERMISSION_DENIED -> new StoreException(Kind.FORBIDDEN, message);
       default -> new IOException(status.getCode() + ": " + message, e);
     };
   }

@@ -8,10 +8,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.util.concurrent.Uninterruptibles;
-import dev.once.core.objects.StorageException.Kind;
+import dev.once.core.remote.Breaker;
 import dev.once.core.store.Area;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Key;
+import dev.once.core.store.ManualClock;
+import dev.once.core.store.StoreException;
+import dev.once.core.store.StoreException.Kind;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -26,7 +29,7 @@ class ObjectStoreTest {
     return new ObjectStore(storage, Duration.ofMinutes(1), 2);
   }
 
-  private static MemoryStorage failing(int times, StorageException failure) {
+  private static MemoryStorage failing(int times, StoreException failure) {
     return new MemoryStorage() {
       @Override
       void before(int number) throws IOException {
@@ -60,7 +63,8 @@ class ObjectStoreTest {
   void anObjectUnderAnotherNameIsRefusedAndSpoilsNoOtherKey() throws IOException {
     MemoryStorage storage = new MemoryStorage();
     put(on(storage), CONTENT, key("b"));
-    storage.objects.put(Heads.name(key("a")), storage.objects.get(Heads.name(key("b"))));
+    storage.objects.put(
+        HeadObjects.name(key("a")), storage.objects.get(HeadObjects.name(key("b"))));
     assertThatThrownBy(() -> get(on(storage), key("a"))).hasMessageContaining("another key");
     assertThat(get(on(storage), key("a"), key("b"))).isEqualTo(CONTENT);
   }
@@ -71,7 +75,7 @@ class ObjectStoreTest {
     put(on(storage), randomBytes(1, 6 * Chunks.MAX_SIZE), key("a"));
     List<String> parts =
         storage.objects.keySet().stream()
-            .filter(name -> !name.equals(Heads.name(key("a"))))
+            .filter(name -> !name.equals(HeadObjects.name(key("a"))))
             .toList();
     assertThat(parts).hasSize(2);
     storage.objects.put(parts.get(0), storage.objects.get(parts.get(1)));
@@ -92,11 +96,11 @@ class ObjectStoreTest {
 
   @Test
   void triesAgainOnlyWhatMayPassAtOnce() throws IOException {
-    assertThat(get(on(failing(2, new StorageException(Kind.BUSY, "busy"))), key("a"))).isNull();
-    for (StorageException failure :
+    assertThat(get(on(failing(2, new StoreException(Kind.TRANSIENT, "busy"))), key("a"))).isNull();
+    for (StoreException failure :
         List.of(
-            new StorageException(Kind.PERMISSION, "no"),
-            new StorageException(Kind.BUSY, "later", Duration.ofSeconds(5)))) {
+            new StoreException(Kind.FORBIDDEN, "no"),
+            new StoreException(Kind.TRANSIENT, "later", Duration.ofSeconds(5)))) {
       assertThatThrownBy(() -> get(on(failing(1, failure)), key("a"))).isSameAs(failure);
     }
   }
@@ -118,12 +122,14 @@ class ObjectStoreTest {
 
   @Test
   void aBreakerStaysOpenUntilAProbeIsAnswered() throws InterruptedException {
-    StorageException down = new StorageException(Kind.UNREACHABLE, "down");
+    StoreException down = new StoreException(Kind.UNREACHABLE, "down");
     MemoryStorage storage = failing(1, down);
     CountDownLatch recovered = new CountDownLatch(1);
-    try (Breaker breaker = new Breaker(on(storage), recovered::countDown)) {
+    ManualClock clock = new ManualClock();
+    try (Breaker breaker = Breaker.forStorage(clock, on(storage)::answers, recovered::countDown)) {
       breaker.open(down);
       assertThat(breaker.failure()).contains("down");
+      clock.advance(Duration.ofSeconds(1));
       assertThat(recovered.await(1, TimeUnit.MINUTES)).isTrue();
       assertThat(breaker.failure()).isEmpty();
       assertThat(storage.requests).hasValue(2);

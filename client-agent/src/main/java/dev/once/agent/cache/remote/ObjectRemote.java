@@ -1,14 +1,15 @@
 package dev.once.agent.cache.remote;
 
-import dev.once.core.client.Endpoint;
-import dev.once.core.objects.Breaker;
 import dev.once.core.objects.ObjectStorage;
 import dev.once.core.objects.ObjectStore;
-import dev.once.core.objects.StorageException;
+import dev.once.core.objects.SlowLookups;
+import dev.once.core.remote.Breaker;
+import dev.once.core.remote.RemoteListener;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
-import dev.once.core.store.RefusedException;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.time.Duration;
@@ -24,20 +25,22 @@ public final class ObjectRemote implements Remote {
   private final String url;
   private final ObjectStorage storage;
   private final ObjectStore store;
-  private final Remote.Listener listener;
+  private final RemoteListener listener;
 
+  private final SlowLookups slowLookups;
   private final Breaker reads;
 
   /** Apart, so that storage which throttles or fails uploads still gives hits. */
   private final Breaker writes;
 
-  public ObjectRemote(ObjectStorage storage, RemoteSettings settings, Remote.Listener listener) {
+  public ObjectRemote(ObjectStorage storage, RemoteSettings settings, RemoteListener listener) {
     this.storage = storage;
     this.listener = listener;
     url = settings.shownUrl();
-    store = new ObjectStore(storage, settings.patience(), PARTS_AHEAD);
-    reads = new Breaker(store, listener::recovered);
-    writes = new Breaker(store, listener::recovered);
+    store = new ObjectStore(storage, settings.timeout(), PARTS_AHEAD);
+    slowLookups = new SlowLookups(settings.timeout());
+    reads = Breaker.forStorage(Clock.system("reconnect"), store::answers, listener::recovered);
+    writes = Breaker.forStorage(Clock.system("reconnect"), store::answers, listener::recovered);
   }
 
   @Override
@@ -54,21 +57,25 @@ public final class ObjectRemote implements Remote {
       weigh(start, download == null ? 0 : download.entry().getCompileMillis());
       return download == null ? Optional.empty() : Optional.of(reader.read(download));
     } catch (IOException e) {
-      if (StorageException.isOutage(e)) {
+      if (StoreException.isOutage(e)) {
         reads.open(e);
       } else {
         weigh(start, 0);
       }
-      listener.failed(url, translate(e));
+      listener.failed(url, e);
       onProblem.accept(url + ": " + e.getMessage());
       return Optional.empty();
     }
   }
 
   private void weigh(long startNanos, int savedMillis) {
-    reads
-        .weigh(startNanos, Duration.ofMillis(savedMillis))
-        .ifPresent(slow -> listener.failed(url, slow));
+    slowLookups
+        .note(startNanos, Duration.ofMillis(savedMillis))
+        .ifPresent(
+            slow -> {
+              reads.open(slow);
+              listener.failed(url, slow);
+            });
   }
 
   @Override
@@ -82,27 +89,12 @@ public final class ObjectRemote implements Remote {
       writes.succeeded();
       return result;
     } catch (IOException e) {
-      IOException failure = translate(e);
-      if (!Endpoint.isAnswer(failure)) {
+      if (!StoreException.isFinal(e)) {
         writes.open(e);
       }
-      listener.failed(url, failure);
-      throw failure;
+      listener.failed(url, e);
+      throw e;
     }
-  }
-
-  /** Into the terms in which a Once server refuses. */
-  private static IOException translate(IOException failure) {
-    if (!(failure instanceof StorageException known) || !known.kind().isAnswer()) {
-      return failure;
-    }
-    return new RefusedException(
-        switch (known.kind()) {
-          case CREDENTIALS, CLOCK -> RefusedException.Kind.UNAUTHENTICATED;
-          case FULL, TOO_LARGE -> RefusedException.Kind.FULL;
-          default -> RefusedException.Kind.FORBIDDEN;
-        },
-        String.valueOf(failure.getMessage()));
   }
 
   @Override
@@ -112,24 +104,15 @@ public final class ObjectRemote implements Remote {
 
   @Override
   public void retry() {
-    reads.retry();
-    if (reads.failure().isEmpty()) {
+    if (reads.retry()) {
       writes.retry();
     }
   }
 
   @Override
   public void connectAhead() {
-    Threads.named("connect")
-        .newThread(
-            () -> {
-              try {
-                store.probe();
-              } catch (IOException e) {
-                // The first real call will meet it too, and report it.
-              }
-            })
-        .start();
+    // The first real call meets any failure too, and reports it.
+    Threads.named("connect").newThread(store::answers).start();
   }
 
   @Override

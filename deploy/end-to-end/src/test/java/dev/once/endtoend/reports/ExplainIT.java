@@ -136,6 +136,44 @@ class ExplainIT extends DifferentialTest {
   }
 
   @Test
+  void printsInputsThatDifferBetweenCheckoutsOnlyWhereTheKeysDo() {
+    String compile =
+        "once gcc -I$PWD/inc -DPIN=$ONCE_TOKEN -c $PWD/src/m.c -o m.o; once explain --inputs m.o";
+    String token = "export ONCE_TOKEN=a-token-of-some-length; ";
+    String missed = machine.succeed(top.resolve("one"), token + compile);
+    assertThat(missed)
+        .contains("\n  option -I <source>/inc\n", "\n  option -D PIN=(hidden)\n")
+        .containsPattern("\n  file <source>/inc/version.h \\p{XDigit}{16}\n")
+        .doesNotContain(top.toString());
+    // A repeated call, and then one in another checkout.
+    assertThat(
+            machine.succeed(
+                top.resolve("one"),
+                token + "sleep 0.1; for i in 1 2; do " + compile + " > ../seen; done; cat ../seen"))
+        .isEqualTo(missed);
+    assertThat(machine.succeed(top, token + "cp -R one two; cd two; " + compile)).isEqualTo(missed);
+
+    String edited =
+        machine.succeed(
+            top.resolve("two"), token + "echo '#define V 2' > inc/version.h; " + compile);
+    assertThat(
+            edited
+                .lines()
+                .filter(line -> !missed.contains(line))
+                .map(line -> line.replaceFirst(" \\w{16}$", "")))
+        .containsExactly(
+            "files:", "  file <source>/inc/version.h", "  order and outcome of includes");
+    assertThat(machine.succeed(top.resolve("two"), "once explain --inputs --json m.o"))
+        .contains("\"inputs\" : [ \"content key: ");
+    assertThat(
+            machine
+                .run(
+                    top.resolve("two"), " once gcc -M src/m.c -Iinc; once explain --inputs src/m.c")
+                .err())
+        .contains("had no key, since the call lists dependencies only");
+  }
+
+  @Test
   void aFreshAgentComparesWithWhatTheServerSaw() throws IOException {
     String remote;
     try (Server server = new Server(machine, "")) {

@@ -4,8 +4,8 @@ import com.google.protobuf.ByteString;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.core.objects.Deadline;
 import dev.once.core.objects.ObjectStorage;
-import dev.once.core.objects.StorageException;
 import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.StoreException;
 import dev.once.proto.reapi.Action;
 import dev.once.proto.reapi.ActionCacheGrpc;
 import dev.once.proto.reapi.ActionCommand;
@@ -36,11 +36,11 @@ public final class ReapiStorage implements ObjectStorage {
   public ReapiStorage(RemoteSettings settings) {
     this.settings = settings;
     connection = new ReapiConnection(settings);
-    instance = settings.webAddress().path().replaceFirst("^/", "");
+    instance = settings.address().path().replaceFirst("^/", "");
   }
 
   @Override
-  public void prepare() throws StorageException {
+  public void prepare() throws StoreException {
     connection.open();
   }
 
@@ -125,8 +125,8 @@ public final class ReapiStorage implements ObjectStorage {
   @Override
   public boolean exposesSecret() {
     return !settings.allHeaders().isEmpty()
-        && settings.scheme().equals("reapi")
-        && !settings.webAddress().isLoopback();
+        && !settings.address().isSecure()
+        && !settings.address().isLoopback();
   }
 
   @Override

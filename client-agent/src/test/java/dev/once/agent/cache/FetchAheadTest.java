@@ -1,0 +1,69 @@
+package dev.once.agent.cache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.once.agent.daemon.Agent;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class FetchAheadTest extends Agents {
+  private static final int UNITS = 30;
+
+  private void build(Agent agent, Policy policy, int units) throws Exception {
+    for (int unit = 0; unit < units; unit++) {
+      CallCache cache = agent.call(policy);
+      cache.progress().meetUnit(bytes("unit" + unit));
+      store(cache, "result" + unit);
+      cache.progress().noteStored(key("result" + unit));
+    }
+    agent.session().flush();
+  }
+
+  /** Jobs start in any order, so it is not the first unit. */
+  private static boolean fetchesAhead(Agent agent) {
+    agent.call().progress().meetUnit(bytes("unit2"));
+    return agent.local().has(key("result20"));
+  }
+
+  @Test
+  void theNextBuildsResultsAreHereBeforeItAsksAndStillCountAsRemote() throws Exception {
+    build(agent(), Policy.DEFAULT, UNITS);
+    Agent next = agent();
+
+    assertThat(fetchesAhead(next)).isTrue();
+    int reads = remote.reads.get();
+    assertThat(List.of(fetch(next.call(), "result20"), fetch(next.call(), "result20")))
+        .containsExactly("remote", "local");
+    assertThat(remote.reads).hasValue(reads);
+  }
+
+  @Test
+  void aShortBuildLeavesNoList() throws Exception {
+    build(agent(), Policy.DEFAULT, 22);
+
+    assertThat(fetchesAhead(agent())).isFalse();
+  }
+
+  @Test
+  void otherCredentialsGetTheListOnlyIfItsKeysAreShared() throws Exception {
+    build(agent("writer"), Policy.DEFAULT, UNITS);
+    assertThat(fetchesAhead(agent("writer"))).isTrue();
+    assertThat(fetchesAhead(agent("reader"))).isFalse();
+
+    build(agent("writer"), SHARE_KEYS, UNITS);
+    assertThat(fetchesAhead(agent("reader"))).isTrue();
+  }
+
+  @Test
+  void afterAPauseAnotherBuildBeginsWhoseCacheIsNotKnownToBeCold() throws Exception {
+    build(agent(), Policy.DEFAULT, UNITS);
+    Agent idle = agent();
+    clock.advance(Duration.ofMinutes(6));
+
+    assertThat(fetchesAhead(idle)).isFalse();
+    assertThat(fetch(idle.call(), "result0")).isEqualTo("remote");
+    idle.call().progress().meetUnit(bytes("unit1"));
+    assertThat(idle.local().has(key("result20"))).isTrue();
+  }
+}

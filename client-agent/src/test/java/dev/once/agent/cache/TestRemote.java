@@ -1,0 +1,80 @@
+package dev.once.agent.cache;
+
+import dev.once.agent.cache.remote.Remote;
+import dev.once.core.store.Download;
+import dev.once.core.store.Key;
+import dev.once.core.store.RocksStore;
+import dev.once.core.store.Store;
+import dev.once.core.store.StoreEvents;
+import dev.once.core.store.StoreException;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+
+/** A real store behind a line that a test can cut. */
+final class TestRemote implements Remote {
+  final RocksStore store;
+  final AtomicInteger reads = new AtomicInteger();
+  volatile boolean refusing;
+  private volatile boolean reachable = true;
+  private volatile boolean down;
+
+  TestRemote(Path directory) throws IOException {
+    store = new RocksStore(directory, 1 << 26, new StoreEvents() {});
+  }
+
+  /** The outage shows with the next call. */
+  void cut() {
+    reachable = false;
+  }
+
+  /** The outage ends with the next try. */
+  synchronized void mend() {
+    reachable = true;
+  }
+
+  @Override
+  public <T> Optional<T> read(
+      List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem) {
+    reads.incrementAndGet();
+    try {
+      return reach().read(keys, reader);
+    } catch (IOException e) {
+      onProblem.accept(e.getMessage());
+      return Optional.empty();
+    }
+  }
+
+  @Override
+  public <T> T write(List<Key> keys, Store.Action<T> action) throws IOException {
+    if (refusing) {
+      throw new StoreException(StoreException.Kind.FORBIDDEN, "read only");
+    }
+    return action.apply(reach());
+  }
+
+  private synchronized Store reach() throws IOException {
+    down = !reachable;
+    if (down) {
+      throw new IOException("cut");
+    }
+    return store;
+  }
+
+  @Override
+  public Optional<String> outage() {
+    return down ? Optional.of("cut") : Optional.empty();
+  }
+
+  @Override
+  public synchronized void retry() {
+    down = !reachable;
+  }
+
+  /** Several agents use it, so its test closes the store. */
+  @Override
+  public void close() {}
+}
