@@ -36,12 +36,25 @@ public record KeyInputs(String title, ByteString digest, String roots, List<KeyI
 
   private static String lineOf(KeyInput input) {
     StringBuilder line = new StringBuilder("  ").append(input.label());
-    input.words().forEach(word -> line.append(word.isEmpty() ? "" : " ").append(word));
+    for (String word :
+        input.label().equals(KeyInput.OPTION) ? List.of(optionOf(input)) : input.words()) {
+      line.append(word.isEmpty() ? "" : " ").append(word);
+    }
     line.append(shown(input.digest()));
     if (input.words().isEmpty() && !input.spelling().isEmpty()) {
       line.append(" [").append(input.spelling()).append(']');
     }
     return RawText.printable(Roots.named(line.toString()));
+  }
+
+  /**
+   * An option of one letter has the same key whether its value is joined to it or not, and so it
+   * has the same line.
+   */
+  private static String optionOf(KeyInput input) {
+    return String.join(
+        input.name().length() > 2 && input.spelling().startsWith(input.name() + " ") ? " " : "",
+        input.words());
   }
 
   private static String shown(ByteString digest) {

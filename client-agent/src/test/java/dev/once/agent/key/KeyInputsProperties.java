@@ -45,7 +45,7 @@ class KeyInputsProperties {
   void aLineIsTextAndHoldsNoSecret() {
     assertThat(
             KeyInputs.titled("part")
-                .add("option", "-D", "A=\33[2J\n", "\1S/x")
+                .add("command", "-D", "A=\33[2J\n", "\1S/x")
                 .addSecret("variable", "PIN=1234")
                 .build()
                 .lines())

@@ -142,7 +142,7 @@ class ExplainIT extends DifferentialTest {
     String token = "export ONCE_TOKEN=a-token-of-some-length; ";
     String missed = machine.succeed(top.resolve("one"), token + compile);
     assertThat(missed)
-        .contains("\n  option -I <source>/inc\n", "\n  option -D PIN=(hidden)\n")
+        .contains("\n  option -I<source>/inc\n", "\n  option -DPIN=(hidden)\n")
         .containsPattern("\n  file <source>/inc/version.h \\p{XDigit}{16}\n")
         .doesNotContain(top.toString());
     // A repeated call, and then one in another checkout.
