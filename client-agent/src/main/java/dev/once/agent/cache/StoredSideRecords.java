@@ -76,7 +76,10 @@ record StoredSideRecords(
     try {
       local.store().use(store -> Blobs.put(store, key, content.toByteArray()));
     } catch (IOException e) {
-      local.journal().recordLocalError(e);
+      // A shared one comes with a result, which meets the same fault and reports it.
+      if (!shared) {
+        local.journal().recordLocalError(e);
+      }
       return;
     }
     if (shared && session.isPresent() && !policy.remoteReadOnly()) {

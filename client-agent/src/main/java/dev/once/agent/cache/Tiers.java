@@ -105,9 +105,10 @@ public final class Tiers {
       return;
     }
     local.remove(key);
+    Optional<RemoteSession> writable = writable();
     try {
-      if (writable().isPresent()) {
-        writable()
+      if (writable.isPresent()) {
+        writable
             .get()
             .remote
             .write(

@@ -116,23 +116,26 @@ final class ExplainCommand extends Subcommand {
   }
 
   private String inputsOf(CompileRecord record) throws IOException {
-    String subject = "the last compile of " + Printable.of(record.getSource());
+    String none = "no inputs are kept for the last compile of " + Printable.of(record.getSource());
     if (record.getOutcome() == CompileRecord.Outcome.OUTCOME_UNCACHEABLE) {
-      throw new CommandFailure(
-          subject + " had no key, since " + Printable.of(record.getCauses(0).getSummary()));
+      throw new CommandFailure(none + ", since " + Printable.of(record.getCauses(0).getSummary()));
     }
     context().cacheDirectory().openStore(context().settings());
     return context()
         .cacheDirectory()
         .sideRecords()
         .find(SideRecord.KEY_INPUTS, record.getInputs())
+        .map(
+            lines ->
+                "key "
+                    + HexFormat.of().formatHex(record.getInputs().toByteArray())
+                    + "\n"
+                    + lines.toStringUtf8())
         .orElseThrow(
             () ->
                 new CommandFailure(
-                    "the inputs of "
-                        + subject
-                        + " are not in the cache; compile it again with ONCE_RECACHE=1"))
-        .toStringUtf8();
+                    none
+                        + ": they were evicted or are over 1 MiB, read_only was set, or its trace could not be used"));
   }
 
   private static String headline(CompileRecord record) {

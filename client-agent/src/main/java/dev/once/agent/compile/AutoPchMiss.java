@@ -78,7 +78,10 @@ record AutoPchMiss(Job job, Plan plan, ResultCheck check, AutoPchs.Offer offer, 
       job.journal.counters().increment(Counter.AUTO_PCH_RETRIES);
       return new Decision.Redo(plain);
     }
-    return check.check(run, written, Optional.of(offer.key()));
+    // Finishing lets the caller go, and its next compile must not be taken for a rival.
+    try (written) {
+      return check.check(run, written, Optional.of(offer.key()));
+    }
   }
 
   @Override

@@ -4,7 +4,6 @@ import dev.once.agent.cache.result.OutputWatch;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.RunResult;
 import java.io.IOException;
-import java.util.Optional;
 
 /** The way of every call, scanned or traced. {@code docs/architecture.md} walks through it. */
 record Pipeline(Job job, Results results) {
@@ -17,19 +16,16 @@ record Pipeline(Job job, Results results) {
     }
     Miss miss = inputs.prepareMiss();
     while (true) {
-      RunResult run;
-      Optional<Decision.Store> stored;
       try (OutputWatch written = new OutputWatch(miss.outputs(), job.call.directory())) {
-        run = miss.run();
+        RunResult run = miss.run();
         Decision decision = check(miss, run, written);
         if (decision instanceof Decision.Redo redo) {
           miss = redo.miss();
           continue;
         }
-        stored = results.settle(decision, run, miss.outputs().source());
+        miss.finish(run, results.settle(decision, run, miss.outputs().source()));
+        return;
       }
-      miss.finish(run, stored);
-      return;
     }
   }
 

@@ -67,7 +67,7 @@ final class PlainMiss implements Miss {
       codeKey.get().alias(stored.get().keys().get(0), stored.get().binding(), worth);
     }
     if (run.succeeded() && unfinished.isPresent()) {
-      OutputWatch.noteDelivery(outputs(), job.call.directory());
+
       unfinished.get().finish().accept(job.launcher);
       job.launcher.confirmOutput();
     }

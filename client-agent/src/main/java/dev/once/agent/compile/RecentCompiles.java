@@ -24,16 +24,29 @@ final class RecentCompiles {
   private static final long MAX_BYTES = 96 << 20;
 
   /**
-   * These differ from job to job, and reach no key. Any other counts, so a new one cannot be
+   * They say where results go, or how a call is reported. Any other counts, so a new one cannot be
    * forgotten.
    */
-  private static final Set<Setting<?>> OF_THE_JOB =
+  private static final Set<Setting<?>> BESIDE_PLAN =
       Set.of(
-          Setting.BUILD_ID,
-          Setting.BUILD_LABEL,
+          Setting.DIR,
+          Setting.MAX_SIZE,
+          Setting.REMOTE,
           Setting.TOKEN,
           Setting.REMOTE_HEADERS,
-          Setting.REMOTE);
+          Setting.REMOTE_TIMEOUT,
+          Setting.REMOTE_READ_ONLY,
+          Setting.READ_ONLY,
+          Setting.RECACHE,
+          Setting.VERIFY,
+          Setting.BUILD_ID,
+          Setting.BUILD_LABEL,
+          Setting.SHARE_REPORTS,
+          Setting.SHARE_KEYS,
+          Setting.IDLE_TIMEOUT);
+
+  private static final List<Setting<?>> OF_PLAN =
+      Setting.all().stream().filter(setting -> !BESIDE_PLAN.contains(setting)).toList();
 
   /**
    * All that a plan depends on, apart from files. Keys may rest on a hint that only one scope
@@ -49,12 +62,8 @@ final class RecentCompiles {
       Area area) {
     /** The variables are NAME=VALUE for those that may count, or else a digest of them. */
     static Request of(Job job, List<String> variables) {
-      List<Object> settings = new ArrayList<>();
-      for (Setting<?> setting : Setting.all()) {
-        if (!OF_THE_JOB.contains(setting)) {
-          settings.add(job.settings.get(setting));
-        }
-      }
+      List<Object> settings = new ArrayList<>(OF_PLAN.size());
+      OF_PLAN.forEach(setting -> settings.add(job.settings.get(setting)));
       Call call = job.call;
       return new Request(
           call.program(),

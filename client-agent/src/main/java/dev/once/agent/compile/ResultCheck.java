@@ -50,8 +50,12 @@ final class ResultCheck {
   }
 
   /** Code keys mention all the roots that the others do. */
+  private KeySet widestKeys() {
+    return evidence.codeKeys().orElse(evidence.keys());
+  }
+
   OutputPlan outputs() {
-    return plan.outputs(evidence.codeKeys().orElse(evidence.keys()));
+    return plan.outputs(widestKeys());
   }
 
   /**
@@ -87,9 +91,7 @@ final class ResultCheck {
                 .filter(
                     unused -> pch.isPresent() && plan.destinations().containsKey(Role.ROLE_DEPFILE))
                 .map(outputs::retarget),
-            new PathSearch(
-                evidence.codeKeys().orElse(evidence.keys()).location(),
-                plan.written().adaptations().marksOfPaths()));
+            new PathSearch(widestKeys().location(), plan.written().adaptations().marksOfPaths()));
     pch.ifPresent(result::noteAutomaticPch);
     Binding known = plan.binding(evidence).and(result.binding());
     if (evidence instanceof WordEvidence words

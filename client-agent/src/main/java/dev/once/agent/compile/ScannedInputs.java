@@ -25,7 +25,7 @@ final class ScannedInputs implements Inputs {
   private @Nullable Scan scan;
   private @Nullable Examination examination;
   private @Nullable PathWatch watch;
-  private String whyNoScan = "";
+  private @Nullable ScanFailure failure;
   private boolean hinted;
 
   /** What there is to remember of the latest keys. */
@@ -76,7 +76,7 @@ final class ScannedInputs implements Inputs {
     try {
       made = Scan.of(plan.get(), job.shared.scanner, job.launcher);
     } catch (ScanAbandoned e) {
-      whyNoScan = e.cause();
+      failure = new ScanFailure(Counter.SCANS_ABANDONED, e.cause());
       return List.of();
     }
     scan = made;
@@ -120,8 +120,7 @@ final class ScannedInputs implements Inputs {
             watch,
             scan != null
                 ? Examination.gather(job, plan.get(), scan)
-                : TextEvidence.gather(
-                    job, plan.get(), new ScanFailure(Counter.SCANS_ABANDONED, whyNoScan)));
+                : TextEvidence.gather(job, plan.get(), requireNonNull(failure)));
     return examination.candidates();
   }
 

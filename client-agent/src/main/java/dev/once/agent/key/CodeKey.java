@@ -204,9 +204,7 @@ public final class CodeKey {
     }
   }
 
-  /**
-   * A diagnostic can speak of a macro by its name, or in previous of the words that it stands for.
-   */
+  /** A diagnostic can speak of a macro by its name, or in place of the words that it stands for. */
   private static void addOther(String name, @Nullable Macro macro, StringBuilder otherMacros) {
     String definition =
         macro == null

@@ -163,7 +163,7 @@ final class CommandKey {
       unit.call()
           .environment()
           .assignments(variablesOfWrapper())
-          .forEach(assignment -> inputs.addSecret("wrapper's variable", assignment));
+          .forEach(assignment -> inputs.addSecret(KeyInput.WRAPPER_VARIABLE, assignment));
     }
     return inputs.build();
   }

@@ -23,7 +23,7 @@ record FileInputs(Unit unit, Roots roots) {
   KeyInputs.Builder of(Closure closure, Function<Inclusion, ByteString> content) {
     KeyInputs.Builder inputs = KeyInputs.titled(ScanSummary.FILES);
     Hasher order = new Hasher("includes");
-    boolean withTwins = hasOneRecordPerFile();
+    boolean withTwins = hasOneRecordPerFile(unit);
     Set<String> met = new HashSet<>();
     int[] positions = new int[closure.inclusions().size()];
     int listed = 0;
@@ -74,7 +74,7 @@ record FileInputs(Unit unit, Roots roots) {
   /**
    * Otherwise an inclusion's outcome already says all that follows from two names being one file.
    */
-  boolean hasOneRecordPerFile() {
+  static boolean hasOneRecordPerFile(Unit unit) {
     return unit.scanRules().contains(ScanRule.ONE_RECORD_PER_FILE);
   }
 

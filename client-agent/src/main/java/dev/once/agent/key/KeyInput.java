@@ -29,6 +29,7 @@ public record KeyInput(
   public static final String OFFLOADING = "offloading";
   public static final String TRACED_FILE = "traced file";
   public static final String TRACED_VARIABLE = "traced variable";
+  public static final String WRAPPER_VARIABLE = "wrapper's variable";
 
   // The words that may follow a file's path.
   public static final String KEPT_OUT = "(kept out)";
@@ -36,6 +37,11 @@ public record KeyInput(
 
   boolean isHashed() {
     return !words.isEmpty() || !digest.isEmpty();
+  }
+
+  /** Such a variable may be any at all, and even its digest would confirm a guess of its value. */
+  boolean isSecret() {
+    return label.equals(TRACED_VARIABLE) || label.equals(WRAPPER_VARIABLE);
   }
 
   /** What it is an input of, among those with its label. */

@@ -17,6 +17,8 @@ import java.util.stream.Stream;
  * @param list empty if only the digest is known, as from a hint
  */
 public record KeyInputs(String title, ByteString digest, String roots, List<KeyInput> list) {
+  public static final String NOT_LISTED = " [from a hint, so not listed]";
+
   /** Enough to tell two apart by eye, in bytes. */
   private static final int SHOWN = 8;
 
@@ -24,37 +26,30 @@ public record KeyInputs(String title, ByteString digest, String roots, List<KeyI
     return roots.indexOf(root.tag()) >= 0;
   }
 
-  /**
-   * A line for the part, and one for each input. They hold nothing that is not hashed, except in
-   * brackets.
-   */
+  /** A line for the part, and one for each input. What is in square brackets is not hashed. */
   public Stream<String> lines() {
+    String head = title + ":" + (list.stream().anyMatch(KeyInput::isSecret) ? "" : shown(digest));
     return Stream.concat(
-        Stream.of(title + ":" + shown(digest)),
-        list.stream().filter(KeyInput::isHashed).map(KeyInputs::lineOf));
+        Stream.of(list.isEmpty() && title.equals(ScanSummary.FILES) ? head + NOT_LISTED : head),
+        list.stream()
+            .filter(input -> input.isHashed() || !input.spelling().isEmpty())
+            .map(KeyInputs::lineOf));
   }
 
   private static String lineOf(KeyInput input) {
-    StringBuilder line = new StringBuilder("  ").append(input.label());
-    for (String word :
-        input.label().equals(KeyInput.OPTION) ? List.of(optionOf(input)) : input.words()) {
-      line.append(word.isEmpty() ? "" : " ").append(word);
-    }
-    line.append(shown(input.digest()));
-    if (input.words().isEmpty() && !input.spelling().isEmpty()) {
-      line.append(" [").append(input.spelling()).append(']');
-    }
-    return RawText.printable(Roots.named(line.toString()));
-  }
-
-  /**
-   * An option of one letter has the same key whether its value is joined to it or not, and so it
-   * has the same line.
-   */
-  private static String optionOf(KeyInput input) {
-    return String.join(
-        input.name().length() > 2 && input.spelling().startsWith(input.name() + " ") ? " " : "",
-        input.words());
+    // As they are usually typed, however they were.
+    boolean joined =
+        input.label().equals(KeyInput.OPTION) && !input.name().matches("-[a-z-]+[a-z]");
+    String words = String.join(joined ? "" : " ", input.words()).stripTrailing();
+    String line =
+        "  "
+            + input.label()
+            + (words.isEmpty() ? "" : " " + words)
+            + (input.isSecret() ? " [value not shown]" : shown(input.digest()))
+            + (input.words().isEmpty() && !input.spelling().isEmpty()
+                ? " [" + input.spelling() + "]"
+                : "");
+    return RawText.printable(Roots.named(line));
   }
 
   private static String shown(ByteString digest) {
@@ -107,9 +102,7 @@ public record KeyInputs(String title, ByteString digest, String roots, List<KeyI
       return add(new KeyInput(label, List.of(), digest, name, 0));
     }
 
-    /**
-     * For a variable that no list describes. It may hold a secret, so only its name is ever shown.
-     */
+    /** Only its name is kept, under a label that {@link KeyInput#isSecret} knows. */
     Builder addSecret(String label, String assignment) {
       return add(
           label,

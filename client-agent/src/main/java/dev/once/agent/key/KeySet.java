@@ -1,5 +1,6 @@
 package dev.once.agent.key;
 
+import com.google.common.base.Preconditions;
 import dev.once.agent.call.files.Hasher;
 import dev.once.core.store.Key;
 import java.util.ArrayList;
@@ -40,7 +41,9 @@ public final class KeySet {
     parts.add(
         new Part(
             Binding.DIRECTORY,
-            KeyInputs.titled("working directory").addEach("path", location.directories()).build()));
+            KeyInputs.titled("working directory")
+                .add("as named and real", location.directories())
+                .build()));
     parts.addAll(bound);
     Map<Binding, Key> keys = hash(parts, bindings);
     return new KeySet(location, parts, keys, keys.values().iterator().next());
@@ -48,6 +51,7 @@ public final class KeySet {
 
   /** Keys that cover more. Without {@code quoted}, results that have diagnostics get none. */
   KeySet and(KeyInputs more, Optional<KeyInputs> quoted) {
+    Preconditions.checkState(!parts.isEmpty(), "keys without their inputs cannot be extended");
     List<Part> all = new ArrayList<>(parts);
     all.add(new Part(Binding.NONE, more));
     quoted.ifPresent(inputs -> all.add(new Part(Binding.ROOTED_TERMINAL, inputs)));

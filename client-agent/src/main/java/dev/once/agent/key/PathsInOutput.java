@@ -1,6 +1,7 @@
 package dev.once.agent.key;
 
 import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
@@ -74,16 +75,17 @@ final class PathsInOutput {
       inputs.add("root", Roots.PLACEHOLDER + root.tag(), roots ? root.path() : "");
       macroMaps.addMatches(matches, root.path() + "/");
     }
-    for (String path : ofDebugInfo(location)) {
-      inputs.add("in debug information", debugMaps.hides(path) ? "(mapped)" : path);
-      debugMaps.addMatches(matches, path);
-    }
+    List<String> debugged = ofDebugInfo(location);
+    inputs.add(
+        "in debug information",
+        Lists.transform(debugged, path -> debugMaps.hides(path) ? "(mapped)" : path));
+    debugged.forEach(path -> debugMaps.addMatches(matches, path));
     addMatches(matches, Iterables.concat(names, invocation.values(Effect.COMPILATION_DIRECTORY)));
     if (invocation.has(Effect.DEBUG_MAP) || invocation.has(Effect.MACRO_MAP)) {
       inputs.add("what prefix maps leave", matches.finish());
     }
     if (directory) {
-      inputs.addEach("working directory", location.directories());
+      inputs.add("working directory", location.directories());
     }
     if (hasCommand()) {
       inputs.add("command", unit.call().arguments()).add("expanded command", invocation.words());

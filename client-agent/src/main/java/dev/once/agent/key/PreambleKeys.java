@@ -22,7 +22,7 @@ record PreambleKeys(
   /** For each of these includes, the key of a PCH of it and those before it. */
   List<Key> of(Closure closure, List<LeadingInclude> includes, boolean ofSystem) {
     boolean debug = unit.invocation().hasDebugInfo();
-    boolean withTwins = new FileInputs(unit, location.roots()).hasOneRecordPerFile();
+    boolean withTwins = FileInputs.hasOneRecordPerFile(unit);
     ByteString checkout =
         new Hasher("checkout")
             .add(

@@ -70,7 +70,7 @@ public record Roots(List<Root> all) {
     return text.replace(PLACEHOLDER, ESCAPED);
   }
 
-  /** Undoes either. Empty if the text names a root that is not one of these. */
+  /** Puts the paths back. Empty if the text names another root, or had a placeholder of its own. */
   public Optional<String> restore(String portable) {
     String text = portable;
     for (int i = 0; i < all.size() && text.contains(PLACEHOLDER); i++) {

@@ -42,6 +42,7 @@ public record TracedAnswers(Environment environment, TracedLocation location, Na
     for (String name : list.getCommandsList()) {
       inputs.add(
           "on PATH",
+          TracedLocation.endsInWord(name) ? "an argument" : name,
           ProgramSearch.find(location.restore(name), environment, files)
               .map(location::portablePath)
               .orElse(""));

@@ -65,14 +65,14 @@ public final class TracedKeys {
     variables = family.variables();
     Invocation invocation = unit.invocation();
     KeyInputs.Builder inputs =
-        KeyInputs.titled("traced key")
+        KeyInputs.titled("traced command")
             .add(
                 "program",
                 unit.name(),
                 location.portable(call.program()),
                 PathNames.baseName(invocation.compiler()))
             .add("source", location.portable(invocation.source()))
-            .addEach(
+            .add(
                 "working directory",
                 Lists.transform(location.location().directories(), location::portable));
     for (Option option : invocation.options()) {

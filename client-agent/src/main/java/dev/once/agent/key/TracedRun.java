@@ -22,10 +22,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/**
- * The trace of one run, less those of what the run made itself and of what differs between like
- * machines.
- */
+/** The trace of one run, less what the run made itself and what differs between like machines. */
 public final class TracedRun {
   /** As in {@code Programs}, the C library is no part of a compiler. Nor are its data. */
   private static final Pattern OF_THE_MACHINE =

@@ -73,13 +73,13 @@ public final class UnitKeys {
     boolean showsText = !allowsCodeKey() || invocation.has(Effect.EMBEDS_CHECKSUMS);
     Set<String> quotable = new LinkedHashSet<>(closure.lineFiles());
     closure.inclusions().stream()
-        .filter(one -> !one.content().digestWithoutPositions().equals(one.file().digest()))
+        .filter(one -> !one.content().digestWithoutIncludePaths().equals(one.file().digest()))
         .forEach(one -> quotable.add(one.name()));
     return new ScanSummary(
         files
             .of(
                 closure,
-                one -> showsText ? one.file().digest() : one.content().digestWithoutPositions())
+                one -> showsText ? one.file().digest() : one.content().digestWithoutIncludePaths())
             .build(),
         files.digestOf(quotable),
         mappableNames(closure));
@@ -229,7 +229,8 @@ public final class UnitKeys {
   }
 
   private KeyInputs kind(String kind, Optional<PchUse> pch) {
-    return KeyInputs.titled(kind + " key")
+    return KeyInputs.titled("kind")
+        .addIf(true, kind + " key")
         .addIf(inexact, "inexact automatic PCH")
         .add(KeyInput.PCH, pch.map(PchUse::digest).orElse(ByteString.EMPTY))
         .build();

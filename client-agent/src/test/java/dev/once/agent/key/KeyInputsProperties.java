@@ -36,9 +36,11 @@ class KeyInputsProperties {
   }
 
   @Property(tries = 50, seed = "2")
-  void aRemarkIsNeitherHashedNorPrinted(@ForAll("inputs") List<List<String>> inputs) {
-    assertThat(of(inputs).remark(KeyInput.VARIABLE, List.of("CPATH=x")).build().lines())
-        .containsExactlyElementsOf(of(inputs).build().lines().toList());
+  void aRemarkIsNotHashed(@ForAll("inputs") List<List<String>> inputs) {
+    KeyInputs remarked = of(inputs).remark(KeyInput.VARIABLE, List.of("CPATH=x")).build();
+
+    assertThat(remarked.digest()).isEqualTo(of(inputs).build().digest());
+    assertThat(remarked.lines()).endsWith("  variable [CPATH=x]");
   }
 
   @Example
@@ -46,12 +48,12 @@ class KeyInputsProperties {
     assertThat(
             KeyInputs.titled("part")
                 .add("command", "-D", "A=\33[2J\n", "\1S/x")
-                .addSecret("variable", "PIN=1234")
+                .addSecret(KeyInput.TRACED_VARIABLE, "PIN=1234")
                 .build()
                 .lines())
         .hasSize(3)
         .noneMatch(line -> line.contains("\33") || line.contains("\n") || line.contains("=1234"))
         .anyMatch(line -> line.endsWith(" <source>/x"))
-        .anyMatch(line -> line.matches("  variable PIN \\p{XDigit}{16}"));
+        .contains("part:", "  traced variable PIN [value not shown]");
   }
 }

@@ -90,7 +90,9 @@ class UnitKeysTest {
     assertThat(checkout.plan(command).key(Binding.NONE))
         .as(name)
         .isEqualTo(before.key(Binding.NONE));
-    assertThat(checkout.plan(command).lines(Binding.NONE)).isEqualTo(before.lines(Binding.NONE));
+    assertThat(checkout.plan(command).lines(Binding.NONE))
+        .filteredOn(line -> !line.startsWith("  variable ["))
+        .isEqualTo(before.lines(Binding.NONE));
   }
 
   @ParameterizedTest

@@ -9,6 +9,7 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.SideRecord;
 import dev.once.agent.call.SideRecords;
+import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.family.Destination;
 import dev.once.agent.key.Binding;
@@ -38,7 +39,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * What happens in one call. The call's thread fills it in, which costs a hit only a few
- * assignments; everything else is done once the launcher has gone.
+ * assignments; closing it writes down the inputs of new keys, and all else is done once the
+ * launcher has gone.
  */
 public final class Recording implements AutoCloseable {
   private static final Pattern SOURCE_NAME =
@@ -184,7 +186,16 @@ public final class Recording implements AutoCloseable {
       snapshot =
           whole.setMillis(record.getStartMillis()).setNotStored(notStored).build().toByteString();
     }
-    if (snapshot != null || sideRecords.find(SideRecord.KEY_INPUTS, name).isEmpty()) {
+    // A listing from a hint gives way to one from a scan.
+    boolean listed =
+        settings.get(Setting.READ_ONLY)
+            || sideRecords
+                .find(SideRecord.KEY_INPUTS, name)
+                .filter(
+                    known ->
+                        snapshot == null || !known.toStringUtf8().contains(KeyInputs.NOT_LISTED))
+                .isPresent();
+    if (!listed) {
       String lines = inputs.stream().flatMap(KeyInputs::lines).collect(Collectors.joining("\n"));
       sideRecords.keep(
           SideRecord.KEY_INPUTS,

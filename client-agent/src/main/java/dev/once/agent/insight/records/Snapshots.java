@@ -1,18 +1,21 @@
 package dev.once.agent.insight.records;
 
+import com.google.common.base.Suppliers;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.files.Hasher;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeyInput;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.Roots;
+import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.UnitSnapshot;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /**
  * Puts the inputs of a unit's keys in the form that is compared, and that a server gets part of.
@@ -43,11 +46,21 @@ final class Snapshots {
         .forEach(
             root -> snapshot.putRoots(String.valueOf(root.tag()), RawText.printable(root.path())));
     List<String> expansion = new ArrayList<>();
-    Set<ByteString> listed = new HashSet<>();
+    List<String> included = new ArrayList<>();
+    // A trace also has the files that the scan has found, by their absolute paths.
+    Supplier<Set<String>> scanned =
+        Suppliers.memoize(
+            () ->
+                included.stream()
+                    .flatMap(path -> keys.location().roots().restore(path).stream())
+                    .map(
+                        path ->
+                            PathNames.tidy(
+                                PathNames.resolve(keys.location().physicalDirectory(), path)))
+                    .collect(Collectors.toSet()));
     for (KeyInput input :
         keys.inputs(Binding.EPOCH).stream().flatMap(part -> part.list().stream()).toList()) {
-      // A trace also has the files that the scan or the toolchain has accounted for.
-      boolean isNew = listed.add(input.digest());
+
       switch (input.label()) {
         case KeyInput.COMPILER ->
             snapshot.setCompiler(shown(input.spelling())).setProgramsSha256(input.digest());
@@ -60,10 +73,14 @@ final class Snapshots {
         case KeyInput.EPOCH -> snapshot.setEpoch(shown(input.name()));
         case KeyInput.PCH -> snapshot.setPchSha256(input.digest());
         case KeyInput.HAS_INCLUDE -> snapshot.addLookups(RawText.printable(tagged(input.name())));
-        case KeyInput.FILE -> snapshot.addFiles(fileOf(input));
+        case KeyInput.FILE -> {
+          snapshot.addFiles(fileOf(input));
+          included.add(input.name());
+        }
         default -> {
           if (OTHER_KINDS.containsKey(input.label())
-              && (isNew || !input.label().equals(KeyInput.TRACED_FILE))) {
+              && !(input.label().equals(KeyInput.TRACED_FILE)
+                  && scanned.get().contains(PathNames.tidy(input.name())))) {
             snapshot
                 .addOtherInputsBuilder()
                 .setKind(OTHER_KINDS.get(input.label()))

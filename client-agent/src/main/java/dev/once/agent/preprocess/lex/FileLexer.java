@@ -57,7 +57,7 @@ public final class FileLexer {
   private final Tokenizer tokenizer;
 
   /** The names in includes that are absolute paths. */
-  private final List<Span> positions = new ArrayList<>();
+  private final List<Span> absoluteIncludes = new ArrayList<>();
 
   private final WordReader words = new WordReader(segments::addWord);
   private boolean inCode;
@@ -90,7 +90,7 @@ public final class FileLexer {
 
     return new LexedFile(
         lexer,
-        lexer.digestWithoutPositions().orElse(digest),
+        lexer.digestWithoutIncludePaths().orElse(digest),
         lexer.start == 0
             ? digest
             : ByteString.copyFrom(
@@ -260,7 +260,7 @@ public final class FileLexer {
           && tokenizer.kind() == Kind.HEADER_NAME
           && text.startsWith("\"/", tokenizer.start())
           && tokenizer.text().length() == tokenizer.end() - tokenizer.start()) {
-        positions.add(new Span(tokenizer.start(), tokenizer.end()));
+        absoluteIncludes.add(new Span(tokenizer.start(), tokenizer.end()));
       }
       operands.add(tokenizer.token());
     }
@@ -274,7 +274,7 @@ public final class FileLexer {
         && operands.get(size - 2).text().startsWith("__has_include");
   }
 
-  /** The positions must come in order. */
+  /** The spans must come in order. */
   private int lineAt(int position) {
     for (; nextLineEnd >= 0 && nextLineEnd < position; line++) {
       nextLineEnd = text.indexOf('\n', nextLineEnd + 1);
@@ -296,13 +296,13 @@ public final class FileLexer {
             type == Keyword.CODE ? position : tokenizer.end()));
   }
 
-  private Optional<ByteString> digestWithoutPositions() {
-    if (positions.isEmpty()) {
+  private Optional<ByteString> digestWithoutIncludePaths() {
+    if (absoluteIncludes.isEmpty()) {
       return Optional.empty();
     }
-    Hasher rest = new Hasher("without positions");
+    Hasher rest = new Hasher("without paths");
     int position = 0;
-    for (Span span : positions) {
+    for (Span span : absoluteIncludes) {
       rest.add(source, position, span.from());
       position = span.to();
     }

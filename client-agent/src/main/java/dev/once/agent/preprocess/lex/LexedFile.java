@@ -24,7 +24,7 @@ public final class LexedFile {
   private final int codeStretches;
   private final Optional<String> guard;
   private final boolean comparesFileTimes;
-  private final ByteString digestWithoutPositions;
+  private final ByteString digestWithoutIncludePaths;
   private final ByteString textDigest;
 
   private final Segments segments;
@@ -32,8 +32,8 @@ public final class LexedFile {
   private final boolean namesTime;
   private final boolean renumbersLines;
 
-  LexedFile(FileLexer lexer, ByteString digestWithoutPositions, ByteString textDigest) {
-    this.digestWithoutPositions = digestWithoutPositions;
+  LexedFile(FileLexer lexer, ByteString digestWithoutIncludePaths, ByteString textDigest) {
+    this.digestWithoutIncludePaths = digestWithoutIncludePaths;
     directives = List.copyOf(lexer.directives);
     codeStretches = lexer.codeStretches;
     comparesFileTimes = lexer.comparesFileTimes;
@@ -135,8 +135,8 @@ public final class LexedFile {
    * Of everything but the absolute paths in includes, as build systems write them into unity
    * sources.
    */
-  public ByteString digestWithoutPositions() {
-    return digestWithoutPositions;
+  public ByteString digestWithoutIncludePaths() {
+    return digestWithoutIncludePaths;
   }
 
   /** Of everything after a byte-order mark, which is what GCC compares for {@code #pragma once}. */

@@ -160,17 +160,35 @@ class ExplainIT extends DifferentialTest {
             edited
                 .lines()
                 .filter(line -> !missed.contains(line))
-                .map(line -> line.replaceFirst(" \\w{16}$", "")))
+                .map(line -> line.replaceFirst(" \\w{16,64}$", "")))
         .containsExactly(
-            "files:", "  file <source>/inc/version.h", "  order and outcome of includes");
+            "key", "files:", "  file <source>/inc/version.h", "  order and outcome of includes");
     assertThat(machine.succeed(top.resolve("two"), "once explain --inputs --json m.o"))
-        .contains("\"inputs\" : [ \"content key: ");
+        .contains("\"inputs\" : [ \"key  ");
     assertThat(
             machine
                 .run(
                     top.resolve("two"), " once gcc -M src/m.c -Iinc; once explain --inputs src/m.c")
                 .err())
-        .contains("had no key, since the call lists dependencies only");
+        .contains(
+            "no inputs are kept for the last compile of src/m.c, since the call lists dependencies only");
+  }
+
+  @Test
+  void namesAWrappersFileThatHasTheTextOfAnotherAndKeepsItsVariablesValuesToItself() {
+    Machine.write(
+        top.resolve("one/wrap/gcc"),
+        "#!/bin/sh\n. ./a.cfg; . ./b.cfg\n: $MY_PASS\nexec /usr/bin/gcc \"$@\"\n");
+    String compile = "MY_PASS=hunter2 " + COMPILE.replace("gcc", "wrap/gcc");
+    explain("echo A=1 | tee a.cfg > b.cfg; sleep 0.1; " + compile);
+
+    assertThat(explain("echo A=2 > b.cfg; sleep 0.1; " + compile))
+        .startsWith("file\n")
+        .contains("b.cfg changed");
+    assertThat(machine.succeed(top.resolve("one"), "once explain --inputs m.o"))
+        .contains("\nunit:\n", "\ntrace:\n", "variable MY_PASS [value not shown]\n")
+        .doesNotContain("hunter2")
+        .doesNotContainPattern("MY_PASS \\w");
   }
 
   @Test
