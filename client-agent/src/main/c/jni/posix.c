@@ -161,7 +161,7 @@ NATIVE(jint, watchNames, jint fd, jbyteArray name) {
 
 NATIVE(void, unwatch, jint fd, jint watch) { inotify_rm_watch(fd, watch); }
 
-NATIVE(jint, openPlace, jbyteArray name) {
+NATIVE(jint, openPath, jbyteArray name) {
   char path[PATH_MAX + 1];
   struct rlimit limit;
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return -errno;

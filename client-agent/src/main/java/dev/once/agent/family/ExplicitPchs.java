@@ -21,14 +21,20 @@ public interface ExplicitPchs {
    * What a PCH that a scan has met was made from. A wrong answer does no harm, since the scan is
    * checked against the compiler.
    */
-  Optional<String> sourceOf(String pch, FileView files);
+  default Optional<String> sourceOf(String pch, FileView files) {
+    return Optional.empty();
+  }
 
   /** Empty if the unit loads none. */
   Optional<PchUse> identify(Unit unit, List<Closure.Precompiled> met);
 
   /** Whether a run of -E loads them. If not, only a compile shows what is read after one. */
-  boolean areLoadedByPreprocessor();
+  default boolean areLoadedByPreprocessor() {
+    return false;
+  }
 
   /** Whether a unit with debug information refuses one that was made without. */
-  boolean needDebugInfo();
+  default boolean needDebugInfo() {
+    return false;
+  }
 }

@@ -36,7 +36,7 @@ public final class HeldFiles {
     if (mountTable < 0 || rootMount.isEmpty() || !file.isFile() || file.size() > MAX_SIZE) {
       return OptionalInt.empty();
     }
-    int fd = Posix.openPlace(path);
+    int fd = Posix.openPath(path);
     if (fd < 0) {
       return OptionalInt.empty();
     }
@@ -54,7 +54,7 @@ public final class HeldFiles {
   }
 
   private static Optional<String> mountOfRoot() {
-    try (Descriptor root = new Descriptor(Posix.check(Posix.openPlace(RawText.bytes("/"))))) {
+    try (Descriptor root = new Descriptor(Posix.check(Posix.openPath(RawText.bytes("/"))))) {
       return mountOf(root.fd);
     } catch (IOException e) {
       return Optional.empty();

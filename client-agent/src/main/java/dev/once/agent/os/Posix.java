@@ -47,7 +47,7 @@ final class Posix {
   static native void unwatch(int fd, int watch);
 
   /** Opens a name with {@code O_PATH}, following no link, unless descriptors are getting scarce. */
-  static native int openPlace(byte[] path);
+  static native int openPath(byte[] path);
 
   /** Whether {@code poll} has {@code POLLPRI} for the descriptor now. */
   static native boolean hasUrgentEvent(int fd);

@@ -1,5 +1,7 @@
 package dev.once.agent.call.command;
 
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.EnumSet;
@@ -24,6 +26,18 @@ public record Invocation(
     Stage stage,
     Set<Effect> implied,
     Syntax syntax) {
+  /** Throws {@link Bypass} unless a command's inputs are one file. */
+  public static String soleSource(List<String> inputs) {
+    if (inputs.size() != 1) {
+      throw new Bypass(
+          inputs.isEmpty() ? Reason.NO_INPUT : Reason.MULTIPLE_INPUTS, inputs.size() + " inputs");
+    }
+    if (inputs.get(0).equals("-")) {
+      throw new Bypass(Reason.UNSUPPORTED_INPUT, "standard input");
+    }
+    return inputs.get(0);
+  }
+
   public Invocation withImplied(Set<Effect> effects) {
     return new Invocation(compiler, words, options, source, language, stage, effects, syntax);
   }

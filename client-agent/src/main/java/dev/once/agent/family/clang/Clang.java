@@ -156,14 +156,14 @@ public class Clang implements GnuFamily {
     Set<ScanRule> rules =
         EnumSet.of(
             ScanRule.RESUMES_AS_INCLUDER,
-            ScanRule.FORGETS_PLACE_IN_MACROS,
+            ScanRule.RESTARTS_SEARCH_IN_MACROS,
             ScanRule.ONE_RECORD_PER_FILE,
             ScanRule.LISTS_FOUND_FILES);
     if (unit.toolchain().majorVersion() < 16) {
       rules.add(ScanRule.KEEPS_DIRECTORY_NAMES);
     }
     if (unit.invocation().has(Effect.MICROSOFT_RULES)) {
-      rules.add(ScanRule.MICROSOFT_LOOKUP);
+      rules.add(ScanRule.MICROSOFT_SEARCH);
     }
     return rules;
   }

@@ -59,23 +59,8 @@ final class ClangPchs implements ExplicitPchs {
   }
 
   @Override
-  public Optional<String> sourceOf(String pch, FileView files) {
-    return Optional.empty();
-  }
-
-  @Override
   public Optional<PchUse> identify(Unit unit, List<Closure.Precompiled> met) {
     return find(unit.invocation(), unit.files())
         .map(path -> known.identify(path, unit.invocation(), unit.files()));
-  }
-
-  @Override
-  public boolean areLoadedByPreprocessor() {
-    return false;
-  }
-
-  @Override
-  public boolean needDebugInfo() {
-    return false;
   }
 }

@@ -106,9 +106,9 @@ final class NvccCommandLine {
     }
   }
 
-  private void addPassedOn(Option option, boolean showsPlace) {
+  private void addPassedOn(Option option, boolean showsPaths) {
     command.add(
-        showsPlace
+        showsPaths
             ? new Option(
                 option.name(), option.value(), option.words(), Set.of(Effect.EMBEDS_COMMAND))
             : option);

@@ -50,14 +50,7 @@ public final class CommandLineParser {
         throw new Bypass(Reason.UNKNOWN_OPTION, String.join(" ", option.words()));
       }
     }
-    if (inputs.size() != 1) {
-      throw new Bypass(
-          inputs.isEmpty() ? Reason.NO_INPUT : Reason.MULTIPLE_INPUTS, inputs.size() + " inputs");
-    }
-    String source = inputs.get(0);
-    if (source.equals("-")) {
-      throw new Bypass(Reason.UNSUPPORTED_INPUT, "standard input");
-    }
+    String source = Invocation.soleSource(inputs);
     Language language =
         language(compiler, source)
             .orElseThrow(() -> new Bypass(Reason.UNSUPPORTED_LANGUAGE, source));

@@ -93,14 +93,7 @@ public final class TracedCommand {
             option -> option.has(Effect.PREPROCESS_STAGE) || option.has(Effect.SYNTAX_STAGE))) {
       throw new Bypass(Reason.UNSUPPORTED_OPTION, "a stage before the object");
     }
-    if (sources.size() != 1) {
-      throw new Bypass(
-          sources.isEmpty() ? Reason.NO_INPUT : Reason.MULTIPLE_INPUTS, sources.size() + " inputs");
-    }
-    String source = sources.get(0);
-    if (source.equals("-")) {
-      throw new Bypass(Reason.UNSUPPORTED_INPUT, "standard input");
-    }
+    String source = Invocation.soleSource(sources);
     List<Option> all = new ArrayList<>(options);
     // Which value belongs to which option is then known only from the whole command.
     if (others.size() > 1) {

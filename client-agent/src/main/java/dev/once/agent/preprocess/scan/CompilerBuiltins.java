@@ -76,7 +76,7 @@ final class CompilerBuiltins implements Builtins {
   private Token hasInclude(String name, Expander rest) {
     if (name.endsWith("next")
         && rest.isInMacro()
-        && compiler.rules().contains(ScanRule.FORGETS_PLACE_IN_MACROS)) {
+        && compiler.rules().contains(ScanRule.RESTARTS_SEARCH_IN_MACROS)) {
       throw new ScanAbandoned(name + " in a macro");
     }
     expect("(", rest.next(), name);

@@ -372,7 +372,7 @@ final class DirectiveWalk {
 
   private Found find(HeaderName header, Directive directive) {
     HeaderName name =
-        unit.follows(ScanRule.MICROSOFT_LOOKUP)
+        unit.follows(ScanRule.MICROSOFT_SEARCH)
             ? new HeaderName(header.text().replace('\\', '/'), header.angled())
             : header;
     return finder

@@ -62,7 +62,7 @@ final class HeaderFinder {
 
   /** The files that are {@code open} come innermost first. */
   HeaderFinder(ScanInput unit, SearchPath path, Closure closure, Iterable<OpenFile> open) {
-    includers = unit.follows(ScanRule.MICROSOFT_LOOKUP) ? open : List.of();
+    includers = unit.follows(ScanRule.MICROSOFT_SEARCH) ? open : List.of();
     this.closure = closure;
     pchSources = unit.pchSources();
     ownOutput =

@@ -20,14 +20,14 @@ public enum ScanRule {
    */
   ONE_RECORD_PER_FILE,
   /** While a macro is expanded, {@code __has_include_next} loses its place on the search path. */
-  FORGETS_PLACE_IN_MACROS,
+  RESTARTS_SEARCH_IN_MACROS,
   /** A directory goes by the name under which it was first met. */
   KEEPS_DIRECTORY_NAMES,
   /**
    * A quoted name is looked for beside every file that is open, and a backslash in an include is a
    * slash.
    */
-  MICROSOFT_LOOKUP,
+  MICROSOFT_SEARCH,
   /** A depfile also lists the files that were found but not read. */
   LISTS_FOUND_FILES
 }

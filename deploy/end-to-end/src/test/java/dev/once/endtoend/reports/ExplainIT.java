@@ -164,7 +164,7 @@ class ExplainIT extends DifferentialTest {
         .containsExactly(
             "key", "files:", "  file <source>/inc/version.h", "  order and outcome of includes");
     assertThat(machine.succeed(top.resolve("two"), "once explain --inputs --json m.o"))
-        .contains("\"inputs\" : [ \"key  ");
+        .contains("\"inputs\" : [ \"key ");
     assertThat(
             machine
                 .run(

@@ -101,14 +101,7 @@ final class ClCommandLine {
 
   private Invocation read(String compiler, List<String> words) {
     Stage stage = stage();
-    if (inputs.size() != 1) {
-      throw new Bypass(
-          inputs.isEmpty() ? Reason.NO_INPUT : Reason.MULTIPLE_INPUTS, inputs.size() + " inputs");
-    }
-    String source = inputs.get(0);
-    if (source.equals("-")) {
-      throw new Bypass(Reason.UNSUPPORTED_INPUT, "standard input");
-    }
+    String source = Invocation.soleSource(inputs);
     if (stage != Stage.OBJECT && !with(Effect.EMITS_PCH).isEmpty()) {
       throw new Bypass(Reason.PRECOMPILED_HEADER, "/Yc without an object");
     }

@@ -84,11 +84,6 @@ final class ClPchs implements ExplicitPchs {
   }
 
   @Override
-  public Optional<String> sourceOf(String pch, FileView files) {
-    return Optional.empty();
-  }
-
-  @Override
   public Optional<PchUse> identify(Unit unit, List<Closure.Precompiled> met) {
     Optional<String> used = usedBy(unit.invocation());
     // The scan knows this unit's options, and not those that the PCH was made with.
@@ -96,15 +91,5 @@ final class ClPchs implements ExplicitPchs {
       throw new Bypass(Reason.TIME, "a time macro in the options of a precompiled header");
     }
     return used.map(path -> known.identify(path, unit.invocation(), unit.files()));
-  }
-
-  @Override
-  public boolean areLoadedByPreprocessor() {
-    return false;
-  }
-
-  @Override
-  public boolean needDebugInfo() {
-    return false;
   }
 }
