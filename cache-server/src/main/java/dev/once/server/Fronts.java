@@ -22,11 +22,11 @@ import dev.once.server.grpc.AdminService;
 import dev.once.server.grpc.Admission;
 import dev.once.server.grpc.Backend;
 import dev.once.server.http.CcacheRoute;
-import dev.once.server.http.GradleRoute;
 import dev.once.server.http.HttpAdmission;
 import dev.once.server.http.Probes;
 import dev.once.server.http.Route;
 import dev.once.server.http.SccacheRoute;
+import dev.once.server.http.ValueRoute;
 import dev.once.server.metrics.Meter;
 import dev.once.server.metrics.Metrics;
 import dev.once.server.reapi.ActionService;
@@ -161,12 +161,12 @@ final class Fronts {
     Route probes = new Probes(ready, metrics);
     Map<String, Route> clients =
         Map.of(
-            CcacheRoute.PREFIX,
+            "/ccache/",
             admission.guard(new CcacheRoute(front("ccache", "ccache"), spools)),
-            SccacheRoute.PREFIX,
+            "/sccache/",
             admission.guard(new SccacheRoute(front("sccache", "sccache"), spools)),
-            GradleRoute.PREFIX,
-            admission.guard(new GradleRoute(front("gradle", "gradle"), spools)));
+            "/gradle/",
+            admission.guard(new ValueRoute(front("gradle", "gradle"), spools)));
     Route dashboard = admission.guard(new Dashboard(reports, backend, authenticator, rateLimit));
     return exchange -> {
       String path = exchange.path();

@@ -27,6 +27,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.apache.commons.io.function.IOFunction;
 
 /** One running server: its store, and the fronts on it. */
 final class Node {
@@ -156,13 +157,10 @@ final class Node {
     }
   }
 
-  private interface Binder<T> {
-    T bind(InetSocketAddress socket) throws IOException;
-  }
-
-  private static <T> T listen(ListenAddress address, Binder<T> binder) throws IOException {
+  private static <T> T listen(ListenAddress address, IOFunction<InetSocketAddress, T> binder)
+      throws IOException {
     try {
-      return binder.bind(address.socket());
+      return binder.apply(address.socket());
     } catch (IOException e) {
       Throwable cause = e.getCause() == null ? e : e.getCause();
       throw new IOException("cannot listen on " + address + ": " + cause.getMessage(), e);

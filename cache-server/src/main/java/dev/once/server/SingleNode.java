@@ -2,13 +2,13 @@ package dev.once.server;
 
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
-import dev.once.core.store.Purge;
 import dev.once.core.store.Quotas;
 import dev.once.core.store.RocksStore;
 import dev.once.core.store.Store;
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.Member;
+import dev.once.proto.v1.PurgeRule;
 import dev.once.server.grpc.Backend;
 import io.grpc.BindableService;
 import java.io.IOException;
@@ -79,7 +79,7 @@ final class SingleNode implements Backend {
   }
 
   @Override
-  public long purge(Purge purge) throws IOException {
+  public long purge(PurgeRule purge) throws IOException {
     return disk.purge(purge);
   }
 

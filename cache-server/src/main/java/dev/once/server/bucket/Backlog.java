@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IOConsumer;
 
 /** The keys whose entries have changed, and have yet to reach the bucket. It gives up on none. */
 final class Backlog {
@@ -24,12 +25,7 @@ final class Backlog {
   private static final long FIRST_PAUSE_MILLIS = 250;
   private static final long LONGEST_PAUSE_MILLIS = 10_000;
 
-  /** Brings the bucket up to date for one key. */
-  interface Sender {
-    void send(Key key) throws IOException;
-  }
-
-  private final Sender sender;
+  private final IOConsumer<Key> sender;
   private final Clock clock;
 
   /** With each key, when its entry was written. */
@@ -41,7 +37,8 @@ final class Backlog {
   private boolean paused;
   private boolean closed;
 
-  Backlog(Sender sender, Clock clock) {
+  /** The sender brings the bucket up to date for one key. */
+  Backlog(IOConsumer<Key> sender, Clock clock) {
     this.clock = clock;
     this.sender = sender;
   }
@@ -83,7 +80,7 @@ final class Backlog {
       for (Optional<Key> key = take(); key.isPresent(); key = take()) {
         boolean sent = false;
         try {
-          sender.send(key.get());
+          sender.accept(key.get());
           sent = true;
         } catch (IOException e) {
           // It has been logged, and goes to the back of the queue.

@@ -5,7 +5,6 @@ import dev.once.core.store.Clock;
 import dev.once.core.store.Download;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
-import dev.once.core.store.Purge;
 import dev.once.core.store.Replica;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
@@ -13,6 +12,7 @@ import dev.once.core.store.Threads;
 import dev.once.core.text.Log;
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DescribeResponse;
+import dev.once.proto.v1.PurgeRule;
 import dev.once.server.grpc.Backend;
 import dev.once.server.metrics.Metrics;
 import io.grpc.BindableService;
@@ -27,6 +27,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.LongAdder;
+import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 
 /** A node or a cluster, with a bucket behind it. Other nodes' calls reach only the disk. */
@@ -165,12 +166,8 @@ public final class BucketBackend implements Backend {
     }
   }
 
-  private interface Task {
-    void run() throws IOException;
-  }
-
   /** An exception would end the maintenance for good. */
-  private void attempt(Task task) {
+  private void attempt(IORunnable task) {
     try {
       task.run();
     } catch (StoreException e) {
@@ -183,7 +180,7 @@ public final class BucketBackend implements Backend {
 
   /** It fails unless the bucket has recorded it, since only then does it outlast the disk. */
   @Override
-  public long purge(Purge purge) throws IOException {
+  public long purge(PurgeRule purge) throws IOException {
     deletions.add(purge);
     long count = nodes.purge(purge);
     try {

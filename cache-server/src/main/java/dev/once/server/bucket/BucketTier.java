@@ -27,6 +27,7 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.concurrent.locks.Lock;
 import java.util.function.ObjLongConsumer;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IORunnable;
 
 /**
  * A store with the bucket behind it. What is written goes on to the bucket in the background, and
@@ -182,15 +183,11 @@ final class BucketTier extends ForwardingStore {
     keys.forEach(key -> onChange.accept(key, Micros.now()));
   }
 
-  private interface Change {
-    void make() throws IOException;
-  }
-
-  private void whileLocked(List<Key> keys, Change change) throws IOException {
+  private void whileLocked(List<Key> keys, IORunnable change) throws IOException {
     Iterable<Lock> held = locks.bulkGet(keys);
     held.forEach(Lock::lock);
     try {
-      change.make();
+      change.run();
     } finally {
       held.forEach(Lock::unlock);
     }

@@ -5,7 +5,6 @@ import com.google.common.cache.CacheBuilder;
 import com.google.protobuf.ByteString;
 import dev.once.core.store.Key;
 import dev.once.core.store.Micros;
-import dev.once.core.store.Purge;
 import dev.once.core.store.Purges;
 import dev.once.proto.v1.Origin;
 import dev.once.proto.v1.PurgeRule;
@@ -53,9 +52,9 @@ final class Deletions {
     }
   }
 
-  void add(Purge purge) {
-    purges.add(purge.rule());
-    rules.add(purge.rule().toByteString());
+  void add(PurgeRule purge) {
+    purges.add(purge);
+    rules.add(purge.toByteString());
   }
 
   void add(Key removed) {

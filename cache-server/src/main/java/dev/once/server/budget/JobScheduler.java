@@ -59,7 +59,7 @@ public final class JobScheduler {
           lane, new Pool(new FairExecutor(lane), memory, new HashSet<>(), HashMultiset.create()));
     }
     publish(metrics);
-    clock.schedule(SWEEP_PERIOD, this::sweep);
+    clock.repeat(SWEEP_PERIOD, () -> true, this::sweep);
   }
 
   private void publish(Metrics metrics) {
@@ -170,9 +170,8 @@ public final class JobScheduler {
                 }
               });
     } catch (RuntimeException e) {
+      // It would end the sweeps for good.
       reportBug(e);
-    } finally {
-      clock.schedule(SWEEP_PERIOD, this::sweep);
     }
   }
 

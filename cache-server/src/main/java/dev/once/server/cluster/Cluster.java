@@ -2,9 +2,9 @@ package dev.once.server.cluster;
 
 import com.google.common.util.concurrent.RateLimiter;
 import dev.once.core.client.Placement;
+import dev.once.core.store.Clock;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
-import dev.once.core.store.Purge;
 import dev.once.core.store.Quotas;
 import dev.once.core.store.Replica;
 import dev.once.core.store.RocksStore;
@@ -16,6 +16,7 @@ import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.Member;
 import dev.once.proto.v1.NodeStatus;
+import dev.once.proto.v1.PurgeRule;
 import dev.once.server.auth.Authenticator;
 import dev.once.server.grpc.Backend;
 import dev.once.server.metrics.Metrics;
@@ -27,10 +28,11 @@ import java.util.List;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import org.apache.commons.io.function.IORunnable;
 
 /** This node's part in a cluster. */
 public final class Cluster implements Backend {
-  private static final long PERIOD_MILLIS = 1000;
+  private static final Duration PERIOD = Duration.ofSeconds(1);
   private static final Duration PURGE_LIMIT = Duration.ofMinutes(10);
 
   private final RocksStore disk;
@@ -45,8 +47,7 @@ public final class Cluster implements Backend {
   private final FallbackWrites fallbackWrites = new FallbackWrites();
   private final ClusterStore store;
   private volatile boolean announced;
-  private final ScheduledExecutorService watcher =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("etcd"));
+  private volatile boolean stopped;
   private final ScheduledExecutorService repairer =
       Executors.newSingleThreadScheduledExecutor(Threads.named("repair"));
 
@@ -123,19 +124,15 @@ public final class Cluster implements Backend {
   }
 
   @Override
-  @SuppressWarnings("FutureReturnValueIgnored") // They run until the node stops.
+  @SuppressWarnings("FutureReturnValueIgnored") // It runs until the node stops.
   public void start(String url) {
     log.info("joining as the node " + membership.id + " at " + url);
     membership.announce(url);
     peers.greetAll();
     announced = true;
-    watcher.scheduleWithFixedDelay(
-        () -> keepGoing("membership", this::watch),
-        PERIOD_MILLIS,
-        PERIOD_MILLIS,
-        TimeUnit.MILLISECONDS);
+    Clock.system("etcd").repeat(PERIOD, () -> !stopped, () -> keepGoing("membership", this::watch));
     repairer.scheduleWithFixedDelay(
-        () -> keepGoing("repair", repair::run), 0, PERIOD_MILLIS, TimeUnit.MILLISECONDS);
+        () -> keepGoing("repair", repair::run), 0, PERIOD.toMillis(), TimeUnit.MILLISECONDS);
   }
 
   /** For a node that says it is back. */
@@ -150,12 +147,8 @@ public final class Cluster implements Backend {
     peers.tidy();
   }
 
-  private interface Task {
-    void run() throws IOException;
-  }
-
   /** An exception would end a scheduled task for good. */
-  private void keepGoing(String name, Task task) {
+  private void keepGoing(String name, IORunnable task) {
     try {
       task.run();
     } catch (IOException | RuntimeException e) {
@@ -230,14 +223,13 @@ public final class Cluster implements Backend {
 
   /** It fails unless etcd has recorded it, since only then does it hold for nodes that are away. */
   @Override
-  public long purge(Purge purge) throws IOException {
-    membership.publish(purge.rule());
+  public long purge(PurgeRule purge) throws IOException {
+    membership.publish(purge);
     long count = purgeHere(purge);
     for (Member member : membership.view().members()) {
       try {
         if (!peers.isSelf(member) && peers.isUsable(member)) {
-          count +=
-              peers.call(member, PURGE_LIMIT, stub -> stub.applyPurge(purge.rule())).getEntries();
+          count += peers.call(member, PURGE_LIMIT, stub -> stub.applyPurge(purge)).getEntries();
         }
       } catch (IOException e) {
         // It will read the purge from etcd.
@@ -247,8 +239,8 @@ public final class Cluster implements Backend {
   }
 
   /** Counts an entry only on its first owner, so that the sum has each once. */
-  long purgeHere(Purge purge) throws IOException {
-    membership.purges.add(purge.rule());
+  long purgeHere(PurgeRule purge) throws IOException {
+    membership.purges.add(purge);
     ClusterView view = membership.view();
     return local.purge(
         purge,
@@ -290,7 +282,7 @@ public final class Cluster implements Backend {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
-    watcher.shutdown();
+    stopped = true;
     membership.close();
   }
 }

@@ -13,6 +13,7 @@ import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import org.apache.commons.io.function.IOSupplier;
 
 /**
  * Writes an entry again after one of its owners has failed in the middle of the first write. That
@@ -34,10 +35,10 @@ final class FallbackWrites {
           new ThreadPoolExecutor.DiscardPolicy());
 
   /** In the background, since the client has already waited for the owner that failed. */
-  void write(List<Key> keys, Entry entry, Store source, ReplicatedUpload.Opener target) {
+  void write(List<Key> keys, Entry entry, Store source, IOSupplier<Upload> target) {
     writer.execute(
         () -> {
-          try (Upload upload = target.open()) {
+          try (Upload upload = target.get()) {
             if (Entries.chunks(entry).isEmpty()) {
               upload.commit();
             } else {

@@ -1,7 +1,6 @@
 package dev.once.server.cluster;
 
 import dev.once.core.store.Key;
-import dev.once.core.store.Purge;
 import dev.once.core.store.Replica;
 import dev.once.core.store.StoreException;
 import dev.once.core.wire.Statuses;
@@ -21,6 +20,7 @@ import dev.once.server.grpc.Admission;
 import io.grpc.Status;
 import io.grpc.stub.StreamObserver;
 import java.util.List;
+import org.apache.commons.io.function.IOSupplier;
 
 /** Serves {@code once.v1.Peer}. */
 final class PeerService extends PeerGrpc.PeerImplBase {
@@ -65,8 +65,7 @@ final class PeerService extends PeerGrpc.PeerImplBase {
   @Override
   public void applyPurge(PurgeRule rule, StreamObserver<PurgeResponse> response) {
     answerNode(
-        response,
-        () -> PurgeResponse.newBuilder().setEntries(cluster.purgeHere(new Purge(rule))).build());
+        response, () -> PurgeResponse.newBuilder().setEntries(cluster.purgeHere(rule)).build());
   }
 
   @Override
@@ -84,7 +83,7 @@ final class PeerService extends PeerGrpc.PeerImplBase {
         });
   }
 
-  private static <T> void answerNode(StreamObserver<T> response, Statuses.Work<T> work) {
+  private static <T> void answerNode(StreamObserver<T> response, IOSupplier<T> work) {
     Statuses.answer(
         response,
         () -> {
@@ -92,7 +91,7 @@ final class PeerService extends PeerGrpc.PeerImplBase {
             throw new StoreException(
                 StoreException.Kind.FORBIDDEN, "this is for the cluster's nodes alone");
           }
-          return work.run();
+          return work.get();
         });
   }
 }

@@ -10,17 +10,12 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
+import org.apache.commons.io.function.IOConsumer;
+import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One upload to several nodes. It succeeds if each key reaches at least one. */
 final class ReplicatedUpload implements Upload {
-  interface Opener {
-    Upload open() throws IOException;
-  }
-
-  private interface Step {
-    void take(Upload upload) throws IOException;
-  }
 
   private record Copy(List<Key> keys, Upload upload, Consumer<IOException> onFailure) {}
 
@@ -35,9 +30,9 @@ final class ReplicatedUpload implements Upload {
     this.onShortfall = onShortfall;
   }
 
-  void include(List<Key> share, Opener opener, Consumer<IOException> onFailure) {
+  void include(List<Key> share, IOSupplier<Upload> opener, Consumer<IOException> onFailure) {
     try {
-      copies.add(new Copy(share, opener.open(), onFailure));
+      copies.add(new Copy(share, opener.get(), onFailure));
     } catch (IOException e) {
       lastFailure = e;
       onFailure.accept(e);
@@ -57,10 +52,10 @@ final class ReplicatedUpload implements Upload {
     }
   }
 
-  private void onEach(Step step) throws IOException {
+  private void onEach(IOConsumer<Upload> step) throws IOException {
     for (Copy copy : List.copyOf(copies)) {
       try {
-        step.take(copy.upload());
+        step.accept(copy.upload());
       } catch (IOException e) {
         lastFailure = e;
         copies.remove(copy);

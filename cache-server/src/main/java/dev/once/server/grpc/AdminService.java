@@ -3,7 +3,6 @@ package dev.once.server.grpc;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
 import dev.once.core.store.Micros;
-import dev.once.core.store.Purge;
 import dev.once.core.text.Log;
 import dev.once.core.wire.Names;
 import dev.once.core.wire.Statuses;
@@ -47,7 +46,7 @@ public final class AdminService extends AdminGrpc.AdminImplBase {
                   .setNamespace(caller.namespace())
                   .setUntilMicros(Micros.now())
                   .build();
-          long count = backend.purge(new Purge(rule));
+          long count = backend.purge(rule);
           log.info(
               "purged %d entries of %s%s"
                   .formatted(

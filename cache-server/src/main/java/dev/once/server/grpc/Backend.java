@@ -1,12 +1,12 @@
 package dev.once.server.grpc;
 
 import dev.once.core.store.Key;
-import dev.once.core.store.Purge;
 import dev.once.core.store.Store;
 import dev.once.proto.v1.ClusterStatusResponse;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.ListRequest;
 import dev.once.proto.v1.ListResponse;
+import dev.once.proto.v1.PurgeRule;
 import io.grpc.BindableService;
 import java.io.IOException;
 import java.time.Duration;
@@ -41,7 +41,7 @@ public interface Backend {
   ClusterStatusResponse status();
 
   /** Returns the number of entries. */
-  long purge(Purge purge) throws IOException;
+  long purge(PurgeRule purge) throws IOException;
 
   void drain(String node, boolean undo) throws IOException;
 

@@ -9,8 +9,6 @@ import java.util.regex.Pattern;
 
 /** ccache's HTTP storage. A key is whatever follows the prefix, so every layout works. */
 public final class CcacheRoute extends ValueRoute {
-  public static final String PREFIX = "/ccache/";
-
   /**
    * The layout "subdirs" is "flat" with a slash after two characters. Without it they share
    * results.

@@ -23,6 +23,8 @@ import io.netty.handler.codec.http.QueryStringDecoder;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Optional;
+import org.apache.commons.io.function.IOConsumer;
+import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,15 +33,6 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("FutureReturnValueIgnored") // A failed write closes the connection by itself.
 public final class Exchange {
-  /** Takes a request's body, a part at a time. */
-  public interface BodySink {
-    void accept(ByteBuffer part) throws IOException;
-  }
-
-  /** Makes an answer's body, a part at a time. */
-  public interface BodySource {
-    ByteBuffer next() throws IOException;
-  }
 
   /** What is written at a time, so that a slow client is seen to move. */
   private static final int SLICE = 128 << 10;
@@ -105,7 +98,7 @@ public final class Exchange {
   }
 
   /** Returns at once. The sink and then {@code next} are called in later steps. */
-  public void readBody(BodySink sink, Job.Step next) {
+  public void readBody(IOConsumer<ByteBuffer> sink, Job.Step next) {
     Job.Step onEnd =
         () -> {
           bodyRead = true;
@@ -138,9 +131,10 @@ public final class Exchange {
   }
 
   /** The first part is made before the status is sent, so a failure there can still be answered. */
-  public void answer(HttpResponseStatus status, String type, long length, BodySource parts)
+  public void answer(
+      HttpResponseStatus status, String type, long length, IOSupplier<ByteBuffer> parts)
       throws IOException {
-    begin(status, type, length, length == 0 || isHead() ? NOTHING : parts.next(), parts);
+    begin(status, type, length, length == 0 || isHead() ? NOTHING : parts.get(), parts);
   }
 
   private boolean isHead() {
@@ -148,7 +142,11 @@ public final class Exchange {
   }
 
   private void begin(
-      HttpResponseStatus status, String type, long length, ByteBuffer first, BodySource rest) {
+      HttpResponseStatus status,
+      String type,
+      long length,
+      ByteBuffer first,
+      IOSupplier<ByteBuffer> rest) {
     begun = true;
     unmade = isHead() ? 0 : length;
     HttpResponse response = new DefaultHttpResponse(HttpVersion.HTTP_1_1, status, headers);
@@ -172,7 +170,7 @@ public final class Exchange {
     return unmade <= 0;
   }
 
-  private void write(ByteBuffer part, int from, boolean last, BodySource rest) {
+  private void write(ByteBuffer part, int from, boolean last, IOSupplier<ByteBuffer> rest) {
     int to = Math.min(part.remaining(), from + SLICE);
     ByteBuf slice =
         Unpooled.wrappedBuffer(
@@ -193,7 +191,7 @@ public final class Exchange {
             });
   }
 
-  private void writeOn(ByteBuffer part, int from, boolean last, BodySource rest) {
+  private void writeOn(ByteBuffer part, int from, boolean last, IOSupplier<ByteBuffer> rest) {
     if (job != null) {
       job.moved(SLICE);
     }
@@ -205,7 +203,7 @@ public final class Exchange {
     job()
         .run(
             () -> {
-              ByteBuffer next = rest.next();
+              ByteBuffer next = rest.get();
               boolean nextIsLast = isLast(next);
               onLoop(() -> write(next, 0, nextIsLast, rest));
             });

@@ -7,6 +7,7 @@ import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.ReferenceCountUtil;
 import java.nio.ByteBuffer;
+import org.apache.commons.io.function.IOConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,7 +19,7 @@ final class RequestBody {
   /** About the most that it holds: the part that the job has, and the next. */
   static final int MAX_HELD = 2 * PART_SIZE;
 
-  private record Reader(Job job, Exchange.BodySink sink, Job.Step onEnd) {}
+  private record Reader(Job job, IOConsumer<ByteBuffer> sink, Job.Step onEnd) {}
 
   private final HttpConnection connection;
   private @Nullable Reader reader;
@@ -53,7 +54,7 @@ final class RequestBody {
     handOver();
   }
 
-  void read(Job job, Exchange.BodySink sink, Job.Step onEnd) {
+  void read(Job job, IOConsumer<ByteBuffer> sink, Job.Step onEnd) {
     reader = new Reader(job, sink, onEnd);
     handOver();
     connection.advance();

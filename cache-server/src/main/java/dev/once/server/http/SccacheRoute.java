@@ -18,8 +18,6 @@ import java.util.function.BiFunction;
  * value. The store has no folders, so each one is said to exist, and to be empty.
  */
 public final class SccacheRoute extends ValueRoute {
-  public static final String PREFIX = "/sccache/";
-
   /** Of a PROPFIND's body. sccache's has about a hundred bytes. */
   private static final int MAX_QUESTION = 16 << 10;
 

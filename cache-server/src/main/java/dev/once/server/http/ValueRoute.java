@@ -26,15 +26,18 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiFunction;
+import org.apache.commons.io.function.IOConsumer;
 
-/** Opaque values under their paths, as most build tools keep them on a web server. */
-abstract class ValueRoute implements HttpAdmission.GuardedRoute {
+/**
+ * Opaque values under their paths, as Gradle and most other build tools keep them on a web server.
+ */
+public class ValueRoute implements HttpAdmission.GuardedRoute {
   static final String METHODS = "GET, HEAD, PUT, DELETE";
 
   private final BiFunction<Caller, Job, Store> stores;
   private final Spools spools;
 
-  ValueRoute(BiFunction<Caller, Job, Store> stores, Spools spools) {
+  public ValueRoute(BiFunction<Caller, Job, Store> stores, Spools spools) {
     this.stores = stores;
     this.spools = spools;
   }
@@ -81,17 +84,12 @@ abstract class ValueRoute implements HttpAdmission.GuardedRoute {
     return Key.of(Sha256.of(nameOf(exchange.path()).getBytes(UTF_8)));
   }
 
-  /** Answers a request whose value exists. */
-  interface Hit {
-    void answer(Download download) throws IOException;
-  }
-
-  final void find(Exchange exchange, Caller caller, Hit hit) throws IOException {
+  final void find(Exchange exchange, Caller caller, IOConsumer<Download> onHit) throws IOException {
     try {
       Optional<Download> found = stores.apply(caller, exchange.job()).get(List.of(keyOf(exchange)));
       if (found.isPresent()) {
         exchange.onEnd(found.get()::close);
-        hit.answer(found.get());
+        onHit.accept(found.get());
         return;
       }
     } catch (InvalidContentException damaged) {

@@ -1,6 +1,5 @@
 package dev.once.server.reapi;
 
-import com.google.protobuf.ByteString;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
@@ -22,25 +21,13 @@ import java.util.Map;
 /** One caller's blobs. The empty one always exists. */
 public final class BlobStore {
   private static final Download NOTHING =
-      new Download() {
-        @Override
-        public Key key() {
-          return Key.of(new byte[Key.SIZE]);
-        }
-
-        @Override
-        public Entry entry() {
-          return Entry.getDefaultInstance();
-        }
-
-        @Override
-        public ByteString nextChunk() throws IOException {
-          throw new EOFException();
-        }
-
-        @Override
-        public void close() {}
-      };
+      Download.of(
+          Key.of(new byte[Key.SIZE]),
+          Entry.getDefaultInstance(),
+          () -> {
+            throw new EOFException();
+          },
+          () -> {});
 
   private final Caller caller;
   private final Store store;

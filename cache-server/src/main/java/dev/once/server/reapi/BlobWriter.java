@@ -17,6 +17,7 @@ import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.HexFormat;
+import org.apache.commons.io.IOUtils;
 import org.jspecify.annotations.Nullable;
 
 /** Takes one blob, plain or as zstd, and stores it if it is what its digest says. */
@@ -93,13 +94,7 @@ final class BlobWriter implements AutoCloseable {
   @Override
   public void close() {
     spool.close();
-    try {
-      if (decompressor != null) {
-        decompressor.close();
-      }
-    } catch (IOException e) {
-      // It reads from memory.
-    }
+    IOUtils.closeQuietly(decompressor);
   }
 
   /** Ends with each message, and goes on with the next. */

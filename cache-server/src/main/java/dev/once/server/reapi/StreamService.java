@@ -119,7 +119,7 @@ public final class StreamService extends ByteStreamGrpc.ByteStreamImplBase {
 
   @Override
   public StreamObserver<WriteRequest> write(StreamObserver<WriteResponse> response) {
-    return new Receiver<>(response, new Intake(blobs.get()));
+    return new Receiver<>(response, new WriteSink(blobs.get()));
   }
 
   /** Nothing of a broken write is kept, so a client resumes it from the start. */
@@ -139,13 +139,13 @@ public final class StreamService extends ByteStreamGrpc.ByteStreamImplBase {
         });
   }
 
-  private static final class Intake implements Receiver.Sink<WriteRequest, WriteResponse> {
+  private static final class WriteSink implements Receiver.Sink<WriteRequest, WriteResponse> {
     private final BlobStore blobs;
     private String name = "";
     private @Nullable BlobWriter writer;
     private boolean finished;
 
-    Intake(BlobStore blobs) {
+    WriteSink(BlobStore blobs) {
       this.blobs = blobs;
     }
 

@@ -41,7 +41,7 @@ public final class Fanout {
     try {
       for (Endpoint server : List.copyOf(open.keySet())) {
         try {
-          Optional<Download> found = requireNonNull(open.remove(server)).await();
+          Optional<Download> found = requireNonNull(open.remove(server)).answer().get();
           if (found.isPresent()) {
             return Optional.of(new Answer(server, found.get()));
           }
@@ -51,7 +51,7 @@ public final class Fanout {
       }
       return Optional.empty();
     } finally {
-      open.values().forEach(GrpcStore.PendingLookup::cancel);
+      open.values().forEach(lookup -> lookup.cancel().run());
     }
   }
 }

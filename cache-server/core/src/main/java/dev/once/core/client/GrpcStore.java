@@ -26,6 +26,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import org.apache.commons.io.function.IOSupplier;
 
 /** A store at the other end of a gRPC channel. Nothing that it is sent is taken on trust. */
 public final class GrpcStore implements Store {
@@ -43,7 +44,7 @@ public final class GrpcStore implements Store {
 
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
-    return ask(keys).await();
+    return ask(keys).answer().get();
   }
 
   /** Whether a server is there, even if it refuses us. */
@@ -57,28 +58,14 @@ public final class GrpcStore implements Store {
   }
 
   /** A lookup that has been sent. */
-  interface PendingLookup {
-    Optional<Download> await() throws IOException;
-
-    void cancel();
-  }
+  record PendingLookup(IOSupplier<Optional<Download>> answer, Runnable cancel) {}
 
   PendingLookup ask(List<Key> keys) {
     GetRequest request = GetRequest.newBuilder().addAllKeys(Wire.bytes(keys)).build();
     BlockingCall<GetRequest, GetResponse> call =
         new BlockingCall<>(channel, CacheGrpc.getGetMethod(), timeout);
     call.ask(request);
-    return new PendingLookup() {
-      @Override
-      public Optional<Download> await() throws IOException {
-        return answer(request, call);
-      }
-
-      @Override
-      public void cancel() {
-        call.cancel();
-      }
-    };
+    return new PendingLookup(() -> answer(request, call), call::cancel);
   }
 
   private Optional<Download> answer(GetRequest request, BlockingCall<?, GetResponse> call)
@@ -94,7 +81,9 @@ public final class GrpcStore implements Store {
       }
       Wire.check(found.getChecksum(), List.of(found.getKey()), found.getEntry());
       Entries.check(found.getEntry());
-      return Optional.of(new Incoming(call, new Key(found.getKey()), found.getEntry()));
+      return Optional.of(
+          Download.of(
+              new Key(found.getKey()), found.getEntry(), () -> nextChunk(call), call::cancel));
     } catch (InvalidContentException e) {
       call.cancel();
       throw e;
@@ -134,49 +123,15 @@ public final class GrpcStore implements Store {
         .withDeadlineAfter(timeout.toMillis(), TimeUnit.MILLISECONDS);
   }
 
-  private static final class Incoming implements Download {
-    private final BlockingCall<?, GetResponse> call;
-    private final Key key;
-    private final Entry entry;
-
-    Incoming(BlockingCall<?, GetResponse> call, Key key, Entry entry) {
-      this.call = call;
-      this.key = key;
-      this.entry = entry;
+  private static ByteString nextChunk(BlockingCall<?, GetResponse> call) throws IOException {
+    GetResponse response = call.read();
+    if (response == null || !response.hasChunk()) {
+      throw new InvalidContentException("the server sent fewer chunks than the entry names");
     }
-
-    @Override
-    public Key key() {
-      return key;
-    }
-
-    @Override
-    public Entry entry() {
-      return entry;
-    }
-
-    @Override
-    public ByteString nextChunk() throws IOException {
-      GetResponse response = call.read();
-      if (response == null || !response.hasChunk()) {
-        throw new InvalidContentException("the server sent fewer chunks than the entry names");
-      }
-      return response.getChunk();
-    }
-
-    @Override
-    public void close() {
-      call.cancel();
-    }
+    return response.getChunk();
   }
 
-  private static final class Writer implements Upload {
-    private final BlockingCall<PutRequest, PutResponse> call;
-
-    Writer(BlockingCall<PutRequest, PutResponse> call) {
-      this.call = call;
-    }
-
+  private record Writer(BlockingCall<PutRequest, PutResponse> call) implements Upload {
     void write(PutRequest request) throws IOException {
       if (!call.write(request)) {
         // Reading throws the server's reason.

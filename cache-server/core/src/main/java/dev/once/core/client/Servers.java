@@ -17,9 +17,10 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 
 /** The servers that a client was told of, and the cluster behind them, used as one cache. */
-public final class Servers implements AutoCloseable {
+public class Servers implements AutoCloseable {
 
   /** A damaged copy is worth a second try elsewhere. More would be a fault of the entry itself. */
   private static final int MAX_BAD_ANSWERS = 2;
@@ -73,8 +74,9 @@ public final class Servers implements AutoCloseable {
         }
       }
     }
-    if (!isReachable()) {
-      onProblem.accept(String.join("; ", failures()));
+    Optional<String> outage = outage();
+    if (outage.isPresent()) {
+      onProblem.accept(outage.get());
     } else {
       attempts
           .lastFailure
@@ -164,17 +166,20 @@ public final class Servers implements AutoCloseable {
         .start();
   }
 
-  public boolean isReachable() {
-    return known.all().stream().anyMatch(Endpoint::isUsable);
+  /** Why none of them can be reached, while that is so. */
+  public Optional<String> outage() {
+    List<Endpoint> all = known.all();
+    return all.stream().anyMatch(Endpoint::isUsable)
+        ? Optional.empty()
+        : Optional.of(
+            all.stream()
+                .flatMap(server -> server.failure().stream())
+                .collect(Collectors.joining("; ")));
   }
 
   /** Tries those that are down, now. */
   public void retry() {
     known.all().parallelStream().forEach(Endpoint::retry);
-  }
-
-  public List<String> failures() {
-    return known.all().stream().flatMap(endpoint -> endpoint.failure().stream()).toList();
   }
 
   @Override

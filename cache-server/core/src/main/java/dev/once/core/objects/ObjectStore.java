@@ -66,7 +66,8 @@ public final class ObjectStore implements Store {
         if (object.isPresent()) {
           ObjectHead head = HeadObjects.parse(keys.get(i), object.get());
           if (!head.getEntry().getOrigin().getRemoved()) {
-            return Optional.of(new ObjectDownload(requests, head, partsAhead));
+            ObjectChunks chunks = new ObjectChunks(requests, head, partsAhead);
+            return Optional.of(Download.of(keys.get(i), head.getEntry(), chunks::next, () -> {}));
           }
         }
       } catch (IOException e) {

@@ -17,6 +17,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import org.apache.commons.io.function.IOFunction;
 
 /**
  * Makes each request on a thread of its own. So several can be under way, and nothing can hold the
@@ -38,10 +39,6 @@ final class Requests {
   private static final ExecutorService THREADS =
       Executors.newCachedThreadPool(
           new ThreadFactoryBuilder().setNameFormat("storage").setDaemon(true).build());
-
-  private interface Request<T> {
-    T make(Deadline deadline) throws IOException;
-  }
 
   /** A request that is under way. One that nobody awaits ends by itself. */
   record Pending<T>(Future<T> outcome, Deadline deadline) {
@@ -94,7 +91,7 @@ final class Requests {
         .await();
   }
 
-  private <T> Pending<T> start(int bytesToSend, int attempts, Request<T> request) {
+  private <T> Pending<T> start(int bytesToSend, int attempts, IOFunction<Deadline, T> request) {
     Deadline deadline = new Deadline(timeout, GRACE);
     return new Pending<>(
         THREADS.submit(
@@ -107,11 +104,11 @@ final class Requests {
   }
 
   /** The pauses double, and are partly random so that many clients do not come back together. */
-  private static <T> T persist(Request<T> request, int attempts, Deadline deadline)
+  private static <T> T persist(IOFunction<Deadline, T> request, int attempts, Deadline deadline)
       throws IOException, InterruptedException {
     for (int attempt = 1; ; attempt++) {
       try {
-        return request.make(deadline);
+        return request.apply(deadline);
       } catch (StoreException e) {
         long backoff = FIRST_BACKOFF_NANOS << (attempt - 1);
         long pause = ThreadLocalRandom.current().nextLong(backoff / 2, backoff);

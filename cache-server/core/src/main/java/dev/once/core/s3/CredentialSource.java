@@ -7,6 +7,7 @@ import java.io.UncheckedIOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import org.apache.commons.io.function.IOSupplier;
 import software.amazon.awssdk.auth.credentials.AwsCredentials;
 import software.amazon.awssdk.auth.credentials.AwsCredentialsProvider;
 import software.amazon.awssdk.auth.credentials.AwsSessionCredentials;
@@ -21,20 +22,15 @@ import software.amazon.awssdk.utils.cache.RefreshResult;
 record CredentialSource(String name, AwsCredentialsProvider provider) {
   private static final Duration RENEW_BEFORE = Duration.ofMinutes(5);
 
-  /** Gets new ones. */
-  interface Fetcher {
-    AwsCredentials fetch() throws IOException;
-  }
-
   /** One that keeps what it has fetched until shortly before that expires. */
-  static CredentialSource renewing(String name, Fetcher fetcher) {
+  static CredentialSource renewing(String name, IOSupplier<AwsCredentials> fetcher) {
     CachedSupplier<AwsCredentials> cached = CachedSupplier.builder(() -> fetch(fetcher)).build();
     return new CredentialSource(name, cached::get);
   }
 
-  private static RefreshResult<AwsCredentials> fetch(Fetcher fetcher) {
+  private static RefreshResult<AwsCredentials> fetch(IOSupplier<AwsCredentials> fetcher) {
     try {
-      AwsCredentials credentials = fetcher.fetch();
+      AwsCredentials credentials = fetcher.get();
       RefreshResult.Builder<AwsCredentials> result = RefreshResult.builder(credentials);
       credentials
           .expirationTime()

@@ -34,7 +34,8 @@ final class Accounts {
   private final Map<Tenant, Usage> held = new ConcurrentHashMap<>();
 
   /**
-   * No item of the tenant has an earlier place. Starting there skips others' rows and tombstones.
+   * No item of the tenant has an earlier position. Starting there skips others' rows and
+   * tombstones.
    */
   private final Map<Tenant, ByteString> firstPositions = new HashMap<>();
 
@@ -127,7 +128,7 @@ final class Accounts {
     }
   }
 
-  /** These tenants have nothing left before this place. */
+  /** These tenants have nothing left before this position. */
   void noteNothingBefore(Set<Tenant> tenants, ByteString position) {
     tenants.stream()
         .filter(held::containsKey)

@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 
 /** The passing of time, which a test can take into its own hands. */
 public interface Clock {
@@ -12,6 +13,21 @@ public interface Clock {
 
   /** The tasks of one clock run one at a time. */
   void schedule(Duration delay, Runnable task);
+
+  /**
+   * Runs the task after each period, for as long as the condition holds and the task throws
+   * nothing.
+   */
+  default void repeat(Duration period, BooleanSupplier condition, Runnable task) {
+    schedule(
+        period,
+        () -> {
+          if (condition.getAsBoolean()) {
+            task.run();
+            repeat(period, condition, task);
+          }
+        });
+  }
 
   /** Real time. It has a thread of this name only while it has tasks. */
   static Clock system(String name) {

@@ -10,6 +10,8 @@ import java.util.Optional;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
 import java.util.function.Function;
+import org.apache.commons.io.function.IOConsumer;
+import org.apache.commons.io.function.IORunnable;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.CompactRangeOptions;
 import org.rocksdb.MutableColumnFamilyOptions;
@@ -30,11 +32,6 @@ final class Database implements AutoCloseable {
     ByteString next() {
       return key.concat(ByteString.copyFrom(new byte[1]));
     }
-  }
-
-  /** It may write to the database. */
-  interface PageReader {
-    void read(List<Row> rows) throws IOException;
   }
 
   /** An entry can take 256 KiB. */
@@ -88,11 +85,7 @@ final class Database implements AutoCloseable {
     exclusively(files::setDatabaseAside);
   }
 
-  private interface Step {
-    void run() throws IOException;
-  }
-
-  private void exclusively(Step step) throws IOException {
+  private void exclusively(IORunnable step) throws IOException {
     inUse.writeLock().lock();
     try {
       release();
@@ -156,10 +149,12 @@ final class Database implements AutoCloseable {
         });
   }
 
-  void forEachPage(Table table, ByteString prefix, PageReader reader) throws IOException {
+  /** The reader may write to the database. */
+  void forEachPage(Table table, ByteString prefix, IOConsumer<List<Row>> reader)
+      throws IOException {
     List<Row> rows = rows(table, prefix, prefix, PAGE_SIZE);
     while (!rows.isEmpty()) {
-      reader.read(rows);
+      reader.accept(rows);
       rows = rows(table, prefix, rows.get(rows.size() - 1).next(), PAGE_SIZE);
     }
   }

@@ -3,12 +3,38 @@ package dev.once.core.store;
 import com.google.protobuf.ByteString;
 import dev.once.proto.v1.Entry;
 import java.io.IOException;
+import org.apache.commons.io.function.IOSupplier;
 
 /** An entry that is being read. */
 public interface Download extends AutoCloseable {
   /** Makes something of a download, and throws if it is no good. */
   interface Reader<T> {
     T read(Download download) throws IOException;
+  }
+
+  /** One whose chunks come from elsewhere, and so are not known to be sound. */
+  static Download of(Key key, Entry entry, IOSupplier<ByteString> chunks, Runnable onClose) {
+    return new Download() {
+      @Override
+      public Key key() {
+        return key;
+      }
+
+      @Override
+      public Entry entry() {
+        return entry;
+      }
+
+      @Override
+      public ByteString nextChunk() throws IOException {
+        return chunks.get();
+      }
+
+      @Override
+      public void close() {
+        onClose.run();
+      }
+    };
   }
 
   /** The key that matched. */

@@ -207,7 +207,7 @@ final class Ledger {
     return passed == BATCH;
   }
 
-  /** An item's place in the order of eviction. */
+  /** An item's position in the order of eviction. */
   record Use(long time, Item item) {
     ByteString position() {
       return Ledger.position(time, item);

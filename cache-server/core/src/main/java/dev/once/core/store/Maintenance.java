@@ -58,20 +58,9 @@ final class Maintenance implements AutoCloseable {
 
   void start(HotChunks hotChunks) {
     space.measure();
-    repeat(saver, SAVING_PERIOD, hotChunks::dropCold);
-    repeat(saver, SAVING_PERIOD, this::saveTouches);
-    repeat(worker, PERIOD, this::work);
-  }
-
-  private void repeat(Clock clock, Duration period, Runnable task) {
-    clock.schedule(
-        period,
-        () -> {
-          if (!closed) {
-            task.run();
-            repeat(clock, period, task);
-          }
-        });
+    saver.repeat(SAVING_PERIOD, () -> !closed, hotChunks::dropCold);
+    saver.repeat(SAVING_PERIOD, () -> !closed, this::saveTouches);
+    worker.repeat(PERIOD, () -> !closed, this::work);
   }
 
   void setMaxAge(Duration age) {

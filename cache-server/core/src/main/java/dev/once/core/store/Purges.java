@@ -19,7 +19,7 @@ public final class Purges {
   public static final Duration LIFE = Duration.ofDays(30);
 
   /** By the digest, the scope or a writer that they name. */
-  private final Map<ByteString, Set<Purge>> bySubject = new ConcurrentHashMap<>();
+  private final Map<ByteString, Set<PurgeRule>> bySubject = new ConcurrentHashMap<>();
 
   public void add(PurgeRule rule) {
     Stream.concat(
@@ -30,7 +30,7 @@ public final class Purges {
             subject ->
                 bySubject
                     .computeIfAbsent(subject, unused -> ConcurrentHashMap.newKeySet())
-                    .add(new Purge(rule)));
+                    .add(rule));
   }
 
   public boolean cover(Key key, Origin origin) {
@@ -38,7 +38,15 @@ public final class Purges {
         && Stream.of(
                 key.digest(), ByteString.copyFromUtf8(key.area().scope()), origin.getWriterBytes())
             .flatMap(subject -> bySubject.getOrDefault(subject, Set.of()).stream())
-            .anyMatch(purge -> purge.covers(key, origin));
+            .anyMatch(rule -> covers(rule, key, origin));
+  }
+
+  static boolean covers(PurgeRule rule, Key key, Origin origin) {
+    return origin.getWrittenMicros() <= rule.getUntilMicros()
+        && key.bytes().startsWith(rule.getDigest())
+        && (rule.getWritersCount() == 0 || rule.getWritersList().contains(origin.getWriter()))
+        && (rule.getScope().isEmpty() || rule.getScope().equals(key.area().scope()))
+        && (rule.getNamespace().isEmpty() || rule.getNamespace().equals(key.area().namespace()));
   }
 
   /** Those that are still young enough to keep, oldest first. */
@@ -46,7 +54,6 @@ public final class Purges {
     long expiry = Micros.now() - TimeUnit.SECONDS.toMicros(LIFE.toSeconds());
     return bySubject.values().stream()
         .flatMap(Set::stream)
-        .map(Purge::rule)
         .filter(rule -> rule.getUntilMicros() > expiry)
         .distinct()
         .sorted(Comparator.comparingLong(PurgeRule::getUntilMicros))

@@ -5,6 +5,7 @@ import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.ListRequest;
 import dev.once.proto.v1.ListResponse;
 import dev.once.proto.v1.Origin;
+import dev.once.proto.v1.PurgeRule;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -49,23 +50,13 @@ public final class Replica implements Store {
     return disk.list(request, purged);
   }
 
-  public long purge(Purge purge, Predicate<Key> counted) throws IOException {
+  public long purge(PurgeRule purge, Predicate<Key> counted) throws IOException {
     return disk.purge(purge, counted);
   }
 
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
-    for (Key key : keys) {
-      Optional<Entry> entry =
-          disk.findForReading(key)
-              .filter(
-                  found -> !found.getOrigin().getRemoved() && !purged.test(key, found.getOrigin()));
-      if (entry.isPresent()) {
-        disk.touch(key, entry.get(), Ledger.NOW);
-        return Optional.of(disk.open(key, entry.get()));
-      }
-    }
-    return Optional.empty();
+    return disk.get(keys, purged);
   }
 
   @Override

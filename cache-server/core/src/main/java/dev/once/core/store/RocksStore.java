@@ -9,6 +9,7 @@ import dev.once.proto.v1.ListRequest;
 import dev.once.proto.v1.ListResponse;
 import dev.once.proto.v1.NodeStatus;
 import dev.once.proto.v1.Origin;
+import dev.once.proto.v1.PurgeRule;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -100,10 +101,6 @@ public final class RocksStore implements Store, AutoCloseable {
     hotChunks.addRoom(bytes);
   }
 
-  public long limit() {
-    return maintenance.space.limit();
-  }
-
   public Fill fill() {
     return new Fill(files.size(), ledger.total(), maintenance.space.limit());
   }
@@ -115,9 +112,16 @@ public final class RocksStore implements Store, AutoCloseable {
 
   @Override
   public Optional<Download> get(List<Key> keys) throws IOException {
+    return get(keys, (key, origin) -> false);
+  }
+
+  Optional<Download> get(List<Key> keys, BiPredicate<Key, Origin> hidden) throws IOException {
     for (Key key : keys) {
-      // A store that was once in a cluster has marks of deletions.
-      Optional<Entry> entry = findForReading(key).filter(found -> !found.getOrigin().getRemoved());
+      // A store that is or was in a cluster has marks of deletions.
+      Optional<Entry> entry =
+          findForReading(key)
+              .filter(
+                  found -> !found.getOrigin().getRemoved() && !hidden.test(key, found.getOrigin()));
       if (entry.isPresent()) {
         touch(key, entry.get(), Ledger.NOW);
         return Optional.of(new Stored(key, entry.get()));
@@ -127,7 +131,7 @@ public final class RocksStore implements Store, AutoCloseable {
   }
 
   /** Like {@link #find}, for an entry that a client wants, and that others may soon want too. */
-  Optional<Entry> findForReading(Key key) throws IOException {
+  private Optional<Entry> findForReading(Key key) throws IOException {
     Entry known = database.entryCache.find(key);
     if (known != null) {
       return Optional.of(known);
@@ -216,20 +220,21 @@ public final class RocksStore implements Store, AutoCloseable {
   }
 
   /** Deletes the entries that the purge covers, and returns their number. */
-  public long purge(Purge purge) throws IOException {
+  public long purge(PurgeRule purge) throws IOException {
     return purge(purge, key -> true);
   }
 
-  long purge(Purge purge, Predicate<Key> counted) throws IOException {
+  long purge(PurgeRule purge, Predicate<Key> counted) throws IOException {
     staged.bar(purge);
     LongAdder count = new LongAdder();
     database.forEachPage(
         Table.ENTRIES,
-        purge.keyPrefix(),
+        purge.getDigest(),
         rows -> {
           List<Key> covered = new ArrayList<>();
           for (Row row : rows) {
-            if (purge.covers(new Key(row.key()), Entry.parseFrom(row.value()).getOrigin())) {
+            if (Purges.covers(
+                purge, new Key(row.key()), Entry.parseFrom(row.value()).getOrigin())) {
               covered.add(new Key(row.key()));
             }
           }
@@ -297,7 +302,7 @@ public final class RocksStore implements Store, AutoCloseable {
         }
         Optional<ByteString> frame = ChunkChecksum.verify(id, chunk);
 
-        return frame.isPresent() ? frame.get() : checkUnsealed(id, chunk);
+        return frame.isPresent() ? frame.get() : checkByDigest(id, chunk);
       } catch (CorruptionException e) {
         recovery.drop(item, e);
         throw new InvalidContentException("a chunk was damaged on disk, and has been dropped");
@@ -305,7 +310,7 @@ public final class RocksStore implements Store, AutoCloseable {
     }
 
     /** It is damaged, or an earlier release stored it. */
-    private static ByteString checkUnsealed(ChunkId id, byte[] chunk) throws CorruptionException {
+    private static ByteString checkByDigest(ChunkId id, byte[] chunk) throws CorruptionException {
       try {
         return Chunks.verified(id, UnsafeByteOperations.unsafeWrap(chunk));
       } catch (InvalidContentException e) {

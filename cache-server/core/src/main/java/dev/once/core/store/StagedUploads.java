@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import dev.once.core.store.Database.Change;
 import dev.once.core.store.Database.Row;
 import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.PurgeRule;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -34,8 +35,8 @@ final class StagedUploads {
   }
 
   /** Once this returns, no upload that the purge covers is stored, however early it began. */
-  synchronized void bar(Purge purge) {
-    purges.add(purge.rule());
+  synchronized void bar(PurgeRule purge) {
+    purges.add(purge);
   }
 
   /** Stores a chunk whose entry is still to come. */

@@ -21,15 +21,16 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Serves a store as {@code once.v1.Cache}. */
 public final class CacheService extends CacheGrpc.CacheImplBase {
   private final Supplier<Store> stores;
-  private final Statuses.Work<DescribeResponse> description;
+  private final IOSupplier<DescribeResponse> description;
 
   /** Both are asked within each call, and so can depend on who makes it. */
-  public CacheService(Supplier<Store> stores, Statuses.Work<DescribeResponse> description) {
+  public CacheService(Supplier<Store> stores, IOSupplier<DescribeResponse> description) {
     this.stores = stores;
     this.description = description;
   }

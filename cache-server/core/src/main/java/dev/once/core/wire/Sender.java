@@ -5,23 +5,23 @@ import io.grpc.Status;
 import io.grpc.stub.ServerCallStreamObserver;
 import io.grpc.stub.StreamObserver;
 import java.io.IOException;
+import org.apache.commons.io.function.IOFunction;
 
 /** Makes a message only when the client can take it, so a slow one costs no buffer or thread. */
 public final class Sender<T> {
-  /** Makes the messages, in order. */
-  public interface Source<T> {
-    T make(int index) throws IOException;
-  }
 
   private final ServerCallStreamObserver<T> responses;
   private final int count;
-  private final Source<T> source;
+  private final IOFunction<Integer, T> source;
   private final Runnable onEnd;
   private int sent;
   private boolean done;
 
   private Sender(
-      ServerCallStreamObserver<T> responses, int count, Source<T> source, Runnable onEnd) {
+      ServerCallStreamObserver<T> responses,
+      int count,
+      IOFunction<Integer, T> source,
+      Runnable onEnd) {
     this.onEnd = onEnd;
     this.responses = responses;
     this.count = count;
@@ -30,7 +30,7 @@ public final class Sender<T> {
 
   /** {@code onEnd} runs once, when the last message has been made or the call has broken. */
   public static <T> void send(
-      StreamObserver<T> responses, int count, Source<T> source, Runnable onEnd) {
+      StreamObserver<T> responses, int count, IOFunction<Integer, T> source, Runnable onEnd) {
     Sender<T> sender = new Sender<>((ServerCallStreamObserver<T>) responses, count, source, onEnd);
     sender.responses.setOnCancelHandler(sender::end);
     sender.responses.setOnReadyHandler(sender::sendWhileReady);
@@ -43,7 +43,7 @@ public final class Sender<T> {
     }
     try {
       while (sent < count && responses.isReady()) {
-        responses.onNext(source.make(sent++));
+        responses.onNext(source.apply(sent++));
       }
       if (sent == count) {
         end();

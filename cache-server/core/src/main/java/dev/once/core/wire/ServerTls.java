@@ -1,18 +1,16 @@
 package dev.once.core.wire;
 
-import dev.once.core.store.Threads;
+import dev.once.core.store.Clock;
 import dev.once.core.text.Log;
 import io.grpc.netty.GrpcSslContexts;
 import io.netty.handler.ssl.SslContext;
 import java.io.IOException;
+import java.time.Duration;
 import java.time.Instant;
-import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
-import java.util.concurrent.TimeUnit;
 
 /** A server's TLS files, which are read again when they change. Open connections are left alone. */
 public final class ServerTls {
-  private static final long PERIOD_SECONDS = 1;
+  private static final Duration PERIOD = Duration.ofSeconds(1);
 
   private record Loaded(String fingerprint, SslContext grpc, SslContext http, Instant expiry) {}
 
@@ -37,9 +35,7 @@ public final class ServerTls {
   }
 
   public void watch() {
-    Future<?> unused =
-        Executors.newSingleThreadScheduledExecutor(Threads.named("tls"))
-            .scheduleWithFixedDelay(this::reload, PERIOD_SECONDS, PERIOD_SECONDS, TimeUnit.SECONDS);
+    Clock.system("tls").repeat(PERIOD, () -> true, this::reload);
   }
 
   /**

@@ -11,6 +11,7 @@ import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a store's failures into gRPC's statuses, and back. */
@@ -68,14 +69,9 @@ public final class Statuses {
     };
   }
 
-  /** A server's work for a call with one answer. */
-  public interface Work<T> {
-    T run() throws IOException;
-  }
-
-  public static <T> void answer(StreamObserver<T> response, Work<T> work) {
+  public static <T> void answer(StreamObserver<T> response, IOSupplier<T> work) {
     try {
-      response.onNext(work.run());
+      response.onNext(work.get());
       response.onCompleted();
     } catch (IOException e) {
       response.onError(of(e));

@@ -181,8 +181,7 @@ class TenantsIT {
     Entry early =
         Entry.newBuilder().setOrigin(Origin.newBuilder().setWrittenMicros(Micros.now())).build();
     try (Upload upload = disk.put(List.of(keyOf(PULL, "a")), early)) {
-      disk.purge(
-          new Purge(PurgeRule.newBuilder().setScope("pr").setUntilMicros(Micros.now()).build()));
+      disk.purge(PurgeRule.newBuilder().setScope("pr").setUntilMicros(Micros.now()).build());
       assertThatThrownBy(upload::commit).hasMessageContaining("purged while it was on its way");
     }
     assertThat(get(disk, keyOf(PULL, "a"))).isNull();

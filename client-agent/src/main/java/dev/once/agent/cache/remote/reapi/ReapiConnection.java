@@ -20,16 +20,13 @@ import io.grpc.protobuf.ProtoUtils;
 import io.grpc.stub.MetadataUtils;
 import java.io.IOException;
 import javax.net.ssl.SSLException;
+import org.apache.commons.io.function.IOFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The channel to one cache. It makes calls within a deadline, and says what their statuses mean.
  */
 final class ReapiConnection {
-  /** Calls that throw a {@link StatusRuntimeException} when they fail. */
-  interface Calls<T> {
-    T make(Channel channel) throws IOException;
-  }
 
   private final RemoteSettings settings;
   private final Metadata headers = new Metadata();
@@ -65,7 +62,8 @@ final class ReapiConnection {
     return channel;
   }
 
-  <T> T call(Deadline deadline, Calls<T> calls) throws IOException {
+  /** The calls throw a {@link StatusRuntimeException} when they fail. */
+  <T> T call(Deadline deadline, IOFunction<Channel, T> calls) throws IOException {
     ManagedChannel used = open();
     try (Context.CancellableContext context = Context.current().withCancellation()) {
       deadline.onMiss(
@@ -75,7 +73,7 @@ final class ReapiConnection {
           });
       Context outer = context.attach();
       try {
-        return calls.make(
+        return calls.apply(
             ClientInterceptors.intercept(used, MetadataUtils.newAttachHeadersInterceptor(headers)));
       } finally {
         context.detach(outer);
