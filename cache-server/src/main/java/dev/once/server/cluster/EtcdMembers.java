@@ -1,22 +1,18 @@
 package dev.once.server.cluster;
 
-import static java.util.Objects.requireNonNull;
-
 import com.google.common.base.Throwables;
 import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.io.InterruptedIOException;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.concurrent.CompletionService;
-import java.util.concurrent.ExecutionException;
+import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Executor;
-import java.util.concurrent.ExecutorCompletionService;
 import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The members of etcd. A call goes to the one that answered last, and to the next as well if that
@@ -28,6 +24,8 @@ final class EtcdMembers implements AutoCloseable {
 
   private static final Executor THREADS = Executors.newCachedThreadPool(Threads.named("etcd call"));
 
+  private record Outcome<T>(int member, @Nullable T answer, String problem) {}
+
   private final List<EtcdConnection> members;
   private volatile int preferred;
 
@@ -38,37 +36,40 @@ final class EtcdMembers implements AutoCloseable {
 
   /** The call may reach several members, so making it twice must do no harm. */
   <T> T call(EtcdConnection.Call<T> call) throws IOException {
-    CompletionService<T> outcomes = new ExecutorCompletionService<>(THREADS);
-    Map<Future<T>, Integer> asked = new HashMap<>();
+    BlockingQueue<Outcome<T>> outcomes = new LinkedBlockingQueue<>();
     Map<Integer, String> problems = new TreeMap<>();
     int first = preferred;
-    while (problems.size() < members.size()) {
-      if (asked.size() < members.size()) {
-        int next = (first + asked.size()) % members.size();
-        asked.put(outcomes.submit(() -> members.get(next).call(call)), next);
-      }
-      Future<T> outcome = null;
-      try {
-        outcome = outcomes.poll(HEAD_START_MILLIS, TimeUnit.MILLISECONDS);
-        if (outcome != null) {
-          T answer = outcome.get();
-          preferred = requireNonNull(asked.get(outcome));
-          return answer;
+    try {
+      for (int asked = 0; problems.size() < members.size(); asked++) {
+        if (asked < members.size()) {
+          int next = (first + asked) % members.size();
+          THREADS.execute(() -> outcomes.add(ask(next, call)));
         }
-      } catch (ExecutionException e) {
-        int failed = requireNonNull(asked.get(outcome));
-        problems.put(
-            failed,
-            "etcd at "
-                + members.get(failed).address
-                + ": "
-                + Throwables.getRootCause(e).getMessage());
-      } catch (InterruptedException e) {
-        Thread.currentThread().interrupt();
-        throw new InterruptedIOException();
+        Outcome<T> outcome = outcomes.poll(HEAD_START_MILLIS, TimeUnit.MILLISECONDS);
+        if (outcome != null && outcome.answer() != null) {
+          preferred = outcome.member();
+          return outcome.answer();
+        } else if (outcome != null) {
+          problems.put(outcome.member(), outcome.problem());
+        }
       }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException();
     }
     throw new IOException(String.join("; ", problems.values()));
+  }
+
+  private <T> Outcome<T> ask(int index, EtcdConnection.Call<T> call) {
+    EtcdConnection member = members.get(index);
+    try {
+      return new Outcome<>(index, member.call(call), "");
+    } catch (IOException | InterruptedException | RuntimeException e) {
+      return new Outcome<>(
+          index,
+          null,
+          "etcd at " + member.address + ": " + Throwables.getRootCause(e).getMessage());
+    }
   }
 
   @Override
