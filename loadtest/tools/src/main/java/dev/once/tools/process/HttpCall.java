@@ -1,4 +1,4 @@
-package dev.once.loadtest;
+package dev.once.tools.process;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
