@@ -5,10 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.endtoend.harness.Machine;
 import dev.once.endtoend.harness.Server;
-import dev.once.loadtest.HttpCall;
 import dev.once.loadtest.Payloads;
 import dev.once.tools.process.Await;
 import dev.once.tools.process.EtcdProcess;
+import dev.once.tools.process.HttpCall;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.client.utils.KubernetesSerialization;
 import java.io.IOException;
