@@ -55,4 +55,25 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- The jar exists only where tests are compiled. -->
+    <profile>
+      <id>tests</id>
+      <activation>
+        <property>
+          <name>!maven.test.skip</name>
+        </property>
+      </activation>
+      <dependencies>
+        <dependency>
+          <groupId>dev.once</groupId>
+          <artifactId>once-cache-core</artifactId>
+          <version>${project.version}</version>
+          <type>test-jar</type>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

@@ -1,6 +1,6 @@
 package dev.once.agent.autopch;
 
-import com.google.common.base.Ticker;
+import dev.once.core.store.Clock;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -13,14 +13,14 @@ public final class Cores {
   private static final long QUIET_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
 
   private final int count;
-  private final Ticker clock;
+  private final Clock clock;
   private final AtomicInteger taken = new AtomicInteger();
   private volatile long lastFull;
 
-  public Cores(int count, Ticker clock) {
+  public Cores(int count, Clock clock) {
     this.count = count;
     this.clock = clock;
-    lastFull = clock.read() - QUIET_NANOS;
+    lastFull = clock.nanos() - QUIET_NANOS;
   }
 
   public void take() {
@@ -29,7 +29,7 @@ public final class Cores {
 
   public void release() {
     if (taken.get() >= count) {
-      lastFull = clock.read();
+      lastFull = clock.nanos();
     }
     taken.decrementAndGet();
   }
@@ -44,6 +44,6 @@ public final class Cores {
 
   /** Besides so many that are in use but not taken. */
   public boolean hasIdle(int others) {
-    return taken.get() + others < count && clock.read() - lastFull >= QUIET_NANOS;
+    return taken.get() + others < count && clock.nanos() - lastFull >= QUIET_NANOS;
   }
 }

@@ -1,6 +1,5 @@
 package dev.once.agent.cache;
 
-import com.google.common.base.Ticker;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Counters;
 import dev.once.agent.cache.journal.Journal;
@@ -17,6 +16,7 @@ import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import dev.once.core.store.Area;
 import dev.once.core.store.Blobs;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Key;
 import dev.once.core.store.StoreEvents;
 import dev.once.core.store.Threads;
@@ -147,7 +147,7 @@ public final class CacheDirectory implements AutoCloseable {
             settings.lastingSecrets(),
             local,
             Threads.pool("ahead", FETCH_THREADS),
-            Ticker.systemTicker());
+            Clock.system("timer"));
     // An empty cache is sure to need the server. Any other might hit, and gRPC would be in its way.
     if (isNew) {
       session.remote.connectAhead();

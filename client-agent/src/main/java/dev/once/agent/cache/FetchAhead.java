@@ -1,11 +1,11 @@
 package dev.once.agent.cache;
 
-import com.google.common.base.Ticker;
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.remote.Remote;
 import dev.once.agent.call.SideRecord;
 import dev.once.core.store.Blobs;
 import dev.once.core.store.Chunks;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Key;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -47,7 +47,7 @@ final class FetchAhead implements AutoCloseable {
   private final LocalTier local;
   private final List<String> secrets;
   private final ExecutorService workers;
-  private final Ticker clock;
+  private final Clock clock;
   private final Set<ByteString> names = new LinkedHashSet<>();
   private final Set<Key> used = new LinkedHashSet<>();
   private final Deque<Key> expected = new ArrayDeque<>();
@@ -68,13 +68,13 @@ final class FetchAhead implements AutoCloseable {
   private boolean open = true;
 
   FetchAhead(
-      Remote remote, LocalTier local, List<String> secrets, ExecutorService workers, Ticker clock) {
+      Remote remote, LocalTier local, List<String> secrets, ExecutorService workers, Clock clock) {
     this.remote = remote;
     this.local = local;
     this.secrets = secrets;
     this.workers = workers;
     this.clock = clock;
-    lastUse = clock.read();
+    lastUse = clock.nanos();
   }
 
   /** For a cache directory that has just been made. */
@@ -100,7 +100,7 @@ final class FetchAhead implements AutoCloseable {
 
   /** Returns the names to look for a list under, if that is due. */
   private synchronized List<Key> noteUnit(ByteString name, Policy policy) {
-    if (clock.read() - lastUse > PAUSE_NANOS) {
+    if (clock.nanos() - lastUse > PAUSE_NANOS) {
       Stream.of(names, used, expected, listed, fetched).forEach(Collection::clear);
       cold = false;
       open = true;
@@ -108,7 +108,7 @@ final class FetchAhead implements AutoCloseable {
       namesAsked = 0;
       usedAtLastSave = 0;
     }
-    lastUse = clock.read();
+    lastUse = clock.nanos();
     if (names.size() < FIRST_UNITS) {
       names.add(name);
     }

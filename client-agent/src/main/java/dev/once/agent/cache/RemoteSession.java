@@ -2,11 +2,11 @@ package dev.once.agent.cache;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import com.google.common.base.Ticker;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.remote.Remote;
 import dev.once.agent.os.RawText;
 import dev.once.core.remote.RemoteListener;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Key;
 import dev.once.core.store.StoreException;
 import java.io.IOException;
@@ -37,7 +37,7 @@ final class RemoteSession implements AutoCloseable {
       List<String> secrets,
       LocalTier local,
       ExecutorService fetchers,
-      Ticker clock) {
+      Clock clock) {
     this.secrets = secrets;
     remote =
         opener.apply(
@@ -64,7 +64,7 @@ final class RemoteSession implements AutoCloseable {
         Caffeine.newBuilder()
             .maximumSize(1024)
             .expireAfterWrite(Duration.ofMinutes(1))
-            .ticker(clock::read)
+            .ticker(clock::nanos)
             .executor(Runnable::run)
             .build();
   }

@@ -1,6 +1,5 @@
 package dev.once.agent.compile;
 
-import com.google.common.base.Ticker;
 import dev.once.agent.autopch.AutoPchs;
 import dev.once.agent.autopch.Cores;
 import dev.once.agent.cache.CacheDirectories;
@@ -24,6 +23,7 @@ import dev.once.agent.key.CodeWordsCache;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.scan.Scanner;
 import dev.once.agent.preprocess.scan.SourceFiles;
+import dev.once.core.store.Clock;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -38,17 +38,14 @@ public final class Compiles {
   final NameSearch names = new NameSearch();
   final CodeWordsCache words = new CodeWordsCache();
   final ScanTrust scanTrust = new ScanTrust();
-  private final Cores cores =
-      new Cores(Runtime.getRuntime().availableProcessors(), Ticker.systemTicker());
+  private final Clock clock = Clock.system("timer");
+  private final Cores cores = new Cores(Runtime.getRuntime().availableProcessors(), clock);
 
   /**
    * Each waiting task holds a command line and an environment, so their number follows the heap.
    */
   final IdleWork idleWork =
-      new IdleWork(
-          cores,
-          (int) Math.min(4096, Runtime.getRuntime().maxMemory() >> 18),
-          Ticker.systemTicker());
+      new IdleWork(cores, (int) Math.min(4096, Runtime.getRuntime().maxMemory() >> 18), clock);
 
   private final CacheDirectories directories;
   private final Map<CacheDirectory, Drivers> drivers = new ConcurrentHashMap<>();

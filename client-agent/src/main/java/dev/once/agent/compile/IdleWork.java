@@ -1,8 +1,8 @@
 package dev.once.agent.compile;
 
-import com.google.common.base.Ticker;
 import com.google.common.collect.MinMaxPriorityQueue;
 import dev.once.agent.autopch.Cores;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Threads;
 import java.time.Duration;
 import java.util.Collections;
@@ -28,7 +28,7 @@ final class IdleWork {
   private record Waiting(Runnable task, long worthMillis) {}
 
   private final Cores cores;
-  private final Ticker clock;
+  private final Clock clock;
   private final ExecutorService workers = Executors.newCachedThreadPool(Threads.named("idle"));
   private final MinMaxPriorityQueue<Waiting> waiting;
   private final Set<Runnable> running = new HashSet<>();
@@ -36,7 +36,7 @@ final class IdleWork {
   private boolean closed;
 
   /** Past so many waiting tasks, the least worthy is dropped. */
-  IdleWork(Cores cores, int maxWaiting, Ticker clock) {
+  IdleWork(Cores cores, int maxWaiting, Clock clock) {
     this.cores = cores;
     this.clock = clock;
     waiting =
@@ -103,8 +103,8 @@ final class IdleWork {
     long millis =
         Math.round(
             FLUSH_SHARE * waiting.stream().mapToLong(Waiting::worthMillis).sum() / cores.count());
-    long end = clock.read() + TimeUnit.MILLISECONDS.toNanos(Math.max(MIN_FLUSH_MILLIS, millis));
-    while (!closed && !waiting.isEmpty() && clock.read() < end) {
+    long end = clock.nanos() + TimeUnit.MILLISECONDS.toNanos(Math.max(MIN_FLUSH_MILLIS, millis));
+    while (!closed && !waiting.isEmpty() && clock.nanos() < end) {
       if (running.size() < cores.count()) {
         start(waiting.remove().task());
       } else {
@@ -112,8 +112,8 @@ final class IdleWork {
       }
     }
     Set<Runnable> begun = Set.copyOf(running);
-    for (end = clock.read() + MAX_LAG.toNanos();
-        !Collections.disjoint(running, begun) && clock.read() < end; ) {
+    for (end = clock.nanos() + MAX_LAG.toNanos();
+        !Collections.disjoint(running, begun) && clock.nanos() < end; ) {
       wait(POLL_MILLIS);
     }
   }

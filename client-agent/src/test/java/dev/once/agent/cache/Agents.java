@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.util.concurrent.MoreExecutors;
 import com.google.protobuf.ByteString;
-import dev.once.agent.SetClock;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Counters;
 import dev.once.agent.cache.journal.Journal;
@@ -13,6 +12,7 @@ import dev.once.agent.cache.local.LocalStore;
 import dev.once.core.store.Area;
 import dev.once.core.store.Blobs;
 import dev.once.core.store.Key;
+import dev.once.core.store.ManualClock;
 import dev.once.core.store.Sha256;
 import dev.once.core.store.StoreEvents;
 import java.io.IOException;
@@ -34,7 +34,7 @@ abstract class Agents {
   static final Policy RECACHE = new Policy(true, false, false, false);
   static final Policy SHARE_KEYS = new Policy(false, false, false, true);
 
-  final SetClock clock = new SetClock();
+  final ManualClock clock = new ManualClock();
   @TempDir Path folder;
   TestRemote remote;
   private final List<Agent> started = new ArrayList<>();

@@ -2,8 +2,8 @@ package dev.once.agent.compile;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.once.agent.SetClock;
 import dev.once.agent.autopch.Cores;
+import dev.once.core.store.ManualClock;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -12,7 +12,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 class IdleWorkTest {
-  private final SetClock clock = new SetClock();
+  private final ManualClock clock = new ManualClock();
   private final Cores cores = new Cores(1, clock);
   private final IdleWork work = new IdleWork(cores, 3, clock);
   private final List<Long> done = Collections.synchronizedList(new ArrayList<>());
