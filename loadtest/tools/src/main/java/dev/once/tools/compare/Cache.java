@@ -21,7 +21,7 @@ public final class Cache implements AutoCloseable {
 
   private static final ObjectMapper JSON = new ObjectMapper();
   private static final int LOG_TAIL = 2048;
-  private static final int PATIENCE_SECONDS = 120;
+  private static final int TIMEOUT_SECONDS = 120;
 
   /** Each char of the output stands for one byte. */
   public record Exit(int status, String out, String err) {}
@@ -47,7 +47,7 @@ public final class Cache implements AutoCloseable {
     fill(builder.environment(), call);
     Process process = builder.start();
     try {
-      if (!process.waitFor(PATIENCE_SECONDS, TimeUnit.SECONDS)) {
+      if (!process.waitFor(TIMEOUT_SECONDS, TimeUnit.SECONDS)) {
         process.descendants().forEach(ProcessHandle::destroyForcibly);
         process.destroyForcibly();
       }

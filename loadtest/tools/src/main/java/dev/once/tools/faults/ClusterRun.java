@@ -31,13 +31,13 @@ public final class ClusterRun {
   /**
    * How hard to press.
    *
-   * @param patience the clients' wait for a silent node; nodes wait two thirds of it for each other
+   * @param timeout the clients' wait for a silent node; nodes wait two thirds of it for each other
    * @param meanwhile something else that has to work during each fault, given the nodes' addresses
    */
   public record Plan(
       int entries,
       double rate,
-      Duration patience,
+      Duration timeout,
       Duration replaceAfter,
       Consumer<List<String>> meanwhile) {}
 
@@ -61,7 +61,7 @@ public final class ClusterRun {
     // Clients are told of one node alone, and it is the first to die.
     traffic =
         new Traffic(
-            List.of(first.url()), Credentials.NONE, plan.patience(), 2, new Payloads(1, 20_000));
+            List.of(first.url()), Credentials.NONE, plan.timeout(), 2, new Payloads(1, 20_000));
   }
 
   /** Returns a line for each fault, or throws. */
@@ -71,7 +71,7 @@ public final class ClusterRun {
             "--replace-after",
             plan.replaceAfter().toSeconds() + "s",
             "--peer-timeout",
-            plan.patience().toMillis() * 2 / 3 + "ms");
+            plan.timeout().toMillis() * 2 / 3 + "ms");
     try (LocalCluster cluster = new LocalCluster(once, options)) {
       try {
         return new ClusterRun(plan, cluster).run();

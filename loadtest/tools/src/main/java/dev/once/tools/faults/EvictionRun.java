@@ -26,7 +26,7 @@ import org.HdrHistogram.Histogram;
 
 /** Fills a large store, and then times reads before and during a round of eviction. */
 final class EvictionRun {
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
+  private static final Duration TIMEOUT = Duration.ofMinutes(1);
   private static final int READS_PER_SECOND = 200;
   private static final int WRITES_PER_SECOND = 100;
   private static final int HOT_ENTRIES = 3000;
@@ -64,7 +64,7 @@ final class EvictionRun {
 
   private static Traffic traffic(ServerProcess server, int seed) {
     return new Traffic(
-        List.of(server.grpc), Credentials.NONE, PATIENCE, 2, new Payloads(seed, Payloads.MIXED));
+        List.of(server.grpc), Credentials.NONE, TIMEOUT, 2, new Payloads(seed, Payloads.MIXED));
   }
 
   /** A fifth of the entries is then read, so that eviction leaves something alive in every file. */

@@ -26,7 +26,7 @@ import java.util.concurrent.atomic.AtomicLong;
 
 /** What one server has to stand. */
 public final class NodeRuns {
-  private static final Duration PATIENCE = Duration.ofMinutes(1);
+  private static final Duration TIMEOUT = Duration.ofMinutes(1);
 
   private final String once;
 
@@ -35,7 +35,7 @@ public final class NodeRuns {
   }
 
   private static Traffic traffic(ServerProcess server, Payloads payloads) {
-    return new Traffic(List.of(server.grpc), Credentials.NONE, PATIENCE, 2, payloads);
+    return new Traffic(List.of(server.grpc), Credentials.NONE, TIMEOUT, 2, payloads);
   }
 
   /** Kills it again and again while it is written to. Nothing that it acknowledged may be lost. */
@@ -168,7 +168,7 @@ public final class NodeRuns {
       ServerProcess server, Payloads payloads, int count, int seed) throws IOException {
     int lookups = 10_000;
     SplittableRandom random = new SplittableRandom(seed);
-    try (Endpoint endpoint = new Endpoint(server.grpc, Credentials.NONE, PATIENCE, () -> {})) {
+    try (Endpoint endpoint = new Endpoint(server.grpc, Credentials.NONE, TIMEOUT, () -> {})) {
       long start = System.nanoTime();
       for (int i = 0; i < lookups; i++) {
         require(

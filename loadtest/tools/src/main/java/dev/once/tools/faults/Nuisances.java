@@ -58,7 +58,7 @@ final class Nuisances implements AutoCloseable {
   private static final Payloads LARGE = new Payloads(7, 6 << 20);
 
   private static final int LARGE_COUNT = 3;
-  private static final Duration PATIENCE = Duration.ofSeconds(3);
+  private static final Duration TIMEOUT = Duration.ofSeconds(3);
 
   /**
    * The secrets of a token that may write, of one with a scope, and of one that calls too often.
@@ -132,12 +132,12 @@ final class Nuisances implements AutoCloseable {
     boolean unused = Uninterruptibles.awaitUninterruptibly(closed, millis, TimeUnit.MILLISECONDS);
   }
 
-  private static Endpoint connect(ServerProcess server, String secret, Duration patience) {
-    return new Endpoint(server.grpc, new Credentials(secret, "", Tls.NONE), patience, () -> {});
+  private static Endpoint connect(ServerProcess server, String secret, Duration timeout) {
+    return new Endpoint(server.grpc, new Credentials(secret, "", Tls.NONE), timeout, () -> {});
   }
 
   private static Endpoint connect(ServerProcess server, String secret, Closer open) {
-    Endpoint client = connect(server, secret, PATIENCE);
+    Endpoint client = connect(server, secret, TIMEOUT);
     open.register(client::close);
     return client;
   }

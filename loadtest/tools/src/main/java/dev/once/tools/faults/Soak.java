@@ -40,7 +40,7 @@ public final class Soak {
   private static final Duration WARM_UP = Duration.ofSeconds(30);
 
   private static final Duration THREADS_END = Duration.ofSeconds(25);
-  private static final Duration PATIENCE = Duration.ofSeconds(30);
+  private static final Duration TIMEOUT = Duration.ofSeconds(30);
   private static final int REQUESTS_PER_SECOND = 20;
 
   private static final List<String> SIGNS_OF_TROUBLE =
@@ -159,7 +159,7 @@ public final class Soak {
     Payloads payloads = new Payloads(seed, Payloads.MIXED);
     List<String> urls = servers.stream().map(server -> server.grpc).toList();
     try (Traffic agents =
-            new Traffic(urls, new Credentials(good, "", Tls.NONE), PATIENCE, 4, payloads);
+            new Traffic(urls, new Credentials(good, "", Tls.NONE), TIMEOUT, 4, payloads);
         Nuisances nuisances = new Nuisances(servers, bad)) {
       Load load =
           new Load(agents, new Load.Shape(REQUESTS_PER_SECOND, 16, 0.9, Integer.MAX_VALUE, seed));

@@ -4,7 +4,7 @@ import dev.once.tools.compare.Compiler;
 import dev.once.tools.compare.Form;
 import dev.once.tools.compare.Subject;
 import dev.once.tools.differential.Failure;
-import dev.once.tools.differential.Reproductions;
+import dev.once.tools.differential.HistoryCommand;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
@@ -13,36 +13,20 @@ import java.util.EnumSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
-import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Spec;
 
 /** {@code make test-mutations}. */
 @Command(
     name = "Mutations",
     mixinStandardHelpOptions = true,
     description =
-        "Mutate real units, and compare each of Once's hits with the bare compiler. Exit with 1 if"
-            + " they differ, or if Once had no hit with some compiler.")
+        "Mutate real units, "
+            + Histories.LENGTH
+            + " times in each history, and compare each of Once's hits with the bare compiler."
+            + " Exit with 1 if they differ, or if Once had no hit with some compiler.")
 @SuppressWarnings("NullAway.Init") // picocli fills the fields.
-public final class Mutations implements Callable<Integer> {
-  @Spec private CommandSpec spec;
-  @Mixin private Subject subject;
-  @Mixin private final Reproductions reproductions = new Reproductions("target/mutations");
-
-  @Option(
-      names = "--steps",
-      paramLabel = "N",
-      defaultValue = "2000",
-      description =
-          "Mutations, shared among the compilers, and rounded up to histories of "
-              + Histories.LENGTH
-              + ", whose seeds count up from --seed (default: ${DEFAULT-VALUE}).")
-  private int steps;
-
+public final class Mutations extends HistoryCommand {
   @Option(
       names = "--corpus",
       split = ",",
@@ -58,21 +42,20 @@ public final class Mutations implements Callable<Integer> {
           "Keeps the kernel's sources, which scripts read too (default: ${DEFAULT-VALUE}).")
   private Path unpacked;
 
+  public Mutations() {
+    super("target/mutations");
+  }
+
   public static void main(String[] args) {
     System.exit(Subject.commandLine(new Mutations()).execute(args));
   }
 
   @Override
-  public Integer call() throws IOException {
-    subject.require(steps > 0, "--steps must be at least 1");
-    reproductions.validate(subject);
+  protected void play(List<Compiler> compilers, int stepsEach) throws IOException {
     Path once = subject.once();
-    List<Compiler> compilers = subject.compilers();
     Set<Corpus> needed = needs(compilers);
-    int share = (steps - 1) / compilers.size() + 1;
-    PrintWriter out = spec.commandLine().getOut();
+    PrintWriter out = out();
     Tally tally = new Tally();
-    boolean vacuous = false;
     try (Library library = new Library()) {
       library.stock(needed, unpacked);
       long next = subject.seed();
@@ -80,7 +63,7 @@ public final class Mutations implements Callable<Integer> {
         long seed = next;
         Histories histories = new Histories(compiler, unitsFor(compiler), library, tally);
         next +=
-            subject.inEachJob(() -> histories.work(once, seed, share)).stream()
+            subject.inEachJob(() -> histories.work(once, seed, stepsEach)).stream()
                 .mapToInt(played -> played)
                 .sum();
         Outcome sum = tally.of(compiler);
@@ -92,14 +75,11 @@ public final class Mutations implements Callable<Integer> {
           reproductions.keep(failure.getKey(), " (" + failure.getValue() + ")");
         }
         if (sum.hits() == 0) {
-          out.printf("%s: vacuous, with no hit%n", compiler.name());
-          vacuous = true;
+          failAsVacuous(compiler, "hit");
         }
       }
     }
     tally.print(out);
-    reproductions.shrink(once);
-    return reproductions.isEmpty() && !vacuous ? 0 : 1;
   }
 
   private List<Unit> unitsFor(Compiler compiler) {
