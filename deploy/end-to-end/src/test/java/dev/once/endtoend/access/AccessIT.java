@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** Tokens, scopes, namespaces, purges and TLS, as agents meet them. */
 class AccessIT {
-  private final Machine machine = new Machine();
+  private final Machine machine = Machine.warm();
 
   @BeforeEach
   void writeSources() {

@@ -107,8 +107,7 @@ class SecretsIT {
 
   /** Sets the variables MAIN, NIGHTLY, PULL and READER to tokens. */
   private Server startServer() throws IOException {
-    UnaryOperator<String> token =
-        options -> machine.succeed("once token add --tokens tokens --role " + options).strip();
+    UnaryOperator<String> token = options -> machine.addToken("--role " + options);
     machine.environment.put("MAIN", token.apply("write main"));
     machine.environment.put("NIGHTLY", token.apply("write nightly"));
     machine.environment.put("PULL", token.apply("write --scope pr pull"));

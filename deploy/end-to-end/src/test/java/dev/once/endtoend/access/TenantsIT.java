@@ -58,9 +58,7 @@ class TenantsIT {
             "pull --role write --scope pr",
             "other --role write --namespace other",
             "leaked --role write")) {
-      secrets.put(
-          token.split(" ", 2)[0],
-          machine.succeed("once token add --tokens tokens " + token).strip());
+      secrets.put(token.split(" ", 2)[0], machine.addToken(token));
     }
     server = new Server(machine, "--tokens tokens --max-size 100M");
     machine.environment.putAll(

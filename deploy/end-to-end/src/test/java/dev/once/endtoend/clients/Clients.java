@@ -15,9 +15,4 @@ final class Clients {
             first -> machine.environment.merge("PATH", first, (rest, added) -> added + ":" + rest));
     return machine;
   }
-
-  /** Adds one to the file "tokens", and returns its secret. */
-  static String token(Machine machine, String options) {
-    return machine.succeed("once token add --tokens tokens " + options).strip();
-  }
 }

@@ -24,9 +24,9 @@ class CurrentSccache {
 
   @BeforeAll
   static void startServer() throws IOException {
-    writer = "SCCACHE_WEBDAV_TOKEN=" + Clients.token(machine, "--role write writer");
-    reader = "SCCACHE_WEBDAV_TOKEN=" + Clients.token(machine, "--role read reader");
-    branch = "SCCACHE_WEBDAV_TOKEN=" + Clients.token(machine, "--role write --scope pr branch");
+    writer = "SCCACHE_WEBDAV_TOKEN=" + machine.addToken("--role write writer");
+    reader = "SCCACHE_WEBDAV_TOKEN=" + machine.addToken("--role read reader");
+    branch = "SCCACHE_WEBDAV_TOKEN=" + machine.addToken("--role write --scope pr branch");
     Certificates.make(machine, "authority", "server");
     server =
         new Server(

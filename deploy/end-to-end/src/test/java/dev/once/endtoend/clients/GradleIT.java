@@ -24,14 +24,15 @@ class GradleIT {
 
   @BeforeAll
   static void startServer() throws IOException {
-    writer = Clients.token(machine, "--role write writer");
-    reader = Clients.token(machine, "--role read reader");
-    branch = Clients.token(machine, "--role write --scope pr branch");
+    writer = machine.addToken("--role write writer");
+    reader = machine.addToken("--role read reader");
+    branch = machine.addToken("--role write --scope pr branch");
     Certificates.make(machine, "authority", "server");
     server = new Server(machine, "--tokens tokens --tls-cert server.pem --tls-key server.key");
     machine.succeed(
         "$JAVA_HOME/bin/keytool -importcert -noprompt -file authority.pem -keystore trusted -storepass public");
     machine.environment.put("GRADLE_USER_HOME", machine.home.resolve("gradle").toString());
+    machine.environment.put("GRADLE_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC");
     machine.write(
         "gradle/gradle.properties",
         """

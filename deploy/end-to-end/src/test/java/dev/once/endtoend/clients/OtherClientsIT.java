@@ -11,6 +11,8 @@ import dev.once.tools.process.LocalCluster;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -30,8 +32,8 @@ class OtherClientsIT {
 
   @BeforeAll
   static void startServers() throws IOException {
-    writer = Clients.token(machine, "--role admin writer");
-    reader = Clients.token(machine, "--role read reader");
+    writer = machine.addToken("--role admin writer");
+    reader = machine.addToken("--role read reader");
     single = new Server(machine, "--tokens tokens");
     etcd = new EtcdProcess(machine.home, "http", List.of());
     for (int number = 0; number < 3; number++) {
@@ -156,6 +158,13 @@ class OtherClientsIT {
   void bazelHitsThroughAnyNodeAndMissesCleanly() throws IOException {
     machine.write("workspace/WORKSPACE", "");
     machine.write("workspace/MODULE.bazel", "");
+    // Bazel's Java is as short-lived as the servers', but does not read their variable.
+    machine.write(
+        "workspace/.bazelrc",
+        Stream.of(System.getenv().getOrDefault("JAVA_TOOL_OPTIONS", "").split(" "))
+            .filter(option -> option.startsWith("-XX:"))
+            .map(option -> "startup --host_jvm_args=" + option + "\n")
+            .collect(Collectors.joining()));
     machine.write(
         "workspace/tree.bzl",
         """

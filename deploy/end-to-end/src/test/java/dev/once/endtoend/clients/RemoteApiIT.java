@@ -62,8 +62,8 @@ class RemoteApiIT {
 
   @BeforeAll
   static void start() throws IOException {
-    String write = machine.succeed("once token add --tokens tokens --role write writer").strip();
-    String read = machine.succeed("once token add --tokens tokens --role read reader").strip();
+    String write = machine.addToken("--role write writer");
+    String read = machine.addToken("--role read reader");
     server = new Server(machine, "--tokens tokens");
     writer = server.connect(write);
     reader = server.connect(read);

@@ -142,9 +142,8 @@ class ClusterIT {
 
   @Test
   void scopesPurgesAndNewerValuesHoldAcrossNodesAndADrainLosesNothing() throws IOException {
-    String admin = machine.succeed("once token add --tokens tokens --role admin operator").strip();
-    String pull =
-        machine.succeed("once token add --tokens tokens --role write --scope pr pull").strip();
+    String admin = machine.addToken("--role admin operator");
+    String pull = machine.addToken("--role write --scope pr pull");
     Server a = start("a");
     Server b = start("b");
     Server c = start("c");

@@ -30,7 +30,7 @@ class ChangingFilesIT {
           compile()
       """;
 
-  @AutoClose private final Machine machine = new Machine();
+  @AutoClose private final Machine machine = Machine.warm();
 
   @ParameterizedTest
   @ValueSource(

@@ -127,8 +127,8 @@ class CodeKeyIT extends DifferentialTest {
   @Test
   void hitsThroughAServerAfterSuchAnEdit() throws IOException {
     Project p = project(Family.GCC).write("m.c", "int a; // one\n");
-    try (Machine first = new Machine();
-        Machine second = new Machine();
+    try (Machine first = Machine.warm();
+        Machine second = Machine.warm();
         Server server = new Server(first, "")) {
       String compile = "export ONCE_REMOTE=" + server.grpc + "; once gcc -c m.c; once flush";
       first.succeed(p.top, compile);

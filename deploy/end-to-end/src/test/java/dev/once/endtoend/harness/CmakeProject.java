@@ -16,8 +16,8 @@ public record CmakeProject(Map<String, String> files, String options, String out
    * @param shared how many of them hit in the other checkout
    */
   public void check(String launcher, int calls, int shared) throws IOException {
-    try (Machine first = new Machine();
-        Machine second = new Machine();
+    try (Machine first = Machine.warm();
+        Machine second = Machine.warm();
         Server server = new Server(first, "")) {
       for (Machine machine : List.of(first, second)) {
         files.forEach((name, content) -> machine.write("app/" + name, content));

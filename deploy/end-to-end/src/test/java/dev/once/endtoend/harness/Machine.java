@@ -6,17 +6,27 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.common.base.Suppliers;
+import dev.once.core.store.Threads;
+import dev.once.server.auth.TokenCommand;
 import java.io.File;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.PrintWriter;
+import java.io.StringWriter;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
+import java.util.Deque;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.function.Supplier;
@@ -24,6 +34,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.jupiter.api.extension.AfterAllCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
+import picocli.CommandLine;
 
 /** A scratch directory with a cache and settings of its own, in which the distribution is run. */
 public final class Machine implements AutoCloseable, AfterAllCallback {
@@ -39,8 +50,25 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
   public final Path home;
   public final Map<String, String> environment = new HashMap<>();
 
+  private final boolean keepsAgent;
+
+  private static final ObjectMapper JSON = new ObjectMapper();
+  private static final Executor READERS = Executors.newCachedThreadPool(Threads.named("output"));
+
+  /** Where there is no agent to ask, it fails at once and starts no Java. */
+  private static final String ASK_AGENT = "JAVA_HOME= PATH=/nonexistent '" + ONCE + "' ";
+
+  /** Those of closed warm machines. The path of its cache is what leads a call to an agent. */
+  private static final Deque<Path> IDLE_HOMES = new ConcurrentLinkedDeque<>();
+
+  static {
+    Runtime.getRuntime()
+        .addShutdownHook(
+            new Thread(() -> IDLE_HOMES.forEach(home -> new Machine(home, false).close())));
+  }
+
   /** All machines keep here what compilers have answered, so that each is asked once. */
-  private static final Supplier<Path> TOOLCHAINS = Suppliers.memoize(Machine::createShelf);
+  private static final Supplier<Path> TOOLCHAINS = Suppliers.memoize(Machine::createToolchains);
 
   private static final Supplier<Machine> SHARED =
       Suppliers.memoize(
@@ -55,7 +83,16 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
     return SHARED.get();
   }
 
-  private static Path createShelf() {
+  /**
+   * Has an empty home and cache, but an agent that an earlier test may have started. That saves a
+   * second of processor time. It is not for tests of what a new agent does or knows.
+   */
+  public static Machine warm() {
+    Path idle = IDLE_HOMES.poll();
+    return new Machine(idle == null ? createHome() : idle, true);
+  }
+
+  private static Path createToolchains() {
     try {
       return Files.createTempDirectory(Path.of("target"), "toolchains").toAbsolutePath();
     } catch (IOException e) {
@@ -63,14 +100,31 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
     }
   }
 
-  public Machine() {
+  private static Path createHome() {
     try {
-      home = Files.createTempDirectory("once-test").toRealPath();
-      Files.createSymbolicLink(
-          Files.createDirectory(home.resolve("cache")).resolve("toolchains-1"), TOOLCHAINS.get());
+      return furnish(Files.createTempDirectory("once-test").toRealPath());
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  private static Path furnish(Path home) {
+    try {
+      Files.createSymbolicLink(
+          Files.createDirectory(home.resolve("cache")).resolve("toolchains-1"), TOOLCHAINS.get());
+      return home;
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  public Machine() {
+    this(createHome(), false);
+  }
+
+  private Machine(Path home, boolean keepsAgent) {
+    this.home = home;
+    this.keepsAgent = keepsAgent;
     environment.put("PATH", DISTRIBUTION.resolve("bin") + ":" + OTHER_TOOLS + "/usr/bin:/bin");
     environment.put(
         "JAVA_HOME", System.getProperty("toolchains.java", System.getProperty("java.home")));
@@ -84,7 +138,11 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
   }
 
   public ProcessBuilder builder(Path directory, String script) {
-    ProcessBuilder builder = new ProcessBuilder("bash", "-c", script).directory(directory.toFile());
+    return builder(directory, List.of("bash", "-c", script));
+  }
+
+  private ProcessBuilder builder(Path directory, List<String> command) {
+    ProcessBuilder builder = new ProcessBuilder(command).directory(directory.toFile());
     builder.environment().clear();
     builder.environment().putAll(environment);
     return builder.redirectInput(new File("/dev/null"));
@@ -104,8 +162,12 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
 
   /** Like a build tool, it waits for the output pipes to close as well as for the exit. */
   public Ran run(Path directory, String script) {
+    return run(builder(directory, script), script);
+  }
+
+  private static Ran run(ProcessBuilder builder, String script) {
     try {
-      Process process = builder(directory, script).start();
+      Process process = builder.start();
       CompletableFuture<String> out = drain(process.getInputStream());
       CompletableFuture<String> err = drain(process.getErrorStream());
       if (!process.waitFor(10, TimeUnit.MINUTES)) {
@@ -128,7 +190,7 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
             throw new UncheckedIOException(e);
           }
         },
-        task -> new Thread(task).start());
+        READERS);
   }
 
   public String succeed(String script) {
@@ -136,7 +198,16 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
   }
 
   public String succeed(Path directory, String script) {
-    Ran ran = run(directory, "set -e; " + script);
+    return outputOf(run(directory, "set -e; " + script), script);
+  }
+
+  /** Without a shell, since every compile of a project needs two of these. */
+  private String askForStats(String option) {
+    String command = "once stats " + option;
+    return outputOf(run(builder(home, List.of(ONCE, "stats", option)), command), command);
+  }
+
+  private static String outputOf(Ran ran, String script) {
     assertThat(ran.status()).as("%s%n%s%s", script, ran.out(), ran.err()).isZero();
     return ran.out();
   }
@@ -159,10 +230,32 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
 
   public JsonNode stats() {
     try {
-      return new ObjectMapper().readTree(succeed("once stats --json"));
+      return JSON.readTree(askForStats("--json"));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  public void zeroStats() {
+    askForStats("--zero");
+  }
+
+  /**
+   * Adds one to the file "tokens", and returns its secret. It is the command's own code, without a
+   * Java of its own to start. The options are separated by blanks.
+   */
+  public String addToken(String options) {
+    List<String> words = new ArrayList<>(List.of("add", "--tokens=" + home.resolve("tokens")));
+    words.addAll(List.of(options.split(" ")));
+    StringWriter printed = new StringWriter();
+    PrintWriter writer = new PrintWriter(printed, true);
+    int status =
+        new CommandLine(new TokenCommand())
+            .setOut(writer)
+            .setErr(writer)
+            .execute(words.toArray(String[]::new));
+    assertThat(status).as(printed::toString).isZero();
+    return printed.toString().strip();
   }
 
   public long count(String name) {
@@ -187,12 +280,17 @@ public final class Machine implements AutoCloseable, AfterAllCallback {
 
   @Override
   public void close() {
-    // Where no agent has run, asking would start a Java for nothing.
-    boolean untouched =
-        Files.isDirectory(home.resolve("cache"))
-            && !Files.exists(home.resolve("cache/lock"))
-            && home.resolve("cache").toString().equals(environment.get("ONCE_DIR"));
-    run((untouched ? "" : "once agent stop; ") + "chmod -R u+w \"$HOME\"; rm -rf \"$HOME\"");
+    if (!keepsAgent) {
+      run(ASK_AGENT + "agent stop; chmod -R u+w \"$HOME\"; rm -rf \"$HOME\"");
+      return;
+    }
+    // So that nothing is being written while it is deleted.
+    run(ASK_AGENT + "flush");
+    succeed("chmod -R u+w .; find . -mindepth 1 -delete");
+    furnish(home);
+    // The agent lets go of a deleted cache, and of its uploads, when it opens the next.
+    run(ASK_AGENT + "stats");
+    IDLE_HOMES.push(home);
   }
 
   @Override

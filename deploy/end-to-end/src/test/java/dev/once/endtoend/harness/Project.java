@@ -98,7 +98,7 @@ public final class Project {
 
   /** Runs through Once alone, for outputs that no two runs of the compiler agree on. */
   public String outcomeOf(String command) {
-    machine.succeed("once stats --zero");
+    machine.zeroStats();
     lastRun = machine.run(top, variables("once") + command);
     JsonNode stats = machine.stats();
     assertThat(stats.get("scan_disagreements").asInt()).as(machine::log).isZero();

@@ -122,14 +122,14 @@ class AutoPchIT extends DifferentialTest {
   void showsThePlainCompilesDiagnosticsAndPaysTwiceOnlyOnce(Family family) {
     Project p = project(family);
     String command = CLANG_TOO + "$CXX -O1 -Wall -c src/m.cc -MD";
-    assertThat(usesPchInTheEnd(p, LIBRARY, "", command)).isTrue();
-    edit(p, LIBRARY, WARNS, command);
+    assertThat(usesPchInTheEnd(p, HEAVY, "", command)).isTrue();
+    edit(p, HEAVY, WARNS, command);
     assertThat(p.count("auto_pch_retries")).isOne();
-    edit(p, LIBRARY, "std::string broken = 1.5;", command);
+    edit(p, HEAVY, "int *broken = 1.5;", command);
     assertThat(p.count("auto_pch_retries")).isZero();
     assertThat(p.lastRun().status()).isOne();
-    assertThat(edit(p, LIBRARY, "", command)).isFalse();
-    assertThat(edit(p, LIBRARY, "", command)).isTrue();
+    assertThat(edit(p, HEAVY, "", command)).isFalse();
+    assertThat(edit(p, HEAVY, "", command)).isTrue();
   }
 
   @ParameterizedTest
@@ -227,8 +227,8 @@ class AutoPchIT extends DifferentialTest {
             .write("wrong.h", "#define V 2\n")
             .write("m.cc", USES_V)
             .write("audited.cc", USES_V);
-    try (Machine first = new Machine();
-        Machine second = new Machine();
+    try (Machine first = Machine.warm();
+        Machine second = Machine.warm();
         Server server = new Server(first, "")) {
       String remote = "export ONCE_REMOTE=" + server.grpc + "; ";
       String edit = "echo \"int v$RANDOM$RANDOM;\" >> m.cc; once g++ -c m.cc; once flush; ";
@@ -301,8 +301,8 @@ class AutoPchIT extends DifferentialTest {
     String edit =
         "echo \"int v$RANDOM$RANDOM;\" >> m.cc; ONCE_AUTO_PCH=all once %s -c m.cc; once flush; "
             .formatted(family.cxx);
-    try (Machine first = new Machine();
-        Machine second = new Machine();
+    try (Machine first = Machine.warm();
+        Machine second = Machine.warm();
         Server server = new Server(first, "")) {
       first.succeed(p.top, "export ONCE_REMOTE=" + server.grpc + "; " + edit.repeat(3));
       second.succeed(p.top, "export ONCE_REMOTE=" + server.grpc + "; " + edit.repeat(2));

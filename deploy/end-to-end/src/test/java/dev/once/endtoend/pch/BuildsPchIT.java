@@ -21,7 +21,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Precompiled headers that the build makes itself. */
 class BuildsPchIT extends DifferentialTest {
-  @RegisterExtension static final Machine second = new Machine();
+  @RegisterExtension static final Machine second = Machine.warm();
 
   private static Server server;
   private static int namespaces;

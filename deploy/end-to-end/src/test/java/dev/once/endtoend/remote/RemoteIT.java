@@ -24,8 +24,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
 class RemoteIT {
-  private final Machine first = new Machine();
-  private final Machine second = new Machine();
+  private final Machine first = Machine.warm();
+  private final Machine second = Machine.warm();
 
   @AfterEach
   void removeMachines() {
@@ -45,8 +45,9 @@ class RemoteIT {
 
   @Test
   void aSecondAgentGetsAllOfGoogletest() throws IOException {
+    // The library's headers take a quarter less time as C++11.
     String build =
-        "cp -R /usr/src/googletest source; cmake -S source -B build -G Ninja -Dgtest_build_samples=ON -DBUILD_GMOCK=OFF %s; ninja -C build -j2; once flush";
+        "cp -R /usr/src/googletest source; cmake -S source -B build -G Ninja -Dgtest_build_samples=ON -DBUILD_GMOCK=OFF -DCMAKE_CXX_STANDARD=11 %s; ninja -C build -j2; once flush";
     String launched = build.formatted("-DCMAKE_CXX_COMPILER_LAUNCHER=once");
     String objects = "cd build; find . -name '*.o' | sort | xargs sha256sum";
     // googletest uses __FILE__, so like CI agents the two machines must use one path.
@@ -81,6 +82,9 @@ class RemoteIT {
   @Test
   void streamsAPchOfHalfAGigabyte() throws IOException {
     Path shared = Files.createDirectory(first.home.resolve("workspace"));
+    // Their peaks of memory must be this test's.
+    first.succeed("once agent stop");
+    second.succeed("once agent stop");
     // GCC keeps over 32 bytes for each token of a macro.
     Machine.write(
         shared.resolve("pch.h"),

@@ -63,13 +63,9 @@ class PagesIT {
 
   @Test
   void anyNodeShowsTheBuildsThatATokenMaySee() throws IOException {
-    String main = machine.succeed("once token add --tokens tokens --role write main").strip();
-    String pull =
-        machine.succeed("once token add --tokens tokens --role write --scope pr pull").strip();
-    String other =
-        machine
-            .succeed("once token add --tokens tokens --role write --namespace other other")
-            .strip();
+    String main = machine.addToken("--role write main");
+    String pull = machine.addToken("--role write --scope pr pull");
+    String other = machine.addToken("--role write --namespace other other");
     try (EtcdProcess etcd = new EtcdProcess(machine.home, "http", List.of());
         Server first =
             new Server(

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 class RunAndReportIT {
-  @RegisterExtension static final Machine machine = new Machine();
+  @RegisterExtension static final Machine machine = Machine.warm();
 
   @Test
   void runGroupsABuildAndReportRanksItsCauses() throws IOException {

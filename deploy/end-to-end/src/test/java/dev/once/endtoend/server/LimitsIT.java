@@ -148,7 +148,7 @@ class LimitsIT {
 
   @Test
   void connectionsWithoutATokenDisplaceOnlyEachOther() throws IOException {
-    String token = machine.succeed("once token add --tokens tokens --role write ci").strip();
+    String token = machine.addToken("--role write ci");
     try (Server server = new Server(machine, "--tokens tokens");
         HttpCall upload = HttpCall.begin(server.http, "PUT /ccache/a", token, 1);
         HttpCall oldest = new HttpCall(server.http);
@@ -238,7 +238,7 @@ class LimitsIT {
 
   @Test
   void healthAndReflectionNeedNoToken() throws IOException, StatusException, InterruptedException {
-    machine.succeed("once token add --tokens tokens --role read reader");
+    machine.addToken("--role read reader");
     try (Server server = new Server(machine, "--tokens tokens");
         Endpoint client = server.connect("")) {
       assertThat(

@@ -12,7 +12,6 @@ import dev.once.endtoend.harness.Machine;
 import dev.once.endtoend.harness.Server;
 import dev.once.endtoend.harness.WebServer;
 import dev.once.tools.process.Await;
-import dev.once.tools.process.Commands;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +22,7 @@ import org.junit.jupiter.api.Test;
 
 /** A server with {@code --bucket}, whose disk is thrown away. */
 class BucketBehindServerIT {
-  private final Machine machine = new Machine();
+  private final Machine machine = Machine.warm();
   private WebServer bucket;
 
   @BeforeEach
@@ -55,10 +54,6 @@ class BucketBehindServerIT {
             + options);
   }
 
-  private String token(String options) throws IOException {
-    return Commands.addToken(Machine.ONCE, machine.home.resolve("tokens"), options);
-  }
-
   private static Key key(String name) {
     return Key.of(Sha256.of(name.getBytes(UTF_8)));
   }
@@ -84,9 +79,9 @@ class BucketBehindServerIT {
 
   @Test
   void anEmptyNodeHasTheResultsScopesPurgesAndBuilds() throws IOException {
-    String admin = token("--role admin admin");
-    String pr = token("--role write --scope pr pr");
-    String leaked = token("--role write leaked");
+    String admin = machine.addToken("--role admin admin");
+    String pr = machine.addToken("--role write --scope pr pr");
+    String leaked = machine.addToken("--role write leaked");
     machine.write("m.c", "int m;\n");
     machine.environment.put("ONCE_TOKEN", admin);
     String compile =

@@ -8,7 +8,6 @@ import dev.once.endtoend.harness.Server;
 import dev.once.endtoend.harness.WebServer;
 import dev.once.tools.process.Await;
 import dev.once.tools.process.Child;
-import dev.once.tools.process.Commands;
 import dev.once.tools.process.EtcdProcess;
 import dev.once.tools.process.Relay;
 import java.io.IOException;
@@ -65,7 +64,7 @@ class StorageIT {
             %s
             """
                 .formatted(SECRET, WebServer.BUCKET));
-    reapiToken = Commands.addToken(Machine.ONCE, machine.home.resolve("tokens"), "--role write ci");
+    reapiToken = machine.addToken("--role write ci");
     reapi = new Server(machine, "--tokens tokens");
   }
 
