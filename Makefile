@@ -45,8 +45,9 @@ $(TOOLS_JAR): $(TOOL_SOURCES) | $(ONCE)
 demo: dist
 	deploy/scripts/demo.sh $(ONCE)
 
+# Only what ships. "make test" also lints and tests the tools and the end-to-end tests.
 check: check-scripts-and-c
-	$(LINTED) test
+	$(LINTED) test -pl deploy -am
 
 check-scripts-and-c:
 	$(PACKAGES) build check

@@ -33,8 +33,9 @@
     <aws.version>2.59.7</aws.version>
     <grpc.version>1.85.1</grpc.version>
     <protobuf.version>4.36.2</protobuf.version>
-    <!-- Tests end before the optimising JIT would pay, so it is kept for SHA-256, as in the agent. -->
-    <sparingJit>-XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput -XX:CompilerDirectivesFile=${maven.multiModuleProjectDirectory}/deploy/src/assembly/java/agent.jit -XX:-C1ProfileBranches -XX:-C1ProfileCalls -XX:-C1ProfileVirtualCalls -XX:-C1ProfileInlinedCalls -XX:-C1ProfileCheckcasts</sparingJit>
+    <!-- Tests end before the optimising JIT would pay, so it is kept for SHA-256, as in the agent.
+         What javac has just written needs no verifying. -->
+    <sparingJit>-XX:+UnlockDiagnosticVMOptions -XX:-DisplayVMOutput -XX:CompilerDirectivesFile=${maven.multiModuleProjectDirectory}/deploy/src/assembly/java/agent.jit -XX:-C1ProfileBranches -XX:-C1ProfileCalls -XX:-C1ProfileVirtualCalls -XX:-C1ProfileInlinedCalls -XX:-C1ProfileCheckcasts -XX:-BytecodeVerificationRemote</sparingJit>
     <testJvm>${sparingJit} -XX:+UseSerialGC -XX:+UseTransparentHugePages -Xlog:disable -Djdk.lang.Process.launchMechanism=VFORK</testJvm>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.*</errorprone>
   </properties>

@@ -60,14 +60,15 @@
         <configuration>
           <workingDirectory>${project.basedir}/..</workingDirectory>
           <!-- More than the cores, since many tests wait for a lease or a timeout. -->
-          <forkCount>3</forkCount>
+          <forkCount>4</forkCount>
           <!-- So that the cluster's long waits come early. -->
           <runOrder>alphabetical</runOrder>
           <argLine>${testJvm} -Dio.netty.leakDetection.level=disabled</argLine>
           <!-- For the servers that tests start. A leak in a server's log fails its test. The
-               tests' own clients abandon calls on purpose, so argLine turns it off for them. -->
+               tests' own clients abandon calls on purpose, so argLine turns it off for them.
+               Netty takes a stack trace for each buffer, so those are kept short. -->
           <environmentVariables>
-            <JAVA_TOOL_OPTIONS>${sparingJit} -Dio.netty.leakDetection.level=paranoid -Dio.netty.leakDetection.targetRecords=0</JAVA_TOOL_OPTIONS>
+            <JAVA_TOOL_OPTIONS>${sparingJit} -Dio.netty.leakDetection.level=paranoid -Dio.netty.leakDetection.targetRecords=0 -XX:MaxJavaStackTraceDepth=16</JAVA_TOOL_OPTIONS>
           </environmentVariables>
           <systemPropertyVariables>
             <jqwik.reporting.onlyFailures>true</jqwik.reporting.onlyFailures>
