@@ -19,7 +19,7 @@ final class Once implements Tool.Sharing {
   static final String NAME = "once";
 
   private static final List<String> DETAILS =
-      List.of("auto_pch_builds", "auto_pch_uses", "uncacheable");
+      List.of("auto_pch_builds", "auto_pch_uses", "not_stored", "uncacheable");
 
   private final Workspace work;
   private final String name;
