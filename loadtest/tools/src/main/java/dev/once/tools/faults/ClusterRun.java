@@ -144,7 +144,7 @@ public final class ClusterRun {
   private String noticed() throws IOException {
     return "noticed after "
         + seconds(
-            Await.until(
+            Await.atLeisure(
                 "the node is missed",
                 () -> second.process().metric("once_cluster_members_up") == 2));
   }
@@ -212,13 +212,13 @@ public final class ClusterRun {
 
   private String stopEtcd() throws IOException {
     cluster.etcd.close();
-    Await.until("etcd is missed", () -> second.process().metric("once_etcd_reachable") == 0);
+    Await.atLeisure("etcd is missed", () -> second.process().metric("once_etcd_reachable") == 0);
     third.process().kill();
     third.restart();
     require(third.process().metric("once_cluster_members") == 3, "a node forgot the members");
     checkAll();
     cluster.etcd.restart();
-    Await.until("etcd is back", () -> second.process().metric("once_etcd_reachable") == 1);
+    Await.atLeisure("etcd is back", () -> second.process().metric("once_etcd_reachable") == 1);
     repaired(3);
     return "a node was killed and restarted without it";
   }

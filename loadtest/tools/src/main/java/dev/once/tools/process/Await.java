@@ -18,12 +18,22 @@ public final class Await {
 
   /** Returns how long it took. */
   public static Duration until(String what, Condition condition) throws IOException {
+    return until(what, Duration.ofMillis(50), condition);
+  }
+
+  /** For what takes seconds, and costs a server some work each time that it is asked. */
+  public static Duration atLeisure(String what, Condition condition) throws IOException {
+    return until(what, Duration.ofMillis(250), condition);
+  }
+
+  private static Duration until(String what, Duration pause, Condition condition)
+      throws IOException {
     long start = System.nanoTime();
     while (!condition.holds()) {
       if (System.nanoTime() - start > LIMIT_NANOS) {
         throw new IOException("gave up waiting until " + what);
       }
-      LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(50));
+      LockSupport.parkNanos(pause.toNanos());
     }
     return Duration.ofNanos(System.nanoTime() - start);
   }

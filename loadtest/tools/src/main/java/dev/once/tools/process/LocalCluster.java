@@ -96,25 +96,36 @@ public final class LocalCluster implements AutoCloseable {
       throws IOException {
     ManagedChannel channel = credentials.connect(url);
     try {
+      return status(channel);
+    } finally {
+      channel.shutdownNow();
+    }
+  }
+
+  private static ClusterStatusResponse status(ManagedChannel channel) throws IOException {
+    try {
       return AdminGrpc.newBlockingV2Stub(channel)
           .clusterStatus(ClusterStatusRequest.getDefaultInstance());
     } catch (StatusException e) {
       throw Statuses.toFailure(e);
-    } finally {
-      channel.shutdownNow();
     }
   }
 
   /** Waits until a node sees this many members, all of them up and done with repair. */
   public static Duration awaitRepaired(String url, Credentials credentials, int members)
       throws IOException {
-    return Await.until(
-        members + " nodes have repaired",
-        () -> {
-          LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(200));
-          List<NodeStatus> all = status(url, credentials).getNodesList();
-          return all.size() == members && all.stream().allMatch(NodeStatus::getRepaired);
-        });
+    ManagedChannel channel = credentials.connect(url);
+    try {
+      return Await.until(
+          members + " nodes have repaired",
+          () -> {
+            LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(200));
+            List<NodeStatus> all = status(channel).getNodesList();
+            return all.size() == members && all.stream().allMatch(NodeStatus::getRepaired);
+          });
+    } finally {
+      channel.shutdownNow();
+    }
   }
 
   /** Every node's log, to explain a failure. */
