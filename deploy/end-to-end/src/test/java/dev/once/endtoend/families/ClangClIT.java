@@ -225,7 +225,8 @@ class ClangClIT extends DifferentialTest {
     p.caches(CL + "/Yc /Fpp.pch pch.cpp");
     p.caches(CL + "/Yu /Fpp.pch u.cpp");
     p.write("w.h", "const char *w = __DATE__;\n").bypasses("time", CL + "/Yu /Fpp.pch u.cpp");
-    p.write("w.h", "#define C(a, b, c, d) a##b##c##d\nconst char *w = C(__, TI, ME, __);\n")
+    // By its size, or the bare object would differ whenever a second ends between the two compiles.
+    p.write("w.h", "#define C(a, b, c, d) a##b##c##d\nint w = sizeof C(__, TI, ME, __);\n")
         .bypasses("time", CL + "/Yu /Fpp.pch u.cpp");
     p.write("w.h", "#define C(a, b) a##b\nint C(w, __), TIME;\n").caches(CL + "/Yu /Fpp.pch u.cpp");
     p.write("w.h", "const char *w = WHEN;\n").compare(CL + "/Yc /Fpp.pch /DWHEN=__DATE__ pch.cpp");
