@@ -31,13 +31,13 @@ public final class ClusterRun {
   /**
    * How hard to press.
    *
-   * @param patience the clients' wait for a silent node; nodes wait two thirds of it for each other
+   * @param timeout the clients' wait for a silent node; nodes wait two thirds of it for each other
    * @param meanwhile something else that has to work during each fault, given the nodes' addresses
    */
   public record Plan(
       int entries,
       double rate,
-      Duration patience,
+      Duration timeout,
       Duration replaceAfter,
       Consumer<List<String>> meanwhile) {}
 
@@ -61,7 +61,7 @@ public final class ClusterRun {
     // Clients are told of one node alone, and it is the first to die.
     traffic =
         new Traffic(
-            List.of(first.url()), Credentials.NONE, plan.patience(), 2, new Payloads(1, 20_000));
+            List.of(first.url()), Credentials.NONE, plan.timeout(), 2, new Payloads(1, 20_000));
   }
 
   /** Returns a line for each fault, or throws. */
@@ -71,7 +71,7 @@ public final class ClusterRun {
             "--replace-after",
             plan.replaceAfter().toSeconds() + "s",
             "--peer-timeout",
-            plan.patience().toMillis() * 2 / 3 + "ms");
+            plan.timeout().toMillis() * 2 / 3 + "ms");
     try (LocalCluster cluster = new LocalCluster(once, options)) {
       try {
         return new ClusterRun(plan, cluster).run();
@@ -144,7 +144,7 @@ public final class ClusterRun {
   private String noticed() throws IOException {
     return "noticed after "
         + seconds(
-            Await.until(
+            Await.atLeisure(
                 "the node is missed",
                 () -> second.process().metric("once_cluster_members_up") == 2));
   }
@@ -212,13 +212,13 @@ public final class ClusterRun {
 
   private String stopEtcd() throws IOException {
     cluster.etcd.close();
-    Await.until("etcd is missed", () -> second.process().metric("once_etcd_reachable") == 0);
+    Await.atLeisure("etcd is missed", () -> second.process().metric("once_etcd_reachable") == 0);
     third.process().kill();
     third.restart();
     require(third.process().metric("once_cluster_members") == 3, "a node forgot the members");
     checkAll();
     cluster.etcd.restart();
-    Await.until("etcd is back", () -> second.process().metric("once_etcd_reachable") == 1);
+    Await.atLeisure("etcd is back", () -> second.process().metric("once_etcd_reachable") == 1);
     repaired(3);
     return "a node was killed and restarted without it";
   }
