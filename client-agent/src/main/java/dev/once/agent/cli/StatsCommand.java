@@ -34,7 +34,9 @@ final class StatsCommand extends Subcommand {
               Counter.VERIFY_MISMATCHES,
               "Results found wrong",
               Counter.AUTO_PCH_RETIRED,
-              "Automatic PCHs retired"));
+              "Automatic PCHs retired",
+              Counter.AGENT_DEATHS,
+              "Agents that died"));
 
   @Option(names = "--json", description = "Print one JSON object.")
   private boolean json;

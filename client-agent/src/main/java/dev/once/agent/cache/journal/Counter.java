@@ -32,7 +32,9 @@ public enum Counter {
   /** Automatic PCHs that gave a unit another result than their headers do. */
   AUTO_PCH_RETIRED(20),
   /** Calls whose keys came from a hint of an earlier scan. */
-  SCANS_SPARED(21);
+  SCANS_SPARED(21),
+  /** Agents that ended without closing the directory. */
+  AGENT_DEATHS(22);
 
   final int slot;
 
