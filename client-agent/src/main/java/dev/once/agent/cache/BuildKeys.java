@@ -9,8 +9,9 @@ import java.util.List;
 
 /** The keys that one build has used, in order, as a remote keeps them for the next. */
 record BuildKeys(List<Key> keys) {
-  /** What fits into one chunk. */
-  static final int MAX_KEYS = Chunks.MAX_SIZE / Key.SIZE;
+  /** What fits into one chunk, and into a hundredth of the heap while it is followed. */
+  static final int MAX_KEYS =
+      (int) Math.min(Chunks.MAX_SIZE / Key.SIZE, Runtime.getRuntime().maxMemory() >> 15);
 
   /** Throws unless the bytes are whole keys. */
   static BuildKeys parse(ByteString bytes) throws InvalidContentException {
@@ -18,13 +19,13 @@ record BuildKeys(List<Key> keys) {
       throw new InvalidContentException("the list of a build's keys is malformed");
     }
     List<Key> keys = new ArrayList<>();
-    for (int at = 0; at < bytes.size(); at += Key.SIZE) {
+    for (int at = 0; at < bytes.size() && keys.size() < MAX_KEYS; at += Key.SIZE) {
       keys.add(Key.of(bytes.substring(at, at + Key.SIZE).toByteArray()));
     }
     return new BuildKeys(keys);
   }
 
-  byte[] toBytes() {
-    return ByteString.copyFrom(keys.stream().map(Key::bytes).toList()).toByteArray();
+  ByteString toBytes() {
+    return ByteString.copyFrom(keys.stream().map(Key::bytes).toList());
   }
 }

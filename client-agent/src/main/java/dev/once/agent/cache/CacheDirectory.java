@@ -1,10 +1,13 @@
 package dev.once.agent.cache;
 
+import dev.once.agent.cache.backlog.Backlog;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Counters;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.cache.local.LocalStore;
 import dev.once.agent.cache.remote.RemoteSettings;
+import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
 import dev.once.agent.call.SideRecords;
 import dev.once.agent.call.settings.AutoPchMode;
 import dev.once.agent.call.settings.Setting;
@@ -16,20 +19,14 @@ import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import dev.once.core.store.Area;
 import dev.once.core.store.Blobs;
-import dev.once.core.store.Clock;
 import dev.once.core.store.Key;
 import dev.once.core.store.StoreEvents;
-import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
 
 /** One cache directory, open. {@code docs/architecture.md} lists what is in it. */
 public final class CacheDirectory implements AutoCloseable {
@@ -38,7 +35,6 @@ public final class CacheDirectory implements AutoCloseable {
 
   public static final String PCH_FOLDER = "pch-1";
 
-  private static final int FETCH_THREADS = 8;
   private static final String TOOLCHAINS = "toolchains-1";
 
   private final String path;
@@ -48,11 +44,19 @@ public final class CacheDirectory implements AutoCloseable {
   private final LocalStore store;
   private final Journal journal;
 
-  private final Map<RemoteSettings, RemoteSession> sessions = new ConcurrentHashMap<>();
+  private final Backlog backlog;
+  private final Workers workers;
+  private final Sessions sessions = new Sessions(this::newSession);
+  final Activity activity;
+  private volatile boolean closed;
 
-  CacheDirectory(String path) throws IOException {
+  /** The directory is the alias of a descriptor, which the caller keeps open. */
+  CacheDirectory(String path, Path directory, Workers workers) throws IOException {
     this.path = path;
-    directory = RawFiles.pinDirectory(path);
+    this.directory = directory;
+    this.workers = workers.in(path);
+    activity = new Activity(workers.timer());
+    backlog = new Backlog(directory);
     journal = new Journal(Counters.in(directory.resolve("counters-1")), directory.resolve(LOG));
     isNew = !Files.exists(directory.resolve("CACHEDIR.TAG"));
     if (isNew) {
@@ -85,8 +89,11 @@ public final class CacheDirectory implements AutoCloseable {
     return !FileStatus.of(PathNames.resolve(path, LOCK)).identity().equals(lockIdentity);
   }
 
-  /** For this process. */
+  /** For this process. Once the directory is closed, the name may come to mean another. */
   public Path path() {
+    if (closed) {
+      throw new Bypass(Reason.CACHE_UNAVAILABLE, "the cache directory has been closed");
+    }
     return directory;
   }
 
@@ -105,26 +112,30 @@ public final class CacheDirectory implements AutoCloseable {
   }
 
   public ToolchainFiles toolchainFiles() {
-    return new ToolchainFiles(directory.resolve(TOOLCHAINS), PathNames.resolve(path, TOOLCHAINS));
+    return new ToolchainFiles(path().resolve(TOOLCHAINS), PathNames.resolve(path, TOOLCHAINS));
   }
 
   /** Those that stay on this machine, whoever calls. */
   public SideRecords sideRecords() {
     return new CallCache(
-            new LocalTier(store, Area.DEFAULT, journal), Optional.empty(), Policy.DEFAULT, 0)
+            new LocalTier(store, Area.DEFAULT, journal),
+            Optional.empty(),
+            Policy.DEFAULT,
+            0,
+            activity)
         .sideRecords();
   }
 
   /** Throws if the local store cannot be opened. */
   public CallCache open(Settings settings) throws IOException {
     RemoteSettings remote = RemoteSettings.of(settings);
-    LocalTier local = new LocalTier(store, remote.restrictedArea(), journal);
-    Optional<RemoteSession> session =
-        remote.urls().isEmpty()
-            ? Optional.empty()
-            : Optional.of(sessions.computeIfAbsent(remote, unused -> newSession(remote, local)));
     openStore(settings);
-    return new CallCache(local, session, Policy.of(settings), pchBudget(settings));
+    return new CallCache(
+        new LocalTier(store, remote.restrictedArea(), journal),
+        remote.urls().isEmpty() ? Optional.empty() : Optional.of(sessions.get(remote)),
+        Policy.of(settings),
+        pchBudget(settings),
+        activity);
   }
 
   /** Throws unless the local store takes a write. */
@@ -140,47 +151,41 @@ public final class CacheDirectory implements AutoCloseable {
             - (settings.get(Setting.AUTO_PCH) == AutoPchMode.OFF ? 0 : pchBudget(settings)));
   }
 
-  private RemoteSession newSession(RemoteSettings settings, LocalTier local) {
+  private RemoteSession newSession(RemoteSettings settings) {
+    backlog.expire();
     RemoteSession session =
         new RemoteSession(
+            settings,
             listener -> Remotes.open(settings, listener),
-            settings.lastingSecrets(),
-            local,
-            Threads.pool("ahead", FETCH_THREADS),
-            Clock.system("timer"));
+            new LocalTier(store, settings.restrictedArea(), journal),
+            backlog,
+            workers);
     // An empty cache is sure to need the server. Any other might hit, and gRPC would be in its way.
     if (isNew) {
       session.remote.connectAhead();
-      session.ahead.noteEmpty();
+      session.noteEmpty();
     }
     return session;
   }
 
   public void clear() throws IOException {
+    backlog.clear();
     store.clear();
   }
 
-  /** Waits for uploads, and describes those that could not be made. */
-  List<String> flush() throws InterruptedException {
-    List<String> problems = new ArrayList<>();
-    for (RemoteSession session : sessions.values()) {
-      problems.addAll(session.flush());
-    }
-    return problems;
+  Sessions sessions() {
+    return sessions;
   }
 
-  int countUploads() {
-    return sessions.values().stream().mapToInt(session -> session.uploads.countUploads()).sum();
-  }
-
-  boolean isUploading() {
-    return sessions.values().stream().anyMatch(session -> session.uploads.isUploading());
+  boolean isBusy() {
+    return activity.isHeld() || sessions.all().stream().anyMatch(RemoteSession::isBusy);
   }
 
   @Override
   public void close() {
+    closed = true;
     RawFiles.createFilesLike(path);
-    sessions.values().forEach(RemoteSession::close);
+    sessions.close();
     store.close();
   }
 }

@@ -6,6 +6,7 @@ import dev.once.agent.call.SideRecords;
 import dev.once.core.store.Area;
 import dev.once.core.store.Key;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** The cache as one call's settings show it. */
 public final class CallCache {
@@ -15,14 +16,38 @@ public final class CallCache {
   private final long pchBudget;
   private final Tiers tiers;
   private final SideRecords sideRecords;
+  private final BuildProgress progress;
+  private final Activity directory;
 
-  CallCache(LocalTier local, Optional<RemoteSession> session, Policy policy, long pchBudget) {
+  CallCache(
+      LocalTier local,
+      Optional<RemoteSession> session,
+      Policy policy,
+      long pchBudget,
+      Activity directory) {
+    this.directory = directory;
     this.local = local;
     this.session = session;
     this.policy = policy;
     this.pchBudget = pchBudget;
     tiers = new Tiers(local, session, policy);
-    sideRecords = new StoredSideRecords(local, session, policy, tiers);
+    progress = new BuildProgress(policy);
+    sideRecords = new StoredSideRecords(local, session, policy, tiers, progress);
+  }
+
+  /** Says whose call it is, and keeps the directory and the session open until {@link #end}. */
+  public void begin(Supplier<Caller> caller) {
+    directory.hold();
+    session.ifPresent(
+        to -> {
+          to.activity.hold();
+          progress.follow(to.serve(caller.get(), policy));
+        });
+  }
+
+  public void end() {
+    session.ifPresent(to -> to.activity.release());
+    directory.release();
   }
 
   public Tiers tiers() {
@@ -34,7 +59,7 @@ public final class CallCache {
   }
 
   public BuildProgress progress() {
-    return new BuildProgress(session.map(to -> to.ahead), policy);
+    return progress;
   }
 
   /**

@@ -1,13 +1,12 @@
 package dev.once.agent.cache;
 
 import com.google.protobuf.ByteString;
-import dev.once.agent.cache.remote.Remote;
 import dev.once.agent.call.SideRecord;
+import dev.once.core.client.Background;
 import dev.once.core.store.Blobs;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Clock;
 import dev.once.core.store.Key;
-import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Collection;
 import java.util.Deque;
@@ -15,7 +14,7 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 
@@ -27,7 +26,7 @@ import java.util.stream.Stream;
  * <p>A key fetches its result, and confirms a guess of the options that it was made from. So a list
  * is kept under names that rest on the writer's credentials, unless {@code share_keys} is set.
  */
-final class FetchAhead implements AutoCloseable {
+final class FetchAhead {
   /** A build is known by any of its first units, since parallel jobs start in any order. */
   private static final int FIRST_UNITS = 4;
 
@@ -43,11 +42,19 @@ final class FetchAhead implements AutoCloseable {
   /** After so long without a compile, the next one starts another build. */
   private static final long PAUSE_NANOS = TimeUnit.MINUTES.toNanos(5);
 
-  private final Remote remote;
+  /** A test of {@code configure} comes again and again, so one unit that does proves nothing. */
+  private static final int REPEATED_UNITS = 2;
+
+  private static final int MAX_ROOTS = 64;
+
+  private final Downloads downloads;
+  private final Uploads uploads;
   private final LocalTier local;
   private final List<String> secrets;
-  private final ExecutorService workers;
+  private final Executor workers;
   private final Clock clock;
+  private final Set<String> roots = new HashSet<>();
+  private final Set<ByteString> repeated = new HashSet<>();
   private final Set<ByteString> names = new LinkedHashSet<>();
   private final Set<Key> used = new LinkedHashSet<>();
   private final Deque<Key> expected = new ArrayDeque<>();
@@ -60,6 +67,7 @@ final class FetchAhead implements AutoCloseable {
   private boolean cold;
 
   private int allowance = LEAD;
+  private int fetching;
   private int namesAsked;
   private int usedAtLastSave;
   private boolean mayWrite;
@@ -68,45 +76,46 @@ final class FetchAhead implements AutoCloseable {
   private boolean open = true;
 
   FetchAhead(
-      Remote remote, LocalTier local, List<String> secrets, ExecutorService workers, Clock clock) {
-    this.remote = remote;
+      Downloads downloads,
+      Uploads uploads,
+      LocalTier local,
+      List<String> secrets,
+      Workers workers,
+      boolean cold) {
+    this.downloads = downloads;
+    this.uploads = uploads;
     this.local = local;
     this.secrets = secrets;
-    this.workers = workers;
-    this.clock = clock;
+    this.workers = workers.fetches();
+    this.cold = cold;
+    clock = workers.timer();
     lastUse = clock.nanos();
-  }
-
-  /** For a cache directory that has just been made. */
-  synchronized void noteEmpty() {
-    cold = true;
   }
 
   /**
    * Notes a unit of the build, by a name that is the same in every checkout. With a cold cache, the
    * first few wait for the list, since it leads to the hints that spare them their scans.
    */
-  void meet(ByteString name, Policy policy) {
-    List<Key> lookup = noteUnit(name, policy);
+  void meet(ByteString name, List<String> unitRoots, Policy policy) {
+    List<Key> lookup = noteUnit(name, unitRoots, policy);
     if (!lookup.isEmpty()) {
-      remote
-          .read(
-              lookup,
-              download -> BuildKeys.parse(Blobs.read(download, Chunks.MAX_SIZE)),
-              problem -> {})
+      downloads
+          .readQuietly(lookup, download -> BuildKeys.parse(Blobs.read(download, Chunks.MAX_SIZE)))
           .ifPresent(this::follow);
     }
   }
 
   /** Returns the names to look for a list under, if that is due. */
-  private synchronized List<Key> noteUnit(ByteString name, Policy policy) {
+  private synchronized List<Key> noteUnit(ByteString name, List<String> unitRoots, Policy policy) {
     if (clock.nanos() - lastUse > PAUSE_NANOS) {
-      Stream.of(names, used, expected, listed, fetched).forEach(Collection::clear);
+      end();
+      fetched.clear();
       cold = false;
-      open = true;
-      allowance = LEAD;
-      namesAsked = 0;
-      usedAtLastSave = 0;
+    } else if (used.size() >= MIN_KEYS && startsAnother(name, unitRoots)) {
+      end();
+    }
+    if (roots.size() < MAX_ROOTS) {
+      roots.addAll(unitRoots);
     }
     lastUse = clock.nanos();
     if (names.size() < FIRST_UNITS) {
@@ -119,6 +128,28 @@ final class FetchAhead implements AutoCloseable {
     }
     namesAsked = names.size();
     return keysOfList(true);
+  }
+
+  /** Whether the build starts over, or the unit is in another checkout. */
+  private boolean startsAnother(ByteString name, List<String> unitRoots) {
+    if (names.contains(name)) {
+      repeated.add(name);
+    }
+    return repeated.size() >= REPEATED_UNITS
+        || (!unitRoots.isEmpty()
+            && roots.size() < MAX_ROOTS
+            && unitRoots.stream()
+                .noneMatch(root -> roots.stream().anyMatch(own -> Caller.areNested(own, root))));
+  }
+
+  /** Leaves the list, and fetches no more of it. The next unit starts another build. */
+  synchronized void end() {
+    save();
+    Stream.of(names, repeated, roots, used, expected, listed).forEach(Collection::clear);
+    open = true;
+    allowance = LEAD;
+    namesAsked = 0;
+    usedAtLastSave = 0;
   }
 
   private List<Key> keysOfList(boolean alsoPublic) {
@@ -155,61 +186,57 @@ final class FetchAhead implements AutoCloseable {
     }
   }
 
+  /** It offers the shared threads no more than they can run, so other builds get their turn. */
   private void advance() {
-    for (; allowance > 0 && !expected.isEmpty(); allowance--) {
+    while (allowance > 0 && !expected.isEmpty() && fetching < Workers.FETCHES) {
       Key key = expected.remove();
-      run(() -> fetch(key));
+      allowance--;
+      fetching++;
+      if (!Background.offer(workers, () -> fetch(key))) {
+        fetching--;
+        return;
+      }
     }
   }
 
   private void fetch(Key key) {
-    synchronized (this) {
-      if (used.contains(key)) {
-        return;
+    try {
+      if (isWanted(key) && !local.has(key)) {
+        downloads.readQuietly(
+            List.of(key),
+            download -> {
+              // First, since a call can hit as soon as the entry is there.
+              noteFetched(key);
+              return local.hasRoomFor(download.entry()) && local.keep(download);
+            });
       }
-    }
-    if (!local.has(key)) {
-      remote.read(
-          List.of(key),
-          download -> {
-            // First, since a call can hit as soon as the entry is there.
-            noteFetched(key);
-            return local.keep(download);
-          },
-          problem -> {});
+    } finally {
+      synchronized (this) {
+        fetching--;
+        advance();
+      }
     }
   }
 
+  private synchronized boolean isWanted(Key key) {
+    return listed.contains(key) && !used.contains(key);
+  }
+
   private synchronized void noteFetched(Key key) {
+    if (fetched.size() >= BuildKeys.MAX_KEYS) {
+      fetched.clear();
+    }
     if (!used.contains(key)) {
       fetched.add(key);
     }
   }
 
-  private void run(Runnable task) {
-    if (!workers.isShutdown()) {
-      workers.execute(task);
-    }
-  }
-
   /** Leaves the list on the remote, if it has grown. */
-  void save() {
-    List<Key> under;
-    BuildKeys list;
-    synchronized (this) {
-      if (!mayWrite || names.isEmpty() || used.size() < MIN_KEYS || used.size() == usedAtLastSave) {
-        return;
-      }
+  private void save() {
+    if (mayWrite && !names.isEmpty() && used.size() >= MIN_KEYS && used.size() != usedAtLastSave) {
       usedAtLastSave = used.size();
-      under = keysOfList(open);
-      list = new BuildKeys(List.copyOf(used));
-    }
-    try {
-      for (Key name : under) {
-        remote.write(List.of(name), server -> Blobs.put(server, name, list.toBytes()));
-      }
-    } catch (IOException e) {
-      // It has been logged, and the next build only goes without.
+      ByteString list = new BuildKeys(List.copyOf(used)).toBytes();
+      keysOfList(open).forEach(name -> uploads.uploadQuietly(name, list));
     }
   }
 
@@ -217,13 +244,7 @@ final class FetchAhead implements AutoCloseable {
   synchronized void saveNowAndThen() {
     if (used.size() >= Math.max(MIN_KEYS, usedAtLastSave + usedAtLastSave / 4)
         && listed.isEmpty()) {
-      run(this::save);
+      save();
     }
-  }
-
-  @Override
-  public synchronized void close() {
-    expected.clear();
-    workers.shutdown();
   }
 }

@@ -1,12 +1,16 @@
 package dev.once.agent.cache;
 
+import com.google.protobuf.ByteString;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.cache.local.LocalStore;
 import dev.once.core.store.Area;
+import dev.once.core.store.Chunks;
 import dev.once.core.store.Download;
+import dev.once.core.store.Entries;
 import dev.once.core.store.ForwardingDownload;
+import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
-import dev.once.core.store.StoreException;
+import dev.once.proto.v1.Entry;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -50,18 +54,54 @@ record LocalTier(LocalStore store, Area restricted, Journal journal) {
     return readInArea(List.of(key), download -> true).isPresent();
   }
 
-  /** Copies a remote's entry in. Empty if there is no room, which is no fault of the remote's. */
-  Optional<Key> keep(Download download) throws IOException {
+  /** A larger one would only push the others out, and then be refused. */
+  boolean hasRoomFor(Entry entry) {
+    return Entries.size(entry) <= store.maxSize() / 2;
+  }
+
+  /** Copies a remote's entry in. Throws for the remote's faults, and is false after ours. */
+  boolean keep(Download download) throws IOException {
     Area area = download.entry().getOrigin().getRestricted() ? restricted : Area.DEFAULT;
+    Source source = new Source(download);
     try {
-      store.store().copy(download, List.of(download.key().in(area)));
-      return Optional.of(download.key());
-    } catch (StoreException e) {
-      if (!e.kind().isLackOfRoom()) {
+      store.store().copy(source, List.of(download.key().in(area)));
+      return true;
+    } catch (IOException e) {
+      if (source.isToBlame()) {
         throw e;
       }
       journal.recordLocalError(e);
-      return Optional.empty();
+      return false;
+    }
+  }
+
+  private static final class Source extends ForwardingDownload {
+    private int given;
+    private ByteString last = ByteString.EMPTY;
+    private boolean failed;
+
+    Source(Download download) {
+      super(download);
+    }
+
+    @Override
+    public ByteString nextChunk() throws IOException {
+      failed = true;
+      last = super.nextChunk();
+      failed = false;
+      given++;
+      return last;
+    }
+
+    boolean isToBlame() {
+      try {
+        if (!failed && given > 0) {
+          Chunks.unpack(Entries.chunks(entry()).get(given - 1), last);
+        }
+        return failed;
+      } catch (InvalidContentException e) {
+        return true;
+      }
     }
   }
 

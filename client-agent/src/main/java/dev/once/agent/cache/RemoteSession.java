@@ -2,26 +2,40 @@ package dev.once.agent.cache;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.once.agent.cache.backlog.Backlog;
+import dev.once.agent.cache.backlog.Target;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.remote.Remote;
+import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.os.RawText;
 import dev.once.core.remote.RemoteListener;
-import dev.once.core.store.Clock;
 import dev.once.core.store.Key;
 import dev.once.core.store.StoreException;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.concurrent.ExecutorService;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** All that the agent holds for one remote and one set of credentials. */
 final class RemoteSession implements AutoCloseable {
-  private static final int UPLOAD_THREADS = 4;
+  /** Of those that run side by side. */
+  private static final int MAX_BUILDS = 4;
 
+  private static final int MAX_CALLERS = 16;
+
+  final RemoteSettings settings;
   final Remote remote;
+  final Downloads downloads;
   final Uploads uploads;
-  final FetchAhead ahead;
+  final Activity activity;
 
   /** What the keys of private side records rest on. */
   final List<String> secrets;
@@ -32,13 +46,27 @@ final class RemoteSession implements AutoCloseable {
    */
   final Cache<Key, Boolean> retiredPchs;
 
+  private final LocalTier local;
+  private final Workers workers;
+  private final AtomicBoolean hasWriter = new AtomicBoolean();
+
+  /** By their names. In both, the one that has called last comes last. */
+  private final Map<String, FetchAhead> builds = new LinkedHashMap<>(MAX_BUILDS, 1, true);
+
+  private final Deque<Caller> callers = new ArrayDeque<>();
+  private boolean empty;
+
   RemoteSession(
+      RemoteSettings settings,
       Function<RemoteListener, Remote> opener,
-      List<String> secrets,
       LocalTier local,
-      ExecutorService fetchers,
-      Clock clock) {
-    this.secrets = secrets;
+      Backlog backlog,
+      Workers workers) {
+    this.settings = settings;
+    this.local = local;
+    this.workers = workers;
+    secrets = settings.lastingSecrets();
+    activity = new Activity(workers.timer());
     remote =
         opener.apply(
             new RemoteListener() {
@@ -55,33 +83,87 @@ final class RemoteSession implements AutoCloseable {
 
               @Override
               public void recovered() {
-                uploads.resume();
+                uploads.recovered();
               }
             });
-    uploads = new Uploads(remote, local, UPLOAD_THREADS);
-    ahead = new FetchAhead(remote, local, secrets, fetchers, clock);
+    downloads = new Downloads(remote, settings.timeout(), workers.timer());
+    uploads =
+        new Uploads(
+            remote, local, backlog, Target.of(settings), workers.uploads(), Uploads.MAX_WAITING);
     retiredPchs =
         Caffeine.newBuilder()
             .maximumSize(1024)
             .expireAfterWrite(Duration.ofMinutes(1))
-            .ticker(clock::nanos)
+            .ticker(workers.timer()::nanos)
             .executor(Runnable::run)
             .build();
   }
 
-  /** Waits for uploads, and describes those that could not be made. */
-  List<String> flush() throws InterruptedException {
-    List<String> problems = uploads.flush();
-    if (remote.outage().isEmpty()) {
-      ahead.save();
-    }
-    return problems;
+  /** For a cache directory that has just been made. */
+  synchronized void noteEmpty() {
+    empty = true;
   }
 
+  /** Notes a call, and returns what fetches ahead for its build. */
+  FetchAhead serve(Caller caller, Policy policy) {
+    if (policy.mayUpload() && !hasWriter.getAndSet(true)) {
+      uploads.takeOver();
+    }
+    synchronized (this) {
+      Caller last = callers.peekLast();
+      if (last == null
+          || !last.directory().equals(caller.directory())
+          || !last.name().equals(caller.name())) {
+        callers.remove(caller);
+        callers.add(caller);
+        if (callers.size() > MAX_CALLERS) {
+          callers.remove();
+        }
+      }
+      FetchAhead build = builds.get(caller.name());
+      if (build == null) {
+        build = new FetchAhead(downloads, uploads, local, secrets, workers, empty);
+        empty = false;
+        builds.put(caller.name(), build);
+        if (builds.size() > MAX_BUILDS) {
+          end(builds.keySet().iterator().next());
+        }
+      }
+      return build;
+    }
+  }
+
+  synchronized boolean hasServed(Predicate<Caller> wanted) {
+    return callers.stream().anyMatch(wanted);
+  }
+
+  /** Ends the caller's build, whose calls may have had no name, and so has its list uploaded. */
+  synchronized void endBuildOf(Caller caller) {
+    Stream.concat(
+            Stream.of(caller.name()),
+            callers.stream().filter(caller::mayHaveMade).map(Caller::name))
+        .flatMap(name -> Optional.ofNullable(builds.get(name)).stream())
+        .forEach(FetchAhead::end);
+  }
+
+  synchronized void endBuilds() {
+    builds.values().forEach(FetchAhead::end);
+  }
+
+  private void end(String name) {
+    Optional.ofNullable(builds.remove(name)).ifPresent(FetchAhead::end);
+  }
+
+  boolean isBusy() {
+    return activity.isHeld() || uploads.isUploading();
+  }
+
+  /** What is still uploaded to it afterwards waits in the backlog. */
   @Override
   public void close() {
     uploads.close();
-    ahead.close();
+    downloads.close();
+    endBuilds();
     remote.close();
   }
 }

@@ -14,7 +14,11 @@ import java.util.concurrent.atomic.AtomicReference;
 
 /** Side records, stored and shared as results are, but never counted. */
 record StoredSideRecords(
-    LocalTier local, Optional<RemoteSession> session, Policy policy, Tiers tiers)
+    LocalTier local,
+    Optional<RemoteSession> session,
+    Policy policy,
+    Tiers tiers,
+    BuildProgress progress)
     implements SideRecords {
 
   @Override
@@ -38,10 +42,10 @@ record StoredSideRecords(
     AtomicReference<ByteString> content = new AtomicReference<>();
     Tiers.Reader reader = download -> content.set(read(download));
     Optional<Tiers.Hit> found =
-        session.filter(to -> to.ahead.expects(key)).isPresent()
+        progress.expects(key)
             ? tiers.fetch(List.of(key), reader)
             : tiers.fetchLocal(List.of(key), reader);
-    found.ifPresent(hit -> session.ifPresent(to -> to.ahead.use(key, hit.remote(), policy)));
+    found.ifPresent(hit -> progress.noteUsed(key, hit.remote()));
     return found
         .filter(hit -> !onlyTrusted || !hit.entry().getOrigin().getRestricted())
         .map(hit -> content.get());
@@ -85,7 +89,7 @@ record StoredSideRecords(
     if (shared && session.isPresent() && !policy.remoteReadOnly()) {
       session.get().uploads.uploadQuietly(key);
       if (kind.sharing != SideRecord.Sharing.ON_DEMAND) {
-        session.get().ahead.use(key, false, policy);
+        progress.noteUsed(key, false);
       }
     }
   }

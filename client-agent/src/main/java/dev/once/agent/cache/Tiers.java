@@ -1,5 +1,8 @@
 package dev.once.agent.cache;
 
+import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.cache.remote.TooSlowException;
+import dev.once.agent.os.RawText;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
@@ -7,6 +10,8 @@ import dev.once.proto.v1.Entry;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** Results in the local store and in the remote behind it, as one call may use them. */
@@ -28,6 +33,10 @@ public final class Tiers {
   private final Optional<RemoteSession> session;
   private final Policy policy;
   private volatile @Nullable String remoteProblem;
+  private volatile @Nullable String slowDownload;
+
+  /** The key under which the remote has a result that this call has given up on. */
+  private volatile @Nullable Key tooSlow;
 
   Tiers(LocalTier local, Optional<RemoteSession> session, Policy policy) {
     this.local = local;
@@ -49,17 +58,52 @@ public final class Tiers {
   /** By way of the local store, if that may and can take it. */
   private Optional<Hit> fetchRemote(List<Key> keys, Reader reader) {
     Download.Reader<Hit> asRemote = download -> read(download, reader, true);
-    if (!policy.readOnly()) {
-      Optional<Optional<Key>> kept = readRemote(keys, local::keep);
-      if (kept.isEmpty() || kept.get().isPresent()) {
-        return kept.flatMap(key -> key).flatMap(key -> local.read(List.of(key), asRemote));
-      }
-    }
-    return readRemote(keys, asRemote);
+    Optional<Supplier<Optional<Hit>>> found =
+        readRemote(
+            keys,
+            download -> {
+              if (policy.readOnly() || !local.hasRoomFor(download.entry())) {
+                Hit hit = asRemote.read(download);
+                return () -> Optional.of(hit);
+              }
+              List<Key> key = List.of(download.key());
+              boolean kept = local.keep(download);
+              // A small store may have evicted it again by then.
+              return () ->
+                  (kept ? local.read(key, asRemote) : Optional.<Hit>empty())
+                      .or(
+                          () ->
+                              kept && local.has(key.get(0))
+                                  ? Optional.empty()
+                                  : readRemote(key, asRemote));
+            });
+    return found.flatMap(Supplier::get);
   }
 
+  /** Once a call has given a download up, it is better off compiling than asking again. */
   <T> Optional<T> readRemote(List<Key> keys, Download.Reader<T> reader) {
-    return session.flatMap(to -> to.remote.read(keys, reader, problem -> remoteProblem = problem));
+    if (session.isEmpty() || slowDownload != null) {
+      return Optional.empty();
+    }
+    AtomicReference<Key> found = new AtomicReference<>();
+    try {
+      return session
+          .get()
+          .downloads
+          .read(
+              keys,
+              download -> {
+                found.set(download.key());
+                return reader.read(download);
+              },
+              problem -> remoteProblem = problem);
+    } catch (TooSlowException e) {
+      String cause = session.get().settings.shownUrl() + ": " + e.getMessage();
+      local.journal().record(Counter.SLOW_DOWNLOADS, RawText.fromUnicode(cause));
+      slowDownload = cause;
+      tooSlow = found.get();
+      return Optional.empty();
+    }
   }
 
   private static Hit read(Download download, Reader reader, boolean remote) throws IOException {
@@ -72,9 +116,21 @@ public final class Tiers {
     return Optional.ofNullable(remoteProblem);
   }
 
-  /** Stores locally now, and on the remote in the background. */
+  /** Why this call gave a download up, if it did. */
+  public Optional<String> slowDownload() {
+    return Optional.ofNullable(slowDownload);
+  }
+
+  /**
+   * Stores locally now, and on the remote in the background. If the local store does not take the
+   * result it throws, but the remote still gets it.
+   */
   public void store(List<Key> keys, Writer writer) throws IOException {
-    if (!policy.readOnly()) {
+    if (policy.readOnly()) {
+      return;
+    }
+    Optional<RemoteSession> lacking = writable().filter(unused -> !keys.get(0).equals(tooSlow));
+    try {
       local
           .store()
           .use(
@@ -82,8 +138,17 @@ public final class Tiers {
                 writer.write(store, keys);
                 return true;
               });
-      writable().ifPresent(to -> to.uploads.upload(keys));
+    } catch (IOException refusal) {
+      try {
+        if (lacking.isPresent()) {
+          lacking.get().uploads.uploadWhole(keys, writer);
+        }
+      } catch (IOException e) {
+        local.journal().note("not_uploaded", RawText.fromUnicode(String.valueOf(e.getMessage())));
+      }
+      throw refusal;
     }
+    lacking.ifPresent(to -> to.uploads.upload(keys));
   }
 
   /**

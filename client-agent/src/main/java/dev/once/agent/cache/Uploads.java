@@ -1,13 +1,20 @@
 package dev.once.agent.cache;
 
+import com.google.protobuf.ByteString;
+import dev.once.agent.cache.backlog.Backlog;
+import dev.once.agent.cache.backlog.Note;
+import dev.once.agent.cache.backlog.Target;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.remote.Remote;
+import dev.once.agent.cache.remote.TooSlowException;
+import dev.once.agent.os.RawText;
+import dev.once.core.client.Background;
 import dev.once.core.store.Area;
+import dev.once.core.store.Blobs;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
-import dev.once.core.store.Threads;
 import dev.once.core.text.Printable;
 import java.io.IOException;
 import java.util.ArrayDeque;
@@ -15,128 +22,479 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.ExecutorService;
-import org.jspecify.annotations.Nullable;
+import java.util.Set;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
 
-/** The results on their way from the local store to one remote. */
+/**
+ * The results on their way from the local store to one remote. Each has a note in the {@link
+ * Backlog} until it has arrived. The work is done in steps, by the shared threads or by whoever
+ * flushes, so a flush needs no other thread.
+ */
 final class Uploads implements AutoCloseable {
+  /** An upload waits as its keys alone. Further results wait only as their notes. */
+  static final int MAX_WAITING = (int) Math.min(100_000, Runtime.getRuntime().maxMemory() >> 16);
 
-  /** An upload waits as its keys alone; the content stays in the local store. */
-  private static final int MAX_WAITING = 100_000;
+  private enum Kind {
+    RESULT,
+    /** A result whose note was found on disk. */
+    LEFT,
+    /** It is not counted or reported, and may be lost. */
+    SIDE_RECORD
+  }
 
-  /** Only results are counted and reported, and side records are not. */
-  private record Pending(List<Key> keys, boolean isResult) {}
+  /** The content is for what the local store does not have. */
+  private record Pending(
+      Kind kind, List<Key> keys, Optional<Note> note, Optional<ByteString> content) {
+    Pending(Kind kind, List<Key> keys, Optional<Note> note) {
+      this(kind, keys, note, Optional.empty());
+    }
+  }
 
   private final Remote remote;
   private final LocalTier local;
-  private final int threads;
-  private final ExecutorService uploaders;
+  private final Backlog.Folder folder;
+  private final Executor workers;
+  private final int maxWaiting;
+  private final boolean anonymous;
   private final Deque<Pending> waiting = new ArrayDeque<>();
-  private int uploading;
-  private int uploadingResults;
 
-  /** Uploads that a server turned down since the last flush, and why it did the last. */
+  /** Steps that are under way, and tasks that the workers have yet to start. */
+  private int busy;
+
+  private int offered;
+
+  /** Those that wait here or are under way, and those that wait only on disk. */
+  private int results;
+
+  private int unqueued;
+  private boolean searchDue;
+
+  /** Whether some of its own notes are in neither count, since sending them has failed. */
+  private boolean hasPutOff;
+
+  private boolean retryDue;
+  private boolean retrying;
+
+  /** Whether the last flush has given the remote its try, with nothing new to send since. */
+  private boolean tried;
+
+  /** Whether a caller that may upload has come. Only then are others' notes taken over. */
+  private volatile boolean writable;
+
+  /** Uploads that failed for good since the last flush, and why the last did. */
   private int refused;
 
   private String refusal = "";
 
-  Uploads(Remote remote, LocalTier local, int threads) {
+  /** Whether the remote no longer knows the credentials, so that notes are kept for others. */
+  private volatile boolean expired;
+
+  private volatile boolean readOnly;
+  private volatile boolean joined;
+  private volatile boolean closed;
+
+  Uploads(
+      Remote remote,
+      LocalTier local,
+      Backlog backlog,
+      Target target,
+      Executor workers,
+      int maxWaiting) {
     this.remote = remote;
     this.local = local;
-    this.threads = threads;
-    uploaders = Threads.pool("upload", threads);
+    this.workers = workers;
+    this.maxWaiting = maxWaiting;
+    anonymous = target.isAnonymous();
+    folder = backlog.open(target, () -> !expired && remote.outage().isEmpty());
   }
 
   /** Copies what the local store has under these keys, in the background. */
   void upload(List<Key> keys) {
-    queue(new Pending(keys, true));
+    joinScope();
+    queue(new Pending(Kind.RESULT, keys, folder.add(keys)));
+  }
+
+  /** For a result that the local store does not take. */
+  void uploadWhole(List<Key> keys, Tiers.Writer writer) throws IOException {
+    // Its directory may have been closed with it.
+    if (closed) {
+      return;
+    }
+    joinScope();
+    Note note = folder.addWhole(keys, store -> writer.write(store, keys));
+    queue(new Pending(Kind.RESULT, keys, Optional.of(note)));
   }
 
   /** For what is not counted, and may be lost. */
   void uploadQuietly(Key key) {
-    if (remote.outage().isEmpty()) {
-      queue(new Pending(List.of(key), false));
+    queue(new Pending(Kind.SIDE_RECORD, List.of(key), Optional.empty()));
+  }
+
+  /** The same, for what only the remote keeps. */
+  void uploadQuietly(Key key, ByteString content) {
+    queue(new Pending(Kind.SIDE_RECORD, List.of(key), Optional.empty(), Optional.of(content)));
+  }
+
+  private void joinScope() {
+    if (!joined) {
+      remote
+          .scope()
+          .ifPresent(
+              scope -> {
+                folder.join(scope);
+                joined = true;
+              });
     }
   }
 
   private synchronized void queue(Pending pending) {
-    if (waiting.size() < MAX_WAITING) {
+    boolean isResult = pending.kind() != Kind.SIDE_RECORD;
+    if (closed || (!isResult && remote.outage().isPresent())) {
+      return;
+    }
+    tried = false;
+    // A few lists have their content, and a flush must not pass them over.
+    if (waiting.size() < maxWaiting || pending.content().isPresent()) {
       waiting.add(pending);
+      results += isResult ? 1 : 0;
+    } else if (pending.note().isPresent()) {
+      unqueued++;
+      searchDue = true;
+    } else if (isResult) {
+      refuse("too many wait, and the disk takes no note of them");
     }
     resume();
   }
 
-  /** Call it when an outage has ended. */
+  /** For a caller that may upload: also sends what other jobs and agents have left. */
+  void takeOver() {
+    boolean any = folder.hasNeighbours();
+    synchronized (this) {
+      writable = true;
+      searchDue |= any;
+      resume();
+    }
+  }
+
+  /** Call it when an outage has ended. Others may have gone meanwhile, and left their notes. */
+  synchronized void recovered() {
+    searchDue |= writable;
+    resume();
+  }
+
+  /** Offers the workers what there is to do. */
   synchronized void resume() {
-    while (uploading < threads
-        && !waiting.isEmpty()
-        && remote.outage().isEmpty()
-        && !uploaders.isShutdown()) {
-      Pending pending = waiting.remove();
-      uploading++;
-      uploadingResults += pending.isResult() ? 1 : 0;
-      uploaders.execute(() -> send(pending));
+    int steps = Math.min(Workers.UPLOADS - busy, waiting.size());
+    int wanted = hasStep() ? Math.max(1, steps) : 0;
+    for (int lacking = wanted - offered; lacking > 0; lacking--) {
+      offered++;
+      if (!Background.offer(workers, this::work)) {
+        offered--;
+        break;
+      }
+    }
+    notifyAll();
+  }
+
+  private void work() {
+    Optional<Runnable> step;
+    synchronized (this) {
+      offered = Math.max(0, offered - 1);
+      step = take();
+    }
+    step.ifPresent(this::run);
+  }
+
+  private boolean hasWork() {
+    return !waiting.isEmpty() || searchDue;
+  }
+
+  private boolean hasStep() {
+    if (closed || !hasWork()) {
+      return false;
+    }
+    // A search waits for the uploads under way, or it would find their notes.
+    return remote.outage().isPresent()
+        ? retryDue && !retrying
+        : busy < (waiting.isEmpty() ? 1 : Workers.UPLOADS);
+  }
+
+  private Optional<Runnable> take() {
+    if (!hasStep()) {
+      return Optional.empty();
+    }
+    busy++;
+    if (remote.outage().isPresent()) {
+      retryDue = false;
+      retrying = true;
+      return Optional.of(this::retry);
+    }
+    Pending next = waiting.poll();
+    if (next != null) {
+      return Optional.of(() -> send(next));
+    }
+    boolean own = unqueued > 0;
+    searchDue = false;
+    return Optional.of(() -> search(own));
+  }
+
+  private void run(Runnable step) {
+    try {
+      step.run();
+    } catch (RuntimeException | OutOfMemoryError e) {
+      // As when a library can start no thread. The notes stay, and the next flush finds them.
+      local.journal().record(Counter.REMOTE_ERRORS, RawText.fromUnicode("an upload failed: " + e));
+    } finally {
+      synchronized (this) {
+        busy--;
+        resume();
+      }
+    }
+  }
+
+  private void retry() {
+    try {
+      remote.retry();
+    } finally {
+      synchronized (this) {
+        retrying = false;
+      }
+    }
+  }
+
+  /** Fills the queue from the disk. */
+  private void search(boolean own) {
+    List<Note> found = own ? folder.findOwn(maxWaiting) : List.of();
+    Kind kind = found.isEmpty() ? Kind.LEFT : Kind.RESULT;
+    boolean again = false;
+    if (found.isEmpty() && writable && !readOnly && folder.hasNeighbours()) {
+      try {
+        remote.askForScope();
+        joinScope();
+        found = folder.findLeft(maxWaiting);
+      } catch (IOException e) {
+        again = !StoreException.isFinal(e);
+      }
+    }
+    synchronized (this) {
+      if (own) {
+        unqueued = found.size() < maxWaiting ? 0 : Math.max(1, unqueued - found.size());
+      }
+      searchDue |= again || kind == Kind.RESULT || found.size() == maxWaiting;
+      Set<Optional<Note>> queued = waiting.stream().map(Pending::note).collect(Collectors.toSet());
+      for (Note note : found) {
+        if (!queued.contains(Optional.of(note))) {
+          waiting.add(new Pending(kind, note.keys(), Optional.of(note)));
+          results++;
+        }
+      }
     }
   }
 
   private void send(Pending pending) {
-    IOException failure = null;
+    Runnable end = () -> putOff(pending, "the local store cannot be read");
     try {
-      if (remote.write(pending.keys(), server -> copy(pending.keys(), server))
-          && pending.isResult()) {
-        local.journal().counters().increment(Counter.UPLOADS);
+      boolean atHand = isAtHand(pending);
+      if (pending.note().filter(Note::isSettled).isPresent()) {
+        end = () -> {};
+      } else if (atHand) {
+        end = () -> putOff(pending, "the agent is short of threads or memory");
+        end = transfer(pending);
+      } else {
+        pending.note().ifPresent(Note::settle);
+        end = () -> refuse(pending, "the local store is too small, and has evicted them");
       }
     } catch (IOException e) {
-      failure = e;
+      local.journal().recordLocalError(e);
     } finally {
-      end(pending, failure);
-    }
-  }
-
-  /** In one step, so that a result is never counted as both under way and waiting. */
-  private synchronized void end(Pending pending, @Nullable IOException failure) {
-    uploading--;
-    if (pending.isResult()) {
-      uploadingResults--;
-      if (failure != null && StoreException.isFinal(failure)) {
-        refused++;
-        refusal = String.valueOf(failure.getMessage());
-      } else if (failure != null) {
-        waiting.add(pending);
+      // In one step, so that a result is never counted as both under way and waiting.
+      synchronized (this) {
+        results -= pending.kind() == Kind.SIDE_RECORD ? 0 : 1;
+        end.run();
       }
     }
-    resume();
-    notifyAll();
   }
 
-  private boolean copy(List<Key> keys, Store server) throws IOException {
-    Optional<Download> found = local.store().use(store -> store.get(keys));
+  private boolean isAtHand(Pending pending) throws IOException {
+    return pending.content().isPresent()
+        || pending.note().filter(Note::hasContent).isPresent()
+        || !local.store().use(store -> store.present(pending.keys())).isEmpty();
+  }
+
+  /** Returns what is then to be done to the queue. */
+  private Runnable transfer(Pending pending) {
+    try {
+      if (remote.write(pending.keys(), server -> copy(pending, server))
+          && pending.kind() != Kind.SIDE_RECORD) {
+        local.journal().counters().increment(Counter.UPLOADS);
+      }
+      pending.note().ifPresent(Note::settle);
+      readOnly = false;
+      return this::noteAccepted;
+    } catch (IOException e) {
+      String cause = String.valueOf(e.getMessage());
+      if (pending.kind() == Kind.SIDE_RECORD) {
+        return () -> {};
+      } else if (!StoreException.isFinal(e)) {
+        return () -> {
+          waiting.add(pending);
+          results++;
+        };
+      } else if (concernsResult(e) || (pending.kind() == Kind.RESULT && !hasExpired(pending, e))) {
+        pending.note().ifPresent(Note::settle);
+        return () -> refuse(pending, cause);
+      }
+      return () -> putOff(pending, cause);
+    } finally {
+      joinScope();
+    }
+  }
+
+  private boolean copy(Pending pending, Store server) throws IOException {
+    List<Key> keys = Key.allIn(Area.DEFAULT, pending.keys());
+    if (pending.content().isPresent()) {
+      Blobs.put(server, keys.get(0), pending.content().get().toByteArray());
+      return true;
+    }
+    if (pending.note().filter(Note::hasContent).isPresent()) {
+      pending.note().orElseThrow().copyTo(server, keys);
+      return true;
+    }
+    Optional<Download> found = local.store().use(store -> store.get(pending.keys()));
     if (found.isPresent()) {
       try (Download download = found.get()) {
-        server.copy(download, Key.allIn(Area.DEFAULT, keys));
+        server.copy(download, keys);
       }
     }
     return found.isPresent();
   }
 
+  /** Whether other credentials would be refused too. */
+  private static boolean concernsResult(IOException refusal) {
+    return !(refusal instanceof StoreException known)
+        || known.kind() == StoreException.Kind.TOO_LARGE
+        || known.kind() == StoreException.Kind.QUOTA;
+  }
+
+  /**
+   * Credentials that can still read were not meant to write, so nobody else may send their results.
+   */
+  private boolean hasExpired(Pending pending, IOException refusal) {
+    StoreException.Kind kind = ((StoreException) refusal).kind();
+    if (kind != StoreException.Kind.UNAUTHENTICATED && kind != StoreException.Kind.FORBIDDEN) {
+      return false;
+    }
+    if (kind == StoreException.Kind.UNAUTHENTICATED && !anonymous) {
+      expired = true;
+    } else if (!expired && !readOnly) {
+      AtomicBoolean refusesReads = new AtomicBoolean();
+      try {
+        remote.read(
+            Key.allIn(Area.DEFAULT, pending.keys()), any -> true, why -> refusesReads.set(true));
+      } catch (TooSlowException e) {
+        // It was being sent.
+      }
+      expired = refusesReads.get();
+      readOnly = !refusesReads.get();
+    }
+    return expired;
+  }
+
+  /** Credentials from a file may have been renewed. */
+  private void noteAccepted() {
+    if (expired) {
+      expired = false;
+      unqueued++;
+      searchDue = true;
+    }
+  }
+
+  /** Leaves the note on disk, and with it those of others, which would fare no better. */
+  private void putOff(Pending pending, String cause) {
+    refuse(pending, cause);
+    int before = waiting.size();
+    if (pending.kind() == Kind.LEFT) {
+      waiting.removeIf(other -> other.kind() == Kind.LEFT);
+    }
+    results -= before - waiting.size();
+    hasPutOff |= pending.kind() == Kind.RESULT;
+    unqueued = 0;
+    searchDue = false;
+  }
+
+  private void refuse(Pending pending, String cause) {
+    if (pending.kind() == Kind.RESULT) {
+      refuse(cause);
+    }
+  }
+
+  private void refuse(String cause) {
+    refused++;
+    refusal = cause;
+  }
+
   synchronized int countUploads() {
-    return (int) waiting.stream().filter(Pending::isResult).count() + uploadingResults;
+    return results + unqueued;
   }
 
   synchronized boolean isUploading() {
-    return uploading > 0;
+    return busy > 0 || (offered > 0 && hasStep());
   }
 
-  /** Waits for uploads, giving a server that was down one more try. Describes what is left. */
-  List<String> flush() throws InterruptedException {
-    if (awaitUploads() > 0) {
-      remote.retry();
+  /** Gives a remote that is down one more try, unless a flush has just done so. */
+  synchronized void hurry(boolean evenIfTried) {
+    retryDue |= evenIfTried || !tried;
+    if (hasPutOff && !expired) {
+      hasPutOff = false;
+      unqueued++;
+      searchDue = true;
     }
-    int left = awaitUploads();
+    resume();
+  }
 
+  /** Waits for the uploads that can be made, and lends a hand. */
+  void await() throws InterruptedException {
+    while (true) {
+      Optional<Runnable> step;
+      synchronized (this) {
+        while (!hasStep() && isAwaited()) {
+          wait();
+        }
+        step = take();
+        if (step.isEmpty() && !hasStep()) {
+          tried = true;
+          retryDue = false;
+          return;
+        }
+      }
+      step.ifPresent(this::run);
+    }
+  }
+
+  /** It lends no hand, since a step cannot be broken off. The time is {@link System#nanoTime}'s. */
+  synchronized void awaitUntil(long deadline) throws InterruptedException {
+    while ((isAwaited() || (offered > 0 && hasStep())) && deadline - System.nanoTime() > 0) {
+      TimeUnit.NANOSECONDS.timedWait(this, deadline - System.nanoTime());
+    }
+  }
+
+  private boolean isAwaited() {
+    return !closed && (retrying || (busy > 0 && (retryDue || remote.outage().isEmpty())));
+  }
+
+  /** Describes what is not uploaded. A refusal is told once. */
+  List<String> report() {
     List<String> problems = new ArrayList<>();
-    if (left > 0) {
-      problems.add(notUploaded(left, remote.outage().orElse("")));
+    int left = countUploads();
+    Optional<String> outage = remote.outage();
+    if (left == 0 && outage.isPresent() && writable) {
+      left = folder.findLeft(maxWaiting).size();
+    }
+    if (left > 0 && outage.isPresent()) {
+      problems.add(notUploaded(left, outage.get()));
     }
     synchronized (this) {
       if (refused > 0) {
@@ -153,16 +511,11 @@ final class Uploads implements AutoCloseable {
         + Printable.of(cause);
   }
 
-  private synchronized int awaitUploads() throws InterruptedException {
-    resume();
-    while (uploading > 0 && remote.outage().isEmpty()) {
-      wait();
-    }
-    return countUploads();
-  }
-
   @Override
   public synchronized void close() {
-    uploaders.shutdown();
+    closed = true;
+    joinScope();
+    folder.close();
+    notifyAll();
   }
 }

@@ -9,6 +9,7 @@ import dev.once.agent.call.files.ProgramSearch;
 import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
+import dev.once.agent.compile.JobFlush;
 import dev.once.agent.compile.ScanReport;
 import dev.once.agent.daemon.Agent;
 import dev.once.agent.daemon.Services;
@@ -17,6 +18,7 @@ import dev.once.agent.os.Environment;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
+import dev.once.core.client.Background;
 import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -73,10 +75,15 @@ public record Context(
    * made.
    */
   List<String> flush() throws InterruptedException {
-    FutureTask<List<String>> flush = new FutureTask<>(services.compiles()::flush);
-    Threads.named("flush").newThread(flush).start();
+    JobFlush job = new JobFlush(services.compiles(), services.directories(), settings());
     Optional<Launcher> terminal =
         resident.filter(caller -> caller.call().terminal().present()).map(Resident::launcher);
+    FutureTask<List<String>> flush = new FutureTask<>(job::await);
+    // Only the progress needs a second thread.
+    if (terminal.isEmpty()
+        || !Background.offer(task -> Threads.named("flush").newThread(task).start(), flush)) {
+      flush.run();
+    }
     for (boolean shown = false; ; shown = true) {
       try {
         List<String> problems = flush.get(PROGRESS_MILLIS, TimeUnit.MILLISECONDS);
@@ -85,7 +92,7 @@ public record Context(
         }
         return problems;
       } catch (TimeoutException e) {
-        int left = services.directories().countUploads();
+        int left = job.countUploads();
         String progress =
             left == 0
                 ? "finishing precompiled headers and reports"

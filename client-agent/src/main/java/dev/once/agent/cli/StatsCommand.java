@@ -27,6 +27,8 @@ final class StatsCommand extends Subcommand {
               "Server errors",
               Counter.REMOTE_REFUSALS,
               "Refused by the server",
+              Counter.SLOW_DOWNLOADS,
+              "Downloads given up",
               Counter.LOCAL_ERRORS,
               "Local store errors",
               Counter.LOCAL_DAMAGE,

@@ -2,7 +2,6 @@ package dev.once.agent.os;
 
 import java.io.IOException;
 import java.io.InputStream;
-import java.nio.file.Path;
 import java.util.Optional;
 import java.util.Set;
 
@@ -71,15 +70,15 @@ public final class RawFiles {
   }
 
   /**
-   * Creates a directory if need be, and returns a name for it that Java and RocksDB can use: short,
-   * ASCII, and good for the life of the process.
+   * Creates a directory if need be, and opens it. Its alias is a name that Java and RocksDB can
+   * use: short, ASCII, and good until it is closed.
    */
-  public static Path pinDirectory(String path) throws IOException {
+  public static Descriptor pinDirectory(String path) throws IOException {
     createDirectories(path);
     if (!FileStatus.of(path).isDirectory()) {
       throw new IOException("Not a directory");
     }
-    return open(path).alias();
+    return open(path);
   }
 
   /**

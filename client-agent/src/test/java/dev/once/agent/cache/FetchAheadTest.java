@@ -3,6 +3,8 @@ package dev.once.agent.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.once.agent.daemon.Agent;
+import dev.once.agent.key.Root;
+import dev.once.agent.key.Roots;
 import java.time.Duration;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -17,7 +19,7 @@ class FetchAheadTest extends Agents {
       store(cache, "result" + unit);
       cache.progress().noteStored(key("result" + unit));
     }
-    agent.session().flush();
+    agent.flush();
   }
 
   /** Jobs start in any order, so it is not the first unit. */
@@ -59,11 +61,53 @@ class FetchAheadTest extends Agents {
   void afterAPauseAnotherBuildBeginsWhoseCacheIsNotKnownToBeCold() throws Exception {
     build(agent(), Policy.DEFAULT, UNITS);
     Agent idle = agent();
+    idle.call();
     clock.advance(Duration.ofMinutes(6));
 
     assertThat(fetchesAhead(idle)).isFalse();
     assertThat(fetch(idle.call(), "result0")).isEqualTo("remote");
     idle.call().progress().meetUnit(bytes("unit1"));
     assertThat(idle.local().has(key("result20"))).isTrue();
+  }
+
+  /** Builds another project's units, and says whether the next machine finds a list of them. */
+  private boolean getsItsOwnList(Agent agent, Caller caller, String checkout) throws Exception {
+    for (int unit = 0; unit < UNITS; unit++) {
+      CallCache cache = agent.call(Policy.DEFAULT, caller);
+      cache.progress().locate(new Roots(List.of(new Root(Root.SOURCE, checkout))));
+      cache.progress().meetUnit(bytes(checkout + unit));
+      store(cache, checkout + unit);
+      cache.progress().noteStored(key(checkout + unit));
+    }
+    agent.session().uploads.await();
+    Agent next = agent();
+    next.call().progress().meetUnit(bytes(checkout + 1));
+    return next.local().has(key(checkout + 20));
+  }
+
+  @Test
+  void anotherCheckoutOrNameOrAFlushStartsAnotherBuildWithoutAPause() throws Exception {
+    Agent agent = agent();
+
+    assertThat(getsItsOwnList(agent, NAMELESS, "/a")).isTrue();
+    assertThat(getsItsOwnList(agent, NAMELESS, "/a/part")).isFalse();
+    assertThat(getsItsOwnList(agent, NAMELESS, "/b")).isTrue();
+    assertThat(getsItsOwnList(agent, new Caller("", "nightly", "/b"), "/b/named")).isTrue();
+    agent.flush();
+    assertThat(getsItsOwnList(agent, NAMELESS, "/b/flushed")).isTrue();
+  }
+
+  @Test
+  void aBuildThatStartsOverFetchesAheadAgain() throws Exception {
+    build(agent(), Policy.DEFAULT, UNITS);
+    Agent agent = agent();
+    for (int unit = 0; unit < UNITS; unit++) {
+      agent.call().progress().meetUnit(bytes("unit" + unit));
+      fetch(agent.call(), "result" + unit);
+    }
+    agent.local().store().clear();
+    agent.call().progress().meetUnit(bytes("unit0"));
+
+    assertThat(fetchesAhead(agent)).isTrue();
   }
 }

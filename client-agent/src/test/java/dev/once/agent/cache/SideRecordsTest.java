@@ -23,7 +23,7 @@ class SideRecordsTest extends Agents {
     for (SideRecord kind : SideRecord.values()) {
       agent.call().sideRecords().keep(kind, NAME, bytes(kind.name()));
     }
-    agent.session().flush();
+    agent.flush();
     SideRecords other = agent().call().sideRecords();
 
     for (SideRecord kind : SideRecord.values()) {
@@ -44,7 +44,7 @@ class SideRecordsTest extends Agents {
         .call(SHARE_KEYS)
         .sideRecords()
         .keep(SideRecord.COMPILER_ANSWERS, bytes("open"), bytes("plain"));
-    agent.session().flush();
+    agent.flush();
     SideRecords other = agent("another").call().sideRecords();
 
     assertThat(agent.call().sideRecords().find(SideRecord.COMPILER_ANSWERS, NAME))
@@ -71,7 +71,7 @@ class SideRecordsTest extends Agents {
     assertThat(other.call().isRetired(pch)).isFalse();
     Agent finder = agent();
     finder.call(READ_ONLY).sideRecords().keep(SideRecord.RETIRED_PCH, pch.bytes(), pch.bytes());
-    finder.session().flush();
+    finder.flush();
 
     assertThat(finder.call().isRetired(pch)).isTrue();
     assertThat(other.call().isRetired(pch)).isFalse();

@@ -1,7 +1,9 @@
 package dev.once.agent.cache;
 
+import com.google.protobuf.ByteString;
 import dev.once.agent.cache.remote.Remote;
 import dev.once.core.store.Download;
+import dev.once.core.store.ForwardingDownload;
 import dev.once.core.store.Key;
 import dev.once.core.store.RocksStore;
 import dev.once.core.store.Store;
@@ -13,17 +15,40 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import org.apache.commons.io.function.IORunnable;
+import org.jspecify.annotations.Nullable;
 
 /** A real store behind a line that a test can cut. */
 final class TestRemote implements Remote {
   final RocksStore store;
   final AtomicInteger reads = new AtomicInteger();
-  volatile boolean refusing;
+  final AtomicInteger retries = new AtomicInteger();
+  volatile StoreException.@Nullable Kind refusesWrites;
+  volatile boolean refusesReads;
+  volatile Optional<String> scope = Optional.empty();
+
+  /** Runs before each chunk of a download. */
+  volatile IORunnable delay = () -> {};
+
   private volatile boolean reachable = true;
   private volatile boolean down;
 
   TestRemote(Path directory) throws IOException {
-    store = new RocksStore(directory, 1 << 26, new StoreEvents() {});
+    this(new RocksStore(directory, 1 << 26, new StoreEvents() {}));
+  }
+
+  private TestRemote(RocksStore store) {
+    this.store = store;
+  }
+
+  /** For other credentials. */
+  TestRemote anotherLine() {
+    return new TestRemote(store);
+  }
+
+  @Override
+  public Optional<String> scope() {
+    return scope;
   }
 
   /** The outage shows with the next call. */
@@ -41,7 +66,21 @@ final class TestRemote implements Remote {
       List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem) {
     reads.incrementAndGet();
     try {
-      return reach().read(keys, reader);
+      if (refusesReads) {
+        throw new StoreException(StoreException.Kind.FORBIDDEN, "refused");
+      }
+      return reach()
+          .read(
+              keys,
+              download ->
+                  reader.read(
+                      new ForwardingDownload(download) {
+                        @Override
+                        public ByteString nextChunk() throws IOException {
+                          delay.run();
+                          return super.nextChunk();
+                        }
+                      }));
     } catch (IOException e) {
       onProblem.accept(e.getMessage());
       return Optional.empty();
@@ -50,8 +89,8 @@ final class TestRemote implements Remote {
 
   @Override
   public <T> T write(List<Key> keys, Store.Action<T> action) throws IOException {
-    if (refusing) {
-      throw new StoreException(StoreException.Kind.FORBIDDEN, "read only");
+    if (refusesWrites != null) {
+      throw new StoreException(refusesWrites, "refused");
     }
     return action.apply(reach());
   }
@@ -71,6 +110,7 @@ final class TestRemote implements Remote {
 
   @Override
   public synchronized void retry() {
+    retries.incrementAndGet();
     down = !reachable;
   }
 

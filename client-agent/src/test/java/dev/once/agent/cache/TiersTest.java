@@ -1,6 +1,7 @@
 package dev.once.agent.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.daemon.Agent;
@@ -13,7 +14,7 @@ class TiersTest extends Agents {
   void aResultGoesToTheRemoteAndFromThereIntoAnotherLocalStore() throws Exception {
     Agent writer = agent();
     store(writer.call(), "a");
-    assertThat(writer.session().flush()).isEmpty();
+    assertThat(writer.flush()).isEmpty();
     Agent reader = agent();
 
     assertThat(
@@ -34,7 +35,7 @@ class TiersTest extends Agents {
     store(agent.call(REMOTE_READ_ONLY), "here");
     agent.call(READ_ONLY).tiers().discard(key("here"));
     agent.call(READ_ONLY).tiers().alias(key("here"), key("alias"), true);
-    agent.session().flush();
+    agent.flush();
 
     assertThat(
             List.of(
@@ -52,7 +53,7 @@ class TiersTest extends Agents {
     store(agent.call(), "a");
     agent.call().tiers().alias(key("a"), key("code"), false);
     agent.call().tiers().alias(key("a"), key("edited"), true);
-    agent.session().flush();
+    agent.flush();
 
     assertThat(fetch(agent().call(), "code", "a")).isEqualTo("remote");
     assertThat(agent.count(Counter.UPLOADS)).isEqualTo(2);
@@ -62,7 +63,7 @@ class TiersTest extends Agents {
   void aDiscardedResultIsGoneFromBoth() throws Exception {
     Agent agent = agent();
     store(agent.call(), "wrong");
-    agent.session().flush();
+    agent.flush();
     agent.call().tiers().discard(key("wrong"));
 
     assertThat(fetch(agent.call(), "wrong")).isEqualTo("miss");
@@ -85,5 +86,35 @@ class TiersTest extends Agents {
     assertThat(agent.count(Counter.LOCAL_ERRORS)).isEqualTo(1);
     assertThat(tiers.remoteProblem()).contains("cut");
     assertThat(agent.call().tiers().remoteProblem()).isEmpty();
+  }
+
+  @Test
+  void aResultThatIsTooLargeForTheLocalStoreIsUploadedAndHits() throws Exception {
+    Agent agent = agent();
+    agent.local().store().open(5 << 20);
+    remote.cut();
+    assertThatThrownBy(() -> agent.call().tiers().store(List.of(key("big")), large(3, 0)))
+        .hasMessageContaining("half of the cache");
+    agent.flush();
+    Agent next = nextAgent(agent, server(""), remote.anotherLine());
+    CallCache call = next.call();
+
+    assertThat(next.flush()).isEmpty();
+    assertThat(hits(call, "big")).isTrue();
+    assertThat(call.tiers().remoteProblem()).isEmpty();
+    assertThat(next.count(Counter.LOCAL_ERRORS)).isZero();
+  }
+
+  @Test
+  void aLocalStoreThatFailsIsNotHeldAgainstTheRemote() throws Exception {
+    Agent writer = agent();
+    store(writer.call(), "a");
+    writer.flush();
+    Agent broken = agent();
+    broken.local().store().close();
+    CallCache call = broken.call();
+
+    assertThat(fetch(call, "a")).isEqualTo("remote");
+    assertThat(call.tiers().remoteProblem()).isEmpty();
   }
 }

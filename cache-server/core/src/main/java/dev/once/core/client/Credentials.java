@@ -21,6 +21,8 @@ public record Credentials(String token, String namespace, Tls tls, String node) 
     this(token, namespace, tls, "");
   }
 
+  private static final long SMALL_HEAP = 256 << 20;
+
   public static final Credentials NONE = new Credentials("", "", Tls.NONE);
 
   /** Connects to a Once server, whose address must be well formed. */
@@ -49,7 +51,10 @@ public record Credentials(String token, String namespace, Tls tls, String node) 
     }
     if (!node.isEmpty()) {
       headers.put(Wire.NODE, node);
-      // Left alone, gRPC widens each call's window to 8 MiB, which a node has no budget for.
+    }
+    // Left alone, gRPC widens each call's window to 8 MiB, which neither a node nor a small
+    // machine has a budget for.
+    if (!node.isEmpty() || Runtime.getRuntime().maxMemory() < SMALL_HEAP) {
       builder.flowControlWindow(Chunks.MAX_SIZE);
     }
     return builder.intercept(MetadataUtils.newAttachHeadersInterceptor(headers)).build();

@@ -1,7 +1,6 @@
 package dev.once.core.client;
 
 import dev.once.core.remote.Breaker;
-import dev.once.core.store.Clock;
 import dev.once.core.store.StoreException;
 import io.grpc.ManagedChannel;
 import java.io.IOException;
@@ -23,7 +22,7 @@ public final class Endpoint implements AutoCloseable {
     this.url = url;
     this.credentials = credentials;
     this.timeout = timeout;
-    breaker = Breaker.forServer(Clock.system("reconnect"), this::reconnect, onRecovery);
+    breaker = Breaker.forServer(Background.PROBES, this::reconnect, onRecovery);
   }
 
   public String url() {

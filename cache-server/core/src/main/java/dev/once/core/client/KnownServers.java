@@ -6,17 +6,15 @@ import com.google.common.base.CharMatcher;
 import com.google.common.net.InetAddresses;
 import dev.once.core.remote.Address;
 import dev.once.core.store.Key;
-import dev.once.core.store.Threads;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.Member;
 import java.io.IOException;
 import java.net.InetAddress;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.Executor;
-import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
@@ -42,9 +40,6 @@ final class KnownServers implements AutoCloseable {
   /** Java also reads fewer than four numbers as an address. */
   private static final Pattern LOCAL_NAME = Pattern.compile("(?i)(.*\\.)?localhost\\.?|[\\d.]+");
 
-  private static final Executor REFRESHERS =
-      Executors.newCachedThreadPool(Threads.named("members"));
-
   private record Known(Placement placement, Map<String, Endpoint> byUrl) {}
 
   private final Function<String, Endpoint> connect;
@@ -52,6 +47,7 @@ final class KnownServers implements AutoCloseable {
   private final AtomicLong lastRefresh = new AtomicLong(System.nanoTime() - REFRESH_NANOS);
   private volatile Known known = new Known(new Placement(List.of(), 1), Map.of());
   private volatile boolean single;
+  private volatile Optional<DescribeResponse> description = Optional.empty();
   private boolean closed;
 
   KnownServers(List<String> urls, Function<String, Endpoint> connect) {
@@ -89,16 +85,27 @@ final class KnownServers implements AutoCloseable {
     long last = lastRefresh.get();
     if (System.nanoTime() - last >= (single ? SINGLE_REFRESH_NANOS : REFRESH_NANOS)
         && lastRefresh.compareAndSet(last, System.nanoTime())) {
-      REFRESHERS.execute(() -> refresh(server));
+      Background.PROBES.schedule(Duration.ZERO, () -> refresh(server));
     }
   }
 
   private void refresh(Endpoint server) {
     try {
-      adopt(server.url(), server.store().describe());
+      describe(server);
     } catch (IOException e) {
       // The list that there is will do until the next time.
     }
+  }
+
+  DescribeResponse describe(Endpoint server) throws IOException {
+    DescribeResponse answer = server.store().describe();
+    description = Optional.of(answer);
+    adopt(server.url(), answer);
+    return answer;
+  }
+
+  Optional<DescribeResponse> description() {
+    return description;
   }
 
   private synchronized void adopt(String source, DescribeResponse answer) {

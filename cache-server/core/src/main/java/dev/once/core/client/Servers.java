@@ -1,12 +1,13 @@
 package dev.once.core.client;
 
+import com.google.common.util.concurrent.Futures;
 import dev.once.core.remote.RemoteListener;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
-import dev.once.core.store.Threads;
 import dev.once.core.wire.Statuses;
+import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.ReportsGrpc;
 import io.grpc.StatusException;
 import java.io.IOException;
@@ -15,9 +16,11 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
+import org.apache.commons.io.function.IOFunction;
 
 /** The servers that a client was told of, and the cluster behind them, used as one cache. */
 public class Servers implements AutoCloseable {
@@ -108,14 +111,28 @@ public class Servers implements AutoCloseable {
 
   /** Acts on a server that can store under these keys, or throws the last one's failure. */
   public <T> T write(List<Key> keys, Store.Action<T> action) throws IOException {
+    return onOwner(keys.get(0), server -> action.apply(server.store()));
+  }
+
+  /** What a server has last said of itself and of these credentials. */
+  public Optional<DescribeResponse> description() {
+    return known.description();
+  }
+
+  /** Asks for the {@link #description} now. */
+  public void describe() throws IOException {
+    onOwner(Key.of(new byte[Key.SIZE]), known::describe);
+  }
+
+  private <T> T onOwner(Key key, IOFunction<Endpoint, T> action) throws IOException {
     Attempts attempts = new Attempts();
     while (attempts.badAnswers == 0) {
-      List<Endpoint> owners = known.serversFor(keys.get(0), attempts::isUsable);
+      List<Endpoint> owners = known.serversFor(key, attempts::isUsable);
       if (owners.isEmpty()) {
         break;
       }
       try {
-        T result = action.apply(owners.get(0).store());
+        T result = action.apply(owners.get(0));
         known.refreshFrom(owners.get(0));
         return result;
       } catch (IOException e) {
@@ -154,16 +171,15 @@ public class Servers implements AutoCloseable {
    * Loads gRPC and connects, in the background. A failure is left for the first real call to meet.
    */
   public void connectAhead() {
-    Threads.named("connect")
-        .newThread(
-            () -> {
-              try {
-                known.all().get(0).store().get(List.of());
-              } catch (IOException e) {
-                // That call will also report it.
-              }
-            })
-        .start();
+    Background.PROBES.schedule(
+        Duration.ZERO,
+        () -> {
+          try {
+            known.all().get(0).store().get(List.of());
+          } catch (IOException e) {
+            // That call will also report it.
+          }
+        });
   }
 
   /** Why none of them can be reached, while that is so. */
@@ -177,9 +193,17 @@ public class Servers implements AutoCloseable {
                 .collect(Collectors.joining("; ")));
   }
 
-  /** Tries those that are down, now. */
+  /** Tries those that are down, now and at once, as far as there are threads for that. */
   public void retry() {
-    known.all().parallelStream().forEach(Endpoint::retry);
+    List<FutureTask<Boolean>> tries =
+        known.all().stream()
+            .filter(server -> !server.isUsable())
+            .map(server -> new FutureTask<>(server::retry))
+            .toList();
+    tries.stream().skip(1).forEach(other -> Background.PROBES.schedule(Duration.ZERO, other));
+    // One that has begun elsewhere is not run again.
+    tries.forEach(FutureTask::run);
+    tries.forEach(Futures::getUnchecked);
   }
 
   @Override

@@ -34,7 +34,9 @@ public enum Counter {
   /** Calls whose keys came from a hint of an earlier scan. */
   SCANS_SPARED(21),
   /** Agents that ended without closing the directory. */
-  AGENT_DEATHS(22);
+  AGENT_DEATHS(22),
+  /** Downloads that were given up, since compiling was quicker. */
+  SLOW_DOWNLOADS(23);
 
   final int slot;
 

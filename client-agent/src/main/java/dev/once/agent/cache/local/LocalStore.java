@@ -29,9 +29,10 @@ public final class LocalStore implements AutoCloseable {
   private @Nullable ClearableStore current;
   private @Nullable IOException failure;
   private long failedAt;
+  private boolean closed;
 
   /** Until a call's settings are known, nothing is evicted. */
-  private long maxSize = Long.MAX_VALUE;
+  private volatile long maxSize = Long.MAX_VALUE;
 
   public LocalStore(Path directory, FileChannel lockFile, StoreEvents events) {
     this.events = events;
@@ -65,6 +66,11 @@ public final class LocalStore implements AutoCloseable {
     open().setMaxSize(maxSize);
   }
 
+  /** As the last call has set it. */
+  public long maxSize() {
+    return maxSize;
+  }
+
   /** For a copy from elsewhere, which cannot be tried twice as {@link #use} may. */
   public Store store() throws IOException {
     return open().store();
@@ -73,6 +79,9 @@ public final class LocalStore implements AutoCloseable {
   private synchronized ClearableStore open() throws IOException {
     if (current != null) {
       return current;
+    }
+    if (closed) {
+      throw new IOException("the cache directory has been closed");
     }
     if (failure != null && System.nanoTime() - failedAt < RETRY_NANOS) {
       throw failure;
@@ -117,6 +126,7 @@ public final class LocalStore implements AutoCloseable {
 
   @Override
   public synchronized void close() {
+    closed = true;
     if (current != null) {
       forget(current);
     }

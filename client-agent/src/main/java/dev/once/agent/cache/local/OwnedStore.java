@@ -39,8 +39,9 @@ final class OwnedStore implements ClearableStore {
       doorbell = bell;
       bell.bind(UnixDomainSocketAddress.of(directory.resolve(DOORBELL)));
       Threads.named("doorbell").newThread(() -> answer(bell)).start();
-    } catch (IOException e) {
-      // Some file systems have no sockets. This agent still works, and others compile uncached.
+    } catch (IOException | OutOfMemoryError e) {
+      // Some file systems have no sockets, and some hosts no thread to spare. This agent still
+      // works, and others compile uncached.
       closeDoorbell();
     }
   }

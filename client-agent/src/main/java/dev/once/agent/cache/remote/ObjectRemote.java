@@ -1,16 +1,15 @@
 package dev.once.agent.cache.remote;
 
+import dev.once.core.client.Background;
 import dev.once.core.objects.ObjectStorage;
 import dev.once.core.objects.ObjectStore;
 import dev.once.core.objects.SlowLookups;
 import dev.once.core.remote.Breaker;
 import dev.once.core.remote.RemoteListener;
-import dev.once.core.store.Clock;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
-import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -19,12 +18,10 @@ import java.util.function.Consumer;
 
 /** A remote in storage that knows nothing of Once, and only keeps objects by name. */
 public final class ObjectRemote implements Remote {
-  /** Each has its own connection, so a large result comes faster than it would as one object. */
-  private static final int PARTS_AHEAD = 4;
-
   private final String url;
   private final ObjectStorage storage;
-  private final ObjectStore store;
+  private final ObjectStore objects;
+  private final Store store;
   private final RemoteListener listener;
 
   private final SlowLookups slowLookups;
@@ -37,15 +34,16 @@ public final class ObjectRemote implements Remote {
     this.storage = storage;
     this.listener = listener;
     url = settings.shownUrl();
-    store = new ObjectStore(storage, settings.timeout(), PARTS_AHEAD);
+    objects = new ObjectStore(storage, settings.timeout(), PARTS_AHEAD);
+    store = new TimedLookups(objects, settings.timeout(), Background.TIMER, Background.PROBES);
     slowLookups = new SlowLookups(settings.timeout());
-    reads = Breaker.forStorage(Clock.system("reconnect"), store::answers, listener::recovered);
-    writes = Breaker.forStorage(Clock.system("reconnect"), store::answers, listener::recovered);
+    reads = Breaker.forStorage(Background.PROBES, objects::answers, listener::recovered);
+    writes = Breaker.forStorage(Background.PROBES, objects::answers, listener::recovered);
   }
 
   @Override
-  public <T> Optional<T> read(
-      List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem) {
+  public <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem)
+      throws TooSlowException {
     Optional<String> outage = reads.failure();
     if (outage.isPresent()) {
       onProblem.accept(url + ": " + outage.get());
@@ -56,6 +54,9 @@ public final class ObjectRemote implements Remote {
       reads.succeeded();
       weigh(start, download == null ? 0 : download.entry().getCompileMillis());
       return download == null ? Optional.empty() : Optional.of(reader.read(download));
+    } catch (TooSlowException e) {
+      weigh(start, 0);
+      throw e;
     } catch (IOException e) {
       if (StoreException.isOutage(e)) {
         reads.open(e);
@@ -112,7 +113,7 @@ public final class ObjectRemote implements Remote {
   @Override
   public void connectAhead() {
     // The first real call meets any failure too, and reports it.
-    Threads.named("connect").newThread(store::answers).start();
+    Background.PROBES.schedule(Duration.ZERO, objects::answers);
   }
 
   @Override

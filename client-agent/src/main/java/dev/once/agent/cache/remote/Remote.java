@@ -14,12 +14,20 @@ import java.util.function.Consumer;
  * it must make no caller wait again, until it has answered in the background.
  */
 public interface Remote extends AutoCloseable {
+  /** So much arrives within {@code remote_timeout}, or the remote counts as down. */
+  int SMALL_SIZE = 256 << 10;
+
+  /** How many parts of one download may be on their way, each of up to 2.5 MiB. */
+  int PARTS_AHEAD = (int) Math.max(1, Math.min(4, Runtime.getRuntime().maxMemory() >> 26));
 
   /**
    * Hands the reader the entry under one of the keys, perhaps more than once. Any failure is a
-   * miss, and {@code onProblem} is told of it.
+   * miss, and {@code onProblem} is told of it. An interrupt ends the reader's wait for a chunk.
+   *
+   * @throws TooSlowException if the entry itself takes too long to arrive
    */
-  <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem);
+  <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem)
+      throws TooSlowException;
 
   /**
    * Changes what is under these keys. The caller may try again unless {@link
@@ -35,6 +43,14 @@ public interface Remote extends AutoCloseable {
 
   /** Connects in the background, since it is sure to be needed. */
   default void connectAhead() {}
+
+  /** Where the remote has said that these credentials write. Empty until it has. */
+  default Optional<String> scope() {
+    return Optional.empty();
+  }
+
+  /** Asks for the {@link #scope}, if this kind of remote tells it. It fails as a write does. */
+  default void askForScope() throws IOException {}
 
   /** Empty if it has no place for them. */
   default Optional<Reports> reports() {

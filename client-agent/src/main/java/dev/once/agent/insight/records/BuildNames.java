@@ -1,5 +1,6 @@
 package dev.once.agent.insight.records;
 
+import dev.once.agent.cache.Caller;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.os.Environment;
@@ -83,7 +84,16 @@ public final class BuildNames {
 
   /** The id that {@code once run} gave, or empty. */
   public static String run(Environment environment) {
-    return text(environment.get(RUN_VARIABLE).orElse("").replaceFirst("(?s) .*", ""));
+    String value = environment.get(RUN_VARIABLE).orElse("");
+    int blank = value.indexOf(' ');
+    return text(blank < 0 ? value : value.substring(0, blank));
+  }
+
+  public static Caller caller(Settings settings) {
+    return new Caller(
+        run(settings.environment()),
+        named(settings.environment(), settings).map(Build::id).orElse(""),
+        settings.workingDirectory());
   }
 
   void assign(Recording recording) {

@@ -20,7 +20,8 @@ import java.util.concurrent.ThreadLocalRandom;
 
 /** This agent's share of one build, on its way to the server's dashboard. */
 final class BuildUpload {
-  private static final int MAX_WAITING = 100_000;
+  private static final int MAX_WAITING =
+      (int) Math.min(100_000, Runtime.getRuntime().maxMemory() >> 15);
   private static final int PART_SIZE = 512 << 10;
   private static final int CAUSES = 5;
 
@@ -28,7 +29,11 @@ final class BuildUpload {
   private final BuildSummary identity;
   private final Key route;
   private final Deque<CompileRecord> waiting = new ArrayDeque<>();
-  private final Reports server;
+  private volatile Reports server;
+
+  /** Apart from this object's lock, so that adding a record never waits for the server. */
+  private final Object sending = new Object();
+
   private int parts;
   private boolean refused;
 
@@ -55,7 +60,8 @@ final class BuildUpload {
     }
   }
 
-  void add(CompileRecord record) {
+  synchronized void add(CompileRecord record, Reports latest) {
+    server = latest;
     CompileRecord shared = SharedRecords.of(record);
     tally.add(shared);
     if (!refused && waiting.size() < MAX_WAITING) {
@@ -63,24 +69,25 @@ final class BuildUpload {
     }
   }
 
-  boolean isWaiting() {
+  private synchronized boolean isWaiting() {
     return !waiting.isEmpty();
   }
 
   void send() {
-    try {
-      while (isWaiting()) {
-        sendPart();
-      }
-    } catch (IOException e) {
-      refused = StoreException.isFinal(e);
-      if (refused) {
-        waiting.clear();
+    synchronized (sending) {
+      try {
+        while (isWaiting()) {
+          BuildPart part = nextPart();
+          server.putBuild(route, summary(), part);
+          noteSent(part);
+        }
+      } catch (IOException e) {
+        noteFailure(e);
       }
     }
   }
 
-  private void sendPart() throws IOException {
+  private synchronized BuildPart nextPart() {
     BuildPart.Builder part = BuildPart.newBuilder();
     int size = 0;
     for (Iterator<CompileRecord> next = waiting.iterator(); next.hasNext() && size < PART_SIZE; ) {
@@ -88,13 +95,27 @@ final class BuildUpload {
       size += record.getSerializedSize();
       part.addRecords(record);
     }
+    return part.build();
+  }
+
+  private synchronized BuildSummary summary() {
     BuildSummary.Builder summary = tally.summary(CAUSES).mergeFrom(identity).setParts(parts + 1);
     while (summary.getCostsCount() > 0
         && summary.build().getSerializedSize() > RocksStore.MAX_LISTED_SIZE) {
       summary.removeCosts(summary.getCostsCount() - 1);
     }
-    server.putBuild(route, summary.build(), part.build());
+    return summary.build();
+  }
+
+  private synchronized void noteSent(BuildPart part) {
     parts++;
     part.getRecordsList().forEach(sent -> waiting.remove());
+  }
+
+  private synchronized void noteFailure(IOException failure) {
+    refused = StoreException.isFinal(failure);
+    if (refused) {
+      waiting.clear();
+    }
   }
 }

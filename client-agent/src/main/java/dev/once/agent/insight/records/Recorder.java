@@ -12,6 +12,10 @@ import dev.once.agent.cache.remote.Reports;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
+import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.RawFiles;
+import dev.once.core.client.Background;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Threads;
 import dev.once.core.text.Printable;
 import dev.once.core.wire.Secrets;
@@ -20,28 +24,30 @@ import dev.once.proto.v1.CompileRecord;
 import dev.once.proto.v1.UnitSnapshot;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
-/** Turns one cache directory's recordings into records, on a thread of its own. */
-@SuppressWarnings("FutureReturnValueIgnored") // A record that fails is only a record.
+/** Turns one cache directory's recordings into records, in the background. */
 public final class Recorder {
-  private static final long WRITE_DELAY_MILLIS = 200;
-  private static final long UPLOAD_DELAY_SECONDS = 10;
+  /** All directories share it. A command that needs the records writes them itself. */
+  private static final Clock WORKER = Background.clockOn(Threads.pool("recorder", 1));
+
+  private static final Duration WRITE_DELAY = Duration.ofMillis(200);
+  private static final Duration UPLOAD_DELAY = Duration.ofSeconds(10);
   private static final long CLOSE_TIMEOUT_SECONDS = 5;
 
   /**
@@ -49,52 +55,78 @@ public final class Recorder {
    */
   private static final int BEHIND = 200;
 
-  private static final int MAX_WAITING = 5000;
+  /** Each holds a command line and an environment. */
+  private static final int MAX_WAITING =
+      (int) Math.min(5000, Runtime.getRuntime().maxMemory() >> 17);
+
+  private static final long MAX_SNAPSHOT_BYTES = Runtime.getRuntime().maxMemory() / 32;
   private static final int MAX_UPLOADS = 16;
   private static final int MAX_CAUSES = 12;
   private static final int MAX_TEXT = 400;
 
   private final RecordLog log;
+  private final String path;
+  private final FileStatus.Identity directory;
   private final BuildNames builds = new BuildNames();
   private final Queue<Recording> waiting = new LinkedBlockingQueue<>(MAX_WAITING);
-  private final Map<List<Object>, BuildUpload> uploads = new LinkedHashMap<>();
-  private final ScheduledExecutorService worker =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("recorder"));
+  private final Map<Share, BuildUpload> uploads =
+      Collections.synchronizedMap(new LinkedHashMap<>());
+  private final AtomicLong snapshotBytes = new AtomicLong();
   private final AtomicBoolean writeScheduled = new AtomicBoolean();
-  private boolean uploadScheduled;
+  private final AtomicBoolean uploadScheduled = new AtomicBoolean();
+
+  private record Share(String build, RemoteSettings remote) {}
 
   public Recorder(Path directory) {
     log = new RecordLog(directory);
+    path = directory.toString();
+    this.directory = FileStatus.of(path).identity();
   }
 
   public Recording start(Call call, Settings settings) {
-    return new Recording(call, settings, this::submit);
+    return new Recording(call, settings, this);
   }
 
-  private void submit(Recording recording) {
-    if (waiting.offer(recording) && !writeScheduled.getAndSet(true)) {
-      worker.schedule(this::write, WRITE_DELAY_MILLIS, TimeUnit.MILLISECONDS);
+  /** Returns whether there was room for it. */
+  boolean submit(Recording recording) {
+    boolean queued = waiting.offer(recording);
+    if (!writeScheduled.getAndSet(true)) {
+      WORKER.schedule(WRITE_DELAY, this::write);
     }
+    return queued;
   }
 
-  private void write() {
+  /** Whether a snapshot may wait too. Without it, a miss goes unexplained. */
+  boolean admits(ByteString snapshot) {
+    return snapshotBytes.getAndAdd(snapshot.size()) < MAX_SNAPSHOT_BYTES;
+  }
+
+  private synchronized void write() {
     writeScheduled.set(false);
+    snapshotBytes.set(0);
+    List<Recording> taken = new ArrayList<>();
     List<CompileRecord> records = new ArrayList<>();
     long limit = 0;
-    for (int left = waiting.size(); left > 0; left--) {
-      Recording recording = waiting.remove();
-      if (Uninterruptibles.awaitUninterruptibly(
-          recording.closed, CLOSE_TIMEOUT_SECONDS, TimeUnit.SECONDS)) {
-        records.add(complete(recording));
-        limit = recording.settings.get(Setting.MAX_SIZE);
-      }
-    }
     try {
-      if (!records.isEmpty()) {
+      for (int left = waiting.size(); left > 0; left--) {
+        Recording recording = waiting.remove();
+        taken.add(recording);
+        if (Uninterruptibles.awaitUninterruptibly(
+            recording.closed, CLOSE_TIMEOUT_SECONDS, TimeUnit.SECONDS)) {
+          limit = recording.settings.get(Setting.MAX_SIZE);
+          RawFiles.createFilesLike(recording.settings.get(Setting.DIR));
+          records.add(complete(recording));
+          recording.snapshot = null;
+        }
+      }
+      // A directory that no call holds may be closed, and its name may mean another.
+      if (!records.isEmpty() && directory.equals(FileStatus.of(path).identity())) {
         log.append(records, limit);
       }
     } catch (IOException e) {
       // A full disk shows in the counts, which need no new space.
+    } finally {
+      taken.forEach(Recording::releaseCache);
     }
   }
 
@@ -175,28 +207,43 @@ public final class Recorder {
   }
 
   private void queueUpload(CompileRecord record, Settings settings, Reports server) {
-    uploads
-        .computeIfAbsent(
-            List.of(record.getBuild(), RemoteSettings.of(settings)),
-            unused -> new BuildUpload(record, server))
-        .add(record);
+    Share share = new Share(record.getBuild(), RemoteSettings.of(settings));
+    // The session that it began with may have been closed since.
+    uploads.computeIfAbsent(share, unused -> new BuildUpload(record, server)).add(record, server);
     if (uploads.size() > MAX_UPLOADS) {
-      requireNonNull(uploads.remove(uploads.keySet().iterator().next())).send();
+      BuildUpload oldest = requireNonNull(uploads.remove(shares().get(0)));
+      Background.PROBES.schedule(Duration.ZERO, oldest::send);
     }
-    if (!uploadScheduled) {
-      uploadScheduled = true;
-      worker.schedule(this::upload, UPLOAD_DELAY_SECONDS, TimeUnit.SECONDS);
+    if (!uploadScheduled.getAndSet(true)) {
+      Background.PROBES.schedule(
+          UPLOAD_DELAY,
+          () -> {
+            uploadScheduled.set(false);
+            upload(any -> true);
+          });
     }
   }
 
-  private void upload() {
-    uploadScheduled = false;
-    uploads.values().forEach(BuildUpload::send);
+  private List<Share> shares() {
+    return List.of(uploads.keySet().toArray(new Share[0]));
+  }
+
+  private void upload(Predicate<RemoteSettings> wanted) {
+    shares().stream()
+        .filter(share -> wanted.test(share.remote()))
+        .flatMap(share -> Stream.ofNullable(uploads.get(share)))
+        .forEach(BuildUpload::send);
   }
 
   /** Waits until the calls that have ended are in the log, and have been offered to the server. */
   public void flush() {
-    CompletableFuture.runAsync(this::write, worker).thenRunAsync(this::upload, worker).join();
+    flush(any -> true);
+  }
+
+  /** The same, but only some servers are waited for. */
+  public void flush(Predicate<RemoteSettings> wanted) {
+    write();
+    upload(wanted);
   }
 
   /** Of the calls that have ended, as far as the log goes back, the oldest first. */
@@ -209,7 +256,7 @@ public final class Recorder {
   }
 
   private <T> T read(Function<Stream<CompileRecord>, T> reader) throws IOException {
-    CompletableFuture.runAsync(this::write, worker).join();
+    write();
     return log.read(reader);
   }
 }

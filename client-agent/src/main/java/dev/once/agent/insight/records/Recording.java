@@ -32,7 +32,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.function.Consumer;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -57,7 +56,7 @@ public final class Recording implements AutoCloseable {
   /** Serialized, since many may wait. */
   @Nullable ByteString snapshot;
 
-  private final Consumer<Recording> recorder;
+  private final Recorder recorder;
   private final long start = System.nanoTime();
   private @Nullable OutputPlan outputs;
   private Roots roots = Roots.NONE;
@@ -66,14 +65,17 @@ public final class Recording implements AutoCloseable {
   private Binding binding = Binding.NONE;
   private String notStored = "";
   private boolean submitted;
+  private boolean queued;
 
-  Recording(Call call, Settings settings, Consumer<Recording> recorder) {
+  Recording(Call call, Settings settings, Recorder recorder) {
     this.call = call;
     this.settings = settings;
     this.recorder = recorder;
   }
 
+  /** The cache stays open until the record is written. */
   public void uses(CallCache cache) {
+    cache.begin(() -> BuildNames.caller(settings));
     this.cache = cache;
   }
 
@@ -81,6 +83,9 @@ public final class Recording implements AutoCloseable {
     this.outputs = outputs;
     this.roots = roots;
     this.traced = traced;
+    if (cache != null) {
+      cache.progress().locate(roots);
+    }
   }
 
   /** The unit's own keys, as far as they are known. */
@@ -148,7 +153,7 @@ public final class Recording implements AutoCloseable {
     if (!submitted && record.getOutcome() != CompileRecord.Outcome.OUTCOME_UNSPECIFIED) {
       submitted = true;
       record.setMillis(TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start));
-      recorder.accept(this);
+      queued = recorder.submit(this);
     }
   }
 
@@ -161,7 +166,19 @@ public final class Recording implements AutoCloseable {
       }
     } finally {
       keys = null;
+      if (snapshot != null && !(queued && recorder.admits(snapshot))) {
+        snapshot = null;
+      }
       closed.countDown();
+      if (!queued) {
+        releaseCache();
+      }
+    }
+  }
+
+  void releaseCache() {
+    if (cache != null) {
+      cache.end();
     }
   }
 

@@ -106,7 +106,11 @@ final class SnapshotHistory {
                 .setComparedMillis(found.earlier().getMillis())
                 .setComparedOnServer(found.onServer()));
     Optional<String> problem = cache.tiers().remoteProblem();
-    if (problem.isPresent()) {
+    Optional<String> slow = cache.tiers().slowDownload();
+    if (slow.isPresent()) {
+      miss.addCauses(
+          Differences.cause("server", "the download was slower than compiling", slow.get()));
+    } else if (problem.isPresent()) {
       miss.addCauses(
           Differences.cause("server", "the server was unreachable or refused", problem.get()));
     } else if (nearest.isEmpty()) {

@@ -13,12 +13,27 @@ import dev.once.proto.v1.PutBuildRequest;
 import dev.once.proto.v1.PutUnitRequest;
 import dev.once.proto.v1.UnitPast;
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 
 /** A Once server, or a cluster of them. */
 public final class OnceRemote extends Servers implements Remote, Reports {
   public OnceRemote(RemoteSettings settings, RemoteListener listener) {
     super(settings.urls(), settings.credentials(), settings.timeout(), listener);
+  }
+
+  @Override
+  public Optional<String> scope() {
+    return description()
+        .filter(told -> List.of("write", "admin").contains(told.getRole()))
+        .map(told -> "scope " + told.getNamespace() + " " + told.getScope());
+  }
+
+  @Override
+  public void askForScope() throws IOException {
+    if (description().isEmpty()) {
+      describe();
+    }
   }
 
   @Override
