@@ -5,6 +5,7 @@
 #include <jni.h>
 #include <limits.h>
 #include <linux/capability.h>
+#include <malloc.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdbool.h>
@@ -12,20 +13,21 @@
 #include <string.h>
 #include <sys/fsuid.h>
 #include <sys/inotify.h>
-#include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/sysmacros.h>
 #include <sys/vfs.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "start.h"
 
-#define NATIVE(type, name, ...)                               \
-  JNIEXPORT type JNICALL Java_dev_once_agent_os_Posix_##name( \
-      JNIEnv *env __attribute__((unused)), jclass class __attribute__((unused)), __VA_ARGS__)
+#define NATIVE(type, name, ...)                                                                   \
+  JNIEXPORT type JNICALL Java_dev_once_agent_os_Posix_##name(JNIEnv *env __attribute__((unused)), \
+                                                             jclass class __attribute__((unused)) \
+                                                             __VA_OPT__(, ) __VA_ARGS__)
 
 // Bytes cross between Java and the kernel through the stack, this many at a time.
 enum { TRANSFER_SIZE = 1 << 16 };
@@ -102,21 +104,26 @@ typedef struct {
 enum { BATCH_SIZE = 1 << 14 };
 enum { TYPE_FILE, TYPE_DIRECTORY, TYPE_LINK, TYPE_SPECIAL, TYPE_ABSENT, TYPE_INACCESSIBLE };
 
+static bool matches(const Expectation *expected, const struct stat *status) {
+  int type = S_ISREG(status->st_mode)   ? TYPE_FILE
+             : S_ISDIR(status->st_mode) ? TYPE_DIRECTORY
+             : S_ISLNK(status->st_mode) ? TYPE_LINK
+                                        : TYPE_SPECIAL;
+  jlong fields[] = {status->st_dev, status->st_ino, status->st_size, nanoseconds(status->st_mtim),
+                    nanoseconds(status->st_ctim)};
+  return type == expected->type &&
+         memcmp(fields, expected->fields, expected->field_count * sizeof *fields) == 0;
+}
+
 static bool holds(const Expectation *expected, const char *path) {
   struct stat status;
   if (strlen(path) != (size_t)expected->path_size) return false;
-  bool known = expected->descriptor >= 0 && syscall(SYS_fstat, expected->descriptor, &status) == 0;
-  if (!known && status_of(path, &status, expected->follow) != 0)
-    return expected->type ==
-           (errno == ENOENT || errno == ENOTDIR ? TYPE_ABSENT : TYPE_INACCESSIBLE);
-  int type = S_ISREG(status.st_mode)   ? TYPE_FILE
-             : S_ISDIR(status.st_mode) ? TYPE_DIRECTORY
-             : S_ISLNK(status.st_mode) ? TYPE_LINK
-                                       : TYPE_SPECIAL;
-  jlong fields[] = {status.st_dev, status.st_ino, status.st_size, nanoseconds(status.st_mtim),
-                    nanoseconds(status.st_ctim)};
-  return type == expected->type &&
-         memcmp(fields, expected->fields, expected->field_count * sizeof *fields) == 0;
+  // The descriptor may have been closed since, and its number given to another file.
+  if (expected->descriptor >= 0 && syscall(SYS_fstat, expected->descriptor, &status) == 0 &&
+      matches(expected, &status))
+    return true;
+  if (status_of(path, &status, expected->follow) == 0) return matches(expected, &status);
+  return expected->type == (errno == ENOENT || errno == ENOTDIR ? TYPE_ABSENT : TYPE_INACCESSIBLE);
 }
 
 NATIVE(jboolean, allHold, jbyteArray expectations, jint size) {
@@ -163,12 +170,7 @@ NATIVE(void, unwatch, jint fd, jint watch) { inotify_rm_watch(fd, watch); }
 
 NATIVE(jint, openPath, jbyteArray name) {
   char path[PATH_MAX + 1];
-  struct rlimit limit;
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return -errno;
-  int fd = open(path_of(env, name, path), O_PATH | O_NOFOLLOW | O_CLOEXEC);
-  if (fd < 0 || (rlim_t)fd < limit.rlim_cur / 2) return result_of(fd);
-  close(fd);
-  return -EMFILE;
+  return result_of(open(path_of(env, name, path), O_PATH | O_NOFOLLOW | O_CLOEXEC));
 }
 
 NATIVE(jboolean, hasUrgentEvent, jint fd) {
@@ -215,6 +217,32 @@ NATIVE(jint, send, jint fd, jbyteArray bytes, jint offset, jint size, jboolean w
   if ((*env)->ExceptionCheck(env)) return -EINVAL;
   return result_of(
       TEMP_FAILURE_RETRY(send(fd, data, size, MSG_NOSIGNAL | (wait ? 0 : MSG_DONTWAIT))));
+}
+
+NATIVE(jint, peek, jint fd, jint milliseconds) {
+  unsigned char first;
+  poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, milliseconds);
+  return recv(fd, &first, 1, MSG_PEEK | MSG_DONTWAIT) == 1 ? first : -EAGAIN;
+}
+
+NATIVE(jint, threadId) { return syscall(SYS_gettid); }
+
+NATIVE(jlong, threadTime, jint thread) {
+  // The kernel's name for a thread's clock. glibc's function for it moved in 2.34.
+  clockid_t clock = (clockid_t)(~(unsigned)thread << 3 | 6);
+  struct timespec time;
+  return clock_gettime(clock, &time) == 0 ? nanoseconds(time) : -errno;
+}
+
+NATIVE(void, trimMalloc) { malloc_trim(0); }
+
+NATIVE(jint, printTo, jbyteArray name) {
+  char path[PATH_MAX + 1];
+  int fd = open(path_of(env, name, path), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
+  if (fd < 0) return -errno;
+  dup2(fd, STDOUT_FILENO);
+  dup2(fd, STDERR_FILENO);
+  return close(fd);
 }
 
 NATIVE(jint, acceptOwnUser, jint listener) {

@@ -16,10 +16,13 @@
 #include "failure.h"
 #include "guest.h"
 #include "java.h"
+#include "processes.h"
 
 // Where AgentMain expects its listening socket.
 enum { LISTENER_FD = 3 };
 enum { MAX_GROUPS = 1024, CONNECT_ATTEMPTS = 200, RETRY_MICROSECONDS = 1000 };
+// The kernel cuts the backlog down to its own limit. A full one is tried for half a minute.
+enum { BACKLOG = 1 << 16, BACKLOG_ATTEMPTS = 600, BACKLOG_MICROSECONDS = 50000 };
 
 typedef struct {
   struct sockaddr_un name;
@@ -72,7 +75,13 @@ static Connection try_connect(Agent *agent, const Address *address) {
   agent->fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
   struct ucred peer;
   Connection result = UNREACHABLE;
-  if (connect(agent->fd, (const struct sockaddr *)&address->name, address->size) != 0) {
+  int failed;
+  for (int attempt = 1;
+       (failed = connect(agent->fd, (const struct sockaddr *)&address->name, address->size)) &&
+       errno == EAGAIN && attempt < BACKLOG_ATTEMPTS;
+       attempt++)
+    usleep(BACKLOG_MICROSECONDS);
+  if (failed) {
     if (errno == ECONNREFUSED) result = NOT_RUNNING;
   } else if (getsockopt(agent->fd, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer}) ==
              0) {
@@ -100,7 +109,7 @@ static void keep_only_listener(int listener, int printed) {
 static int claim(const Address *address) {
   int listener = socket(AF_UNIX, SOCK_STREAM, 0);
   if (bind(listener, (const struct sockaddr *)&address->name, address->size) == 0 &&
-      listen(listener, SOMAXCONN) == 0)
+      listen(listener, BACKLOG) == 0)
     return listener;
   close(listener);
   return -1;
@@ -151,11 +160,16 @@ Connection connect_to_agent(Agent *agent, Start start) {
   Connection result = try_connect(agent, &address);
   if (result != NOT_RUNNING || start == START_NEVER) return result;
 
+  // Another caller may have taken the room by starting the agent.
+  if (!has_room_for_agent()) return try_connect(agent, &address) == CONNECTED ? CONNECTED : NO_ROOM;
+
   JavaCommand command;
   if (!find_java_command(&command, JAVA_AGENT, (char *[]){NULL})) return NO_JAVA;
   this_attempt = describe_attempt(&address, &command);
   if (start == START_UNLESS_FAILED && has_failed_lately(this_attempt)) return UNREACHABLE;
   forget_failure(this_attempt);
+  // In a burst, another caller has started it by now, which spares this one two processes.
+  if ((result = try_connect(agent, &address)) != NOT_RUNNING) return result;
   agent->printed = memfd_create("java", MFD_CLOEXEC);
   // The name may be held by an agent that has yet to listen, or by one that is leaving.
   for (int attempt = 0; attempt < CONNECT_ATTEMPTS && result == NOT_RUNNING && !agent->fresh;

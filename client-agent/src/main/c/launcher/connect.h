@@ -3,7 +3,7 @@
 
 #include "wire.h"
 
-typedef enum { CONNECTED, NOT_RUNNING, NO_JAVA, FOREIGN_OWNER, UNREACHABLE } Connection;
+typedef enum { CONNECTED, NOT_RUNNING, NO_JAVA, NO_ROOM, FOREIGN_OWNER, UNREACHABLE } Connection;
 
 typedef enum { START_NEVER, START_UNLESS_FAILED, START_ALWAYS } Start;
 

@@ -6,11 +6,13 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "buffer.h"
 #include "guest.h"
+#include "processes.h"
 #include "search.h"
 
 enum { OLDEST_JAVA = 17, NEWER_JAVA = 24, TIGHT_MEGABYTES = 16384 };
@@ -172,6 +174,7 @@ bool find_java_command(JavaCommand *result, JavaRole role, char *const *argument
   append_words(&command, arguments);
   buffer_append(&command, &(char *){NULL}, sizeof(char *));
   result->argv = (char **)command.data;
+  result->user_processes = user_process_limit();
   return !command.failed;
 }
 
@@ -180,13 +183,20 @@ void exec_java(const JavaCommand *command, char *const *environment) {
   if (fd < 0 || dup2(fd, LIBRARIES_FD) < 0) return;
   if (fd != LIBRARIES_FD) close(fd);
   // These are known only now that the process has shed what it can.
-  char heap[32], restricted[32];
+  char heap[32], restricted[32], of_user[48], of_group[48], descriptors[48];
   // Java would reserve half of a limited address space for its heap, and find no room for the rest.
   unsigned long long megabytes = address_space() >> 20;
   sprintf(heap, "-Xmx%llum", megabytes / 4);
   sprintf(restricted, "-Donce.restrictions=%u", restrictions());
+  sprintf(of_user, "-Donce.userProcesses=%d", command->user_processes);
+  sprintf(of_group, "-Donce.groupProcesses=%d", group_process_limit());
+  // Java raises its limit to the hard one.
+  struct rlimit files = {0};
+  getrlimit(RLIMIT_NOFILE, &files);
+  sprintf(descriptors, "-Donce.descriptors=%d",
+          files.rlim_max < INT_MAX ? (int)files.rlim_max : INT_MAX);
   Buffer words = {0};
-  append_words(&words, (char *[]){command->argv[0], restricted,
+  append_words(&words, (char *[]){command->argv[0], restricted, of_user, of_group, descriptors,
                                   megabytes && megabytes < TIGHT_MEGABYTES ? heap : NULL, NULL});
   append_words(&words, command->argv + 1);
   buffer_append(&words, &(char *){NULL}, sizeof(char *));

@@ -8,6 +8,8 @@ typedef enum { JAVA_AGENT, JAVA_COMMAND, JAVA_SERVER, JAVA_LOADTEST } JavaRole;
 typedef struct {
   char **argv;
   char *libraries;
+  // The caller's limit, which the agent sheds but must still leave to the build.
+  int user_processes;
 } JavaCommand;
 
 extern char *const JAVA_ENVIRONMENT[];

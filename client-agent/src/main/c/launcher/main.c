@@ -12,6 +12,7 @@
 #include "failure.h"
 #include "guest.h"
 #include "java.h"
+#include "processes.h"
 #include "run.h"
 #include "search.h"
 #include "session.h"
@@ -84,6 +85,13 @@ static int command(char **arguments) {
   if (failure && address_space())
     fprintf(stderr, "once: ulimit -v allows %llu MiB, and the agent needs 1000\n",
             (unsigned long long)address_space() >> 20);
+  if (problem == NO_ROOM) {
+    fprintf(stderr,
+            "once: the limit on processes (ulimit -u or pids.max) leaves no room for the agent, so "
+            "compiles run uncached; it must be at least %d, and most of those free\n",
+            MIN_PROCESSES);
+    return 1;
+  }
   if (problem == NOT_RUNNING || (problem == UNREACHABLE && IS_ONE_OF(arguments[0], "doctor")))
     problem = run_in_own_jvm(arguments);
   fprintf(stderr, "once: %s\n",

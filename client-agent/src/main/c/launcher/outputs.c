@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +11,7 @@
 
 #include "buffer.h"
 #include "search.h"
+#include "signals.h"
 
 enum { MAX_FILES = 16 };
 
@@ -29,15 +29,14 @@ static Buffer printed[2];
 // Where data goes now, if not to the last file.
 static Buffer *printing;
 static bool failed;
-static sigset_t original_signals;
-static bool signals_held;
+static bool handling;
 
-// A signal takes effect once the drafts are in place or gone.
-static void hold_signals(void) {
-  if (signals_held) return;
-  sigset_t all;
-  sigfillset(&all);
-  signals_held = sigprocmask(SIG_BLOCK, &all, &original_signals) == 0;
+// The last draft may have been created and not yet counted.
+static void drop_drafts_and_die(int number, siginfo_t *info, void *context) {
+  (void)info, (void)context;
+  for (int i = 0; i < MAX_FILES && files[i].draft; i++) unlink(files[i].draft);
+  signal(number, SIG_DFL);
+  raise(number);
 }
 
 // A failure shows when the file is opened.
@@ -62,11 +61,12 @@ static bool begin_file(File *file, WriteMode mode, const char *path) {
                                      (mode == PLACE_REPLACE_UNLESS_EMPTY && status.st_size == 0));
   file->path = strdup(path);
   int directory = base_name(path) - path;
-  if (!file->path ||
-      asprintf(&file->draft, "%.*s.once-%d-%d", directory, path, getpid(), file_count) < 0) {
+  char *draft;
+  if (!file->path || asprintf(&draft, "%.*s.once-%d-%d", directory, path, getpid(), file_count) < 0)
     return false;
-  }
-  hold_signals();
+  file->draft = draft;
+  if (!handling) handle_signals(FATAL_SIGNALS, drop_drafts_and_die);
+  handling = true;
   file->fd = open(file->draft, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
   return file->fd >= 0;
 }
@@ -116,16 +116,18 @@ static void drop_drafts(int first) {
     unlink(files[i].draft);
   }
   file_count = 0;
-  if (signals_held) sigprocmask(SIG_SETMASK, &original_signals, NULL);
-  signals_held = false;
+  for (int i = 0; i < MAX_FILES; i++) files[i].draft = NULL;
 }
 
 bool outputs_commit(void) {
   failed |= printed[0].failed || printed[1].failed;
+  // A signal takes effect once all files are in place.
+  sigset_t original = hold_signals();
   int placed = 0;
   while (!failed && placed < file_count && place(&files[placed])) placed++;
   failed |= placed < file_count;
   drop_drafts(placed);
+  release_signals(&original);
   if (failed) return false;
   write_all(STDERR_FILENO, printed[1].data, printed[1].size);
   if (!write_all(STDOUT_FILENO, printed[0].data, printed[0].size)) {

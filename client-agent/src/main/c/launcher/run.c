@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
@@ -19,8 +20,23 @@
 
 #include "ccache.h"
 #include "search.h"
+#include "signals.h"
 
-enum { MAX_CAPTURE = 256 << 20, PIPE_SIZE = 1 << 20, BATCH_MS = 10 };
+enum { PIPE_SIZE = 1 << 20, BATCH_MS = 10, GRACE_MS = 100 };
+
+static volatile pid_t running;
+// The signal that this process was sent while the child ran, or 0.
+static volatile sig_atomic_t received;
+
+static void pass_on(int number, siginfo_t *info, void *context) {
+  (void)context;
+  int error = errno;
+  received = number;
+  prctl(PR_SET_CHILD_SUBREAPER, 1);
+  // The terminal signals the whole group, the child included.
+  if (info->si_code != SI_KERNEL && running > 0) kill(running, number);
+  errno = error;
+}
 
 typedef struct {
   int ours;
@@ -28,6 +44,7 @@ typedef struct {
   // Where to pass the bytes on, or -1.
   int echo;
   Buffer *capture;
+  size_t limit;
   // It is read at intervals, not as data comes.
   bool batched;
 } Stream;
@@ -59,15 +76,33 @@ static bool open_stream(Stream *stream) {
   return fcntl(stream->ours, F_SETFL, O_NONBLOCK) == 0;
 }
 
+// After a signal, a reader that has stopped reading is not waited for.
+static bool echo(int fd, const char *data, size_t size) {
+  while (size > 0) {
+    struct pollfd room = {.fd = fd, .events = POLLOUT};
+    if (received && poll(&room, 1, GRACE_MS) == 0) return false;
+    ssize_t written = write(fd, data, received && size > PIPE_BUF ? PIPE_BUF : size);
+    if (written >= 0) {
+      data += written;
+      size -= written;
+    } else if (errno == EAGAIN) {
+      poll(&room, 1, GRACE_MS);
+    } else if (errno != EINTR) {
+      return false;
+    }
+  }
+  return true;
+}
+
 static void drain(Stream *stream) {
   static char data[1 << 16];
   while (stream->ours >= 0) {
     ssize_t size = read(stream->ours, data, sizeof data);
     if (size < 0 && (errno == EAGAIN || errno == EINTR)) return;
     if (size > 0) {
-      if (stream->capture->size > MAX_CAPTURE) stream->capture->failed = true;
+      if (stream->capture->size + size > stream->limit) stream->capture->failed = true;
       buffer_append(stream->capture, data, size);
-      if (stream->echo < 0 || write_all(stream->echo, data, size)) continue;
+      if (stream->echo < 0 || echo(stream->echo, data, size)) continue;
       // Closing passes the failure on to the compiler.
       stream->capture->failed = true;
     }
@@ -146,63 +181,66 @@ static void end_orphans(void) {
   }
 }
 
-// Returns the signal that this process was sent meanwhile, or 0.
-static int supervise(pid_t child, int signals, Stream *streams, int *status) {
-  int received = 0;
+// A run that the caller never asked for has only a moment to clean up after a signal.
+static void supervise(const Run *run, int exits, Stream *streams, int *status) {
   for (bool ended = false; !ended;) {
-    bool batched = streams[0].batched;
-    struct pollfd events[] = {{batched ? -1 : streams[0].ours, POLLIN, 0},
-                              {streams[1].ours, POLLIN, 0},
-                              {signals, POLLIN, 0}};
-    poll(events, 3, batched ? BATCH_MS : -1);
+    bool batched = streams[0].batched, hurried = received && !run->visible;
+    struct pollfd events[] = {{batched || hurried ? -1 : streams[0].ours, POLLIN, 0},
+                              {hurried ? -1 : streams[1].ours, POLLIN, 0},
+                              {exits, POLLIN, 0}};
+    int ready = poll(events, 3, hurried ? GRACE_MS : batched ? BATCH_MS : -1);
+    if (hurried && ready == 0) kill(running, SIGKILL);
     struct signalfd_siginfo info;
-    if (events[2].revents && read(signals, &info, sizeof info) == sizeof info) {
-      if (info.ssi_signo == SIGCHLD) {
-        ended = waitpid(child, status, WNOHANG) == child;
-      } else {
-        received = info.ssi_signo;
-        prctl(PR_SET_CHILD_SUBREAPER, 1);
-        // The terminal signals the whole group, the child included.
-        if (info.ssi_code != SI_KERNEL) kill(child, received);
-      }
+    if (ready > 0 && events[2].revents && read(exits, &info, sizeof info) == sizeof info) {
+      ended = waitpid(running, status, WNOHANG) == running;
+      if (ended) running = 0;
     }
     for (int i = 0; i < 2; i++) {
       if (ended || events[i].revents || streams[i].batched) drain(&streams[i]);
     }
   }
-  return received;
 }
 
 bool run_child(const Run *run, RunResult *result) {
   *result = (RunResult){0};
-  Stream streams[] = {{-1, -1, run->visible ? STDOUT_FILENO : -1, &result->out, false},
-                      {-1, -1, run->visible ? STDERR_FILENO : -1, &result->err, false}};
-  sigset_t watched, original;
-  sigemptyset(&watched);
-  static const int WATCHED[] = {SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM};
-  for (size_t i = 0; i < sizeof WATCHED / sizeof *WATCHED; i++) sigaddset(&watched, WATCHED[i]);
-  int signals = signalfd(-1, &watched, SFD_CLOEXEC);
-  if (signals < 0 || !open_stream(&streams[0]) || !open_stream(&streams[1])) return false;
+  Stream streams[] = {{-1, -1, run->visible ? STDOUT_FILENO : -1, &result->out, run->limit, false},
+                      {-1, -1, run->visible ? STDERR_FILENO : -1, &result->err, run->limit, false}};
+  sigset_t child_exit;
+  sigemptyset(&child_exit);
+  sigaddset(&child_exit, SIGCHLD);
+  int exits = signalfd(-1, &child_exit, SFD_CLOEXEC);
+  if (exits < 0 || !open_stream(&streams[0]) || !open_stream(&streams[1])) return false;
   // Preprocessed text is megabytes, and each page of it would otherwise wake this process.
   streams[0].batched = !run->visible && fcntl(streams[0].ours, F_SETPIPE_SZ, PIPE_SIZE) >= 0;
 
   // Were SIGCHLD ignored, the child's status would be lost.
   signal(SIGCHLD, SIG_DFL);
-  sigprocmask(SIG_BLOCK, &watched, &original);
+  sigset_t original = hold_signals(), watching = original;
   pid_t child = fork();
   if (child == 0) {
-    sigprocmask(SIG_SETMASK, &original, NULL);
+    release_signals(&original);
     become_compiler(run, streams);
   }
   for (int i = 0; i < 2; i++) close(streams[i].childs);
-  int received = child > 0 ? supervise(child, signals, streams, &result->status) : 0;
+  running = child;
+  received = 0;
+  if (child > 0) {
+    handle_signals(JOB_SIGNALS, pass_on);
+    sigaddset(&watching, SIGCHLD);
+    release_signals(&watching);
+    supervise(run, exits, streams, &result->status);
+    handle_signals(JOB_SIGNALS, NULL);
+  }
   for (int i = 0; i < 2; i++) close(streams[i].ours);
-  close(signals);
+  close(exits);
   if (received && result->status != 0) end_orphans();
-  sigprocmask(SIG_SETMASK, &original, NULL);
+  release_signals(&original);
   if (received && !run->visible) raise(received);
+  result->interrupted = received;
   return child > 0;
 }
+
+bool is_within_call(void) { return getenv("SCCACHE_RECACHE"); }
 
 void exit_like(int status) {
   if (WIFSIGNALED(status)) {

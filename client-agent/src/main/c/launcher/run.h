@@ -17,11 +17,15 @@ typedef struct {
   // The stdin of a run that is not visible.
   const char *input;
   size_t input_size;
+  // Past so many bytes on a stream, what it prints is not kept.
+  size_t limit;
 } Run;
 
 typedef struct {
   // As from waitpid.
   int status;
+  // This process was sent a signal meanwhile, and has passed it on.
+  bool interrupted;
   Buffer out;
   Buffer err;
 } RunResult;
@@ -31,6 +35,9 @@ void exec_program(const char *program, char **argv);
 
 // Returns false if nothing was started.
 bool run_child(const Run *run, RunResult *result);
+
+// Whether this process descends from such a child, and so another call is waiting for it.
+bool is_within_call(void);
 
 // Ends this process in the way that a child ended.
 _Noreturn void exit_like(int status);

@@ -1,5 +1,6 @@
 #include "session.h"
 
+#include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
@@ -10,7 +11,10 @@
 #include "guest.h"
 #include "listing.h"
 #include "outputs.h"
+#include "processes.h"
 #include "run.h"
+
+enum { FIRST_PAUSE_MICROSECONDS = 2000, MAX_PAUSE_MICROSECONDS = 250000 };
 
 static uint32_t columns(int fd) {
   struct winsize size;
@@ -34,6 +38,7 @@ static bool send_call(Agent *agent, Buffer *call, const char *program, char **ar
   put_number(call, terminal ? columns(STDERR_FILENO) : 0);
   put_number(call, out.st_dev == err.st_dev && out.st_ino == err.st_ino);
   put_number(call, program ? restrictions() : NO_COMPARISON);
+  put_number(call, user_process_limit());
   return send_message(agent, call);
 }
 
@@ -58,6 +63,7 @@ static bool ask(Agent *agent, Message *message) {
   run.argv = take_list(message);
   run.environment_changes = take_list(message);
   run.input = take_bytes(message, &run.input_size);
+  run.limit = take_number(message);
   RunResult result;
   return run_child(&run, &result) && send_result(agent, &result, (Buffer){0}, (Buffer){0});
 }
@@ -81,6 +87,14 @@ static bool see_agent_through(Agent *agent, Message *message) {
   return false;
 }
 
+// It needs no further process, which may be what was lacking.
+_Noreturn static void compile_again_unseen(const char *program, char **argv) {
+  int nothing = open("/dev/null", O_RDWR);
+  for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) dup2(nothing, fd);
+  exec_program(program, argv);
+  _exit(126);
+}
+
 // Once the compiler has run, its status stands whatever becomes of the agent.
 static void compile(Agent *agent, const char *program, Message *message) {
   Run run = {.program = program, .argv = take_list(message), .visible = true};
@@ -89,14 +103,16 @@ static void compile(Agent *agent, const char *program, Message *message) {
   run.merged = take_number(message);
   const char *in_its_place = take_string(message);
   if (*in_its_place) run.program = in_its_place;
-  Run again = {.program = program, .argv = take_list(message)};
+  char **again = take_list(message);
+  run.limit = take_number(message);
   apply_prefix(&run.program, &run.argv);
   RunResult result;
   if (!run_child(&run, &result)) return;
+  if (result.interrupted && result.status != 0) exit_like(result.status);
   bool done = send_result(agent, &result, listing_read(listing), listing_read(assembled)) &&
               see_agent_through(agent, &(Message){0});
   // The output is in a form that only the agent could have finished.
-  if (!done && *again.argv && result.status == 0 && !run_child(&again, &result)) _exit(126);
+  if (!done && *again && result.status == 0) compile_again_unseen(program, again);
   exit_like(result.status);
 }
 
@@ -151,23 +167,36 @@ static bool obey(Agent *agent, const char *program, char ***argv, Message *messa
   }
 }
 
+// The process id spreads the callers out.
+static void pause_longer(unsigned *microseconds) {
+  usleep(*microseconds / 2 + getpid() * 7919u % *microseconds);
+  if (*microseconds < MAX_PAUSE_MICROSECONDS) *microseconds *= 2;
+}
+
 Connection call_agent(const char *program, char ***argv, bool may_start) {
-  for (int attempt = 1;; attempt++) {
+  unsigned pause = FIRST_PAUSE_MICROSECONDS;
+  // One buffer for both ways, since each page that a hit touches costs it a fault.
+  Message message = {0};
+  for (int silences = 0;;) {
     Agent agent;
     Connection connection = connect_to_agent(&agent, !may_start ? START_NEVER
                                                      : program  ? START_UNLESS_FAILED
                                                                 : START_ALWAYS);
     if (connection != CONNECTED) return connection;
-    // One buffer for both ways, since each page that a hit touches costs it a fault.
-    Message message = {0};
-    if (send_call(&agent, &message.fields, program, *argv)) {
+    message.type = message.fields.size = 0;
+    // An agent that turns the call away does not read it.
+    if (send_call(&agent, &message.fields, program, *argv) || has_message(&agent)) {
       while (receive_message(&agent, &message) && obey(&agent, program, argv, &message)) {
       }
     }
     close(agent.fd);
     outputs_discard();
     if (agent.fresh) note_start(&agent);
+    if (message.type == MESSAGE_CALL_AGAIN && !is_within_call()) {
+      pause_longer(&pause);
+      continue;
+    }
     // An agent that closes without a word was on its way out, and another can take the call.
-    if (agent.answered || agent.killed || agent.fresh || attempt == 2) return UNREACHABLE;
+    if (agent.answered || agent.killed || agent.fresh || ++silences == 2) return UNREACHABLE;
   }
 }

@@ -59,6 +59,15 @@ static Progress progress_of(pid_t pid) {
   return progress;
 }
 
+// The type of the next message, or 0 if none has come.
+static char peek(Agent *agent) {
+  char type = 0;
+  recv(agent->fd, &type, 1, MSG_PEEK);
+  return type;
+}
+
+bool has_message(Agent *agent) { return peek(agent) != 0; }
+
 // A working agent sends a heartbeat every second. One that does not is killed, so that the next
 // compile starts another instead of waiting again.
 static bool await(Agent *agent, short events) {
@@ -66,6 +75,9 @@ static bool await(Agent *agent, short events) {
   for (int waited = 0, silent = 0; silent < SILENCE_LIMIT_MS && waited < START_LIMIT_MS;
        waited += POLL_MS) {
     if (poll(&(struct pollfd){.fd = agent->fd, .events = events}, 1, POLL_MS) != 0) return true;
+    // The agent may be waiting for memory before it reads a long message.
+    if (events == POLLOUT && peek(agent) == MESSAGE_HEARTBEAT)
+      return recv(agent->fd, (char[HEADER_SIZE]){0}, HEADER_SIZE, 0) == HEADER_SIZE;
     Progress now = progress_of(agent->pid);
     if (now.state == 'T') break;
     // On a crowded machine Java may be slow to start, and killing it would count as its failure.

@@ -17,6 +17,7 @@ enum {
   MESSAGE_UNDELIVERABLE = 'u',
 
   MESSAGE_HEARTBEAT = 'H',
+  MESSAGE_CALL_AGAIN = 'Q',
   MESSAGE_ASK = 'A',
   MESSAGE_COMPILE = 'C',
   MESSAGE_PREFIX = 'W',
@@ -55,6 +56,8 @@ bool send_message(Agent *agent, Buffer *message);
 // The same, with more fields of bytes at its end, which are not copied.
 bool send_message_with(Agent *agent, Buffer *message, const Buffer *fields, int count);
 
+// Whether one has begun to arrive.
+bool has_message(Agent *agent);
 // Skips heartbeats. Returns false if the agent is gone, or is frozen and has been killed for it.
 bool receive_message(Agent *agent, Message *message);
 // These point into the message, and give 0, "" or an empty list past its end.

@@ -22,7 +22,7 @@ public final class AgentMain {
 
   public static void main(String[] unused) throws InterruptedException {
     NativeLibraries.locate();
-    Threads.named("preload").newThread(AgentMain::preload).start();
+    Threads.tryStart(Threads.named("preload").newThread(AgentMain::preload));
     new Agent(new LocalSocket(LISTENER), Services.create(), AgentMain::runCommand).run();
   }
 

@@ -16,7 +16,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -47,8 +47,7 @@ public final class AutoPchs implements AutoCloseable {
   private final Demand demand;
   private final PchMaker maker;
   private final UnitHistory units = new UnitHistory();
-  private final ExecutorService fetcher =
-      Executors.newSingleThreadExecutor(Threads.named("pch-fetch"));
+  private final ExecutorService fetcher = Threads.pool("pch-fetch", 1);
   private final AtomicInteger fetches = new AtomicInteger();
 
   public AutoPchs(CacheDirectory directory, SourceFiles sources, FileDigests digests, Cores cores) {
@@ -118,14 +117,18 @@ public final class AutoPchs implements AutoCloseable {
       return;
     }
     fetches.incrementAndGet();
-    fetcher.execute(
-        () -> {
-          try {
-            supply.fetch(keys, cache).ifPresent(demand::forget);
-          } finally {
-            fetches.decrementAndGet();
-          }
-        });
+    try {
+      fetcher.execute(
+          () -> {
+            try {
+              supply.fetch(keys, cache).ifPresent(demand::forget);
+            } finally {
+              fetches.decrementAndGet();
+            }
+          });
+    } catch (RejectedExecutionException noThread) {
+      fetches.decrementAndGet();
+    }
   }
 
   /** Runs compilers from the agent, with their scratch files in this cache directory. */

@@ -66,6 +66,8 @@ final class BackgroundRunner implements AutoCloseable {
     }
     long start = System.nanoTime();
     int status = child.waitFor();
+    RunResult.reserveMemory(
+        Files.size(scratch.path("once-out")) + Files.size(scratch.path("once-err")));
     return new RunResult(
         TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start),
         status,

@@ -1,6 +1,7 @@
 package dev.once.agent.autopch;
 
 import dev.once.core.store.Clock;
+import dev.once.core.store.Host;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
@@ -11,6 +12,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 public final class Cores {
   /** Longer than a build takes to start its next compile. */
   private static final long QUIET_NANOS = TimeUnit.MILLISECONDS.toNanos(300);
+
+  private static final int ROOMY = 128;
 
   private final int count;
   private final Clock clock;
@@ -32,6 +35,11 @@ public final class Cores {
       lastFull = clock.nanos();
     }
     taken.decrementAndGet();
+  }
+
+  /** Under a low limit on processes, the build may need those that such work would take. */
+  public boolean allowBackgroundWork() {
+    return Host.processes() >= ROOMY;
   }
 
   public int count() {

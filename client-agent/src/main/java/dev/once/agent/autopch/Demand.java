@@ -1,7 +1,7 @@
 package dev.once.agent.autopch;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.files.Observation;
 import dev.once.core.store.Key;
 import java.util.ArrayList;
@@ -30,10 +30,8 @@ final class Demand {
 
   private static final double NEARLY_ALL = 0.98;
 
-  private static final int MAX_REMEMBERED = 50_000;
-
-  /** Each holds on to a unit's scan. */
-  private static final int MAX_CANDIDATES = 128;
+  /** Each holds on to a unit's scan, of about half a megabyte, and a unit has a few. */
+  private static final long MAX_CANDIDATES = Math.max(8, CacheMemory.PCH_CANDIDATES.bytes() >> 17);
 
   /**
    * A preamble that recurs, with the last unit that had it.
@@ -50,7 +48,7 @@ final class Demand {
 
   private final Predicate<Key> isMade;
   private final Cache<Key, History> histories =
-      Caffeine.newBuilder().maximumSize(MAX_REMEMBERED).executor(Runnable::run).build();
+      CacheMemory.PCH_DEMAND.newCache((key, history) -> 220);
   private final Map<Key, Candidate> candidates = new LinkedHashMap<>();
 
   Demand(Predicate<Key> isMade) {

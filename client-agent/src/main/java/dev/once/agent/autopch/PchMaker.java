@@ -4,6 +4,7 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Observation;
@@ -60,9 +61,9 @@ final class PchMaker implements AutoCloseable {
   /** Call it after the demand has changed. */
   synchronized void wake() {
     attemptsLeft = MAX_IN_A_ROW;
-    if (worker == null && !closed && !demand.isEmpty()) {
-      worker = Threads.named("pch").newThread(this::work);
-      worker.start();
+    if (worker == null && !closed && !demand.isEmpty() && cores.allowBackgroundWork()) {
+      Thread thread = Threads.named("pch").newThread(this::work);
+      worker = Threads.tryStart(thread) ? thread : null;
     }
   }
 
@@ -81,7 +82,7 @@ final class PchMaker implements AutoCloseable {
         urgent = false;
         awaitCore();
         urgent = demand.isUrgent();
-        demand.takeBest().ifPresent(this::attempt);
+        WorkingMemory.run(() -> demand.takeBest().ifPresent(this::attempt));
       } while (goesOn());
     } finally {
       retire();

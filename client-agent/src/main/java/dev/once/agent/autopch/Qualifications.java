@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Call;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Option;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.AutoPchForm;
 import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.family.Unit;

@@ -1,7 +1,7 @@
 package dev.once.agent.autopch;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.family.Unit;
 import dev.once.core.store.Key;
 import java.util.Optional;
@@ -10,7 +10,6 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** What each source's last compiles have shown about using a PCH for it. */
 final class UnitHistory {
-  private static final int MAX_SOURCES = 50_000;
 
   private static final class Findings {
     volatile boolean prints;
@@ -18,7 +17,7 @@ final class UnitHistory {
   }
 
   private final Cache<String, Findings> findings =
-      Caffeine.newBuilder().maximumSize(MAX_SOURCES).executor(Runnable::run).build();
+      CacheMemory.PCH_FINDINGS.newCache((source, found) -> 300 + source.length());
 
   private Findings of(Unit unit) {
     return findings.get(

@@ -24,6 +24,20 @@ public record RunResult(
     this(millis, waitStatus, isComplete, stdout, stderr, new byte[0], new byte[0]);
   }
 
+  /** Preprocessed text is kept, and so is the code in it. Taking it apart takes more copies. */
+  private static final int KEPT_COPIES = 2;
+
+  private static final int PASSING_COPIES = 3;
+
+  /** The most that a program may print and still be heard. */
+  public static final int MAX_PRINTED =
+      (int) Math.min(256 << 20, WorkingMemory.BUDGET / (KEPT_COPIES + PASSING_COPIES));
+
+  /** Call it before reading so many bytes of what a program has printed. */
+  public static void reserveMemory(long bytes) {
+    WorkingMemory.claim(KEPT_COPIES * bytes, PASSING_COPIES * bytes, "what the compiler printed");
+  }
+
   /** Whether it succeeded and printed nothing. */
   public boolean isClean() {
     return succeeded() && isComplete && stdout.length == 0 && stderr.length == 0;

@@ -1,7 +1,6 @@
 package dev.once.agent.call;
 
 import com.google.protobuf.ByteString;
-import dev.once.agent.call.files.Hasher;
 import dev.once.core.store.Key;
 import java.util.List;
 

@@ -6,8 +6,10 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.command.CompileDatabase;
 import dev.once.agent.insight.headers.HeaderChecks;
+import dev.once.agent.insight.headers.ScannedUnit;
 import dev.once.agent.insight.headers.Warning;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
@@ -43,6 +45,14 @@ final class CheckHeadersCommand extends Subcommand {
 
   private final List<String> skipped = new ArrayList<>();
 
+  private ScannedUnit study(CompileDatabase.Command command) {
+    try {
+      return context().services().compiles().study(callOf(command), context().settings());
+    } catch (IOException e) {
+      throw context().unusable(e);
+    }
+  }
+
   @Override
   public Integer call() throws IOException {
     List<CompileDatabase.Command> commands = read();
@@ -50,7 +60,7 @@ final class CheckHeadersCommand extends Subcommand {
     for (CompileDatabase.Command command :
         commands.stream().sorted(Comparator.comparing(one -> !one.makesPch())).toList()) {
       try {
-        checks.see(context().services().compiles().study(callOf(command), context().settings()));
+        WorkingMemory.run(() -> checks.see(study(command)));
       } catch (Bypass e) {
         skipped.add(
             RawText.printable(

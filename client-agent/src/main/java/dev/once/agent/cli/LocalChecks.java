@@ -38,7 +38,7 @@ final class LocalChecks {
           Finding.problem(
               "agent",
               "it does not start, so compiles run uncached",
-              "See that Java 17 or later may take 200 MB, in 1 GB of addresses, and bind a Unix socket."));
+              "See that Java 17 or later may take 200 MB, in 1 GB of addresses, have 64 processes, and bind a Unix socket."));
       return findings;
     }
     findings.add(
@@ -95,6 +95,16 @@ final class LocalChecks {
                           "cache",
                           message,
                           "Builds are unaffected. If it recurs, check the disk. once stats --zero clears this.")));
+      directory
+          .journal()
+          .latest(Counter.AGENT_DEATHS)
+          .ifPresent(
+              message ->
+                  findings.add(
+                      Finding.warning(
+                          "agent",
+                          message,
+                          "Builds went on uncached until the next compile started another. If it recurs, give the machine more memory or report it. once stats --zero clears this.")));
       BypassAdvice.of(directory.journal())
           .forEach(
               advice ->

@@ -6,6 +6,7 @@ import dev.once.agent.cache.CacheDirectories;
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.CallCache;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.Runner;
@@ -24,6 +25,7 @@ import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.scan.Scanner;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.core.store.Clock;
+import dev.once.core.store.Host;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -44,14 +46,10 @@ public final class Compiles {
   /**
    * Each waiting task holds a command line and an environment, so their number follows the heap.
    */
-  final IdleWork idleWork =
-      new IdleWork(cores, (int) Math.min(4096, Runtime.getRuntime().maxMemory() >> 18), clock);
+  final IdleWork idleWork = new IdleWork(cores, (int) Math.min(4096, Host.HEAP >> 18), clock);
 
   private final CacheDirectories directories;
-  private final Map<CacheDirectory, Drivers> drivers = new ConcurrentHashMap<>();
-  private final Map<CacheDirectory, AutoPchs> autoPchs = new ConcurrentHashMap<>();
-
-  private final Map<CacheDirectory, Recorder> recorders = new ConcurrentHashMap<>();
+  private final Map<CacheDirectory, DirectoryState> states = new ConcurrentHashMap<>();
 
   public Compiles(FileDigests digests, CacheDirectories directories) {
     this.digests = digests;
@@ -70,7 +68,19 @@ public final class Compiles {
       launcher.exec(call.arguments());
       return;
     }
-    try (Recording recording = recorder(directory).start(call, settings)) {
+    DirectoryState state = stateOf(directory);
+    state.noteCompile();
+    launcher
+        .progress()
+        .expect(
+            settings.get(Setting.REMOTE_TIMEOUT),
+            where ->
+                directory
+                    .journal()
+                    .record(
+                        new Bypass(Reason.INTERNAL_ERROR, "no progress at " + where),
+                        "in " + call.directory()));
+    try (Recording recording = state.recorder.start(call, settings)) {
       cores.take();
       try {
         CallCache cache = open(directory, settings);
@@ -94,7 +104,7 @@ public final class Compiles {
       bypass = e;
     } catch (LauncherGoneException e) {
       throw e;
-    } catch (RuntimeException | StackOverflowError | LinkageError e) {
+    } catch (RuntimeException | VirtualMachineError | LinkageError e) {
       StackTraceElement[] stack = e.getStackTrace();
       bypass =
           new Bypass(
@@ -130,12 +140,17 @@ public final class Compiles {
         Reason.CACHE_UNAVAILABLE, RawText.fromUnicode(String.valueOf(cause.getMessage())));
   }
 
+  private DirectoryState stateOf(CacheDirectory directory) {
+    return states.computeIfAbsent(
+        directory, unused -> new DirectoryState(directory, sources, digests, cores));
+  }
+
   public Recorder recorder(CacheDirectory directory) {
-    return recorders.computeIfAbsent(directory, unused -> new Recorder(directory.path()));
+    return stateOf(directory).recorder;
   }
 
   public void flushRecords() {
-    recorders.values().forEach(Recorder::flush);
+    states.values().forEach(state -> state.recorder.flush());
   }
 
   /** For {@code once check-headers}, whose calls are in other directories than its launcher. */
@@ -164,12 +179,11 @@ public final class Compiles {
   }
 
   Drivers drivers(CacheDirectory directory) {
-    return drivers.computeIfAbsent(directory, unused -> new Drivers(directory, digests));
+    return stateOf(directory).drivers.get();
   }
 
   AutoPchs autoPchs(CacheDirectory directory) {
-    return autoPchs.computeIfAbsent(
-        directory, unused -> new AutoPchs(directory, sources, digests, cores));
+    return stateOf(directory).autoPchs;
   }
 
   /** Deletes every result and automatic PCH. */
@@ -180,7 +194,7 @@ public final class Compiles {
   }
 
   public boolean hasBackgroundWork() {
-    return autoPchs.values().stream().anyMatch(AutoPchs::isBusy)
+    return states.values().stream().anyMatch(state -> state.autoPchs.isBusy())
         || idleWork.isBusy()
         || directories.isUploading();
   }
@@ -188,8 +202,8 @@ public final class Compiles {
   /** Waits for background work, and describes the uploads that could not be made. */
   public List<String> flush() throws InterruptedException {
     idleWork.flush();
-    for (AutoPchs pchs : autoPchs.values()) {
-      pchs.flush();
+    for (DirectoryState state : states.values()) {
+      state.autoPchs.flush();
     }
     List<String> problems = directories.flush();
     flushRecords();
@@ -199,6 +213,30 @@ public final class Compiles {
   /** Gives up the PCHs and code keys that nobody waits for, and starts no more. */
   public void abandonIdleWork() {
     idleWork.close();
-    autoPchs.values().forEach(AutoPchs::close);
+    states.values().forEach(state -> state.autoPchs.close());
+  }
+
+  /** Lets go of the files and cache directories that have been deleted. */
+  public void tidy() {
+    recent.tidy();
+    states.forEach(
+        (directory, state) -> {
+          if (state.isDeleted()) {
+            states.remove(directory);
+            state.close();
+          }
+        });
+  }
+
+  /** Forgets what an idle agent can do without. */
+  public void shrink() {
+    recent.shrink();
+    CacheMemory.shrinkAll();
+  }
+
+  /** For an agent that ends in good order. */
+  public void close() {
+    idleWork.close();
+    states.values().forEach(DirectoryState::close);
   }
 }

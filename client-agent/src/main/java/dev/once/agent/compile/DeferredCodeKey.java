@@ -1,5 +1,6 @@
 package dev.once.agent.compile;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.agent.autopch.AutoPchs;
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.Tiers;
@@ -15,7 +16,8 @@ import dev.once.agent.preprocess.lex.ScanAbandoned;
 import dev.once.core.store.Key;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeoutException;
 
 /**
  * The code key of a result that was compiled without a run of the preprocessor. It holds only the
@@ -94,10 +96,11 @@ final class DeferredCodeKey {
                     .flatMap(one -> one.code().keyFor(binding.and(one.binding())))
                     .ifPresent(code -> tiers.alias(stored, code, false)));
     if (started) {
-      aliased
-          .copy()
-          .completeOnTimeout(null, IdleWork.MAX_LAG.toMillis(), TimeUnit.MILLISECONDS)
-          .join();
+      try {
+        Uninterruptibles.getUninterruptibly(aliased, IdleWork.MAX_LAG);
+      } catch (TimeoutException | ExecutionException e) {
+        // The result is stored, and the compile need not wait for its second key.
+      }
     } else {
       shared.idleWork.add(this::make, worthMillis);
     }

@@ -2,6 +2,7 @@ package dev.once.agent.compile;
 
 import com.google.common.collect.MinMaxPriorityQueue;
 import dev.once.agent.autopch.Cores;
+import dev.once.agent.call.WorkingMemory;
 import dev.once.core.store.Clock;
 import dev.once.core.store.Threads;
 import java.time.Duration;
@@ -9,8 +10,6 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.Set;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 
 /** Runs tasks that nobody waits for on cores that the build leaves idle, the worthiest first. */
@@ -29,7 +28,7 @@ final class IdleWork {
 
   private final Cores cores;
   private final Clock clock;
-  private final ExecutorService workers = Executors.newCachedThreadPool(Threads.named("idle"));
+
   private final MinMaxPriorityQueue<Waiting> waiting;
   private final Set<Runnable> running = new HashSet<>();
   private boolean dispatching;
@@ -47,34 +46,38 @@ final class IdleWork {
 
   /** Returns whether it has started. */
   synchronized boolean startIfIdle(Runnable task) {
-    if (closed || !cores.hasIdle(running.size())) {
-      return false;
-    }
-    start(task);
-    return true;
+    return !closed && cores.allowBackgroundWork() && cores.hasIdle(running.size()) && start(task);
   }
 
-  private void start(Runnable task) {
-    running.add(task);
-    workers.execute(
-        () -> {
-          try {
-            task.run();
-          } finally {
-            synchronized (this) {
-              running.remove(task);
-              notifyAll();
-            }
-          }
-        });
+  /** A task for which there is no thread is dropped. */
+  private boolean start(Runnable task) {
+    boolean started =
+        spawn(
+            () -> {
+              try {
+                WorkingMemory.run(task);
+              } finally {
+                synchronized (this) {
+                  running.remove(task);
+                  notifyAll();
+                }
+              }
+            });
+    if (started) {
+      running.add(task);
+    }
+    return started;
+  }
+
+  private static boolean spawn(Runnable work) {
+    return Threads.tryStart(Threads.named("idle").newThread(work));
   }
 
   /** The worth is the time that the task is likely to save. */
   synchronized void add(Runnable task, long worthMillis) {
-    waiting.add(new Waiting(task, worthMillis));
-    if (!dispatching) {
-      dispatching = true;
-      workers.execute(this::dispatch);
+    if (cores.allowBackgroundWork()) {
+      waiting.add(new Waiting(task, worthMillis));
+      dispatching = dispatching || spawn(this::dispatch);
     }
   }
 

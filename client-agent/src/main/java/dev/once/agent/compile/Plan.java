@@ -14,7 +14,6 @@ import dev.once.agent.key.HiddenInputDigests;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.Location;
 import dev.once.agent.key.UnitKeys;
-import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.code.Vocabulary;
 import dev.once.proto.v1.HiddenInputs;
@@ -118,8 +117,7 @@ record Plan(
     try {
       return depfile == null
           ? Optional.empty()
-          : Depfile.parse(
-              RawText.of(RawFiles.read(unit.files().absolute(depfile.path()), InputFile.MAX_SIZE)));
+          : Depfile.parse(RawText.of(InputFile.readWhole(unit.files().absolute(depfile.path()))));
     } catch (IOException e) {
       return Optional.empty();
     }

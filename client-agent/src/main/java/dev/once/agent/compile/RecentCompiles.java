@@ -1,8 +1,8 @@
 package dev.once.agent.compile;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.once.agent.cache.result.OutputPlan;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.files.Checklist;
 import dev.once.agent.call.files.Checklists;
@@ -21,7 +21,6 @@ import java.util.function.Predicate;
 
 /** Lets a repeated call skip its plan and its scan: its keys stand while its observations hold. */
 final class RecentCompiles {
-  private static final long MAX_BYTES = 96 << 20;
 
   /**
    * They say where results go, or how a call is reported. Any other counts, so a new one cannot be
@@ -89,17 +88,23 @@ final class RecentCompiles {
       boolean ownPch,
       Predicate<Environment> hasSameVariables) {}
 
-  private final Checklists checklists = new Checklists();
+  private final Checklists checklists = new Checklists(this::forgetAll);
   private final Cache<Request, Recent> recent =
-      Caffeine.newBuilder()
-          .maximumWeight(MAX_BYTES)
-          .<Request, Recent>weigher(
-              (request, value) ->
-                  3000
-                      + 8 * value.checklist().size()
-                      + request.arguments().stream().mapToInt(word -> 50 + word.length()).sum())
-          .executor(Runnable::run)
-          .build();
+      CacheMemory.RECENT_CALLS.newCache(
+          (request, value) ->
+              3000
+                  + 8 * value.checklist().size()
+                  + request.arguments().stream().mapToInt(word -> 50 + word.length()).sum());
+
+  /** Lets go of files that have been deleted. */
+  void tidy() {
+    checklists.tidy();
+  }
+
+  /** For an idle agent. */
+  void shrink() {
+    checklists.shrink();
+  }
 
   /** The keys of the same call, if nothing that they rest on has changed. */
   List<Candidate> find(Job job, Request request) {
@@ -113,6 +118,10 @@ final class RecentCompiles {
     job.recording.planned(known.outputs(), known.keys().location().roots(), false);
     job.recording.usesOwnPch(known.ownPch());
     return List.of(new Candidate(known.keys(), known.outputs(), false, () -> {}));
+  }
+
+  private void forgetAll() {
+    recent.invalidateAll();
   }
 
   boolean hasSeen(Request request) {

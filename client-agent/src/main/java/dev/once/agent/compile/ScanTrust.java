@@ -1,8 +1,8 @@
 package dev.once.agent.compile;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.protobuf.ByteString;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.family.Unit;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
@@ -13,11 +13,10 @@ import java.util.stream.Stream;
 
 /** How this agent's scans have fared against the compilers. */
 final class ScanTrust {
-  private static final int MAX_HEADERS = 100_000;
 
   private final Set<ByteString> contradicting = ConcurrentHashMap.newKeySet();
   private final Cache<List<?>, Boolean> confirmed =
-      Caffeine.newBuilder().maximumSize(MAX_HEADERS).executor(Runnable::run).build();
+      CacheMemory.CONFIRMED_HEADERS.newCache((header, unused) -> 220);
 
   /** From now on, every miss of this compiler is preprocessed. */
   void noteDisagreement(Unit unit) {

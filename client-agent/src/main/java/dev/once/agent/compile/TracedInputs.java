@@ -3,8 +3,8 @@ package dev.once.agent.compile;
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.TracedFamily;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.os.Environment;

@@ -1,14 +1,18 @@
 package dev.once.agent.daemon;
 
 import dev.once.agent.call.Call;
+import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.call.launcher.LauncherGoneException;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.os.LocalSocket;
+import dev.once.agent.os.ThisProcess;
+import dev.once.core.store.Host;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
@@ -30,10 +34,22 @@ public final class Agent {
   /** A supervisor that runs compiles itself has no other child between two of them. */
   private static final Duration SETTLING = Duration.ofSeconds(1);
 
+  /** A thread that is still stuck so long after its launcher was let go may hold up all others. */
+  private static final Duration STUCK_LIMIT = Duration.ofMinutes(1);
+
+  /** The build has ended after this, and the agent gives back what it can. */
+  private static final Duration REST = Duration.ofSeconds(30);
+
+  private static final int TICKS_PER_TIDYING = 5;
+
   private final Acceptor acceptor;
   private final Services services;
   private final Commands commands;
   private final Set<Launcher> launchers = ConcurrentHashMap.newKeySet();
+
+  /** The calls whose launchers were let go, with the time of that. */
+  private final Map<Launcher, Long> stalled = new ConcurrentHashMap<>();
+
   private final Instant started = Instant.now();
   private volatile long lastActive = System.nanoTime();
   private volatile Duration idleTimeout = Duration.ofMinutes(1);
@@ -41,7 +57,7 @@ public final class Agent {
   private volatile boolean replaced;
 
   public Agent(LocalSocket listener, Services services, Commands commands) {
-    acceptor = new Acceptor(listener, this::admit);
+    acceptor = new Acceptor(listener, Capacity.ofHost(), this::admit);
     this.services = services;
     this.commands = commands;
   }
@@ -60,34 +76,61 @@ public final class Agent {
         .addShutdownHook(
             new Thread(
                 () -> {
-                  services.compiles().abandonIdleWork();
+                  services.compiles().close();
                   services.directories().close();
                 }));
     acceptor.open();
     Supervisor supervisor = new Supervisor();
-    while (true) {
+    long restedAfter = 0;
+    for (long tick = 1; ; tick++) {
       Thread.sleep(TICK_MILLIS);
-      launchers.forEach(Launcher::heartbeat);
+      sendHeartbeats();
+      if (tick % TICKS_PER_TIDYING == 0) {
+        services.compiles().tidy();
+      }
+      long idle = System.nanoTime() - lastActive;
       if (!launchers.isEmpty()) {
         lastActive = System.nanoTime();
-      } else if (replaced
-          || (System.nanoTime() - lastActive > SETTLING.toNanos()
-              && supervisor.waitsOnlyForAgents())) {
+      } else if (replaced || (idle > SETTLING.toNanos() && supervisor.waitsOnlyForAgents())) {
         stop();
         exit();
       } else if (services.compiles().hasBackgroundWork()) {
         lastActive = System.nanoTime();
-      } else if (System.nanoTime() - lastActive > idleTimeout.toNanos()) {
+      } else if (idle > idleTimeout.toNanos()) {
         stop();
         exit();
+      } else if (idle > REST.toNanos() && restedAfter != lastActive) {
+        restedAfter = lastActive;
+        services.compiles().shrink();
+        ThisProcess.returnMemory();
       }
     }
+  }
+
+  private void sendHeartbeats() {
+    for (Launcher launcher : launchers) {
+      if (!launcher.heartbeat()) {
+        // In this order, so that a call which ends meanwhile is in neither.
+        stalled.put(launcher, System.nanoTime());
+        if (!launchers.remove(launcher)) {
+          stalled.remove(launcher);
+        }
+      }
+    }
+    stalled.forEach(
+        (launcher, since) -> {
+          if (System.nanoTime() - since > STUCK_LIMIT.toNanos()) {
+            // Stopping could wait for that thread. The next agent logs these words.
+            System.err.println("a call was stuck at " + launcher.progress().where());
+            Runtime.getRuntime().halt(1);
+          }
+        });
   }
 
   private Runnable admit(LocalSocket socket) {
     Launcher launcher = new Launcher(socket);
     launchers.add(launcher);
-    return () -> serve(launcher);
+    return () -> WorkingMemory.run(() -> serve(launcher));
   }
 
   private void serve(Launcher launcher) {
@@ -101,6 +144,7 @@ public final class Agent {
         acceptor.close();
       }
       if (call.isCompile()) {
+        limitProcesses(launcher.processLimit());
         services.compiles().serve(call, settings, launcher);
         return;
       }
@@ -114,11 +158,25 @@ public final class Agent {
         launcher.discardOutputs();
         launcher.finish(1);
       }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
     } catch (LauncherGoneException e) {
       // The caller was interrupted, and wants nothing more.
     } finally {
       lastActive = System.nanoTime();
       launchers.remove(launcher);
+      stalled.remove(launcher);
+    }
+  }
+
+  /**
+   * Our threads count against the caller's limit. If that is too low, it compiles once we are gone.
+   */
+  private void limitProcesses(int limit) throws InterruptedException {
+    Host.setUserProcesses(limit);
+    if (limit < Capacity.MIN_PROCESSES) {
+      stop();
+      exit();
     }
   }
 
@@ -136,6 +194,7 @@ public final class Agent {
         launchers.size() > 1 && System.nanoTime() - start < DRAIN_LIMIT.toNanos(); ) {
       Thread.sleep(10);
     }
+    services.compiles().close();
     services.directories().close();
     stopped = true;
     return problems;

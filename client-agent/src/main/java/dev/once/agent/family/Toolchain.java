@@ -2,10 +2,10 @@ package dev.once.agent.family;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Call;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.os.Environment;
 import dev.once.agent.preprocess.lex.Dialect;
 import dev.once.agent.preprocess.lex.Macro;

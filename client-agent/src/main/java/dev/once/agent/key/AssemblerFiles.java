@@ -2,10 +2,10 @@ package dev.once.agent.key;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;

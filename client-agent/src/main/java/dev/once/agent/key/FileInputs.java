@@ -1,8 +1,8 @@
 package dev.once.agent.key;
 
 import com.google.protobuf.ByteString;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.command.Effect;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.PreprocessorRun;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.RawText;

@@ -2,12 +2,12 @@ package dev.once.agent.key;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.DepfileTarget;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.Modules;

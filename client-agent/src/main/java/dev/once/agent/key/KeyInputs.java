@@ -1,8 +1,8 @@
 package dev.once.agent.key;
 
 import com.google.protobuf.ByteString;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.command.Option;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.os.RawText;
 import java.util.ArrayList;
 import java.util.HexFormat;

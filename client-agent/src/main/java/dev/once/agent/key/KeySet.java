@@ -1,7 +1,7 @@
 package dev.once.agent.key;
 
 import com.google.common.base.Preconditions;
-import dev.once.agent.call.files.Hasher;
+import dev.once.agent.call.Hasher;
 import dev.once.core.store.Key;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

@@ -2,12 +2,12 @@ package dev.once.agent.key;
 
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Option;
 import dev.once.agent.call.command.Stage;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.Unit;
 import java.util.ArrayList;
 import java.util.Collection;

@@ -1,8 +1,8 @@
 package dev.once.agent.key;
 
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.os.PathNames;
 import java.util.List;
 

@@ -1,7 +1,7 @@
 package dev.once.agent.key;
 
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.Surveys;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.preprocess.scan.Closure;

@@ -1,9 +1,9 @@
 package dev.once.agent.key;
 
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.NameSearch;
 import dev.once.agent.call.files.ProgramSearch;
 import dev.once.agent.call.files.Surveys;

@@ -1,5 +1,6 @@
 package dev.once.agent.os;
 
+import dev.once.core.store.Host;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.Map;
@@ -8,27 +9,66 @@ import java.util.OptionalInt;
 
 /**
  * Keeps much-used files open, since a descriptor gives a file's status in less than half the time
- * that its path does. They are never closed, so only small ones are taken, and only from the root's
- * mount: any other could no longer be unmounted.
+ * that its path does. Only small ones are taken, and only from the root's mount: any other could no
+ * longer be unmounted. A descriptor may be closed while a check still has its number, since a check
+ * that fails by descriptor is made again by path.
  */
 public final class HeldFiles {
-  private static final int MAX_FILES = 4096;
+  /** The jars, the store and the calls need the rest. */
+  private static final int MAX_FILES = Math.min(4096, (Host.DESCRIPTORS - 256) / 2);
+
   private static final int MAX_SIZE = 1 << 20;
 
-  private final Map<FileStatus.Identity, Integer> held = new HashMap<>();
+  /** After this many tidyings with no free place, the files of earlier builds must make way. */
+  private static final int MAX_TIMES_FULL = 100;
+
+  private final Map<FileStatus, Integer> held = new HashMap<>();
+  private int timesFull;
   private final Optional<String> rootMount = mountOfRoot();
 
   /** Reports a change of the mounts once, so it is asked under the lock. */
   private final int mountTable = Posix.openForReading(RawText.bytes("/proc/self/mountinfo"));
 
-  private int mountChanges;
+  private int epoch;
 
-  /** Grows when anything is mounted or unmounted, which can give a name to another file. */
-  public synchronized int mountChanges() {
+  /**
+   * Grows when what is known of names must be found out again: anything was mounted or unmounted,
+   * which can give a name to another file, or all descriptors were closed.
+   */
+  public synchronized int epoch() {
     if (mountTable >= 0 && Posix.hasUrgentEvent(mountTable)) {
-      mountChanges++;
+      epoch++;
     }
-    return mountChanges;
+    return epoch;
+  }
+
+  /**
+   * Closes the files that have changed, as a deleted one has, so that their disk space is freed.
+   */
+  public synchronized void tidy() {
+    held.entrySet()
+        .removeIf(
+            file -> {
+              boolean stale = !statusOf(file.getValue()).equals(file.getKey());
+              if (stale) {
+                Posix.close(file.getValue());
+              }
+              return stale;
+            });
+    timesFull = held.size() < MAX_FILES ? 0 : timesFull + 1;
+    if (timesFull > MAX_TIMES_FULL) {
+      closeAll();
+    }
+  }
+
+  public synchronized void closeAll() {
+    held.values().forEach(Posix::close);
+    held.clear();
+    epoch++;
+  }
+
+  private static FileStatus statusOf(int fd) {
+    return FileStatus.of("/proc/self/fd/" + fd);
   }
 
   /** A descriptor of the file, if the path's last name is that very file's and not a link. */
@@ -40,13 +80,13 @@ public final class HeldFiles {
     if (fd < 0) {
       return OptionalInt.empty();
     }
-    Integer known = held.get(file.identity());
+    Integer known = held.get(file);
     boolean suits =
         (known != null || held.size() < MAX_FILES)
-            && FileStatus.of("/proc/self/fd/" + fd).equals(file)
+            && statusOf(fd).equals(file)
             && mountOf(fd).equals(rootMount);
     if (suits && known == null) {
-      held.put(file.identity(), fd);
+      held.put(file, fd);
       return OptionalInt.of(fd);
     }
     Posix.close(fd);

@@ -1,6 +1,7 @@
 package dev.once.agent.os;
 
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Optional;
 
 /** A Unix socket, listening or connected. */
@@ -27,6 +28,11 @@ public final class LocalSocket extends Descriptor {
   /** Sends a few bytes, unless that would mean waiting. */
   public void offer(byte[] bytes) {
     Posix.send(fd, bytes, 0, bytes.length, false);
+  }
+
+  /** The first unread byte, or a negative number if none comes within that time. */
+  public int peek(Duration wait) {
+    return Posix.peek(fd, (int) wait.toMillis());
   }
 
   /** Ends the traffic, and wakes whoever waits on this socket. */

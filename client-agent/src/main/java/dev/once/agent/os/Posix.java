@@ -46,7 +46,7 @@ final class Posix {
 
   static native void unwatch(int fd, int watch);
 
-  /** Opens a name with {@code O_PATH}, following no link, unless descriptors are getting scarce. */
+  /** Opens a name with {@code O_PATH}, following no link. */
   static native int openPath(byte[] path);
 
   /** Whether {@code poll} has {@code POLLPRI} for the descriptor now. */
@@ -65,6 +65,20 @@ final class Posix {
   static native int read(int fd, byte[] bytes, int offset, int size);
 
   static native int send(int fd, byte[] bytes, int offset, int size, boolean wait);
+
+  /** The first byte that has come or comes within that time, which stays unread. */
+  static native int peek(int fd, int milliseconds);
+
+  static native int threadId();
+
+  /** The processor time that a thread of this process has used, in nanoseconds. */
+  static native long threadTime(int thread);
+
+  /** Gives the system back what C's allocator has free. */
+  static native void trimMalloc();
+
+  /** Appends this process's stdout and stderr to a file, which it creates. */
+  static native int printTo(byte[] path);
 
   /** Closes connections from other users unanswered. */
   static native int acceptOwnUser(int listener);

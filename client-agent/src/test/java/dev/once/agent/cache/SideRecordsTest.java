@@ -4,9 +4,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.journal.Counter;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.SideRecord;
 import dev.once.agent.call.SideRecords;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.daemon.Agent;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Key;

@@ -42,7 +42,11 @@ public interface Clock {
 
       @Override
       public void schedule(Duration delay, Runnable task) {
-        Future<?> unused = timer.schedule(task, delay.toNanos(), TimeUnit.NANOSECONDS);
+        try {
+          Future<?> unused = timer.schedule(task, delay.toNanos(), TimeUnit.NANOSECONDS);
+        } catch (OutOfMemoryError noThread) {
+          // The task is queued, and runs on the thread that a later one starts.
+        }
       }
     };
   }

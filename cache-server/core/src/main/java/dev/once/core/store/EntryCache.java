@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class EntryCache {
   /** Of the heap, about. */
-  private static final long MAX_BYTES = 6 << 20;
+  private static final long MAX_BYTES = Math.min(6 << 20, Host.HEAP / 48);
 
   private static final class Known {
     final Entry entry;

@@ -51,7 +51,9 @@ final class RocksHandles implements AutoCloseable {
             .setKeepLogFileNum(2)
             .setMaxLogFileSize(MIB)
             .setAllowFAllocate(false)
-            .setMaxOpenFiles(2000)
+            .setMaxOpenFiles(Math.min(2000, Host.DESCRIPTORS / 6))
+            // It would start fifteen threads for each table.
+            .setMaxFileOpeningThreads(1)
             // So that a damaged log costs its later writes, and leaves the tables in step.
             .setAtomicFlush(true)
             .setMaxManifestFileSize(4 * MIB)

@@ -17,7 +17,9 @@ final class StoreFiles {
   StoreFiles(Path directory, long maxSize) {
     this.directory = directory;
     long reach = Math.min(maxSize, directory.toFile().getTotalSpace());
-    writeBuffer = Math.max(4 * MIB, Math.min(64 * MIB, reach / 1024));
+    // RocksDB takes several times this, outside the heap, and a small heap means a small machine.
+    long affordable = Math.min(64 * MIB, (Host.HEAP - 128 * MIB) / 3);
+    writeBuffer = Math.max(4 * MIB, Math.min(affordable, reach / 1024));
   }
 
   Path database() {

@@ -22,10 +22,10 @@ public final class Checklist {
   }
 
   public boolean holds() {
-    int mountChanges = files.mountChanges();
+    int epoch = files.epoch();
     Expectations batch = new Expectations();
     for (Recheck[] group : groups) {
-      Folder.Period period = group.length < MIN_GROUP ? null : group[0].folder.look(mountChanges);
+      Folder.Period period = group.length < MIN_GROUP ? null : group[0].folder.look(epoch);
       for (Recheck check : group) {
         byte[] expectation = check.expectationIn(period, files);
         if (expectation != null && !batch.add(expectation)) {

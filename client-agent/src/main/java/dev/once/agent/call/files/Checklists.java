@@ -1,6 +1,7 @@
 package dev.once.agent.call.files;
 
 import com.google.common.base.Suppliers;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.HeldFiles;
 import dev.once.agent.os.PathNames;
@@ -13,18 +14,42 @@ import java.util.function.Supplier;
 
 /** Makes checklists. Units have most of their headers in common, and so share their checks. */
 public final class Checklists {
-  /** Past this, new checklists stop sharing with the old ones. */
-  private static final int MAX_CHECKS = 200_000;
+  /** With its observation, which has the path, and two expectations, which have it again. */
+  private static final int BYTES_PER_CHECK = 700;
+
+  private static final long MAX_CHECKS = CacheMemory.CHECKS.bytes() / BYTES_PER_CHECK;
 
   private final Map<Observation, Recheck> checks = new ConcurrentHashMap<>(4096);
   private final Map<String, Folder> folders = new ConcurrentHashMap<>();
   private final Supplier<HeldFiles> files = Suppliers.memoize(HeldFiles::new);
 
-  public Checklist of(List<Observation> observations) {
-    if (checks.size() > MAX_CHECKS) {
+  private final Runnable dropChecklists;
+
+  /** When the checks outgrow their memory, the checklists that hold them must be dropped too. */
+  public Checklists(Runnable dropChecklists) {
+    this.dropChecklists = dropChecklists;
+  }
+
+  private void startOverPast(long count) {
+    if (checks.size() > count) {
       checks.clear();
       folders.clear();
+      dropChecklists.run();
     }
+  }
+
+  public void tidy() {
+    files.get().tidy();
+  }
+
+  /** For an idle agent. */
+  public void shrink() {
+    startOverPast(CacheMemory.CHECKS.bytesWhenIdle() / BYTES_PER_CHECK);
+    files.get().closeAll();
+  }
+
+  public Checklist of(List<Observation> observations) {
+    startOverPast(MAX_CHECKS);
     Map<Folder, List<Recheck>> byFolder = new HashMap<>();
     List<Observation> contents = new ArrayList<>(0);
     for (Observation observation : observations) {

@@ -1,9 +1,9 @@
 package dev.once.agent.call.files;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.os.RawFiles;
 import dev.once.core.store.Sha256;
 import java.io.IOException;
@@ -12,10 +12,9 @@ import java.security.MessageDigest;
 
 /** The digests of files, remembered for as long as their status stays the same. */
 public final class FileDigests {
-  private static final int MAX_FILES = 200_000;
 
   private final Cache<Observation, ByteString> known =
-      Caffeine.newBuilder().maximumSize(MAX_FILES).executor(Runnable::run).build();
+      CacheMemory.FILE_DIGESTS.newCache((file, digest) -> 400);
 
   /** A digest. It is {@code lasting} if it stays right for as long as the file's status does. */
   record Digest(ByteString bytes, boolean lasting) {}

@@ -10,7 +10,7 @@ final class Folder {
    *
    * @param vouches whether a change of a name is sure to end it
    */
-  record Period(Observation directory, int mountChanges, boolean vouches) {}
+  record Period(Observation directory, int epoch, boolean vouches) {}
 
   private final String path;
   private volatile @Nullable Period latest;
@@ -20,16 +20,15 @@ final class Folder {
   }
 
   /** The one that it is in now, or null if its status says too little. */
-  @Nullable Period look(int mountChanges) {
+  @Nullable Period look(int epoch) {
     Period period = latest;
-    if (period == null || period.mountChanges() != mountChanges || !period.directory().holds()) {
+    if (period == null || period.epoch() != epoch || !period.directory().holds()) {
       Observation now = Observation.make(path, Observation.Aspect.VERSION);
       if (!now.isSettled()) {
         latest = null;
         return null;
       }
-      period =
-          new Period(now, mountChanges, now.status().isDirectory() && RawFiles.showsNewNames(path));
+      period = new Period(now, epoch, now.status().isDirectory() && RawFiles.showsNewNames(path));
       latest = period;
     }
     return period.vouches() ? period : null;

@@ -65,6 +65,11 @@ public final class NameSearch {
     }
   }
 
+  /** Whether each text is somewhere in the file, which may be far larger than the heap. */
+  public static boolean hasAll(InputFile file, List<String> texts) {
+    return search(texts, file, Form.BYTES).containsAll(texts);
+  }
+
   private static Set<String> search(List<String> names, InputFile file, Form form) {
     if (form == Form.WORD) {
       return asWords(names, RawText.of(file.read()));

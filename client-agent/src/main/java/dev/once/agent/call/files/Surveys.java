@@ -4,6 +4,7 @@ import com.google.common.collect.Lists;
 import com.google.common.primitives.Bytes;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.FileSurvey;

@@ -59,4 +59,15 @@ final class IncomingMessage {
     }
     remaining -= size;
   }
+
+  int remaining() {
+    return remaining;
+  }
+
+  /** Leaves the stream at the next message. */
+  IncomingMessage skipRest() throws IOException {
+    in.skipNBytes(remaining);
+    remaining = 0;
+    return this;
+  }
 }

@@ -2,17 +2,21 @@ package dev.once.agent.call.launcher;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
+import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.files.Trace;
 import dev.once.agent.os.Environment;
 import dev.once.agent.os.LocalSocket;
+import dev.once.agent.os.ThisProcess;
 import java.io.BufferedInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.DataInputStream;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -22,8 +26,7 @@ import java.util.concurrent.locks.ReentrantLock;
 public final class Launcher implements Runner, AutoCloseable {
   private static final byte[] HEARTBEAT = new OutgoingMessage(MessageType.HEARTBEAT).encode();
 
-  /** After this long at one step of a compile, the agent is taken to be stuck. */
-  private static final long STEP_LIMIT_NANOS = TimeUnit.MINUTES.toNanos(2);
+  private static final Duration PEEK_WAIT = Duration.ofMillis(50);
 
   /** The launcher holds one at a time, and a page fault costs it more than a system call. */
   private static final int PIECE_SIZE = 1 << 14;
@@ -35,17 +38,39 @@ public final class Launcher implements Runner, AutoCloseable {
   private final DataInputStream in;
   private final ByteArrayOutputStream unsent = new ByteArrayOutputStream();
   private final ReentrantLock talking = new ReentrantLock();
-  private long lastTalked = System.nanoTime();
+  private final Progress progress = new Progress(System.nanoTime());
   private boolean compiling;
   private boolean closed;
   private int restrictions;
+  private int processLimit;
 
   public Launcher(LocalSocket socket) {
     this.socket = socket;
     in = new DataInputStream(new BufferedInputStream(socket));
   }
 
+  /** Whether the call, which stays unread, is one of Once's own commands. */
+  public static boolean bringsCommand(LocalSocket socket) {
+    return socket.peek(PEEK_WAIT) == MessageType.COMMAND_CALL.code;
+  }
+
+  /** Closes a call unread. Its launcher calls again, or else runs the compiler. */
+  public static void turnAway(LocalSocket socket, boolean again) {
+    socket.offer(
+        (again
+                ? new OutgoingMessage(MessageType.CALL_AGAIN)
+                : new OutgoingMessage(MessageType.EXEC).list(List.of()))
+            .encode());
+    socket.close();
+  }
+
+  /** Of the thread that receives the call. */
+  public Progress progress() {
+    return progress;
+  }
+
   public Call receiveCall() {
+    progress.follow(Thread.currentThread(), ThisProcess.clockOfThread());
     return receive(
         message -> {
           if (!message.is(MessageType.COMPILE_CALL) && !message.is(MessageType.COMMAND_CALL)) {
@@ -65,6 +90,7 @@ public final class Launcher implements Runner, AutoCloseable {
                       message.number(),
                       message.flag()));
           restrictions = message.number();
+          processLimit = message.number();
           return call;
         });
   }
@@ -72,6 +98,11 @@ public final class Launcher implements Runner, AutoCloseable {
   /** How far its niceness and hard limits hold the caller back. {@code guest.h} has the measure. */
   public int restrictions() {
     return restrictions;
+  }
+
+  /** The caller's {@code ulimit -u}, if that binds it. */
+  public int processLimit() {
+    return processLimit;
   }
 
   @Override
@@ -87,7 +118,8 @@ public final class Launcher implements Runner, AutoCloseable {
             .string(program)
             .list(arguments)
             .list(environmentChanges)
-            .string(stdin));
+            .string(stdin)
+            .number(RunResult.MAX_PRINTED));
     return receiveResult();
   }
 
@@ -113,6 +145,7 @@ public final class Launcher implements Runner, AutoCloseable {
   }
 
   private RunResult compile(String program, Compile compile) {
+    WorkingMemory.pause();
     send(
         new OutgoingMessage(MessageType.COMPILE)
             .list(compile.arguments())
@@ -120,7 +153,8 @@ public final class Launcher implements Runner, AutoCloseable {
             .list(compile.toListAssembled())
             .number(compile.merged() ? 1 : 0)
             .string(program)
-            .list(compile.fallback()));
+            .list(compile.fallback())
+            .number(RunResult.MAX_PRINTED));
     return receiveResult();
   }
 
@@ -187,21 +221,23 @@ public final class Launcher implements Runner, AutoCloseable {
     socket.offer(new OutgoingMessage(MessageType.FINISH).number(status).number(1).encode());
   }
 
-  /** Tells a waiting launcher that work goes on, or lets it go if the work seems stuck. */
-  public void heartbeat() {
-    if (talking.tryLock()) {
-      try {
-        if (closed) {
-          return;
-        }
-        if (compiling && System.nanoTime() - lastTalked > STEP_LIMIT_NANOS) {
-          socket.shutdown();
-        } else {
-          socket.offer(HEARTBEAT);
-        }
-      } finally {
-        talking.unlock();
+  /** Tells a waiting launcher that work goes on. Returns false, and lets it go, if it does not. */
+  public boolean heartbeat() {
+    if (!talking.tryLock()) {
+      return true;
+    }
+    try {
+      if (closed) {
+        return true;
       }
+      if (compiling && progress.hasStalled(System.nanoTime())) {
+        socket.shutdown();
+        return false;
+      }
+      socket.offer(HEARTBEAT);
+      return true;
+    } finally {
+      talking.unlock();
     }
   }
 
@@ -218,13 +254,22 @@ public final class Launcher implements Runner, AutoCloseable {
 
   private RunResult receiveResult() {
     long start = System.nanoTime();
-    return receive(
-        message -> {
+    IncomingMessage message = receive(header -> header);
+    long millis = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
+    try {
+      // This may wait, and heartbeats must go on meanwhile.
+      RunResult.reserveMemory(message.remaining());
+    } catch (Bypass tooLarge) {
+      talk(message::skipRest);
+      throw tooLarge;
+    }
+    return talk(
+        () -> {
           if (!message.is(MessageType.RESULT)) {
             throw new IOException("not a result");
           }
           return new RunResult(
-              TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start),
+              millis,
               message.number(),
               message.flag(),
               message.bytes(),
@@ -267,7 +312,7 @@ public final class Launcher implements Runner, AutoCloseable {
     } catch (IOException e) {
       throw new LauncherGoneException(e);
     } finally {
-      lastTalked = System.nanoTime();
+      progress.noteStep(System.nanoTime());
       talking.unlock();
     }
   }

@@ -4,7 +4,10 @@ package dev.once.agent.call.launcher;
  * The messages between launcher and agent, with their fields. {@code wire.h} gives the encoding.
  */
 enum MessageType {
-  /** From the launcher: the fields of a {@link Call}, and the caller's restrictions. */
+  /**
+   * From the launcher: the fields of a {@link Call}, the caller's restrictions, and its limit on
+   * processes.
+   */
   COMPILE_CALL('c'),
   /** From the launcher: likewise, for one of Once's own commands. */
   COMMAND_CALL('m'),
@@ -14,8 +17,11 @@ enum MessageType {
   UNDELIVERABLE('u'),
 
   HEARTBEAT('H'),
+  /** The agent has no room for the call, and has not read it. */
+  CALL_AGAIN('Q'),
   /**
-   * Run this out of the caller's sight: directory, program, arguments, changes to variables, stdin.
+   * Run this out of the caller's sight: directory, program, arguments, changes to variables, stdin,
+   * and how much of its output to keep.
    */
   ASK('A'),
   /** Run the caller's {@link Compile}, report, and exit with its status. */

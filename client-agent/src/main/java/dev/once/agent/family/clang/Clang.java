@@ -11,7 +11,7 @@ import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.InputFile;
+import dev.once.agent.call.files.NameSearch;
 import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Adaptations;
 import dev.once.agent.family.AutoPchForm;
@@ -27,7 +27,6 @@ import dev.once.agent.family.gnu.DriverReport;
 import dev.once.agent.family.gnu.GnuFamily;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
-import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.scan.ScanRule;
 import dev.once.proto.v1.Role;
 import dev.once.proto.v1.ToolchainProfile;
@@ -85,8 +84,7 @@ public class Clang implements GnuFamily {
   public boolean isDriver(String program, DriverReport report, FileView files) {
     FileStatus file = files.identity(program);
     return files.identity(report.commands().get(0).get(0)).identity().equals(file.identity())
-        || (file.size() <= InputFile.MAX_SIZE
-            && DRIVER_TEXTS.stream().allMatch(RawText.of(files.file(program).read())::contains));
+        || NameSearch.hasAll(files.file(program), DRIVER_TEXTS);
   }
 
   @Override

@@ -1,9 +1,9 @@
 package dev.once.agent.family.clang;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
@@ -37,8 +37,7 @@ final class ClangModules implements Modules {
       Pattern.compile(
           "(?i)\\.incbin|\\.include\\s*\\\\?\"|(\"|\\\\[nt])\\s*\\.(macro|irp)|asm_*\\s*\\(\\s*\\(");
 
-  private final Cache<ByteString, Interface> known =
-      Caffeine.newBuilder().maximumSize(4096).executor(Runnable::run).build();
+  private final Cache<ByteString, Interface> known = CacheMemory.newSoftCache(4096);
 
   /**
    * Clang's own kind of module is built unasked, and a header unit's file has no name before it.

@@ -1,13 +1,13 @@
 package dev.once.agent.family.clang;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.CacheMemory;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.InputFile;
 import dev.once.agent.family.PchUse;
 import dev.once.agent.family.gnu.PchReader;
@@ -22,8 +22,7 @@ import java.util.List;
 public final class PchFiles {
   private record PchFile(ClangPch start, ByteString digestWithoutTimes) {}
 
-  private final Cache<ByteString, PchFile> known =
-      Caffeine.newBuilder().maximumSize(100).executor(Runnable::run).build();
+  private final Cache<ByteString, PchFile> known = CacheMemory.newSoftCache(100);
 
   /** The file that was compiled to make it. */
   public String sourceOf(String path, Invocation invocation, FileView files) {

@@ -16,7 +16,6 @@ import dev.once.agent.family.Destination;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.family.gnu.TracedCommand;
 import dev.once.agent.family.gnu.TracedGnuFamily;
-import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import dev.once.proto.v1.Role;
 import java.io.IOException;
@@ -70,9 +69,7 @@ public final class Nvcc extends TracedGnuFamily {
     @Override
     public TracedUnit.Reach reach(RunResult run, List<String> temporaries, Runner runner)
         throws IOException {
-      return Stream.concat(
-                  temporaries.stream(),
-                  Stream.of(RawText.of(RawFiles.read(output, InputFile.MAX_SIZE))))
+      return Stream.concat(temporaries.stream(), Stream.of(RawText.of(InputFile.readWhole(output))))
               .anyMatch(MODULE_ID.asPredicate())
           ? TracedUnit.Reach.OF_PATHS
           : TracedUnit.Reach.NONE;

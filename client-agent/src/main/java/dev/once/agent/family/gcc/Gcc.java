@@ -11,6 +11,7 @@ import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileView;
+import dev.once.agent.call.files.NameSearch;
 import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.family.Adaptations;
 import dev.once.agent.family.AutoPchForm;
@@ -86,7 +87,7 @@ public final class Gcc implements GnuFamily {
   /** Only GCC's own driver has the text of its built-in specs. */
   @Override
   public boolean isDriver(String program, DriverReport report, FileView files) {
-    return RawText.of(files.file(program).read()).contains("%(cc1_options)");
+    return NameSearch.hasAll(files.file(program), List.of("%(cc1_options)"));
   }
 
   @Override

@@ -1,8 +1,8 @@
 package dev.once.agent.family.gcc;
 
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.InputFile;
 import dev.once.agent.family.Modules;
 import dev.once.agent.os.RawText;

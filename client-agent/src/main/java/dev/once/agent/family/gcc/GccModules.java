@@ -1,9 +1,9 @@
 package dev.once.agent.family.gcc;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.files.FileView;
@@ -30,8 +30,7 @@ final class GccModules implements Modules {
   /** Not a socket, a program, a pair of descriptors, or a part of a file. */
   private static final Pattern MAPPER_FILE = Pattern.compile("[^=|<>:?][^:?]*");
 
-  private final Cache<ByteString, Interface> known =
-      Caffeine.newBuilder().maximumSize(4096).executor(Runnable::run).build();
+  private final Cache<ByteString, Interface> known = CacheMemory.newSoftCache(4096);
 
   @Override
   public Optional<Layout> layoutOf(Unit unit) {

@@ -1,13 +1,13 @@
 package dev.once.agent.family.gcc;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.CacheMemory;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.InputFile;
 import dev.once.agent.family.ExplicitPchs;
 import dev.once.agent.family.PchUse;
@@ -41,8 +41,7 @@ final class GccPchs implements ExplicitPchs {
   private record GccPch(ByteString bytes, String kind, boolean hasAssemblerInput) {}
 
   private final PchOrigins origins;
-  private final Cache<ByteString, GccPch> known =
-      Caffeine.newBuilder().maximumSize(1000).executor(Runnable::run).build();
+  private final Cache<ByteString, GccPch> known = CacheMemory.newSoftCache(1000);
 
   GccPchs(PchOrigins origins) {
     this.origins = origins;

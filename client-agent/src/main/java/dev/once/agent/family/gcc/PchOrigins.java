@@ -3,9 +3,9 @@ package dev.once.agent.family.gcc;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import com.google.protobuf.ByteString;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.SideRecord;
 import dev.once.agent.call.SideRecords;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.os.RawText;
 import dev.once.core.store.Key;

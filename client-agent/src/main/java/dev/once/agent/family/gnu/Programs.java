@@ -2,11 +2,11 @@ package dev.once.agent.family.gnu;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.os.FileStatus;

@@ -1,15 +1,15 @@
 package dev.once.agent.family.gnu;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.protobuf.ByteString;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Call;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.family.ToolchainFiles;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawText;
@@ -43,7 +43,7 @@ final class SearchListings {
 
   private final ToolchainFiles toolchainFiles;
   private final Cache<ByteString, SearchListing> known =
-      Caffeine.newBuilder().maximumSize(4096).executor(Runnable::run).build();
+      CacheMemory.SEARCH_LISTINGS.newCache((id, listing) -> 1000);
 
   SearchListings(ToolchainFiles toolchainFiles) {
     this.toolchainFiles = toolchainFiles;

@@ -1,17 +1,17 @@
 package dev.once.agent.family.gnu;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Call;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.Toolchain;
 import dev.once.agent.family.ToolchainFiles;
@@ -43,7 +43,7 @@ public final class Toolchains {
   private final OptionTrials trials;
   private final UnlistedVariables variables;
   private final Cache<ByteString, GnuToolchain> loaded =
-      Caffeine.newBuilder().maximumSize(256).executor(Runnable::run).build();
+      CacheMemory.TOOLCHAINS.newCache((id, toolchain) -> 100_000);
   private final Semaphore probing = new Semaphore(1);
 
   public Toolchains(List<GnuFamily> families, ToolchainFiles toolchainFiles, FileDigests digests) {

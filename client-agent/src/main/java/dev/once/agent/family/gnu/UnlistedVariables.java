@@ -2,8 +2,8 @@ package dev.once.agent.family.gnu;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
-import dev.once.agent.call.files.Hasher;
 import dev.once.agent.call.files.InputFile;
 import dev.once.agent.call.files.NameSearch;
 import dev.once.agent.call.files.Observation;

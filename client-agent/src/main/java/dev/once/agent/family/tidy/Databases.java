@@ -1,8 +1,8 @@
 package dev.once.agent.family.tidy;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.protobuf.ByteString;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.command.CompileDatabase;
 import dev.once.agent.call.command.CompileDatabase.Command;
 import dev.once.agent.call.files.FileView;
@@ -37,8 +37,7 @@ final class Databases {
   /**
    * By the last part of each file's name. Empty for a database that clang-tidy may read otherwise.
    */
-  private final Cache<ByteString, Map<String, List<Command>>> known =
-      Caffeine.newBuilder().maximumSize(4).executor(Runnable::run).build();
+  private final Cache<ByteString, Map<String, List<Command>>> known = CacheMemory.newSoftCache(4);
 
   /** Looks upwards from a directory. If clang-tidy uses another file, the trace has that. */
   Found find(String start, List<String> sources, FileView files) {

@@ -2,7 +2,7 @@ package dev.once.agent.insight.records;
 
 import com.google.common.base.Suppliers;
 import com.google.protobuf.ByteString;
-import dev.once.agent.call.files.Hasher;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeyInput;
 import dev.once.agent.key.KeySet;

@@ -3,7 +3,8 @@ package dev.once.agent.preprocess.lex;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import com.google.protobuf.ByteString;
-import dev.once.agent.call.files.Hasher;
+import dev.once.agent.call.Hasher;
+import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.lex.Directive.Keyword;
 import dev.once.agent.preprocess.lex.Token.Kind;
@@ -20,6 +21,8 @@ public final class FileLexer {
   private static final byte[] BYTE_ORDER_MARK = {(byte) 0xef, (byte) 0xbb, (byte) 0xbf};
   private static final Pattern DEPENDENCY_PRAGMA =
       Pattern.compile("\\w*\"\\s*(GCC|clang)\\s+dependency");
+
+  private static final int BYTES_PER_TOKEN = 72;
 
   /** Spares nearly every identifier the comparisons with these. */
   private static final WordSet NOTABLE =
@@ -250,7 +253,7 @@ public final class FileLexer {
   private List<Token> readOperands(@Nullable Keyword type) {
     List<Token> operands = new ArrayList<>();
     if (type == Keyword.LINE_MARKER || type == Keyword.UNSUPPORTED) {
-      operands.add(tokenizer.token());
+      operands.add(takeToken());
     }
     for (next(type != null && type.includes());
         !tokenizer.atLineEnd();
@@ -262,7 +265,7 @@ public final class FileLexer {
           && tokenizer.text().length() == tokenizer.end() - tokenizer.start()) {
         absoluteIncludes.add(new Span(tokenizer.start(), tokenizer.end()));
       }
-      operands.add(tokenizer.token());
+      operands.add(takeToken());
     }
     return operands;
   }
@@ -282,7 +285,13 @@ public final class FileLexer {
     return line;
   }
 
+  private Token takeToken() {
+    WorkingMemory.keep(BYTES_PER_TOKEN, "its directives");
+    return tokenizer.token();
+  }
+
   private void add(Keyword type, List<Token> operands, @Nullable Macro macro, int position) {
+    WorkingMemory.keep(LexedFile.BYTES_PER_DIRECTIVE, "its directives");
     segments.endSegment();
     renumbersLines |= type == Keyword.LINE || type == Keyword.LINE_MARKER;
     directives.add(

@@ -13,6 +13,8 @@ import org.jspecify.annotations.Nullable;
 
 /** All that a scan needs of one file's content. */
 public final class LexedFile {
+  static final int BYTES_PER_DIRECTIVE = 260;
+
   private static final int MAX_GUARD_TOKENS = 12;
   private static final Pattern IFNDEF_GUARD = Pattern.compile("(\\S+).*");
   private static final Pattern IF_GUARD =
@@ -168,6 +170,9 @@ public final class LexedFile {
 
   /** Roughly, the bytes of memory that this holds. */
   public int weight() {
-    return 300 + segments.weight() + 4 * otherWords.length + 260 * directives.size();
+    return 300
+        + segments.weight()
+        + 4 * otherWords.length
+        + BYTES_PER_DIRECTIVE * directives.size();
   }
 }

@@ -1,5 +1,6 @@
 package dev.once.agent.preprocess.macro;
 
+import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.preprocess.lex.Dialect;
 import dev.once.agent.preprocess.lex.LexedFile;
 import dev.once.agent.preprocess.lex.Macro;
@@ -13,8 +14,11 @@ import org.jspecify.annotations.Nullable;
 
 /** What the expansions of one unit share, including a limit on their work. */
 public final class MacroContext {
-  /** About a second of work. Boost.Preprocessor's heaviest headers take a tenth of it. */
-  private static final long MAX_STEPS = 20_000_000;
+  /**
+   * About a second of work. Boost.Preprocessor's heaviest headers take a tenth of it. A step can
+   * leave a token in a list, so a small heap allows fewer.
+   */
+  private static final long MAX_STEPS = Math.min(20_000_000, WorkingMemory.BUDGET / 12);
 
   /** Bounds recursion, in macro arguments and in expressions. */
   static final int MAX_NESTING = 400;

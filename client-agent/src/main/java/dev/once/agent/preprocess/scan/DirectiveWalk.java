@@ -2,6 +2,7 @@ package dev.once.agent.preprocess.scan;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Option;
 import dev.once.agent.call.files.InputFile;
@@ -32,6 +33,8 @@ final class DirectiveWalk {
   private static final int MAX_DEPTH = 198;
 
   private static final int MAX_INCLUSIONS = 200_000;
+
+  private static final int BYTES_PER_INCLUSION = 200;
   private static final int COMMAND_LINE = -1;
 
   private final ScanInput unit;
@@ -247,6 +250,7 @@ final class DirectiveWalk {
             open.size(),
             fileNumbers.computeIfAbsent(file.status().identity(), unused -> fileNumbers.size()),
             likeEarlier);
+    WorkingMemory.keep(BYTES_PER_INCLUSION, "its includes");
     closure.inclusions().add(inclusion);
     closure
         .sites()

@@ -1,9 +1,9 @@
 package dev.once.agent.preprocess.scan;
 
 import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.files.InputFile;
 import dev.once.agent.preprocess.lex.Dialect;
@@ -12,11 +12,11 @@ import dev.once.agent.preprocess.lex.FileLexer;
 import dev.once.agent.preprocess.lex.LexedFile;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Lexed files, shared by all units and kept by content. */
 public final class SourceFiles {
-  private static final long MAX_BYTES = 96 << 20;
 
   private record Content(ByteString digest, Dialect dialect) {
     @Override
@@ -33,32 +33,37 @@ public final class SourceFiles {
   }
 
   private final Cache<Content, LexedFile> lexed =
-      Caffeine.newBuilder()
-          .maximumWeight(MAX_BYTES)
-          .<Content, LexedFile>weigher((content, file) -> file.weight())
-          .executor(Runnable::run)
-          .build();
+      CacheMemory.LEXED_FILES.newCache((content, file) -> file.weight());
 
   private final Cache<List<Object>, FileLayout> layouts =
-      Caffeine.newBuilder()
-          .maximumWeight(MAX_BYTES / 4)
-          .<List<Object>, FileLayout>weigher((content, file) -> file.weight())
-          .executor(Runnable::run)
-          .build();
+      CacheMemory.LAYOUTS.newCache((content, file) -> file.weight());
 
   /** Only a miss needs them, so the file is read again. */
   public FileLayout layout(Inclusion inclusion, Dialect dialect, boolean withPositions) {
-    return layouts.get(
+    return find(
+        layouts,
         List.of(new Content(inclusion.file().digest(), dialect), withPositions),
-        unused ->
-            new FileLayout(inclusion.file().read(), inclusion.content(), dialect, withPositions));
+        inclusion.file(),
+        bytes -> new FileLayout(bytes, inclusion.content(), dialect, withPositions));
+  }
+
+  private static <K, V> V find(
+      Cache<K, V> cache, K key, InputFile file, Function<byte[], V> maker) {
+    V known = cache.getIfPresent(key);
+    if (known != null) {
+      return known;
+    }
+    file.reserveMemory();
+    return cache.get(key, unused -> maker.apply(file.read()));
   }
 
   /** For a file that the unit may not reach. */
   public LexedFile lexAnyway(InputFile file, Dialect dialect) {
-    return lexed.get(
+    return find(
+        lexed,
         new Content(file.digest(), dialect),
-        unused -> FileLexer.lex(file.read(), file.digest(), dialect));
+        file,
+        bytes -> FileLexer.lex(bytes, file.digest(), dialect));
   }
 
   public LexedFile lex(InputFile file, Dialect dialect) {

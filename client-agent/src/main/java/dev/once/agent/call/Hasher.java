@@ -1,4 +1,4 @@
-package dev.once.agent.call.files;
+package dev.once.agent.call;
 
 import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
