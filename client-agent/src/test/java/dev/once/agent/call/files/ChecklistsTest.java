@@ -3,8 +3,10 @@ package dev.once.agent.call.files;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.once.agent.os.Expectations;
+import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
@@ -22,6 +24,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class ChecklistsTest {
   @TempDir Path directory;
+
+  private final Checklists checklists = new Checklists(() -> {});
 
   /** Each script makes "inc/sub/a.h" exist, or leaves it absent. */
   @ParameterizedTest
@@ -83,14 +87,58 @@ class ChecklistsTest {
     assertThat(checklist.holds()).isFalse();
   }
 
+  @Test
+  void letsGoOfADeletedHeaderAndOfAllWhenIdle() throws IOException, InterruptedException {
+    String create = "mkdir -p inc/sub; echo a > inc/sub/a.h; sleep 0.1";
+    run(create);
+    Checklist checklist = wellUsed(Observation.Aspect.VERSION);
+    assumeTrue(countHeld() == 1, "only files of the root's mount are held");
+    checklists.tidy();
+    assertThat(countHeld()).isOne();
+    run("rm -r inc");
+    checklists.tidy();
+    assertThat(countHeld()).isZero();
+    assertThat(checklist.holds()).isFalse();
+
+    run(create);
+    checklist = wellUsed(Observation.Aspect.VERSION);
+    checklists.shrink();
+    assertThat(countHeld()).isZero();
+    for (int use = 0; use < 10; use++) {
+      assertThat(checklist.holds()).isTrue();
+    }
+    assertThat(countHeld()).isOne();
+  }
+
+  private long countHeld() throws IOException {
+    String header = directory.toRealPath() + "/inc/sub/a.h";
+    Process links =
+        new ProcessBuilder("ls", "-l", "/proc/" + ProcessHandle.current().pid() + "/fd").start();
+    try (BufferedReader lines = links.inputReader()) {
+      return lines.lines().filter(line -> line.contains(header)).count();
+    }
+  }
+
+  /** Its number may have been given to another file. */
+  @Test
+  void aDescriptorOfAnotherFileDecidesNothing() throws IOException, InterruptedException {
+    run("echo a > a.h");
+    byte[] expectation =
+        Expectations.throughDescriptor(
+            Observation.make(directory + "/a.h", Observation.Aspect.VERSION).expectation(), 0);
+    Expectations batch = new Expectations();
+    assertThat(batch.add(expectation) && batch.restHold()).isTrue();
+    run("rm a.h");
+    assertThat(batch.add(expectation) && batch.restHold()).isFalse();
+  }
+
   /** A checklist of "inc/sub/a.h" and a missing neighbour, which has found its shortcuts. */
   private Checklist wellUsed(Observation.Aspect aspect) {
     Checklist checklist =
-        new Checklists()
-            .of(
-                List.of(
-                    Observation.make(directory + "/inc/sub/a.h", aspect),
-                    Observation.make(directory + "/inc/sub/missing.h", Observation.Aspect.TYPE)));
+        checklists.of(
+            List.of(
+                Observation.make(directory + "/inc/sub/a.h", aspect),
+                Observation.make(directory + "/inc/sub/missing.h", Observation.Aspect.TYPE)));
     for (int use = 0; use < 10; use++) {
       assertThat(checklist.holds()).isTrue();
     }

@@ -37,6 +37,9 @@ public final class Benchmarks {
             FamilyBenchmarks::hit));
     all.put("start", new Entry(one, HitBenchmarks::firstHit));
     all.put("headers", new Entry(one, HitBenchmarks::manyHeaders));
+    all.put(
+        "memory",
+        new Entry(List.of("gcc"), (work, compiler) -> new MemoryBenchmark(work, compiler).run()));
     all.put("googletest", new Entry(one, HitBenchmarks::googletest));
     all.put(
         "project", new Entry(one, (work, compiler) -> new ProjectBenchmark(work, compiler).run()));
