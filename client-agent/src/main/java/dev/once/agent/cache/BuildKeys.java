@@ -2,6 +2,7 @@ package dev.once.agent.cache;
 
 import com.google.protobuf.ByteString;
 import dev.once.core.store.Chunks;
+import dev.once.core.store.Host;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
 import java.util.ArrayList;
@@ -10,8 +11,7 @@ import java.util.List;
 /** The keys that one build has used, in order, as a remote keeps them for the next. */
 record BuildKeys(List<Key> keys) {
   /** What fits into one chunk, and into a hundredth of the heap while it is followed. */
-  static final int MAX_KEYS =
-      (int) Math.min(Chunks.MAX_SIZE / Key.SIZE, Runtime.getRuntime().maxMemory() >> 15);
+  static final int MAX_KEYS = (int) Math.min(Chunks.MAX_SIZE / Key.SIZE, Host.HEAP >> 15);
 
   /** Throws unless the bytes are whole keys. */
   static BuildKeys parse(ByteString bytes) throws InvalidContentException {

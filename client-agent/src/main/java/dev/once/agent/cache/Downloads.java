@@ -11,6 +11,7 @@ import dev.once.core.store.Clock;
 import dev.once.core.store.Download;
 import dev.once.core.store.Entries;
 import dev.once.core.store.ForwardingDownload;
+import dev.once.core.store.Host;
 import dev.once.core.store.Key;
 import dev.once.core.text.ByteSize;
 import dev.once.proto.v1.ChunkId;
@@ -45,10 +46,7 @@ final class Downloads {
   private static final Semaphore LARGE =
       new Semaphore(
           Ints.saturatedCast(
-              Math.max(
-                  2,
-                  Runtime.getRuntime().maxMemory()
-                      / (8L * (Remote.PARTS_AHEAD + 1) * ObjectStorage.MAX_SIZE))),
+              Math.max(2, Host.HEAP / (8L * (Remote.PARTS_AHEAD + 1) * ObjectStorage.MAX_SIZE))),
           true);
 
   private final Remote remote;
@@ -149,10 +147,10 @@ final class Downloads {
     }
 
     private ByteString nextInTurn() throws IOException {
-      if (!hasTurn && size > ObjectStorage.MAX_SIZE) {
+      // It wakes now and then, or the call would be taken for stuck.
+      while (!hasTurn && size > ObjectStorage.MAX_SIZE) {
         try {
-          LARGE.acquire();
-          hasTurn = true;
+          hasTurn = LARGE.tryAcquire(1, TimeUnit.SECONDS);
         } catch (InterruptedException e) {
           Thread.currentThread().interrupt();
           throw new InterruptedIOException();

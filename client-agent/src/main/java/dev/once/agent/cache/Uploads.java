@@ -12,6 +12,7 @@ import dev.once.core.client.Background;
 import dev.once.core.store.Area;
 import dev.once.core.store.Blobs;
 import dev.once.core.store.Download;
+import dev.once.core.store.Host;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
@@ -35,7 +36,7 @@ import java.util.stream.Collectors;
  */
 final class Uploads implements AutoCloseable {
   /** An upload waits as its keys alone. Further results wait only as their notes. */
-  static final int MAX_WAITING = (int) Math.min(100_000, Runtime.getRuntime().maxMemory() >> 16);
+  static final int MAX_WAITING = (int) Math.min(100_000, Host.HEAP >> 16);
 
   private enum Kind {
     RESULT,
@@ -202,7 +203,7 @@ final class Uploads implements AutoCloseable {
   private void work() {
     Optional<Runnable> step;
     synchronized (this) {
-      offered = Math.max(0, offered - 1);
+      offered--;
       step = take();
     }
     step.ifPresent(this::run);

@@ -3,6 +3,7 @@ package dev.once.agent.cache;
 import dev.once.agent.os.RawFiles;
 import dev.once.core.client.Background;
 import dev.once.core.store.Clock;
+import dev.once.core.store.Host;
 import dev.once.core.store.Threads;
 import java.util.concurrent.Executor;
 
@@ -13,7 +14,7 @@ import java.util.concurrent.Executor;
  */
 record Workers(Executor uploads, Executor fetches, Clock timer) {
   /** A transfer can hold some 8 MiB, and those of one kind get an eighth of the heap. */
-  private static final long AFFORDABLE = Math.max(2, Runtime.getRuntime().maxMemory() >> 26);
+  private static final long AFFORDABLE = Math.max(2, Host.HEAP >> 26);
 
   static final int UPLOADS = (int) Math.min(4, AFFORDABLE);
 

@@ -18,7 +18,6 @@ import dev.once.agent.os.Environment;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
-import dev.once.core.client.Background;
 import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -80,8 +79,7 @@ public record Context(
         resident.filter(caller -> caller.call().terminal().present()).map(Resident::launcher);
     FutureTask<List<String>> flush = new FutureTask<>(job::await);
     // Only the progress needs a second thread.
-    if (terminal.isEmpty()
-        || !Background.offer(task -> Threads.named("flush").newThread(task).start(), flush)) {
+    if (terminal.isEmpty() || !Threads.tryStart(Threads.named("flush").newThread(flush))) {
       flush.run();
     }
     for (boolean shown = false; ; shown = true) {

@@ -32,6 +32,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.Executor;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
@@ -136,7 +137,7 @@ abstract class Agents {
     Executor uploaders =
         task -> {
           if (threadless) {
-            throw new OutOfMemoryError("unable to create native thread");
+            throw new RejectedExecutionException();
           }
           Workers.SHARED.uploads().execute(task);
         };

@@ -9,22 +9,21 @@ import java.util.concurrent.RejectedExecutionException;
 /** The few threads that all of a process's clients share, however many credentials they have. */
 public final class Background {
   private static final Duration RETRY = Duration.ofMillis(250);
-  private static final Clock SYSTEM = Clock.system("remote-timer");
 
   /** For tasks that never wait for a network. */
-  public static final Clock TIMER = clockOn(Runnable::run);
+  public static final Clock TIMER = Clock.system("remote-timer");
 
   /** For tasks that may. Unlike those of other clocks, they can overlap. */
   public static final Clock PROBES = clockOn(Threads.pool("probe", 4));
 
   private Background() {}
 
-  /** Returns false if no thread could be started. The task may then still run later. */
+  /** Returns false if no thread could be started. */
   public static boolean offer(Executor pool, Runnable task) {
     try {
       pool.execute(task);
       return true;
-    } catch (RejectedExecutionException | OutOfMemoryError noThread) {
+    } catch (RejectedExecutionException noThread) {
       return false;
     }
   }
@@ -34,14 +33,13 @@ public final class Background {
     return new Clock() {
       @Override
       public long nanos() {
-        return SYSTEM.nanos();
+        return TIMER.nanos();
       }
 
       @Override
       public void schedule(Duration delay, Runnable task) {
-        // If the timer has no thread, the task waits in its queue until a later one starts it.
-        offer(
-            due -> SYSTEM.schedule(delay, due),
+        TIMER.schedule(
+            delay,
             () -> {
               if (!offer(pool, task)) {
                 schedule(RETRY, task);

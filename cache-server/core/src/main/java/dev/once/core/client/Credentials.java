@@ -2,6 +2,7 @@ package dev.once.core.client;
 
 import dev.once.core.remote.Address;
 import dev.once.core.store.Chunks;
+import dev.once.core.store.Host;
 import dev.once.core.wire.Tls;
 import dev.once.core.wire.Wire;
 import io.grpc.ManagedChannel;
@@ -54,7 +55,7 @@ public record Credentials(String token, String namespace, Tls tls, String node) 
     }
     // Left alone, gRPC widens each call's window to 8 MiB, which neither a node nor a small
     // machine has a budget for.
-    if (!node.isEmpty() || Runtime.getRuntime().maxMemory() < SMALL_HEAP) {
+    if (!node.isEmpty() || Host.HEAP < SMALL_HEAP) {
       builder.flowControlWindow(Chunks.MAX_SIZE);
     }
     return builder.intercept(MetadataUtils.newAttachHeadersInterceptor(headers)).build();

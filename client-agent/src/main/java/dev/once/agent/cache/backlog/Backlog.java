@@ -2,7 +2,7 @@ package dev.once.agent.cache.backlog;
 
 import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
-import dev.once.agent.call.files.Hasher;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.os.RawText;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;

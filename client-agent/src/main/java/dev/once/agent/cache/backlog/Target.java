@@ -1,7 +1,7 @@
 package dev.once.agent.cache.backlog;
 
 import dev.once.agent.cache.remote.RemoteSettings;
-import dev.once.agent.call.files.Hasher;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.os.RawText;
 import dev.once.core.s3.AwsSettings;
 import dev.once.core.wire.Secrets;

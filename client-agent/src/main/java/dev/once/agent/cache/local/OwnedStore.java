@@ -38,9 +38,11 @@ final class OwnedStore implements ClearableStore {
       ServerSocketChannel bell = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
       doorbell = bell;
       bell.bind(UnixDomainSocketAddress.of(directory.resolve(DOORBELL)));
-      Threads.named("doorbell").newThread(() -> answer(bell)).start();
-    } catch (IOException | OutOfMemoryError e) {
-      // Some file systems have no sockets, and some hosts no thread to spare. This agent still
+      if (!Threads.tryStart(Threads.named("doorbell").newThread(() -> answer(bell)))) {
+        closeDoorbell();
+      }
+    } catch (IOException e) {
+      // Some file systems have no sockets. This agent still
       // works, and others compile uncached.
       closeDoorbell();
     }

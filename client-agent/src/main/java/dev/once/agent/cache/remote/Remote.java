@@ -1,6 +1,7 @@
 package dev.once.agent.cache.remote;
 
 import dev.once.core.store.Download;
+import dev.once.core.store.Host;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
@@ -18,7 +19,7 @@ public interface Remote extends AutoCloseable {
   int SMALL_SIZE = 256 << 10;
 
   /** How many parts of one download may be on their way, each of up to 2.5 MiB. */
-  int PARTS_AHEAD = (int) Math.max(1, Math.min(4, Runtime.getRuntime().maxMemory() >> 26));
+  int PARTS_AHEAD = (int) Math.max(1, Math.min(4, Host.HEAP >> 26));
 
   /**
    * Hands the reader the entry under one of the keys, perhaps more than once. Any failure is a

@@ -3,6 +3,7 @@ package dev.once.agent.insight.records;
 import dev.once.agent.cache.remote.Reports;
 import dev.once.core.disclosure.SharedRecords;
 import dev.once.core.pages.Tally;
+import dev.once.core.store.Host;
 import dev.once.core.store.Key;
 import dev.once.core.store.RocksStore;
 import dev.once.core.store.Sha256;
@@ -20,8 +21,7 @@ import java.util.concurrent.ThreadLocalRandom;
 
 /** This agent's share of one build, on its way to the server's dashboard. */
 final class BuildUpload {
-  private static final int MAX_WAITING =
-      (int) Math.min(100_000, Runtime.getRuntime().maxMemory() >> 15);
+  private static final int MAX_WAITING = (int) Math.min(100_000, Host.HEAP >> 15);
   private static final int PART_SIZE = 512 << 10;
   private static final int CAUSES = 5;
 

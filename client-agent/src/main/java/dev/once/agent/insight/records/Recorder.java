@@ -16,6 +16,7 @@ import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawFiles;
 import dev.once.core.client.Background;
 import dev.once.core.store.Clock;
+import dev.once.core.store.Host;
 import dev.once.core.store.Threads;
 import dev.once.core.text.Printable;
 import dev.once.core.wire.Secrets;
@@ -56,10 +57,9 @@ public final class Recorder {
   private static final int BEHIND = 200;
 
   /** Each holds a command line and an environment. */
-  private static final int MAX_WAITING =
-      (int) Math.min(5000, Runtime.getRuntime().maxMemory() >> 17);
+  private static final int MAX_WAITING = (int) Math.min(5000, Host.HEAP >> 17);
 
-  private static final long MAX_SNAPSHOT_BYTES = Runtime.getRuntime().maxMemory() / 32;
+  private static final long MAX_SNAPSHOT_BYTES = Host.HEAP / 32;
   private static final int MAX_UPLOADS = 16;
   private static final int MAX_CAUSES = 12;
   private static final int MAX_TEXT = 400;

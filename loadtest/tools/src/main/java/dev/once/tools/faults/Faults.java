@@ -37,6 +37,7 @@ public final class Faults {
                     5000, 200, Duration.ofSeconds(3), Duration.ofSeconds(30), urls -> {})));
     all.put("soak", () -> Soak.run(once, 1, SOAK));
     all.put("soak-cluster", () -> Soak.run(once, 3, SOAK));
+    all.put("soak-agent", () -> AgentSoak.run(once, 500));
     all.put("evict", () -> new EvictionRun(once, 12L << 30).run());
     List<String> chosen =
         arguments.length > 1

@@ -1,6 +1,7 @@
 package dev.once.tools.faults;
 
 import dev.once.core.text.ByteSize;
+import dev.once.tools.process.Commands;
 import dev.once.tools.process.ServerProcess;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -8,7 +9,8 @@ import java.nio.file.Path;
 import java.util.stream.Stream;
 
 /**
- * What an idle server holds. The store's own files are not counted, since compaction decides those.
+ * What an idle server or agent holds. The store's own files are not counted, since compaction
+ * decides those.
  */
 record Footprint(
     long heapBytes, long bufferBytes, long pooledBytes, long threads, long descriptors) {
@@ -26,14 +28,30 @@ record Footprint(
 
   static Footprint of(ServerProcess server) throws IOException {
     server.collectGarbage();
-    long heap = (long) server.metric("once_heap_bytes");
-    Path process = Path.of("/proc/" + server.pid());
+    return of(
+        server.pid(),
+        (long) server.metric("once_heap_bytes"),
+        (long) server.metric("once_buffer_used_bytes"),
+        (long) server.metric("once_buffer_bytes"));
+  }
+
+  /** An agent has no metrics, so Java is asked, which does not tell of its buffers. */
+  static Footprint ofAgent(long pid) throws IOException {
+    String jcmd = Path.of(System.getProperty("java.home"), "bin", "jcmd").toString();
+    // It collects the garbage first, and ends with the total.
+    String classes =
+        Commands.output(new ProcessBuilder(jcmd, Long.toString(pid), "GC.class_histogram")).strip();
+    return of(pid, Long.parseLong(classes.substring(classes.lastIndexOf(' ') + 1)), 0, 0);
+  }
+
+  private static Footprint of(long pid, long heap, long buffers, long pooled) throws IOException {
+    Path process = Path.of("/proc/" + pid);
     try (Stream<Path> threads = Files.list(process.resolve("task"));
         Stream<Path> descriptors = Files.list(process.resolve("fd"))) {
       return new Footprint(
           heap,
-          (long) server.metric("once_buffer_used_bytes"),
-          (long) server.metric("once_buffer_bytes"),
+          buffers,
+          pooled,
           threads.count(),
           descriptors.filter(Footprint::isOutsideTheStore).count());
     }
@@ -56,12 +74,11 @@ record Footprint(
 
   @Override
   public String toString() {
-    return "heap %s, buffers %s in pools of %s, %d threads, %d descriptors"
+    String buffers =
+        ", buffers %s in pools of %s"
+            .formatted(ByteSize.format(bufferBytes), ByteSize.format(pooledBytes));
+    return "heap %s%s, %d threads, %d descriptors"
         .formatted(
-            ByteSize.format(heapBytes),
-            ByteSize.format(bufferBytes),
-            ByteSize.format(pooledBytes),
-            threads,
-            descriptors);
+            ByteSize.format(heapBytes), pooledBytes == 0 ? "" : buffers, threads, descriptors);
   }
 }
