@@ -22,6 +22,6 @@ jobs:
       # Trusted and untrusted jobs must not share a cache directory.
       - run: echo "ONCE_DIR=$RUNNER_TEMP/once-cache" >> "$GITHUB_ENV"
       - run: cmake -B build -DCMAKE_C_COMPILER_LAUNCHER=once -DCMAKE_CXX_COMPILER_LAUNCHER=once
-      - run: once run -- cmake --build build --parallel
+      - run: once run -- cmake --build build --parallel "$(nproc)"
       - if: always()
         run: once report --markdown >> "$GITHUB_STEP_SUMMARY"

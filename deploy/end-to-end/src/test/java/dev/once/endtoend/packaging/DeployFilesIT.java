@@ -156,6 +156,15 @@ class DeployFilesIT {
     machine.succeed(DEPLOY, "/usr/bin/python3 ~/check.py");
   }
 
+  /** Without a number, CMake runs {@code make -j}, which starts every compile at once. */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {"ci/github-actions.yaml", "ci/gitlab-ci.yaml", "../docs/getting-started.md"})
+  void everyExampleLimitsItsJobs(String file) throws IOException {
+    assertThat(matches("--parallel.*", Files.readString(DEPLOY.resolve(file))))
+        .containsOnly("--parallel \"$(nproc)\"");
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"docker/Dockerfile", "docker/compose.yaml", "kubernetes/once.yaml"})
   void everyServerOptionExists(String file) throws IOException {
