@@ -77,8 +77,7 @@ final class Node {
     backend =
         options.bucket.url == null
             ? nodes
-            : new BucketBackend(
-                nodes, options.bucket.open(log), disk.asReplica(), directory, metrics, log);
+            : new BucketBackend(nodes, options.bucket.open(log), disk, directory, metrics, log);
     Fronts fronts = new Fronts(options, authenticator, backend, disk, metrics, log);
     scheduler = fronts.scheduler();
     grpc =

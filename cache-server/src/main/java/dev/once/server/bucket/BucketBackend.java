@@ -6,6 +6,7 @@ import dev.once.core.store.Download;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
 import dev.once.core.store.Replica;
+import dev.once.core.store.RocksStore;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
@@ -33,7 +34,7 @@ import org.jspecify.annotations.Nullable;
 /** A node or a cluster, with a bucket behind it. Other nodes' calls reach only the disk. */
 public final class BucketBackend implements Backend {
   private static final long STEP_MILLIS = 1000;
-  private static final long SYNC_NANOS = TimeUnit.SECONDS.toNanos(10);
+  private static final long SAVE_NANOS = TimeUnit.SECONDS.toNanos(10);
 
   /** With the two ports' ten seconds each, it is within the 45 that the packages allow a stop. */
   private static final Duration DRAIN_LIMIT = Duration.ofSeconds(20);
@@ -42,7 +43,8 @@ public final class BucketBackend implements Backend {
 
   private final Backend nodes;
   private final Bucket bucket;
-  private final Replica disk;
+  private final RocksStore disk;
+  private final Replica replica;
   private final Log log;
   private final Deletions deletions;
   private final Backlog backlog = new Backlog(this::send, Clock.system("backlog"));
@@ -51,9 +53,12 @@ public final class BucketBackend implements Backend {
   private final BuildIndex builds;
   private final LongAdder uploaded = new LongAdder();
   private final LongAdder lost = new LongAdder();
+
+  /** A thread for each of its tasks, so that neither of the slow ones holds up a purge. */
   private final ScheduledExecutorService maintenance =
-      Executors.newSingleThreadScheduledExecutor(Threads.named("bucket maintenance"));
-  private long lastSync = System.nanoTime();
+      Executors.newScheduledThreadPool(3, Threads.named("bucket maintenance"));
+
+  private long lastSave = System.nanoTime();
 
   /**
    * The dashboard's builds that have yet to be fetched. It is null until the index has been read.
@@ -61,17 +66,19 @@ public final class BucketBackend implements Backend {
   private @Nullable Iterator<List<Key>> buildsToFetch;
 
   public BucketBackend(
-      Backend nodes, Bucket bucket, Replica disk, Path directory, Metrics metrics, Log log) {
+      Backend nodes, Bucket bucket, RocksStore disk, Path directory, Metrics metrics, Log log)
+      throws IOException {
     this.nodes = nodes;
     this.bucket = bucket;
     this.disk = disk;
     this.log = log;
-    deletions = new Deletions(bucket);
+    replica = disk.asReplica();
+    deletions = new Deletions(bucket, disk, directory, Clock.system("deletions"), log);
     tier = new BucketTier(nodes.store(), bucket, deletions, backlog::add);
-    catchUp = new CatchUp(directory, bucket.name, disk, backlog);
+    catchUp = new CatchUp(directory, bucket.name, replica, backlog);
     builds = new BuildIndex(bucket);
-    // Before anything is served, or a node that starts empty would miss at first.
-    attempt(deletions::sync);
+    // Before anything is served, for the purges that were made while this server was away.
+    attempt(deletions::refresh);
     publish(metrics);
   }
 
@@ -100,12 +107,13 @@ public final class BucketBackend implements Backend {
   }
 
   private String problem() {
-    return deletions.areKnown() ? bucket.problem() : deletions.problem();
+    String problem = bucket.problem();
+    return problem.isEmpty() ? deletions.problem() : problem;
   }
 
   /** Sends what is under the key now, which in a cluster may be on other nodes alone. */
   private void send(Key key) throws IOException {
-    Optional<Download> found = disk.peek(key);
+    Optional<Download> found = replica.peek(key);
     if (found.isEmpty()) {
       found = nodes.store().get(List.of(key));
     }
@@ -118,12 +126,8 @@ public final class BucketBackend implements Backend {
             });
         uploaded.increment();
         builds.note(key);
-      } else if (deletions.wasRemoved(key)) {
-        bucket.write(
-            store -> {
-              store.remove(List.of(key));
-              return true;
-            });
+      } else if (deletions.removals.include(key)) {
+        deletions.removals.mark(List.of(key));
       } else if (download == null) {
         lost.increment();
       }
@@ -137,18 +141,27 @@ public final class BucketBackend implements Backend {
     nodes.start(url);
     log.info("keeping everything in " + bucket.name + " too");
     backlog.start();
+    repeat(this::step);
+    repeat(this::refreshDeletions);
+    repeat(() -> deletions.purges.sweep(disk));
+  }
+
+  private void repeat(IORunnable task) {
     Future<?> unused =
-        maintenance.scheduleWithFixedDelay(this::step, 0, STEP_MILLIS, TimeUnit.MILLISECONDS);
+        maintenance.scheduleWithFixedDelay(
+            () -> attempt(task), 0, STEP_MILLIS, TimeUnit.MILLISECONDS);
+  }
+
+  private void refreshDeletions() throws IOException {
+    if (bucket.isUsable()) {
+      deletions.refresh();
+    }
   }
 
   private void step() {
     attempt(catchUp::advance);
-    boolean isDue = System.nanoTime() - lastSync > SYNC_NANOS;
-    if (bucket.isUsable() && (isDue || !deletions.areKnown())) {
-      attempt(deletions::sync);
-    }
-    if (isDue) {
-      lastSync = System.nanoTime();
+    if (System.nanoTime() - lastSave > SAVE_NANOS) {
+      lastSave = System.nanoTime();
       attempt(builds::save);
       attempt(() -> catchUp.saveMark(false));
     }
@@ -181,10 +194,9 @@ public final class BucketBackend implements Backend {
   /** It fails unless the bucket has recorded it, since only then does it outlast the disk. */
   @Override
   public long purge(PurgeRule purge) throws IOException {
-    deletions.add(purge);
     long count = nodes.purge(purge);
     try {
-      deletions.sync();
+      deletions.purges.record(purge);
     } catch (IOException e) {
       throw new IOException(
           "the disk is purged, but the bucket has not recorded that; purge again once it can: "
@@ -222,7 +234,7 @@ public final class BucketBackend implements Backend {
 
   @Override
   public DescribeResponse.Builder describe() {
-    return nodes.describe().setBucketProblem(problem());
+    return nodes.describe().setHasBucket(true).setBucketProblem(problem());
   }
 
   @Override

@@ -9,6 +9,7 @@ import dev.once.core.store.ForwardingUpload;
 import dev.once.core.store.Key;
 import dev.once.core.store.Micros;
 import dev.once.core.store.Store;
+import dev.once.core.store.StoreException;
 import dev.once.core.store.Threads;
 import dev.once.core.store.Upload;
 import dev.once.proto.v1.Entry;
@@ -32,7 +33,7 @@ import org.apache.commons.io.function.IORunnable;
 /**
  * A store with the bucket behind it. What is written goes on to the bucket in the background, and
  * what the store lacks is copied from there and then served as usual. No fault of the bucket is
- * more than a miss.
+ * more than a miss, or a removal that fails.
  */
 final class BucketTier extends ForwardingStore {
   /** Fewer than the threads that serve lookups, so that a slow bucket leaves some for the disk. */
@@ -177,10 +178,18 @@ final class BucketTier extends ForwardingStore {
     whileLocked(
         keys,
         () -> {
-          keys.forEach(deletions::add);
+          keys.forEach(deletions.removals::add);
           hot.remove(keys);
         });
     keys.forEach(key -> onChange.accept(key, Micros.now()));
+    try {
+      deletions.removals.record(keys);
+    } catch (IOException e) {
+      // A refusal, since clients would take any other failure for an outage of the server.
+      throw new StoreException(
+          StoreException.Kind.BUSY,
+          "it is deleted here, but the bucket has not recorded that: " + e.getMessage());
+    }
   }
 
   private void whileLocked(List<Key> keys, IORunnable change) throws IOException {

@@ -16,14 +16,19 @@ final class BuildIndex {
   /** As many as the dashboard shows. */
   private static final int MAX_BUILDS = 5000;
 
+  private static final String TRUSTED = "builds";
+  private static final String SCOPED = "scoped builds";
+
+  private final ListObjects objects;
   private final SharedList trusted;
 
   /** Apart, so that they cannot crowd the others out. */
   private final SharedList scoped;
 
   BuildIndex(Bucket bucket) {
-    trusted = new SharedList(bucket, "builds", MAX_BUILDS);
-    scoped = new SharedList(bucket, "scoped builds", MAX_BUILDS);
+    objects = new ListObjects(bucket);
+    trusted = new SharedList(objects, TRUSTED, MAX_BUILDS);
+    scoped = new SharedList(objects, SCOPED, MAX_BUILDS);
   }
 
   /** Passes over a key that is no summary's. */
@@ -34,18 +39,24 @@ final class BuildIndex {
     }
   }
 
-  void save() throws IOException {
+  synchronized void save() throws IOException {
     for (SharedList list : List.of(trusted, scoped)) {
       if (list.hasAdditions()) {
-        list.sync();
+        // Builds that damage has taken from the list are only missing from a new node's dashboard.
+        list.write(list.read(), List.of());
       }
     }
   }
 
-  /** The newest first. */
-  List<Key> read() throws IOException {
-    return Stream.of(trusted.sync(), scoped.sync())
+  /** The newest first. Release 0.3.0 kept each list in one object of that name. */
+  synchronized List<Key> read() throws IOException {
+    return Stream.of(
+            trusted.read().items(),
+            objects.read(TRUSTED).content().getItemsList(),
+            scoped.read().items(),
+            objects.read(SCOPED).content().getItemsList())
         .flatMap(keys -> Lists.reverse(keys).stream())
+        .distinct()
         .filter(key -> key.size() >= Key.SIZE)
         .map(Key::new)
         .toList();

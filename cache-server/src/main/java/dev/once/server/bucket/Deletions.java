@@ -1,72 +1,71 @@
 package dev.once.server.bucket;
 
-import com.google.common.cache.Cache;
-import com.google.common.cache.CacheBuilder;
-import com.google.protobuf.ByteString;
+import dev.once.core.store.Clock;
 import dev.once.core.store.Key;
-import dev.once.core.store.Micros;
-import dev.once.core.store.Purges;
+import dev.once.core.store.RocksStore;
+import dev.once.core.text.Log;
 import dev.once.proto.v1.Origin;
-import dev.once.proto.v1.PurgeRule;
 import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
 
-/**
- * What the bucket may still hold, but must not bring back. A purge cannot find its entries there,
- * so its rule is kept in the bucket instead, for good.
- */
+/** What the bucket or the disk may still hold, but must not serve. */
 final class Deletions {
-  /** A removal is only needed here until its mark has reached the bucket. */
-  private static final int MAX_REMOVALS = 20_000;
+  private static final Duration SYNC_PERIOD = Duration.ofSeconds(5);
 
-  private final SharedList rules;
-  private final Purges purges = new Purges();
-  private final Cache<Key, Long> removals =
-      CacheBuilder.newBuilder().maximumSize(MAX_REMOVALS).build();
-  private volatile String unknownBecause = "they have yet to be read";
+  /** A server that has been cut off for longer catches up before it takes from the bucket again. */
+  private static final Duration MAX_AGE = Duration.ofSeconds(15);
 
-  Deletions(Bucket bucket) {
-    rules = new SharedList(bucket, "purges", Integer.MAX_VALUE);
+  final SharedPurges purges;
+  final SharedRemovals removals;
+  private final Clock clock;
+  private long nextSync;
+  private volatile String lastFailure = "";
+
+  /** From here on the disk hides what they cover. */
+  Deletions(Bucket bucket, RocksStore disk, Path directory, Clock clock, Log log)
+      throws IOException {
+    this.clock = clock;
+    purges =
+        new SharedPurges(
+            new ListObjects(bucket), new PurgeFile(directory, bucket.name, log), clock, log);
+    removals = new SharedRemovals(bucket, disk.asReplica());
+    nextSync = clock.nanos();
+    // In this order, since a loss ends only once the rule that replaces it is known.
+    disk.hide((key, origin) -> purges.mayCover(origin) || cover(key, origin));
   }
 
-  /** Until they are, nothing may be served from the bucket. */
+  /** Unless they are, nothing may be served from the bucket. */
   boolean areKnown() {
-    return unknownBecause.isEmpty();
+    return purges.wereReadWithin(MAX_AGE);
   }
 
   String problem() {
-    return areKnown() ? "" : "its purges are not known: " + unknownBecause;
+    String cause = lastFailure.isEmpty() ? "they have yet to be read" : lastFailure;
+    return areKnown() ? "" : "its purges are not known: " + cause;
   }
 
-  /** Exchanges purges with the bucket. */
-  void sync() throws IOException {
+  /** Exchanges them with the bucket, if that is due. Only one thread at a time may call it. */
+  void refresh() throws IOException {
+    if (areKnown() && clock.nanos() - nextSync < 0) {
+      return;
+    }
+    nextSync = clock.nanos() + SYNC_PERIOD.toNanos();
     try {
-      for (ByteString rule : rules.sync()) {
-        purges.add(PurgeRule.parseFrom(rule));
-      }
-      unknownBecause = "";
+      purges.sync();
+      lastFailure = "";
     } catch (IOException e) {
-      if (!areKnown()) {
-        unknownBecause = String.valueOf(e.getMessage());
+      lastFailure = String.valueOf(e.getMessage());
+      // If only a write has failed, the removals can be read all the same.
+      if (areKnown()) {
+        removals.sync();
       }
       throw e;
     }
-  }
-
-  void add(PurgeRule purge) {
-    purges.add(purge);
-    rules.add(purge.toByteString());
-  }
-
-  void add(Key removed) {
-    removals.put(removed, Micros.now());
-  }
-
-  boolean wasRemoved(Key key) {
-    return removals.getIfPresent(key) != null;
+    removals.sync();
   }
 
   boolean cover(Key key, Origin origin) {
-    Long removed = removals.getIfPresent(key);
-    return (removed != null && origin.getWrittenMicros() <= removed) || purges.cover(key, origin);
+    return removals.cover(key, origin) || purges.cover(key, origin);
   }
 }

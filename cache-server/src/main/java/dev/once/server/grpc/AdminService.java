@@ -53,7 +53,10 @@ public final class AdminService extends AdminGrpc.AdminImplBase {
                       count,
                       describe(rule),
                       caller.id().isEmpty() ? "" : ", for the token " + caller.id()));
-          return PurgeResponse.newBuilder().setEntries(count).build();
+          return PurgeResponse.newBuilder()
+              .setEntries(count)
+              .setInBucket(backend.describe().getHasBucket())
+              .build();
         });
   }
 

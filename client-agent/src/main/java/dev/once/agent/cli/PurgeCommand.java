@@ -3,6 +3,7 @@ package dev.once.agent.cli;
 import com.google.protobuf.ByteString;
 import dev.once.proto.v1.AdminGrpc;
 import dev.once.proto.v1.PurgeRequest;
+import dev.once.proto.v1.PurgeResponse;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.ArgGroup;
@@ -43,11 +44,17 @@ final class PurgeCommand extends Subcommand {
     }
     Optional.ofNullable(target.scope).ifPresent(request::setScope);
     Optional.ofNullable(target.token).ifPresent(request::setToken);
-    long count =
+    PurgeResponse response =
         ServerCalls.toAny(
             context().settings(),
-            channel -> AdminGrpc.newBlockingV2Stub(channel).purge(request.build()).getEntries());
+            channel -> AdminGrpc.newBlockingV2Stub(channel).purge(request.build()));
+    long count = response.getEntries();
     out().println("Purged " + count + (count == 1 ? " entry." : " entries."));
+    if (response.getInBucket()) {
+      out()
+          .println(
+              "The bucket has recorded it. Other servers there obey within ten seconds, or once they reach it again.");
+    }
     return 0;
   }
 }

@@ -18,30 +18,41 @@ import java.util.stream.Stream;
 public final class Purges {
   public static final Duration LIFE = Duration.ofDays(30);
 
+  /** Stands for the subject of a rule that names none. No digest or name has this form. */
+  private static final ByteString EVERYTHING = ByteString.copyFromUtf8(" ");
+
   /** By the digest, the scope or a writer that they name. */
   private final Map<ByteString, Set<PurgeRule>> bySubject = new ConcurrentHashMap<>();
 
   public void add(PurgeRule rule) {
-    Stream.concat(
-            Stream.of(rule.getDigest(), rule.getScopeBytes()),
-            rule.getWritersList().stream().map(ByteString::copyFromUtf8))
-        .filter(subject -> !subject.isEmpty())
-        .forEach(
-            subject ->
-                bySubject
-                    .computeIfAbsent(subject, unused -> ConcurrentHashMap.newKeySet())
-                    .add(rule));
+    List<ByteString> subjects =
+        Stream.concat(
+                Stream.of(rule.getDigest(), rule.getScopeBytes()),
+                rule.getWritersList().stream().map(ByteString::copyFromUtf8))
+            .filter(subject -> !subject.isEmpty())
+            .toList();
+    for (ByteString subject : subjects.isEmpty() ? List.of(EVERYTHING) : subjects) {
+      bySubject.computeIfAbsent(subject, unused -> ConcurrentHashMap.newKeySet()).add(rule);
+    }
+  }
+
+  /** Whether a rule names no key, scope or writer. */
+  public boolean haveRuleForEverything() {
+    return bySubject.containsKey(EVERYTHING);
   }
 
   public boolean cover(Key key, Origin origin) {
     return !bySubject.isEmpty()
         && Stream.of(
-                key.digest(), ByteString.copyFromUtf8(key.area().scope()), origin.getWriterBytes())
+                key.digest(),
+                ByteString.copyFromUtf8(key.area().scope()),
+                origin.getWriterBytes(),
+                EVERYTHING)
             .flatMap(subject -> bySubject.getOrDefault(subject, Set.of()).stream())
             .anyMatch(rule -> covers(rule, key, origin));
   }
 
-  static boolean covers(PurgeRule rule, Key key, Origin origin) {
+  private static boolean covers(PurgeRule rule, Key key, Origin origin) {
     return origin.getWrittenMicros() <= rule.getUntilMicros()
         && key.bytes().startsWith(rule.getDigest())
         && (rule.getWritersCount() == 0 || rule.getWritersList().contains(origin.getWriter()))

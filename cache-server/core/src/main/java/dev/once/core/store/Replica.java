@@ -136,9 +136,14 @@ public final class Replica implements Store {
 
   /** Drops a holding that its owners have, unless it has been replaced meanwhile. */
   public void release(Holding holding) throws IOException {
+    removeIf(holding.key(), holding.entry()::equals);
+  }
+
+  /** No write comes between the test and the removal. */
+  public void removeIf(Key key, Predicate<Entry> condition) throws IOException {
     synchronized (ledger) {
-      if (disk.find(holding.key()).equals(Optional.of(holding.entry()))) {
-        disk.remove(List.of(holding.key()));
+      if (disk.find(key).filter(condition).isPresent()) {
+        disk.remove(List.of(key));
       }
     }
   }

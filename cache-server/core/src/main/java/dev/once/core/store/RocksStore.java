@@ -14,13 +14,16 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import org.rocksdb.RocksDB;
 
 /**
@@ -53,6 +56,7 @@ public final class RocksStore implements Store, AutoCloseable {
   private final Recovery recovery;
   private final Maintenance maintenance;
   private final HotChunks hotChunks = new HotChunks();
+  private volatile BiPredicate<Key, Origin> alwaysHidden = (key, origin) -> false;
 
   public RocksStore(Path directory, long maxSize, StoreEvents events) throws IOException {
     this(directory, maxSize, events, Clock::system);
@@ -101,6 +105,11 @@ public final class RocksStore implements Store, AutoCloseable {
     hotChunks.addRoom(bytes);
   }
 
+  /** Entries that match are neither served nor listed, by it or by a replica, but are kept. */
+  public void hide(BiPredicate<Key, Origin> hidden) {
+    alwaysHidden = hidden;
+  }
+
   public Fill fill() {
     return new Fill(files.size(), ledger.total(), maintenance.space.limit());
   }
@@ -121,7 +130,10 @@ public final class RocksStore implements Store, AutoCloseable {
       Optional<Entry> entry =
           findForReading(key)
               .filter(
-                  found -> !found.getOrigin().getRemoved() && !hidden.test(key, found.getOrigin()));
+                  found ->
+                      !found.getOrigin().getRemoved()
+                          && !hidden.test(key, found.getOrigin())
+                          && !alwaysHidden.test(key, found.getOrigin()));
       if (entry.isPresent()) {
         touch(key, entry.get(), Ledger.NOW);
         return Optional.of(new Stored(key, entry.get()));
@@ -216,7 +228,7 @@ public final class RocksStore implements Store, AutoCloseable {
   }
 
   ListResponse list(ListRequest request, BiPredicate<Key, Origin> hidden) throws IOException {
-    return new Listing(this, database, hidden).page(request);
+    return new Listing(this, database, hidden.or(alwaysHidden)).page(request);
   }
 
   /** Deletes the entries that the purge covers, and returns their number. */
@@ -225,16 +237,31 @@ public final class RocksStore implements Store, AutoCloseable {
   }
 
   long purge(PurgeRule purge, Predicate<Key> counted) throws IOException {
-    staged.bar(purge);
+    return purge(List.of(purge), purge.getDigest(), counted);
+  }
+
+  /** Like a purge by each, but it reads the whole index at most once. */
+  public void purgeAll(Collection<PurgeRule> purges) throws IOException {
+    Map<ByteString, List<PurgeRule>> byDigest =
+        purges.stream().collect(Collectors.groupingBy(PurgeRule::getDigest));
+    for (Map.Entry<ByteString, List<PurgeRule>> group : byDigest.entrySet()) {
+      purge(group.getValue(), group.getKey(), key -> false);
+    }
+  }
+
+  private long purge(List<PurgeRule> rules, ByteString prefix, Predicate<Key> counted)
+      throws IOException {
+    Purges purges = new Purges();
+    rules.forEach(purges::add);
+    rules.forEach(staged::bar);
     LongAdder count = new LongAdder();
     database.forEachPage(
         Table.ENTRIES,
-        purge.getDigest(),
+        prefix,
         rows -> {
           List<Key> covered = new ArrayList<>();
           for (Row row : rows) {
-            if (Purges.covers(
-                purge, new Key(row.key()), Entry.parseFrom(row.value()).getOrigin())) {
+            if (purges.cover(new Key(row.key()), Entry.parseFrom(row.value()).getOrigin())) {
               covered.add(new Key(row.key()));
             }
           }
