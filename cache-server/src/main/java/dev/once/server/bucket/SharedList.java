@@ -86,13 +86,19 @@ final class SharedList {
   }
 
   View read() throws IOException {
+    return read(ListItems.getDefaultInstance());
+  }
+
+  /** The spare stands in for a damaged checkpoint, if it names a slot. */
+  View read(ListItems spare) throws IOException {
     Found checkpoint = objects.read(checkpointName);
+    ListItems stored =
+        checkpoint.isDamaged() && spare.getNextSlot() > 0 ? spare : checkpoint.content();
     // Once the bucket has expired a journal, its slots are counted from the start again.
     boolean isAhead =
-        latest.getNextSlot() > checkpoint.content().getNextSlot()
-            && journal.isUsed(latest.getNextSlot() - 1);
-    ListItems start = isAhead ? latest : checkpoint.content();
-    boolean hasStart = isAhead || !checkpoint.isDamaged() || journal.isUsed(0);
+        latest.getNextSlot() > stored.getNextSlot() && journal.isUsed(latest.getNextSlot() - 1);
+    ListItems start = isAhead ? latest : stored;
+    boolean hasStart = start.getNextSlot() > 0 || !checkpoint.isDamaged() || journal.isUsed(0);
     Journal.Tail tail = journal.readFrom(start.getNextSlot());
     View view =
         new View(

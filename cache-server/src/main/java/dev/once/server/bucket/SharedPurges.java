@@ -8,7 +8,6 @@ import dev.once.core.store.Micros;
 import dev.once.core.store.Purges;
 import dev.once.core.store.RocksStore;
 import dev.once.core.text.Log;
-import dev.once.proto.v1.ListItems;
 import dev.once.proto.v1.Origin;
 import dev.once.proto.v1.PurgeRule;
 import dev.once.proto.v1.SavedPurges;
@@ -30,7 +29,7 @@ final class SharedPurges {
   /** Enough for every server that is up to notice damage, and to mend it from its own copy. */
   static final Duration MENDING_TIME = Duration.ofSeconds(15);
 
-  /** The whole list in one object, which is all that release 0.3.0 reads and writes. */
+  /** A spare checkpoint. It is all that release 0.3.0 reads and writes, less the slot's number. */
   private static final String PLAIN_LIST = "purges";
 
   /** Damage that has taken rules, and when it was found by either clock. */
@@ -107,7 +106,7 @@ final class SharedPurges {
     // First, or what another server adds to both between the two reads would look unrecorded.
     Found plain = objects.read(PLAIN_LIST);
     learn(plain.content().getItemsList());
-    SharedList.View view = list.read();
+    SharedList.View view = list.read(plain.content());
     learn(view.items());
     List<ByteString> missing = knownBeyond(view.items());
     if (view.isWhole() && !(plain.isDamaged() && view.items().isEmpty())) {
@@ -157,7 +156,7 @@ final class SharedPurges {
     learn(plain.content().getItemsList());
     // Its readers pass over a purge of everything, and only the damage keeps them from the bucket.
     if (!plain.isDamaged() || !purges.haveRuleForEverything()) {
-      objects.write(PLAIN_LIST, ListItems.newBuilder().addAllItems(known).build());
+      objects.write(PLAIN_LIST, list.latest().toBuilder().clearItems().addAllItems(known).build());
       if (plain.isDamaged()) {
         logMended();
       }

@@ -259,6 +259,24 @@ class DeletionsTest {
   }
 
   @Test
+  void noOneObjectIsNeededOnceOldSlotsHaveExpired() throws IOException {
+    Server server = filled();
+    List<String> names = purgeOn(server);
+    Map<String, ByteString> first = Map.copyOf(objects);
+    server.purge(PurgeRule.newBuilder().setScope("other"));
+    names.forEach(name -> objects.remove(name, first.get(name)));
+    Map<String, ByteString> intact = Map.copyOf(objects);
+    assertThat(names.stream().filter(intact::containsKey)).hasSize(2);
+    for (String name : names) {
+      objects.putAll(intact);
+      objects.replace(name, ByteString.EMPTY);
+      Files.delete(server.directory.resolve("purges-1"));
+      server.restart();
+      assertOnlyBadIsGone(server);
+    }
+  }
+
+  @Test
   void aServerMendsFromItsDiskWhatTheBucketHasLost() throws IOException {
     Server keeper = filled();
     List<String> names = purgeOn(keeper);

@@ -114,6 +114,15 @@ class BucketBehindServerIT {
       assertThat(get(server, admin, "last")).contains("sent as it stops");
       assertThat(get(server, admin, "removed")).isEmpty();
       assertThat(get(server, admin, "purged")).isEmpty();
+
+      try (Server other = server("--tokens tokens --dir other")) {
+        assertThat(machine.succeed("ONCE_REMOTE=" + other.grpc + " once purge --scope pr"))
+            .contains("The bucket has recorded it.");
+        other.kill();
+      }
+      Await.until(
+          "another server's purge holds here",
+          () -> get(server, pr, "both").equals(Optional.of("trusted")));
       assertThat(server.metric("once_bucket_errors_total")).isZero();
     }
   }
