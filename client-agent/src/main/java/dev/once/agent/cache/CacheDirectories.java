@@ -20,7 +20,6 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -94,6 +93,14 @@ public final class CacheDirectories implements AutoCloseable {
     if (directory != null) {
       return directory;
     }
+    // One that was emptied would go on writing among the new one's files, however busy it is.
+    FileStatus.Identity place = FileStatus.of(path).identity();
+    for (Pinned other : List.copyOf(open.values())) {
+      if (other.directory().isAt(place)) {
+        open.remove(other.directory().lockIdentity());
+        close(other);
+      }
+    }
     tidy();
     RawFiles.createFilesLike(path);
     Descriptor pin = RawFiles.pinDirectory(path);
@@ -133,21 +140,26 @@ public final class CacheDirectories implements AutoCloseable {
       if (!deleted && kept++ == 0) {
         continue;
       }
-      Duration idle = kept > 2 ? JUST_USED : IDLE_TIME;
-      BooleanSupplier isDue = () -> deleted || directory.activity.isOlderThan(idle);
+      boolean gone = deleted && !directory.hasStore();
+      Duration idle = !deleted && kept > 2 ? JUST_USED : IDLE_TIME;
       Pinned pinned = open.get(directory.lockIdentity());
       if (pinned != null
           && !directory.isBusy()
           && open.computeIfPresent(
-                  directory.lockIdentity(), (lock, same) -> isDue.getAsBoolean() ? null : same)
+                  directory.lockIdentity(),
+                  (lock, same) -> gone || directory.activity.isOlderThan(idle) ? null : same)
               == null) {
-        directory.close();
-        closeListeners.forEach(listener -> listener.accept(directory));
-        sparePins.add(pinned.pin());
-        if (sparePins.size() > MAX_SPARE_PINS) {
-          sparePins.remove().close();
-        }
+        close(pinned);
       }
+    }
+  }
+
+  private void close(Pinned pinned) {
+    pinned.directory().close();
+    closeListeners.forEach(listener -> listener.accept(pinned.directory()));
+    sparePins.add(pinned.pin());
+    if (sparePins.size() > MAX_SPARE_PINS) {
+      sparePins.remove().close();
     }
   }
 

@@ -89,6 +89,15 @@ public final class CacheDirectory implements AutoCloseable {
     return !FileStatus.of(PathNames.resolve(path, LOCK)).identity().equals(lockIdentity);
   }
 
+  /** Closing the store writes to it, which would make an {@code rm -r} that is under way fail. */
+  boolean hasStore() {
+    return Files.exists(directory.resolve("store"));
+  }
+
+  boolean isAt(FileStatus.Identity place) {
+    return FileStatus.of(directory.toString()).identity().equals(place);
+  }
+
   /** For this process. Once the directory is closed, the name may come to mean another. */
   public Path path() {
     if (closed) {

@@ -69,22 +69,28 @@ final class Downloads {
       return Optional.empty();
     }
     AtomicReference<TooSlowException> givenUp = new AtomicReference<>();
-    Optional<Optional<T>> read =
-        remote.read(
-            keys,
-            download -> {
-              if (Entries.size(download.entry()) <= Remote.SMALL_SIZE) {
-                return Optional.of(reader.read(download));
-              }
-              try (Paced paced = new Paced(download)) {
-                return Optional.of(reader.read(paced));
-              } catch (TooSlowException e) {
-                // The remote would take it for a failure of its own.
-                givenUp.set(e);
-                return Optional.empty();
-              }
-            },
-            onProblem);
+    Optional<Optional<T>> read;
+    try {
+      read =
+          remote.read(
+              keys,
+              download -> {
+                if (Entries.size(download.entry()) <= Remote.SMALL_SIZE) {
+                  return Optional.of(reader.read(download));
+                }
+                try (Paced paced = new Paced(download)) {
+                  return Optional.of(reader.read(paced));
+                } catch (TooSlowException e) {
+                  // The remote would take it for a failure of its own.
+                  givenUp.set(e);
+                  return Optional.empty();
+                }
+              },
+              onProblem);
+    } catch (TooSlowException e) {
+      doubt();
+      throw e;
+    }
     TooSlowException slow = givenUp.get();
     if (slow != null) {
       throw slow;
@@ -99,6 +105,15 @@ final class Downloads {
     } catch (TooSlowException e) {
       return Optional.empty();
     }
+  }
+
+  /** Whether the remote has lately been slower than compiling. */
+  boolean isDoubted() {
+    return clock.nanos() - doubtedUntil < 0;
+  }
+
+  private void doubt() {
+    doubtedUntil = clock.nanos() + DOUBT_NANOS;
   }
 
   void close() {
@@ -141,7 +156,7 @@ final class Downloads {
     /** The wait after which the rest, at its best, would take longer than the compile. */
     private long patience() {
       double rest = (double) (size - received) - Math.min(IN_FLIGHT, (size - received) / 2);
-      long least = timeoutNanos / (clock.nanos() - doubtedUntil < 0 ? DOUBT_DIVISOR : 1);
+      long least = timeoutNanos / (isDoubted() ? DOUBT_DIVISOR : 1);
       return Math.max(
           least, (long) (TimeUnit.MILLISECONDS.toNanos(compileMillis) * (size - rest) / rest));
     }
@@ -176,7 +191,7 @@ final class Downloads {
       }
       // One that has just made it, and yet has cost more than it saved, counts too.
       if (waited > timeoutNanos / 3 && waited > TimeUnit.MILLISECONDS.toNanos(compileMillis)) {
-        doubtedUntil = clock.nanos() + DOUBT_NANOS;
+        doubt();
       }
     }
   }

@@ -186,9 +186,15 @@ final class FetchAhead {
     }
   }
 
-  /** It offers the shared threads no more than they can run, so other builds get their turn. */
+  /**
+   * It offers the shared threads no more than they can run, so other builds get their turn. A slow
+   * line is left to the calls that wait for it.
+   */
   private void advance() {
-    while (allowance > 0 && !expected.isEmpty() && fetching < Workers.FETCHES) {
+    while (allowance > 0
+        && !expected.isEmpty()
+        && fetching < Workers.FETCHES
+        && !downloads.isDoubted()) {
       Key key = expected.remove();
       allowance--;
       fetching++;

@@ -3,6 +3,7 @@ package dev.once.agent.cache;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.google.common.io.MoreFiles;
 import dev.once.agent.call.Bypass;
 import dev.once.core.store.ManualClock;
 import java.io.IOException;
@@ -43,7 +44,7 @@ class CacheDirectoriesTest {
     CacheDirectory directory = get("a");
     CallCache call = directory.open(Agents.settings());
     call.begin(() -> Agents.NAMELESS);
-    Files.delete(folder.resolve("a/lock"));
+    MoreFiles.deleteRecursively(folder.resolve("a"));
     clock.advance(Duration.ofMinutes(2));
     assertThat(closed).isEmpty();
 
@@ -51,6 +52,19 @@ class CacheDirectoriesTest {
     clock.advance(Duration.ofSeconds(5));
     assertThat(closed).containsExactly(directory);
     assertThatThrownBy(directory::path).isInstanceOf(Bypass.class);
+  }
+
+  @Test
+  void oneThatIsBeingDeletedIsLeftAloneUntilAnotherTakesItsPlace() throws IOException {
+    CacheDirectory directory = get("a");
+    CallCache call = directory.open(Agents.settings());
+    Files.delete(folder.resolve("a/lock"));
+    clock.advance(Duration.ofSeconds(10));
+    assertThat(closed).isEmpty();
+
+    call.begin(() -> Agents.NAMELESS);
+    assertThat(get("a")).isNotSameAs(directory);
+    assertThat(closed).containsExactly(directory);
   }
 
   @Test

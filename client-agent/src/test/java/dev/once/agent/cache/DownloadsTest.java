@@ -70,12 +70,12 @@ class DownloadsTest extends Agents {
   }
 
   @Test
-  void fetchingAheadGivesUpToo() throws Exception {
-    large(6, 500).write(remote.store, List.of(key("big")));
+  void fetchingAheadGivesUpTooAndThenPauses() throws Exception {
+    large(6, 500).write(remote.store, List.of(key("big"), key("next")));
     Blobs.put(
         remote.store,
         SideRecord.BUILD_KEYS.key(bytes("unit")),
-        new BuildKeys(List.of(key("big"))).toBytes().toByteArray());
+        new BuildKeys(List.of(key("big"), key("next"))).toBytes().toByteArray());
     eachChunkTakes(2000);
     Agent agent = agent();
     agent.call().progress().meetUnit(bytes("unit"));
