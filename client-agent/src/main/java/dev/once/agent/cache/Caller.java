@@ -22,7 +22,7 @@ public record Caller(String run, String build, String directory) {
   /** Goes by the directories where an id is lacking. All the calls of a run have its id. */
   boolean mayHaveMade(Caller call) {
     return run.isEmpty()
-        && (build.isEmpty() || call.build.isEmpty()
+        && ((build.isEmpty() || call.build.isEmpty())
             ? areNested(directory, call.directory)
             : build.equals(call.build));
   }

@@ -1,6 +1,7 @@
 package dev.once.agent.cache;
 
 import com.google.common.primitives.Ints;
+import com.google.common.util.concurrent.Uninterruptibles;
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.remote.Alarm;
 import dev.once.agent.cache.remote.Remote;
@@ -16,7 +17,6 @@ import dev.once.core.store.Key;
 import dev.once.core.text.ByteSize;
 import dev.once.proto.v1.ChunkId;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.util.Iterator;
 import java.util.List;
@@ -38,6 +38,7 @@ final class Downloads {
   private static final long DOUBT_NANOS = TimeUnit.MINUTES.toNanos(1);
 
   private static final int DOUBT_DIVISOR = 10;
+  private static final long WAKING_NANOS = TimeUnit.SECONDS.toNanos(15);
 
   /** A remote's own timeouts end the wait for one chunk before so many have passed. */
   private static final int MAX_TIMEOUTS = 16;
@@ -138,6 +139,9 @@ final class Downloads {
 
     @Override
     public ByteString nextChunk() throws IOException {
+      if (!hasTurn && size > ObjectStorage.MAX_SIZE) {
+        awaitTurn();
+      }
       long start = clock.nanos();
       long left = Math.max(MIN_WAIT_NANOS, patience() - waited);
       Alarm alarm = new Alarm();
@@ -145,7 +149,7 @@ final class Downloads {
         clock.schedule(Duration.ofNanos(left), alarm::ring);
       }
       try {
-        ByteString chunk = alarm.await(this::nextInTurn, () -> describe(clock.nanos() - start));
+        ByteString chunk = alarm.await(super::nextChunk, () -> describe(clock.nanos() - start));
         received += chunks.next().getSize();
         return chunk;
       } finally {
@@ -161,17 +165,19 @@ final class Downloads {
           least, (long) (TimeUnit.MILLISECONDS.toNanos(compileMillis) * (size - rest) / rest));
     }
 
-    private ByteString nextInTurn() throws IOException {
-      // It wakes now and then, or the call would be taken for stuck.
-      while (!hasTurn && size > ObjectStorage.MAX_SIZE) {
-        try {
-          hasTurn = LARGE.tryAcquire(1, TimeUnit.SECONDS);
-        } catch (InterruptedException e) {
-          Thread.currentThread().interrupt();
-          throw new InterruptedIOException();
+    /** It wakes now and then, or the call would be taken for stuck. */
+    private void awaitTurn() throws TooSlowException {
+      long limit = Math.max(timeoutNanos, TimeUnit.MILLISECONDS.toNanos(compileMillis));
+      for (long left = limit; !hasTurn; left -= WAKING_NANOS) {
+        if (left <= 0) {
+          throw new TooSlowException(
+              "other large downloads took all the memory for %d ms"
+                  .formatted(TimeUnit.NANOSECONDS.toMillis(limit)));
         }
+        hasTurn =
+            Uninterruptibles.tryAcquireUninterruptibly(
+                LARGE, Math.min(left, WAKING_NANOS), TimeUnit.NANOSECONDS);
       }
-      return super.nextChunk();
     }
 
     private String describe(long lastWait) {
