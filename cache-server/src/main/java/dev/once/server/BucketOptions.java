@@ -8,9 +8,12 @@ import dev.once.core.s3.AwsSettings;
 import dev.once.core.s3.BucketAddress;
 import dev.once.core.s3.Buckets;
 import dev.once.core.text.Log;
+import dev.once.core.web.Headers;
 import dev.once.core.wire.Tls;
 import dev.once.server.bucket.Bucket;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -39,6 +42,13 @@ final class BucketOptions {
   String region = "";
 
   @Option(
+      names = "--bucket-header",
+      paramLabel = "NAME=VALUE",
+      description =
+          "A header for the bucket, such as x-amz-server-side-encryption=aws:kms. It may be repeated. Give one that is secret in the --config file.")
+  List<String> headers = new ArrayList<>();
+
+  @Option(
       names = "--bucket-timeout",
       paramLabel = "TIME",
       defaultValue = "2s",
@@ -50,15 +60,17 @@ final class BucketOptions {
   /** The values are not repeated, since a wrong one may have a password in it. */
   Optional<String> findProblem() {
     if (url == null) {
-      return endpoint.isEmpty() && region.isEmpty()
+      return endpoint.isEmpty() && region.isEmpty() && headers.isEmpty()
           ? Optional.empty()
-          : Optional.of("--bucket-endpoint and --bucket-region need --bucket.");
+          : Optional.of("--bucket-endpoint, --bucket-region and --bucket-header need --bucket.");
     } else if (BucketAddress.parse(url).isEmpty()) {
       return Optional.of("--bucket must be " + BucketAddress.ALLOWED + ".");
     } else if (!endpoint.isEmpty() && Address.parseEndpoint(endpoint).isEmpty()) {
       return Optional.of("--bucket-endpoint must be http://HOST[:PORT] or https://HOST[:PORT].");
     } else if (!region.isEmpty() && !AwsSettings.isRegion(region)) {
       return Optional.of("--bucket-region must be a name such as eu-west-1.");
+    } else if (Headers.parse(headers).isEmpty()) {
+      return Optional.of("--bucket-header must be NAME=VALUE in printable ASCII.");
     }
     return Optional.empty();
   }
@@ -69,7 +81,8 @@ final class BucketOptions {
     ObjectStorage storage =
         Buckets.open(
             address.below("server"),
-            new AwsSettings(endpoint, region, System.getenv()),
+            new AwsSettings(
+                endpoint, region, Headers.parse(headers).orElseThrow(), System.getenv()),
             Tls.NONE,
             timeout);
     return new Bucket(

@@ -103,7 +103,7 @@ final class EtcdConnection {
       disconnect();
     }
     if (channel == null) {
-      channel = new Credentials("", "", access.tls()).connect(address);
+      channel = new Credentials("", "", access.tls()).connect(address.forGrpc());
     }
     return ClientInterceptors.intercept(channel, new Deadlines());
   }

@@ -11,9 +11,10 @@ import java.util.regex.Pattern;
 public final class CcacheRoute extends ValueRoute {
   /**
    * The layout "subdirs" is "flat" with a slash after two characters. Without it they share
-   * results.
+   * results. A key has 33 characters, or 40 since ccache 4.13.
    */
-  private static final Pattern SUBDIRECTORY = Pattern.compile("(?<=/\\w\\w)/(?=\\w{31}$)");
+  private static final Pattern SUBDIRECTORY =
+      Pattern.compile("(?<=/\\w\\w)/(?=(\\w{31}|\\w{38})$)");
 
   public CcacheRoute(BiFunction<Caller, Job, Store> stores, Spools spools) {
     super(stores, spools);

@@ -2,6 +2,7 @@ package dev.once.agent.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.call.settings.Setting;
@@ -21,6 +22,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.stream.Stream;
 
@@ -35,10 +37,35 @@ final class StorageChecks {
   private static final String SET_CLOCK =
       "Set this machine's clock, as with NTP, or the remote's if that is the wrong one.";
 
-  /** Always the same two, so that checking leaves no more than they take. */
-  private static final Key SMALL = keyOf("once doctor");
+  private static final String READ_ONLY =
+      "Set ONCE_REMOTE_READ_ONLY=true, or use credentials that may write.";
 
-  private static final Key LARGE = keyOf("once doctor, large");
+  /** Always the same one, so that checking storage in good order leaves nothing more. */
+  private static final Key USUAL = keyOf("once doctor");
+
+  /** Google's storage and R2 take one write of a name in each second. */
+  private static final Duration BETWEEN_WRITES = Duration.ofMillis(1100);
+
+  private static final int SMALL = 32;
+
+  /** nginx takes only 1 MiB unless it is told otherwise, which most results would not reveal. */
+  private static final int LARGE = 2 * Chunks.MAX_SIZE;
+
+  /** Uploads under one key, in this order. The last leaves little behind. */
+  private enum Step {
+    CREATE(SMALL),
+    OVERWRITE(SMALL),
+    ENLARGE(LARGE),
+    SHRINK(SMALL);
+
+    final int size;
+
+    Step(int size) {
+      this.size = size;
+    }
+  }
+
+  private record Fault(Step step, IOException cause) {}
 
   private final Settings settings;
   private final RemoteSettings remote;
@@ -87,6 +114,8 @@ final class StorageChecks {
 
   private boolean checkReading() {
     try {
+      // Without a deadline, since a credential_process may be waiting for a person.
+      storage.prepare();
       store.probe();
       findings.add(Finding.ok("remote", remote.shownUrl() + " answers"));
       findings.add(Finding.ok("access", "it can be read with " + storage.identity()));
@@ -98,39 +127,72 @@ final class StorageChecks {
   }
 
   private void checkWriting() {
-    ByteString content = ByteString.copyFromUtf8("Written by once doctor.");
-    try {
-      Blobs.put(store, SMALL, content.toByteArray());
-      if (!store
-          .read(List.of(SMALL), download -> Blobs.read(download, Chunks.MAX_SIZE))
-          .equals(Optional.of(content))) {
-        throw new InvalidContentException("what was uploaded cannot be fetched again");
-      }
+    Optional<Fault> fault = tryUploads(USUAL);
+    if (fault.isPresent() && !StoreException.isOutage(fault.get().cause)) {
+      // The usual key may be taken, by an earlier doctor or by one that is running now.
+      fault = tryUploads(keyOf("once doctor " + UUID.randomUUID()));
+    }
+    if (fault.isEmpty() || fault.get().step.compareTo(Step.OVERWRITE) > 0) {
       findings.add(Finding.ok("access", "it takes uploads"));
-      checkLargest();
-    } catch (IOException e) {
-      String cause = "uploads to " + remote.shownUrl() + " fail: ";
-      findings.add(
-          kindOf(e) == Kind.FORBIDDEN || kindOf(e) == Kind.UNAUTHENTICATED
-              ? Finding.warning(
-                  "access",
-                  cause + e.getMessage(),
-                  "Set ONCE_REMOTE_READ_ONLY=true, or use credentials that may write.")
-              : problem(e, cause));
+    }
+    fault.map(this::describe).ifPresent(findings::add);
+  }
+
+  private Optional<Fault> tryUploads(Key key) {
+    for (Step step : Step.values()) {
+      // New each time, or what an earlier doctor has left would pass for it.
+      byte[] noise = new byte[step.size];
+      ThreadLocalRandom.current().nextBytes(noise);
+      try {
+        upload(key, noise);
+        if (!store
+            .read(List.of(key), download -> Blobs.read(download, LARGE))
+            .equals(Optional.of(ByteString.copyFrom(noise)))) {
+          throw new InvalidContentException("what was uploaded cannot be fetched again");
+        }
+      } catch (IOException e) {
+        return Optional.of(new Fault(step, e));
+      }
+    }
+    return Optional.empty();
+  }
+
+  private void upload(Key key, byte[] content) throws IOException {
+    try {
+      Blobs.put(store, key, content);
+    } catch (StoreException e) {
+      if (e.kind() != Kind.TRANSIENT) {
+        throw e;
+      }
+      Uninterruptibles.sleepUninterruptibly(BETWEEN_WRITES);
+      Blobs.put(store, key, content);
     }
   }
 
-  /** nginx takes only 1 MiB unless it is told otherwise, which most results would not reveal. */
-  private void checkLargest() {
-    byte[] noise = new byte[2 * Chunks.MAX_SIZE];
-    ThreadLocalRandom.current().nextBytes(noise);
-    try {
-      Blobs.put(store, LARGE, noise);
-      store.remove(List.of(LARGE));
-    } catch (IOException e) {
-      findings.add(
-          Finding.warning("remote", "an upload of 2 MiB fails: " + e.getMessage(), remedy(e)));
+  private Finding describe(Fault fault) {
+    IOException cause = fault.cause;
+    String failing = "uploads to " + remote.shownUrl() + " fail: ";
+    if (fault.step == Step.ENLARGE) {
+      return Finding.warning(
+          "remote", "an upload of 2 MiB fails: " + cause.getMessage(), remedy(cause));
+    } else if (StoreException.isOutage(cause)) {
+      return problem(cause, failing);
+    } else if (fault.step != Step.CREATE) {
+      return Finding.warning(
+          "access",
+          "it takes uploads, but does not overwrite an object: " + cause.getMessage(),
+          "Allow that, and let no proxy cache the answers. Otherwise a damaged result cannot be replaced, nor the list by which a build is fetched ahead.");
+    } else if (cause instanceof InvalidContentException) {
+      return Finding.problem(
+          "access",
+          failing + cause.getMessage(),
+          "Some services discard the uploads of credentials that may only read. "
+              + READ_ONLY
+              + " If they may, check the address, and let no proxy cache the answers.");
     }
+    return kindOf(cause) == Kind.FORBIDDEN || kindOf(cause) == Kind.UNAUTHENTICATED
+        ? Finding.warning("access", failing + cause.getMessage(), READ_ONLY)
+        : problem(cause, failing);
   }
 
   private void checkClock(Duration lead) {
@@ -197,7 +259,7 @@ final class StorageChecks {
               + (remote.scheme().startsWith("http")
                   ? ". It must be a folder that takes PUT, and answers 404 for a file that it lacks."
                   : isBucket
-                      ? ", and the region."
+                      ? ", the region, and any ONCE_REMOTE_HEADERS."
                       : ". It must name the cache's gRPC port, and an instance that it has.");
     };
   }

@@ -13,9 +13,13 @@ public final class Deadline {
   /** So much content earns the whole timeout again. */
   private static final int STRIDE = 256 << 10;
 
+  /** For {@link ObjectStorage#prepare}, on a machine that a build keeps busy. */
+  static final Duration GRACE = Duration.ofSeconds(5);
+
   private final Duration timeout;
   private volatile long due;
-  private volatile Runnable breakOff = () -> {};
+  private Runnable breakOff = () -> {};
+  private volatile boolean isAbandoned;
   private int received;
 
   public Deadline(Duration timeout) {
@@ -32,6 +36,11 @@ public final class Deadline {
     due = System.nanoTime() + timeout.multipliedBy(1 + bytesToSend / STRIDE).toNanos();
   }
 
+  /** For work like that of {@link ObjectStorage#prepare}, which an answer has called for. */
+  public void extend() {
+    due += GRACE.toNanos();
+  }
+
   /** Throws if they have come too late. */
   public void received(int bytes) throws StoreException {
     if (nanosLeft() <= 0) {
@@ -45,7 +54,7 @@ public final class Deadline {
   }
 
   long nanosLeft() {
-    return due - System.nanoTime();
+    return isAbandoned ? 0 : due - System.nanoTime();
   }
 
   /** No single wait of the request needs to be longer. */
@@ -58,12 +67,16 @@ public final class Deadline {
     return StoreException.timeout(timeout);
   }
 
-  /** Says how to free the request's thread, should its caller give up. */
-  public void onMiss(Runnable breakOff) {
+  /** Says how to free the request's thread, should its caller give up. That must not block. */
+  public synchronized void onMiss(Runnable breakOff) {
     this.breakOff = breakOff;
+    if (isAbandoned) {
+      breakOff.run();
+    }
   }
 
-  void breakOff() {
+  synchronized void breakOff() {
+    isAbandoned = true;
     breakOff.run();
   }
 }

@@ -2,7 +2,7 @@ package dev.once.core.objects;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import com.google.common.util.concurrent.Futures;
 import com.google.protobuf.ByteString;
 import dev.once.core.store.StoreException;
 import dev.once.core.store.StoreException.Kind;
@@ -11,22 +11,18 @@ import java.io.InterruptedIOException;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import org.apache.commons.io.function.IOFunction;
 
 /**
- * Makes each request on a thread of its own. So several can be under way, and nothing can hold the
+ * Makes each request on another thread. So several can be under way, and nothing can hold the
  * caller past the deadline, not even a name server or a socket that takes no more.
  */
 final class Requests {
-  /** For {@link ObjectStorage#prepare}, on a machine that a build keeps busy. */
-  private static final Duration GRACE = Duration.ofSeconds(5);
-
   /** A build waits for a read, and nobody for a write. */
   private static final int READ_ATTEMPTS = 3;
 
@@ -35,10 +31,6 @@ final class Requests {
 
   /** How often a caller looks whether the deadline has moved closer. */
   private static final long WATCH_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
-
-  private static final ExecutorService THREADS =
-      Executors.newCachedThreadPool(
-          new ThreadFactoryBuilder().setNameFormat("storage").setDaemon(true).build());
 
   /** A request that is under way. One that nobody awaits ends by itself. */
   record Pending<T>(Future<T> outcome, Deadline deadline) {
@@ -49,7 +41,7 @@ final class Requests {
             return outcome.get(Math.min(deadline.nanosLeft(), WATCH_NANOS), TimeUnit.NANOSECONDS);
           } catch (TimeoutException e) {
             if (deadline.nanosLeft() <= 0) {
-              THREADS.execute(deadline::breakOff);
+              deadline.breakOff();
               throw deadline.missed();
             }
           }
@@ -62,6 +54,7 @@ final class Requests {
             : new StoreException(
                 Kind.UNREACHABLE, "the request failed with " + cause.getClass().getName());
       } catch (InterruptedException e) {
+        deadline.breakOff();
         Thread.currentThread().interrupt();
         throw new InterruptedIOException();
       }
@@ -92,14 +85,22 @@ final class Requests {
   }
 
   private <T> Pending<T> start(int bytesToSend, int attempts, IOFunction<Deadline, T> request) {
-    Deadline deadline = new Deadline(timeout, GRACE);
-    return new Pending<>(
-        THREADS.submit(
+    Deadline deadline = new Deadline(timeout, Deadline.GRACE);
+    FutureTask<T> task =
+        new FutureTask<>(
             () -> {
+              // Its caller may give up while it waits for a thread, or for credentials.
+              deadline.received(0);
               storage.prepare();
+              deadline.received(0);
               deadline.start(bytesToSend);
               return persist(request, attempts, deadline);
-            }),
+            });
+    return new Pending<>(
+        RequestThreads.SHARED.offer(task)
+            ? task
+            : Futures.immediateFailedFuture(
+                new StoreException(Kind.UNREACHABLE, "this machine allows no more threads")),
         deadline);
   }
 

@@ -1,33 +1,30 @@
 package dev.once.core.s3;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.once.core.remote.Address;
 import dev.once.core.store.StoreException;
 import dev.once.core.store.StoreException.Kind;
-import dev.once.core.text.SmallFiles;
-import java.io.ByteArrayInputStream;
 import java.io.File;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
-import software.amazon.awssdk.profiles.Profile;
-import software.amazon.awssdk.profiles.ProfileFile;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 
 /** AWS's variables over its profile files, as those were at one time. */
 final class AwsConfiguration {
-  private static final int MAX_FILE_SIZE = 4 << 20;
+  /** The CLI splits a section's title as a shell would, so a name with a space is quoted. */
+  private static final Pattern TITLE =
+      Pattern.compile("(profile|services)\\s+(?<quote>[\"']?)(?<name>.+)\\k<quote>");
 
   final AwsSettings settings;
   final String profileName;
   private final List<Long> version;
+  private final Map<String, Map<String, String>> credentials;
 
-  /** Empty without files, which spares loading their parser. */
-  private final Optional<ProfileFile> files;
+  /** By titles in one form, as in "profile default". */
+  private final Map<String, Map<String, String>> config = new HashMap<>();
 
   AwsConfiguration(AwsSettings settings) throws StoreException {
     this.settings = settings;
@@ -37,28 +34,15 @@ final class AwsConfiguration {
             .variable("AWS_PROFILE")
             .or(() -> settings.variable("AWS_DEFAULT_PROFILE"))
             .orElse("default");
-    files =
-        Files.exists(settings.credentialsFile()) || Files.exists(settings.configFile())
-            ? Optional.of(
-                ProfileFile.aggregator()
-                    .addFile(read(settings.credentialsFile(), ProfileFile.Type.CREDENTIALS))
-                    .addFile(read(settings.configFile(), ProfileFile.Type.CONFIGURATION))
-                    .build())
-            : Optional.empty();
-  }
-
-  private static ProfileFile read(Path file, ProfileFile.Type type) throws StoreException {
-    try {
-      String text = Files.exists(file) ? SmallFiles.readText(file, MAX_FILE_SIZE) : "";
-      return ProfileFile.builder()
-          .type(type)
-          .content(new ByteArrayInputStream(text.getBytes(UTF_8)))
-          .build();
-    } catch (IOException e) {
-      throw new StoreException(Kind.NO_CREDENTIALS, String.valueOf(e.getMessage()));
-    } catch (IllegalArgumentException | IllegalStateException e) {
-      throw new StoreException(Kind.NO_CREDENTIALS, file + ": " + e.getMessage());
-    }
+    credentials = IniFile.read(settings.credentialsFile());
+    IniFile.read(settings.configFile())
+        .forEach(
+            (title, properties) -> {
+              Matcher parts = TITLE.matcher(title.equals("default") ? "profile default" : title);
+              if (parts.matches()) {
+                config.put(parts.group(1) + " " + parts.group("name"), properties);
+              }
+            });
   }
 
   private static List<Long> version(AwsSettings settings) {
@@ -72,15 +56,21 @@ final class AwsConfiguration {
     return version.equals(version(settings));
   }
 
-  Optional<Map<String, String>> profile(String name) {
-    return files.isEmpty() ? Optional.empty() : files.get().profile(name).map(Profile::properties);
+  boolean hasProfile(String name) {
+    return credentials.containsKey(name) || config.containsKey("profile " + name);
+  }
+
+  /** An empty one, if the files have none of this name. */
+  Profile profile(String name) {
+    return new Profile(
+        name,
+        credentials.getOrDefault(name, Map.of()),
+        config.getOrDefault("profile " + name, Map.of()));
   }
 
   /** A property of the profile in use. */
   Optional<String> property(String name) {
-    return profile(profileName)
-        .map(properties -> properties.get(name))
-        .filter(value -> !value.isEmpty());
+    return profile(profileName).get(name);
   }
 
   /** For the many that are {@code AWS_NAME} as a variable and {@code name} in a profile. */
@@ -132,8 +122,8 @@ final class AwsConfiguration {
         .or(
             () ->
                 property("services")
-                    .flatMap(section -> files.orElseThrow().getSection("services", section))
-                    .flatMap(section -> section.property(service + ".endpoint_url")))
+                    .map(name -> config.get("services " + name))
+                    .map(section -> section.get(service + ".endpoint_url")))
         .or(() -> property("endpoint_url"));
   }
 }

@@ -12,12 +12,24 @@ import java.util.regex.Pattern;
  *
  * @param endpoint beats AWS's variables and files, unless it is empty
  * @param region likewise
+ * @param headers for the bucket's requests, by their names in lower case
  */
-public record AwsSettings(String endpoint, String region, Map<String, String> variables) {
+public record AwsSettings(
+    String endpoint, String region, Map<String, String> headers, Map<String, String> variables) {
   private static final Pattern REGION = Pattern.compile("[a-zA-Z0-9][\\w-]{0,62}");
 
+  private static final Pattern HOME = Pattern.compile("(~|\\$HOME|\\$\\{HOME})/");
+
   private static final List<String> SECRETS =
-      List.of("AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN", "AWS_CONTAINER_AUTHORIZATION_TOKEN");
+      List.of(
+          "AWS_SECRET_ACCESS_KEY",
+          "AWS_SESSION_TOKEN",
+          "AWS_SECURITY_TOKEN",
+          "AWS_CONTAINER_AUTHORIZATION_TOKEN");
+
+  public AwsSettings(String endpoint, String region, Map<String, String> variables) {
+    this(endpoint, region, Map.of(), variables);
+  }
 
   /** AWS's own, and those that a profile's {@code credential_process} needs. */
   public static boolean isVariable(String name) {
@@ -30,6 +42,11 @@ public record AwsSettings(String endpoint, String region, Map<String, String> va
   public static boolean namesFile(String variable) {
     return variable.startsWith("AWS_")
         && (variable.endsWith("_FILE") || variable.equals("AWS_CA_BUNDLE"));
+  }
+
+  /** Whether the path starts at the home directory, in a form that a CI's YAML leaves as it is. */
+  public static boolean startsAtHome(String path) {
+    return HOME.matcher(path).lookingAt();
   }
 
   public static boolean isRegion(String text) {
@@ -56,8 +73,9 @@ public record AwsSettings(String endpoint, String region, Map<String, String> va
 
   public Path file(String path) {
     return Path.of(
-        path.startsWith("~/")
-            ? variable("HOME").orElseGet(() -> System.getProperty("user.home")) + path.substring(1)
+        startsAtHome(path)
+            ? variable("HOME").orElseGet(() -> System.getProperty("user.home"))
+                + path.substring(path.indexOf('/'))
             : path);
   }
 

@@ -36,9 +36,14 @@ record BucketLocation(Address root, String region) {
   }
 
   private static Address amazon(String region, AwsConfiguration configuration) {
+    boolean isDualStack =
+        configuration
+            .property("s3.use_dualstack_endpoint")
+            .map("true"::equalsIgnoreCase)
+            .orElse(configuration.isOn("use_dualstack_endpoint"));
     String host =
         (configuration.isOn("use_fips_endpoint") ? "s3-fips." : "s3.")
-            + (configuration.isOn("use_dualstack_endpoint") ? "dualstack." : "")
+            + (isDualStack ? "dualstack." : "")
             + region
             + "."
             + PartitionMetadata.of(Region.of(region)).dnsSuffix();

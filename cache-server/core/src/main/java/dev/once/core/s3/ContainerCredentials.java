@@ -2,9 +2,11 @@ package dev.once.core.s3;
 
 import dev.once.core.objects.Deadline;
 import dev.once.core.remote.Address;
+import dev.once.core.s3.CredentialSource.Grant;
 import dev.once.core.text.SmallFiles;
 import dev.once.core.web.Proxies;
 import dev.once.core.web.WebClient;
+import dev.once.core.web.WebRequest;
 import dev.once.core.web.WebResponse;
 import dev.once.core.wire.Tls;
 import java.io.IOException;
@@ -13,7 +15,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import software.amazon.awssdk.auth.credentials.AwsCredentials;
 
 /** The role of a task in ECS or CodeBuild, or of a pod in EKS. */
 final class ContainerCredentials {
@@ -32,11 +33,7 @@ final class ContainerCredentials {
     return settings.variable(RELATIVE).or(() -> settings.variable(FULL)).isPresent();
   }
 
-  static CredentialSource source(AwsSettings settings, Duration timeout) {
-    return CredentialSource.renewing("the container's role", () -> fetch(settings, timeout));
-  }
-
-  private static AwsCredentials fetch(AwsSettings settings, Duration timeout) throws IOException {
+  static Grant fetch(AwsSettings settings, Duration timeout) throws IOException {
     String url =
         settings
             .variable(RELATIVE)
@@ -59,12 +56,16 @@ final class ContainerCredentials {
     if (token.chars().anyMatch(Character::isISOControl)) {
       throw new IOException("its authorization token has a control character");
     }
-    WebResponse response =
-        new WebClient(Proxies.NONE, Tls.NONE)
-            .get(
-                URI.create(url),
-                token.isEmpty() ? Map.of() : Map.of("Authorization", token),
-                new Deadline(timeout));
+    WebResponse response;
+    try (WebClient web = new WebClient(Proxies.NONE, Tls.NONE)) {
+      response =
+          web.send(
+              WebRequest.get(
+                  URI.create(url), token.isEmpty() ? Map.of() : Map.of("Authorization", token)),
+              new Deadline(timeout));
+    } catch (IllegalArgumentException e) {
+      throw new IOException("its address is malformed");
+    }
     if (!response.isSuccess()) {
       throw response.toFailure("GET");
     }

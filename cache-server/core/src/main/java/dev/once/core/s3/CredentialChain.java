@@ -1,169 +1,198 @@
 package dev.once.core.s3;
 
+import com.google.common.primitives.Ints;
+import dev.once.core.s3.CredentialSource.Grant;
 import dev.once.core.store.StoreException;
 import dev.once.core.store.StoreException.Kind;
 import dev.once.core.web.WebClient;
 import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
 import java.util.HashSet;
-import java.util.Map;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import software.amazon.awssdk.auth.credentials.AwsBasicCredentials;
 import software.amazon.awssdk.auth.credentials.AwsCredentials;
 import software.amazon.awssdk.auth.credentials.AwsSessionCredentials;
 
 /**
- * Looks for credentials in the order of the SDK's default chain. That chain cannot be used itself,
- * because it reads the process's own environment.
+ * Looks for credentials in the order of AWS's CLI. The SDK's chain has another order, and reads the
+ * process's own environment.
  */
 final class CredentialChain {
+  private static final String KEY = "aws_access_key_id";
+  private static final String SECRET = "aws_secret_access_key";
+  private static final String TOKEN_FILE = "web_identity_token_file";
+
   private final AwsConfiguration configuration;
   private final AwsSettings settings;
+  private final CredentialProcesses processes;
   private final WebClient web;
   private final Duration timeout;
+  private final InstantSource clock;
 
-  CredentialChain(AwsConfiguration configuration, WebClient web, Duration timeout) {
+  CredentialChain(
+      AwsConfiguration configuration,
+      CredentialProcesses processes,
+      WebClient web,
+      Duration timeout,
+      InstantSource clock) {
     this.configuration = configuration;
+    this.processes = processes;
     this.web = web;
     this.timeout = timeout;
+    this.clock = clock;
     settings = configuration.settings;
   }
 
   /** Empty if there are none, which a public bucket may not mind. */
   Optional<CredentialSource> find() throws StoreException {
-    if (settings.variable("AWS_ACCESS_KEY_ID").isPresent()
-        || settings.variable("AWS_SECRET_ACCESS_KEY").isPresent()) {
+    if (variable(KEY).isPresent()) {
       return Optional.of(fromVariables());
     }
-    Optional<String> tokenFile = settings.variable("AWS_WEB_IDENTITY_TOKEN_FILE");
-    if (tokenFile.isPresent()) {
-      return Optional.of(
-          roles()
-              .withWebIdentity(
-                  require("AWS_ROLE_ARN"),
-                  settings.variable("AWS_ROLE_SESSION_NAME"),
-                  settings.file(tokenFile.get())));
+    Profile profile = configuration.profile(configuration.profileName);
+    if (assumesRole(profile)) {
+      return Optional.of(fromRole(profile, new HashSet<>()));
     }
-    Optional<CredentialSource> found = fromProfile(configuration.profileName, new HashSet<>());
+    if (settings.variable("AWS_WEB_IDENTITY_TOKEN_FILE").isPresent() || profile.has(TOKEN_FILE)) {
+      return Optional.of(fromWebIdentity(profile, configuration::value));
+    }
+    Optional<CredentialSource> found = fromOwn(requireProfile(profile.name()));
     if (found.isPresent()) {
       return found;
     }
-    return ContainerCredentials.isOffered(settings)
-        ? Optional.of(ContainerCredentials.source(settings, timeout))
-        : fromInstance();
+    if (ContainerCredentials.isOffered(settings)) {
+      return Optional.of(fromContainer());
+    }
+    return mayAskInstance() ? ifItAnswers(fromInstance()) : Optional.empty();
+  }
+
+  private Optional<String> variable(String property) {
+    return settings.variable(property.toUpperCase(Locale.ROOT));
   }
 
   private CredentialSource fromVariables() throws StoreException {
-    return fixed(
-        "AWS_ACCESS_KEY_ID",
-        require("AWS_ACCESS_KEY_ID"),
-        require("AWS_SECRET_ACCESS_KEY"),
-        settings.variable("AWS_SESSION_TOKEN"));
+    for (String property : new String[] {KEY, SECRET}) {
+      if (variable(property).isEmpty()) {
+        throw failure(property.toUpperCase(Locale.ROOT) + " is not set");
+      }
+    }
+    return fromKeys("AWS_ACCESS_KEY_ID", this::variable);
   }
 
-  private String require(String variable) throws StoreException {
-    return settings.variable(variable).orElseThrow(() -> failure(variable + " is not set"));
-  }
-
-  private static CredentialSource fixed(
-      String name, String id, String secret, Optional<String> token) {
+  private CredentialSource fromKeys(String name, Function<String, Optional<String>> properties)
+      throws StoreException {
+    String id = properties.apply(KEY).orElseThrow();
+    String secret = properties.apply(SECRET).orElseThrow(() -> failure(name + " has no " + SECRET));
+    Optional<String> token =
+        properties.apply("aws_security_token").or(() -> properties.apply("aws_session_token"));
     AwsCredentials credentials =
         token.isPresent()
             ? AwsSessionCredentials.create(id, secret, token.get())
             : AwsBasicCredentials.create(id, secret);
-    return new CredentialSource(name, () -> credentials);
+    return new CredentialSource(name, clock, () -> new Grant(credentials, Instant.MAX));
   }
 
-  private Optional<CredentialSource> fromProfile(String name, Set<String> visited)
-      throws StoreException {
-    if (!visited.add(name)) {
-      throw failure("the profile " + name + " is its own source_profile, by way of others");
-    }
-    Optional<Map<String, String>> found = configuration.profile(name);
-    if (found.isEmpty() && !name.equals("default")) {
+  private Profile requireProfile(String name) throws StoreException {
+    if (!name.equals("default") && !configuration.hasProfile(name)) {
       throw failure(
           "the profile %s is in neither %s nor %s"
               .formatted(name, settings.credentialsFile(), settings.configFile()));
     }
-    Profile profile = new Profile(name, found.orElse(Map.of()));
-    Optional<String> role = profile.get("role_arn");
-    return role.isPresent()
-        ? Optional.of(fromRole(profile, role.get(), visited))
-        : fromOwn(profile);
+    return configuration.profile(name);
   }
 
-  private record Profile(String name, Map<String, String> properties) {
-    Optional<String> get(String property) {
-      return Optional.ofNullable(properties.get(property)).filter(value -> !value.isEmpty());
-    }
-
-    StoreException lacks(String what) {
-      return failure(this + " has no " + what);
-    }
-
-    @Override
-    public String toString() {
-      return "the profile " + name;
-    }
+  private static boolean assumesRole(Profile profile) {
+    return profile.has("role_arn") && !profile.has(TOKEN_FILE);
   }
 
   private Optional<CredentialSource> fromOwn(Profile profile) throws StoreException {
-    Optional<String> id = profile.get("aws_access_key_id");
-    if (id.isPresent()) {
-      return Optional.of(
-          fixed(
-              profile.toString(),
-              id.get(),
-              profile
-                  .get("aws_secret_access_key")
-                  .orElseThrow(() -> profile.lacks("aws_secret_access_key")),
-              profile.get("aws_session_token")));
-    }
     Optional<String> command = profile.get("credential_process");
-    if (command.isPresent()) {
-      return Optional.of(
-          CredentialSource.renewing(
-              "the credential_process of " + profile,
-              () -> ProcessCredentials.fetch(command.get(), settings.variables())));
-    }
-    if (Stream.of("sso_session", "sso_start_url", "login_session")
-        .anyMatch(profile.properties::containsKey)) {
-      throw failure(
-          "%s needs a sign-in, which Once cannot use directly; use a profile with credential_process = aws configure export-credentials --profile %s"
-              .formatted(profile, profile.name));
+    if (profile.credentialsFileOnly().has(KEY)) {
+      return Optional.of(fromKeys(profile.toString(), profile.credentialsFileOnly()::get));
+    } else if (command.isPresent()) {
+      return Optional.of(processes.source(profile, command.get()));
+    } else if (profile.configFileOnly().has(KEY)) {
+      return Optional.of(fromKeys(profile.toString(), profile.configFileOnly()::get));
+    } else if (Stream.of("sso_session", "sso_start_url", "login_session").anyMatch(profile::has)) {
+      throw needsPerson(profile, "a sign-in");
     }
     return Optional.empty();
   }
 
-  private CredentialSource fromRole(Profile profile, String role, Set<String> visited)
-      throws StoreException {
-    Optional<String> session = profile.get("role_session_name");
-    Optional<String> tokenFile = profile.get("web_identity_token_file");
-    if (tokenFile.isPresent()) {
-      return roles().withWebIdentity(role, session, settings.file(tokenFile.get()));
+  private static StoreException needsPerson(Profile profile, String what) {
+    return failure(
+        "%s needs %s, which Once cannot use directly; use a profile with credential_process = aws configure export-credentials --profile %s"
+            .formatted(profile, what, profile.name()));
+  }
+
+  private CredentialSource fromWebIdentity(
+      Profile profile, Function<String, Optional<String>> properties) throws StoreException {
+    String role =
+        properties
+            .apply("role_arn")
+            .orElseThrow(
+                () -> failure("AWS_ROLE_ARN is not set, and " + profile + " has no role_arn"));
+    return roles()
+        .withWebIdentity(
+            role,
+            properties.apply("role_session_name"),
+            settings.file(properties.apply(TOKEN_FILE).orElseThrow()));
+  }
+
+  private CredentialSource fromRole(Profile profile, Set<String> visited) throws StoreException {
+    if (!visited.add(profile.name())) {
+      throw failure(profile + " is its own source_profile, by way of others");
+    } else if (profile.has("mfa_serial")) {
+      throw needsPerson(profile, "an MFA code");
     }
     CredentialSource source =
         sourceOfRole(profile, visited)
             .orElseThrow(
-                () -> profile.lacks("source_profile or credential_source that gives credentials"));
-    return roles().assume(role, session, profile.get("external_id"), source);
+                () ->
+                    failure(
+                        profile
+                            + " has no source_profile or credential_source that gives credentials"));
+    return roles()
+        .assume(
+            profile.get("role_arn").orElseThrow(),
+            profile.get("role_session_name"),
+            profile.get("external_id"),
+            profile.get("duration_seconds").map(Ints::tryParse),
+            source);
   }
 
   private Optional<CredentialSource> sourceOfRole(Profile profile, Set<String> visited)
       throws StoreException {
     Optional<String> other = profile.get("source_profile");
-    if (other.isPresent()) {
-      return other.get().equals(profile.name)
-          ? fromOwn(profile)
-          : fromProfile(other.get(), visited);
+    if (other.isPresent() && profile.has("credential_source")) {
+      throw failure(profile + " has both source_profile and credential_source");
     }
-    return switch (profile.get("credential_source").orElse("")) {
-      case "Environment" -> Optional.of(fromVariables());
-      case "EcsContainer" -> Optional.of(ContainerCredentials.source(settings, timeout));
-      case "Ec2InstanceMetadata" -> fromInstance();
+    if (other.isPresent()) {
+      Profile source = requireProfile(other.get());
+      if (source.has(TOKEN_FILE)) {
+        return Optional.of(fromWebIdentity(source, source::get));
+      }
+      // A source with keys of its own ends the chain, even if it has a role too.
+      return assumesRole(source) && !source.has(KEY) && !source.name().equals(profile.name())
+          ? Optional.of(fromRole(source, visited))
+          : fromOwn(source);
+    }
+    return switch (profile.get("credential_source").orElse("").toLowerCase(Locale.ROOT)) {
+      case "environment" -> Optional.of(fromVariables());
+      case "ecscontainer" -> Optional.of(fromContainer());
+      case "ec2instancemetadata" ->
+          mayAskInstance() ? Optional.of(fromInstance()) : Optional.empty();
       default -> Optional.empty();
     };
+  }
+
+  private CredentialSource fromContainer() {
+    return new CredentialSource(
+        "the container's role", clock, () -> ContainerCredentials.fetch(settings, timeout));
   }
 
   boolean mayAskInstance() {
@@ -173,12 +202,22 @@ final class CredentialChain {
         .isEmpty();
   }
 
-  private Optional<CredentialSource> fromInstance() {
-    return mayAskInstance() ? InstanceCredentials.find(configuration) : Optional.empty();
+  private CredentialSource fromInstance() throws StoreException {
+    return new CredentialSource(
+        "the instance's role", clock, new InstanceCredentials(configuration)::fetch);
+  }
+
+  private static Optional<CredentialSource> ifItAnswers(CredentialSource source) {
+    try {
+      source.resolve();
+      return Optional.of(source);
+    } catch (StoreException e) {
+      return Optional.empty();
+    }
   }
 
   private Roles roles() throws StoreException {
-    return new Roles(configuration, web, timeout);
+    return new Roles(configuration, new SdkTransport(web, timeout), clock);
   }
 
   private static StoreException failure(String message) {

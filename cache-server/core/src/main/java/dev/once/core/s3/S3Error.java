@@ -4,15 +4,19 @@ import dev.once.core.store.StoreException.Kind;
 import dev.once.core.web.WebResponse;
 import java.util.Optional;
 
-/** An answer of S3 that is no success, read as its documentation of error responses says. */
+/** An answer of S3 that is no success, read as Amazon, Google and Cloudflare document theirs. */
 record S3Error(WebResponse response) {
   String code() {
     return field("Code");
   }
 
-  /** A missing bucket has the same status, and so has any web server that is not S3. */
+  /**
+   * A missing bucket has the same status, and so has any web server that is not S3. An object that
+   * a lifecycle rule has archived is as good as gone.
+   */
   boolean isMissingObject() {
-    return response.status() == 404 && code().equals("NoSuchKey");
+    return (response.status() == 404 && code().equals("NoSuchKey"))
+        || (response.status() == 403 && code().equals("InvalidObjectState"));
   }
 
   /** The region that the bucket is in, if the answer names one. */
@@ -21,10 +25,6 @@ record S3Error(WebResponse response) {
         .header("x-amz-bucket-region")
         .or(() -> Optional.of(field("Region")))
         .filter(AwsSettings::isRegion);
-  }
-
-  boolean hasExpired() {
-    return code().equals("ExpiredToken") || code().equals("TokenRefreshRequired");
   }
 
   Kind kind() {
@@ -42,8 +42,9 @@ record S3Error(WebResponse response) {
           "InvalidSecurity",
           "AuthorizationHeaderMalformed" ->
           Kind.UNAUTHENTICATED;
-      case "RequestTimeTooSkewed" -> Kind.CLOCK;
+      case "RequestTimeTooSkewed", "ExpiredRequest" -> Kind.CLOCK;
       case "SlowDown",
+          "KMS.ThrottlingException",
           "RequestTimeout",
           "OperationAborted",
           "ConditionalRequestConflict",

@@ -8,39 +8,42 @@ import dev.once.core.objects.ObjectStorage;
 import dev.once.core.store.StoreException;
 import dev.once.core.store.StoreException.Kind;
 import dev.once.core.web.WebResponse;
-import dev.once.core.wire.Secrets;
 import dev.once.core.wire.Tls;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.List;
+import java.time.InstantSource;
 import java.util.Optional;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Objects in a bucket. AWS's SDK signs the requests, reads the profiles and assumes the roles. Its
- * S3 client is not used, because that takes a second to start, which a new agent's first compile
- * would wait for, and all that is needed of it is GET and PUT.
+ * Objects in a bucket. AWS's SDK signs the requests and assumes the roles. Its S3 client is not
+ * used, because that takes a second to start, which a new agent's first compile would wait for, and
+ * all that is needed of it is GET and PUT.
  */
 public final class S3Storage implements ObjectStorage {
-  /** Credentials that are refused are looked for again, but not by every request. */
-  private static final long RENEWAL_NANOS = TimeUnit.SECONDS.toNanos(5);
-
   private final BucketAddress address;
   private final AwsSettings settings;
   private final Tls tls;
   private final Duration timeout;
+  private final InstantSource clock;
+  private final CredentialProcesses processes;
   private volatile @Nullable S3Session session;
   private volatile @Nullable WebResponse lastAnswer;
-  private volatile boolean suspect;
-  private long sessionStart;
+  private volatile boolean isClosed;
 
   /** For {@link Buckets}. */
   public S3Storage(BucketAddress address, AwsSettings settings, Tls tls, Duration timeout) {
+    this(address, settings, tls, timeout, InstantSource.system());
+  }
+
+  S3Storage(
+      BucketAddress address, AwsSettings settings, Tls tls, Duration timeout, InstantSource clock) {
     this.address = address;
     this.settings = settings;
     this.tls = tls;
     this.timeout = timeout;
+    this.clock = clock;
+    processes = new CredentialProcesses(settings.variables(), clock);
   }
 
   @Override
@@ -49,16 +52,19 @@ public final class S3Storage implements ObjectStorage {
   }
 
   private synchronized S3Session currentSession() throws StoreException {
-    S3Session current = session;
-    if (current == null
-        || !current.configuration.isCurrent()
-        || (suspect && System.nanoTime() - sessionStart > RENEWAL_NANOS)) {
-      current = new S3Session(address.bucket(), settings, tls, timeout);
-      session = current;
-      sessionStart = System.nanoTime();
-      suspect = false;
+    S3Session old = session;
+    if (old != null && old.configuration.isCurrent()) {
+      return old;
     }
-    return current;
+    S3Session fresh = new S3Session(address.bucket(), settings, processes, tls, timeout, clock);
+    session = fresh;
+    if (old != null) {
+      old.web.retire();
+    }
+    if (isClosed) {
+      fresh.web.retire();
+    }
+    return fresh;
   }
 
   @Override
@@ -88,30 +94,21 @@ public final class S3Storage implements ObjectStorage {
     throw failure(error, current, body.isPresent());
   }
 
-  private StoreException failure(S3Error error, S3Session current, boolean writing)
-      throws StoreException {
+  private static StoreException failure(S3Error error, S3Session current, boolean writing) {
     Kind kind = error.kind();
-    String message =
-        Secrets.hide(
-            error.describe(),
-            current.credentials().map(CredentialSource::secretsOf).orElse(List.of()));
-    if (current.source.isEmpty() && (kind == Kind.FORBIDDEN || kind == Kind.UNAUTHENTICATED)) {
-      // Looking again is slow, so it is left to the breaker's probes.
-      boolean looksAgain = current.mayFindCredentialsLater && !writing;
-      if (looksAgain) {
-        suspect = true;
-      }
+    String message = error.describe();
+    if (current.source().isEmpty() && (kind == Kind.FORBIDDEN || kind == Kind.UNAUTHENTICATED)) {
+      // As an outage it leaves the slow search to the breaker's probes, which only read.
       return new StoreException(
-          looksAgain ? Kind.NO_CREDENTIALS : Kind.UNAUTHENTICATED,
+          current.mayFindCredentialsLater() && !writing
+              ? Kind.NO_CREDENTIALS
+              : Kind.UNAUTHENTICATED,
           "no AWS credentials were found: " + message);
-    }
-    if (error.hasExpired()) {
-      suspect = true;
     }
     if (kind == Kind.FORBIDDEN) {
       message +=
           writing
-              ? " (writing needs s3:PutObject)"
+              ? " (writing needs s3:PutObject, and any header for encryption that the bucket demands)"
               : " (reading needs s3:GetObject and s3:ListBucket)";
     }
     return error.response().toFailure(kind, message);
@@ -125,21 +122,35 @@ public final class S3Storage implements ObjectStorage {
         : "%s, at %s in the region %s"
             .formatted(
                 current
-                    .source
-                    .map(source -> "credentials from " + source.name())
+                    .source()
+                    .map(source -> "credentials from " + source.name)
                     .orElse("no credentials"),
                 current.location().root(),
                 current.location().region());
   }
 
-  /** The secret key only signs, and is never sent. */
+  /** The secret key only signs, and is never sent. A header may be another matter. */
   @Override
   public boolean exposesSecret() {
-    return false;
+    S3Session current = session;
+    return current != null
+        && !current.headers.secrets().isEmpty()
+        && !current.location().root().isSecure()
+        && !current.location().root().isLoopback();
   }
 
   @Override
   public Optional<Duration> clockLead() {
     return Optional.ofNullable(lastAnswer).flatMap(WebResponse::clockLead);
+  }
+
+  @Override
+  public void close() {
+    isClosed = true;
+    processes.close();
+    S3Session current = session;
+    if (current != null) {
+      current.web.close();
+    }
   }
 }

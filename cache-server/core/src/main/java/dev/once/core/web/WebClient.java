@@ -1,9 +1,7 @@
 package dev.once.core.web;
 
 import com.google.protobuf.ByteString;
-import com.google.protobuf.UnsafeByteOperations;
 import dev.once.core.objects.Deadline;
-import dev.once.core.objects.ObjectStorage;
 import dev.once.core.remote.Address;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.StoreException;
@@ -11,69 +9,54 @@ import dev.once.core.store.StoreException.Kind;
 import dev.once.core.wire.Tls;
 import io.netty.handler.ssl.JdkSslContext;
 import io.netty.handler.ssl.SslProvider;
-import java.io.EOFException;
 import java.io.IOException;
-import java.io.InputStream;
-import java.net.Authenticator;
-import java.net.ConnectException;
-import java.net.HttpURLConnection;
-import java.net.InetSocketAddress;
-import java.net.NoRouteToHostException;
-import java.net.PasswordAuthentication;
-import java.net.Proxy;
 import java.net.SocketTimeoutException;
-import java.net.URI;
-import java.net.URL;
-import java.net.UnknownHostException;
-import java.time.Instant;
-import java.util.Arrays;
-import java.util.HashMap;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import javax.net.ssl.HttpsURLConnection;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLSocketFactory;
+import org.apache.hc.core5.http.ConnectionClosedException;
+import org.apache.hc.core5.http.HttpException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes requests with Java's oldest client, which is ready in a fraction of the time that the
- * others take. It follows no redirects.
+ * Makes requests on the caller's thread, and follows no redirects. Java's own clients try only a
+ * name's first address, lose the answer to a refused upload, and cannot be made to close their
+ * connections. Whole client libraries take long to start, so only HttpCore's messages are used.
  */
-public final class WebClient {
-  private static final int MAX_ERROR_SIZE = 16 << 10;
-  private static final int BUFFER_SIZE = 64 << 10;
-
-  static {
-    // Java would keep five connections for five seconds. S3 keeps its end for about twenty.
-    System.setProperty("http.maxConnections", "256");
-    System.setProperty("http.keepAlive.time.server", "15");
-    // Java would not give a proxy its password for a tunnel, and would try a wrong one 20 times.
-    System.setProperty("jdk.http.auth.tunneling.disabledSchemes", "");
-    System.setProperty("http.maxRedirects", "3");
-  }
+public final class WebClient implements AutoCloseable {
+  /**
+   * A server may refuse an upload and hang up, and the answer can then be lost. A smaller body is
+   * out before that, so it is spared the round trip of asking first.
+   */
+  private static final int LARGEST_UNASKED = 32 << 10;
 
   private final Proxies proxies;
   private final Tls tls;
-  private @Nullable SSLSocketFactory sockets;
+  private final Set<Connection> busy = ConcurrentHashMap.newKeySet();
 
-  /** Java shares a connection only among requests with the same one. */
-  private final Map<Address, Authenticator> proxyLogins = new ConcurrentHashMap<>();
+  /** Those that do not know {@code Expect: 100-continue}, and would keep each upload waiting. */
+  private final Set<Route> notToAsk = ConcurrentHashMap.newKeySet();
+
+  private @Nullable SSLSocketFactory sockets;
+  private volatile boolean isRetired;
 
   public WebClient(Proxies proxies, Tls tls) {
     this.proxies = proxies;
     this.tls = tls;
   }
 
-  /** Made at first need, since TLS takes long to load. Java shares connections by this object. */
+  /** Made at first need, since TLS takes long to load. */
   private synchronized SSLSocketFactory sockets() throws StoreException {
     try {
       if (sockets == null) {
         sockets =
-            ((JdkSslContext) tls.forClient().sslProvider(SslProvider.JDK).build())
-                .context()
-                .getSocketFactory();
+            tls.equals(Tls.NONE)
+                ? (SSLSocketFactory) SSLSocketFactory.getDefault()
+                : ((JdkSslContext) tls.forClient().sslProvider(SslProvider.JDK).build())
+                    .context()
+                    .getSocketFactory();
       }
       return sockets;
     } catch (IOException e) {
@@ -86,153 +69,113 @@ public final class WebClient {
    */
   public void prepare(Address address) throws StoreException {
     if (address.isSecure()) {
-      SSLSocketFactory unused =
-          tls.equals(Tls.NONE) ? HttpsURLConnection.getDefaultSSLSocketFactory() : sockets();
+      SSLSocketFactory unused = sockets();
     }
   }
 
-  public WebResponse get(URI uri, Map<String, String> headers, Deadline deadline)
-      throws IOException {
-    return send(uri, headers, Optional.empty(), deadline);
-  }
-
-  /** A PUT if there is a body, and otherwise a GET. */
-  public WebResponse send(
-      URI uri, Map<String, String> headers, Optional<ByteString> body, Deadline deadline)
-      throws IOException {
-    HttpURLConnection connection = open(uri, deadline.longestWaitMillis());
-    deadline.onMiss(connection::disconnect);
+  public WebResponse send(WebRequest request, Deadline deadline) throws IOException {
+    Route route = new Route(Origin.of(request.uri()), proxies.forUrl(request.uri().toURL()));
+    boolean asksFirst =
+        request.body().orElse(ByteString.EMPTY).size() > LARGEST_UNASKED
+            && !notToAsk.contains(route);
     try {
-      connection.setRequestProperty("Accept", "*/*");
-      connection.setRequestProperty("User-Agent", "once");
-      headers.forEach(connection::setRequestProperty);
-      if (body.isPresent()) {
-        connection.setRequestMethod("PUT");
-        connection.setRequestProperty("Content-Type", "application/octet-stream");
-        connection.setDoOutput(true);
-        body.get().writeTo(connection.getOutputStream());
+      WebResponse response = send(route, request, asksFirst, deadline);
+      if (asksFirst && response.status() == 417) {
+        notToAsk.add(route);
+        return send(route, request, false, deadline);
       }
-      return receive(connection, deadline);
-    } catch (IOException e) {
-      connection.disconnect();
-      throw explain(e, uri.toURL(), deadline);
-    }
-  }
-
-  /** A connection that has yet to be made, for a library that makes its own requests. */
-  public HttpURLConnection open(URI uri, int timeoutMillis) throws IOException {
-    URL url = uri.toURL();
-    Optional<Address> proxy = proxies.forUrl(url);
-    HttpURLConnection connection =
-        (HttpURLConnection) url.openConnection(proxy.map(WebClient::route).orElse(Proxy.NO_PROXY));
-    connection.setConnectTimeout(timeoutMillis);
-    connection.setReadTimeout(timeoutMillis);
-    connection.setInstanceFollowRedirects(false);
-    proxy
-        .filter(address -> !address.user().isEmpty())
-        .ifPresent(
-            address ->
-                connection.setAuthenticator(
-                    proxyLogins.computeIfAbsent(address, WebClient::login)));
-    if (connection instanceof HttpsURLConnection secure && !tls.equals(Tls.NONE)) {
-      secure.setSSLSocketFactory(sockets());
-    }
-    return connection;
-  }
-
-  private static Proxy route(Address proxy) {
-    boolean isHttp = proxy.scheme().equals("http");
-
-    return new Proxy(
-        isHttp ? Proxy.Type.HTTP : Proxy.Type.SOCKS,
-        InetSocketAddress.createUnresolved(proxy.host(), proxy.portOr(isHttp ? 80 : 1080)));
-  }
-
-  private static Authenticator login(Address proxy) {
-    return new Authenticator() {
-      @Override
-      protected @Nullable PasswordAuthentication getPasswordAuthentication() {
-        return getRequestorType() == RequestorType.PROXY
-            ? new PasswordAuthentication(
-                proxy.user().split(":", 2)[0], proxy.password().toCharArray())
-            : null;
-      }
-    };
-  }
-
-  private static WebResponse receive(HttpURLConnection connection, Deadline deadline)
-      throws IOException {
-    int status = connection.getResponseCode();
-    if (status < 0) {
+      return response;
+    } catch (HttpException e) {
+      // Its message would quote the answer.
       throw new StoreException(Kind.UNREACHABLE, "the answer is not HTTP");
+    } catch (IOException e) {
+      throw explain(e, deadline);
     }
-    Instant arrival = Instant.now();
-    Map<String, String> headers = new HashMap<>();
-    connection
-        .getHeaderFields()
-        .forEach(
-            (name, values) -> {
-              if (name != null) {
-                headers.put(name.toLowerCase(Locale.ROOT), String.valueOf(values.get(0)));
-              }
-            });
-    boolean isError = status >= HttpURLConnection.HTTP_BAD_REQUEST;
-    int limit = isError ? MAX_ERROR_SIZE : ObjectStorage.MAX_SIZE;
-    long length = connection.getContentLengthLong();
-    ByteString body = ByteString.EMPTY;
-    try (InputStream in = isError ? connection.getErrorStream() : connection.getInputStream()) {
-      if (in != null) {
-        body = read(in, length < 0 || length > limit ? -1 : (int) length, limit, deadline);
-      }
-    }
-    if (!isError && body.size() > limit) {
-      throw new InvalidContentException("the answer is larger than any of Once's objects");
-    }
-    return new WebResponse(status, headers, body, arrival);
   }
 
-  /** Stops a byte past the limit. The length is -1 if it is not known. */
-  private static ByteString read(InputStream in, int length, int limit, Deadline deadline)
-      throws IOException {
-    byte[] content = new byte[length < 0 ? Math.min(BUFFER_SIZE, limit) : length + 1];
-    int size = 0;
-    for (int count;
-        size <= limit && (count = in.read(content, size, content.length - size)) >= 0; ) {
-      deadline.received(count);
-      size += count;
-      if (size == content.length) {
-        content = Arrays.copyOf(content, Math.min(2 * size, limit + 1));
+  /** The server may have closed an idle connection, with a 408 or without a word. */
+  private WebResponse send(Route route, WebRequest request, boolean asksFirst, Deadline deadline)
+      throws IOException, HttpException {
+    Optional<Connection> idle = IdleConnections.take(this, route);
+    if (idle.isPresent()) {
+      try {
+        WebResponse response = exchange(idle.get(), false, route, request, asksFirst, deadline);
+        if (response.status() != 408) {
+          return response;
+        }
+      } catch (IOException e) {
+        if (idle.get().wasAnswered() || e instanceof SocketTimeoutException) {
+          throw e;
+        }
       }
     }
-    if (size < length) {
-      throw new EOFException("the answer was cut short");
-    }
-    return UnsafeByteOperations.unsafeWrap(content, 0, size);
+    // Throws if the connection was closed because the time is up.
+    deadline.received(0);
+    Connection fresh = new Connection(route, deadline.longestWaitMillis());
+    return exchange(fresh, route.server().isSecure(), route, request, asksFirst, deadline);
   }
 
-  private IOException explain(IOException failure, URL url, Deadline deadline)
-      throws StoreException {
+  private WebResponse exchange(
+      Connection connection,
+      boolean needsTls,
+      Route route,
+      WebRequest request,
+      boolean asksFirst,
+      Deadline deadline)
+      throws IOException, HttpException {
+    busy.add(connection);
+    deadline.onMiss(connection::close);
+    try {
+      if (needsTls) {
+        connection.startTls(sockets(), deadline);
+      }
+      WebResponse response = connection.exchange(request, asksFirst, deadline);
+      if (asksFirst && response.isSuccess() && !connection.wasContinued()) {
+        notToAsk.add(route);
+      }
+      return response;
+    } finally {
+      deadline.onMiss(() -> {});
+      busy.remove(connection);
+      release(route, connection);
+    }
+  }
+
+  private void release(Route route, Connection connection) {
+    if (!connection.isReusable()) {
+      connection.close();
+      return;
+    }
+    IdleConnections.keep(this, route, connection);
+    if (isRetired) {
+      IdleConnections.closeAllOf(this);
+    }
+  }
+
+  private static IOException explain(IOException failure, Deadline deadline) {
     if (failure instanceof StoreException || failure instanceof InvalidContentException) {
       return failure;
-    }
-    if (failure instanceof SocketTimeoutException) {
+    } else if (failure instanceof SocketTimeoutException) {
       return deadline.missed();
-    }
-    String message = String.valueOf(failure.getMessage());
-    Optional<Address> proxy = proxies.forUrl(url);
-    if (failure instanceof UnknownHostException
-        || failure instanceof ConnectException
-        || failure instanceof NoRouteToHostException
-        || message.startsWith("Unable to tunnel")) {
-      String cause = failure instanceof UnknownHostException ? "the name is not known" : message;
-      return proxy.isPresent()
-          ? new StoreException(Kind.PROXY, "the proxy " + proxy.get() + ": " + cause)
-          : new StoreException(Kind.UNREACHABLE, url.getAuthority() + ": " + cause);
+    } else if (failure instanceof ConnectionClosedException) {
+      return new StoreException(Kind.TRANSIENT, "the answer was cut short");
     }
     boolean isTls = failure instanceof SSLException && !(failure.getCause() instanceof IOException);
-    // Java's message for a status that it does not expect has the address, with any signature in
-    // it.
+    String message = failure.getMessage();
     return new StoreException(
-        isTls ? Kind.TLS : Kind.TRANSIENT, message.replace(url.toString(), url.getAuthority()));
+        isTls ? Kind.TLS : Kind.TRANSIENT, message == null ? "the connection was closed" : message);
+  }
+
+  /** Lets the requests that are under way end, and keeps no connection after them. */
+  public void retire() {
+    isRetired = true;
+    IdleConnections.closeAllOf(this);
+  }
+
+  /** Breaks those off as well. */
+  @Override
+  public void close() {
+    retire();
+    busy.forEach(Connection::close);
   }
 }

@@ -38,7 +38,7 @@ public record WebResponse(
 
   /** The failure that the status stands for, by RFC 9110. Nothing in it is the server's text. */
   public StoreException toFailure(String method) {
-    return toFailure(kind(), "HTTP " + status + meaning() + " for a " + method);
+    return toFailure(kind(), "HTTP " + status + meaning(status) + " for a " + method);
   }
 
   /** A failure that carries the pause which the server has asked for. */
@@ -67,7 +67,7 @@ public record WebResponse(
     };
   }
 
-  private String meaning() {
+  static String meaning(int status) {
     return switch (status) {
       case 400 -> " (bad request)";
       case 401 -> " (the credentials are wrong or missing)";

@@ -61,7 +61,7 @@ public record RemoteSettings(
         String value = settings.environment().get(name).orElseThrow();
         // The agent has another working directory.
         boolean isRelative =
-            AwsSettings.namesFile(name) && !value.isEmpty() && !value.startsWith("~/");
+            AwsSettings.namesFile(name) && !value.isEmpty() && !AwsSettings.startsAtHome(value);
         variables.put(
             name,
             RawText.toUnicode(
@@ -87,7 +87,7 @@ public record RemoteSettings(
   }
 
   public AwsSettings aws() {
-    return new AwsSettings(s3Endpoint, s3Region, variables);
+    return new AwsSettings(s3Endpoint, s3Region, headers, variables);
   }
 
   /** What {@link #address} is sent. A header beats a password, which beats a token. */

@@ -49,7 +49,7 @@ public final class Setting<T> {
           "remote_headers",
           ValueType.HEADERS,
           "",
-          "Headers for a web server or a Remote Execution API cache, such as x-buildbuddy-api-key=KEY. They are treated as secrets.");
+          "Headers for a bucket, a web server or a Remote Execution API cache, such as x-amz-server-side-encryption=aws:kms or x-buildbuddy-api-key=KEY. They are treated as secrets.");
   public static final Setting<String> S3_ENDPOINT =
       new Setting<>(
           "s3_endpoint",

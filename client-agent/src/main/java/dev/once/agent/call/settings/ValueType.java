@@ -5,9 +5,9 @@ import dev.once.core.s3.AwsSettings;
 import dev.once.core.s3.BucketAddress;
 import dev.once.core.text.ByteSize;
 import dev.once.core.text.Durations;
+import dev.once.core.web.Headers;
 import dev.once.core.wire.Names;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -79,7 +79,7 @@ record ValueType<T>(
       listOf(
           "NAME=VALUE in printable ASCII, or several with commas between",
           text -> split(text, ","),
-          ValueType::parseHeaders);
+          Headers::parse);
   static final ValueType<Long> SIZE = new ValueType<>(ByteSize.ALLOWED, ByteSize::parse);
   static final ValueType<AutoPchMode> AUTO_PCH =
       new ValueType<>(
@@ -151,21 +151,6 @@ record ValueType<T>(
 
   private static Optional<String> parseEndpoint(String text) {
     return text.isBlank() ? Optional.of("") : Address.parseEndpoint(text).map(Address::toString);
-  }
-
-  /** Also takes NAME: VALUE. The names come out in lower case. */
-  private static Optional<Map<String, String>> parseHeaders(List<String> items) {
-    Map<String, String> headers = new HashMap<>();
-    for (String header : items) {
-      String[] parts = header.split("[=:]", 2);
-      String name = parts[0].strip().toLowerCase(Locale.ROOT);
-      // gRPC keeps names that end in -bin for binary values.
-      if (parts.length < 2 || !name.matches("[\\w.-]+(?<!-bin)") || !parts[1].matches("[ -~]+")) {
-        return Optional.empty();
-      }
-      headers.put(name, parts[1].strip());
-    }
-    return Optional.of(Map.copyOf(headers));
   }
 
   /** Only Once servers may be several. */

@@ -9,16 +9,15 @@ import dev.once.core.remote.Address;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.StoreException;
 import dev.once.core.web.Proxies;
+import dev.once.core.web.Redirects;
 import dev.once.core.web.WebClient;
+import dev.once.core.web.WebRequest;
 import dev.once.core.web.WebResponse;
 import dev.once.proto.reapi.ActionResult;
 import java.io.IOException;
-import java.net.URI;
 import java.time.Duration;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,15 +26,17 @@ import org.jspecify.annotations.Nullable;
  * choosing.
  */
 public final class HttpStorage implements ObjectStorage {
-  private static final int MAX_REDIRECTS = 5;
-  private static final Set<Integer> REDIRECTS = Set.of(301, 302, 307, 308);
   private static final String BAZEL_FOLDER = "ac/";
+
+  /** Of the usual form, but no object's. */
+  private static final String UNUSED_NAME = "0".repeat(64);
 
   private final RemoteSettings settings;
   private final Address root;
   private final Map<String, String> headers;
   private final WebClient web;
   private volatile String folder = "";
+  private volatile boolean isFolderKnown;
   private volatile @Nullable WebResponse lastAnswer;
 
   public HttpStorage(RemoteSettings settings) {
@@ -53,7 +54,7 @@ public final class HttpStorage implements ObjectStorage {
   @Override
   public Optional<ByteString> get(String name, Deadline deadline) throws IOException {
     WebResponse response = send(name, Optional.empty(), deadline);
-    if (response.status() == 404 || response.status() == 410) {
+    if (isMiss(response)) {
       return Optional.empty();
     }
     if (!response.isSuccess()) {
@@ -77,54 +78,40 @@ public final class HttpStorage implements ObjectStorage {
     }
   }
 
-  /** bazel-remote answers 400 outside its folders. Any other server may not have that folder. */
+  private static boolean isMiss(WebResponse response) {
+    return response.status() == 404 || response.status() == 410 || response.status() == 204;
+  }
+
   private WebResponse send(String name, Optional<ByteString> body, Deadline deadline)
       throws IOException {
-    String known = folder;
-    WebResponse response = follow(root.resolve(known + name), body, deadline);
-    if (response.status() == 400 && known.isEmpty()) {
-      response = follow(root.resolve(BAZEL_FOLDER + name), body, deadline);
-      if (response.isSuccess() || response.status() == 404) {
-        folder = BAZEL_FOLDER;
-      }
+    String asked = folder;
+    WebResponse response = follow(asked + name, body, deadline);
+    if (response.status() == 400 && asked.isEmpty() && isBazelRemote(deadline)) {
+      response = follow(BAZEL_FOLDER + name, body, deadline);
+    } else if (response.isSuccess() || isMiss(response)) {
+      isFolderKnown = true;
     }
     lastAnswer = response.withoutBody();
     return response;
   }
 
-  /** Artifactory can send downloads on to a bucket, which must not get our credentials. */
-  private WebResponse follow(URI start, Optional<ByteString> body, Deadline deadline)
+  /**
+   * bazel-remote answers 400 to everything outside its folders. Others do so to an upload that they
+   * forbid, or for a while, so the same lookup must work in the folder and then still fail outside.
+   */
+  private boolean isBazelRemote(Deadline deadline) throws IOException {
+    if (!isFolderKnown
+        && isMiss(follow(BAZEL_FOLDER + UNUSED_NAME, Optional.empty(), deadline))
+        && follow(UNUSED_NAME, Optional.empty(), deadline).status() == 400) {
+      folder = BAZEL_FOLDER;
+      isFolderKnown = true;
+    }
+    return !folder.isEmpty();
+  }
+
+  private WebResponse follow(String path, Optional<ByteString> body, Deadline deadline)
       throws IOException {
-    URI uri = start;
-    for (int hops = 0; ; hops++) {
-      WebResponse response =
-          web.send(uri, isSameOrigin(uri, start) ? headers : Map.of(), body, deadline);
-      Optional<URI> next = target(response, uri);
-      if (next.isEmpty()
-          || hops == MAX_REDIRECTS
-          || (body.isPresent() && !isSameOrigin(next.get(), start))) {
-        return response;
-      }
-      uri = next.get();
-    }
-  }
-
-  /** Empty unless it is a redirect, and one that does not lead out of TLS. */
-  private static Optional<URI> target(WebResponse response, URI from) {
-    try {
-      return response
-          .header("location")
-          .filter(unused -> REDIRECTS.contains(response.status()))
-          .map(from::resolve)
-          .filter(to -> "https".equals(to.getScheme()) || from.getScheme().equals(to.getScheme()));
-    } catch (IllegalArgumentException malformed) {
-      return Optional.empty();
-    }
-  }
-
-  private static boolean isSameOrigin(URI one, URI other) {
-    return one.getScheme().equals(other.getScheme())
-        && Objects.equals(one.getRawAuthority(), other.getRawAuthority());
+    return Redirects.follow(web, WebRequest.of(root.resolve(path), headers, body), deadline);
   }
 
   @Override
@@ -140,5 +127,10 @@ public final class HttpStorage implements ObjectStorage {
   @Override
   public Optional<Duration> clockLead() {
     return Optional.ofNullable(lastAnswer).flatMap(WebResponse::clockLead);
+  }
+
+  @Override
+  public void close() {
+    web.close();
   }
 }
