@@ -37,7 +37,7 @@ public final class Deadline {
   }
 
   /** For work like that of {@link ObjectStorage#prepare}, which an answer has called for. */
-  public void extend() {
+  public synchronized void extend() {
     due += GRACE.toNanos();
   }
 

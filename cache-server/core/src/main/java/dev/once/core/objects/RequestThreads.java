@@ -1,76 +1,53 @@
 package dev.once.core.objects;
 
 import com.google.common.primitives.Ints;
-import com.google.common.primitives.Longs;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import dev.once.core.store.Host;
+import dev.once.core.store.Threads;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.TimeUnit;
+import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The threads that make all storage's requests. Java's bounded pools start a thread for a task even
- * while others are idle, and fail the task if the host refuses one. This starts one only if all are
- * busy, and otherwise lets the task wait.
+ * The threads that make all storage's requests. A bounded pool of Java's would start one for each
+ * task until it is full, which is a waste at this size, so this starts one only if all are busy.
  */
 public final class RequestThreads {
-  /** Each has a socket too, and the compilers need most of what the host allows of both. */
-  public static final int MOST =
-      share(
-          Math.min(
-              Math.min(
-                  limit("/proc/self/limits", "Max processes"),
-                  limit("/proc/self/limits", "Max open files")),
-              limit("/sys/fs/cgroup/pids.max", "")));
-
   static final RequestThreads SHARED =
       new RequestThreads(
-          MOST, new ThreadFactoryBuilder().setNameFormat("storage").setDaemon(true).build());
+          RequestThreads::most,
+          new ThreadFactoryBuilder().setNameFormat("storage").setDaemon(true).build());
 
   private static final long IDLE_NANOS = TimeUnit.SECONDS.toNanos(3);
 
-  private final int most;
+  private final IntSupplier limit;
   private final ThreadFactory factory;
   private final Deque<Runnable> waiting = new ArrayDeque<>();
   private int threads;
   private int busy;
 
-  RequestThreads(int most, ThreadFactory factory) {
-    this.most = most;
+  RequestThreads(IntSupplier limit, ThreadFactory factory) {
+    this.limit = limit;
     this.factory = factory;
   }
 
-  private static int share(long limit) {
-    return Ints.constrainToRange(Ints.saturatedCast(limit / 8), 2, 128);
-  }
-
-  /** The number after the label. A limit may also be a word for none, or be absent. */
-  private static long limit(String file, String label) {
-    try {
-      String text = Files.readString(Path.of(file));
-      String rest = text.substring(Math.max(0, text.indexOf(label)) + label.length());
-      Long number = Longs.tryParse(rest.strip().split("[ \n]", 2)[0]);
-      return number == null ? Long.MAX_VALUE : number;
-    } catch (IOException | IndexOutOfBoundsException e) {
-      return Long.MAX_VALUE;
-    }
+  /** Each has a socket too, and the build needs most of what the host allows of both. */
+  public static int most() {
+    return Ints.constrainToRange(Math.min(Host.processes() / 32, Host.DESCRIPTORS / 8), 2, 128);
   }
 
   /** Returns false if there is no thread, and none can be started. The task must throw nothing. */
   synchronized boolean offer(Runnable task) {
-    if (busy + waiting.size() >= threads && threads < most) {
-      try {
-        factory.newThread(this::work).start();
-        threads++;
-      } catch (OutOfMemoryError atTheHostsLimit) {
-        if (threads == 0) {
-          return false;
-        }
-      }
+    if (busy + waiting.size() >= threads
+        && threads < limit.getAsInt()
+        && Threads.tryStart(factory.newThread(this::work))) {
+      threads++;
+    }
+    if (threads == 0) {
+      return false;
     }
     waiting.add(task);
     notify();

@@ -39,7 +39,7 @@ final class IdleConnections {
 
   static synchronized void keep(Object client, Route route, Connection connection) {
     ALL.addFirst(new Idle(client, route, connection, System.nanoTime()));
-    if (ALL.size() > RequestThreads.MOST) {
+    if (ALL.size() > RequestThreads.most()) {
       ALL.removeLast().connection.close();
     }
   }

@@ -41,6 +41,7 @@ public final class WebClient implements AutoCloseable {
 
   private @Nullable SSLSocketFactory sockets;
   private volatile boolean isRetired;
+  private volatile boolean isClosed;
 
   public WebClient(Proxies proxies, Tls tls) {
     this.proxies = proxies;
@@ -104,7 +105,7 @@ public final class WebClient implements AutoCloseable {
           return response;
         }
       } catch (IOException e) {
-        if (idle.get().wasAnswered() || e instanceof SocketTimeoutException) {
+        if (isClosed || idle.get().wasAnswered() || e instanceof SocketTimeoutException) {
           throw e;
         }
       }
@@ -175,6 +176,7 @@ public final class WebClient implements AutoCloseable {
   /** Breaks those off as well. */
   @Override
   public void close() {
+    isClosed = true;
     retire();
     busy.forEach(Connection::close);
   }

@@ -2,6 +2,7 @@ package dev.once.core.s3;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.sun.net.httpserver.Headers;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import java.io.IOException;
@@ -17,7 +18,15 @@ import java.util.function.Function;
 
 /** Stands in on loopback for S3, STS, a container's agent and an instance's metadata. */
 final class MockAws implements AutoCloseable {
-  record Seen(String path, String authorization, String sessionToken, String date, String body) {}
+  record Seen(String method, String path, Headers headers, String body) {
+    String authorization() {
+      return headers.getFirst("Authorization");
+    }
+
+    String sessionToken() {
+      return headers.getFirst("X-Amz-Security-Token");
+    }
+  }
 
   record Answer(int status, String body, Map<String, String> headers) {
     static Answer error(int status, String code, String message) {
@@ -34,7 +43,8 @@ final class MockAws implements AutoCloseable {
   final List<Seen> toS3 = new CopyOnWriteArrayList<>();
   final List<Seen> forCredentials = new CopyOnWriteArrayList<>();
   volatile Function<Seen, Answer> s3 = request -> NO_SUCH_KEY;
-  volatile Duration life = Duration.ofHours(1);
+  volatile Instant now = Instant.now();
+  volatile boolean hasRole = true;
   private final HttpServer server =
       HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
 
@@ -46,17 +56,23 @@ final class MockAws implements AutoCloseable {
 
   private void serve(HttpExchange exchange) throws IOException {
     try (exchange) {
+      String path = exchange.getRequestURI().getRawPath();
+      String text = new String(exchange.getRequestBody().readAllBytes(), UTF_8);
+      String method = exchange.getRequestMethod();
       Seen request =
           new Seen(
-              exchange.getRequestURI().getRawPath(),
-              exchange.getRequestHeaders().getFirst("Authorization"),
-              exchange.getRequestHeaders().getFirst("X-Amz-Security-Token"),
-              exchange.getRequestHeaders().getFirst("X-Amz-Date"),
-              URLDecoder.decode(
-                  new String(exchange.getRequestBody().readAllBytes(), UTF_8), UTF_8));
+              method,
+              path,
+              exchange.getRequestHeaders(),
+              method.equals("POST") ? URLDecoder.decode(text, UTF_8) : text);
+      // Java's server answers a connection's later requests 40 ms late.
+      exchange.getResponseHeaders().set("Connection", "close");
       boolean isS3 = request.path().startsWith("/bucket/");
       (isS3 ? toS3 : forCredentials).add(request);
-      Answer answer = isS3 ? s3.apply(request) : new Answer(200, credentials(request), Map.of());
+      Answer answer =
+          isS3
+              ? s3.apply(request)
+              : new Answer(hasRole ? 200 : 404, credentials(request), Map.of());
       answer.headers().forEach(exchange.getResponseHeaders()::set);
       byte[] body = answer.body().getBytes(UTF_8);
       exchange.sendResponseHeaders(answer.status(), body.length);
@@ -66,7 +82,7 @@ final class MockAws implements AutoCloseable {
 
   private String credentials(Seen request) {
     String id = "GRANTED" + forCredentials.size();
-    Instant expiry = Instant.now().plus(life);
+    Instant expiry = now.plus(Duration.ofHours(1));
     if (request.path().endsWith("/api/token")
         || request.path().endsWith("/security-credentials/")) {
       return "name";

@@ -33,6 +33,8 @@ class RealStorage {
       sample: gtest-all.o gtest_main.o sample1.o sample1_unittest.o; g++ $^ -o $@ && ./$@
       """;
   private static final int UNITS = 4;
+  private static final String CUSTOMERS_KEY =
+      "x-amz-server-side-encryption-customer-key=" + "A".repeat(43) + "=";
 
   @RegisterExtension static final Machine first = new Machine();
   @RegisterExtension static final Machine second = new Machine();
@@ -79,6 +81,19 @@ class RealStorage {
   }
 
   @Test
+  void throughABucketWithTheCustomersKey() {
+    String remote = "s3://cache/sealed";
+    String header = " ONCE_REMOTE_HEADERS=" + CUSTOMERS_KEY;
+    fill(remote + header);
+    assertAllHit(remote + header);
+    second.succeed(
+        "export ONCE_REMOTE="
+            + remote
+            + " ONCE_REMOTE_READ_ONLY=1; once clear; once stats --zero; make -B CXX='once g++' sample1.o");
+    assertThat(second.count("remote_hits")).isZero();
+  }
+
+  @Test
   void throughAWebServer() throws IOException {
     try (WebServer nginx = WebServer.start(first, "")) {
       fill(nginx.url);
@@ -104,11 +119,12 @@ class RealStorage {
 
   @Test
   void throughAServerWhoseDiskWasWiped() throws IOException {
-    try (Server server = new Server(first, "--bucket s3://cache/behind")) {
+    String options = "--bucket s3://cache/behind --bucket-header " + CUSTOMERS_KEY;
+    try (Server server = new Server(first, options)) {
       fill(server.grpc);
     }
     first.succeed("rm -r server");
-    try (Server server = new Server(first, "--bucket s3://cache/behind")) {
+    try (Server server = new Server(first, options)) {
       assertAllHit(server.grpc);
     }
   }
