@@ -26,10 +26,6 @@
       <groupId>software.amazon.awssdk</groupId>
       <artifactId>sts</artifactId>
     </dependency>
-    <dependency>
-      <groupId>software.amazon.awssdk</groupId>
-      <artifactId>url-connection-client</artifactId>
-    </dependency>
     <!-- AWS's SDK logs through SLF4J, which would warn of having nowhere to write. -->
     <dependency>
       <groupId>org.slf4j</groupId>

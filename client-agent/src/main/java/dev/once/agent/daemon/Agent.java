@@ -108,7 +108,7 @@ public final class Agent {
   }
 
   private void sendHeartbeats() {
-    for (Launcher launcher : launchers) {
+    for (Launcher launcher : List.copyOf(launchers)) {
       if (!launcher.heartbeat()) {
         // In this order, so that a call which ends meanwhile is in neither.
         stalled.put(launcher, System.nanoTime());
