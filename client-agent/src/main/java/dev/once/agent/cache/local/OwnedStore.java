@@ -4,6 +4,7 @@ import dev.once.core.store.RocksStore;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreEvents;
 import dev.once.core.store.StoreFormat;
+import dev.once.core.store.StoreGroup;
 import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.net.StandardProtocolFamily;
@@ -24,6 +25,8 @@ final class OwnedStore implements ClearableStore {
   static final String DOORBELL = "doorbell.sock";
   static final String SERVICE = "store.sock";
 
+  private static final StoreGroup STORES = new StoreGroup();
+
   private final RocksStore store;
   private final Path directory;
   private @Nullable ServerSocketChannel doorbell;
@@ -32,7 +35,7 @@ final class OwnedStore implements ClearableStore {
   OwnedStore(Path directory, long maxSize, StoreEvents events) throws IOException {
     this.directory = directory;
     StoreFormat.discardIfGarbled(directory.resolve("store"));
-    store = new RocksStore(directory.resolve("store"), maxSize, events);
+    store = STORES.open(directory.resolve("store"), maxSize, events);
     try {
       Files.deleteIfExists(directory.resolve(DOORBELL));
       ServerSocketChannel bell = ServerSocketChannel.open(StandardProtocolFamily.UNIX);
