@@ -29,6 +29,7 @@ import dev.once.core.store.Host;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** Serves calls to compile, and holds what they share. */
@@ -54,6 +55,9 @@ public final class Compiles {
   public Compiles(FileDigests digests, CacheDirectories directories) {
     this.digests = digests;
     this.directories = directories;
+    directories.onClose(
+        directory ->
+            Optional.ofNullable(states.remove(directory)).ifPresent(DirectoryState::close));
   }
 
   /** Ends with the launcher either served or told to run the compiler. */
@@ -199,33 +203,15 @@ public final class Compiles {
         || directories.isUploading();
   }
 
-  /** Waits for background work, and describes the uploads that could not be made. */
-  public List<String> flush() throws InterruptedException {
-    idleWork.flush();
-    for (DirectoryState state : states.values()) {
-      state.autoPchs.flush();
-    }
-    List<String> problems = directories.flush();
-    flushRecords();
-    return problems;
-  }
-
   /** Gives up the PCHs and code keys that nobody waits for, and starts no more. */
   public void abandonIdleWork() {
     idleWork.close();
     states.values().forEach(state -> state.autoPchs.close());
   }
 
-  /** Lets go of the files and cache directories that have been deleted. */
+  /** Lets go of the files that have been deleted. */
   public void tidy() {
     recent.tidy();
-    states.forEach(
-        (directory, state) -> {
-          if (state.isDeleted()) {
-            states.remove(directory);
-            state.close();
-          }
-        });
   }
 
   /** Forgets what an idle agent can do without. */

@@ -7,29 +7,24 @@ import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.journal.PidFile;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.insight.records.Recorder;
-import dev.once.agent.os.FileStatus;
-import dev.once.agent.os.PathNames;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import java.nio.file.Path;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** What compiles keep for one cache directory, for as long as that exists. */
+/** What compiles keep for one cache directory, for as long as that is open. */
 final class DirectoryState implements AutoCloseable {
   final Recorder recorder;
   final AutoPchs autoPchs;
   final Supplier<Drivers> drivers;
 
-  private final String lock;
-  private final FileStatus.Identity lockIdentity;
   private final Path path;
   private volatile @Nullable PidFile pidFile;
 
   DirectoryState(CacheDirectory directory, SourceFiles sources, FileDigests digests, Cores cores) {
     PidFile.reportDeaths(directory.path(), directory.journal());
     path = directory.path();
-    lock = PathNames.resolve(directory.rawPath(), "lock");
-    lockIdentity = FileStatus.of(lock).identity();
+
     recorder = new Recorder(path);
     autoPchs = new AutoPchs(directory, sources, digests, cores);
     drivers = Suppliers.memoize(() -> new Drivers(directory, digests));
@@ -40,10 +35,6 @@ final class DirectoryState implements AutoCloseable {
     if (pidFile == null) {
       pidFile = new PidFile(path);
     }
-  }
-
-  boolean isDeleted() {
-    return !FileStatus.of(lock).identity().equals(lockIdentity);
   }
 
   @Override
