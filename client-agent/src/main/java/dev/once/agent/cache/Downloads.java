@@ -1,18 +1,16 @@
 package dev.once.agent.cache;
 
-import com.google.common.primitives.Ints;
-import com.google.common.util.concurrent.Uninterruptibles;
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.remote.Alarm;
 import dev.once.agent.cache.remote.Remote;
 import dev.once.agent.cache.remote.TooSlowException;
+import dev.once.agent.cache.remote.Turns;
 import dev.once.core.objects.ObjectStorage;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Clock;
 import dev.once.core.store.Download;
 import dev.once.core.store.Entries;
 import dev.once.core.store.ForwardingDownload;
-import dev.once.core.store.Host;
 import dev.once.core.store.Key;
 import dev.once.core.text.ByteSize;
 import dev.once.proto.v1.ChunkId;
@@ -21,7 +19,6 @@ import java.time.Duration;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
@@ -38,17 +35,12 @@ final class Downloads {
   private static final long DOUBT_NANOS = TimeUnit.MINUTES.toNanos(1);
 
   private static final int DOUBT_DIVISOR = 10;
-  private static final long WAKING_NANOS = TimeUnit.SECONDS.toNanos(15);
 
   /** A remote's own timeouts end the wait for one chunk before so many have passed. */
   private static final int MAX_TIMEOUTS = 16;
 
-  /** Downloads of several parts take turns, so that all hold an eighth of the heap at most. */
-  private static final Semaphore LARGE =
-      new Semaphore(
-          Ints.saturatedCast(
-              Math.max(2, Host.HEAP / (8L * (Remote.PARTS_AHEAD + 1) * ObjectStorage.MAX_SIZE))),
-          true);
+  /** For downloads of several parts. */
+  private static final Turns LARGE = new Turns(Remote.PARTS_AHEAD + 1);
 
   private final Remote remote;
   private final long timeoutNanos;
@@ -140,7 +132,8 @@ final class Downloads {
     @Override
     public ByteString nextChunk() throws IOException {
       if (!hasTurn && size > ObjectStorage.MAX_SIZE) {
-        awaitTurn();
+        LARGE.take(Math.max(timeoutNanos, TimeUnit.MILLISECONDS.toNanos(compileMillis)));
+        hasTurn = true;
       }
       long start = clock.nanos();
       long left = Math.max(MIN_WAIT_NANOS, patience() - waited);
@@ -165,21 +158,6 @@ final class Downloads {
           least, (long) (TimeUnit.MILLISECONDS.toNanos(compileMillis) * (size - rest) / rest));
     }
 
-    /** It wakes now and then, or the call would be taken for stuck. */
-    private void awaitTurn() throws TooSlowException {
-      long limit = Math.max(timeoutNanos, TimeUnit.MILLISECONDS.toNanos(compileMillis));
-      for (long left = limit; !hasTurn; left -= WAKING_NANOS) {
-        if (left <= 0) {
-          throw new TooSlowException(
-              "other large downloads took all the memory for %d ms"
-                  .formatted(TimeUnit.NANOSECONDS.toMillis(limit)));
-        }
-        hasTurn =
-            Uninterruptibles.tryAcquireUninterruptibly(
-                LARGE, Math.min(left, WAKING_NANOS), TimeUnit.NANOSECONDS);
-      }
-    }
-
     private String describe(long lastWait) {
       return "%s of %s had come after %d ms, and the compile takes %d ms"
           .formatted(
@@ -193,7 +171,7 @@ final class Downloads {
     @Override
     public void close() {
       if (hasTurn) {
-        LARGE.release();
+        LARGE.giveBack();
       }
       // One that has just made it, and yet has cost more than it saved, counts too.
       if (waited > timeoutNanos / 3 && waited > TimeUnit.MILLISECONDS.toNanos(compileMillis)) {

@@ -10,6 +10,7 @@ import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
+import dev.once.proto.v1.Entry;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -18,6 +19,13 @@ import java.util.function.Consumer;
 
 /** A remote in storage that knows nothing of Once, and only keeps objects by name. */
 public final class ObjectRemote implements Remote {
+  /** Any lookup may bring a whole object, under a content key and again under a code key. */
+  private static final Turns LOOKUPS = new Turns(2);
+
+  /** It may be a small hit, so it outwaits several that are slow. */
+  private static final int TIMEOUTS_FOR_A_TURN = 5;
+
+  private final Duration timeout;
   private final String url;
   private final ObjectStorage storage;
   private final ObjectStore objects;
@@ -34,6 +42,7 @@ public final class ObjectRemote implements Remote {
     this.storage = storage;
     this.listener = listener;
     url = settings.shownUrl();
+    timeout = settings.timeout();
     objects = new ObjectStore(storage, settings.timeout(), PARTS_AHEAD);
     store = new TimedLookups(objects, settings.timeout(), Background.TIMER, Background.PROBES);
     slowLookups = new SlowLookups(settings.timeout());
@@ -44,16 +53,31 @@ public final class ObjectRemote implements Remote {
   @Override
   public <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem)
       throws TooSlowException {
-    Optional<String> outage = reads.failure();
-    if (outage.isPresent()) {
-      onProblem.accept(url + ": " + outage.get());
+    if (isDown(onProblem)) {
       return Optional.empty();
     }
+    LOOKUPS.take(timeout.multipliedBy(TIMEOUTS_FOR_A_TURN).toNanos());
+    try {
+      return isDown(onProblem) ? Optional.empty() : readInTurn(keys, reader, onProblem);
+    } finally {
+      LOOKUPS.giveBack();
+    }
+  }
+
+  private boolean isDown(Consumer<String> onProblem) {
+    Optional<String> outage = reads.failure();
+    outage.ifPresent(cause -> onProblem.accept(url + ": " + cause));
+    return outage.isPresent();
+  }
+
+  private <T> Optional<T> readInTurn(
+      List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem)
+      throws TooSlowException {
     long start = System.nanoTime();
     try (Download download = store.get(keys).orElse(null)) {
       reads.succeeded();
       weigh(start, download == null ? 0 : download.entry().getCompileMillis());
-      return download == null ? Optional.empty() : Optional.of(reader.read(download));
+      return download == null ? Optional.empty() : Optional.of(reader.read(detached(download)));
     } catch (TooSlowException e) {
       weigh(start, 0);
       throw e;
@@ -67,6 +91,12 @@ public final class ObjectRemote implements Remote {
       onProblem.accept(url + ": " + e.getMessage());
       return Optional.empty();
     }
+  }
+
+  /** The entry's digests are views of its whole object, which the local store would then hold. */
+  private static Download detached(Download download) throws IOException {
+    Entry entry = Entry.parseFrom(download.entry().toByteArray());
+    return Download.of(download.key(), entry, download::nextChunk, download::close);
   }
 
   private void weigh(long startNanos, int savedMillis) {
