@@ -155,14 +155,16 @@ public final class AgentSoak {
 
   private String serve(int jobs) throws IOException {
     for (int last = done + jobs; done < last; done++) {
-      String cache = home.resolve(done % 3 == 0 ? "shared" : "cache" + done).toString();
+      // Each series ends in the shared directory, which then stays open with its last sessions.
+      int kind = (last - 1 - done) % 3;
+      String cache = home.resolve(kind == 0 ? "shared" : "cache" + done).toString();
       ProcessBuilder job = command("bash", "-c", JOB);
       job.environment()
           .putAll(
               Map.of(
                   "JOB", Integer.toString(done),
                   "CACHE", cache,
-                  "DELETED", done % 3 == 1 ? cache : "",
+                  "DELETED", kind == 1 ? cache : "",
                   "XDG_CONFIG_HOME", home.resolve("settings" + done).toString(),
                   "ONCE_REMOTE", remotes.get(done % remotes.size()),
                   "ONCE_TOKEN", token(done),
