@@ -28,6 +28,9 @@ static volatile pid_t running;
 // The signal that this process was sent while the child ran, or 0.
 static volatile sig_atomic_t received;
 
+// For that, some of the child's output was not passed on.
+static bool cut_short;
+
 static void pass_on(int number, siginfo_t *info, void *context) {
   (void)context;
   int error = errno;
@@ -80,7 +83,10 @@ static bool open_stream(Stream *stream) {
 static bool echo(int fd, const char *data, size_t size) {
   while (size > 0) {
     struct pollfd room = {.fd = fd, .events = POLLOUT};
-    if (received && poll(&room, 1, GRACE_MS) == 0) return false;
+    if (received && poll(&room, 1, GRACE_MS) == 0) {
+      cut_short = true;
+      return false;
+    }
     ssize_t written = write(fd, data, received && size > PIPE_BUF ? PIPE_BUF : size);
     if (written >= 0) {
       data += written;
@@ -235,12 +241,13 @@ bool run_child(const Run *run, RunResult *result) {
   close(exits);
   if (received && result->status != 0) end_orphans();
   release_signals(&original);
-  if (received && !run->visible) raise(received);
+  if (received && (!run->visible || cut_short)) raise(received);
   result->interrupted = received;
   return child > 0;
 }
 
-bool is_within_call(void) { return getenv("SCCACHE_RECACHE"); }
+// become_compiler sets both, which a user has no reason to do.
+bool is_within_call(void) { return getenv("SCCACHE_RECACHE") && getenv("CCACHE_DISABLE"); }
 
 void exit_like(int status) {
   if (WIFSIGNALED(status)) {

@@ -4,6 +4,7 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
 import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
@@ -125,8 +126,9 @@ final class PchMaker implements AutoCloseable {
         }
       }
     } catch (IOException | Bypass e) {
-      // An edit may explain it, and then a later miss can try again.
-      if (!closed && isUnchanged(candidate)) {
+      // An edit or a passing want of memory may explain it, and then a later miss can try again.
+      boolean wantsMemory = e instanceof Bypass bypass && bypass.reason() == Reason.TOO_LARGE;
+      if (!closed && !wantsMemory && isUnchanged(candidate)) {
         demand.refuse(preamble);
         journal.record(
             Counter.AUTO_PCH_REFUSED,

@@ -104,7 +104,7 @@ final class CheckHeadersCommand extends Subcommand {
           FileStatus.of(path).isDirectory()
               ? PathNames.resolve(path, "compile_commands.json")
               : path);
-    } catch (IOException e) {
+    } catch (IOException | Bypass e) {
       throw new CommandFailure(Printable.of("cannot read " + file + ": " + e.getMessage()));
     }
   }

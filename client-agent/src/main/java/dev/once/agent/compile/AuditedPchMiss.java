@@ -41,7 +41,9 @@ final class AuditedPchMiss implements Miss {
   @Override
   public RunResult run() {
     try {
-      precompiled = Optional.of(pchs.compileAside(plan.unit(), offer));
+      precompiled =
+          Optional.of(
+              job.launcher.progress().whileCompiling(() -> pchs.compileAside(plan.unit(), offer)));
     } catch (IOException e) {
       recordError(e);
     }

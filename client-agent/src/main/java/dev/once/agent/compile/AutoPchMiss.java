@@ -8,6 +8,7 @@ import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.cache.result.OutputWatch;
 import dev.once.agent.call.RunResult;
+import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.PreprocessorRun;
@@ -68,6 +69,7 @@ record AutoPchMiss(Job job, Plan plan, ResultCheck check, AutoPchs.Offer offer, 
     List<String> command = unit.invocation().commandWithout(Effect.DEPFILE_OPTIONS);
     command.addAll(1, offer.options());
     command.add(unit.invocation().source());
+    WorkingMemory.pause();
     return job.launcher.ask(unit.call().program(), command, List.of(), "");
   }
 

@@ -22,10 +22,11 @@ final class Acceptor {
   private static final int COMMANDS = 4;
 
   /** If no call has ended for so long, those under way may be waiting for those that are not. */
-  private static final Duration MAX_STANDSTILL = Duration.ofMinutes(2);
+  private static final Duration MAX_STANDSTILL = Duration.ofMinutes(5);
 
   private final LocalSocket listener;
   private final Capacity capacity;
+  private final Runnable onStandstill;
   private final Function<LocalSocket, Runnable> admit;
 
   /** The threads that may be using the listener, whose descriptor must stay open until none is. */
@@ -38,8 +39,16 @@ final class Acceptor {
   /** Whether the calls that came before the closing have all been accepted. */
   private boolean drained;
 
-  /** {@code admit} gives the work of a call, and has been told of them all when this has closed. */
-  Acceptor(LocalSocket listener, Capacity capacity, Function<LocalSocket, Runnable> admit) {
+  /**
+   * {@code admit} gives the work of a call, and has been told of them all when this has closed.
+   * {@code onStandstill} hears of each call that is sent to the compiler unread.
+   */
+  Acceptor(
+      LocalSocket listener,
+      Capacity capacity,
+      Function<LocalSocket, Runnable> admit,
+      Runnable onStandstill) {
+    this.onStandstill = onStandstill;
     this.listener = listener;
     this.capacity = capacity;
     this.admit = admit;
@@ -47,8 +56,10 @@ final class Acceptor {
 
   /** There are never fewer threads than these two: one to serve, and one to answer. */
   synchronized void open() {
-    if (!addThread() || !addThread()) {
-      throw new IllegalStateException("the limit on processes allows no thread for calls");
+    while (waiting < 2) {
+      if (!addThread()) {
+        throw new IllegalStateException("the limit on processes allows no thread for calls");
+      }
     }
   }
 
@@ -59,13 +70,13 @@ final class Acceptor {
   }
 
   private void serveCalls() {
-    for (Optional<LocalSocket> socket; (socket = accept()).isPresent(); ) {
+    for (Optional<LocalSocket> socket = accept(); socket.isPresent(); socket = accept()) {
       Optional<Runnable> call = take(socket.get(), false);
       if (call.isEmpty() && Launcher.bringsCommand(socket.get())) {
         call = take(socket.get(), true);
       }
       if (call.isEmpty()) {
-        Launcher.turnAway(socket.get(), isMoving());
+        turnAway(socket.get());
       } else if (!serve(call.get())) {
         return;
       }
@@ -73,6 +84,14 @@ final class Acceptor {
     synchronized (this) {
       drained = true;
       stopWaiting();
+    }
+  }
+
+  private void turnAway(LocalSocket socket) {
+    boolean again = isMoving();
+    Launcher.turnAway(socket, again);
+    if (!again) {
+      onStandstill.run();
     }
   }
 

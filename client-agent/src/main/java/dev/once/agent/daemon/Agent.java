@@ -1,6 +1,8 @@
 package dev.once.agent.daemon;
 
+import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
+import dev.once.agent.call.Reason;
 import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.call.launcher.LauncherGoneException;
@@ -57,7 +59,7 @@ public final class Agent {
   private volatile boolean replaced;
 
   public Agent(LocalSocket listener, Services services, Commands commands) {
-    acceptor = new Acceptor(listener, Capacity.ofHost(), this::admit);
+    acceptor = new Acceptor(listener, Capacity.ofHost(), this::admit, this::noteStandstill);
     this.services = services;
     this.commands = commands;
   }
@@ -127,6 +129,20 @@ public final class Agent {
         });
   }
 
+  /** The call's own cache directory is unknown, and there is usually one. */
+  private void noteStandstill() {
+    services.directories().all().stream()
+        .limit(1)
+        .forEach(
+            directory ->
+                directory
+                    .journal()
+                    .record(
+                        new Bypass(
+                            Reason.INTERNAL_ERROR, "no turn came, since no other compile ends"),
+                        "a waiting call"));
+  }
+
   private Runnable admit(LocalSocket socket) {
     Launcher launcher = new Launcher(socket);
     launchers.add(launcher);
@@ -158,8 +174,6 @@ public final class Agent {
         launcher.discardOutputs();
         launcher.finish(1);
       }
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
     } catch (LauncherGoneException e) {
       // The caller was interrupted, and wants nothing more.
     } finally {
@@ -172,10 +186,11 @@ public final class Agent {
   /**
    * Our threads count against the caller's limit. If that is too low, it compiles once we are gone.
    */
-  private void limitProcesses(int limit) throws InterruptedException {
+  private void limitProcesses(int limit) {
     Host.setUserProcesses(limit);
     if (limit < Capacity.MIN_PROCESSES) {
-      stop();
+      // It cannot wait for uploads, which the next agent sends.
+      services.compiles().close();
       exit();
     }
   }

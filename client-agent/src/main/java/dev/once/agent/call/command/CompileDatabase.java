@@ -9,8 +9,8 @@ import com.google.common.base.CharMatcher;
 import com.google.common.base.Splitter;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Iterators;
+import dev.once.agent.call.files.InputFile;
 import dev.once.agent.os.PathNames;
-import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -43,7 +43,6 @@ public final class CompileDatabase {
     }
   }
 
-  private static final int MAX_SIZE = 256 << 20;
   private static final Set<String> LAUNCHERS =
       Set.of("once", "ccache", "sccache", "distcc", "icecc");
 
@@ -58,7 +57,7 @@ public final class CompileDatabase {
   private CompileDatabase() {}
 
   public static List<Command> read(String path) throws IOException {
-    return parse(RawFiles.read(path, MAX_SIZE), path);
+    return parse(InputFile.readWhole(path), path);
   }
 
   public static List<Command> parse(byte[] content, String path) throws IOException {

@@ -1,9 +1,11 @@
 package dev.once.agent.call.launcher;
 
+import java.io.IOException;
 import java.time.Duration;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
+import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Tells whether the thread that serves a compile is getting anywhere. */
@@ -19,6 +21,7 @@ public final class Progress {
   private volatile Duration maxWait = MAX_WAIT;
   private volatile Consumer<String> listener = where -> {};
   private volatile long lastStep;
+  private volatile boolean compiling;
   private long lastWoken;
   private long used;
 
@@ -38,12 +41,26 @@ public final class Progress {
     this.listener = listener;
   }
 
+  /** For a compiler that the agent runs itself, which may take any time. */
+  public <T> T whileCompiling(IOSupplier<T> compile) throws IOException {
+    compiling = true;
+    try {
+      return compile.get();
+    } finally {
+      noteStep(System.nanoTime());
+      compiling = false;
+    }
+  }
+
   void noteStep(long now) {
     lastStep = now;
   }
 
   /** One thread asks, about once a second. */
   boolean hasStalled(long now) {
+    if (compiling) {
+      return false;
+    }
     long time = processorTime.getAsLong();
     // A negative time is unknown.
     if (time != used || time < 0) {

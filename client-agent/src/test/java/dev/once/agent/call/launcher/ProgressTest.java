@@ -2,6 +2,7 @@ package dev.once.agent.call.launcher;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -46,6 +47,12 @@ class ProgressTest {
     assertThat(hasStalledAt(1)).isFalse();
     progress.noteStep(TimeUnit.SECONDS.toNanos(900));
     assertThat(hasStalledAt(901)).isFalse();
+  }
+
+  @Test
+  void norDoesThatOfACompileByTheAgent() throws IOException {
+    assertThat(progress.whileCompiling(() -> hasStalledAt(900))).isFalse();
+    assertThat(stalls).isEmpty();
   }
 
   @Test

@@ -159,6 +159,17 @@ class HostLimitsIT {
     assertEndsAtOnce(launcher);
   }
 
+  /** The compiler has ended well, since its text fits into the launcher's pipe and the caller's. */
+  @Test
+  void doesNotSucceedWithTextThatASignalHasCutShort() throws InterruptedException {
+    machine.write("long.c", "int a;\n".repeat(14_000));
+    Process launcher = machine.start("mkfifo unread; exec once gcc -E long.c 1<> unread");
+    machine.await(
+        "grep -qs pipe_write /proc/%1$d/wchan && ps -o stat= --ppid %1$d | grep -q Z"
+            .formatted(launcher.pid()));
+    assertEndsAtOnce(launcher);
+  }
+
   @Test
   void answersASignalThatAProbeIgnores() throws InterruptedException {
     machine.write("bin/gcc", "#!/bin/sh\ntrap '' TERM\ntouch \"$HOME/asked\"\nexec sleep 1000\n");
