@@ -103,7 +103,7 @@ final class EtcdConnection {
       disconnect();
     }
     if (channel == null) {
-      channel = new Credentials("", "", access.tls()).connect(address.forGrpc());
+      channel = new Credentials("", "", access.tls()).connect(address);
     }
     return ClientInterceptors.intercept(channel, new Deadlines());
   }

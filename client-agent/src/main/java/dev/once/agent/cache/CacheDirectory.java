@@ -4,6 +4,7 @@ import dev.once.agent.cache.backlog.Backlog;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Counters;
 import dev.once.agent.cache.journal.Journal;
+import dev.once.agent.cache.journal.PidFile;
 import dev.once.agent.cache.local.LocalStore;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.call.Bypass;
@@ -58,6 +59,7 @@ public final class CacheDirectory implements AutoCloseable {
     activity = new Activity(workers.timer());
     backlog = new Backlog(directory);
     journal = new Journal(Counters.in(directory.resolve("counters-1")), directory.resolve(LOG));
+    PidFile.reportDeaths(directory, journal);
     isNew = !Files.exists(directory.resolve("CACHEDIR.TAG"));
     if (isNew) {
       // Backup tools pass over a directory with this file.

@@ -6,7 +6,6 @@ import dev.once.agent.cache.backlog.Note;
 import dev.once.agent.cache.backlog.Target;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.remote.Remote;
-import dev.once.agent.cache.remote.TooSlowException;
 import dev.once.agent.os.RawText;
 import dev.once.core.client.Background;
 import dev.once.core.store.Area;
@@ -26,7 +25,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Collectors;
 
 /**
@@ -59,7 +57,7 @@ final class Uploads implements AutoCloseable {
   private final Backlog.Folder folder;
   private final Executor workers;
   private final int maxWaiting;
-  private final boolean anonymous;
+  private final WriteAccess access;
   private final Deque<Pending> waiting = new ArrayDeque<>();
 
   /** Steps that are under way, and tasks that the workers have yet to start. */
@@ -90,10 +88,6 @@ final class Uploads implements AutoCloseable {
 
   private String refusal = "";
 
-  /** Whether the remote no longer knows the credentials, so that notes are kept for others. */
-  private volatile boolean expired;
-
-  private volatile boolean readOnly;
   private volatile boolean joined;
   private volatile boolean closed;
 
@@ -108,8 +102,8 @@ final class Uploads implements AutoCloseable {
     this.local = local;
     this.workers = workers;
     this.maxWaiting = maxWaiting;
-    anonymous = target.isAnonymous();
-    folder = backlog.open(target, () -> !expired && remote.outage().isEmpty());
+    access = new WriteAccess(remote, target.isAnonymous());
+    folder = backlog.open(target, () -> !access.isExpired() && remote.outage().isEmpty());
   }
 
   /** Copies what the local store has under these keys, in the background. */
@@ -271,7 +265,7 @@ final class Uploads implements AutoCloseable {
     List<Note> found = own ? folder.findOwn(maxWaiting) : List.of();
     Kind kind = found.isEmpty() ? Kind.LEFT : Kind.RESULT;
     boolean again = false;
-    if (found.isEmpty() && writable && !readOnly && folder.hasNeighbours()) {
+    if (found.isEmpty() && writable && !access.isReadOnly() && folder.hasNeighbours()) {
       try {
         remote.askForScope();
         joinScope();
@@ -333,7 +327,6 @@ final class Uploads implements AutoCloseable {
         local.journal().counters().increment(Counter.UPLOADS);
       }
       pending.note().ifPresent(Note::settle);
-      readOnly = false;
       return this::noteAccepted;
     } catch (IOException e) {
       String cause = String.valueOf(e.getMessage());
@@ -344,7 +337,8 @@ final class Uploads implements AutoCloseable {
           waiting.add(pending);
           results++;
         };
-      } else if (concernsResult(e) || (pending.kind() == Kind.RESULT && !hasExpired(pending, e))) {
+      } else if (WriteAccess.concernsResult(e)
+          || (pending.kind() == Kind.RESULT && !access.noteRefused(pending.keys(), e))) {
         pending.note().ifPresent(Note::settle);
         return () -> refuse(pending, cause);
       }
@@ -373,41 +367,8 @@ final class Uploads implements AutoCloseable {
     return found.isPresent();
   }
 
-  /** Whether other credentials would be refused too. */
-  private static boolean concernsResult(IOException refusal) {
-    return !(refusal instanceof StoreException known)
-        || known.kind() == StoreException.Kind.TOO_LARGE
-        || known.kind() == StoreException.Kind.QUOTA;
-  }
-
-  /**
-   * Credentials that can still read were not meant to write, so nobody else may send their results.
-   */
-  private boolean hasExpired(Pending pending, IOException refusal) {
-    StoreException.Kind kind = ((StoreException) refusal).kind();
-    if (kind != StoreException.Kind.UNAUTHENTICATED && kind != StoreException.Kind.FORBIDDEN) {
-      return false;
-    }
-    if (kind == StoreException.Kind.UNAUTHENTICATED && !anonymous) {
-      expired = true;
-    } else if (!expired && !readOnly) {
-      AtomicBoolean refusesReads = new AtomicBoolean();
-      try {
-        remote.read(
-            Key.allIn(Area.DEFAULT, pending.keys()), any -> true, why -> refusesReads.set(true));
-      } catch (TooSlowException e) {
-        // It was being sent.
-      }
-      expired = refusesReads.get();
-      readOnly = !refusesReads.get();
-    }
-    return expired;
-  }
-
-  /** Credentials from a file may have been renewed. */
   private void noteAccepted() {
-    if (expired) {
-      expired = false;
+    if (access.noteAccepted()) {
       unqueued++;
       searchDue = true;
     }
@@ -421,7 +382,11 @@ final class Uploads implements AutoCloseable {
       waiting.removeIf(other -> other.kind() == Kind.LEFT);
     }
     results -= before - waiting.size();
-    hasPutOff |= pending.kind() == Kind.RESULT;
+    hasPutOff |= pending.kind() == Kind.RESULT || unqueued > 0;
+    if (unqueued > 0) {
+      refused += unqueued;
+      refusal = cause;
+    }
     unqueued = 0;
     searchDue = false;
   }
@@ -448,7 +413,7 @@ final class Uploads implements AutoCloseable {
   /** Gives a remote that is down one more try, unless a flush has just done so. */
   synchronized void hurry(boolean evenIfTried) {
     retryDue |= evenIfTried || !tried;
-    if (hasPutOff && !expired) {
+    if (hasPutOff && !access.isExpired()) {
       hasPutOff = false;
       unqueued++;
       searchDue = true;

@@ -55,9 +55,12 @@ public final class Compiles {
   public Compiles(FileDigests digests, CacheDirectories directories) {
     this.digests = digests;
     this.directories = directories;
-    directories.onClose(
-        directory ->
-            Optional.ofNullable(states.remove(directory)).ifPresent(DirectoryState::close));
+    directories.onClose(this::forget);
+  }
+
+  private void forget(CacheDirectory closed) {
+    recent.forget(closed);
+    Optional.ofNullable(states.remove(closed)).ifPresent(DirectoryState::close);
   }
 
   /** Ends with the launcher either served or told to run the compiler. */

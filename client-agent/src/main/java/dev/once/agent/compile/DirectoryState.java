@@ -22,7 +22,7 @@ final class DirectoryState implements AutoCloseable {
   private volatile @Nullable PidFile pidFile;
 
   DirectoryState(CacheDirectory directory, SourceFiles sources, FileDigests digests, Cores cores) {
-    PidFile.reportDeaths(directory.path(), directory.journal());
+
     path = directory.path();
 
     recorder = new Recorder(path);

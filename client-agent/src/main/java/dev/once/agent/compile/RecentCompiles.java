@@ -1,6 +1,7 @@
 package dev.once.agent.compile;
 
 import com.github.benmanes.caffeine.cache.Cache;
+import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Call;
@@ -58,6 +59,7 @@ final class RecentCompiles {
       List<String> variables,
       Call.Terminal terminal,
       List<?> settings,
+      CacheDirectory cache,
       Area area) {
     /** The variables are NAME=VALUE for those that may count, or else a digest of them. */
     static Request of(Job job, List<String> variables) {
@@ -71,6 +73,7 @@ final class RecentCompiles {
           variables,
           call.terminal(),
           settings,
+          job.directory,
           job.cache.restrictedArea());
     }
   }
@@ -118,6 +121,11 @@ final class RecentCompiles {
     job.recording.planned(known.outputs(), known.keys().location().roots(), false);
     job.recording.usesOwnPch(known.ownPch());
     return List.of(new Candidate(known.keys(), known.outputs(), false, () -> {}));
+  }
+
+  /** Each call holds a toolchain, which belongs to its cache directory. */
+  void forget(CacheDirectory closed) {
+    recent.asMap().keySet().removeIf(request -> request.cache().equals(closed));
   }
 
   private void forgetAll() {

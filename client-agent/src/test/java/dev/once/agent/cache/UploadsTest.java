@@ -126,7 +126,12 @@ class UploadsTest extends Agents {
   }
 
   @ParameterizedTest
-  @CsvSource({"UNAUTHENTICATED, false, true", "FORBIDDEN, true, true", "FORBIDDEN, false, false"})
+  @CsvSource({
+    "UNAUTHENTICATED, true, true",
+    "UNAUTHENTICATED, false, false",
+    "FORBIDDEN, true, false",
+    "FORBIDDEN, false, false"
+  })
   void resultsOutlastCredentialsThatExpireButNotThoseThatMayOnlyRead(
       Kind refusal, boolean refusesReads, boolean kept) throws Exception {
     String url = "ONCE_REMOTE=http://localhost";

@@ -34,8 +34,10 @@ public record Credentials(String token, String namespace, Tls tls, String node) 
   /** Connects to any gRPC service, when the channel is first used. */
   public ManagedChannel connect(Address address) throws IOException {
     int port = address.portOr(address.isSecure() ? 443 : 80);
+    // gRPC puts it in the path of a URI, where an IPv6 address's brackets must be escaped.
+    String host = address.host().replace("[", "%5B").replace("]", "%5D");
     NettyChannelBuilder builder =
-        NettyChannelBuilder.forTarget("dns:///" + address.host() + ":" + port)
+        NettyChannelBuilder.forTarget("dns:///" + host + ":" + port)
             .disableServiceConfigLookUp()
             .maxInboundMessageSize(Wire.MAX_MESSAGE_SIZE);
     if (address.isSecure()) {

@@ -6,6 +6,7 @@ import dev.once.core.store.Entries;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
 import dev.once.core.store.Sha256;
+import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.ObjectHead;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -47,7 +48,8 @@ final class HeadObjects {
           || head.getPartsList().stream().anyMatch(digest -> digest.size() != Key.SIZE)) {
         throw invalid(key, "has a malformed list of parts");
       }
-      return head;
+      // The entry's digests are views of the whole object, which whoever keeps them would hold.
+      return head.toBuilder().setEntry(Entry.parseFrom(head.getEntry().toByteArray())).build();
     } catch (IOException e) {
       throw e instanceof InvalidContentException known ? known : invalid(key, "is malformed");
     }

@@ -41,6 +41,11 @@ final class ObjectChunks {
     return chunks.remove();
   }
 
+  /** Breaks off the parts that are on their way. */
+  void close() {
+    partsAsked.forEach(part -> part.deadline().breakOff());
+  }
+
   private static List<ByteString> parse(ByteString part) throws InvalidContentException {
     try {
       return ByteStrings.parseFrom(HeadObjects.sharing(part)).getItemsList();

@@ -67,7 +67,8 @@ public final class ObjectStore implements Store {
           ObjectHead head = HeadObjects.parse(keys.get(i), object.get());
           if (!head.getEntry().getOrigin().getRemoved()) {
             ObjectChunks chunks = new ObjectChunks(requests, head, partsAhead);
-            return Optional.of(Download.of(keys.get(i), head.getEntry(), chunks::next, () -> {}));
+            return Optional.of(
+                Download.of(keys.get(i), head.getEntry(), chunks::next, chunks::close));
           }
         }
       } catch (IOException e) {

@@ -99,11 +99,6 @@ public record Address(String scheme, String host, int port, String path, String 
     return URI.create(this + "/" + name);
   }
 
-  /** gRPC puts the host in the path of a URI, where an IPv6 address's brackets must be escaped. */
-  public Address forGrpc() {
-    return new Address(scheme, host.replace("[", "%5B").replace("]", "%5D"), port, path, user);
-  }
-
   public String password() {
     return user.substring(user.indexOf(':') + 1);
   }

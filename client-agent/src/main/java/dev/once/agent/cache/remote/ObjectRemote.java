@@ -10,7 +10,6 @@ import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
-import dev.once.proto.v1.Entry;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -77,7 +76,7 @@ public final class ObjectRemote implements Remote {
     try (Download download = store.get(keys).orElse(null)) {
       reads.succeeded();
       weigh(start, download == null ? 0 : download.entry().getCompileMillis());
-      return download == null ? Optional.empty() : Optional.of(reader.read(detached(download)));
+      return download == null ? Optional.empty() : Optional.of(reader.read(download));
     } catch (TooSlowException e) {
       weigh(start, 0);
       throw e;
@@ -91,12 +90,6 @@ public final class ObjectRemote implements Remote {
       onProblem.accept(url + ": " + e.getMessage());
       return Optional.empty();
     }
-  }
-
-  /** The entry's digests are views of its whole object, which the local store would then hold. */
-  private static Download detached(Download download) throws IOException {
-    Entry entry = Entry.parseFrom(download.entry().toByteArray());
-    return Download.of(download.key(), entry, download::nextChunk, download::close);
   }
 
   private void weigh(long startNanos, int savedMillis) {

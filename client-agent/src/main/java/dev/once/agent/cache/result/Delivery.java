@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.Stamps;
@@ -26,6 +27,7 @@ import java.util.Set;
 /** Hands a cached result to a launcher. A chunk from elsewhere is verified on the way. */
 public final class Delivery {
   private static final int MAX_TEXT_CHUNKS = 64;
+  private static final int TEXT_COPIES = 4;
 
   /** The launcher holds these in memory, and captures no more itself. */
   private static final int MAX_STREAM_CHUNKS = 256;
@@ -83,6 +85,11 @@ public final class Delivery {
       if ((output.getRole() == Role.ROLE_STDOUT || output.getRole() == Role.ROLE_STDERR)
           && output.getChunksCount() > MAX_STREAM_CHUNKS) {
         throw new InvalidContentException("the entry prints more than a stored compile can");
+      }
+      if (plan.isRewritten(output.getRole()) && output.getChunksCount() <= MAX_TEXT_CHUNKS) {
+        WorkingMemory.need(
+            TEXT_COPIES * output.getChunksList().stream().mapToLong(ChunkId::getSize).sum(),
+            "a text of the result");
       }
     }
     if (terminal.sharedWithStdout()

@@ -107,7 +107,7 @@ public final class FreshResult {
 
   private static Source sourceOf(OutputPlan plan, Role role, String path) throws IOException {
     if (plan.isRewritten(role)) {
-      byte[] text = plan.storable(role, RawFiles.read(path, InputFile.MAX_SIZE));
+      byte[] text = plan.storable(role, InputFile.readWhole(path));
       return () -> new ByteArrayInputStream(text);
     }
     Optional<Stamps> stamps = plan.stampsOf(role);

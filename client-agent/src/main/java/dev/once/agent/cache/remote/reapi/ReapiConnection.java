@@ -51,7 +51,7 @@ final class ReapiConnection {
     if (channel == null) {
       Address address = settings.address();
       try {
-        channel = new Credentials("", "", settings.credentials().tls()).connect(address.forGrpc());
+        channel = new Credentials("", "", settings.credentials().tls()).connect(address);
       } catch (IOException e) {
         throw new StoreException(Kind.TLS, String.valueOf(e.getMessage()));
       } catch (IllegalArgumentException e) {
