@@ -177,8 +177,8 @@ public final class CacheDirectories implements AutoCloseable {
     return Flush.ofAll(sessions()).await();
   }
 
-  /** Starts on one job's uploads, and on those that earlier ones have left for its remote. */
-  public Flush flush(Settings settings, Caller caller) {
+  /** Starts on the uploads that earlier jobs have left for this one's remote. */
+  public void takeOverUploads(Settings settings) {
     RemoteSettings remote = RemoteSettings.of(settings);
     String path = settings.get(Setting.DIR);
     if (!remote.urls().isEmpty()
@@ -192,6 +192,11 @@ public final class CacheDirectories implements AutoCloseable {
         // Then nothing can be sent from it.
       }
     }
+  }
+
+  /** Starts on one job's uploads. */
+  public Flush flush(Settings settings, Caller caller) {
+    RemoteSettings remote = RemoteSettings.of(settings);
     boolean turnedOff =
         remote.urls().isEmpty() && settings.environment().get("ONCE_REMOTE").isPresent();
     return Flush.of(sessions(), caller, turnedOff ? Optional.empty() : Optional.of(remote));

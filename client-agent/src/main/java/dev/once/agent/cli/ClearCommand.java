@@ -15,7 +15,7 @@ final class ClearCommand extends Subcommand {
       throw new CommandFailure(context().settings().errors().get(0));
     }
     // Uploads read from the local cache.
-    context().flush().forEach(this::warn);
+    context().flushOwnWork().forEach(this::warn);
     try {
       context().services().compiles().clear(context().cacheDirectory());
     } catch (IOException e) {

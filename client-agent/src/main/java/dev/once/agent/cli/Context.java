@@ -74,6 +74,12 @@ public record Context(
    * made.
    */
   List<String> flush() throws InterruptedException {
+    services.directories().takeOverUploads(settings());
+    return flushOwnWork();
+  }
+
+  /** The same, but what earlier jobs have left stays unsent. */
+  List<String> flushOwnWork() throws InterruptedException {
     JobFlush job = new JobFlush(services.compiles(), services.directories(), settings());
     Optional<Launcher> terminal =
         resident.filter(caller -> caller.call().terminal().present()).map(Resident::launcher);

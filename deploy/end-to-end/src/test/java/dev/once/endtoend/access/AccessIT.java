@@ -99,12 +99,9 @@ class AccessIT {
       machine.environment.put("ONCE_REMOTE", server.grpc);
       String leaked = token("--role write 'old \"CI\"'");
       String pull = token("--role write --scope pr pull");
-      // An audit makes the code key within the call, where a flush waits only briefly for an idle core.
-      machine.environment.put("ONCE_VERIFY", "1");
       hitsWith(leaked, "a.c");
       hitsWith(admin, "b.c");
       hitsWith(pull, "c.c");
-      machine.environment.remove("ONCE_VERIFY");
       assertThat(machine.run("ONCE_TOKEN=" + leaked + " once purge --scope pr").err())
           .contains("this needs admin");
 
