@@ -30,7 +30,7 @@ public enum CacheMemory {
   private static final long BUDGET = Math.min(320 << 20, Host.HEAP / 5 * 2);
 
   /** It keeps the whole of a small project, whose next edit should be quick. */
-  private static final long IDLE_BUDGET = Math.min(24 << 20, BUDGET / 2);
+  private static final long IDLE_BUDGET = Math.min(24 << 20, BUDGET / 4);
 
   private static final Map<Cache<?, ?>, CacheMemory> CACHES = new WeakHashMap<>();
 
