@@ -31,7 +31,7 @@ final class Downloads {
   /** A chunk that has already come is always taken. */
   private static final long MIN_WAIT_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
 
-  /** For so long after it was too slow, a remote gets a small share of the usual patience. */
+  /** For so long after it was too slow, a remote gets a small share of the usual wait. */
   private static final long DOUBT_NANOS = TimeUnit.MINUTES.toNanos(1);
 
   private static final int DOUBT_DIVISOR = 10;
@@ -136,7 +136,7 @@ final class Downloads {
         hasTurn = true;
       }
       long start = clock.nanos();
-      long left = Math.max(MIN_WAIT_NANOS, patience() - waited);
+      long left = Math.max(MIN_WAIT_NANOS, allowedWait() - waited);
       Alarm alarm = new Alarm();
       if (left / MAX_TIMEOUTS < timeoutNanos) {
         clock.schedule(Duration.ofNanos(left), alarm::ring);
@@ -151,7 +151,7 @@ final class Downloads {
     }
 
     /** The wait after which the rest, at its best, would take longer than the compile. */
-    private long patience() {
+    private long allowedWait() {
       double rest = (double) (size - received) - Math.min(IN_FLIGHT, (size - received) / 2);
       long least = timeoutNanos / (isDoubted() ? DOUBT_DIVISOR : 1);
       return Math.max(

@@ -139,17 +139,23 @@ final class StorageChecks {
   }
 
   private Optional<Fault> tryUploads(Key key) {
+    Optional<ByteString> earlier = Optional.empty();
     for (Step step : Step.values()) {
       // New each time, or what an earlier doctor has left would pass for it.
       byte[] noise = new byte[step.size];
       ThreadLocalRandom.current().nextBytes(noise);
       try {
         upload(key, noise);
-        if (!store
-            .read(List.of(key), download -> Blobs.read(download, LARGE))
-            .equals(Optional.of(ByteString.copyFrom(noise)))) {
-          throw new InvalidContentException("what was uploaded cannot be fetched again");
+        Optional<ByteString> fetched =
+            store.read(List.of(key), download -> Blobs.read(download, LARGE));
+        if (!fetched.equals(Optional.of(ByteString.copyFrom(noise)))) {
+          throw new InvalidContentException(
+              "what was uploaded cannot be fetched again"
+                  + (fetched.isPresent() && fetched.equals(earlier)
+                      ? ", and the earlier content comes back"
+                      : ""));
         }
+        earlier = fetched;
       } catch (IOException e) {
         return Optional.of(new Fault(step, e));
       }

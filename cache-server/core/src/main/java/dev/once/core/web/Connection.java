@@ -170,9 +170,9 @@ final class Connection {
   private Optional<ClassicHttpResponse> awaitContinue(Deadline deadline)
       throws IOException, HttpException {
     http.flush();
-    Timeout patience =
+    Timeout continueTimeout =
         Timeout.ofMilliseconds(Math.min(CONTINUE_MILLIS, 1 + deadline.longestWaitMillis() / 3));
-    while (!wasContinued && http.isDataAvailable(patience)) {
+    while (!wasContinued && http.isDataAvailable(continueTimeout)) {
       ClassicHttpResponse head = receiveHead(deadline);
       if (head.getCode() >= 200) {
         return Optional.of(head);

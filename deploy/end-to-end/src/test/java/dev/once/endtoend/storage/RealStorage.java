@@ -106,9 +106,10 @@ class RealStorage {
     try (BazelWorker worker = BazelWorker.start(first)) {
       fill(worker.url + "/main");
       assertAllHit(worker.url + "/main");
+      // The worker keeps the first result that it is given under a key.
       assertThat(first.succeed("ONCE_REMOTE=" + worker.url + " once doctor gcc"))
-          .contains("it takes uploads")
-          .doesNotContain("warning");
+          .contains("it takes uploads", "does not overwrite", "the earlier content comes back")
+          .containsOnlyOnce("warning");
       assertThat(
               first
                   .run("ONCE_REMOTE=" + worker.url.replace("reapi", "grpc") + " once doctor gcc")
