@@ -151,7 +151,7 @@ final class StorageChecks {
         if (!fetched.equals(Optional.of(ByteString.copyFrom(noise)))) {
           throw new InvalidContentException(
               "what was uploaded cannot be fetched again"
-                  + (fetched.isPresent() && fetched.equals(earlier)
+                  + (step == Step.OVERWRITE && fetched.equals(earlier)
                       ? ", and the earlier content comes back"
                       : ""));
         }
