@@ -202,10 +202,6 @@ public final class CacheDirectories implements AutoCloseable {
     return Flush.of(sessions(), caller, turnedOff ? Optional.empty() : Optional.of(remote));
   }
 
-  public int countUploads() {
-    return sessions().stream().mapToInt(session -> session.uploads.countUploads()).sum();
-  }
-
   public boolean isUploading() {
     return sessions().stream().anyMatch(session -> session.uploads.isUploading());
   }

@@ -22,9 +22,7 @@ final class DirectoryState implements AutoCloseable {
   private volatile @Nullable PidFile pidFile;
 
   DirectoryState(CacheDirectory directory, SourceFiles sources, FileDigests digests, Cores cores) {
-
     path = directory.path();
-
     recorder = new Recorder(path);
     autoPchs = new AutoPchs(directory, sources, digests, cores);
     drivers = Suppliers.memoize(() -> new Drivers(directory, digests));
