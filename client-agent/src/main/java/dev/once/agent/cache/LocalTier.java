@@ -1,5 +1,6 @@
 package dev.once.agent.cache;
 
+import java.util.function.UnaryOperator;
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.cache.local.LocalStore;
@@ -106,12 +107,12 @@ record LocalTier(LocalStore store, Area restricted, Journal journal) {
   }
 
   /** Makes an entry available under another key too, and returns that in the entry's area. */
-  Optional<Key> alias(Key existing, Key alias) {
+  Optional<Key> alias(Key existing, Key alias, UnaryOperator<Download> revision) {
     return readInArea(
         List.of(existing),
         download -> {
           Key there = alias.in(download.key().area());
-          store.store().copy(download, List.of(there));
+          store.store().copy(revision.apply(download), List.of(there));
           return there;
         });
   }

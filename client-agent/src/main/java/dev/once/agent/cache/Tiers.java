@@ -1,5 +1,6 @@
 package dev.once.agent.cache;
 
+import java.util.function.UnaryOperator;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.remote.TooSlowException;
 import dev.once.agent.os.RawText;
@@ -164,11 +165,11 @@ public final class Tiers {
   }
 
   /**
-   * Makes a local entry available under another key too. Its upload is counted if it is the result
+   * Makes a local entry available under another key too, as revised. Its upload is counted if it is the result
    * of a new call.
    */
-  public void alias(Key existing, Key alias, boolean ofNewCall) {
-    Optional<Key> made = policy.readOnly() ? Optional.empty() : local.alias(existing, alias);
+  public void alias(Key existing, Key alias, UnaryOperator<Download> revision, boolean ofNewCall) {
+    Optional<Key> made = policy.readOnly() ? Optional.empty() : local.alias(existing, alias, revision);
     made.ifPresent(this::noteUse);
     if (made.isPresent() && ofNewCall) {
       writable().ifPresent(to -> to.uploads.upload(List.of(made.get())));

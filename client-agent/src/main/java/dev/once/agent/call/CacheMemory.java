@@ -15,7 +15,8 @@ import java.util.stream.Stream;
  */
 public enum CacheMemory {
   LEXED_FILES(34),
-  LAYOUTS(8),
+  LAYOUTS(6),
+  LIBRARY_NAMES(2),
   RECENT_CALLS(18),
   CHECKS(14),
   FILE_DIGESTS(8),

@@ -21,10 +21,9 @@ record Candidate(
     KeySet own,
     Binding known,
     OutputPlan outputs,
-    boolean preprocessed,
-    Runnable remember) {
-  Candidate(KeySet keys, OutputPlan outputs, boolean preprocessed, Runnable remember) {
-    this(keys, keys, Binding.NONE, outputs, preprocessed, remember);
+    boolean preprocessed, Revision revision, Runnable remember) {
+ Candidate(KeySet keys, OutputPlan outputs, boolean preprocessed, Runnable remember) {
+    this(keys, keys, Binding.NONE, outputs, preprocessed, Revision.NONE, remember);
   }
 
   /** Takes each step only when the candidates of those before it are used up. */

@@ -40,6 +40,7 @@ public final class Compiles {
   final NameSearch names = new NameSearch();
   final CodeWordsCache words = new CodeWordsCache();
   final ScanTrust scanTrust = new ScanTrust();
+  final PruningProbes pruningProbes = new PruningProbes();
   private final Clock clock = Clock.system("timer");
   private final Cores cores = new Cores(Runtime.getRuntime().availableProcessors(), clock);
 

@@ -1,5 +1,7 @@
 package dev.once.agent.compile;
 
+import java.util.stream.Stream;
+import java.util.function.UnaryOperator;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.agent.autopch.AutoPchs;
 import dev.once.agent.cache.CacheDirectory;
@@ -25,7 +27,12 @@ import java.util.concurrent.TimeoutException;
  */
 final class DeferredCodeKey {
   /** What the compiler has shown of a unit that has these {@code content} keys. */
-  private record Vouched(KeySet content, KeySet code, Binding binding) {}
+  private record Vouched(KeySet content, KeySet code, Optional<KeySet> pruned, Binding binding) {
+    Stream<Key> keysFor(Binding ofResult, boolean withCode) {
+      return Stream.concat(Stream.of(code).filter(unused -> withCode), pruned.stream())
+          .flatMap(keys -> keys.keyFor(ofResult.and(binding)).stream());
+    }
+  }
 
   private final Compiles shared;
   private final CacheDirectory directory;
@@ -67,7 +74,7 @@ final class DeferredCodeKey {
       return Optional.empty();
     }
     try (PathWatch watch = new PathWatch(plan.unit().files())) {
-      Evidence evidence = PreprocessedEvidence.gather(plan, scan, words, shared.sources, runner);
+      Evidence evidence = PreprocessedEvidence.gather(plan, scan, words, shared, runner);
       return evidence
           .codeKeys()
           .filter(
@@ -82,19 +89,24 @@ final class DeferredCodeKey {
           .map(
               code ->
                   new Vouched(
-                      scan.keys().withoutInputs(), code.withoutInputs(), evidence.binding()));
+                      scan.keys().withoutInputs(), code.withoutInputs(), evidence.prunedKeys().map(KeySet::withoutInputs), evidence.binding()));
     }
   }
 
-  /** Has a stored result go under the key too, once that is made, if it is of the same unit. */
-  void alias(Key stored, Binding binding, long worthMillis) {
+  /**
+   * Has a stored result go under the keys too, once they are made, if they are of the same unit.
+   *
+   * @param suitsCodeKey false if only the pruned key may have it
+   */
+  void alias(Key stored, Binding binding, boolean suitsCodeKey, long worthMillis) {
     CompletableFuture<Void> aliased =
         vouched.thenAccept(
             found ->
                 found
                     .filter(one -> one.content().keyFor(binding).equals(Optional.of(stored)))
-                    .flatMap(one -> one.code().keyFor(binding.and(one.binding())))
-                    .ifPresent(code -> tiers.alias(stored, code, false)));
+                    .stream()
+                    .flatMap(one -> one.keysFor(binding, suitsCodeKey))
+                    .forEach(key -> tiers.alias(stored, key, UnaryOperator.identity(), false)));
     if (started) {
       try {
         Uninterruptibles.getUninterruptibly(aliased, IdleWork.MAX_LAG);

@@ -35,6 +35,11 @@ sealed interface Evidence
     return Optional.empty();
   }
 
+  /** Present only beside code keys. The first call may ask the compiler. */
+  default Optional<KeySet> prunedKeys() {
+    return Optional.empty();
+  }
+
   /** Present if the unit can have code keys. */
   default Optional<KeySet> guesses() {
     return Optional.empty();

@@ -1,5 +1,6 @@
 package dev.once.agent.compile;
 
+import dev.once.agent.cache.result.OutputPlan;
 import com.google.common.collect.Lists;
 import com.google.protobuf.ByteString;
 import dev.once.agent.autopch.AutoPchs;
@@ -82,7 +83,7 @@ final class Examination {
       }
       return scan.pch().isPresent()
           ? PchEvidence.gather(plan, scan, job.launcher)
-          : PreprocessedEvidence.gather(plan, scan, words, job.shared.sources, job.launcher);
+          : PreprocessedEvidence.gather(plan, scan, words, job.shared, job.launcher);
     } catch (ScanFailure failure) {
       return TextEvidence.gather(job, plan, failure);
     }
@@ -118,7 +119,7 @@ final class Examination {
   }
 
   Iterable<Candidate> candidates() {
-    return Candidate.inTurn(List.of(this::byOwnKeys, this::byCodeKeys, this::byTraces));
+    return Candidate.inTurn(List.of(this::byOwnKeys, this::byCodeKeys, this::byPrunedKeys, this::byTraces));
   }
 
   /** They are new only if there was no scan, or if it has hidden inputs that were not known. */
@@ -129,13 +130,30 @@ final class Examination {
   private Iterable<Candidate> byCodeKeys() {
     return plan
         .codeKeys(evidence)
-        .filter(unused -> unit.files().findChange().or(watch::findChange).isEmpty())
-        .map(
-            code ->
-                new Candidate(
-                    code, own, plan.binding(evidence), plan.outputs(code), true, () -> {}))
+        .filter(unused -> isUnchanged())
+        .map(code -> new Candidate(code, own, plan.binding(evidence), plan.outputs(code), true, Revision.NONE, () -> {}))
         .stream()
         .toList();
+  }
+
+  private Iterable<Candidate> byPrunedKeys() {
+    if (TracedCompile.isNeeded(unit) || !unit.unlistedVariables().isEmpty()) {
+      return List.of();
+    }
+    return evidence
+        .prunedKeys()
+        .flatMap(
+            pruned -> {
+              OutputPlan outputs = plan.outputs(evidence.codeKeys().orElseThrow());
+              return FrontEndCheck.of(job, plan, evidence, outputs, this::isUnchanged)
+                  .map(check -> new Candidate(pruned, own, plan.binding(evidence), outputs, true, check, () -> {}));
+            })
+        .stream()
+        .toList();
+  }
+
+  private boolean isUnchanged() {
+    return unit.files().findChange().or(watch::findChange).isEmpty();
   }
 
   private Iterable<Candidate> byTraces() {

@@ -61,10 +61,10 @@ final class PlainMiss implements Miss {
   @Override
   public void finish(RunResult run, Optional<Decision.Store> stored) {
     stored.ifPresent(check::markGuess);
-    if (stored.isPresent() && codeKey.isPresent() && lacksCodeKey() && check.suitsCodeKey()) {
+    if (stored.isPresent() && codeKey.isPresent() && lacksCodeKey() && check.suitsLooserKey()) {
       // Debug information has every line's number, which few edits leave alone.
       long worth = plan.unit().invocation().hasDebugInfo() ? 0 : run.millis();
-      codeKey.get().alias(stored.get().keys().get(0), stored.get().binding(), worth);
+      codeKey.get().alias(stored.get().keys().get(0), stored.get().binding(), check.suitsCodeKey(), worth);
     }
     if (run.succeeded() && unfinished.isPresent()) {
 

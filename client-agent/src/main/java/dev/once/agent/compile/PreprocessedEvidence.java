@@ -1,5 +1,7 @@
 package dev.once.agent.compile;
 
+import java.util.function.Supplier;
+import com.google.common.base.Suppliers;
 import dev.once.agent.call.Runner;
 import dev.once.agent.family.PreprocessorRun;
 import dev.once.agent.family.Unit;
@@ -18,15 +20,14 @@ import java.util.Optional;
 record PreprocessedEvidence(
     Optional<Scan> scan,
     Optional<PreprocessorRun> run,
-    Optional<KeySet> codeKeys,
-    Optional<KeySet> guesses,
+    Optional<KeySet> codeKeys, Supplier<Optional<KeySet>> pruning, Optional<KeySet> guesses,
     Binding binding,
     HiddenInputs hidden,
     Optional<Vocabulary> forAutoPch,
     TextAudit audit)
     implements Evidence {
   static PreprocessedEvidence gather(
-      Plan plan, Scan scan, Optional<WordEvidence> words, SourceFiles sources, Runner runner)
+      Plan plan, Scan scan, Optional<WordEvidence> words, Compiles shared, Runner runner)
       throws ScanFailure {
     Unit unit = plan.unit();
     Location location = scan.keys().location();
@@ -40,6 +41,7 @@ record PreprocessedEvidence(
     Optional<KeySet> guesses = words.flatMap(WordEvidence::guesses);
     Optional<Vocabulary> vocabulary = words.map(found -> found.audit().words());
     Optional<KeySet> codeKeys = Optional.empty();
+ Supplier<Optional<KeySet>> pruning = Optional::empty;
     if (guesses.isPresent()
         && run.isSilent()
         && !audit.enablesWarnings()
@@ -51,21 +53,28 @@ record PreprocessedEvidence(
               scan.closure(),
               audit,
               vocabulary.orElseThrow(),
-              HiddenInputDigests.usesModules(hidden),
-              sources);
+              HiddenInputDigests.usesModules(hidden), shared.sources);
       codeKeys = plan.keys().code(scan.keys(), scan.closure(), run, code);
+      if (codeKeys.isPresent() && plan.keys().allowsPrunedKey() && HiddenInputDigests.areNone(unit, hidden)) {
+        pruning = Suppliers.memoize(() -> plan.keys().pruned(scan.keys(), scan.closure(), code, names -> shared.pruningProbes.findLibraryNames(names, plan, runner)));
+      }
     }
     // A PCH would freeze the time, and does not carry the state of these pragmas.
     boolean suitsAutoPch = run.isSilent() && !binding.epoch() && !audit.changesMacrosWhenCompiled();
     return new PreprocessedEvidence(
         Optional.of(scan),
         Optional.of(run),
-        codeKeys,
+        codeKeys, pruning,
         guesses,
         binding,
         hidden,
         vocabulary.filter(unused -> suitsAutoPch),
         audit);
+  }
+
+  @Override
+  public Optional<KeySet> prunedKeys() {
+    return pruning.get();
   }
 
   @Override

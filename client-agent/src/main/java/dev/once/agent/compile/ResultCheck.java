@@ -1,5 +1,6 @@
 package dev.once.agent.compile;
 
+import com.google.common.collect.Streams;
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.result.FreshResult;
 import dev.once.agent.cache.result.OutputPlan;
@@ -134,9 +135,10 @@ final class ResultCheck {
                 .isPresent();
     KeySet own = traced.isPresent() ? traced.get().keysOf(run) : plan.extend(evidence.keys());
     List<Key> keys =
-        Stream.concat(
+        Streams.concat(
                 Stream.of(own),
-                plan.codeKeys(evidence).filter(unused -> suitsCodeKey && traced.isEmpty()).stream())
+                plan.codeKeys(evidence).filter(unused -> suitsCodeKey && traced.isEmpty()).stream(),
+                traced.isEmpty() ? evidence.prunedKeys().stream() : Stream.empty())
             .flatMap(set -> set.keyFor(binding).stream())
             .toList();
     if (keys.isEmpty()) {
@@ -151,11 +153,16 @@ final class ResultCheck {
     return suitsCodeKey;
   }
 
+  /** Whether it can go under the code key or the pruned key. */
+  boolean suitsLooserKey() {
+    return suitsCodeKey || plan.keys().allowsPrunedKey();
+  }
+
   /** Tells later misses with the same guess that the preprocessor is worth running. */
   void markGuess(Decision.Store stored) {
     evidence
         .guesses()
-        .filter(unused -> suitsCodeKey)
+.filter(unused -> suitsLooserKey())
         .flatMap(keys -> keys.keyFor(stored.binding()))
         .ifPresent(
             guess ->

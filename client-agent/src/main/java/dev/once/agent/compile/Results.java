@@ -1,5 +1,10 @@
 package dev.once.agent.compile;
 
+import dev.once.proto.v1.Entry;
+import java.util.concurrent.atomic.AtomicReference;
+import dev.once.core.store.Download;
+import static java.util.Objects.requireNonNull;
+
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.cache.journal.Counter;
@@ -39,19 +44,33 @@ final class Results {
     if (audit.isPresent() || !tried.add(keys)) {
       return false;
     }
+    Revision revision = candidate.revision();
+    AtomicReference<Entry> revised = new AtomicReference<>();
     Tiers.Reader stage =
-        job.verifying
-            ? download -> {}
-            : download ->
-                Delivery.stage(download, candidate.outputs(), job.call.terminal(), job.launcher);
-    Optional<Tiers.Hit> hit = tiers.fetch(keys, stage).filter(this::stands);
-    if (job.verifying) {
-      audit = hit.map(held -> new HitAudit(job, held));
-      job.holdsHit = hit.isPresent();
+        stored -> {
+          Download download = revision.revise(stored);
+          revised.set(download.entry());
+          if (!job.verifying) {
+            Delivery.stage(download, candidate.outputs(), job.call.terminal(), job.launcher);
+          }
+        };
+    Optional<Tiers.Hit> found = tiers.fetch(keys, stage).filter(this::stands);
+    if (found.isEmpty()) {
       return false;
     }
-    hit.ifPresent(staged -> finish(candidate, staged));
-    return hit.isPresent();
+    Tiers.Hit hit = new Tiers.Hit(found.get().key(), requireNonNull(revised.get()), found.get().remote());
+    Optional<Binding> confirmed = revision.confirm(hit.entry());
+    if (confirmed.isEmpty()) {
+      job.launcher.discardOutputs();
+      return false;
+    }
+    if (job.verifying) {
+      audit = Optional.of(new HitAudit(job, hit));
+      job.holdsHit = true;
+      return false;
+    }
+    finish(candidate, hit, candidate.known().and(confirmed.get()));
+    return true;
   }
 
   /** A result goes with the automatic PCH that it was compiled with. */
@@ -69,12 +88,12 @@ final class Results {
     return false;
   }
 
-  private void finish(Candidate candidate, Tiers.Hit staged) {
-    Binding binding = candidate.known().and(candidate.keys().bindingOf(staged.key()));
+  private void finish(Candidate candidate, Tiers.Hit staged, Binding known) {
+ Binding binding = known.and(candidate.keys().bindingOf(staged.key()));
     // After a hit under the code key, the next call hits without the preprocessor.
     Optional<Key> own = candidate.own().keyFor(binding).filter(key -> !key.equals(staged.key()));
     if (own.isPresent()) {
-      tiers.alias(staged.key(), own.get(), true);
+      tiers.alias(staged.key(), own.get(), candidate.revision()::revise, true);
       job.cache.progress().noteStored(own.get());
     }
     Tiers.Hit hit = job.cache.progress().noteHit(staged);

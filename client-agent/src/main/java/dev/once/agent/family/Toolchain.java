@@ -1,5 +1,6 @@
 package dev.once.agent.family;
 
+import dev.once.agent.call.RunResult;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Hasher;
@@ -87,6 +88,12 @@ public interface Toolchain {
 
   /** Throws {@link Bypass} if the run fails. */
   PreprocessorRun preprocess(Unit unit, PreprocessorRun.Kind kind, Runner runner);
+
+  /** Has it check the unit and compile nothing, with the diagnostics that the caller would get. */
+  RunResult runFrontEnd(Unit unit, Runner runner);
+
+  /** Runs it on a source of Once's own, with these options beside its usual ones, and no warning. */
+  RunResult probe(Call call, Runner runner, List<String> options, String source);
 
   /** Throws {@link Bypass} if a wrapper gave that run other macros or directories. */
   void requireLikeTheCompile(PreprocessorRun preprocessed, Unit unit, Runner runner);

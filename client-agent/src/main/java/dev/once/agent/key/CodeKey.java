@@ -1,5 +1,6 @@
 package dev.once.agent.key;
 
+import dev.once.agent.preprocess.prune.Pruning;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Hasher;
 import dev.once.agent.call.command.Effect;
@@ -44,9 +45,11 @@ public final class CodeKey {
   private final PreprocessedText text;
   private final SourceFiles sources;
   private final Vocabulary words;
-  private final boolean withPositions;
+  private final boolean showsPositions;
+private final boolean withPositions;
   private final boolean withMacroLines;
   private final boolean wholeFiles;
+  private final boolean pragmasExpand;
   private final Map<String, Optional<FileLayout>> layouts = new HashMap<>();
 
   /**
@@ -68,8 +71,7 @@ public final class CodeKey {
     wholeFiles = needsWholeFiles(unit);
     // A compile expands macros in pragmas that -E leaves as they are.
     Set<String> inPragmas = audit.wordsInPragmas();
-    boolean pragmasExpand =
-        !inPragmas.isEmpty()
+    pragmasExpand = !inPragmas.isEmpty()
             && closure.definitions().stream()
                 .anyMatch(definition -> inPragmas.contains(definition.name()));
     words =
@@ -82,11 +84,8 @@ public final class CodeKey {
             && unit.family().comparesLinesOfEmptyBodies()
             && Statements.haveEmptyBody(
                 text.codeOf(location::isOfProject), unit.toolchain().dialect());
-    withPositions =
-        imports
-            || withMacroLines
-            || Positions.showByOptions(unit)
-            || audit.showsPositions(location);
+    showsPositions = imports || Positions.showByOptions(unit) || audit.showsPositions(location);
+    withPositions = showsPositions || withMacroLines;
   }
 
   static boolean needsWholeFiles(Unit unit) {
@@ -152,6 +151,61 @@ public final class CodeKey {
       key.add(index).add(inclusion.depth()).add(run.toString());
     }
     return new Digests(key.finish(), new Hasher(otherMacros.toString()).finish(), files);
+  }
+
+  /**
+   * What stands for the code in the pruned key: the declarations that are kept, and what {@code -E}
+   * forgets but a compile may heed after its front end. Empty if positions can show.
+   */
+  Optional<ByteString> prunedDigest(Pruning.Library library) {
+    if (showsPositions || pragmasExpand || text.code().contains("__builtin_FILE")) {
+      return Optional.empty();
+    }
+    Map<String, Boolean> ofProject = new HashMap<>();
+    return Pruning.of(
+            text,
+            unit.toolchain().dialect(),
+            name -> ofProject.computeIfAbsent(name, location::isOfProject),
+            library)
+        .map(kept -> addForgotten(new Hasher("pruned code").add(kept)).finish());
+  }
+
+  private Hasher addForgotten(Hasher key) {
+    StringBuilder forgotten = new StringBuilder();
+    for (Closure.Definition definition : closure.definitions()) {
+      Macro macro = definition.macro();
+      if (definition.inclusion() < 0
+          && (definition.name().startsWith("_") || (macro != null && FileLayout.marksFallThrough(macro)))) {
+        key.add(definition.name()).add(macro == null ? "\n" : macro.definition());
+      }
+    }
+    Trail trail = closure.trail();
+    for (int visit = 0; visit < trail.size(); visit++) {
+      Inclusion inclusion = closure.inclusionAt(visit);
+      Optional<FileLayout> layout = layoutOf(inclusion);
+      if (layout.isEmpty()) {
+        if (trail.segment(visit) == 0) {
+          key.add(forgotten.length()).add(inclusion.file().digest());
+        }
+        forgotten.append(trail.segment(visit)).append(' ');
+        continue;
+      }
+      if (layout.get().hasTellingSpacing()) {
+        layout.get().appendSegment(trail.segment(visit), forgotten);
+      }
+      Directive directive = closure.directiveAt(visit);
+      Macro macro = directive == null ? null : directive.macro();
+      if (directive != null && macro != null && outlastsPruning(macro, inclusion)) {
+        layout.get().appendDefinition(directive, forgotten);
+      }
+    }
+    return key.add(forgotten.toString());
+  }
+
+  private static boolean outlastsPruning(Macro macro, Inclusion inclusion) {
+    return FileLayout.marksFallThrough(macro)
+        || (macro.name().startsWith("_")
+            && !inclusion.content().guard().equals(Optional.of(macro.name())));
   }
 
   /** Each line that has any, with its file, but not with its number. Returns those files. */

@@ -1,5 +1,7 @@
 package dev.once.agent.key;
 
+import dev.once.agent.call.command.Language;
+import dev.once.agent.preprocess.prune.Pruning;
 import com.google.common.base.Suppliers;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Call;
@@ -106,25 +108,52 @@ public final class UnitKeys {
   }
 
   /**
-   * The same for units whose code keys are likely to be, and made without the compiler. No result
+   * Whether the options leave no way for a declaration that is never used to show in the output.
+   * Unoptimised code compiles too quickly for such a key to pay.
+   */
+  public boolean allowsPrunedKey() {
+    return invocation.language() == Language.C
+        && invocation.stage() == Stage.OBJECT
+        && unit.toolchain().predefinedMacros().containsKey("__OPTIMIZE__")
+        && !unit.toolchain().hidesOptions()
+        && !invocation.has(Effect.MICROSOFT_RULES)
+        && !invocation.has(Effect.LISTS_INCLUDES)
+        && allowsCodeKey()
+        && !Positions.showByOptions(unit)
+        && !CodeKey.needsWholeFiles(unit);
+  }
+
+  /** The same for units that differ only in their files and their preprocessor's options. */
+  public ByteString ofOptions() {
+    return optionsAfterPreprocessing.get().digest();
+  }
+
+  /**
+   * The same for units whose code keys or pruned keys are likely to be, and made without the compiler. No result
    * is kept under them: they only tell whether the preprocessor is worth running.
    */
   public KeySet guess(KeySet content, Closure closure) {
     boolean whole = CodeKey.needsWholeFiles(unit);
+    boolean prunes = allowsPrunedKey();
     long contents = 0;
     for (Inclusion one : closure.inclusions()) {
       boolean keyedWhole = whole || (one.system() && !location.isOfProject(one.name()));
-      contents = 31 * contents + (keyedWhole ? one.file().digest().hashCode() : 1);
+      if (!prunes || (keyedWhole && one.outcome() == Inclusion.Outcome.ENTERED)) {
+        contents = 31 * contents + (keyedWhole ? one.file().digest().hashCode() : 1);
+      }
     }
     boolean withPositions = Positions.showByOptions(unit);
     int code = 0;
     for (int visit = 0; visit < closure.trail().size(); visit++) {
-      code +=
+      // Most edits to a header are to declarations that a given unit does not use.
+      if (!prunes || closure.trail().inclusion(visit) == 0) {
+        code +=
           closure
               .inclusionAt(visit)
               .content()
               .segments()
               .checksum(closure.trail().segment(visit), withPositions);
+      }
     }
     KeyInputs sums =
         KeyInputs.titled("checksums")
@@ -159,6 +188,26 @@ public final class UnitKeys {
             .build();
     return Optional.of(
         bindAfterPreprocessing("code", content, inputs, closure, digests.otherMacros()));
+  }
+
+  /**
+   * They also survive edits to declarations that a C unit never uses. A result under them is good
+   * only with the depfile of this unit, and only if the front end gives this unit its diagnostics.
+   * That is asked without a terminal.
+   */
+  public Optional<KeySet> pruned(KeySet content, Closure closure, CodeKey code, Pruning.Library library) {
+    return code.prunedDigest(library)
+        .map(
+            digest ->
+                bind(
+                    content.location(),
+                    List.of(
+                        kind("pruned", Optional.empty()),
+                        optionsAfterPreprocessing.get(),
+                        ofUnit.get(),
+                        KeyInputs.titled("pruned code").add("code", digest).build()),
+                    mappableNames(closure),
+                    Optional.of(ByteString.EMPTY).filter(unused -> !unit.call().terminal().present())));
   }
 
   /**

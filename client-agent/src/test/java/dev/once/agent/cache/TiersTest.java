@@ -34,7 +34,7 @@ class TiersTest extends Agents {
     store(agent.call(READ_ONLY), "nowhere");
     store(agent.call(REMOTE_READ_ONLY), "here");
     agent.call(READ_ONLY).tiers().discard(key("here"));
-    agent.call(READ_ONLY).tiers().alias(key("here"), key("alias"), true);
+    agent.call(READ_ONLY).tiers().alias(key("here"), key("alias"), stored -> stored, true);
     agent.flush();
 
     assertThat(
@@ -51,8 +51,8 @@ class TiersTest extends Agents {
   void anAliasIsSharedButCountedOnlyForANewCall() throws Exception {
     Agent agent = agent();
     store(agent.call(), "a");
-    agent.call().tiers().alias(key("a"), key("code"), false);
-    agent.call().tiers().alias(key("a"), key("edited"), true);
+    agent.call().tiers().alias(key("a"), key("code"), stored -> stored, false);
+    agent.call().tiers().alias(key("a"), key("edited"), stored -> stored, true);
     agent.flush();
 
     assertThat(fetch(agent().call(), "code", "a")).isEqualTo("remote");

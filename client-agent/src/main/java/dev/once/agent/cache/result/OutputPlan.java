@@ -68,7 +68,8 @@ public record OutputPlan(
     return role == Role.ROLE_DEPFILE || isRooted(role) || hasPlaces(role);
   }
 
-  byte[] storable(Role role, byte[] written) throws IOException {
+  /** An output as it is stored, which is without the paths of the checkout. */
+  public byte[] storable(Role role, byte[] written) throws IOException {
     if (hasPlaces(role)) {
       return RawText.bytes(Places.portable(RawText.of(written), roots));
     }

@@ -1,5 +1,6 @@
 package dev.once.agent.family.gnu;
 
+import java.util.stream.Stream;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
@@ -265,6 +266,21 @@ final class GnuToolchain implements Toolchain {
   @Override
   public PreprocessorRun preprocess(Unit unit, PreprocessorRun.Kind kind, Runner runner) {
     return new PreprocessorRuns(family, unit, runner).make(kind);
+  }
+
+  @Override
+  public RunResult runFrontEnd(Unit unit, Runner runner) {
+    Invocation invocation = unit.invocation();
+    List<String> command = invocation.commandForOtherOutput(Set.of());
+    command.addAll(probe.syntax().options(List.of("-fsyntax-only")));
+    command.addAll(probe.syntax().options(family.optionsToPreprocess(invocation)));
+    command.addAll(probe.syntax().input(invocation.source()));
+    return runner.ask(unit.call().program(), command, probe.syntax().changes(), "");
+  }
+
+  @Override
+  public RunResult probe(Call call, Runner runner, List<String> options, String source) {
+    return probe.run(call, runner, Stream.concat(Stream.of("-w"), options.stream()).toList(), source);
   }
 
   @Override

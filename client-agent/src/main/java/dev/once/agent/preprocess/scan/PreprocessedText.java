@@ -216,14 +216,19 @@ public final class PreprocessedText {
     return last;
   }
 
-  /** The system header that the code at this offset came from, if it did. */
-  public Optional<String> systemHeaderAt(int offset) {
+  /** The index of the last marker before the code at this offset, or -1. */
+  public int markerAt(int offset) {
     int found =
         Collections.binarySearch(
             markers,
             new Marker(offset, "", "", ""),
             (marker, key) -> marker.offset() <= key.offset() ? -1 : 1);
-    int before = -found - 2;
+    return -found - 2;
+  }
+
+  /** The system header that the code at this offset came from, if it did. */
+  public Optional<String> systemHeaderAt(int offset) {
+    int before = markerAt(offset);
     return before >= 0 && markers.get(before).isOfSystem()
         ? Optional.of(markers.get(before).file())
         : Optional.empty();

@@ -1,0 +1,202 @@
+package dev.once.agent.preprocess.prune;
+
+import java.util.stream.Collectors;
+import java.util.regex.Pattern;
+import dev.once.agent.preprocess.lex.Dialect;
+import dev.once.agent.call.WorkingMemory;
+import java.util.Set;
+import java.util.List;
+import dev.once.agent.preprocess.lex.Escapes;
+import java.util.stream.Stream;
+import java.util.Deque;
+import java.util.function.Predicate;
+import dev.once.agent.preprocess.scan.PreprocessedText;
+import java.util.ArrayDeque;
+import java.util.Optional;
+/** Leaves out of a preprocessed C unit the declarations that its object cannot depend on. */
+public final class Pruning {
+  /** Picks out those of some names that the compiler knows as functions of the library. */
+  public interface Library {
+    Set<String> among(Set<String> names);
+  }
+
+  /** Each of these does the same whichever declarations follow it, to those that are used. */
+  private static final Pattern KNOWN_PRAGMA =
+      Pattern.compile(
+          "#\\s*pragma +((GCC|clang) +(diagnostic|visibility|system_header)|pack|once|weak|redefine_extname|STDC)\\b.*");
+
+  private static final Pattern NAME = Pattern.compile("[A-Za-z_$][\\w$]*");
+
+  /** The most that a token and what is noted of it take, for each byte of usual code. */
+  private static final int MEMORY_FOR_BYTE = 12;
+
+  private final PreprocessedText text;
+  private final Tokens tokens;
+  private final List<Declaration> declarations;
+  private final Deque<Declaration> unread = new ArrayDeque<>();
+
+  /** Whether the last line that was printed is the system's. */
+  private boolean inSystem;
+
+  private Pruning(PreprocessedText text, Tokens tokens) {
+    this.text = text;
+    this.tokens = tokens;
+    declarations = DeclarationReader.read(tokens);
+  }
+
+  /**
+   * What is kept, as a unit that compiles to the same object. Its line markers only tell which
+   * tokens are the system's. Empty for code that Once cannot take apart.
+   *
+   * @param prunable the files whose declarations may be left out
+   */
+  public static Optional<String> of(
+      PreprocessedText text, Dialect dialect, Predicate<String> prunable, Library library) {
+    WorkingMemory.need((long) MEMORY_FOR_BYTE * text.code().length(), "the unit's declarations");
+    return Tokens.of(text.code(), dialect)
+        .flatMap(tokens -> new Pruning(text, tokens).prune(prunable, library));
+  }
+
+  private Optional<String> prune(Predicate<String> prunable, Library library) {
+    if (text.markers().isEmpty() || !notePragmas(prunable)) {
+      return Optional.empty();
+    }
+    InertForms forms = new InertForms(tokens);
+    for (Declaration one : declarations) {
+      if (!one.inert
+          || !prunable.test(fileOf(one))
+          || one.symbols.stream().anyMatch(Word::isReserved)
+          || !forms.staysInside(one)) {
+        keep(one);
+      }
+    }
+    followUses();
+    // The compiler may call such a function unasked, and then heeds how it was declared.
+    library
+        .among(
+            declarations.stream()
+                .filter(one -> !one.kept)
+                .flatMap(one -> one.symbols.stream())
+                .map(symbol -> symbol.text)
+                .collect(Collectors.toSet()))
+        .forEach(name -> use(tokens.name(name)));
+    followUses();
+    return Optional.of(print());
+  }
+
+  /** False if the project has a pragma that may apply to whichever declaration comes next. */
+  private boolean notePragmas(Predicate<String> prunable) {
+    for (Declaration one : declarations) {
+      Word first = tokens.at(one.from);
+      if (first.kind == Word.Kind.PRAGMA
+          && prunable.test(fileOf(one))
+          && !KNOWN_PRAGMA.matcher(first.text).matches()) {
+        return false;
+      }
+    }
+    for (PreprocessedText.Pragma pragma : text.pragmas()) {
+      if (pragma.text().startsWith("weak") || pragma.text().startsWith("redefine_extname")) {
+        namesIn(pragma.text()).forEach(word -> word.pinned = true);
+      }
+    }
+    return true;
+  }
+
+  private Stream<Word> namesIn(String span) {
+    return NAME.matcher(span).results().map(name -> tokens.name(name.group()));
+  }
+
+  private String fileOf(Declaration declaration) {
+    return text.markers().get(text.markerAt(tokens.offset(declaration.from))).file();
+  }
+
+  private void keep(Declaration declaration) {
+    if (!declaration.kept) {
+      declaration.kept = true;
+      unread.add(declaration);
+    }
+  }
+
+  private void use(Word word) {
+    if (!word.used) {
+      word.used = true;
+      word.declarations.forEach(this::keep);
+      // After an attribute of another syntax, a tag looks like a name.
+      Word tag = word.kind == Word.Kind.NAME ? tokens.tagLike(word) : null;
+      if (tag != null) {
+        use(tag);
+      }
+    }
+  }
+
+  private void followUses() {
+    while (!unread.isEmpty()) {
+      Declaration declaration = unread.remove();
+      for (int i = declaration.from; i < declaration.to; i++) {
+        Word word = tokens.at(i);
+        use(word);
+        if (word.kind == Word.Kind.PRAGMA) {
+          namesIn(word.text).forEach(this::use);
+        
+        } else if (word.kind == Word.Kind.ATTRIBUTE || word.kind == Word.Kind.ASM) {
+          for (int j = i + 1, end = endOfOperand(i); j < end; j++) {
+            useStringsFrom(tokens.at(j).is('(') ? j + 1 : -1);
+          }
+        }
+      }
+    }
+  }
+
+  private int endOfOperand(int keyword) {
+    return tokens.at(keyword + 1).is('(') ? tokens.partner(keyword + 1) : keyword;
+  }
+
+  /** An alias or an assembler's label names its symbol in a string. */
+  private void useStringsFrom(int first) {
+    StringBuilder joined = new StringBuilder();
+    for (int i = first; tokens.at(i).text.endsWith("\""); i++) {
+      joined.append(Escapes.content(tokens.at(i).text));
+    }
+    if (!joined.isEmpty()) {
+      namesIn(joined.toString()).forEach(this::use);
+    }
+  }
+
+  private String print() {
+    StringBuilder out = new StringBuilder(text.code().length());
+    DerivedTypes types = new DerivedTypes(tokens);
+    int stubs = 0;
+    for (Declaration one : declarations) {
+      List<String> made = types.newIn(one);
+      if (one.kept) {
+        print(tokens.offset(one.from), tokens.offset(one.to), out);
+      } else if (!Boolean.getBoolean("notypes")) {
+        for (String type : made) {
+          out.append("typedef ").append(type).append("__once_type_").append(stubs++).append(";\n");
+        }
+      }
+    }
+    return out.toString();
+  }
+
+  /** Each line that has tokens, as the compiler printed it. */
+  private void print(int from, int to, StringBuilder out) {
+    String code = text.code();
+    for (int marker = text.markerAt(from), at = from; at < to; marker++) {
+      boolean system = text.markers().get(marker).isOfSystem();
+      for (int last = Math.min(to, text.endOf(marker)), end; at < last; at = end + 1) {
+        end = Math.min(last, text.endOfLine(at));
+        int start = text.startOfTokens(at, end);
+        if (start < end && !code.startsWith(PreprocessedText.DEFINITION + "\n", start)) {
+          if (system != inSystem) {
+            out.append(system ? "# 1 \"system\" 3\n" : "# 1 \"project\"\n");
+            inSystem = system;
+          }
+          out.append(code, start, end).append('\n');
+        }
+      }
+    }
+  }
+
+  
+}
