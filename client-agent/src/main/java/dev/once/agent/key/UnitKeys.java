@@ -1,5 +1,6 @@
 package dev.once.agent.key;
 
+import dev.once.agent.preprocess.lex.Macro;
 import dev.once.agent.call.command.Language;
 import dev.once.agent.preprocess.prune.Pruning;
 import com.google.common.base.Suppliers;
@@ -115,12 +116,18 @@ public final class UnitKeys {
     return invocation.language() == Language.C
         && invocation.stage() == Stage.OBJECT
         && unit.toolchain().predefinedMacros().containsKey("__OPTIMIZE__")
-        && !unit.toolchain().hidesOptions()
+        && hasWideInt()
+&& !unit.toolchain().hidesOptions()
         && !invocation.has(Effect.MICROSOFT_RULES)
         && !invocation.has(Effect.LISTS_INCLUDES)
         && allowsCodeKey()
         && !Positions.showByOptions(unit)
         && !CodeKey.needsWholeFiles(unit);
+  }
+
+  private boolean hasWideInt() {
+    Macro size = unit.toolchain().predefinedMacros().get("__SIZEOF_INT__");
+    return size != null && size.definition().strip().equals("4");
   }
 
   /** The same for units that differ only in their files and their preprocessor's options. */

@@ -74,7 +74,7 @@ public final class Tokenizer {
     return start;
   }
 
-  int end() {
+  public int end() {
     return cursor.position;
   }
 

@@ -19,6 +19,9 @@ final class Declaration {
 
   boolean kept;
 
+  /** The braces that open the constants of its enumerations, outside any function. */
+  final List<Integer> enumerations = new ArrayList<>(0);
+
   Declaration(int from, int body, int to) {
     this.from = from;
     this.body = body;

@@ -68,6 +68,7 @@ final class DeclarationReader {
         }
         word.inScope |= i > nestedTo;
       } else if (word.is('{') && opensConstants(i)) {
+ declaration.enumerations.add(i);
         for (int j = i + 1; j < tokens.partner(i); j = tokens.partner(j) + 1) {
           if (j == i + 1 || tokens.at(j - 1).is(',')) {
             tokens.at(j).declarations.add(declaration);

@@ -11,13 +11,16 @@ import java.util.Set;
  */
 final class DerivedTypes {
   private final Tokens tokens;
-  private final Set<String> met = new HashSet<>();
+  private final Set<List<Word>> met = new HashSet<>();
 
   DerivedTypes(Tokens tokens) {
     this.tokens = tokens;
   }
 
-  /** Those that no earlier declaration has spelt, of the types that kept code can have. */
+  /**
+   * Call it for each declaration in turn. For one that is left out, it gives the types that no
+   * earlier one has spelt, of those that kept code can have.
+   */
   List<String> newIn(Declaration declaration) {
     List<String> found = new ArrayList<>();
     for (int i = declaration.from; i < declaration.to; i++) {
@@ -27,16 +30,13 @@ final class DerivedTypes {
       boolean available = true;
       for (; isPart(i, typed); i++) {
         Word word = tokens.at(i);
-        boolean derives = word.kind == Word.Kind.QUALIFIER || (word.is('*') && !Boolean.getBoolean("nopointers"));
+        boolean derives = word.kind == Word.Kind.QUALIFIER || word.is('*');
         derived |= derives;
         typed |= !derives && word.kind != Word.Kind.STRUCT && word.kind != Word.Kind.ENUM;
         available &= word.used || word.declarations.isEmpty();
       }
-      if (derived && typed && available) {
-        String spelling = spell(start, i);
-        if (met.add(spelling)) {
-          found.add(spelling);
-        }
+      if (derived && typed && available && met.add(tokens.range(start, i)) && !declaration.kept) {
+        found.add(spell(start, i));
       }
     }
     return found;
@@ -47,7 +47,7 @@ final class DerivedTypes {
     return switch (word.kind) {
       case QUALIFIER, TYPE, STRUCT, ENUM, TAG -> true;
       case NAME -> word.namesType && !typed;
-      case PUNCTUATOR -> typed && word.is('*') && !Boolean.getBoolean("nopointers");
+      case PUNCTUATOR -> typed && word.is('*') ;
       default -> false;
     };
   }

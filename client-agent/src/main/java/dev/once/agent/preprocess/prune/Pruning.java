@@ -1,5 +1,7 @@
 package dev.once.agent.preprocess.prune;
 
+import java.util.Map;
+import java.util.HashMap;
 import java.util.stream.Collectors;
 import java.util.regex.Pattern;
 import dev.once.agent.preprocess.lex.Dialect;
@@ -35,8 +37,8 @@ public final class Pruning {
   private final List<Declaration> declarations;
   private final Deque<Declaration> unread = new ArrayDeque<>();
 
-  /** Whether the last line that was printed is the system's. */
-  private boolean inSystem;
+  /** The enumerations whose unused constants are left out, by their braces. */
+  private final Map<Integer, Enumeration> thinned = new HashMap<>();
 
   private Pruning(PreprocessedText text, Tokens tokens) {
     this.text = text;
@@ -45,7 +47,7 @@ public final class Pruning {
   }
 
   /**
-   * What is kept, as a unit that compiles to the same object. Its line markers only tell which
+   * What is kept of a unit whose {@code int} has 32 bits, as a unit that compiles to the same object. Its line markers only tell which
    * tokens are the system's. Empty for code that Once cannot take apart.
    *
    * @param prunable the files whose declarations may be left out
@@ -62,9 +64,14 @@ public final class Pruning {
       return Optional.empty();
     }
     InertForms forms = new InertForms(tokens);
+    
     for (Declaration one : declarations) {
-      if (!one.inert
-          || !prunable.test(fileOf(one))
+      boolean ofProject = prunable.test(fileOf(one));
+      if (ofProject) {
+        one.enumerations.forEach(
+            brace -> Enumeration.at(tokens, brace).ifPresent(known -> thinned.put(brace, known)));
+      }
+      if (!one.inert || !ofProject
           || one.symbols.stream().anyMatch(Word::isReserved)
           || !forms.staysInside(one)) {
         keep(one);
@@ -81,7 +88,7 @@ public final class Pruning {
                 .collect(Collectors.toSet()))
         .forEach(name -> use(tokens.name(name)));
     followUses();
-    return Optional.of(print());
+    return Optional.of(new KeptText(text, tokens).print(declarations, thinned));
   }
 
   /** False if the project has a pragma that may apply to whichever declaration comes next. */
@@ -135,7 +142,9 @@ public final class Pruning {
       for (int i = declaration.from; i < declaration.to; i++) {
         Word word = tokens.at(i);
         use(word);
-        if (word.kind == Word.Kind.PRAGMA) {
+        if (word.is('{') && thinned.containsKey(i)) {
+          i = tokens.partner(i);
+        } else if (word.kind == Word.Kind.PRAGMA) {
           namesIn(word.text).forEach(this::use);
         
         } else if (word.kind == Word.Kind.ATTRIBUTE || word.kind == Word.Kind.ASM) {
@@ -162,41 +171,7 @@ public final class Pruning {
     }
   }
 
-  private String print() {
-    StringBuilder out = new StringBuilder(text.code().length());
-    DerivedTypes types = new DerivedTypes(tokens);
-    int stubs = 0;
-    for (Declaration one : declarations) {
-      List<String> made = types.newIn(one);
-      if (one.kept) {
-        print(tokens.offset(one.from), tokens.offset(one.to), out);
-      } else if (!Boolean.getBoolean("notypes")) {
-        for (String type : made) {
-          out.append("typedef ").append(type).append("__once_type_").append(stubs++).append(";\n");
-        }
-      }
-    }
-    return out.toString();
-  }
-
-  /** Each line that has tokens, as the compiler printed it. */
-  private void print(int from, int to, StringBuilder out) {
-    String code = text.code();
-    for (int marker = text.markerAt(from), at = from; at < to; marker++) {
-      boolean system = text.markers().get(marker).isOfSystem();
-      for (int last = Math.min(to, text.endOf(marker)), end; at < last; at = end + 1) {
-        end = Math.min(last, text.endOfLine(at));
-        int start = text.startOfTokens(at, end);
-        if (start < end && !code.startsWith(PreprocessedText.DEFINITION + "\n", start)) {
-          if (system != inSystem) {
-            out.append(system ? "# 1 \"system\" 3\n" : "# 1 \"project\"\n");
-            inSystem = system;
-          }
-          out.append(code, start, end).append('\n');
-        }
-      }
-    }
-  }
+  
 
   
 }

@@ -25,9 +25,15 @@ final class Tokens {
 
   private final Map<String, Word> names = new HashMap<>(4096);
   private final Map<String, Word> tags = new HashMap<>();
-  private final Map<String, Word> punctuators = new HashMap<>();
+  private final Word[] punctuators = new Word[128];
+
+  /** The names met lately, by a hash of their text, which spares most tokens a string. */
+  private final Word[] recent = new Word[4096];
+
   private final Word edge = new Word(" ", Word.Kind.LITERAL);
-  private final Word number = new Word("0", Word.Kind.LITERAL);
+  private final Word operator = new Word("..", Word.Kind.PUNCTUATOR);
+ private final Word member = new Word("member", Word.Kind.MEMBER);
+ private final Word number = new Word("0", Word.Kind.LITERAL);
   private final String code;
   private Word[] words = new Word[4096];
   private int[] starts = new int[words.length];
@@ -72,26 +78,28 @@ final class Tokens {
           add(new Word(text, Word.Kind.LITERAL), start);
         }
         case IDENTIFIER -> {
-          String text = tokenizer.text();
-          if (!isPlain(text)) {
+          Word word = nameAt(start, tokenizer.end());
+          if (word == null) {
             return false;
           }
-          add(classify(text), start);
+          add(classify(word), start);
         }
         case PUNCTUATOR -> {
-          add(punctuators.computeIfAbsent(tokenizer.text(), Tokens::punctuator), start);
+          // Those of several characters never matter here.
+          add(tokenizer.end() > start + 1 ? operator : punctuator(code.charAt(start)), start);
           if (code.charAt(start) == '\\' || isDigraph(start) || !pairBracket(size - 1)) {
             return false;
           }
         }
         case HASH -> {
+          if (code.startsWith(PreprocessedText.DEFINITION + "\n", start)) {
+            continue;
+          }
           while (kind != Token.Kind.NEWLINE && kind != Token.Kind.END) {
             kind = tokenizer.next();
           }
           String line = code.substring(start, Math.min(code.length(), tokenizer.start())).strip();
-          if (!line.equals(PreprocessedText.DEFINITION)) {
-            add(new Word(line, Word.Kind.PRAGMA), start);
-          }
+          add(new Word(line, Word.Kind.PRAGMA), start);
         }
         default -> {
           return false;
@@ -101,17 +109,29 @@ final class Tokens {
     return true;
   }
 
-  private static Word punctuator(String text) {
-    return new Word(text, Word.Kind.PUNCTUATOR);
+  private Word punctuator(char symbol) {
+    if (punctuators[symbol] == null) {
+      punctuators[symbol] = new Word(String.valueOf(symbol), Word.Kind.PUNCTUATOR);
+    }
+    return punctuators[symbol];
   }
 
-  private static boolean isPlain(String name) {
-    for (int i = 0; i < name.length(); i++) {
-      if (name.charAt(i) == '\\' || name.charAt(i) >= 0x80) {
-        return false;
+  /** Null unless it is in the basic characters. */
+  private @Nullable Word nameAt(int from, int to) {
+    int hash = 0;
+    for (int i = from; i < to; i++) {
+      char c = code.charAt(i);
+      if (c == '\\' || c >= 0x80) {
+        return null;
       }
+      hash = 31 * hash + c;
     }
-    return true;
+    int slot = (hash ^ hash >>> 12) & (recent.length - 1);
+    Word known = recent[slot];
+    if (known == null || known.text.length() != to - from || !code.startsWith(known.text, from)) {
+      recent[slot] = name(code.substring(from, to));
+    }
+    return recent[slot];
   }
 
   private boolean isDigraph(int at) {
@@ -121,16 +141,15 @@ final class Tokens {
         : (first == '%' || first == ':') && code.startsWith(">", at + 1);
   }
 
-  private Word classify(String text) {
-    Word word = name(text);
+  private Word classify(Word word) {
     if (word.kind != Word.Kind.NAME) {
       return word;
     }
     if (at(size - 1).is('.') || followsArrow()) {
-      return new Word(text, Word.Kind.MEMBER);
+      return member;
     }
     return followsTagKeyword(size)
-        ? tags.computeIfAbsent(text, tag -> new Word(tag, Word.Kind.TAG))
+        ? tags.computeIfAbsent(word.text, tag -> new Word(tag, Word.Kind.TAG))
         : word;
   }
 
@@ -170,7 +189,7 @@ final class Tokens {
       partners[index] = open;
       open = index;
     } else if (words[index].isAny(CLOSING)) {
-      if (!at(open).is(OPENING.charAt(CLOSING.indexOf(words[index].text)))) {
+      if (!at(open).is(OPENING.charAt(CLOSING.indexOf(words[index].symbol)))) {
         return false;
       }
       partners[index] = open;
@@ -195,6 +214,10 @@ final class Tokens {
     return word;
   }
 
+  List<Word> range(int from, int to) {
+    return Arrays.asList(Arrays.copyOfRange(words, from, to));
+  }
+
   int size() {
     return size;
   }
@@ -212,6 +235,15 @@ final class Tokens {
   /** Where the token starts in the code. */
   int offset(int index) {
     return index < size ? starts[index] : code.length();
+  }
+
+  /** The text of a number, which must not be the last token. */
+  String numberAt(int index) {
+    return words[index] == number ? code.substring(starts[index], starts[index + 1]).strip() : "";
+  }
+
+  boolean spells(int index, String punctuator) {
+    return at(index).kind == Word.Kind.PUNCTUATOR && code.startsWith(punctuator, starts[index]);
   }
 
   /** Whether the brace opens the members of a structure, a union or an enumeration. */

@@ -52,6 +52,9 @@ final class Word {
   final String text;
   final Kind kind;
 
+  /** The character of a punctuator that has only one, or else 0. */
+  final char symbol;
+
   /** The declarations that are kept if kept code has this word. */
   final List<Declaration> declarations = new ArrayList<>(0);
 
@@ -72,14 +75,15 @@ final class Word {
   Word(String text, Kind kind) {
     this.text = text;
     this.kind = kind;
-  }
+ symbol = kind == Kind.PUNCTUATOR && text.length() == 1 ? text.charAt(0) : 0;
+ }
 
   boolean is(char punctuator) {
-    return kind == Kind.PUNCTUATOR && text.length() == 1 && text.charAt(0) == punctuator;
+    return symbol == punctuator;
   }
 
   boolean isAny(String punctuators) {
-    return kind == Kind.PUNCTUATOR && text.length() == 1 && punctuators.contains(text);
+    return symbol != 0 && punctuators.indexOf(symbol) >= 0;
   }
 
   /** Such a name may mean something to the compiler itself. */
