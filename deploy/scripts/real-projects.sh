@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
 # Builds real projects bare, cold, warm, and with a new agent through a server. Fails unless the
 # objects are identical, the scan always agrees with the compiler, and every later compile hits.
+# Of the C projects, what the pruned key keeps of each unit must give that unit's object too.
 # PROJECTS and COMPILERS choose among them.
 # shellcheck disable=SC2317 # Functions are called by computed names.
 set -euo pipefail
 
 once=$(realpath "$1")
+scripts=$(realpath "$(dirname "$0")")
 work=$(mktemp -d)
 unset "${!ONCE_@}" MAKEFLAGS
 export ONCE_DIR=$work/cache XDG_CONFIG_HOME=$work XDG_CONFIG_DIRS=$work ONCE_REMOTE_TIMEOUT=1m
@@ -44,6 +46,7 @@ configure_autotools() {
   make -j"$jobs" configure-libsframe configure-libiberty MAKEINFO=true
 }
 build_autotools() { make -j"$jobs" all-libiberty all-libsframe MAKEINFO=true; }
+prune_autotools() { make -C libiberty -j"$jobs" CC="$CC" CFLAGS=-O2; }
 
 kbuild() { make -C ../linux O="$PWD" CC="$CC" HOSTCC=/usr/bin/gcc -j"$jobs" "$@"; }
 configure_kbuild() {
@@ -52,6 +55,7 @@ configure_kbuild() {
   kbuild prepare
 }
 build_kbuild() { kbuild kernel/ arch/x86/entry/ arch/x86/lib/; }
+prune_kbuild() { build_kbuild; }
 
 quietly() { "$@" >"$work/log" 2>&1 || { tail -30 "$work/log" >&2 && exit 1; }; }
 objects() { find . -name '*.o' -print0 | sort -z | xargs -0 sha256sum; }
@@ -118,6 +122,16 @@ for project in ${PROJECTS:-cmake meson autotools kbuild}; do
     [[ ! -f $ONCE_DIR/once.log ]] || cut -d' ' -f2- "$ONCE_DIR/once.log" |
       sed -E '/^(compile_failed|no_output)|dev.null|standard input/d; s/ \(in .*//' | sort | uniq -c | sort -rn | sed -n 1,6p
     rm -f "$ONCE_DIR/once.log"
+
+    declare -F "prune_$project" >/dev/null || continue
+    from_configured
+    : >"$work/pruned"
+    CC="$scripts/compile-pruned.sh $once $work/pruned $(command -v "$compiler")" quietly "prune_$project"
+    printf '%-10s %-9s %4d of %4d pruned units give the same object\n' "$project" "$compiler" \
+      "$(grep -c ^same "$work/pruned")" "$(grep -vc ^unpruned "$work/pruned")"
+    if grep ^DIFFERENT "$work/pruned" || ! grep -q ^same "$work/pruned"; then
+      status=1
+    fi
   done
 done
 exit $status

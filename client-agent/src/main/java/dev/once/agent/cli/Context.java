@@ -138,6 +138,12 @@ public record Context(
     return services.compiles().scan(call, services.settings().load(call), caller.launcher(), check);
   }
 
+  Optional<String> prune(List<String> command) throws IOException {
+    Resident caller = requireResident();
+    Call call = new Call(command.get(0), command, directory, environment, caller.call().terminal());
+    return services.compiles().prune(call, services.settings().load(call), caller.launcher());
+  }
+
   CommandFailure unusable(IOException cause) {
     return new CommandFailure(
         "cannot use the cache directory "

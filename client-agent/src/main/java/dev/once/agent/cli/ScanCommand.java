@@ -20,6 +20,12 @@ final class ScanCommand extends Subcommand {
           "Also run the compiler's -E, and fail unless the scanner finished and agrees with it.")
   private boolean check;
 
+  @Option(
+      names = "--pruned",
+      description =
+          "Instead, print the declarations of an optimised C unit that its pruned key keeps.")
+  private boolean pruned;
+
   @Parameters(
       arity = "1..*",
       paramLabel = "COMMAND",
@@ -41,14 +47,24 @@ final class ScanCommand extends Subcommand {
         context
             .findCompiler(name)
             .orElseThrow(() -> new CommandFailure(RawText.printable(name) + " was not found")));
-    arguments.add(1, "-E");
-    ScanReport report;
     try {
-      report = context.scan(arguments, check);
+      return pruned ? printPruned(context, arguments) : listFiles(context, arguments);
     } catch (Bypass e) {
       throw new CommandFailure(
           "the command " + e.reason().description() + ": " + RawText.printable(e.detail()));
     }
+  }
+
+  private static int printPruned(Context context, List<String> arguments) throws IOException {
+    String kept =
+        context.prune(arguments).orElseThrow(() -> new CommandFailure("the unit has no pruned key"));
+    context.stdout().write(RawText.bytes(kept));
+    return 0;
+  }
+
+  private int listFiles(Context context, List<String> arguments) throws IOException {
+    arguments.add(1, "-E");
+    ScanReport report = context.scan(arguments, check);
     for (String file : report.files()) {
       context.stdout().write(RawText.bytes(file + "\n"));
     }

@@ -175,6 +175,14 @@ public final class Compiles {
     return ScanReport.of(unit(call, settings, directory, runner), scanner, runner, check);
   }
 
+  /** For {@code once scan --pruned}. Empty if the unit can have no pruned key. Raw. */
+  public Optional<String> prune(Call call, Settings settings, Runner runner) throws IOException {
+    CacheDirectory directory = directories.get(settings.get(Setting.DIR));
+    directory.openStore(settings);
+    return pruningProbes.keptOf(
+        planner(call, settings, directory).plan(autoPchs(directory), runner), runner);
+  }
+
   private Unit unit(Call call, Settings settings, CacheDirectory directory, Runner runner)
       throws IOException {
     directory.openStore(settings);

@@ -1,5 +1,8 @@
 package dev.once.agent.compile;
 
+import dev.once.agent.preprocess.lex.Escapes;
+import dev.once.agent.family.PreprocessorRun;
+import dev.once.agent.key.PrunedKey;
 import java.util.Map;
 import dev.once.agent.call.Runner;
 import dev.once.agent.family.ToolchainFiles;
@@ -30,6 +33,20 @@ final class PruningProbes {
   /** For each name under each set of options, whether it is of the compiler's library. */
   private final Cache<Map.Entry<ByteString, String>, Boolean> library =
       CacheMemory.LIBRARY_NAMES.newCache((name, known) -> 150 + name.getValue().length());
+
+  /** What the pruned key keeps, as a preprocessed source of the same name. */
+  Optional<String> keptOf(Plan plan, Runner runner) {
+    if (!plan.keys().allowsPrunedKey()) {
+      return Optional.empty();
+    }
+    Unit unit = plan.unit();
+    return PrunedKey.keptOf(
+            unit,
+            plan.location(),
+            unit.preprocess(PreprocessorRun.Kind.PLAIN, runner).text(),
+            names -> findLibraryNames(names, plan, runner))
+        .map(kept -> "# 1 " + Escapes.quote(unit.invocation().source()) + "\n" + kept);
+  }
 
   /** A compiler that cannot tell is taken to know every name. */
   Set<String> findLibraryNames(Set<String> names, Plan plan, Runner runner) {

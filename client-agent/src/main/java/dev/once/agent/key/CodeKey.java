@@ -153,59 +153,12 @@ private final boolean withPositions;
     return new Digests(key.finish(), new Hasher(otherMacros.toString()).finish(), files);
   }
 
-  /**
-   * What stands for the code in the pruned key: the declarations that are kept, and what {@code -E}
-   * forgets but a compile may heed after its front end. Empty if positions can show.
-   */
+  /** What stands for the code in the pruned key. Empty if more than its tokens can show. */
   Optional<ByteString> prunedDigest(Pruning.Library library) {
-    if (showsPositions || pragmasExpand || text.code().contains("__builtin_FILE")) {
-      return Optional.empty();
-    }
-    Map<String, Boolean> ofProject = new HashMap<>();
-    return Pruning.of(
-            text,
-            unit.toolchain().dialect(),
-            name -> ofProject.computeIfAbsent(name, location::isOfProject),
-            library)
-        .map(kept -> addForgotten(new Hasher("pruned code").add(kept)).finish());
-  }
-
-  private Hasher addForgotten(Hasher key) {
-    StringBuilder forgotten = new StringBuilder();
-    for (Closure.Definition definition : closure.definitions()) {
-      Macro macro = definition.macro();
-      if (definition.inclusion() < 0
-          && (definition.name().startsWith("_") || (macro != null && FileLayout.marksFallThrough(macro)))) {
-        key.add(definition.name()).add(macro == null ? "\n" : macro.definition());
-      }
-    }
-    Trail trail = closure.trail();
-    for (int visit = 0; visit < trail.size(); visit++) {
-      Inclusion inclusion = closure.inclusionAt(visit);
-      Optional<FileLayout> layout = layoutOf(inclusion);
-      if (layout.isEmpty()) {
-        if (trail.segment(visit) == 0) {
-          key.add(forgotten.length()).add(inclusion.file().digest());
-        }
-        forgotten.append(trail.segment(visit)).append(' ');
-        continue;
-      }
-      if (layout.get().hasTellingSpacing()) {
-        layout.get().appendSegment(trail.segment(visit), forgotten);
-      }
-      Directive directive = closure.directiveAt(visit);
-      Macro macro = directive == null ? null : directive.macro();
-      if (directive != null && macro != null && outlastsPruning(macro, inclusion)) {
-        layout.get().appendDefinition(directive, forgotten);
-      }
-    }
-    return key.add(forgotten.toString());
-  }
-
-  private static boolean outlastsPruning(Macro macro, Inclusion inclusion) {
-    return FileLayout.marksFallThrough(macro)
-        || (macro.name().startsWith("_")
-            && !inclusion.content().guard().equals(Optional.of(macro.name())));
+    return showsPositions || pragmasExpand || text.code().contains("__builtin_FILE")
+        ? Optional.empty()
+        : PrunedKey.keptOf(unit, location, text, library)
+            .map(kept -> PrunedKey.digest(kept, closure, this::layoutOf));
   }
 
   /** Each line that has any, with its file, but not with its number. Returns those files. */
