@@ -45,7 +45,7 @@ final class PruningProbes {
             plan.location(),
             unit.preprocess(PreprocessorRun.Kind.PLAIN, runner).text(),
             names -> findLibraryNames(names, plan, runner))
-        .map(kept -> "# 1 " + Escapes.quote(unit.invocation().source()) + "\n" + kept);
+        .map(kept -> "# 1 " + Escapes.quote(unit.invocation().source()) + "\n" + kept.text());
   }
 
   /** A compiler that cannot tell is taken to know every name. */

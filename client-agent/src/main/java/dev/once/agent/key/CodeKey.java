@@ -127,7 +127,7 @@ private final boolean withPositions;
     for (Closure.Definition definition : closure.definitions()) {
       String body = definition.macro() == null ? "\n" : definition.macro().definition();
       if (definition.inclusion() < 0
-          && (matters(definition.name())
+          && (matters(definition.name(), words)
               || !FileLayout.hasPlainTokens(
                   definition.name() + body, unit.toolchain().dialect()))) {
         key.add(definition.name()).add(body);
@@ -158,7 +158,7 @@ private final boolean withPositions;
     return showsPositions || pragmasExpand || text.code().contains("__builtin_FILE")
         ? Optional.empty()
         : PrunedKey.keptOf(unit, location, text, library)
-            .map(kept -> PrunedKey.digest(kept, closure, this::layoutOf));
+            .map(kept -> PrunedKey.digest(kept, unit, closure, this::layoutOf));
   }
 
   /** Each line that has any, with its file, but not with its number. Returns those files. */
@@ -197,18 +197,23 @@ private final boolean withPositions;
       int visit, FileLayout layout, StringBuilder run, StringBuilder otherMacros) {
     layout.appendSegment(closure.trail().segment(visit), run);
     Directive directive = closure.directiveAt(visit);
-    if (directive == null
-        || (directive.macro() == null && directive.type() != Directive.Keyword.UNDEF)) {
+    Optional<String> changed = directive == null ? Optional.empty() : macroOf(directive);
+    if (directive == null || changed.isEmpty()) {
       return;
     }
-    Macro macro = directive.macro();
-    String name = macro == null ? directive.operands().get(0).text() : macro.name();
-    if (matters(name)) {
+    if (matters(changed.get(), words)) {
       layout.appendDefinition(directive, run);
       run.append(withMacroLines ? directive.line() + " " : "");
     } else {
-      addOther(name, macro, otherMacros);
+      addOther(changed.get(), directive.macro(), otherMacros);
     }
+  }
+
+  /** The name that it defines or undefines. */
+  static Optional<String> macroOf(Directive directive) {
+    return directive.type() == Directive.Keyword.UNDEF
+        ? Optional.of(directive.operands().get(0).text())
+        : Optional.ofNullable(directive.macro()).map(Macro::name);
   }
 
   /** A diagnostic can speak of a macro by its name, or in place of the words that it stands for. */
@@ -226,7 +231,7 @@ private final boolean withPositions;
    * Warnings depend on which tokens came from which macro. A reserved name may mean something to
    * the compiler itself, used or not.
    */
-  private boolean matters(String name) {
+  static boolean matters(String name, Vocabulary words) {
     return name.startsWith("_") || words.mayUse(name);
   }
 }

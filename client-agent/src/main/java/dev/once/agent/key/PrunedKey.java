@@ -1,5 +1,14 @@
 package dev.once.agent.key;
 
+import com.google.common.primitives.Ints;
+import java.util.List;
+import com.google.common.base.Splitter;
+import dev.once.agent.preprocess.code.Vocabulary;
+import dev.once.agent.os.RawText;
+import com.google.common.base.CharMatcher;
+import dev.once.agent.preprocess.scan.Trail;
+import java.util.HashSet;
+import java.util.Set;
 import dev.once.agent.preprocess.prune.Pruning;
 import dev.once.agent.family.Unit;
 import java.util.Map;
@@ -20,10 +29,15 @@ import com.google.protobuf.ByteString;
  * before each hit.
  */
 public final class PrunedKey {
+  private static final Splitter BETWEEN_WORDS =
+      Splitter.on(
+              CharMatcher.forPredicate(c -> c < 0x80 && c != '_' && c != '$' && !Character.isLetterOrDigit(c)).precomputed())
+          .omitEmptyStrings();
+
   private PrunedKey() {}
 
   /** Only the project's own files are pruned, since the others are keyed whole. */
-  public static Optional<String> keptOf(
+  public static Optional<Pruning.Kept> keptOf(
       Unit unit, Location location, PreprocessedText text, Pruning.Library library) {
     Map<String, Boolean> ofProject = new HashMap<>();
     return Pruning.of(
@@ -33,48 +47,85 @@ public final class PrunedKey {
         library);
   }
 
-  /** A file has no layout if it is keyed whole. */
+  /**
+   * Comments, and which tokens came from which macro, can show in a function's code and in the
+   * warnings that follow the front end. So the source counts as in the code key, the kept functions
+   * of headers count as they are written, and so do the macros that either may use.
+   *
+   * @param layouts gives none for a file that is keyed whole
+   */
   static ByteString digest(
-      String kept, Closure closure, Function<Inclusion, Optional<FileLayout>> layouts) {
-    Hasher key = new Hasher("pruned code").add(kept);
+      Pruning.Kept kept,
+      Unit unit,
+      Closure closure,
+      Function<Inclusion, Optional<FileLayout>> layouts) {
+    Hasher key = new Hasher("pruned code").add(kept.text());
+    Trail trail = closure.trail();
+    Vocabulary words =
+        Vocabulary.of(
+            closure,
+            unit.toolchain().predefinedMacros().values(),
+            visit -> trail.inclusion(visit) == 0,
+            addPassages(key, kept, closure));
     for (Closure.Definition definition : closure.definitions()) {
       Macro macro = definition.macro();
-      if (definition.inclusion() < 0 && macro != null && outlastsPreprocessing(macro)) {
-        key.add(macro.name()).add(macro.definition());
+      if (definition.inclusion() < 0 && CodeKey.matters(definition.name(), words)) {
+        key.add(definition.name()).add(macro == null ? "\n" : macro.definition());
       }
     }
     StringBuilder forgotten = new StringBuilder();
-    for (int visit = 0; visit < closure.trail().size(); visit++) {
-      int segment = closure.trail().segment(visit);
+    for (int visit = 0; visit < trail.size(); visit++) {
       Inclusion inclusion = closure.inclusionAt(visit);
       Optional<FileLayout> layout = layouts.apply(inclusion);
       if (layout.isEmpty()) {
-        if (segment == 0) {
+        if (trail.segment(visit) == 0) {
           key.add(forgotten.length()).add(inclusion.file().digest());
         }
-        forgotten.append(segment).append(' ');
+        forgotten.append(trail.segment(visit)).append(' ');
         continue;
       }
-      if (layout.get().hasTellingSpacing()) {
-        layout.get().appendSegment(segment, forgotten);
+      if (trail.inclusion(visit) == 0) {
+        layout.get().appendSegment(trail.segment(visit), forgotten);
       }
       Directive directive = closure.directiveAt(visit);
-      if (directive != null && outlastsPreprocessing(directive, inclusion)) {
+      if (directive != null
+          && CodeKey.macroOf(directive)
+              .filter(name -> CodeKey.matters(name, words))
+              .filter(name -> words.mentions(name) || !inclusion.content().guard().equals(Optional.of(name)))
+              .isPresent()) {
         layout.get().appendDefinition(directive, forgotten);
       }
     }
     return key.add(forgotten.toString()).finish();
   }
 
-  private static boolean outlastsPreprocessing(Directive directive, Inclusion file) {
-    Macro macro = directive.macro();
-    return macro != null
-        && outlastsPreprocessing(macro)
-        && !file.content().guard().equals(Optional.of(macro.name()));
+  /** Returns their words. */
+  private static Set<String> addPassages(Hasher key, Pruning.Kept kept, Closure closure) {
+    Map<String, Inclusion> headers = new HashMap<>();
+    closure.inclusions().stream().skip(1).forEach(one -> headers.putIfAbsent(one.name(), one));
+    Map<String, List<String>> lines = new HashMap<>();
+    Set<String> words = new HashSet<>();
+    for (Pruning.Passage passage : kept.passages()) {
+      Inclusion header = headers.get(passage.file());
+      if (header == null) {
+        continue;
+      }
+      List<String> all =
+          lines.computeIfAbsent(
+              passage.file(), unused -> RawText.of(header.file().read()).lines().toList());
+      List<String> own =
+          header.content().renumbersLines()
+              ? all
+              : all.subList(clamp(passage.firstLine(), all), clamp(passage.endLine(), all));
+      String written = String.join("\n", own).stripTrailing();
+      key.add(written);
+      BETWEEN_WORDS.split(written.replace("\\\n", "")).forEach(words::add);
+    }
+    return words;
   }
 
-  /** A reserved name may mean something to the compiler itself. */
-  private static boolean outlastsPreprocessing(Macro macro) {
-    return macro.name().startsWith("_") || FileLayout.marksFallThrough(macro);
+
+  private static int clamp(int line, List<String> lines) {
+    return Ints.constrainToRange(line - 1, 0, lines.size());
   }
 }

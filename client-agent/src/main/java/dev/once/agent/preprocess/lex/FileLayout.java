@@ -24,9 +24,6 @@ public final class FileLayout {
   private static final Pattern FALLS_THROUGH =
       Pattern.compile("(?i)falls?[ \t-]*thr|(\\\\|\\?\\?/)[ \t]*[\r\n]");
 
-  private static final Pattern COMMENT_FALLS_THROUGH = Pattern.compile("(?i)falls?[ \t-]*thr");
-  private static final Pattern SPLICE = Pattern.compile("(\\\\|\\?\\?/)[ \t]*\\R");
-
   private static final CharMatcher USUAL_BYTES =
       CharMatcher.inRange('\t', '\r').or(CharMatcher.inRange(' ', '~')).precomputed();
   private static final List<String> UNUSUAL_TEXTS = List.of("\\u", "\\U", "\\N", "??/", "<#");
@@ -41,7 +38,6 @@ public final class FileLayout {
   private final boolean plain;
   private final int[] segmentEnds;
   private final String form;
-  private boolean telling;
 
   /** With positions, every token's line and column count too. */
   public FileLayout(byte[] source, LexedFile file, Dialect dialect, boolean withPositions) {
@@ -87,18 +83,6 @@ public final class FileLayout {
     return !USUAL_BYTES.matchesAllOf(text)
         || UNUSUAL_TEXTS.stream().anyMatch(text::contains)
         || (!dialect.lineComments() && text.contains("//"));
-  }
-
-  /** Whether its code has a comment that marks a fall-through, or a line too long to count. */
-  public boolean hasTellingSpacing() {
-    return telling;
-  }
-
-  /** Whether a macro's definition has a comment that may mark a fall-through. */
-  public static boolean marksFallThrough(Macro macro) {
-    String definition = macro.definition();
-    return definition.contains("/*")
-        && COMMENT_FALLS_THROUGH.matcher(SPLICE.matcher(definition).replaceAll("")).find();
   }
 
   /** Where one segment ends and the next starts does not show in what is appended. */
@@ -230,7 +214,8 @@ public final class FileLayout {
       if (withPositions) {
         addLineNumber(lineFrom);
       }
-      boolean columnsCount = isTelling(written) || withPositions || !prefix.isEmpty() || hasLineEnd(written);
+      boolean columnsCount =
+          withPositions || !prefix.isEmpty() || hasLineEnd(written) || isTelling(written);
       append(form, 'i', prefix);
       append(form, 'l', columnsCount ? written : line.toString());
       respaced = columnsCount || written.contentEquals(line) ? "" : written;
@@ -267,14 +252,12 @@ public final class FileLayout {
     }
 
     private boolean isTelling(String span) {
-      boolean tells = (span.indexOf('/') >= 0
+      return (span.indexOf('/') >= 0
               && (span.indexOf('\\') >= 0
                   || span.contains("??/")
                   || span.toLowerCase(Locale.ROOT).contains("fall"))
               && FALLS_THROUGH.matcher(span).find())
           || (span.length() > LONG_LINE && span.lines().anyMatch(one -> one.length() > LONG_LINE));
- telling |= tells;
- return tells;
     }
 
     /** So does a directive. If that is itself indented, any line that it skips may be the one. */

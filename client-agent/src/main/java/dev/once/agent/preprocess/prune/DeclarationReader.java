@@ -18,6 +18,9 @@ final class DeclarationReader {
   private final Set<Word.Kind> specifiers = EnumSet.noneOf(Word.Kind.class);
   private int at;
 
+  /** Whether the specifiers may give the type of a function. */
+  private boolean mayBeFunction;
+
   private DeclarationReader(Tokens tokens) {
     this.tokens = tokens;
   }
@@ -67,7 +70,7 @@ final class DeclarationReader {
           word.declarations.add(declaration);
         }
         word.inScope |= i > nestedTo;
-      } else if (word.is('{') && opensConstants(i)) {
+      } else if (word.is('{') && tokens.opensConstants(i)) {
  declaration.enumerations.add(i);
         for (int j = i + 1; j < tokens.partner(i); j = tokens.partner(j) + 1) {
           if (j == i + 1 || tokens.at(j - 1).is(',')) {
@@ -78,10 +81,7 @@ final class DeclarationReader {
     }
   }
 
-  private boolean opensConstants(int brace) {
-    int next = tokens.at(brace - 1).kind == Word.Kind.TAG ? brace - 1 : brace;
-    return tokens.at(tokens.beforeAttributes(next)).kind == Word.Kind.ENUM;
-  }
+  
 
   private void pinAll(Declaration declaration) {
     for (int i = declaration.from; i < declaration.body; i++) {
@@ -135,6 +135,7 @@ final class DeclarationReader {
   /** Returns whether they give a type. */
   private boolean readSpecifiers() {
     specifiers.clear();
+ mayBeFunction = false;
     for (boolean typed = false; ; ) {
       Word word = tokens.at(at);
       switch (word.kind) {
@@ -167,6 +168,7 @@ final class DeclarationReader {
   }
 
   private boolean readNamedType(Word word) {
+ mayBeFunction = word.kind == Word.Kind.TYPEOF || word.mayNameFunctionType;
     if (word.kind == Word.Kind.TYPEOF) {
       return skipOperand();
     }
@@ -193,6 +195,9 @@ final class DeclarationReader {
       }
     }
     int name = at++;
+    if (tokens.at(name).kind != Word.Kind.NAME) {
+      return false;
+    }
     int around = 0;
     while (name - around > start
         && tokens.at(name - around - 1).is('(')
@@ -215,7 +220,7 @@ final class DeclarationReader {
   private boolean declare(Declaration declaration, int name, boolean function, boolean initialised) {
     Word word = tokens.at(name);
     boolean type = specifiers.contains(Word.Kind.TYPEDEF);
-    if (word.kind != Word.Kind.NAME || (word.namesType && !type)) {
+    if (word.namesType && !type) {
       return false;
     }
     word.declarations.add(declaration);
@@ -223,6 +228,7 @@ final class DeclarationReader {
     boolean defines = declaration.body < declaration.to;
     boolean local = specifiers.contains(Word.Kind.STATIC);
     if (type) {
+      word.mayNameFunctionType = function || mayBeFunction;
       declaration.inert &= !defines && !initialised;
       return true;
     }

@@ -50,8 +50,9 @@ record InertForms(Tokens tokens) {
         if (!attributesAt(tokens, i).stream().map(InertForms::bare).allMatch(known::contains)) {
           return false;
         }
-      } else if (word.pinned
-          || word.kind == Word.Kind.PRAGMA
+      } else if (word.kind == Word.Kind.PRAGMA
+          // Clang adds the attribute to the structure itself.
+          || (word.kind == Word.Kind.TAG && tokens.at(i - 1).is(')') && !tokens.at(i + 1).is('{'))
           || (word.is('[') && tokens.at(i + 1).is('['))
           // A member of a qualified structure makes a qualified type, which no spelling shows.
           || (qualifies && word.kind == Word.Kind.MEMBER)
@@ -68,28 +69,84 @@ record InertForms(Tokens tokens) {
         : attribute;
   }
 
-  /** A compound literal out here takes a number too. */
   private boolean suitsHead(int index) {
     Word word = tokens.at(index);
-    return word.kind != Word.Kind.ASM && (!word.is('{') || tokens.opensMembers(index));
+    return switch (word.kind) {
+      case ASM -> false;
+      // A compound literal out here takes a number too.
+      case PUNCTUATOR -> !word.is('{') || tokens.opensMembers(index);
+      case NAME -> mayBeMentioned(index) || tokens.followsType(index);
+      default -> true;
+    };
   }
 
+  /** To name a symbol before its last declaration may change the order of the unit's symbols. */
+  private boolean mayBeMentioned(int name) {
+    return !tokens.at(name).pinned && tokens.at(name).declaredAt <= name;
+  }
+
+  /** A function that a body declares is merged with any other of that name. */
   private boolean suitsBody(int index) {
     Word word = tokens.at(index);
     return switch (word.kind) {
-      case STATIC, EXTERN, INLINE, NORETURN -> false;
+      case STATIC, EXTERN, STORAGE, TYPEDEF, INLINE, NORETURN -> false;
       case ASM -> tokens.at(index - 1).isAny(";{}");
       case PUNCTUATOR -> !word.is('{') || opensNoFunction(index);
-      // To name a symbol before its last declaration may change the order of the unit's symbols.
+      case TYPEOF -> declaresNoFunction(index);
       case NAME ->
-          word.declaredAt < index
+          mayBeMentioned(index)
               && !FUNCTION_NAMES.contains(word.text)
-              && (word.declaredAt >= 0
-                  || word.namesType
-                  || word.text.startsWith("__")
-                  || !tokens.at(index + 1).is('('));
+              && !word.mayNameFunctionType
+              && (word.namesType || !hasArguments(index) || isCall(index));
       default -> true;
     };
+  }
+
+  private boolean hasArguments(int name) {
+    int next = name + 1;
+    for (int before = name - 1; tokens.at(next).is(')') && tokens.at(before).is('('); before--) {
+      next++;
+    }
+    return tokens.at(next).is('(');
+  }
+
+  /** Of a function that has been declared, since a call of another declares that. */
+  private boolean isCall(int name) {
+    Word word = tokens.at(name);
+    return (word.declaredAt >= 0 || word.text.startsWith("__")) && !mayBeDeclared(name);
+  }
+
+  private boolean mayBeDeclared(int name) {
+    int at = tokens.beforeDeclarator(name);
+    Word before = tokens.at(at);
+    if (before.is(')')) {
+      Word.Kind lead = tokens.at(tokens.partner(at) - 1).kind;
+      return lead == Word.Kind.TYPEOF || lead == Word.Kind.ATTRIBUTE || lead == Word.Kind.NAME;
+    } else if (before.is(',')) {
+      while (!tokens.at(at).isAny("([{")) {
+        at = Math.min(at, tokens.partner(at)) - 1;
+      }
+      return tokens.at(at).is('{') || tokens.at(at - 1).kind == Word.Kind.CONTROL;
+    }
+    return tokens.followsType(name)
+        || tokens.at(at + 1).kind == Word.Kind.QUALIFIER
+        || (before.kind == Word.Kind.NAME && (at == name - 1 || before.isReserved()))
+        || (before.is('}') && tokens.opensMembers(tokens.partner(at)));
+  }
+
+  /** It is in a cast, or gives the type of something that has a value. */
+  private boolean declaresNoFunction(int typeOf) {
+    if (!tokens.at(typeOf + 1).is('(')) {
+      return false;
+    }
+    int next = tokens.partner(typeOf + 1) + 1;
+    if (tokens.at(next).kind == Word.Kind.NAME) {
+      return tokens.at(next + 1).is('=');
+    }
+    while (tokens.at(next).is('*') || tokens.at(next).kind == Word.Kind.QUALIFIER) {
+      next++;
+    }
+    return tokens.at(next).isAny("),");
   }
 
   /** A nested function, even one in the old style, takes a number. */

@@ -22,6 +22,18 @@ public final class Pruning {
     Set<String> among(Set<String> names);
   }
 
+  /**
+   * What is kept.
+   *
+   * @param text a unit that compiles to the same object, whose line markers only tell which tokens
+   *     are the system's
+   * @param passages where its functions and pragmas are written, in the files that may be pruned
+   */
+  public record Kept(String text, List<Passage> passages) {}
+
+  /** Some lines of a file, from the first up to but not including the end. */
+  public record Passage(String file, int firstLine, int endLine) {}
+
   /** Each of these does the same whichever declarations follow it, to those that are used. */
   private static final Pattern KNOWN_PRAGMA =
       Pattern.compile(
@@ -47,19 +59,18 @@ public final class Pruning {
   }
 
   /**
-   * What is kept of a unit whose {@code int} has 32 bits, as a unit that compiles to the same object. Its line markers only tell which
-   * tokens are the system's. Empty for code that Once cannot take apart.
+   * For a unit whose {@code int} has 32 bits. Empty for code that Once cannot take apart.
    *
    * @param prunable the files whose declarations may be left out
    */
-  public static Optional<String> of(
+  public static Optional<Kept> of(
       PreprocessedText text, Dialect dialect, Predicate<String> prunable, Library library) {
     WorkingMemory.need((long) MEMORY_FOR_BYTE * text.code().length(), "the unit's declarations");
     return Tokens.of(text.code(), dialect)
         .flatMap(tokens -> new Pruning(text, tokens).prune(prunable, library));
   }
 
-  private Optional<String> prune(Predicate<String> prunable, Library library) {
+  private Optional<Kept> prune(Predicate<String> prunable, Library library) {
     if (text.markers().isEmpty() || !notePragmas(prunable)) {
       return Optional.empty();
     }
@@ -87,8 +98,15 @@ public final class Pruning {
                 .map(symbol -> symbol.text)
                 .collect(Collectors.toSet()))
         .forEach(name -> use(tokens.name(name)));
-    followUses();
-    return Optional.of(new KeptText(text, tokens).print(declarations, thinned));
+    Lookalikes lookalikes = new Lookalikes(tokens);
+    do {
+      followUses();
+      declarations.stream().filter(one -> !one.kept && lookalikes.areIn(one)).forEach(this::keep);
+    } while (!unread.isEmpty());
+    return Optional.of(
+        new Kept(
+            new KeptText(text, tokens).print(declarations, thinned),
+            new Passages(text, tokens).of(declarations, prunable)));
   }
 
   /** False if the project has a pragma that may apply to whichever declaration comes next. */

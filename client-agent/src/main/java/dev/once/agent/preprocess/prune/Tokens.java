@@ -159,13 +159,13 @@ final class Tokens {
   }
 
   /** Attributes may stand between the two. */
-  boolean followsTagKeyword(int index) {
+  private boolean followsTagKeyword(int index) {
     Word.Kind kind = at(beforeAttributes(index)).kind;
     return kind == Word.Kind.STRUCT || kind == Word.Kind.ENUM;
   }
 
   /** The index of the last token before this one that is no part of an attribute. */
-  int beforeAttributes(int index) {
+  private int beforeAttributes(int index) {
     int at = index - 1;
     while (at(at).is(')') && at(partners[at] - 1).kind == Word.Kind.ATTRIBUTE) {
       at = partners[at] - 2;
@@ -246,8 +246,29 @@ final class Tokens {
     return at(index).kind == Word.Kind.PUNCTUATOR && code.startsWith(punctuator, starts[index]);
   }
 
+  /** The index of the last token before this one that a declarator cannot start with. */
+  int beforeDeclarator(int name) {
+    int at = name - 1;
+    while (at(at).isAny("(*") || at(at).kind == Word.Kind.QUALIFIER) {
+      at--;
+    }
+    return at;
+  }
+
+  /** Whether a type comes straight before the name, so that it is declared there and not used. */
+  boolean followsType(int name) {
+    Word before = at(beforeDeclarator(name));
+    return before.kind == Word.Kind.TYPE || before.kind == Word.Kind.TAG || before.namesType;
+  }
+
   /** Whether the brace opens the members of a structure, a union or an enumeration. */
   boolean opensMembers(int brace) {
     return at(brace - 1).kind == Word.Kind.TAG || followsTagKeyword(brace);
+  }
+
+
+  boolean opensConstants(int brace) {
+    int next = at(brace - 1).kind == Word.Kind.TAG ? brace - 1 : brace;
+    return at(beforeAttributes(next)).kind == Word.Kind.ENUM;
   }
 }

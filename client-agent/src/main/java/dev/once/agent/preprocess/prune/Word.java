@@ -19,7 +19,9 @@ final class Word {
     TYPEDEF("typedef"),
     EXTERN("extern"),
     STATIC("static"),
-    INLINE("inline __inline __inline__"),
+    /** Another class of storage, which only a body can have. */
+ STORAGE("register auto"),
+ INLINE("inline __inline __inline__"),
     NORETURN("_Noreturn"),
     EXTENSION("__extension__"),
     QUALIFIER(
@@ -29,7 +31,7 @@ final class Word {
             + " __complex__ __int128"),
     STRUCT("struct union"),
     ENUM("enum"),
-    TYPEOF("typeof __typeof __typeof__"),
+    TYPEOF("typeof __typeof __typeof__ __typeof_unqual __typeof_unqual__"),
     ATTRIBUTE("__attribute __attribute__"),
     ASM("asm __asm __asm__"),
     ASSERTION("_Static_assert"),
@@ -59,6 +61,7 @@ final class Word {
   final List<Declaration> declarations = new ArrayList<>(0);
 
   boolean namesType;
+  boolean mayNameFunctionType;
 
   /** Of a tag: whether a declaration has brought it into the file's scope. */
   boolean inScope;

@@ -28,7 +28,7 @@ class PruningProperties {
         new PreprocessedText(RawText.bytes(SYSTEM + "# 1 \"m.c\"\n" + code), false),
         Dialect.of(Set.of("lineComments", "digraphs", "rawStrings")),
         "m.c"::equals,
-        names -> Sets.intersection(names, Set.of("stpcpy")));
+        names -> Sets.intersection(names, Set.of("stpcpy"))).map(Pruning.Kept::text);
   }
 
   private static String kept(String code) {
@@ -88,6 +88,13 @@ class PruningProperties {
         "static inline int u(const struct used *p) { return p->a; }",
         "typedef char size[sizeof((int[]){1, 2})];",
         "void first(const short *);",
+        "static inline void u(void) { char *(stpcpy)(char *, char *); }",
+        "static inline void u(void) { int a, f(struct used *); }",
+        "typedef int fn(struct used *);\nstatic inline void u(void) { volatile fn f; }",
+        "static inline void u(void) { const __typeof__(f) f; }",
+        "_Static_assert(1 || &g != &f, \"\");",
+        "extern struct __attribute__((packed)) used unused;",
+        "typedef struct { int a; } alike;",
         "unknown_type broken(void);",
         "#pragma pack(1)",
         "#pragma weak f");
@@ -166,7 +173,7 @@ class PruningProperties {
   @Provide
   Arbitrary<List<String>> soup() {
     return Arbitraries.of(
-            "int", "a", "b", "*", "(a)", "(", ")", "[1]", "{", "}", "{ a }", ";", ",", "=", "1", "-",
+            "int", "a", "b", "*", "(a)", "(", ")", "[1]", "[", "]", "[=1]", "{", "}", "{ a }", ";", ",", "=", "1", "-",
             "struct", "enum", "typedef", "static", "inline", "const", "__attribute__", "typeof",
             "asm", "_Static_assert", "()", "((a))", "{}")
         .list()
