@@ -41,7 +41,7 @@ final class DeclarationReader {
   }
 
   private Declaration delimit(int from) {
-    if (tokens.at(from).kind == Word.Kind.PRAGMA) {
+    if (tokens.at(from).kind == Word.Kind.PRAGMA || tokens.at(from).kind == Word.Kind.FOREIGN) {
       return new Declaration(from, from + 1, from + 1);
     }
     boolean initialised = false;

@@ -29,6 +29,10 @@ final class KeptText {
         continue;
       }
       int from = one.from;
+      if (tokens.at(from).kind == Word.Kind.FOREIGN) {
+        printForeign(from);
+        continue;
+      }
       for (int brace : one.enumerations) {
         Enumeration enumeration = thinned.get(brace);
         if (enumeration != null) {
@@ -44,6 +48,17 @@ final class KeptText {
 
   private String newName() {
     return "__once_" + names++;
+  }
+
+  /** As it is, up to the last token. Its files are keyed whole, so none of its lines can move. */
+  private void printForeign(int token) {
+    int from = tokens.offset(token);
+    int to = tokens.offset(token + 1);
+    while (" \n#".indexOf(text.code().charAt(to - 1)) >= 0) {
+      to--;
+    }
+    markSystem(text.markers().get(text.markerAt(from)).isOfSystem());
+    out.append(text.code().substring(from, to)).append('\n');
   }
 
   private void printLines(int firstToken, int endToken) {

@@ -66,7 +66,7 @@ public final class Pruning {
   public static Optional<Kept> of(
       PreprocessedText text, Dialect dialect, Predicate<String> prunable, Library library) {
     WorkingMemory.need((long) MEMORY_FOR_BYTE * text.code().length(), "the unit's declarations");
-    return Tokens.of(text.code(), dialect)
+    return Tokens.of(text, dialect, prunable)
         .flatMap(tokens -> new Pruning(text, tokens).prune(prunable, library));
   }
 

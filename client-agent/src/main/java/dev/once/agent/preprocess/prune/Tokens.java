@@ -1,5 +1,6 @@
 package dev.once.agent.preprocess.prune;
 
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.scan.PreprocessedText;
@@ -33,6 +34,7 @@ final class Tokens {
   private final Word edge = new Word(" ", Word.Kind.LITERAL);
   private final Word operator = new Word("..", Word.Kind.PUNCTUATOR);
  private final Word member = new Word("member", Word.Kind.MEMBER);
+ private final Word skipped = new Word("..", Word.Kind.FOREIGN);
  private final Word number = new Word("0", Word.Kind.LITERAL);
   private final String code;
   private Word[] words = new Word[4096];
@@ -58,15 +60,24 @@ final class Tokens {
    * Empty if a bracket has no partner, if a name or a bracket could have a second spelling, or if a
    * raw string has several lines.
    */
-  static Optional<Tokens> of(String code, Dialect dialect) {
-    Tokens tokens = new Tokens(code, dialect);
-    return tokens.read(dialect) && tokens.open < 0 ? Optional.of(tokens) : Optional.empty();
+  static Optional<Tokens> of(PreprocessedText text, Dialect dialect, Predicate<String> ofProject) {
+    Tokens tokens = new Tokens(text.code(), dialect);
+    byte[] bytes = RawText.bytes(text.code());
+    return tokens.read(bytes, dialect, new ForeignCode(text, bytes, ofProject)) && tokens.open < 0
+        ? Optional.of(tokens)
+        : Optional.empty();
   }
 
-  private boolean read(Dialect dialect) {
-    Tokenizer tokenizer = new Tokenizer(RawText.bytes(code), 0, dialect);
+  private boolean read(byte[] bytes, Dialect dialect, ForeignCode foreign) {
+    Tokenizer tokenizer = new Tokenizer(bytes, 0, dialect);
     for (Token.Kind kind = tokenizer.next(); kind != Token.Kind.END; kind = tokenizer.next()) {
       int start = tokenizer.start();
+      int end = kind != Token.Kind.NEWLINE && kind != Token.Kind.HASH && isBetweenDeclarations() ? foreign.skip(start) : start;
+      if (end > start) {
+        add(skipped, start);
+        tokenizer = new Tokenizer(bytes, end, dialect);
+        continue;
+      }
       switch (kind) {
         case NEWLINE -> {}
         case NUMBER, CHARACTER -> add(number, start);
@@ -107,6 +118,16 @@ final class Tokens {
       }
     }
     return true;
+  }
+
+  /** Or it seems so: a declaration with foreign code in its middle is not understood, and is kept. */
+  private boolean isBetweenDeclarations() {
+    Word last = at(size - 1);
+    return open < 0
+        && (size == 0
+            || last.is(';')
+            || last.kind == Word.Kind.PRAGMA
+            || (last.is('}') && at(partners[size - 1] - 1).is(')')));
   }
 
   private Word punctuator(char symbol) {

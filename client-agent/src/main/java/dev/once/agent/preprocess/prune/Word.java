@@ -16,7 +16,9 @@ final class Word {
     LITERAL(""),
     /** A whole line that starts with {@code #}. */
     PRAGMA(""),
-    TYPEDEF("typedef"),
+    /** Whole declarations of {@link ForeignCode}. */
+ FOREIGN(""),
+ TYPEDEF("typedef"),
     EXTERN("extern"),
     STATIC("static"),
     /** Another class of storage, which only a body can have. */

@@ -122,6 +122,16 @@ class PruningProperties {
   }
 
   @Example
+  void keepsWhatASystemHeaderUses() {
+    assertThat(
+            kept(
+                "typedef int hook;\ntypedef int idle;\n# 1 \"/usr/t.h\" 3\nint a(char *);\n"
+                    + "static int b(void) { return \"};\"[0] + sizeof(hook); }\nint c(void);\n"))
+        .contains("typedef int hook", "int a(char *)", "int c(void)")
+        .doesNotContain("idle");
+  }
+
+  @Example
   void keepsWhatAloneUsesSomethingStatic() {
     assertThat(kept("static int n;\nstatic inline int u(void) { return n; }\n")).contains("u(void)");
   }
