@@ -20,7 +20,7 @@ record MethodRule(Lane lane, int maxMessageSize) {
   /** A method that is not named here stops the start, so that none goes without a budget. */
   static MethodRule of(MethodDescriptor<?, ?> method) {
     return switch (String.valueOf(method.getBareMethodName())) {
-      case "Get", "Describe", "GetUnit", "Read", "QueryWriteStatus", "GetCapabilities" ->
+      case "Get", "GetMany", "Describe", "GetUnit", "Read", "QueryWriteStatus", "GetCapabilities" ->
           new MethodRule(Lane.READ, QUESTION);
       case "GetActionResult", "FindMissingBlobs", "BatchReadBlobs" ->
           new MethodRule(Lane.QUERY, LARGEST_MESSAGE);

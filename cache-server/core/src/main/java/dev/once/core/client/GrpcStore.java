@@ -8,12 +8,15 @@ import dev.once.core.store.Key;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
 import dev.once.core.store.Upload;
+import dev.once.core.store.WholeEntry;
 import dev.once.core.wire.Statuses;
 import dev.once.core.wire.Wire;
 import dev.once.proto.v1.CacheGrpc;
 import dev.once.proto.v1.DescribeRequest;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.GetManyRequest;
+import dev.once.proto.v1.GetManyResponse;
 import dev.once.proto.v1.GetRequest;
 import dev.once.proto.v1.GetResponse;
 import dev.once.proto.v1.PutRequest;
@@ -23,9 +26,12 @@ import io.grpc.Channel;
 import io.grpc.StatusException;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import org.apache.commons.io.function.IOSupplier;
 
 /** A store at the other end of a gRPC channel. Nothing that it is sent is taken on trust. */
@@ -76,11 +82,7 @@ public final class GrpcStore implements Store {
     }
     try {
       GetResponse.Found found = first.getFound();
-      if (!request.getKeysList().contains(found.getKey())) {
-        throw new InvalidContentException("the server answered for a key that was not asked for");
-      }
-      Wire.check(found.getChecksum(), List.of(found.getKey()), found.getEntry());
-      Entries.check(found.getEntry());
+      check(found, request.getKeysList());
       return Optional.of(
           Download.of(
               new Key(found.getKey()), found.getEntry(), () -> nextChunk(call), call::cancel));
@@ -88,6 +90,42 @@ public final class GrpcStore implements Store {
       call.cancel();
       throw e;
     }
+  }
+
+  private static void check(GetResponse.Found found, List<ByteString> asked)
+      throws InvalidContentException {
+    if (!asked.contains(found.getKey())) {
+      throw new InvalidContentException("the server answered for a key that was not asked for");
+    }
+    Wire.check(found.getChecksum(), List.of(found.getKey()), found.getEntry());
+    Entries.check(found.getEntry());
+  }
+
+  /**
+   * Hands the reader the entries that one call brings, and returns the keys that it leaves open.
+   */
+  List<Key> getMany(List<Key> keys, Consumer<WholeEntry> reader) throws IOException {
+    List<ByteString> asked = Wire.bytes(keys);
+    BlockingCall<GetManyRequest, GetManyResponse> call =
+        new BlockingCall<>(channel, CacheGrpc.getGetManyMethod(), timeout);
+    call.ask(GetManyRequest.newBuilder().addAllKeys(asked).build());
+    GetManyResponse answer = call.read();
+    if (answer == null || call.read() != null) {
+      call.cancel();
+      throw new InvalidContentException("the server did not answer with one message");
+    }
+    Set<ByteString> settled = new HashSet<>(answer.getMissingList());
+    for (GetManyResponse.Whole whole : answer.getEntriesList()) {
+      GetResponse.Found found = whole.getFound();
+      check(found, asked);
+      if (whole.getChunksCount() != Entries.chunks(found.getEntry()).size()) {
+        throw new InvalidContentException("the server sent other chunks than the entry names");
+      }
+      settled.add(found.getKey());
+      reader.accept(
+          new WholeEntry(new Key(found.getKey()), found.getEntry(), whole.getChunksList()));
+    }
+    return keys.stream().filter(key -> !settled.contains(key.bytes())).toList();
   }
 
   @Override

@@ -11,6 +11,7 @@ import dev.once.proto.v1.Member;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -65,6 +66,9 @@ final class KnownServers implements AutoCloseable {
   /** The owners of a key among the servers that pass; or else the first that passes, if any. */
   List<Endpoint> serversFor(Key key, Predicate<Endpoint> usable) {
     Known now = known;
+    if (now.byUrl().isEmpty()) {
+      return firstOf(seeds.values(), usable);
+    }
     List<Endpoint> owners =
         now
             .placement()
@@ -77,7 +81,16 @@ final class KnownServers implements AutoCloseable {
             .stream()
             .map(member -> requireNonNull(now.byUrl().get(member.getUrl())))
             .toList();
-    return owners.isEmpty() ? all().stream().filter(usable).limit(1).toList() : owners;
+    return owners.isEmpty() ? firstOf(all(), usable) : owners;
+  }
+
+  private static List<Endpoint> firstOf(Collection<Endpoint> servers, Predicate<Endpoint> usable) {
+    for (Endpoint server : servers) {
+      if (usable.test(server)) {
+        return List.of(server);
+      }
+    }
+    return List.of();
   }
 
   /** Now and then asks a server that has just answered for the members, in the background. */

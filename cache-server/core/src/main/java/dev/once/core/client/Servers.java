@@ -6,14 +6,19 @@ import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
+import dev.once.core.store.WholeEntry;
 import dev.once.core.wire.Statuses;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.ReportsGrpc;
+import io.grpc.Status;
 import io.grpc.StatusException;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.FutureTask;
@@ -31,6 +36,7 @@ public class Servers implements AutoCloseable {
   private final KnownServers known;
   private final RemoteListener listener;
   private final Duration timeout;
+  private volatile boolean lacksGetMany;
 
   public Servers(
       List<String> urls, Credentials credentials, Duration timeout, RemoteListener listener) {
@@ -87,6 +93,39 @@ public class Servers implements AutoCloseable {
           .ifPresent(failure -> onProblem.accept(String.valueOf(failure.getMessage())));
     }
     return Optional.empty();
+  }
+
+  /** How many keys {@link #readMany} takes. */
+  public int keysPerCall() {
+    return lacksGetMany ? 1 : Key.MAX_PER_CALL;
+  }
+
+  /**
+   * Hands the reader the small entries under these keys, with one call to each server that owns
+   * some. Returns the keys that are left to {@link #read}, which also meets and reports any
+   * failure.
+   */
+  public List<Key> readMany(List<Key> keys, Consumer<WholeEntry> reader) {
+    Map<Endpoint, List<Key>> byOwner = new LinkedHashMap<>();
+    for (Key key : keys) {
+      List<Endpoint> owners = known.serversFor(key, Endpoint::isUsable);
+      if (!owners.isEmpty()) {
+        byOwner.computeIfAbsent(owners.get(0), unused -> new ArrayList<>()).add(key);
+      }
+    }
+    List<Key> left = new ArrayList<>();
+    byOwner.forEach(
+        (server, own) -> {
+          try {
+            left.addAll(server.store().getMany(own, reader));
+          } catch (IOException e) {
+            left.addAll(own);
+            if (Status.fromThrowable(e).getCode() == Status.Code.UNIMPLEMENTED) {
+              lacksGetMany = true;
+            }
+          }
+        });
+    return left;
   }
 
   /** A call about reports. */

@@ -41,6 +41,14 @@ public final class Blobs {
     return entry;
   }
 
+  /** The same entry in memory, for content that fits into one chunk. */
+  public static WholeEntry whole(Key key, byte[] content) {
+    return content.length == 0
+        ? new WholeEntry(key, entry(List.of()), List.of())
+        : new WholeEntry(
+            key, entry(List.of(Chunks.identify(content))), List.of(Chunks.pack(content)));
+  }
+
   /** A download's content, verified as it is read. */
   public static InputStream stream(Download download) {
     Iterator<ChunkId> remaining = Entries.chunks(download.entry()).iterator();

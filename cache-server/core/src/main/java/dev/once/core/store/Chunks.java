@@ -104,10 +104,15 @@ public final class Chunks {
     return singleSegment || 10 + (Byte.toUnsignedInt(frame.byteAt(5)) >> 3) < MAX_WINDOW_LOG;
   }
 
-  private static byte[] expand(ChunkId id, ByteString packed) throws InvalidContentException {
+  static ByteString checkSize(ChunkId id, ByteString packed) throws InvalidContentException {
     if (packed.size() > id.getSize() + MAX_GROWTH) {
       throw new InvalidContentException("a chunk is larger than the content that it stands for");
     }
+    return packed;
+  }
+
+  private static byte[] expand(ChunkId id, ByteString packed) throws InvalidContentException {
+    checkSize(id, packed);
     byte[] content = new byte[id.getSize()];
     ZstdDecompressCtx decompressor =
         Objects.requireNonNullElseGet(DECOMPRESSORS.poll(), ZstdDecompressCtx::new);

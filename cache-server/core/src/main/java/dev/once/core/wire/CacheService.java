@@ -4,12 +4,16 @@ import com.google.protobuf.ByteString;
 import dev.once.core.store.Download;
 import dev.once.core.store.Entries;
 import dev.once.core.store.InvalidContentException;
+import dev.once.core.store.Key;
 import dev.once.core.store.Store;
 import dev.once.core.store.Upload;
+import dev.once.core.store.WholeEntry;
 import dev.once.proto.v1.CacheGrpc;
 import dev.once.proto.v1.DescribeRequest;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.GetManyRequest;
+import dev.once.proto.v1.GetManyResponse;
 import dev.once.proto.v1.GetRequest;
 import dev.once.proto.v1.GetResponse;
 import dev.once.proto.v1.PutRequest;
@@ -20,12 +24,22 @@ import io.grpc.stub.StreamObserver;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.apache.commons.io.function.IOSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** Serves a store as {@code once.v1.Cache}. */
 public final class CacheService extends CacheGrpc.CacheImplBase {
+  /** A larger entry gains little from sharing a call, and would hold up the others. */
+  private static final int MAX_SIZE_AMONG_MANY = 512 << 10;
+
+  /** With one more entry, the answer still fits into a message. */
+  private static final int FULL_ANSWER = 384 << 10;
+
+  /** Entries that come from a bucket or another node are better asked for side by side. */
+  private static final long MAX_NANOS_FOR_MANY = TimeUnit.MILLISECONDS.toNanos(250);
+
   private final Supplier<Store> stores;
   private final IOSupplier<DescribeResponse> description;
 
@@ -50,12 +64,7 @@ public final class CacheService extends CacheGrpc.CacheImplBase {
       }
       Download download = found.get();
       Entry entry = download.entry();
-      ByteString key = download.key().bytes();
-      GetResponse.Found.Builder head =
-          GetResponse.Found.newBuilder()
-              .setKey(key)
-              .setEntry(entry)
-              .setChecksum(Wire.checksum(List.of(key), entry));
+      GetResponse.Found head = headOf(download);
       Sender.send(
           responses,
           1 + Entries.chunks(entry).size(),
@@ -68,6 +77,41 @@ public final class CacheService extends CacheGrpc.CacheImplBase {
     } catch (IOException e) {
       responses.onError(Statuses.of(e));
     }
+  }
+
+  private static GetResponse.Found headOf(Download download) {
+    ByteString key = download.key().bytes();
+    return GetResponse.Found.newBuilder()
+        .setKey(key)
+        .setEntry(download.entry())
+        .setChecksum(Wire.checksum(List.of(key), download.entry()))
+        .build();
+  }
+
+  @Override
+  public void getMany(GetManyRequest request, StreamObserver<GetManyResponse> response) {
+    Statuses.answer(response, () -> gather(stores.get(), Wire.keys(request.getKeysList())));
+  }
+
+  private static GetManyResponse gather(Store store, List<Key> keys) throws IOException {
+    GetManyResponse.Builder answer = GetManyResponse.newBuilder();
+    long start = System.nanoTime();
+    int size = 0;
+    for (Key key : keys) {
+      try (Download download = store.get(List.of(key)).orElse(null)) {
+        if (download == null) {
+          answer.addMissing(key.bytes());
+        } else if (Entries.size(download.entry()) <= MAX_SIZE_AMONG_MANY) {
+          WholeEntry whole = WholeEntry.of(download);
+          answer.addEntriesBuilder().setFound(headOf(download)).addAllChunks(whole.chunks());
+          size += whole.size();
+        }
+      }
+      if (size > FULL_ANSWER || System.nanoTime() - start > MAX_NANOS_FOR_MANY) {
+        break;
+      }
+    }
+    return answer.build();
   }
 
   @Override
