@@ -21,6 +21,8 @@ jobs:
         run: curl -fsSL "$DOWNLOADS/once-0.4.0-linux-$(uname -m)-standalone.tar.gz" | tar -xz -C "$RUNNER_TEMP" --strip-components=1 && echo "$RUNNER_TEMP/bin" >> "$GITHUB_PATH"
       # Trusted and untrusted jobs must not share a cache directory.
       - run: echo "ONCE_DIR=$RUNNER_TEMP/once-cache" >> "$GITHUB_ENV"
+      # The agent connects and fetches while CMake configures.
+      - run: once agent start
       - run: cmake -B build -DCMAKE_C_COMPILER_LAUNCHER=once -DCMAKE_CXX_COMPILER_LAUNCHER=once
       - run: once run -- cmake --build build --parallel "$(nproc)"
       - if: always()

@@ -8,6 +8,8 @@ build:
   script:
     - curl -fsSL "$DOWNLOADS/once-0.4.0-linux-$(uname -m)-standalone.tar.gz" | tar -xz -C /usr/local --strip-components=1
     - export ONCE_TOKEN="${ONCE_MAIN_TOKEN:-$ONCE_BRANCH_TOKEN}"
+    # The agent connects and fetches while CMake configures.
+    - once agent start
     - cmake -B build -DCMAKE_C_COMPILER_LAUNCHER=once -DCMAKE_CXX_COMPILER_LAUNCHER=once
     - once run -- cmake --build build --parallel "$(nproc)"
     - once report --html once-report.html

@@ -67,6 +67,11 @@ runs:
         key: ${{ env.ONCE_ACTION_KEY }}
         restore-keys: ${{ steps.setup.outputs.prefix }}
 
+    - name: Start the agent, which fetches while the build configures
+      if: inputs.step != 'save'
+      shell: bash
+      run: once agent start || true
+
     # These two also run after a failed build, whose results the next one needs.
     - name: Finish the uploads, and trim
       if: ${{ !cancelled() && inputs.step == 'save' && env.ONCE_ACTION_KEY != '' }}

@@ -26,6 +26,8 @@
       ONCE_REMOTE=file://$(printf %s "$CI_PROJECT_DIR" | sed 's/%/%25/g')/.once-remote
       export ONCE_REMOTE
       command -v once >/dev/null || { echo 'Install once first, or set ONCE_URL.' >&2; exit 1; }
+      # It fetches while the build configures.
+      once agent start || true
       # Not in after_script, since a container's processes may be killed before that.
       trap 'once flush || true' EXIT
   after_script:

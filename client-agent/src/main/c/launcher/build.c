@@ -1,6 +1,7 @@
 #include "build.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdio.h>
@@ -54,7 +55,22 @@ static void summarise(char **arguments) {
   if (child > 0) waitpid(child, NULL, 0);
 }
 
-void run_build(char **arguments, char **command) {
+// Has the agent start, connect and fetch while the build configures. The build's compiles and its
+// summary meet any failure too, and report it.
+static pid_t start_agent_early(const sigset_t *mask) {
+  pid_t child = fork();
+  if (child == 0) {
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    sigprocmask(SIG_SETMASK, mask, NULL);
+    int nothing = open("/dev/null", O_RDWR);
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) dup2(nothing, fd);
+    call_agent(NULL, &(char **){(char *[]){"agent", "start", NULL}}, true);
+    _exit(0);
+  }
+  return child;
+}
+
+void run_build(char **arguments, char **command, bool caches) {
   name_build(command[0]);
   sigset_t watched, original;
   sigemptyset(&watched);
@@ -72,9 +88,13 @@ void run_build(char **arguments, char **command) {
     fprintf(stderr, "once: cannot run %s: %s\n", command[0], strerror(error));
     _exit(error == ENOENT ? 127 : 126);
   }
+  pid_t starter = caches ? start_agent_early(&original) : -1;
   bool interrupted = false;
   int status = supervise(child, &watched, &interrupted);
   sigprocmask(SIG_SETMASK, &original, NULL);
-  if (!interrupted || status == 0) summarise(arguments);
+  if (!interrupted || status == 0) {
+    if (starter > 0) waitpid(starter, NULL, 0);
+    summarise(arguments);
+  }
   exit_like(status);
 }

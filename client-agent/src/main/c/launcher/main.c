@@ -27,6 +27,10 @@ static bool is_one_of(const char *word, const char *const *words) {
 
 #define IS_ONE_OF(word, ...) is_one_of(word, (const char *const[]){__VA_ARGS__, NULL})
 
+static bool is_disabled(void) {
+  return IS_ONE_OF(getenv("ONCE_DISABLE"), "1", "true", "yes", "on");
+}
+
 // A closed one would be taken by our own socket or pipes.
 static bool standard_streams_open(void) {
   for (int fd = 0; fd < 3; fd++) {
@@ -46,7 +50,7 @@ static int compile(char **argv, bool called_by_link) {
             base_name(argv[0]));
     return 127;
   }
-  if (!IS_ONE_OF(getenv("ONCE_DISABLE"), "1", "true", "yes", "on") && standard_streams_open()) {
+  if (!is_disabled() && standard_streams_open()) {
     call_agent(program, &argv, true);
   }
   apply_prefix(&program, &argv);
@@ -112,7 +116,7 @@ int main(int argc, char **argv) {
   if (strcmp(base_name(argv[0]), "once") != 0) return compile(argv, true);
   if (argc > 2 && strcmp(argv[1], "run") == 0) {
     char **build = argv + (strcmp(argv[2], "--") == 0 ? 3 : 2);
-    if (*build && **build != '-') run_build(argv + 1, build);
+    if (*build && **build != '-') run_build(argv + 1, build, !is_disabled());
   }
   bool update = argc == 3 && strcmp(argv[2], "--update") == 0;
   if ((argc == 2 || update) && strcmp(argv[1], "links") == 0) return print_links(update);

@@ -4,6 +4,7 @@ import com.google.protobuf.ByteString;
 import dev.once.agent.call.SideRecord;
 import dev.once.agent.key.Root;
 import dev.once.agent.key.Roots;
+import dev.once.agent.os.Environment;
 import dev.once.core.store.Key;
 import java.util.List;
 import java.util.Optional;
@@ -14,6 +15,7 @@ public final class BuildProgress {
   private final Policy policy;
   private volatile Optional<FetchAhead> ahead = Optional.empty();
   private Roots roots = Roots.NONE;
+  private Optional<Environment> environment = Optional.empty();
   private volatile Optional<Consumer<Key>> uses = Optional.empty();
 
   /** Present once the unit has been met, which that of a call that was seen before is not. */
@@ -46,8 +48,16 @@ public final class BuildProgress {
   public void meetUnit(ByteString name) {
     way = uses.map(any -> new WayToResult(SideRecord.BUILD_KEYS.key(name)));
     if (!policy.recache()) {
-      ahead.ifPresent(to -> to.meet(name, checkout(), policy));
+      ahead.ifPresent(to -> to.meet(name, checkout(), this::project, policy));
     }
+  }
+
+  private Optional<ByteString> project() {
+    return environment.flatMap(variables -> ProjectName.of(roots.pathOf(Root.SOURCE), variables));
+  }
+
+  void runIn(Environment environment) {
+    this.environment = Optional.of(environment);
   }
 
   private List<String> checkout() {

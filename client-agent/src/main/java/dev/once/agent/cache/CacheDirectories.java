@@ -136,6 +136,7 @@ public final class CacheDirectories implements AutoCloseable {
     int kept = 0;
     for (CacheDirectory directory : all()) {
       directory.sessions().tidy();
+      directory.tidy();
       boolean deleted = directory.isDeleted();
       if (!deleted && kept++ == 0) {
         continue;

@@ -6,6 +6,7 @@ import dev.once.agent.cache.journal.Counters;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.cache.journal.PidFile;
 import dev.once.agent.cache.local.LocalStore;
+import dev.once.agent.cache.local.UnwrittenEntries;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
@@ -18,6 +19,7 @@ import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
+import dev.once.core.client.Background;
 import dev.once.core.store.Area;
 import dev.once.core.store.Blobs;
 import dev.once.core.store.Key;
@@ -27,7 +29,9 @@ import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** One cache directory, open. {@code docs/architecture.md} lists what is in it. */
 public final class CacheDirectory implements AutoCloseable {
@@ -37,6 +41,8 @@ public final class CacheDirectory implements AutoCloseable {
   public static final String PCH_FOLDER = "pch-1";
 
   private static final String TOOLCHAINS = "toolchains-1";
+
+  private static final Duration PAUSE = Duration.ofSeconds(3);
 
   private final String path;
   private final Path directory;
@@ -49,6 +55,7 @@ public final class CacheDirectory implements AutoCloseable {
   private final Backlog backlog;
   private final Workers workers;
   private final Sessions sessions = new Sessions(this::newSession);
+  private final AtomicBoolean catchingUp = new AtomicBoolean();
   final Activity activity;
   private volatile boolean closed;
 
@@ -148,13 +155,29 @@ public final class CacheDirectory implements AutoCloseable {
   /** Throws if the local store cannot be opened. */
   public CallCache open(Settings settings) throws IOException {
     RemoteSettings remote = RemoteSettings.of(settings);
-    openStore(settings);
-    return new CallCache(
-        new LocalTier(store, remote.restrictedArea(), journal),
-        remote.urls().isEmpty() ? Optional.empty() : Optional.of(sessions.get(remote)),
-        Policy.of(settings),
-        pchBudget(settings),
-        activity);
+    if (remote.urls().isEmpty()) {
+      openStore(settings);
+    } else {
+      store.openIfMade(storeSize(settings));
+    }
+    CallCache cache =
+        new CallCache(
+            new LocalTier(store, remote.restrictedArea(), journal),
+            remote.urls().isEmpty() ? Optional.empty() : Optional.of(sessions.get(remote)),
+            Policy.of(settings),
+            pchBudget(settings),
+            activity);
+    cache.progress().runIn(settings.environment());
+    return cache;
+  }
+
+  /** Opens it, connects, and fetches what a build in the settings' directory is likely to need. */
+  public void expectBuild(Settings settings) throws IOException {
+    open(settings);
+    RemoteSettings remote = RemoteSettings.of(settings);
+    if (!remote.urls().isEmpty() && !settings.get(Setting.DISABLE) && settings.errors().isEmpty()) {
+      sessions.get(remote).expectBuild(ProjectName.around(settings), Policy.of(settings));
+    }
   }
 
   /** Throws unless the local store takes a write. */
@@ -165,9 +188,35 @@ public final class CacheDirectory implements AutoCloseable {
 
   /** Gives the local store the limit that these settings have. */
   public void openStore(Settings settings) throws IOException {
-    store.open(
-        settings.get(Setting.MAX_SIZE)
-            - (settings.get(Setting.AUTO_PCH) == AutoPchMode.OFF ? 0 : pchBudget(settings)));
+    store.open(storeSize(settings));
+  }
+
+  private static long storeSize(Settings settings) {
+    return settings.get(Setting.MAX_SIZE)
+        - (settings.get(Setting.AUTO_PCH) == AutoPchMode.OFF ? 0 : pchBudget(settings));
+  }
+
+  /** Has the store catch up with what waits for it, once the build pauses or there is much. */
+  void tidy() {
+    UnwrittenEntries unwritten = store.unwritten();
+    if (!unwritten.isEmpty()
+        && (activity.isOlderThan(PAUSE) || unwritten.isHalfFull())
+        && !catchingUp.getAndSet(true)
+        && !Background.offer(workers.uploads(), this::catchUp)) {
+      catchingUp.set(false);
+    }
+  }
+
+  private void catchUp() {
+    try {
+      if (!isDeleted()) {
+        store.catchUp();
+      }
+    } catch (IOException e) {
+      journal.recordLocalError(e);
+    } finally {
+      catchingUp.set(false);
+    }
   }
 
   private RemoteSession newSession(RemoteSettings settings) {
@@ -206,6 +255,7 @@ public final class CacheDirectory implements AutoCloseable {
     closed = true;
     RawFiles.createFilesLike(path);
     sessions.close();
+    catchUp();
     store.close();
   }
 }

@@ -12,6 +12,7 @@ import dev.once.core.store.Download;
 import dev.once.core.store.Entries;
 import dev.once.core.store.ForwardingDownload;
 import dev.once.core.store.Key;
+import dev.once.core.store.WholeEntry;
 import dev.once.core.text.ByteSize;
 import dev.once.proto.v1.ChunkId;
 import java.io.IOException;
@@ -98,6 +99,15 @@ final class Downloads {
     } catch (TooSlowException e) {
       return Optional.empty();
     }
+  }
+
+  int keysPerCall() {
+    return remote.keysPerCall();
+  }
+
+  /** As {@link Remote#readMany}. */
+  List<Key> readMany(List<Key> keys, Consumer<WholeEntry> reader) {
+    return closed ? List.of() : remote.readMany(keys, reader);
   }
 
   /** Whether the remote has lately been slower than compiling. */

@@ -2,26 +2,25 @@ package dev.once.agent.cache;
 
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.SideRecord;
-import dev.once.core.client.Background;
-import dev.once.core.store.Blobs;
-import dev.once.core.store.Chunks;
 import dev.once.core.store.Clock;
 import dev.once.core.store.Key;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
  * Fetches results before a build asks for them, in the order in which the last such build did, so
- * that a far remote's round trips overlap. It only fills the local store, so a wrong guess costs
+ * that a far remote's round trips overlap. It only fills the local tier, so a wrong guess costs
  * nothing but the transfer.
  *
  * <p>A key fetches its result, and confirms a guess of the options that it was made from. So a list
@@ -48,11 +47,9 @@ final class FetchAhead {
 
   private static final int MAX_ROOTS = 64;
 
-  private final Downloads downloads;
+  private final Prefetcher prefetcher;
   private final Uploads uploads;
-  private final LocalTier local;
   private final List<String> secrets;
-  private final Executor workers;
   private final Clock clock;
   private final Consumer<Key> listUses;
   private final Set<String> roots = new HashSet<>();
@@ -62,14 +59,16 @@ final class FetchAhead {
   private final Deque<Key> expected = new ArrayDeque<>();
 
   private final Set<Key> listed = new HashSet<>();
-  private final Set<Key> fetched = new HashSet<>();
+
+  /** The name that the next build can be known by before its first unit. */
+  private Optional<ByteString> project = Optional.empty();
+
   private long lastUse;
 
   /** Whether the local store is known to lack what the remote has. */
   private boolean cold;
 
   private int allowance = LEAD;
-  private int fetching;
   private int namesAsked;
   private int usedAtLastSave;
   private boolean mayWrite;
@@ -78,21 +77,18 @@ final class FetchAhead {
   private boolean open = true;
 
   FetchAhead(
-      Downloads downloads,
+      Prefetcher prefetcher,
       Uploads uploads,
-      LocalTier local,
       List<String> secrets,
-      Workers workers,
+      Clock clock,
       Consumer<Key> listUses,
       boolean cold) {
     this.listUses = listUses;
-    this.downloads = downloads;
+    this.prefetcher = prefetcher;
     this.uploads = uploads;
-    this.local = local;
     this.secrets = secrets;
-    this.workers = workers.fetches();
     this.cold = cold;
-    clock = workers.timer();
+    this.clock = clock;
     lastUse = clock.nanos();
   }
 
@@ -100,27 +96,28 @@ final class FetchAhead {
    * Notes a unit of the build, by a name that is the same in every checkout. With a cold cache, the
    * first few wait for the list, since it leads to the hints that spare them their scans.
    */
-  void meet(ByteString name, List<String> unitRoots, Policy policy) {
-    List<Key> lookup = noteUnit(name, unitRoots, policy);
+  void meet(
+      ByteString name,
+      List<String> unitRoots,
+      Supplier<Optional<ByteString>> ofProject,
+      Policy policy) {
+    List<Key> lookup = noteUnit(name, unitRoots, ofProject, policy);
     if (!lookup.isEmpty()) {
-      downloads
-          .readQuietly(
-              lookup,
-              download -> {
-                if (policy.mayUpload()) {
-                  listUses.accept(download.key());
-                }
-                return BuildKeys.parse(Blobs.read(download, Chunks.MAX_SIZE));
-              })
+      prefetcher
+          .readList(lookup, policy.mayUpload() ? listUses : any -> {})
           .ifPresent(this::follow);
     }
   }
 
   /** Returns the names to look for a list under, if that is due. */
-  private synchronized List<Key> noteUnit(ByteString name, List<String> unitRoots, Policy policy) {
+  private synchronized List<Key> noteUnit(
+      ByteString name,
+      List<String> unitRoots,
+      Supplier<Optional<ByteString>> ofProject,
+      Policy policy) {
     if (clock.nanos() - lastUse > PAUSE_NANOS) {
       end();
-      fetched.clear();
+      prefetcher.forgetFetched();
       cold = false;
     } else if (used.size() >= MIN_KEYS && startsAnother(name, unitRoots)) {
       end();
@@ -129,6 +126,9 @@ final class FetchAhead {
       roots.addAll(unitRoots);
     }
     lastUse = clock.nanos();
+    if (project.isEmpty() && names.size() < FIRST_UNITS && policy.mayUpload()) {
+      project = ofProject.get();
+    }
     if (names.size() < FIRST_UNITS) {
       names.add(name);
     }
@@ -138,7 +138,7 @@ final class FetchAhead {
       return List.of();
     }
     namesAsked = names.size();
-    return keysOfList(true);
+    return keysOfList(names, secrets, true);
   }
 
   /** Whether the build starts over, or the unit is in another checkout. */
@@ -157,13 +157,15 @@ final class FetchAhead {
   synchronized void end() {
     save();
     Stream.of(names, repeated, roots, used, expected, listed).forEach(Collection::clear);
+    project = Optional.empty();
     open = true;
     allowance = LEAD;
     namesAsked = 0;
     usedAtLastSave = 0;
   }
 
-  private List<Key> keysOfList(boolean alsoPublic) {
+  static List<Key> keysOfList(
+      Collection<ByteString> names, List<String> secrets, boolean alsoPublic) {
     return Stream.of(secrets, alsoPublic ? List.<String>of() : secrets)
         .distinct()
         .flatMap(known -> names.stream().map(name -> SideRecord.BUILD_KEYS.key(name, known)))
@@ -181,8 +183,9 @@ final class FetchAhead {
     }
     mayWrite = policy.mayUpload();
     open &= policy.sharesKeys();
-    cold |= fromRemote;
-    return fetched.remove(key);
+    boolean fetched = prefetcher.claim(key);
+    cold |= fromRemote || fetched;
+    return fetched;
   }
 
   synchronized boolean expects(Key key) {
@@ -191,47 +194,22 @@ final class FetchAhead {
 
   private synchronized void follow(BuildKeys list) {
     if (listed.isEmpty()) {
+      prefetcher.stopGuessing();
       listed.addAll(list.keys());
       expected.addAll(list.keys());
       advance();
     }
   }
 
-  /**
-   * It offers the shared threads no more than they can run, so other builds get their turn. A slow
-   * line is left to the calls that wait for it.
-   */
+  /** It overdraws the allowance rather than make a call for a few keys. */
   private void advance() {
-    while (allowance > 0
-        && !expected.isEmpty()
-        && fetching < Workers.FETCHES
-        && !downloads.isDoubted()) {
-      Key key = expected.remove();
-      allowance--;
-      fetching++;
-      if (!Background.offer(workers, () -> fetch(key))) {
-        fetching--;
-        return;
+    while (allowance > 0 && !expected.isEmpty() && !prefetcher.isPaused()) {
+      List<Key> keys = new ArrayList<>();
+      for (int room = prefetcher.keysPerCall(); room > 0 && !expected.isEmpty(); room--) {
+        keys.add(expected.remove());
       }
-    }
-  }
-
-  private void fetch(Key key) {
-    try {
-      if (isWanted(key) && !local.has(key)) {
-        downloads.readQuietly(
-            List.of(key),
-            download -> {
-              // First, since a call can hit as soon as the entry is there.
-              noteFetched(key);
-              return local.hasRoomFor(download.entry()) && local.keep(download);
-            });
-      }
-    } finally {
-      synchronized (this) {
-        fetching--;
-        advance();
-      }
+      allowance -= keys.size();
+      prefetcher.fetch(keys, this::isWanted);
     }
   }
 
@@ -239,21 +217,13 @@ final class FetchAhead {
     return listed.contains(key) && !used.contains(key);
   }
 
-  private synchronized void noteFetched(Key key) {
-    if (fetched.size() >= BuildKeys.MAX_KEYS) {
-      fetched.clear();
-    }
-    if (!used.contains(key)) {
-      fetched.add(key);
-    }
-  }
-
   /** Leaves the list on the remote, if it has grown. */
   private void save() {
     if (mayWrite && !names.isEmpty() && used.size() >= MIN_KEYS && used.size() != usedAtLastSave) {
       usedAtLastSave = used.size();
       ByteString list = new BuildKeys(List.copyOf(used)).toBytes();
-      for (Key name : keysOfList(open)) {
+      List<ByteString> all = Stream.concat(names.stream(), project.stream()).toList();
+      for (Key name : keysOfList(all, secrets, open)) {
         listUses.accept(name);
         uploads.uploadQuietly(name, list);
       }

@@ -3,6 +3,7 @@ package dev.once.agent.cache;
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.cache.local.LocalStore;
+import dev.once.agent.cache.local.UnwrittenEntries;
 import dev.once.core.store.Area;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Download;
@@ -10,10 +11,14 @@ import dev.once.core.store.Entries;
 import dev.once.core.store.ForwardingDownload;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
+import dev.once.core.store.Store;
+import dev.once.core.store.WholeEntry;
 import dev.once.proto.v1.Entry;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 
 /**
  * The local store, as callers with one set of credentials see it. Any fault in reading is a miss.
@@ -37,6 +42,10 @@ record LocalTier(LocalStore store, Area restricted, Journal journal) {
 
   private <T> Optional<T> readInArea(List<Key> keys, Download.Reader<T> reader) {
     try {
+      Optional<T> held = readUnwritten(keys, reader);
+      if (held.isPresent() || store.isUnmade()) {
+        return held;
+      }
       return store.use(
           local -> {
             Optional<T> own = local.read(keys, reader);
@@ -50,6 +59,30 @@ record LocalTier(LocalStore store, Area restricted, Journal journal) {
     }
   }
 
+  private <T> Optional<T> readUnwritten(List<Key> keys, Download.Reader<T> reader)
+      throws IOException {
+    Map.Entry<Key, WholeEntry> found =
+        store.unwritten().isEmpty() ? null : store.unwritten().find(inBothAreas(keys)).orElse(null);
+    if (found == null) {
+      return Optional.empty();
+    }
+    WholeEntry whole = found.getValue();
+    try {
+      return Optional.of(
+          reader.read(new WholeEntry(found.getKey(), whole.entry(), whole.chunks()).open()));
+    } catch (InvalidContentException e) {
+      // It is the remote's fault, which the caller meets when it asks there.
+      store.unwritten().drop(List.of(found.getKey()));
+      return Optional.empty();
+    }
+  }
+
+  private List<Key> inBothAreas(List<Key> keys) {
+    return restricted.equals(Area.DEFAULT)
+        ? keys
+        : Stream.concat(keys.stream(), Key.allIn(restricted, keys).stream()).toList();
+  }
+
   boolean has(Key key) {
     return readInArea(List.of(key), download -> true).isPresent();
   }
@@ -59,12 +92,37 @@ record LocalTier(LocalStore store, Area restricted, Journal journal) {
     return Entries.size(entry) <= store.maxSize() / 2;
   }
 
+  /** Whether an entry is better read into memory and given to {@link #keep(WholeEntry)}. */
+  static boolean isSmall(Entry entry) {
+    return Entries.size(entry) <= UnwrittenEntries.MAX_ENTRY_SIZE;
+  }
+
+  /** Takes an entry in, and leaves writing it for later if it can. */
+  void keep(WholeEntry whole) {
+    if (!store.unwritten().add(keyHere(whole.key(), whole.entry()), whole)) {
+      try {
+        keep(whole.open());
+      } catch (IOException damaged) {
+        // A call that wants it asks the remote, and reports that.
+      }
+    }
+  }
+
+  private Key keyHere(Key key, Entry entry) {
+    return entry.getOrigin().getRestricted() ? key.in(restricted) : key;
+  }
+
+  /** Replaces what is under these keys. */
+  void write(List<Key> keys, Store.Action<?> action) throws IOException {
+    store.unwritten().drop(keys);
+    store.use(action);
+  }
+
   /** Copies a remote's entry in. Throws for the remote's faults, and is false after ours. */
   boolean keep(Download download) throws IOException {
-    Area area = download.entry().getOrigin().getRestricted() ? restricted : Area.DEFAULT;
     Source source = new Source(download);
     try {
-      store.store().copy(source, List.of(download.key().in(area)));
+      store.store().copy(source, List.of(keyHere(download.key(), download.entry())));
       return true;
     } catch (IOException e) {
       if (source.isToBlame()) {
@@ -111,15 +169,18 @@ record LocalTier(LocalStore store, Area restricted, Journal journal) {
         List.of(existing),
         download -> {
           Key there = alias.in(download.key().area());
+          store.unwritten().drop(List.of(there));
           store.store().copy(download, List.of(there));
           return there;
         });
   }
 
   void remove(Key key) throws IOException {
-    store.use(
+    List<Key> keys = List.of(key, key.in(restricted));
+    write(
+        keys,
         local -> {
-          local.remove(List.of(key, key.in(restricted)));
+          local.remove(keys);
           return true;
         });
   }

@@ -2,6 +2,7 @@ package dev.once.agent.cache;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.protobuf.ByteString;
 import dev.once.agent.cache.backlog.Backlog;
 import dev.once.agent.cache.backlog.Target;
 import dev.once.agent.cache.journal.Counter;
@@ -48,7 +49,7 @@ final class RemoteSession implements AutoCloseable {
    */
   final Cache<Key, Boolean> retiredPchs;
 
-  private final LocalTier local;
+  private final Prefetcher prefetcher;
   private final Workers workers;
 
   /** The job of the calls that have no build id. */
@@ -61,6 +62,7 @@ final class RemoteSession implements AutoCloseable {
 
   private final Deque<Caller> callers = new ArrayDeque<>();
   private boolean empty;
+  private boolean guessed;
 
   RemoteSession(
       RemoteSettings settings,
@@ -71,7 +73,6 @@ final class RemoteSession implements AutoCloseable {
       String unnamedJob) {
     this.unnamedJob = unnamedJob;
     this.settings = settings;
-    this.local = local;
     this.workers = workers;
     secrets = settings.lastingSecrets();
     activity = new Activity(workers.timer());
@@ -95,6 +96,7 @@ final class RemoteSession implements AutoCloseable {
               }
             });
     downloads = new Downloads(remote, settings.timeout(), workers.timer());
+    prefetcher = new Prefetcher(downloads, local, workers.fetches());
     uploads =
         new Uploads(
             remote, local, backlog, Target.of(settings), workers.uploads(), Uploads.MAX_WAITING);
@@ -110,6 +112,20 @@ final class RemoteSession implements AutoCloseable {
   /** For a cache directory that has just been made. */
   synchronized void noteEmpty() {
     empty = true;
+  }
+
+  /** Connects, and with an empty cache fetches what the project's last build used. */
+  void expectBuild(Optional<ByteString> project, Policy policy) {
+    boolean guesses;
+    synchronized (this) {
+      guesses = empty && !guessed && project.isPresent() && !policy.readOnly() && !policy.recache();
+      guessed |= guesses;
+    }
+    if (guesses) {
+      prefetcher.guess(FetchAhead.keysOfList(List.of(project.get()), secrets, true));
+    } else {
+      remote.connectAhead();
+    }
   }
 
   /** Notes a call, and returns what fetches ahead for its build. */
@@ -130,7 +146,8 @@ final class RemoteSession implements AutoCloseable {
       }
       FetchAhead build = builds.get(caller.name());
       if (build == null) {
-        build = new FetchAhead(downloads, uploads, local, secrets, workers, usesOf(caller), empty);
+        build =
+            new FetchAhead(prefetcher, uploads, secrets, workers.timer(), usesOf(caller), empty);
         empty = false;
         builds.put(caller.name(), build);
         if (builds.size() > MAX_BUILDS) {

@@ -77,8 +77,12 @@ record StoredSideRecords(
             kind.sharing == SideRecord.Sharing.PRIVATE && !policy.sharesKeys()
                 ? secrets()
                 : List.of());
+    if (!shared && local.store().isUnmade()) {
+      local.keep(Blobs.whole(key, content.toByteArray()));
+      return;
+    }
     try {
-      local.store().use(store -> Blobs.put(store, key, content.toByteArray()));
+      local.write(List.of(key), store -> Blobs.put(store, key, content.toByteArray()));
     } catch (IOException e) {
       // A shared one comes with a result, which meets the same fault and reports it.
       if (!shared) {

@@ -6,6 +6,7 @@ import dev.once.agent.os.RawText;
 import dev.once.core.store.Download;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
+import dev.once.core.store.WholeEntry;
 import dev.once.proto.v1.Entry;
 import java.io.IOException;
 import java.util.List;
@@ -65,7 +66,7 @@ public final class Tiers {
     uses.accept(key);
   }
 
-  /** By way of the local store, if that may and can take it. */
+  /** A large entry goes by way of the local store, if that may and can take it. */
   private Optional<Hit> fetchRemote(List<Key> keys, Reader reader) {
     Download.Reader<Hit> asRemote = download -> read(download, reader, true);
     Optional<Supplier<Optional<Hit>>> found =
@@ -74,6 +75,12 @@ public final class Tiers {
             download -> {
               if (policy.readOnly() || !local.hasRoomFor(download.entry())) {
                 Hit hit = asRemote.read(download);
+                return () -> Optional.of(hit);
+              }
+              if (LocalTier.isSmall(download.entry())) {
+                WholeEntry whole = WholeEntry.of(download);
+                Hit hit = asRemote.read(whole.open());
+                local.keep(whole);
                 return () -> Optional.of(hit);
               }
               List<Key> key = List.of(download.key());
@@ -143,13 +150,12 @@ public final class Tiers {
     keys.forEach(this::noteUse);
     Optional<RemoteSession> lacking = writable().filter(unused -> !keys.get(0).equals(tooSlow));
     try {
-      local
-          .store()
-          .use(
-              store -> {
-                writer.write(store, keys);
-                return true;
-              });
+      local.write(
+          keys,
+          store -> {
+            writer.write(store, keys);
+            return true;
+          });
     } catch (IOException refusal) {
       try {
         if (lacking.isPresent()) {

@@ -22,14 +22,16 @@ final class AgentCommand {
             agent.started().truncatedTo(ChronoUnit.SECONDS));
   }
 
-  @Command(name = "start", description = "Start the agent and open the cache.")
+  @Command(
+      name = "start",
+      description = "Start the agent, and have it connect and fetch for a build here.")
   static final class Start extends Subcommand {
     @Override
     public Integer call() {
       out().println(describe(context().requireResident().agent()));
       context().settings().messages().forEach(this::warn);
       try {
-        context().cacheDirectory().open(context().settings());
+        context().cacheDirectory().expectBuild(context().settings());
       } catch (IOException e) {
         throw context().unusable(e);
       }

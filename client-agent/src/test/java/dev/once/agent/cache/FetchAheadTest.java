@@ -7,6 +7,7 @@ import dev.once.agent.key.Root;
 import dev.once.agent.key.Roots;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class FetchAheadTest extends Agents {
@@ -38,6 +39,22 @@ class FetchAheadTest extends Agents {
     assertThat(List.of(fetch(next.call(), "result20"), fetch(next.call(), "result20")))
         .containsExactly("remote", "local");
     assertThat(remote.reads).hasValue(reads);
+  }
+
+  @Test
+  void aBuildTakesOneReadForItsListOneForEachBatchAndOneForEachLargeEntry() throws Exception {
+    build(agent(), Policy.DEFAULT, 100);
+    remote.keysPerCall = 32;
+    remote.large = Set.of(key("result7"), key("result70"));
+    remote.reads.set(0);
+    Agent next = agent();
+    next.local().store().openIfMade(1 << 26);
+    for (int unit = 0; unit < 100; unit++) {
+      next.call().progress().meetUnit(bytes("unit" + unit));
+      assertThat(fetch(next.call(), "result" + unit)).isEqualTo("remote");
+    }
+    assertThat(remote.reads).hasValue(1 + 4 + 2);
+    assertThat(next.directory().resolve("store")).doesNotExist();
   }
 
   @Test

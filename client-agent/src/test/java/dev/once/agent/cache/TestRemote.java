@@ -9,10 +9,12 @@ import dev.once.core.store.RocksStore;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreEvents;
 import dev.once.core.store.StoreException;
+import dev.once.core.store.WholeEntry;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.apache.commons.io.function.IORunnable;
@@ -25,6 +27,11 @@ final class TestRemote implements Remote {
   final AtomicInteger retries = new AtomicInteger();
   volatile StoreException.@Nullable Kind refusesWrites;
   volatile boolean refusesReads;
+  volatile int keysPerCall = 1;
+
+  /** Those that {@link #readMany} does not bring. */
+  volatile Set<Key> large = Set.of();
+
   volatile Optional<String> scope = Optional.empty();
 
   /** Runs before each chunk of a download. */
@@ -84,6 +91,26 @@ final class TestRemote implements Remote {
     } catch (IOException e) {
       onProblem.accept(e.getMessage());
       return Optional.empty();
+    }
+  }
+
+  @Override
+  public int keysPerCall() {
+    return keysPerCall;
+  }
+
+  @Override
+  public List<Key> readMany(List<Key> keys, Consumer<WholeEntry> reader) {
+    reads.incrementAndGet();
+    try {
+      for (Key key : keys) {
+        if (!large.contains(key)) {
+          reach().read(List.of(key), WholeEntry::of).ifPresent(reader);
+        }
+      }
+      return keys.stream().filter(large::contains).toList();
+    } catch (IOException e) {
+      return keys;
     }
   }
 

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.daemon.Agent;
+import dev.once.core.store.Blobs;
+import dev.once.core.store.WholeEntry;
 import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
@@ -57,6 +59,65 @@ class TiersTest extends Agents {
 
     assertThat(fetch(agent().call(), "code", "a")).isEqualTo("remote");
     assertThat(agent.count(Counter.UPLOADS)).isEqualTo(2);
+  }
+
+  /** With a hit on "a" that waits to be written. */
+  private Agent afterARemoteHit() throws Exception {
+    Agent writer = agent();
+    store(writer.call(), "a");
+    writer.flush();
+    Agent reader = agent();
+    reader.local().store().openIfMade(1 << 26);
+    assertThat(fetch(reader.call(), "a")).isEqualTo("remote");
+    return reader;
+  }
+
+  @Test
+  void aRemoteHitReachesTheLocalStoreOnlyWhenThatCatchesUp() throws Exception {
+    Agent agent = afterARemoteHit();
+    assertThat(agent.directory().resolve("store")).doesNotExist();
+    agent.local().store().catchUp();
+    remote.cut();
+    assertThat(agent.local().store().unwritten().isEmpty()).isTrue();
+    assertThat(fetch(agent.call(), "a")).isEqualTo("local");
+  }
+
+  @Test
+  void whatWaitsToBeWrittenGivesWayToANewResult() throws Exception {
+    Agent agent = afterARemoteHit();
+    agent
+        .call(REMOTE_READ_ONLY)
+        .tiers()
+        .store(
+            List.of(key("a")),
+            (store, keys) -> Blobs.put(store, keys.get(0), bytes("new").toByteArray()));
+    agent.local().store().catchUp();
+    assertThat(fetch(agent.call(), "a", "new")).isEqualTo("local");
+  }
+
+  @Test
+  void whatWaitsToBeWrittenIsDiscardedAndClearedToo() throws Exception {
+    Agent discarding = afterARemoteHit();
+    Agent clearing = afterARemoteHit();
+    discarding.call().tiers().discard(key("a"));
+    clearing.local().store().clear();
+    assertThat(List.of(fetch(discarding.call(), "a"), fetch(clearing.call(), "a")))
+        .containsOnly("miss");
+  }
+
+  @Test
+  void aDamagedEntryThatWasFetchedAheadIsAskedForAgain() throws Exception {
+    Agent agent = afterARemoteHit();
+    WholeEntry sound = Blobs.whole(key("a"), bytes("a").toByteArray());
+    WholeEntry damaged =
+        new WholeEntry(
+            key("a"), sound.entry(), Blobs.whole(key("a"), bytes("b").toByteArray()).chunks());
+    agent.local().keep(damaged);
+    assertThat(fetch(agent.call(), "a")).isEqualTo("remote");
+    agent.local().keep(damaged);
+    agent.local().store().catchUp();
+    assertThat(agent.local().has(key("a"))).isFalse();
+    assertThat(agent.count(Counter.LOCAL_ERRORS)).isZero();
   }
 
   @Test

@@ -7,6 +7,7 @@ import dev.once.core.store.StoreException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.channels.FileLock;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
@@ -26,10 +27,12 @@ public final class LocalStore implements AutoCloseable {
   private final Path directory;
   private final FileChannel lockFile;
   private final StoreEvents events;
-  private @Nullable ClearableStore current;
+  private final UnwrittenEntries unwritten = new UnwrittenEntries();
+  private volatile @Nullable ClearableStore current;
   private @Nullable IOException failure;
   private long failedAt;
   private boolean closed;
+  private volatile boolean unmade;
 
   /** Until a call's settings are known, nothing is evicted. */
   private volatile long maxSize = Long.MAX_VALUE;
@@ -56,7 +59,32 @@ public final class LocalStore implements AutoCloseable {
     }
   }
 
+  /** Readers look here first. */
+  public UnwrittenEntries unwritten() {
+    return unwritten;
+  }
+
+  /** Moves those into the store. */
+  public void catchUp() throws IOException {
+    unwritten.writeTo(this);
+  }
+
+  /** Whether {@link #openIfMade} has last found no store, so a reader need not start RocksDB. */
+  public boolean isUnmade() {
+    return unmade && current == null;
+  }
+
+  /** As {@link #open(long)}, but a store that is not there yet is made by its first write. */
+  public void openIfMade(long maxSize) throws IOException {
+    this.maxSize = maxSize;
+    unmade = current == null && !Files.exists(directory.resolve("store"));
+    if (!unmade) {
+      open(maxSize);
+    }
+  }
+
   public void clear() throws IOException {
+    unwritten.clear();
     use(store -> store.get(List.of()));
     open().clear();
   }
@@ -77,8 +105,9 @@ public final class LocalStore implements AutoCloseable {
   }
 
   private synchronized ClearableStore open() throws IOException {
-    if (current != null) {
-      return current;
+    ClearableStore known = current;
+    if (known != null) {
+      return known;
     }
     if (closed) {
       throw new IOException("the cache directory has been closed");
@@ -127,8 +156,9 @@ public final class LocalStore implements AutoCloseable {
   @Override
   public synchronized void close() {
     closed = true;
-    if (current != null) {
-      forget(current);
+    ClearableStore known = current;
+    if (known != null) {
+      forget(known);
     }
     try {
       lockFile.close();

@@ -5,6 +5,7 @@ import dev.once.core.store.Host;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
+import dev.once.core.store.WholeEntry;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
@@ -29,6 +30,19 @@ public interface Remote extends AutoCloseable {
    */
   <T> Optional<T> read(List<Key> keys, Download.Reader<T> reader, Consumer<String> onProblem)
       throws TooSlowException;
+
+  /** How many keys {@link #readMany} takes. */
+  default int keysPerCall() {
+    return 1;
+  }
+
+  /**
+   * Hands the reader those entries under these keys that can share a round trip, and returns the
+   * keys that are left to {@link #read}.
+   */
+  default List<Key> readMany(List<Key> keys, Consumer<WholeEntry> reader) {
+    return keys;
+  }
 
   /**
    * Changes what is under these keys. The caller may try again unless {@link

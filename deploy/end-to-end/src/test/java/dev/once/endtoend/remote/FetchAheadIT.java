@@ -17,24 +17,27 @@ class FetchAheadIT {
       "for n in $(seq %d %d); do once gcc -c u$n.c -o u$n.o; done; ";
 
   @Test
-  void fetchesALimitedWayAheadAndCountsTheHitsAsRemote() throws IOException {
+  void fetchesALimitedWayAheadAndCountsTheHitsAsRemote() throws IOException, InterruptedException {
     try (Machine first = new Machine();
         Machine second = new Machine();
+        Machine early = new Machine();
         Server server = new Server(first, "")) {
-      for (Machine machine : List.of(first, second)) {
+      for (Machine machine : List.of(first, second, early)) {
         machine.environment.put("ONCE_REMOTE", server.grpc);
         machine.environment.put("ONCE_REMOTE_TIMEOUT", "30s");
-        machine.succeed("for n in $(seq %d); do echo \"int v$n;\" > u$n.c; done".formatted(UNITS));
+        machine.succeed(
+            "echo all: > Makefile; for n in $(seq %d); do echo \"int v$n;\" > u$n.c; done"
+                .formatted(UNITS));
       }
       first.succeed(BUILD.formatted(1, UNITS) + "once flush");
       double before = server.metric(HITS);
 
       second.succeed(BUILD.formatted(1, 1));
 
-      // The list, and its first 50 keys. The unit itself may fetch its own as well.
-      Await.until("the results have been fetched", () -> server.metric(HITS) - before >= 51);
+      // The list, and its first two batches of 32 keys. The unit itself may fetch its own as well.
+      Await.until("the results have been fetched", () -> server.metric(HITS) - before >= 65);
       second.succeed("once flush");
-      assertThat(server.metric(HITS) - before).isBetween(51.0, 52.0);
+      assertThat(server.metric(HITS) - before).isBetween(65.0, 66.0);
 
       second.succeed(
           "echo 'int edited;' > u9.c; "
@@ -43,6 +46,20 @@ class FetchAheadIT {
       assertThat(second.count("misses")).isOne();
       assertThat(second.count("hits")).isEqualTo(UNITS - 1);
       assertThat(second.count("remote_hits")).isEqualTo(UNITS - 1);
+
+      // The build stands for one that is still configuring.
+      double beforeEarly = server.metric(HITS);
+      Process build =
+          early.start("once run -- sh -c 'until [ -e configured ]; do sleep 0.05; done'");
+      Await.until(
+          "the whole list has been fetched", () -> server.metric(HITS) - beforeEarly > UNITS);
+      early.succeed("touch configured; " + BUILD.formatted(10, 20));
+      assertThat(build.waitFor()).isZero();
+      assertThat(early.count("remote_hits")).isEqualTo(11);
+      // Only the build's own list is read on top.
+      assertThat(server.metric(HITS) - beforeEarly).isLessThanOrEqualTo(UNITS + 2);
+      early.succeed("once agent stop; ONCE_REMOTE= once gcc -c u30.c -o u30.o");
+      assertThat(early.count("hits")).isEqualTo(12);
     }
   }
 }
