@@ -12,6 +12,8 @@ import java.util.List;
 public enum SideRecord {
   /** What a scan looked at and found, which spares the next agent that scan. */
   SCAN_HINT("scan hint 3", Sharing.FETCHED_AHEAD),
+  /** The same for a unit with few headers, in case they are rewritten with the same bytes. */
+  SMALL_SCAN_HINT("small scan hint 3", Sharing.LOCAL),
   /** What a compiler has answered to {@code __has_builtin} and the like. */
   COMPILER_ANSWERS("answers 1", Sharing.PRIVATE),
   /** What the last runs of a traced call looked at. */

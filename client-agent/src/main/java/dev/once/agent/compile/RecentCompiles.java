@@ -8,11 +8,14 @@ import dev.once.agent.call.Call;
 import dev.once.agent.call.files.Checklist;
 import dev.once.agent.call.files.Checklists;
 import dev.once.agent.call.files.FileView;
+import dev.once.agent.call.files.Observation;
+import dev.once.agent.call.files.SurveyChecker;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.family.Toolchain;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.HiddenInputDigests;
 import dev.once.agent.key.KeySet;
+import dev.once.agent.key.Roots;
 import dev.once.agent.os.Environment;
 import dev.once.core.store.Area;
 import java.util.ArrayList;
@@ -22,6 +25,7 @@ import java.util.function.Predicate;
 
 /** Lets a repeated call skip its plan and its scan: its keys stand while its observations hold. */
 final class RecentCompiles {
+  private static final int MAX_CHECKOUTS = 4;
 
   /**
    * They say where results go, or how a call is reported. Any other counts, so a new one cannot be
@@ -100,6 +104,14 @@ final class RecentCompiles {
                   + 8 * value.checklist().size()
                   + request.arguments().stream().mapToInt(word -> 50 + word.length()).sum());
 
+  private final Cache<Roots, SurveyChecker> surveyCheckers =
+      CacheMemory.newSoftCache(MAX_CHECKOUTS);
+
+  /** What checks the hints of units with these roots. It shares its checks with repeated calls. */
+  SurveyChecker surveyChecker(Roots roots) {
+    return surveyCheckers.get(roots, unused -> new SurveyChecker(checklists));
+  }
+
   /** Lets go of files that have been deleted. */
   void tidy() {
     checklists.tidy();
@@ -107,6 +119,7 @@ final class RecentCompiles {
 
   /** For an idle agent. */
   void shrink() {
+    surveyCheckers.invalidateAll();
     checklists.shrink();
   }
 
@@ -145,10 +158,15 @@ final class RecentCompiles {
         && !toolchain.isWrapped()
         && plan.hidden().map(HiddenInputDigests::lasts).orElse(true)) {
       List<String> variables = toolchain.unlistedVariables(unit.call().environment());
+      List<Observation> observations = unit.files().observations();
+      // A relative command's plan has looked at the toolchain for the caller's command too.
+      if (plan.callerNames().isPresent()) {
+        observations = Checklists.withoutRepeats(observations);
+      }
       recent.put(
           request,
           new Recent(
-              checklists.of(unit.files().observations()),
+              checklists.of(observations),
               unit.call().arguments(),
               keys.withoutInputs(),
               plan.outputs(keys),

@@ -20,12 +20,13 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * Spares a new agent the scan that an earlier one made, here or in another checkout. A hint serves
- * only if every path that the scan looked at is as it was, including those where it found nothing.
+ * Spares a call the scan that an earlier one made: on another agent, in another checkout, or before
+ * its files were rewritten with the same bytes. A hint serves only if every path that the scan
+ * looked at is as it was, including those where it found nothing.
  */
 final class ScanHints {
-  /** A smaller unit is scanned about as quickly as a hint is read. */
-  private static final int MIN_INCLUSIONS = 200;
+  /** Even a new agent scans a smaller unit about as quickly as it fetches a hint. */
+  private static final int MIN_INCLUSIONS = 50;
 
   private final Job job;
   private final Plan plan;
@@ -61,16 +62,24 @@ final class ScanHints {
   /**
    * The keys that a scan would give, if a hint holds. The unit's view then has its observations.
    */
-  Optional<KeySet> find() {
-    return name.flatMap(
-            known -> job.cache.sideRecords().find(SideRecord.SCAN_HINT, known, ScanHint.parser()))
-        .flatMap(this::follow);
+  Optional<KeySet> find(boolean seenBefore) {
+    return read(SideRecord.SCAN_HINT)
+        .flatMap(this::follow)
+        .or(
+            () ->
+                seenBefore
+                    ? read(SideRecord.SMALL_SCAN_HINT).flatMap(this::follow)
+                    : Optional.empty());
+  }
+
+  private Optional<ScanHint> read(SideRecord kind) {
+    return name.flatMap(known -> job.cache.sideRecords().find(kind, known, ScanHint.parser()));
   }
 
   private Optional<KeySet> follow(ScanHint hint) {
     FileView view = job.newView();
     if ((hint.getRootPathsCount() > 0 && !hint.getRootPathsList().equals(paths.roots().paths()))
-        || !Surveys.holds(hint.getSurvey(), view, paths)) {
+        || !job.shared.recent.surveyChecker(paths.roots()).holds(hint.getSurvey(), view, paths)) {
       return Optional.empty();
     }
     List<String> names;
@@ -103,7 +112,13 @@ final class ScanHints {
             .addAllNames(summary.names().stream().map(paths::portable).toList())
             .addAllRootPaths(paths.carries(scan.closure()) ? List.of() : paths.roots().paths())
             .build();
-    job.cache.sideRecords().keep(SideRecord.SCAN_HINT, name.get(), hint.toByteString());
+    boolean small = scan.closure().inclusions().size() < MIN_INCLUSIONS;
+    job.cache
+        .sideRecords()
+        .keep(
+            small ? SideRecord.SMALL_SCAN_HINT : SideRecord.SCAN_HINT,
+            name.get(),
+            hint.toByteString());
   }
 
   /**
@@ -111,9 +126,7 @@ final class ScanHints {
    */
   private static boolean suits(Scan scan) {
     Closure closure = scan.closure();
-    if (closure.inclusions().size() < MIN_INCLUSIONS
-        || scan.pch().isPresent()
-        || !closure.precompiled().isEmpty()) {
+    if (scan.pch().isPresent() || !closure.precompiled().isEmpty()) {
       return false;
     }
     Map<ByteString, ByteString> byText = new HashMap<>();

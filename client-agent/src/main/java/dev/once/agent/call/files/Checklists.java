@@ -7,8 +7,10 @@ import dev.once.agent.os.HeldFiles;
 import dev.once.agent.os.PathNames;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
@@ -32,6 +34,7 @@ public final class Checklists {
 
   private void startOverPast(long count) {
     if (checks.size() > count) {
+      checks.values().forEach(check -> check.retired = true);
       checks.clear();
       folders.clear();
       dropChecklists.run();
@@ -48,6 +51,12 @@ public final class Checklists {
     files.get().closeAll();
   }
 
+  /** One that reads content equals the one that does not, and stays. */
+  public static List<Observation> withoutRepeats(List<Observation> observations) {
+    Set<Observation> met = new HashSet<>();
+    return observations.stream().filter(one -> one.readsContent() || met.add(one)).toList();
+  }
+
   public Checklist of(List<Observation> observations) {
     startOverPast(MAX_CHECKS);
     Map<Folder, List<Recheck>> byFolder = new HashMap<>();
@@ -57,9 +66,11 @@ public final class Checklists {
         contents.add(observation);
         continue;
       }
-      Recheck check = checks.get(observation);
-      if (check == null) {
-        check = checks.computeIfAbsent(observation, this::newCheck);
+      Recheck check = observation.recheck;
+      if (check == null || check.retired) {
+        check = checks.get(observation);
+        check = check != null ? check : checks.computeIfAbsent(observation, this::newCheck);
+        observation.recheck = check;
       }
       byFolder.computeIfAbsent(check.folder, unused -> new ArrayList<>()).add(check);
     }

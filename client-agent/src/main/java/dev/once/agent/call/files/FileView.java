@@ -41,6 +41,8 @@ public final class FileView {
   /** Of the files whose status cannot stand for their content. */
   private final List<Observation> contents = new ArrayList<>();
 
+  private final Set<String> fleeting = new HashSet<>();
+
   private boolean settled = true;
 
   /** Relative paths start from {@code directory}. */
@@ -148,11 +150,17 @@ public final class FileView {
       throw new Bypass(Reason.UNSUPPORTED_INPUT, path + ": " + e.getMessage());
     }
     if (!digest.lasting()) {
+      fleeting.add(absolute);
       contents.add(observation.withContent(digests, digest.bytes()));
     }
     file = new InputFile(absolute, observation.status(), digest.bytes());
     files.put(absolute, file);
     return file;
+  }
+
+  /** False if the file at this absolute path was read, and could change without its status. */
+  boolean lasts(String path) {
+    return !fleeting.contains(path);
   }
 
   public boolean hasRead(String path) {

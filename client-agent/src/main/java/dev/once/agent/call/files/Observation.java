@@ -35,6 +35,9 @@ public final class Observation {
   /** Made on demand. Threads may race, harmlessly. */
   private volatile byte @Nullable [] expectation;
 
+  /** What {@link Checklists} has last found for it. Threads may race, harmlessly. */
+  @Nullable Recheck recheck;
+
   private Observation(byte[] path, int hash, Aspect aspect, FileStatus status) {
     this.path = path;
     this.hash = hash;
@@ -87,6 +90,17 @@ public final class Observation {
       case VERSION, LINK ->
           now.equals(status) && (hasSameContent == null || hasSameContent.getAsBoolean());
     };
+  }
+
+  /** The same for several, none of which reads content, and in few native calls. */
+  public static boolean allHold(List<Observation> observations) {
+    Expectations batch = new Expectations();
+    for (Observation observation : observations) {
+      if (!batch.add(observation.expectation())) {
+        return false;
+      }
+    }
+    return batch.restHold();
   }
 
   /** What {@link #holds} checks, for {@link Expectations}. */

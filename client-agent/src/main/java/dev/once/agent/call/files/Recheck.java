@@ -21,6 +21,10 @@ final class Recheck {
   private record Shortcut(Folder.Period period, byte @Nullable [] expectation) {}
 
   final Folder folder;
+
+  /** Set once it is no longer the one that all checklists share. */
+  volatile boolean retired;
+
   private final Observation observation;
 
   /** The folder's entry that the path goes through. */

@@ -14,7 +14,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 
 /**
  * Puts what a view has seen in terms that hold on another machine: contents in place of times, and
@@ -24,7 +23,7 @@ public final class Surveys {
   public static final int TYPE = 1;
   public static final int IDENTITY = 2;
   public static final int CONTENT = 4;
-  private static final int LINK = 8;
+  static final int LINK = 8;
   public static final int REAL_PATH = 16;
 
   /** The real path, if the path itself is a link. */
@@ -68,58 +67,45 @@ public final class Surveys {
         .build();
   }
 
-  /** Whether the same questions get the same answers from this view, which observes them all. */
-  public static boolean holds(FileSurvey survey, FileView view, Naming naming) {
-    String[] portable = RawText.of(survey.getPaths().toByteArray()).split("\0");
-    try {
-      List<String> paths = Stream.of(portable).map(naming::restore).toList();
-      return paths.size() == survey.getQuestions().size()
-          && answer(paths, survey.getQuestions(), view, naming::portable)
-              .equals(survey.getAnswers());
-    } catch (Bypass | IllegalArgumentException unlike) {
-      return false;
-    }
-  }
-
   /**
    * Digests the answers, in which real paths are spelt by {@code portable}. Throws {@link Bypass}
    * if a file is unreadable.
    */
   public static ByteString answer(
       List<String> paths, ByteString questions, FileView view, UnaryOperator<String> portable) {
+    List<Finding> findings = new ArrayList<>(paths.size());
+    for (int index = 0; index < paths.size(); index++) {
+      findings.add(Finding.of(paths.get(index), questions.byteAt(index), view, portable));
+    }
+    return digest(findings);
+  }
+
+  static ByteString digest(List<Finding> findings) {
     Hasher contents = new Hasher("survey");
-    StringBuilder answers = new StringBuilder();
+    StringBuilder answers = new StringBuilder(12 * findings.size());
     Map<FileStatus.Identity, Integer> firstNames = new HashMap<>(1024);
     // GCC takes files with the same text and time for one, where they are once-only.
     Map<ByteString, List<Long>> times = new HashMap<>(1024);
-    for (int index = 0; index < paths.size(); index++) {
-      String path = paths.get(index);
-      int asked = questions.byteAt(index);
-      if ((asked & TYPE) != 0) {
-        answers.append(view.type(path).type().name());
-      } else if ((asked & (IDENTITY | CONTENT)) != 0) {
-        FileStatus status = view.identity(path);
-        answers
-            .append(status.type().name())
-            .append(firstNames.putIfAbsent(status.identity(), index));
-        if ((asked & CONTENT) != 0 && status.isFile()) {
-          ByteString digest = view.file(path).digest();
+    for (int index = 0; index < findings.size(); index++) {
+      Finding found = findings.get(index);
+      FileStatus status = found.status();
+      if (status != null) {
+        answers.append(status.type().name());
+        if ((found.asked() & TYPE) == 0) {
+          answers.append(firstNames.putIfAbsent(status.identity(), index));
+        }
+        ByteString digest = found.digest();
+        if (digest != null) {
           List<Long> alike = times.computeIfAbsent(digest, unused -> new ArrayList<>(1));
           answers.append(' ').append(alike.indexOf(status.modifiedSeconds()));
           alike.add(status.modifiedSeconds());
           contents.add(digest);
         }
       }
-      answers.append((asked & LINK) != 0 && view.isLink(path) ? " link" : "");
-      if ((asked & REAL_PATH) != 0 || ((asked & LINK_TARGET) != 0 && view.isLink(path))) {
-        answers.append(portable.apply(view.realPath(path).orElse("")));
+      if (found.names() != null) {
+        contents.add(found.names());
       }
-      if ((asked & NAMES) != 0) {
-        contents.add(view.namesIn(path));
-      }
-      answers
-          .append((asked & TIME) != 0 ? view.version(path).status().modifiedSeconds() : "")
-          .append('\0');
+      answers.append(found.rest()).append('\0');
     }
     return contents.add(answers.toString()).finish();
   }
