@@ -65,9 +65,8 @@ final class ScannedInputs implements Inputs {
   }
 
   private Iterable<Candidate> fromHint() {
-    // If the call was seen before, its files have just changed, and so its hint is stale too.
     Optional<KeySet> keys =
-        job.verifying || job.shared.recent.hasSeen(request) ? Optional.empty() : hints.get().find();
+        job.verifying ? Optional.empty() : hints.get().find(job.shared.recent.hasSeen(request));
     hinted = keys.isPresent();
     if (!hinted) {
       return List.of();
