@@ -6,6 +6,7 @@ import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
 import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
@@ -20,15 +21,21 @@ final class BuildDirectories {
   private final ParsedFiles<String> cmake = new ParsedFiles<>(BuildDirectories::readCmake);
   private final ParsedFiles<String> meson = new ParsedFiles<>(BuildDirectories::readMeson);
 
-  Optional<Configured> at(String directory) {
-    return sourcesIn(PathNames.resolve(directory, "CMakeCache.txt"), cmake)
-        .or(() -> sourcesIn(PathNames.resolve(directory, "meson-info/meson-info.json"), meson))
+  /** Adds what the answer rests on to {@code seen}. */
+  Optional<Configured> at(String directory, List<Observation> seen) {
+    return sourcesIn(PathNames.resolve(directory, "CMakeCache.txt"), cmake, seen)
+        .or(
+            () ->
+                sourcesIn(PathNames.resolve(directory, "meson-info/meson-info.json"), meson, seen))
         .map(sources -> new Configured(directory, sources));
   }
 
-  private static Optional<String> sourcesIn(String path, ParsedFiles<String> kind) {
-    return Optional.of(Observation.make(path, Observation.Aspect.VERSION))
-        .filter(version -> version.status().isFile())
+  private static Optional<String> sourcesIn(
+      String path, ParsedFiles<String> kind, List<Observation> seen) {
+    Observation version = Observation.make(path, Observation.Aspect.VERSION);
+    seen.add(version);
+    return Optional.of(version)
+        .filter(any -> version.status().isFile())
         .map(kind::read)
         .filter(PathNames::isAbsolute)
         .map(PathNames::tidy);

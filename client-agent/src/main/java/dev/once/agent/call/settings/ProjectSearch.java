@@ -2,6 +2,7 @@ package dev.once.agent.call.settings;
 
 import dev.once.agent.call.command.Language;
 import dev.once.agent.call.files.Checkouts;
+import dev.once.agent.call.files.Observation;
 import dev.once.agent.call.settings.BuildDirectories.Configured;
 import dev.once.agent.os.Descriptor;
 import dev.once.agent.os.Environment;
@@ -31,24 +32,54 @@ final class ProjectSearch {
   private static final int MAX_INCLUDE_DIRECTORIES = 8;
   private static final int STICKY_AND_OPEN_TO_ALL = 01002;
 
+  /**
+   * All that a search depends on, apart from files.
+   *
+   * @param source as it is spelt, up to its last slash
+   * @param sourceRoot the user's setting, which may be empty
+   */
+  record Question(
+      String directory,
+      String home,
+      Optional<String> source,
+      List<String> includes,
+      String sourceRoot) {
+    /** The command is a compile's words, or none. */
+    static Question of(
+        Environment environment, String directory, List<String> command, String sourceRoot) {
+      return new Question(
+          directory,
+          environment.get("HOME").orElse("/"),
+          sourceIn(command).map(path -> path.substring(0, path.lastIndexOf('/') + 1)),
+          includesIn(command),
+          sourceRoot);
+    }
+  }
+
+  private final Question question;
+  private final List<Observation> seen = new ArrayList<>();
   private final BuildDirectories builds;
   private final String directory;
   private final String home;
   private final Map<String, Boolean> hasFile = new HashMap<>();
 
-  ProjectSearch(BuildDirectories builds, Environment environment, String directory) {
+  ProjectSearch(BuildDirectories builds, Question question) {
     this.builds = builds;
-    this.directory = directory;
-    home = environment.get("HOME").orElse("/");
+    this.question = question;
+    directory = question.directory();
+    home = question.home();
   }
 
-  /**
-   * Returns the directory that has the file.
-   *
-   * @param command a compile's words, or none
-   * @param sourceRoot the user's setting, which may be empty
-   */
-  Optional<String> find(List<String> command, String sourceRoot) {
+  /** After a search that has met no project's file, what shows that it would go the same way. */
+  Optional<List<Observation>> proofOfNone() {
+    return hasFile.containsValue(true) || !seen.stream().allMatch(Observation::isSettled)
+        ? Optional.empty()
+        : Optional.of(seen);
+  }
+
+  /** Returns the directory that has the file. */
+  Optional<String> find() {
+    String sourceRoot = question.sourceRoot();
     if (!PathNames.isAbsolute(directory)) {
       return Optional.empty();
     }
@@ -57,13 +88,13 @@ final class ProjectSearch {
     }
     Optional<Configured> configured = configured();
     String build = configured.map(Configured::build).orElse(directory);
-    String source = sourceIn(command).map(this::absolute).map(PathNames::parent).orElse(directory);
+    String source = question.source().map(start -> absolute(start + ".")).orElse(directory);
     boolean inBuild = PathNames.isWithin(source, build);
     // What a build has generated or downloaded belongs to the project that it builds.
     return (inBuild && configured.isPresent() ? Optional.<String>empty() : around(source))
         .or(() -> configured.map(Configured::sources).flatMap(this::around).filter(this::mayBuild))
         .or(() -> around(directory))
-        .or(() -> inBuild && configured.isEmpty() ? ofIncludes(command) : Optional.empty());
+        .or(() -> inBuild && configured.isEmpty() ? ofIncludes() : Optional.empty());
   }
 
   private static Optional<String> sourceIn(List<String> command) {
@@ -93,7 +124,7 @@ final class ProjectSearch {
 
   private Optional<Configured> configured() {
     for (String path : upwards(directory)) {
-      Optional<Configured> found = builds.at(path);
+      Optional<Configured> found = builds.at(path, seen);
       if (found.isPresent()) {
         return found;
       }
@@ -102,20 +133,26 @@ final class ProjectSearch {
   }
 
   /** For the sources that Make generates in a directory outside any checkout. */
-  private Optional<String> ofIncludes(List<String> command) {
-    int tried = 0;
-    for (int i = 1; i < command.size() && tried < MAX_INCLUDE_DIRECTORIES; i++) {
-      String word = command.get(i);
-      if (word.startsWith("-I")) {
-        tried++;
-        boolean apart = word.equals("-I") && i + 1 < command.size();
-        Optional<String> found = around(absolute(apart ? command.get(i + 1) : word.substring(2)));
-        if (found.isPresent()) {
-          return found.filter(this::mayBuild);
-        }
+  private Optional<String> ofIncludes() {
+    for (String include : question.includes()) {
+      Optional<String> found = around(absolute(include));
+      if (found.isPresent()) {
+        return found.filter(this::mayBuild);
       }
     }
     return Optional.empty();
+  }
+
+  private static List<String> includesIn(List<String> command) {
+    List<String> includes = new ArrayList<>();
+    for (int i = 1; i < command.size() && includes.size() < MAX_INCLUDE_DIRECTORIES; i++) {
+      String word = command.get(i);
+      if (word.startsWith("-I")) {
+        includes.add(
+            word.equals("-I") && i + 1 < command.size() ? command.get(i + 1) : word.substring(2));
+      }
+    }
+    return includes;
   }
 
   /** One checkout must not get at another's trusted settings by posing as its build directory. */
@@ -158,7 +195,11 @@ final class ProjectSearch {
     return hasFile.computeIfAbsent(
         directory,
         unused -> {
-          FileStatus status = FileStatus.ofLink(PathNames.resolve(directory, ProjectFile.NAME));
+          Observation file =
+              Observation.make(
+                  PathNames.resolve(directory, ProjectFile.NAME), Observation.Aspect.LINK);
+          seen.add(file);
+          FileStatus status = file.status();
           return status.exists() && status.type() != FileStatus.Type.INACCESSIBLE;
         });
   }

@@ -14,6 +14,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Works out a call's settings. A variable beats the user's file, which beats the project's, which
@@ -22,11 +25,23 @@ import java.util.Optional;
 public final class SettingsLoader {
   static final String DEFAULT_ORIGIN = "default";
 
+  private static final int MAX_SEARCHES = 512;
+
+  /** Those that a value can rest on. */
+  private static final List<String> VARIABLES =
+      Stream.concat(Stream.of("HOME"), Setting.all().stream().map(Setting::variable)).toList();
+
   private static final String FILE = "once/config.toml";
 
   private final ParsedFiles<SettingsFile> ownFiles = new ParsedFiles<>(SettingsFile::read);
   private final ParsedFiles<SettingsFile> projectFiles = new ParsedFiles<>(ProjectFile::read);
   private final BuildDirectories builds = new BuildDirectories();
+  private final Map<ProjectSearch.Question, List<Observation>> withoutProject =
+      new ConcurrentHashMap<>();
+  private volatile @Nullable Variables lastVariables;
+
+  /** Some variables as they were set, in one directory, and the values that they gave. */
+  private record Variables(List<String> assignments, String directory, SettingsSource source) {}
 
   /** The files that are read for these settings, the strongest first. */
   public static List<String> files(Settings settings) {
@@ -80,7 +95,7 @@ public final class SettingsLoader {
 
   private Settings load(Environment environment, String workingDirectory, List<String> command) {
     List<SettingsSource> sources = new ArrayList<>();
-    sources.add(SettingsSource.ofVariables(environment, workingDirectory));
+    sources.add(ofVariables(environment, workingDirectory));
     usersFile(environment).flatMap(path -> read(environment, path)).ifPresent(sources::add);
     int rankOfProject = sources.size();
     machinesFiles(environment).forEach(path -> read(environment, path).ifPresent(sources::add));
@@ -99,8 +114,9 @@ public final class SettingsLoader {
             environment,
             workingDirectory);
     Optional<String> root =
-        new ProjectSearch(builds, environment, workingDirectory)
-            .find(command, own.get(Setting.SOURCE_ROOT));
+        findProject(
+            ProjectSearch.Question.of(
+                environment, workingDirectory, command, own.get(Setting.SOURCE_ROOT)));
     if (root.isEmpty()) {
       return own;
     }
@@ -117,6 +133,34 @@ public final class SettingsLoader {
         Optional.of(project),
         environment,
         workingDirectory);
+  }
+
+  /** The calls of a build have the same ones, and an address is slow to parse. */
+  private SettingsSource ofVariables(Environment environment, String directory) {
+    List<String> assignments = environment.assignments(VARIABLES);
+    Variables last = lastVariables;
+    if (last == null
+        || !last.assignments().equals(assignments)
+        || !last.directory().equals(directory)) {
+      last =
+          new Variables(assignments, directory, SettingsSource.ofVariables(environment, directory));
+      lastVariables = last;
+    }
+    return last.source();
+  }
+
+  private Optional<String> findProject(ProjectSearch.Question question) {
+    List<Observation> proof = withoutProject.get(question);
+    if (proof != null && Observation.allHold(proof)) {
+      return Optional.empty();
+    }
+    ProjectSearch search = new ProjectSearch(builds, question);
+    Optional<String> root = search.find();
+    if (withoutProject.size() >= MAX_SEARCHES) {
+      withoutProject.clear();
+    }
+    withoutProject.compute(question, (unused, old) -> search.proofOfNone().orElse(null));
+    return root;
   }
 
   private Optional<SettingsSource> read(Environment environment, String path) {

@@ -49,6 +49,20 @@ class ProjectFileTest {
     return load(directory, "-c m.c", variables);
   }
 
+  @Test
+  void isFoundAsSoonAsItIsThereOrTheBuildIsConfiguredForIt() throws Exception {
+    write("b/.once.toml", "");
+    write("out/CMakeCache.txt", "\nCMAKE_HOME_DIRECTORY:INTERNAL=" + top + "/plain\n");
+    // Until then, nothing about the cache's file is remembered.
+    Thread.sleep(100);
+    assertThat(in("a").project()).isEmpty();
+    assertThat(in("out").project()).isEmpty();
+    write("a/.once.toml", "");
+    write("out/CMakeCache.txt", "\nCMAKE_HOME_DIRECTORY:INTERNAL=" + top + "/b\n");
+    assertThat(in("a").project()).isPresent();
+    assertThat(in("out").project()).isPresent();
+  }
+
   private void trust(String directory) throws IOException {
     ProjectFile project = in(directory).project().orElseThrow();
     project.trust().create(project.path());
