@@ -1,5 +1,6 @@
 package dev.once.agent.insight.records;
 
+import com.google.common.base.CharMatcher;
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.CallCache;
 import dev.once.agent.cache.Tiers;
@@ -13,6 +14,7 @@ import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.family.Destination;
 import dev.once.agent.key.Binding;
+import dev.once.agent.key.KeyInput;
 import dev.once.agent.key.KeyInputs;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.Root;
@@ -47,7 +49,10 @@ public final class Recording implements AutoCloseable {
       Pattern.compile(
           "[^-].*\\.(c|cc|cp|cxx|cpp|CPP|c\\+\\+|C|i|ii|s|S|sx|h|hh|hpp|hxx|m|mm|cu|cppm)");
 
-  private static final Pattern PLAIN_WORD = Pattern.compile("[\\w./=+,:@%-]+");
+  private static final CharMatcher PLAIN =
+      CharMatcher.inRange('a', 'z')
+          .or(CharMatcher.inRange('A', 'Z'))
+          .or(CharMatcher.anyOf("0123456789_./=+,:@%-"));
 
   final Call call;
   final Settings settings;
@@ -208,7 +213,8 @@ public final class Recording implements AutoCloseable {
     if (inputs.isEmpty()) {
       return;
     }
-    UnitSnapshot.Builder whole = Snapshots.of(keys, traced);
+    UnitSnapshot.Builder whole =
+        listsFiles(inputs) ? Snapshots.of(keys, traced) : UnitSnapshot.newBuilder();
     if (whole.getFilesCount() > 0) {
       whole
           .getDependenceBuilder()
@@ -234,6 +240,17 @@ public final class Recording implements AutoCloseable {
           name,
           ByteString.copyFromUtf8(Secrets.hide(lines, RemoteSettings.of(settings).secrets())));
     }
+  }
+
+  private static boolean listsFiles(List<KeyInputs> inputs) {
+    for (KeyInputs part : inputs) {
+      for (KeyInput input : part.list()) {
+        if (input.label().equals(KeyInput.FILE)) {
+          return true;
+        }
+      }
+    }
+    return false;
   }
 
   /** Fills in the names, which for a command that was not understood are a guess. */
@@ -273,7 +290,9 @@ public final class Recording implements AutoCloseable {
   }
 
   private static String quoted(String word) {
-    return PLAIN_WORD.matcher(word).matches() ? word : "'" + word.replace("'", "'\\''") + "'";
+    return !word.isEmpty() && PLAIN.matchesAllOf(word)
+        ? word
+        : "'" + word.replace("'", "'\\''") + "'";
   }
 
   private String guessOutput(String source) {
