@@ -50,24 +50,33 @@ printf '#include <string>\n#if __has_include(<stdio.h>) && __GNUC__ > 1\nint a;\
 # With enough inclusions to leave a hint of its scan.
 : >empty.h
 printf '#include "empty.h"\n%.0s' {1..200} >b.c
-echo 'int b = N;' >>b.c
-compile() { bin/once "$@" -O2 -Ilib -MD -c 2>/dev/null || true; }
+printf '#include <stddef.h>\nint b = N;\n' >>b.c
+# As CMake lays a build out, and spells its commands.
+mkdir .git build include
+: >CMakeLists.txt
+printf '\nCMAKE_HOME_DIRECTORY:INTERNAL=%s\n' "$work" >build/CMakeCache.txt
+compile() {
+  (cd build && "$work/bin/once" "$1" "${@:3}" -O2 -Wall -fPIC -I"$work/include" -MD -MT o -MF o.d -o o -c "$work/$2") 2>/dev/null || true
+}
 # With enough units to be fetched ahead.
 build() {
+  bin/once agent start >/dev/null
   compile c++ a.cc
-  for n in {1..12}; do compile cc -DN="$n" b.c; done
+  for n in {1..13}; do compile cc b.c -DN="$n" -std=gnu11; done
   bin/once flush
 }
 for remote in "grpc://$(address grpc)" s3://ccache; do
   ONCE_REMOTE=$remote build
   bin/once clear >/dev/null
-  # With another setting it is a new remote, as it would be to a new agent.
-  ONCE_REMOTE=$remote ONCE_REMOTE_TIMEOUT=31s build
+  # A new directory, as a new agent has. The agent may still write to the old one.
+  mv cache "$(mktemp -d -p .)"
+  ONCE_REMOTE=$remote build
   build
   bin/once clear >/dev/null
 done
 # This fails, but only once Java's TLS has loaded.
-ONCE_REMOTE=https://$(address http)/ccache ONCE_REMOTE_TIMEOUT=2s ONCE_REMOTE_READ_ONLY=1 compile cc -DN=0 b.c
+ONCE_REMOTE=https://$(address http)/ccache ONCE_REMOTE_TIMEOUT=2s ONCE_REMOTE_READ_ONLY=1 compile cc b.c -DN=0
+bin/once run -- sh -c "bin/once cc -DN=0 -c b.c || true" 2>/dev/null
 bin/once stats --json >/dev/null
 agent=$(bin/once agent status | grep -oE 'pid [0-9]+' | cut -d' ' -f2)
 # "once agent stop" would kill an agent that is silent for long, as it is while it writes on a busy machine.
