@@ -33,13 +33,6 @@
       <version>2.0.17</version>
       <scope>provided</scope>
     </dependency>
-    <!-- For CallSites, which only the build runs. -->
-    <dependency>
-      <groupId>org.ow2.asm</groupId>
-      <artifactId>asm-commons</artifactId>
-      <version>9.9.1</version>
-      <scope>provided</scope>
-    </dependency>
     <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
@@ -104,21 +97,6 @@
               <mainClass>dev.once.deploy.ManualFiles</mainClass>
               <arguments>
                 <argument>${project.build.directory}/once/share</argument>
-              </arguments>
-            </configuration>
-          </execution>
-          <execution>
-            <id>call-sites</id>
-            <phase>package</phase>
-            <goals>
-              <goal>java</goal>
-            </goals>
-            <configuration>
-              <mainClass>dev.once.deploy.CallSites</mainClass>
-              <classpathScope>compile</classpathScope>
-              <arguments>
-                <argument>${project.build.directory}/once/lib/once/once-client-agent.jar</argument>
-                <argument>${project.build.directory}/once/lib/once/once-cache-core.jar</argument>
               </arguments>
             </configuration>
           </execution>
