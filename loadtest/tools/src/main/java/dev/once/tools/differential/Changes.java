@@ -61,6 +61,22 @@ record Changes(Swarm swarm, Project project) {
     edit(swarm.pick(headers()), body -> body.edited(swarm));
   }
 
+  void editSpareDeclarations() {
+    edit(Project.SPARE, body -> body.edited(swarm));
+  }
+
+  void toggleExtraHeader() {
+    if (project.files.get(Project.SPARE) instanceof Entry.Text text) {
+      List<Passage> head =
+          text.head().isEmpty() ? List.of(Passage.of(swarm, "include-extra", 1, 1)) : List.of();
+      project.files.put(Project.SPARE, new Entry.Text(text.frame(), head, text.body()));
+    }
+  }
+
+  void editMixedDeclarations() {
+    edit(Project.MIXED, body -> swarm.chance(0.7) ? body.varied(swarm) : body.edited(swarm));
+  }
+
   void editPrefix() {
     edit(Project.PREFIX, body -> body.varied(swarm));
   }

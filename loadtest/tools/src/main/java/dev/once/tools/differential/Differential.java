@@ -17,7 +17,7 @@ import picocli.CommandLine.Option;
     mixinStandardHelpOptions = true,
     description =
         "Compile generated histories bare and through Once. Exit with 1 if they differ, or if Once"
-            + " had no hit, none after some kind of move, or used no automatic PCH with GCC.")
+            + " had no hit, none after some kind of move or edit, or used no automatic PCH with GCC.")
 public final class Differential extends HistoryCommand {
   @Option(
       names = "--themes",

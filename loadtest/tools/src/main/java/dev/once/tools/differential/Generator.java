@@ -17,6 +17,7 @@ final class Generator {
   private static final int STEPS = 12;
   private static final int MOVES_PER_ROUND = 3;
   private static final int EDITS_WITH_PCH = 10;
+  private static final int MIXED_EDITS = 3;
   private static final int MISSES_BEFORE_PCH = 3;
   private static final long SOME_SECOND = 1_600_000_000;
   private static final Set<String> NOT_OPTIONS =
@@ -29,7 +30,7 @@ final class Generator {
   private final List<Project> past = new ArrayList<>();
   private final List<Runnable> moves = new ArrayList<>();
 
-  /** The places and colour options that this round has had. */
+  /** The places and colour options, or the unused declarations, that this round has had. */
   private final Set<String> visited = new HashSet<>();
 
   private Project project;
@@ -96,7 +97,7 @@ final class Generator {
       }
       case MACROS -> offer(1, 3 * most, change(Changes::turnKnob));
       case LAYOUT -> offer(1, 3 * most, change(Changes::rearrange));
-      case PRECOMPILED, ANYTHING, MOVES, PREFIX_MAP -> {}
+      case PRECOMPILED, ANYTHING, MOVES, PREFIX_MAP, DECLARATIONS -> {}
     }
   }
 
@@ -125,13 +126,15 @@ final class Generator {
         // Warnings are stored with their places, and only a silent compile ignores colour.
         project.command.put("hush", Passage.of(swarm, steps == 0 ? "loud" : "silent", 1, 1));
         checkouts.findDependencyAt(swarm.text("dependency"));
-        visited.clear();
       }
+      visited.clear();
       compile();
       if (swarm.has("pch")) {
         editWithPch();
       } else if (theme.movesAll()) {
         moveEverything();
+      } else if (theme == Theme.DECLARATIONS) {
+        editDeclarations();
       } else {
         for (int i = 0; i < MOVES_PER_ROUND; i++) {
           swarm.pick(moves).run();
@@ -189,6 +192,26 @@ final class Generator {
             });
     Collections.shuffle(round, swarm.random);
     round.forEach(Runnable::run);
+  }
+
+  /** A result gets its pruned key in the background, so each edit waits for that. */
+  private void editDeclarations() {
+    List<Runnable> round = new ArrayList<>();
+    round.add(() -> arrive(change(Changes::editSpareDeclarations), Sharing.UNUSED_DECLARATION));
+    round.add(() -> arrive(change(Changes::toggleExtraHeader), Sharing.UNUSED_HEADER));
+    for (int i = 0; i <= MIXED_EDITS; i++) {
+      Runnable move = i < MIXED_EDITS ? change(Changes::editMixedDeclarations) : swarm.pick(moves);
+      round.add(
+          () -> {
+            move.run();
+            compile();
+          });
+    }
+    Collections.shuffle(round, swarm.random);
+    for (Runnable step : round) {
+      command("flush");
+      step.run();
+    }
   }
 
   /** Makes a move and compiles, and marks the compile if the round has not been there before. */
@@ -303,6 +326,8 @@ final class Generator {
     checkouts.workIn(only("directory"));
     if (theme.movesAll()) {
       visited.add(checkouts.place("%HERE% %CWD% %DEPENDENCY% ") + only("colour"));
+    } else if (project.files.get(Project.SPARE) instanceof Entry.Text spare) {
+      visited.add(spare.head().size() + " " + spare.body().texts());
     }
     if (swarm.has("cmake-pch")) {
       precompileAsCMake();

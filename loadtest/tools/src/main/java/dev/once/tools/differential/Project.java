@@ -26,6 +26,14 @@ final class Project {
   /** As CMake generates it, with an absolute include. */
   static final String GENERATED_PCH = BUILD + "/gen/cmake_pch.hxx";
 
+  /** Has only declarations that no unit uses. It may include {@link #EXTRA}, which has more. */
+  static final String SPARE = HOME + "/spare.h";
+
+  static final String EXTRA = HOME + "/extra.h";
+
+  /** Has such declarations too, among others that only look unused. */
+  static final String MIXED = HOME + "/mixed.h";
+
   private static final String SYSTEM = "system";
 
   /** It includes itself so often that the scan is worth keeping as a hint. */
@@ -63,6 +71,9 @@ final class Project {
     project.command.put("search", Passage.of(swarm, "search", 1, 4));
     project.command.put("option", Passage.of(swarm, "option", 0, swarm.pick(List.of(1, 5))));
     project.command.put("hush", Passage.of(swarm, "hush", 1, 1));
+    if (swarm.has("declaring")) {
+      project.command.put("optimised", Passage.of(swarm, "optimised", 1, 1));
+    }
     project.command.put(
         "variable", Passage.of(swarm, "variable", 0, swarm.has("variables") ? 2 : 0));
     if (swarm.has("moving")) {
@@ -138,7 +149,17 @@ final class Project {
       writeMovingHeaders(swarm);
       head.add(Passage.of(swarm, "moving-includes", 1, 1));
     }
-    boolean ownHeader = swarm.chance(0.5);
+    // Much of the other code has a pragma or a position that rules the pruned key out.
+    boolean onlyDeclarations =
+        swarm.has("declaring") && (swarm.has(Swarm.USUAL) || swarm.chance(0.7));
+    if (onlyDeclarations) {
+      head.clear();
+    }
+    if (swarm.has("declaring")) {
+      writeDeclarations(swarm);
+      head.add(Passage.of(swarm, "declaring-includes", 1, 1));
+    }
+    boolean ownHeader = !onlyDeclarations && swarm.chance(0.5);
     if (ownHeader) {
       head.add(
           swarm.has("prefixed") ? 1 : swarm.random.nextInt(2),
@@ -154,7 +175,9 @@ final class Project {
       Passage body =
           swarm.has("pch")
               ? Passage.of(swarm, "use-all", 1, 1, "unit", "outer", "unruly")
-              : unitBody(swarm);
+              : onlyDeclarations
+                  ? Passage.of(swarm, "user", 1, 3, "unit", "outer", "unruly")
+                  : unitBody(swarm);
       files.put(unit + extension, new Entry.Text(Operation.Write.BODY, head, body));
       if (swarm.has("unity")) {
         files.put(
@@ -169,6 +192,13 @@ final class Project {
   /** The generated source that includes a unit. */
   static String unityOf(String unit) {
     return BUILD + "/gen/unity_" + unit.replace('/', '_');
+  }
+
+  private void writeDeclarations(Swarm swarm) {
+    for (String name : List.of(SPARE, EXTRA)) {
+      files.put(name, Entry.Text.of(swarm.text("guard"), Passage.of(swarm, "spare", 2, 4)));
+    }
+    files.put(MIXED, Entry.Text.of(swarm.text("guard"), Passage.of(swarm, "declaration", 2, 4)));
   }
 
   private void writeMovingHeaders(Swarm swarm) {

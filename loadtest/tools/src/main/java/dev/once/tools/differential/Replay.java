@@ -40,9 +40,16 @@ public final class Replay implements AutoCloseable {
     return expanded;
   }
 
-  /** A last line that keeps a unit from hitting on other replays, far cheaper than a new cache. */
+  /**
+   * A last line that keeps a unit from hitting on other replays, far cheaper than a new cache. In C
+   * it must be a definition, or the pruned key would leave it out.
+   */
   public String saltFor(String name) {
-    return name.matches(".*\\.(c|cc|cpp|cppm)") ? "extern int replay" + number + ";\n" : "";
+    String salt = "int replay" + number + ";";
+    if (name.endsWith(".c")) {
+      return "extern " + salt + " " + salt + "\n";
+    }
+    return name.matches(".*\\.(cc|cpp|cppm)") ? "extern " + salt + "\n" : "";
   }
 
   @Override

@@ -13,7 +13,9 @@ enum Sharing implements Operation {
   COLOUR(Theme.MOVES, "with other colour options"),
   RELATIVE_CHECKOUT(Theme.PREFIX_MAP, "with prefix_map in a new checkout"),
   RELATIVE_BUILD(Theme.PREFIX_MAP, "with prefix_map in a new build directory"),
-  RELATIVE_DEPENDENCY(Theme.PREFIX_MAP, "with prefix_map and a moved dependency");
+  RELATIVE_DEPENDENCY(Theme.PREFIX_MAP, "with prefix_map and a moved dependency"),
+  UNUSED_DECLARATION(Theme.DECLARATIONS, "after an edit to unused declarations"),
+  UNUSED_HEADER(Theme.DECLARATIONS, "after including or dropping an unused header");
 
   final Theme theme;
   final String description;

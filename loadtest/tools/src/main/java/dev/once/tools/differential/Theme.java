@@ -1,5 +1,6 @@
 package dev.once.tools.differential;
 
+import com.google.common.collect.ImmutableMap;
 import dev.once.tools.compare.Compiler;
 import dev.once.tools.compare.Form;
 import java.util.List;
@@ -20,17 +21,22 @@ enum Theme {
   /** The checkout, the build directory and a dependency move, and the colour options change. */
   MOVES,
   /** The same, with {@code prefix_map}. */
-  PREFIX_MAP;
+  PREFIX_MAP,
+  /** An optimised C unit without debug information, and headers of which it uses little. */
+  DECLARATIONS;
 
   private static final int CYCLE = 6;
+  private static final ImmutableMap<Integer, Theme> IN_TURN =
+      ImmutableMap.of(2, MOVES, 4, PREFIX_MAP, 5, DECLARATIONS);
 
   boolean movesAll() {
     return this == MOVES || this == PREFIX_MAP;
   }
 
-  /** Only GCC and Clang get automatic PCHs, and take the options that CMake gives them. */
+  /** Only GCC and Clang get automatic PCHs and pruned keys, and take CMake's options. */
   boolean suits(Compiler compiler) {
-    return compiler.form() == Form.GNU || !(this == PRECOMPILED || movesAll());
+    return compiler.form() == Form.GNU
+        || !(this == PRECOMPILED || this == DECLARATIONS || movesAll());
   }
 
   /** Picks a theme, and sets the tags that the grammar tests. */
@@ -50,16 +56,18 @@ enum Theme {
     boolean gnu = compiler.form() == Form.GNU;
     // These come in turn, so that a short run is sure to have them.
     int turn = Math.floorMod(seed, CYCLE);
-    theme = gnu && turn == 2 ? MOVES : gnu && turn == 4 ? PREFIX_MAP : theme;
+    theme = gnu ? IN_TURN.getOrDefault(turn, theme) : theme;
     theme = theme.suits(compiler) ? theme : ANYTHING;
     boolean relative = theme == PREFIX_MAP || (gnu && seed % (2 * CYCLE) == 0);
     swarm.tag(compiler.isGcc() ? "gcc" : "clang", true);
     swarm.tag("relative", relative);
     swarm.tag(theme.movesAll() ? "moving" : "in-place", true);
-    if (theme.movesAll() && Math.floorMod(seed, 5 * CYCLE) < CYCLE) {
+    boolean prunes = theme == DECLARATIONS;
+    swarm.tag("declaring", prunes);
+    if (IN_TURN.containsValue(theme) && Math.floorMod(seed, 5 * CYCLE) < CYCLE) {
       // A plain project, which leaves Once no excuse for a miss.
-      List.of(Swarm.USUAL, "plain", "c", "quiet", "libc", "configured")
-          .forEach(tag -> swarm.tag(tag, true));
+      List.of(Swarm.USUAL, "plain", "c", "quiet", "libc").forEach(tag -> swarm.tag(tag, true));
+      swarm.tag("configured", theme.movesAll());
       swarm.tag("debug", relative);
       swarm.tag("paths", relative);
       return theme;
@@ -70,15 +78,15 @@ enum Theme {
       swarm.tag("cmake-pch", swarm.chance(relative ? 0.25 : 0.1));
     }
     boolean pch = theme == PRECOMPILED;
-    double indirect = pch ? 0.1 : theme == LOOKUPS ? 2 : theme.movesAll() ? 0.3 : 1;
+    double indirect = pch ? 0.1 : theme == LOOKUPS ? 2 : theme.movesAll() || prunes ? 0.3 : 1;
     swarm.tag(
         Swarm.FAVOURED + (theme.movesAll() ? MOVES : theme).name().toLowerCase(Locale.ROOT), true);
     swarm.tag(pch ? "pch" : "plain", true);
-    swarm.tag(pch || swarm.chance(0.5) ? "c++" : "c", true);
+    swarm.tag(pch || (!prunes && swarm.chance(0.5)) ? "c++" : "c", true);
     double debug = theme == CHECKOUTS || theme == PREFIX_MAP ? 0.75 : theme == MOVES ? 0.35 : 0.5;
-    swarm.tag("debug", swarm.chance(pch && !compiler.isGcc() ? 0.05 : debug));
+    swarm.tag("debug", swarm.chance(prunes || (pch && !compiler.isGcc()) ? 0.05 : debug));
     swarm.tag(swarm.chance(theme == LAYOUT ? 0.4 : 0.15) ? "noisy" : "quiet", true);
-    swarm.tag("textual", !pch && swarm.chance(gnu && !theme.movesAll() ? 0.25 : 0.05));
+    swarm.tag("textual", !pch && swarm.chance(gnu && !IN_TURN.containsValue(theme) ? 0.25 : 0.05));
     swarm.tag("paths", swarm.chance(0.5));
     swarm.tag("variables", swarm.chance(0.2 * indirect));
     swarm.tag("links", swarm.chance(0.4));

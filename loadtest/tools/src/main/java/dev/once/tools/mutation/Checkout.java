@@ -89,6 +89,10 @@ final class Checkout {
       if (broken || difference.isPresent()) {
         break;
       }
+      if (recipe.pruned() && !hit) {
+        // The result gets its pruned key in the background.
+        perform(new Operation.Command(0, List.of("flush")));
+      }
     }
     return new Outcome(
         1,

@@ -2,6 +2,7 @@ package dev.once.tools.mutation;
 
 import dev.once.tools.compare.Cache;
 import dev.once.tools.compare.Compiler;
+import dev.once.tools.compare.Form;
 import dev.once.tools.differential.Failure;
 import dev.once.tools.differential.Replay;
 import dev.once.tools.differential.Site;
@@ -23,6 +24,9 @@ final class Histories {
   /** The mutations in one history. */
   static final int LENGTH = 25;
 
+  /** Every so many seeds stand for a C unit that can have a pruned key. */
+  private static final int PRUNED_EVERY = 3;
+
   private static final int UNITS_TRIED = 12;
   private static final double MISSES_COMPARED = 0.05;
   private static final double MUTATIONS_KEPT = 0.6;
@@ -33,6 +37,12 @@ final class Histories {
 
   /** Units that did not compile with some options, and so gave way to others. */
   final Set<String> passedOver = new ConcurrentSkipListSet<>();
+
+  /** The histories of units that can have a pruned key. */
+  final AtomicInteger pruned = new AtomicInteger();
+
+  /** The hits in those that no other key could have given. */
+  final AtomicInteger prunedHits = new AtomicInteger();
 
   private final Compiler compiler;
   private final List<Unit> units;
@@ -66,8 +76,15 @@ final class Histories {
   private void play(Site site, long seed) throws IOException {
     Dice dice = new Dice(new SplittableRandom(seed));
     Cache cache = site.machine(0);
+    List<Unit> inC = units.stream().filter(unit -> !unit.isCxx()).toList();
+    boolean prunes =
+        Math.floorMod(seed, PRUNED_EVERY) == PRUNED_EVERY - 1
+            && compiler.form() == Form.GNU
+            && !inC.isEmpty();
+    pruned.addAndGet(prunes ? 1 : 0);
     for (int i = 0; i < UNITS_TRIED; i++) {
-      Recipe recipe = Recipe.draw(compiler, dice.pick(units, Unit::weight), dice);
+      Recipe recipe =
+          Recipe.draw(compiler, dice.pick(prunes ? inC : units, Unit::weight), prunes, dice);
       NavigableMap<String, Source> files = library.filesOf(recipe, cache);
       Variant first = recipe.first(dice);
       try (Replay replay = site.newReplay()) {
@@ -105,17 +122,18 @@ final class Histories {
     Target target = start;
     String last = "unchanged";
     for (int step = 0; step < LENGTH && checkout.difference().isEmpty(); ) {
-      // An early probe is there for all later mutations to disturb.
-      Kind kind =
-          step < 2 && dice.chance(0.5)
-              ? Kind.PLANT_PROBE
-              : dice.pick(List.of(Kind.values()), any -> any.weight);
+      Kind kind = drawKind(step, start.recipe().pruned(), dice);
       Optional<Variant> mutated = kind.apply(target);
       if (mutated.isPresent()) {
         Outcome outcome = checkout.compile(mutated.get(), dice.chance(MISSES_COMPARED));
         tally.add(target.recipe(), kind, outcome);
+        if (kind == Kind.INCLUDE_UNUSED && start.recipe().pruned()) {
+          prunedHits.addAndGet(outcome.hits());
+        }
         boolean kept =
-            kind == Kind.PLANT_PROBE || (kind != Kind.VARIABLE && dice.chance(MUTATIONS_KEPT));
+            kind == Kind.PLANT_PROBE
+                || kind == Kind.PLANT_LOOK_ALIKE
+                || (kind != Kind.VARIABLE && dice.chance(MUTATIONS_KEPT));
         if (kept && outcome.broken() == 0) {
           target = target.after(mutated.get());
         }
@@ -124,5 +142,18 @@ final class Histories {
       }
     }
     return last;
+  }
+
+  private static Kind drawKind(int step, boolean pruned, Dice dice) {
+    if (pruned) {
+      // Later on, another mutation may have ruled the pruned key out.
+      return step < 2 && dice.chance(0.9)
+          ? Kind.INCLUDE_UNUSED
+          : dice.pick(List.of(Kind.values()), Kind::weightWhenPruned);
+    }
+    // An early probe is there for all later mutations to disturb.
+    return step < 2 && dice.chance(0.5)
+        ? Kind.PLANT_PROBE
+        : dice.pick(List.of(Kind.values()), any -> any.weight);
   }
 }

@@ -30,6 +30,13 @@ enum Kind {
   ADD_DIRECTIVE(3, Code::addDirective),
   RENAME(1, Code::rename),
   LITERAL(1, Code::changeLiteral),
+  ADD_DECLARATION(2, Declarations::add),
+  REMOVE_DECLARATION(1, Declarations::remove),
+  MOVE_DECLARATION(1, Declarations::move),
+  CHANGE_TYPE(1, Declarations::changeType),
+  ADD_CONSTANT(1, Declarations::addConstant),
+  INCLUDE_UNUSED(1, Declarations::includeUnused),
+  PLANT_LOOK_ALIKE(2, Declarations::plantLookAlike),
   VARY(16, Code::vary),
   UNDO(2, Code::undo),
   OPTION(2, Surroundings::changeOption),
@@ -49,6 +56,22 @@ enum Kind {
   Kind(int weight, Mutation mutation) {
     this.weight = weight;
     this.mutation = mutation;
+  }
+
+  /** For a unit that can have a pruned key, most mutations are of declarations. */
+  int weightWhenPruned() {
+    return switch (this) {
+      case ADD_DECLARATION,
+          REMOVE_DECLARATION,
+          MOVE_DECLARATION,
+          CHANGE_TYPE,
+          ADD_CONSTANT,
+          INCLUDE_UNUSED,
+          PLANT_LOOK_ALIKE ->
+          25 * weight;
+      case VARY, UNDO -> 8 * weight;
+      default -> weight;
+    };
   }
 
   /** Empty if none of the files that it tries has a place for it. */

@@ -24,9 +24,12 @@ import picocli.CommandLine.Option;
         "Mutate real units, "
             + Histories.LENGTH
             + " times in each history, and compare each of Once's hits with the bare compiler."
-            + " Exit with 1 if they differ, or if Once had no hit with some compiler.")
+            + " Exit with 1 if they differ, or if Once had no hit with some compiler, or none"
+            + " after an unused header was included in optimised C.")
 @SuppressWarnings("NullAway.Init") // picocli fills the fields.
 public final class Mutations extends HistoryCommand {
+  private static final String PRUNED = "after including an unused header in optimised C";
+
   @Option(
       names = "--corpus",
       split = ",",
@@ -76,6 +79,12 @@ public final class Mutations extends HistoryCommand {
         }
         if (sum.hits() == 0) {
           failAsVacuous(compiler, "hit");
+        }
+        if (histories.pruned.get() > 0) {
+          out.printf("  %d hits %s%n", histories.prunedHits.get(), PRUNED);
+          if (histories.prunedHits.get() == 0) {
+            failAsVacuous(compiler, "hit " + PRUNED);
+          }
         }
       }
     }

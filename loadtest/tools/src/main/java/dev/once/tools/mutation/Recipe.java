@@ -15,8 +15,15 @@ import java.util.stream.Stream;
  *
  * @param absolute whether paths are given in full, as CMake gives them
  * @param search the option that names a directory of headers
+ * @param pruned whether it starts optimised and without debug information, as a pruned key needs
  */
-record Recipe(Compiler compiler, Unit unit, String standard, boolean absolute, String search) {
+record Recipe(
+    Compiler compiler,
+    Unit unit,
+    String standard,
+    boolean absolute,
+    String search,
+    boolean pruned) {
   /** Searched before all else, and empty until a header is shadowed. */
   static final String FIRST = "first";
 
@@ -24,7 +31,7 @@ record Recipe(Compiler compiler, Unit unit, String standard, boolean absolute, S
   static final ImmutableList<String> KEPT =
       ImmutableList.of("gcm.cache/m.gcm", "m.pcm", "m.o", "m.d", "m.gcno", "m.dwo", "m.su");
 
-  static Recipe draw(Compiler compiler, Unit unit, Dice dice) {
+  static Recipe draw(Compiler compiler, Unit unit, boolean pruned, Dice dice) {
     String standards =
         unit.isModule() ? "module standards" : unit.isCxx() ? "C++ standards" : "C standards";
     return new Recipe(
@@ -32,7 +39,8 @@ record Recipe(Compiler compiler, Unit unit, String standard, boolean absolute, S
         unit,
         dice.pick(Wording.templates(standards)),
         dice.chance(0.3),
-        dice.chance(0.1) ? "-isystem" : "-I");
+        dice.chance(0.1) ? "-isystem" : "-I",
+        pruned);
   }
 
   private boolean isCl() {
@@ -55,6 +63,10 @@ record Recipe(Compiler compiler, Unit unit, String standard, boolean absolute, S
       if (dice.chance(Integer.parseInt(line.substring(0, line.indexOf(' '))) / 100.0)) {
         options.add(option(line, dice));
       }
+    }
+    if (pruned) {
+      options.removeIf(option -> option.matches("-(O|g|fsanitize|flto|fprofile|-coverage).*"));
+      options.add(dice.pick(Wording.templates("optimisation")));
     }
     return new Variant("checkout", List.of(), options, List.of());
   }

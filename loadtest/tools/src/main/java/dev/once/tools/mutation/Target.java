@@ -24,6 +24,13 @@ record Target(
     return in(dice.pick(recipe.unit().sources().keySet().asList()));
   }
 
+  /** Stays in its file if that is a header. */
+  Target inHeader() {
+    List<String> headers =
+        files.keySet().stream().filter(name -> !recipe.unit().sources().containsKey(name)).toList();
+    return headers.contains(file) ? this : in(dice.pick(headers));
+  }
+
   /** Favours the files in which an edit is likely to show. */
   Target inAnyFile() {
     List<String> edited =

@@ -26,18 +26,27 @@ class KindTest {
           int f(void) { return B("s"[0]); }
           """);
 
+  private static final Source HEADER =
+      new Source(
+          Path.of("b.h"),
+          """
+          #pragma once
+          enum e { E, /* Last. */ };
+          int g(void);
+          """);
+
   private final Set<Kind> applied = EnumSet.noneOf(Kind.class);
 
-  /** Piles mutations up, and gives the unit's text after each. */
+  /** Piles mutations up, and gives the texts of the unit and its header after each. */
   private List<String> texts(long seed) {
     Dice dice = new Dice(new SplittableRandom(seed));
-    Recipe recipe = Recipe.draw(Compiler.named("gcc"), Unit.ALL.get(0), dice);
+    Recipe recipe = Recipe.draw(Compiler.named("gcc"), Unit.ALL.get(0), false, dice);
     String name = recipe.unit().source();
     Target target =
         new Target(
             dice,
             recipe,
-            new TreeMap<>(Map.of(name, SOURCE, "a/b.h", new Source(Path.of("b.h"), ""))),
+            new TreeMap<>(Map.of(name, SOURCE, "a/b.h", HEADER)),
             new VariableNames(List.of("A"), List.of("B")),
             recipe.first(dice),
             name);
@@ -50,6 +59,7 @@ class KindTest {
       }
       target = target.after(variant);
       texts.add(new Rewrite(name, SOURCE, variant.splicesOf(name)).text());
+      texts.add(new Rewrite("a/b.h", HEADER, variant.splicesOf("a/b.h")).text());
     }
     return texts;
   }
