@@ -27,23 +27,23 @@ final class Declarations {
     return insert(target, target.dice().from("look-alikes"));
   }
 
-  /** Many gaps are in branches that are not taken, but the end of a file is in none. */
+  /** Many gaps are in branches that are not taken, but the last place of a header is compiled. */
   private static Variant insert(Target target, Wording code) {
     Dice dice = target.dice();
     Source source = target.source();
     String guard = dice.word("ADDED_%N").text();
     return target.insert(
-        dice.chance(0.5) ? source.text.length() : dice.pick(source.gaps),
+        dice.chance(0.5) ? source.lastPlace() : dice.pick(source.gaps),
         code.between("\n#ifndef " + guard + "\n#define " + guard + "\n", "\n#endif\n"));
   }
 
-  /** It surely adds tokens, so only the pruned key can give a hit. */
+  /** It adds tokens, so only the pruned key can give a hit. */
   static Variant includeUnused(Target any) {
     Target target = any.inHeader();
     Dice dice = target.dice();
     String name = dice.word("unused%N.h").text();
     Variant including =
-        target.insert(target.source().text.length(), Wording.fixed("\n#include <" + name + ">\n"));
+        target.insert(target.source().lastPlace(), Wording.fixed("\n#include <" + name + ">\n"));
     return target
         .after(including)
         .in(Recipe.FIRST + "/" + name)

@@ -92,6 +92,22 @@ final class Source {
     return after;
   }
 
+  /** Before the {@code #endif} of its include guard, or else at its end. */
+  int lastPlace() {
+    int depth = 0;
+    for (Directive directive : directives) {
+      depth += directive.name.startsWith("if") ? 1 : directive.name.equals("endif") ? -1 : 0;
+      if (depth == 0 || (depth == 1 && directive.name.startsWith("el"))) {
+        boolean guards =
+            depth == 0
+                && directives.get(0).name.equals("ifndef")
+                && directive.equals(directives.get(directives.size() - 1));
+        return guards ? directive.start : text.length();
+      }
+    }
+    return text.length();
+  }
+
   boolean is(Token token, String spelling) {
     return token.end - token.start == spelling.length() && text.startsWith(spelling, token.start);
   }
