@@ -65,7 +65,8 @@ public final class PrunedKey {
         Vocabulary.of(
             closure,
             unit.toolchain().predefinedMacros().values(),
-            visit -> trail.inclusion(visit) == 0,
+            // After #line no passage can be found, and the file is keyed whole.
+ visit -> trail.inclusion(visit) == 0 || closure.inclusionAt(visit).content().renumbersLines(),
             addPassages(key, kept, closure));
     for (Closure.Definition definition : closure.definitions()) {
       Macro macro = definition.macro();
@@ -113,11 +114,7 @@ public final class PrunedKey {
       List<String> all =
           lines.computeIfAbsent(
               passage.file(), unused -> RawText.of(header.file().read()).lines().toList());
-      List<String> own =
-          header.content().renumbersLines()
-              ? all
-              : all.subList(clamp(passage.firstLine(), all), clamp(passage.endLine(), all));
-      String written = String.join("\n", own).stripTrailing();
+      String written = String.join("\n", all.subList(clamp(passage.firstLine(), all), clamp(passage.endLine(), all))).stripTrailing();
       key.add(written);
       BETWEEN_WORDS.split(written.replace("\\\n", "")).forEach(words::add);
     }
