@@ -30,7 +30,7 @@ class HistoryBenchmarkIT {
         echo 'int b = 1;' >b.c
         commit Start
         echo 'int b = 2;' >b.c; commit 'Change a unit'
-        echo '#define V 2' >v.h; commit 'Change a header'
+        echo '#define V (1)' >v.h; commit 'Change a header'
         echo uncommitted >b.c; echo untracked >notes
         """);
   }
@@ -66,6 +66,9 @@ class HistoryBenchmarkIT {
           .containsPattern(row("A rebuild", tool, "2 hits, 0 misses"))
           .contains(tool + ": 8 the same, 0 different");
     }
+    assertThat(ran.out())
+        .contains("1 of ccache's 2 later misses made an object that had been made before")
+        .containsPattern("once .* agent (?!0.00).* ms for each miss");
     assertThat(MACHINE.succeed("cd repository; git status --short; cat b.c"))
         .isEqualTo(" M b.c\n?? notes\nuncommitted\n");
   }
@@ -77,15 +80,15 @@ class HistoryBenchmarkIT {
         """
         #!/bin/sh
         '%s' "$@" || exit
-        if [ "$3" = b.c ]; then echo >>b.o; fi
+        if [ "$3" = b.c ] && grep -q 2 b.c; then echo >>b.o; fi
         """
             .formatted(Machine.ONCE));
     String spoiler = MACHINE.home.resolve("spoiler").toString();
-    Ran ran = history(spoiler, BUILD, "--tools=bare,once", "--count=1", "--rounds=0");
+    Ran ran = history(spoiler, BUILD, "--tools=ccache,once", "--path=b.c", "--rounds=0");
     assertThat(ran.status()).as(ran::toString).isEqualTo(1);
     assertThat(ran.out())
-        .containsPattern("once: b.o differs .*Change a header")
-        .contains("once: 1 the same, 1 different");
+        .containsPattern("once: b.o differs .*Change a unit")
+        .contains("once: 3 the same, 1 different");
   }
 
   @Test

@@ -43,6 +43,8 @@ public final class Benchmarks {
     all.put("googletest", new Entry(one, HitBenchmarks::googletest));
     all.put(
         "project", new Entry(one, (work, compiler) -> new ProjectBenchmark(work, compiler).run()));
+    all.put("new-agent", new Entry(List.of("gcc"), NewAgentBenchmark::run));
+    all.put("rewritten", new Entry(one, HitBenchmarks::rewrittenHeader));
     all.put("s3", new Entry(one, BucketBenchmark::project));
     all.put("s3-googletest", new Entry(one, BucketBenchmark::googletest));
     all.put("edit", new Entry(both, (work, compiler) -> PchBenchmarks.edit(work, compiler, "-O0")));

@@ -18,8 +18,11 @@ final class Checkout {
 
   private final Workspace work;
   private final Path repository;
+  private final List<String> kept;
 
-  Checkout(Workspace work, Path repository) throws IOException {
+  /** Untracked files that match one of the patterns are kept from build to build. */
+  Checkout(Workspace work, Path repository, List<String> kept) throws IOException {
+    this.kept = kept;
     this.work = work;
     this.repository = repository;
     tree = work.directory.resolve("tree");
@@ -34,22 +37,14 @@ final class Checkout {
     git(work.directory, "clone", "--quiet", "--shared", "--no-checkout", origin, tree.toString());
   }
 
-  /** The last {@code count} first-parent commits of the range, oldest first. */
-  List<Commit> commits(String range, int count) throws IOException {
+  /** The last {@code count} first-parent commits of the range that touch the paths, oldest first. */
+  List<Commit> commits(String range, int count, List<String> paths) throws IOException {
+    List<String> log = new ArrayList<>(List.of("log", "--first-parent", "--reverse", "--no-show-signature"));
+    log.addAll(List.of("--max-count=" + count, "--format=%H %s", "--end-of-options", range, "--"));
+    log.addAll(paths);
     String listing;
     try {
-      listing =
-          git(
-              repository,
-              "log",
-              "--first-parent",
-              "--reverse",
-              "--no-show-signature",
-              "--max-count=" + count,
-              "--format=%H %s",
-              "--end-of-options",
-              range,
-              "--");
+      listing = git(repository, log.toArray(String[]::new));
     } catch (IOException e) {
       throw new IOException(
           range + " is not a range of commits in " + repository + ". " + e.getMessage(), e);
@@ -64,10 +59,12 @@ final class Checkout {
         .toList();
   }
 
-  /** Leaves the commit's files and nothing else. Those that are already right are not touched. */
+  /** Leaves the commit's files and the kept ones. Those that are already right are not touched. */
   void resetTo(Commit commit) throws IOException {
     git(tree, "checkout", "--quiet", "--force", "--detach", commit.id());
-    git(tree, "clean", "--quiet", "-ffdx");
+    List<String> clean = new ArrayList<>(List.of("clean", "--quiet", "-ffdx"));
+    kept.forEach(pattern -> clean.add("--exclude=" + pattern));
+    git(tree, clean.toArray(String[]::new));
   }
 
   private String git(Path directory, String... arguments) throws IOException {

@@ -9,17 +9,13 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import java.util.Set;
 
 /** Builds a commit from clean, always in the same path, and times the build command alone. */
 final class CleanBuilder {
   private static final int LOG_LINES = 30;
 
-  /**
-   * Caches distrust a file that was written a moment ago, which would count against the tool that
-   * comes first.
-   */
-  private static final long SETTLE_MILLIS = 1100;
+  private static final long NEXT_SECOND_MILLIS = 1100;
 
   /** So that configuring does not ask the compiler what a timed build would have had to. */
   private static final Map<String, String> NO_CACHING =
@@ -28,7 +24,6 @@ final class CleanBuilder {
   private final Workspace work;
   private final Checkout checkout;
   private final Recipe recipe;
-  private @Nullable Commit previous;
 
   CleanBuilder(Workspace work, Checkout checkout, Recipe recipe) {
     this.work = work;
@@ -38,19 +33,18 @@ final class CleanBuilder {
 
   Build build(Tool tool, Commit commit, boolean newAgent) throws IOException, InterruptedException {
     checkout.resetTo(commit);
-    boolean configures = !recipe.configure().isBlank();
-    if (configures) {
+    if (!recipe.configure().isBlank()) {
       run("configure", recipe.configure(), NO_CACHING, tool, commit);
     }
-    if (configures || !commit.equals(previous)) {
-      Thread.sleep(SETTLE_MILLIS);
-    }
-    previous = commit;
+    long written = System.nanoTime();
     tool.zeroCounts();
     if (newAgent) {
       tool.stopAgent();
     }
+    Thread.sleep(Math.max(0, Workspace.SETTLE_MILLIS - (System.nanoTime() - written) / 1_000_000));
+    ProcessorTime before = ProcessorTime.of(ProcessHandle.current());
     double millis = run("build", recipe.build(), Map.of(), tool, commit);
+    long commandMillis = ProcessorTime.of(ProcessHandle.current()).minus(before).childrenMillis();
     long ended = System.nanoTime();
     tool.drain();
     double drainMillis = (System.nanoTime() - ended) / 1e6;
@@ -60,12 +54,26 @@ final class CleanBuilder {
           "The build of %s with %s left no *.o in the checkout."
               .formatted(commit.describe(), tool.name()));
     }
-    return new Build(millis, drainMillis, tool.counts(), objects);
+    return new Build(millis, drainMillis, commandMillis, tool.takeAgentTime(), tool.counts(), objects);
+  }
+
+  /** Deletes objects of the tool's latest build, and builds again with its cache turned off. */
+  ObjectFiles remakeUncached(Tool tool, Commit commit, Set<String> objects)
+      throws IOException, InterruptedException {
+    for (String name : objects) {
+      Files.delete(checkout.tree.resolve(name));
+    }
+    run("build", recipe.build(), NO_CACHING, tool, commit);
+    return ObjectFiles.in(checkout.tree);
+  }
+
+  Path tree() {
+    return checkout.tree;
   }
 
   /** Late enough that {@code __TIME__} has moved on since any earlier build. */
   Build buildLater(Tool tool, Commit commit) throws IOException, InterruptedException {
-    Thread.sleep(SETTLE_MILLIS);
+    Thread.sleep(NEXT_SECOND_MILLIS);
     return build(tool, commit, false);
   }
 

@@ -31,6 +31,8 @@ import picocli.CommandLine.Spec;
     description = {
       "Build each commit of a git repository from clean, with each tool in turn, and compare every"
           + " *.o with the bare compiler's. Exit with 1 if Once's differs, or if a build fails.",
+      "With ccache among the tools, the bare compiler builds only the first commit. Later it is asked"
+          + " where ccache hit by preprocessed text, or where a tool's objects differ from ccache's.",
       "The commands run in a clone's top folder, and must leave their objects below it. They get"
           + " $JOBS, $LAUNCHER (empty for the bare compiler), $CC and $CXX. The last two begin with"
           + " the launcher, unless a command names LAUNCHER."
@@ -68,6 +70,20 @@ public final class History implements Callable<Integer> {
   private @Nullable Integer count;
 
   @Option(
+      names = "--path",
+      paramLabel = "PATHSPEC",
+      description = "Take only commits that touch one of these. It may be repeated.")
+  private List<String> paths = new ArrayList<>();
+
+  @Option(
+      names = "--keep",
+      paramLabel = "PATTERN",
+      description =
+          "Untracked files that cleaning spares, as in .gitignore, such as the results of"
+              + " configure's checks. It may be repeated.")
+  private List<String> kept = new ArrayList<>();
+
+  @Option(
       names = "--configure",
       paramLabel = "SHELL",
       description = "Runs before every build, and is not timed.")
@@ -98,6 +114,9 @@ public final class History implements Callable<Integer> {
       description =
           "The launcher of a second distribution, which takes part as the peer \"other\".")
   private @Nullable Path other;
+
+  @Option(names = "--always-bare", description = "Time the bare compiler at every commit.")
+  private boolean alwaysBare;
 
   @Option(
       names = "--new-agents",
@@ -140,9 +159,9 @@ public final class History implements Callable<Integer> {
     PrintWriter out = spec.commandLine().getOut();
     try (Workspace work = new Workspace(launcher(once));
         Closer closer = Closer.create()) {
-      Checkout checkout = new Checkout(work, repository.toAbsolutePath());
+      Checkout checkout = new Checkout(work, repository.toAbsolutePath(), kept);
       int unsaid = range.contains("..") ? Integer.MAX_VALUE : DEFAULT_COUNT;
-      List<Commit> commits = checkout.commits(range, count == null ? unsaid : count);
+      List<Commit> commits = checkout.commits(range, count == null ? unsaid : count, paths);
       List<Tool> tools = new ArrayList<>();
       for (String name : names) {
         Tool tool = start(name, work);
@@ -152,9 +171,9 @@ public final class History implements Callable<Integer> {
       }
       CleanBuilder builder =
           new CleanBuilder(work, checkout, new Recipe(configure, build, cc, cxx, jobs));
-      ObjectCheck check = new ObjectCheck(builder, out);
+      ObjectCheck check = new ObjectCheck(builder, new Bare(work, cc), out);
       HistoryReplay replay = new HistoryReplay(tools, builder, check, out);
-      replay.commits(commits, newAgents);
+      replay.commits(commits, newAgents, alwaysBare);
       Commit last = commits.get(commits.size() - 1);
       replay.rebuild(last, rounds);
       if (usesServers()) {

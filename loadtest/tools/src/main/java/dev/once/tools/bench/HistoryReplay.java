@@ -8,7 +8,7 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import java.util.Optional;
 
 /** The order of a history's builds. Each stage uses what the one before stored. */
 final class HistoryReplay {
@@ -16,30 +16,32 @@ final class HistoryReplay {
     Build take(T tool) throws IOException, InterruptedException;
   }
 
-  private record Reference(Tool bare, ObjectFiles objects) {}
-
   private final List<Tool> tools;
   private final CleanBuilder builder;
   private final HistoryReport report;
   private final ObjectCheck check;
-
-  /** What the bare compiler made of the latest commit. */
-  private @Nullable Reference reference;
+  private final Witness witness;
+  private final CacheLimit limit = new CacheLimit();
 
   HistoryReplay(List<Tool> tools, CleanBuilder builder, ObjectCheck check, PrintWriter out) {
     this.tools = tools;
     this.builder = builder;
     this.check = check;
+    witness = new Witness(builder);
     report = new HistoryReport(out);
   }
 
-  void commits(List<Commit> commits, boolean newAgents) throws IOException, InterruptedException {
+  void commits(List<Commit> commits, boolean newAgents, boolean alwaysBare) throws IOException, InterruptedException {
+    Optional<Ccache> ccache =
+        tools.stream().filter(Ccache.class::isInstance).map(Ccache.class::cast).findAny();
+    ccache.ifPresent(peer -> peer.keepLog(true));
     Map<String, List<Build>> all = new LinkedHashMap<>();
     for (int index = 0; index < commits.size(); index++) {
       Commit commit = commits.get(index);
       boolean first = index == 0;
+      List<Tool> takers = first || alwaysBare || ccache.isEmpty() ? tools : caches();
       Map<String, Build> builds =
-          round(tools, index, commit, tool -> builder.build(tool, commit, first || newAgents));
+          round(takers, index, commit, tool -> build(tool, commit, first || newAgents));
       if (first) {
         requireCachesWereUsed(builds);
       }
@@ -47,13 +49,32 @@ final class HistoryReplay {
       append(builds, all);
     }
     report.replay(all);
+    if (ccache.isPresent()) {
+      ccache.get().keepLog(false);
+      report.limit(limit);
+    }
+  }
+
+  private Build build(Tool tool, Commit commit, boolean newAgent)
+      throws IOException, InterruptedException {
+    Build build = builder.build(tool, commit, newAgent);
+    if (tool instanceof Ccache ccache) {
+      List<CcacheLog.Call> calls = ccache.calls(builder.tree());
+      ObjectFiles objects = witness.objectsOf(commit, ccache, build, calls);
+      check.noteWitnessed(commit, objects);
+      limit.add(calls, objects);
+    }
+    return build;
+  }
+
+  private List<Tool> caches() {
+    return tools.stream().filter(tool -> !(tool instanceof Bare)).toList();
   }
 
   void rebuild(Commit last, int rounds) throws IOException, InterruptedException {
-    List<Tool> caches = tools.stream().filter(tool -> !(tool instanceof Bare)).toList();
     report.rounds(
         "A rebuild of the last commit",
-        rounds(caches, rounds, last, tool -> builder.build(tool, last, false)));
+        rounds(caches(), rounds, last, tool -> builder.build(tool, last, false)));
   }
 
   void newMachine(Commit last, int rounds) throws IOException, InterruptedException {
@@ -96,7 +117,7 @@ final class HistoryReplay {
       Build build = turn.take(tool);
       builds.add(build);
       if (tool instanceof Bare) {
-        reference = new Reference(tool, build.objects());
+        check.noteBare(commit, build.objects());
       }
     }
     Collections.rotate(builds, index);
@@ -105,8 +126,8 @@ final class HistoryReplay {
       Tool tool = takers.get(place);
       Build build = builds.get(place);
       byName.put(tool.name(), build);
-      if (reference != null && !(tool instanceof Bare)) {
-        check.compare(commit, reference.bare(), reference.objects(), tool, build.objects());
+      if (!(tool instanceof Bare)) {
+        check.compare(commit, tool, build.objects());
       }
     }
     return byName;

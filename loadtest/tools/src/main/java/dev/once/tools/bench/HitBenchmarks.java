@@ -8,7 +8,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Local hits. */
@@ -131,6 +133,34 @@ final class HitBenchmarks {
     require(
         work.count("hits") == 21 * units && work.ccacheCount("direct_cache_hit") == 21 * units,
         "hits");
+  }
+
+  /** A warm rebuild after a header that all units read was written again with the same bytes. */
+  static void rewrittenHeader(Workspace work, String compiler)
+      throws IOException, InterruptedException {
+    int units = 40;
+    int rounds = 11;
+    GeneratedProject.write(work, ".");
+    String[] objects =
+        IntStream.range(0, units).mapToObj(unit -> "src/u" + unit + ".o").toArray(String[]::new);
+    Function<String, Comparison.Contender> after =
+        launching ->
+            () -> {
+              GeneratedProject.writeCommonHeader(work, ".");
+              Thread.sleep(Workspace.SETTLE_MILLIS);
+              return work.make(Map.of("ONCE_AUTO_PCH", "off"), launching, objects);
+            };
+    Comparison.Contender once = after.apply(work.launching(compiler));
+    Comparison.Contender ccache = after.apply("ccache " + compiler);
+    once.run();
+    work.once("flush");
+    ccache.run();
+    Comparison comparison = new Comparison(rounds, once, ccache);
+    require(
+        work.count("hits") == rounds * units
+            && work.ccacheCount("direct_cache_hit") == rounds * units,
+        "hits");
+    show(units + " units", comparison, "ccache");
   }
 
   /** For the library and its samples. */

@@ -26,6 +26,8 @@ final class Once implements Tool.Sharing {
   private final String launcher;
   private final Path directory;
   private @Nullable ServerProcess server;
+  private @Nullable AgentMeter meter;
+  private ProcessorTime used = ProcessorTime.NONE;
 
   Once(Workspace work, String name, String launcher) {
     this.work = work;
@@ -60,14 +62,33 @@ final class Once implements Tool.Sharing {
     return work.succeed(variables(), Workspace.prefixed(launcher, List.of(arguments)));
   }
 
+  /** No build would ask the agent for this. */
+  private String unmetered(String... arguments) throws IOException {
+    used = used.plus(readMeter());
+    String output = command(arguments);
+    readMeter();
+    return output;
+  }
+
+  private ProcessorTime readMeter() throws IOException {
+    return meter != null && meter.isAlive() ? meter.take() : ProcessorTime.NONE;
+  }
+
+  @Override
+  public ProcessorTime takeAgentTime() throws IOException {
+    ProcessorTime all = used.plus(readMeter());
+    used = ProcessorTime.NONE;
+    return all;
+  }
+
   @Override
   public void zeroCounts() throws IOException {
-    command("stats", "--zero");
+    unmetered("stats", "--zero");
   }
 
   @Override
   public Outcomes counts() throws IOException {
-    JsonNode stats = new ObjectMapper().readTree(command("stats", "--json"));
+    JsonNode stats = new ObjectMapper().readTree(unmetered("stats", "--json"));
     Map<String, Long> details = new HashMap<>();
     // By suffix, because releases differ in their kinds of hit.
     stats
@@ -83,12 +104,17 @@ final class Once implements Tool.Sharing {
   }
 
   @Override
-  public void drain() throws IOException {
+  public void drain() throws IOException, InterruptedException {
     command("flush");
+    if (meter == null || !meter.isAlive()) {
+      meter = new AgentMeter(command("agent", "status"));
+    }
+    meter.awaitRest();
   }
 
   @Override
   public void stopAgent() throws IOException {
+    used = used.plus(readMeter());
     command("agent", "stop");
   }
 
@@ -100,6 +126,7 @@ final class Once implements Tool.Sharing {
   @Override
   public void forget() throws IOException {
     stopAgent();
+    used = ProcessorTime.NONE;
     if (Files.exists(directory)) {
       Scratch.delete(directory);
     }

@@ -28,7 +28,12 @@ interface Tool extends AutoCloseable {
   Outcomes counts() throws IOException;
 
   /** Waits for the work that a build left running, which would slow the next tool. */
-  default void drain() throws IOException {}
+  default void drain() throws IOException, InterruptedException {}
+
+  /** What its agent has used since this was last asked. Call it after {@link #drain}. */
+  default ProcessorTime takeAgentTime() throws IOException {
+    return ProcessorTime.NONE;
+  }
 
   /** Makes the next build pay for starting it. */
   default void stopAgent() throws IOException {}

@@ -11,6 +11,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A scratch directory with caches of its own, where commands are run and timed. */
@@ -18,6 +19,12 @@ final class Workspace implements AutoCloseable {
   /** Prefixes of variables. With GIT_DIR or GIT_WORK_TREE, git would clean the user's own tree. */
   private static final List<String> NOT_INHERITED =
       List.of("ONCE_", "CCACHE_", "SCCACHE_", "AWS_", "MAKE", "GIT_");
+
+  /**
+   * Caches distrust a file that was written a moment ago: ccache for 100 ms, and Once for 50. That
+   * would count against the tool that comes first.
+   */
+  static final long SETTLE_MILLIS = 150;
 
   final String once;
   final Path directory;
@@ -81,11 +88,14 @@ final class Workspace implements AutoCloseable {
   }
 
   long ccacheCount(String name) throws IOException {
+    return ccacheCounts().getOrDefault(name, 0L);
+  }
+
+  Map<String, Long> ccacheCounts() throws IOException {
     return output(List.of("ccache", "--print-stats"))
         .lines()
-        .filter(line -> line.startsWith(name + "\t"))
-        .mapToLong(line -> Long.parseLong(line.substring(name.length() + 1)))
-        .sum();
+        .map(line -> line.split("\t", 2))
+        .collect(Collectors.toMap(fields -> fields[0], fields -> Long.parseLong(fields[1])));
   }
 
   static List<String> prefixed(String launcher, List<String> command) {

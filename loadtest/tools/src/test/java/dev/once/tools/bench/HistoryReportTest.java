@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 
 class HistoryReportTest {
   private static Build build(double millis, long hits, long misses) {
-    return new Build(millis, 0, new Outcomes(hits, misses, Map.of()), new ObjectFiles(Map.of()));
+    return new Build(millis, 0, (long) millis, new ProcessorTime(100 * misses, 50 * misses), new Outcomes(hits, misses, Map.of()), new ObjectFiles(Map.of()));
   }
 
   @Test
@@ -28,6 +28,7 @@ class HistoryReportTest {
         .containsSubsequence(
             "The first build",
             " once 6.00 s 1.50 of bare 1.20 of ccache 0 hits, 4 misses",
+            " once 6.60 s 1.65 of bare 1.18 of ccache agent 0.40 s, its children 0.20 s (100.0 and 50.0 ms for each miss)",
             "The remaining builds",
             " once 2.00 s 0.25 of bare 0.50 of ccache 6 hits, 2 misses",
             "All builds",
