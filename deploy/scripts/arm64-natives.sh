@@ -11,7 +11,7 @@ sed -E "s#/usr/(lib|include)/aarch64-linux-musl#$root&#g" "$root/usr/lib/aarch64
 make -s -C "$(dirname "$0")/../../client-agent/src/main/c" OUT="$work" JDK="$root/usr/lib/jvm/java-17-openjdk-arm64" \
   CC=aarch64-linux-gnu-gcc MUSL_CC="aarch64-linux-gnu-gcc -specs $work/specs"
 install "$work/once" "$tree/bin"
-install "$work/once-lookups" "$work/libonce.so" "$lib"
+install "$work/once-lookups" "$work/libonce.so" "$work/libonce-pages.so" "$lib"
 
 version=$(basename "$lib"/linux/*/libzstd-jni-*.so .so)
 read -ra maven <<<"${MVN:-mvn -B -ntp}"

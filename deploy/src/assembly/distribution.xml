@@ -17,6 +17,10 @@
       <outputDirectory>lib/once</outputDirectory>
     </file>
     <file>
+      <source>../client-agent/target/native/libonce-pages.so</source>
+      <outputDirectory>lib/once</outputDirectory>
+    </file>
+    <file>
       <source>../client-agent/target/native/once-lookups</source>
       <outputDirectory>lib/once</outputDirectory>
       <fileMode>0755</fileMode>

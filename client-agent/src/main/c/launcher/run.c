@@ -170,6 +170,8 @@ _Noreturn static void become_compiler(const Run *run, const Stream *streams) {
   for (char **change = run->environment_changes; change && *change; change++) {
     strchr(*change, '=') ? putenv(*change) : unsetenv(*change);
   }
+  // The loader would complain of a library that has been uninstalled meanwhile.
+  if (run->preload && access(run->preload, R_OK) == 0) setenv("LD_PRELOAD", run->preload, 0);
   if (!run->directory || !*run->directory || chdir(run->directory) == 0)
     exec_program(run->program, run->argv);
   fprintf(stderr, "once: cannot run %s: %s\n", run->program, strerror(errno));

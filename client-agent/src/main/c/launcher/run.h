@@ -10,6 +10,8 @@ typedef struct {
   char **argv;
   // NAME=VALUE sets a variable, and NAME removes it.
   char **environment_changes;
+  // The value for LD_PRELOAD, unless it is NULL.
+  const char *preload;
   // The caller's own compile: it has the caller's stdin, and what it prints is passed on at once.
   bool visible;
   // Unless it is NULL, the command is Once's version of the caller's, and this is its $PWD. What it

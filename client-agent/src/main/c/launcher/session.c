@@ -20,6 +20,13 @@ enum { FIRST_PAUSE_MICROSECONDS = 2000, MAX_PAUSE_MICROSECONDS = 250000 };
 // See Run.pwd.
 static const char *pwd;
 
+// The one program that is known to take the library.
+static const char *preloading, *library;
+
+static const char *preload_for(const char *program) {
+  return preloading && strcmp(program, preloading) == 0 ? library : NULL;
+}
+
 static uint32_t columns(int fd) {
   struct winsize size;
   return ioctl(fd, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
@@ -76,6 +83,7 @@ static char **disabling_once(char **changes) {
 static bool ask(Agent *agent, Message *message) {
   Run run = {.directory = take_string(message), .pwd = pwd};
   run.program = take_string(message);
+  run.preload = preload_for(run.program);
   run.argv = take_list(message);
   run.environment_changes = disabling_once(take_list(message));
   run.input = take_bytes(message, &run.input_size);
@@ -122,6 +130,7 @@ static void compile(Agent *agent, const char *program, Message *message) {
   char **again = take_list(message);
   run.limit = take_number(message);
   apply_prefix(&run.program, &run.argv);
+  run.preload = preload_for(run.program);
   RunResult result;
   if (!run_child(&run, &result)) return;
   if (result.interrupted && result.status != 0) exit_like(result.status);
@@ -156,6 +165,11 @@ static bool obey(Agent *agent, const char *program, char ***argv, Message *messa
       message->fields = (Buffer){0};
       return true;
     }
+    case MESSAGE_PRELOAD:
+      preloading = take_string(message);
+      library = take_string(message);
+      message->fields = (Buffer){0};
+      return true;
     case MESSAGE_RELATIVE:
       pwd = take_string(message);
       message->fields = (Buffer){0};

@@ -133,6 +133,11 @@ public final class Launcher implements Runner, AutoCloseable {
     }
   }
 
+  /** Has later runs of the program load the library, unless they are traced or have a prefix. */
+  public void preload(String program, String library) {
+    queue(new OutgoingMessage(MessageType.PRELOAD).string(program).string(library));
+  }
+
   /**
    * The commands that follow are not the caller's own, so {@link #confirmOutput} must follow a
    * compile.

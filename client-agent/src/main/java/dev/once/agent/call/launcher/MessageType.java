@@ -28,6 +28,8 @@ enum MessageType {
   COMPILE('C'),
   /** Put these words before the caller's compile. */
   PREFIX('W'),
+  /** Whenever this program is run from now on, preload this library. */
+  PRELOAD('L'),
   /**
    * Run programs with this $PWD, and show nothing of the compile. Unless the agent then finishes
    * the call, run the caller's own command.

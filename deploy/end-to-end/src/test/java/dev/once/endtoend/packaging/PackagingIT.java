@@ -108,7 +108,8 @@ class PackagingIT {
   @Test
   void needsNoGlibcAfter228() {
     String check = "'" + PROJECT + "/deploy/scripts/check-natives.sh' 'moved here' ";
-    assertThat(machine.succeed(check + "2.28")).contains("libonce.so: libc.so.6 GLIBC_");
+    assertThat(machine.succeed(check + "2.28"))
+        .contains("libonce.so: libc.so.6 GLIBC_", "libonce-pages.so: libc.so.6 GLIBC_");
     assertThat(machine.run(check + "2.3").err()).contains("libonce.so needs GLIBC");
   }
 

@@ -37,9 +37,12 @@ final class Checkout {
     git(work.directory, "clone", "--quiet", "--shared", "--no-checkout", origin, tree.toString());
   }
 
-  /** The last {@code count} first-parent commits of the range that touch the paths, oldest first. */
+  /**
+   * The last {@code count} first-parent commits of the range that touch the paths, oldest first.
+   */
   List<Commit> commits(String range, int count, List<String> paths) throws IOException {
-    List<String> log = new ArrayList<>(List.of("log", "--first-parent", "--reverse", "--no-show-signature"));
+    List<String> log =
+        new ArrayList<>(List.of("log", "--first-parent", "--reverse", "--no-show-signature"));
     log.addAll(List.of("--max-count=" + count, "--format=%H %s", "--end-of-options", range, "--"));
     log.addAll(paths);
     String listing;

@@ -54,7 +54,8 @@ final class CleanBuilder {
           "The build of %s with %s left no *.o in the checkout."
               .formatted(commit.describe(), tool.name()));
     }
-    return new Build(millis, drainMillis, commandMillis, tool.takeAgentTime(), tool.counts(), objects);
+    return new Build(
+        millis, drainMillis, commandMillis, tool.takeAgentTime(), tool.counts(), objects);
   }
 
   /** Deletes objects of the tool's latest build, and builds again with its cache turned off. */

@@ -5,8 +5,8 @@ import java.util.List;
 import java.util.SplittableRandom;
 
 /**
- * Seeded projects: units that include a few of the standard library's headers and of the
- * project's own.
+ * Seeded projects: units that include a few of the standard library's headers and of the project's
+ * own.
  */
 final class GeneratedProject {
   static final int UNITS = 500;
@@ -29,7 +29,9 @@ final class GeneratedProject {
           "vector");
 
   private static final List<String> LIBC =
-      List.of("errno", "fcntl", "pthread", "signal", "stdint", "stdio", "stdlib", "string", "time", "unistd");
+      List.of(
+          "errno", "fcntl", "pthread", "signal", "stdint", "stdio", "stdlib", "string", "time",
+          "unistd");
 
   private GeneratedProject() {}
 
@@ -39,7 +41,10 @@ final class GeneratedProject {
     work.write(root + "/.git/HEAD", "");
     writeCommonHeader(work, root);
     for (int header = 0; header < HEADERS; header++) {
-      String base = header < 5 ? "#include \"lib/config.h\"\n" : "#include \"lib/h" + random.nextInt(header / 2) + ".h\"\n";
+      String base =
+          header < 5
+              ? "#include \"lib/config.h\"\n"
+              : "#include \"lib/h" + random.nextInt(header / 2) + ".h\"\n";
       work.write(
           root + "/include/lib/h" + header + ".h",
           "#pragma once\n#include <string>\n%s%sstruct T%d { std::string name; int size() const; };\n"

@@ -31,7 +31,8 @@ final class HistoryReplay {
     report = new HistoryReport(out);
   }
 
-  void commits(List<Commit> commits, boolean newAgents, boolean alwaysBare) throws IOException, InterruptedException {
+  void commits(List<Commit> commits, boolean newAgents, boolean alwaysBare)
+      throws IOException, InterruptedException {
     Optional<Ccache> ccache =
         tools.stream().filter(Ccache.class::isInstance).map(Ccache.class::cast).findAny();
     ccache.ifPresent(peer -> peer.keepLog(true));

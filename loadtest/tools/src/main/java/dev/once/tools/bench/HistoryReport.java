@@ -103,7 +103,10 @@ final class HistoryReport {
   }
 
   private static StringBuilder row(
-      String indent, String tool, Map<String, List<Build>> builds, ToDoubleFunction<List<Build>> millis) {
+      String indent,
+      String tool,
+      Map<String, List<Build>> builds,
+      ToDoubleFunction<List<Build>> millis) {
     double time = millis.applyAsDouble(builds.get(tool));
     StringBuilder row =
         new StringBuilder(String.format(Locale.ROOT, "%s%-8s%8.2f s", indent, tool, time / 1000));
@@ -128,11 +131,12 @@ final class HistoryReport {
   /** Without the tools that did not take part in all of it. */
   private static Map<String, List<Build>> slice(Map<String, List<Build>> builds, int from, int to) {
     Map<String, List<Build>> part = new LinkedHashMap<>();
-    builds.forEach((tool, all) -> {
-      if (all.size() >= to) {
-        part.put(tool, all.subList(from, to));
-      }
-    });
+    builds.forEach(
+        (tool, all) -> {
+          if (all.size() >= to) {
+            part.put(tool, all.subList(from, to));
+          }
+        });
     return part;
   }
 }

@@ -79,7 +79,8 @@ final class NewAgentBenchmark {
     once.forget();
     if (early) {
       long start = System.nanoTime();
-      work.succeed(once.variables(), List.of("env", "-C", root(units), work.once, "agent", "start"));
+      work.succeed(
+          once.variables(), List.of("env", "-C", root(units), work.once, "agent", "start"));
       Thread.sleep(Math.max(0, CONFIGURE_MILLIS - (System.nanoTime() - start) / 1_000_000));
     }
     double millis = make(once, units);

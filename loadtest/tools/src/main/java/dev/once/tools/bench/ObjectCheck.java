@@ -82,7 +82,9 @@ final class ObjectCheck {
         tallies.isEmpty()
             ? "No objects were compared: that takes a cache, and ccache or the bare compiler."
             : "Objects, beside the bare compiler's"
-                + (ofBare.keySet().containsAll(witnessed.keySet()) ? "" : " or those that it made for ccache"));
+                + (ofBare.keySet().containsAll(witnessed.keySet())
+                    ? ""
+                    : " or those that it made for ccache"));
     tallies.forEach(
         (name, tally) ->
             out.printf(

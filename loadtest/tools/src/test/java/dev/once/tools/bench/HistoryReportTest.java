@@ -11,7 +11,13 @@ import org.junit.jupiter.api.Test;
 
 class HistoryReportTest {
   private static Build build(double millis, long hits, long misses) {
-    return new Build(millis, 0, (long) millis, new ProcessorTime(100 * misses, 50 * misses), new Outcomes(hits, misses, Map.of()), new ObjectFiles(Map.of()));
+    return new Build(
+        millis,
+        0,
+        (long) millis,
+        new ProcessorTime(100 * misses, 50 * misses),
+        new Outcomes(hits, misses, Map.of()),
+        new ObjectFiles(Map.of()));
   }
 
   @Test
