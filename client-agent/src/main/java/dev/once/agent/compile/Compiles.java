@@ -16,6 +16,7 @@ import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.call.launcher.LauncherGoneException;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
+import dev.once.agent.family.HugePages;
 import dev.once.agent.family.Unit;
 import dev.once.agent.insight.headers.ScannedUnit;
 import dev.once.agent.insight.records.Recorder;
@@ -186,6 +187,10 @@ public final class Compiles {
 
   Drivers drivers(CacheDirectory directory) {
     return stateOf(directory).drivers.get();
+  }
+
+  HugePages hugePages(CacheDirectory directory) {
+    return stateOf(directory).hugePages.get();
   }
 
   AutoPchs autoPchs(CacheDirectory directory) {

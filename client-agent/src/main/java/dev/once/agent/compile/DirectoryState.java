@@ -6,6 +6,7 @@ import dev.once.agent.autopch.Cores;
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.journal.PidFile;
 import dev.once.agent.call.files.FileDigests;
+import dev.once.agent.family.HugePages;
 import dev.once.agent.insight.records.Recorder;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import java.nio.file.Path;
@@ -17,6 +18,7 @@ final class DirectoryState implements AutoCloseable {
   final Recorder recorder;
   final AutoPchs autoPchs;
   final Supplier<Drivers> drivers;
+  final Supplier<HugePages> hugePages;
 
   private final Path path;
   private volatile @Nullable PidFile pidFile;
@@ -26,6 +28,7 @@ final class DirectoryState implements AutoCloseable {
     recorder = new Recorder(path);
     autoPchs = new AutoPchs(directory, sources, digests, cores);
     drivers = Suppliers.memoize(() -> new Drivers(directory, digests));
+    hugePages = Suppliers.memoize(() -> new HugePages(directory.toolchainFiles()));
   }
 
   /** Only an agent serves compiles, and only its death matters. */

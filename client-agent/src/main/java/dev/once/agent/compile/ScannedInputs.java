@@ -7,6 +7,7 @@ import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.call.SideRecord;
 import dev.once.agent.call.files.PathWatch;
+import dev.once.agent.call.settings.Setting;
 import dev.once.agent.family.Modules;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.KeySet;
@@ -138,6 +139,13 @@ final class ScannedInputs implements Inputs {
 
   @Override
   public Miss prepareMiss() {
+    if (job.settings.get(Setting.HUGE_PAGES) && !job.hasPrefix()) {
+      Unit unit = plan.get().unit();
+      job.shared
+          .hugePages(job.directory)
+          .libraryFor(unit, job.launcher)
+          .ifPresent(library -> job.launcher.preload(unit.call().program(), library));
+    }
     return requireNonNull(examination).prepareMiss();
   }
 

@@ -140,6 +140,13 @@ public final class Setting<T> {
           "false",
           "Compile with relative paths, so that checkouts share every kind of build. This changes the paths in the output.",
           on -> true);
+  public static final Setting<Boolean> HUGE_PAGES =
+      new Setting<>(
+          "huge_pages",
+          ValueType.SWITCH,
+          "true",
+          "On a miss, put the compiler's memory on huge pages, which makes it faster and changes no output.",
+          on -> true);
   public static final Setting<String> COMPILER_FAMILY =
       new Setting<>(
           "compiler_family",
