@@ -157,8 +157,8 @@ final class HitBenchmarks {
     ccache.run();
     Comparison comparison = new Comparison(rounds, once, ccache);
     require(
-        work.count("hits") == rounds * units
-            && work.ccacheCount("direct_cache_hit") == rounds * units,
+        work.count("hits") == (long) rounds * units
+            && work.ccacheCount("direct_cache_hit") == (long) rounds * units,
         "hits");
     show(units + " units", comparison, "ccache");
   }
