@@ -198,8 +198,11 @@ public final class Compiles {
     return stateOf(directory).drivers.get();
   }
 
-  HugePages hugePages(CacheDirectory directory) {
-    return stateOf(directory).hugePages.get();
+  /** The library for the unit's compiler to preload, if it is to have one. */
+  Optional<String> hugePagesFor(Unit unit, Settings settings, CacheDirectory directory, Runner runner) {
+    return settings.get(Setting.HUGE_PAGES) && settings.get(Setting.PREFIX_COMMAND).isEmpty()
+        ? stateOf(directory).hugePages.get().libraryFor(unit, runner)
+        : Optional.empty();
   }
 
   AutoPchs autoPchs(CacheDirectory directory) {

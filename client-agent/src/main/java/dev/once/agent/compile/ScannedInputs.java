@@ -119,6 +119,9 @@ final class ScannedInputs implements Inputs {
   private Iterable<Candidate> fromCompiler() {
     remember.run();
     Unit unit = plan.get().unit();
+    job.shared
+        .hugePagesFor(unit, job.settings, job.directory, job.launcher)
+        .ifPresent(library -> job.launcher.preload(unit.call().program(), library));
     watch = new PathWatch(unit.files());
     unit.family()
         .modules()
@@ -138,13 +141,7 @@ final class ScannedInputs implements Inputs {
 
   @Override
   public Miss prepareMiss() {
-    if (job.settings.get(Setting.HUGE_PAGES) && !job.hasPrefix()) {
-      Unit unit = plan.get().unit();
-      job.shared
-          .hugePages(job.directory)
-          .libraryFor(unit, job.launcher)
-          .ifPresent(library -> job.launcher.preload(unit.call().program(), library));
-    }
+    
     return requireNonNull(examination).prepareMiss();
   }
 
