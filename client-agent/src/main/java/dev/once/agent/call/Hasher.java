@@ -4,14 +4,17 @@ import com.google.protobuf.ByteString;
 import com.google.protobuf.UnsafeByteOperations;
 import dev.once.agent.os.RawText;
 import dev.once.core.store.Sha256;
-import java.nio.ByteBuffer;
 import java.security.MessageDigest;
 import java.util.Collection;
 
 /** SHA-256 over a sequence of fields. Each carries its length, so no two sequences collide. */
 public final class Hasher {
   private final MessageDigest digest = Sha256.start();
-  private final ByteBuffer number = ByteBuffer.allocate(Long.BYTES);
+
+  /** Most fields are a few bytes, and a digest takes them far more slowly one by one. */
+  private final byte[] pending = new byte[512];
+
+  private int size;
 
   /** The purpose keeps hashes of different things apart. */
   public Hasher(String purpose) {
@@ -19,7 +22,10 @@ public final class Hasher {
   }
 
   public Hasher add(long value) {
-    digest.update(number.putLong(0, value).array());
+    makeRoom(Long.BYTES);
+    for (int shift = Long.SIZE - Byte.SIZE; shift >= 0; shift -= Byte.SIZE) {
+      pending[size++] = (byte) (value >> shift);
+    }
     return this;
   }
 
@@ -37,8 +43,22 @@ public final class Hasher {
 
   public Hasher add(byte[] bytes, int from, int to) {
     add(to - from);
-    digest.update(bytes, from, to - from);
+    if (makeRoom(to - from)) {
+      System.arraycopy(bytes, from, pending, size, to - from);
+      size += to - from;
+    } else {
+      digest.update(bytes, from, to - from);
+    }
     return this;
+  }
+
+  /** Returns whether so many bytes fit now. If not, nothing is pending. */
+  private boolean makeRoom(int bytes) {
+    if (bytes > pending.length - size) {
+      digest.update(pending, 0, size);
+      size = 0;
+    }
+    return bytes <= pending.length;
   }
 
   public Hasher add(Collection<String> raws) {
@@ -48,6 +68,7 @@ public final class Hasher {
   }
 
   public ByteString finish() {
+    makeRoom(pending.length);
     return UnsafeByteOperations.unsafeWrap(digest.digest());
   }
 }

@@ -7,6 +7,7 @@ import dev.once.agent.os.RawText;
 import java.util.ArrayList;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /**
@@ -18,6 +19,8 @@ import java.util.stream.Stream;
  */
 public record KeyInputs(String title, ByteString digest, String roots, List<KeyInput> list) {
   public static final String NOT_LISTED = " [from a hint, so not listed]";
+
+  private static final Pattern SEPARATE = Pattern.compile("-[a-z-]+[a-z]");
 
   /** Enough to tell two apart by eye, in bytes. */
   private static final int SHOWN = 8;
@@ -39,17 +42,19 @@ public record KeyInputs(String title, ByteString digest, String roots, List<KeyI
   private static String lineOf(KeyInput input) {
     // As they are usually typed, however they were.
     boolean joined =
-        input.label().equals(KeyInput.OPTION) && !input.name().matches("-[a-z-]+[a-z]");
-    String words = String.join(joined ? "" : " ", input.words()).stripTrailing();
-    String line =
-        "  "
-            + input.label()
-            + (words.isEmpty() ? "" : " " + words)
-            + (input.isSecret() ? " [value not shown]" : shown(input.digest()))
-            + (input.words().isEmpty() && !input.spelling().isEmpty()
-                ? " [" + input.spelling() + "]"
-                : "");
-    return RawText.printable(Roots.named(line));
+        input.label().equals(KeyInput.OPTION) && !SEPARATE.matcher(input.name()).matches();
+    List<String> all = input.words();
+    String words =
+        (all.size() == 1 ? all.get(0) : String.join(joined ? "" : " ", all)).stripTrailing();
+    StringBuilder line = new StringBuilder(64 + words.length()).append("  ").append(input.label());
+    if (!words.isEmpty()) {
+      line.append(' ').append(words);
+    }
+    line.append(input.isSecret() ? " [value not shown]" : shown(input.digest()));
+    if (all.isEmpty() && !input.spelling().isEmpty()) {
+      line.append(" [").append(input.spelling()).append(']');
+    }
+    return RawText.printable(Roots.named(line.toString()));
   }
 
   private static String shown(ByteString digest) {

@@ -98,15 +98,34 @@ public record Roots(List<Root> all) {
 
   /** For people, with a name in place of each placeholder. */
   public static String named(String portable) {
-    return !portable.contains(PLACEHOLDER)
-        ? portable
-        : portable
-            .replace(PLACEHOLDER + Root.SOURCE, "<source>")
-            .replace(PLACEHOLDER + Root.RELATIVE_SOURCE, RELATIVE_SOURCE)
-            .replace(PLACEHOLDER + Root.BUILD, "<build>")
-            .replace(PLACEHOLDER + Root.SYSROOT, "<sysroot>")
-            .replaceAll(PLACEHOLDER + "[" + Root.DEPENDENCIES + "]", "<dependency>")
-            .replaceAll(PLACEHOLDER + "[a-z]", "<mapped>");
+    int at = portable.indexOf(PLACEHOLDER);
+    if (at < 0) {
+      return portable;
+    }
+    StringBuilder named = new StringBuilder(portable.length() + 16);
+    int copied = 0;
+    for (; at >= 0 && at + 1 < portable.length(); at = portable.indexOf(PLACEHOLDER, at + 1)) {
+      String name = nameOf(portable.charAt(at + 1));
+      if (!name.isEmpty()) {
+        named.append(portable.substring(copied, at)).append(name);
+        copied = at + 2;
+      }
+    }
+    return named.append(portable.substring(copied)).toString();
+  }
+
+  /** Empty for what is no tag. */
+  private static String nameOf(char tag) {
+    return switch (tag) {
+      case Root.SOURCE -> "<source>";
+      case Root.RELATIVE_SOURCE -> RELATIVE_SOURCE;
+      case Root.BUILD -> "<build>";
+      case Root.SYSROOT -> "<sysroot>";
+      default ->
+          Root.DEPENDENCIES.indexOf(tag) >= 0
+              ? "<dependency>"
+              : tag >= 'a' && tag <= 'z' ? "<mapped>" : "";
+    };
   }
 
   /** As a format such as a depfile's writes them. */

@@ -203,7 +203,7 @@ public final class Gcc implements GnuFamily {
   @Override
   public boolean readsComments(Unit unit) {
     return Stream.concat(unit.invocation().words().stream(), unit.toolchain().expansion().stream())
-        .anyMatch(word -> word.matches(".*implicit-fallthrough=0*1"));
+        .anyMatch(word -> word.endsWith("1") && word.matches(".*implicit-fallthrough=0*1"));
   }
 
   @Override
