@@ -28,6 +28,8 @@ import java.util.stream.Stream;
  * the key stays right for exactly as long as the observations hold.
  */
 public final class FileView {
+  private static final MissingNames MISSING = new MissingNames();
+
   private final String directory;
   private final FileDigests digests;
   final Map<String, Observation> followed = new LinkedHashMap<>(2048);
@@ -35,6 +37,7 @@ public final class FileView {
   private final Set<String> notLinks = new HashSet<>(1024);
   final Map<String, Boolean> links = new HashMap<>(1024);
   final Map<String, Optional<String>> realPaths = new HashMap<>();
+  private final Map<String, MissingNames.During> searched = new HashMap<>();
   private final List<Observation> adopted = new ArrayList<>();
   private final Map<String, InputFile> files = new HashMap<>();
 
@@ -56,6 +59,26 @@ public final class FileView {
   /** The caller may rely on the type alone. */
   public FileStatus type(String path) {
     return observe(path, Aspect.TYPE).status();
+  }
+
+  /** The same, for a directory in which many units look for that name, which has no slash. */
+  public FileStatus typeIn(String folder, String name) {
+    MissingNames.During known = searched.get(folder);
+    if (known == null) {
+      known = MISSING.in(absolute(folder));
+      searched.put(folder, known);
+    }
+    MissingNames.Missing missing = known.find(name);
+    if (missing != null) {
+      Observation earlier = followed.putIfAbsent(missing.path(), missing.observation());
+      return (earlier == null ? missing.observation() : earlier).status();
+    }
+    String path = absolute(PathNames.resolve(folder, name));
+    FileStatus status = type(path);
+    if (!status.exists()) {
+      known.offer(name, path);
+    }
+    return status;
   }
 
   /** The caller may rely on the type and the identity. */
@@ -212,8 +235,9 @@ public final class FileView {
   }
 
   public Optional<String> findChangeExcept(String ignored) {
+    Map<Observation, Boolean> directories = new HashMap<>();
     return observations().stream()
-        .filter(observation -> !observation.holds())
+        .filter(observation -> !observation.holds(directories))
         .map(Observation::path)
         .filter(path -> !path.equals(absolute(ignored)))
         .findFirst();

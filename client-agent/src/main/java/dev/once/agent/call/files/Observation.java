@@ -7,6 +7,7 @@ import dev.once.agent.os.RawText;
 import dev.once.proto.v1.PathObservation;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +32,9 @@ public final class Observation {
 
   /** For a file that can be written without a change to its status. */
   private @Nullable BooleanSupplier hasSameContent;
+
+  /** For a missing name: its directory, which lacks it for as long as that holds. */
+  private @Nullable Observation lacking;
 
   /** Made on demand. Threads may race, harmlessly. */
   private volatile byte @Nullable [] expectation;
@@ -70,6 +74,18 @@ public final class Observation {
     Observation whole = as(aspect);
     whole.hasSameContent = () -> digests.stillHas(this, digest);
     return whole;
+  }
+
+  /** The type of a name that is missing from a directory which shows new names. */
+  Observation missingFrom(Observation directory) {
+    Observation missing = as(Aspect.TYPE);
+    missing.lacking = directory;
+    return missing;
+  }
+
+  /** Like {@link #holds()}, but asks only once about each directory that can answer for it. */
+  boolean holds(Map<Observation, Boolean> directories) {
+    return (lacking != null && directories.computeIfAbsent(lacking, Observation::holds)) || holds();
   }
 
   boolean readsContent() {
