@@ -34,8 +34,12 @@ public final class PathNames {
       return name;
     }
     return directory.isEmpty() || directory.endsWith("/")
-        ? directory + name
-        : directory + "/" + name;
+        ? directory.concat(name)
+        : new StringBuilder(directory.length() + 1 + name.length())
+            .append(directory)
+            .append('/')
+            .append(name)
+            .toString();
   }
 
   /** Everything up to and including the last slash. */
@@ -72,6 +76,9 @@ public final class PathNames {
 
   /** Removes ".", ".." and doubled slashes from an absolute path. Links can make that untrue. */
   public static String tidy(String path) {
+    if (isAbsolute(path) && !path.endsWith("/") && !path.contains("/.") && !path.contains("//")) {
+      return path;
+    }
     Deque<String> parts = new ArrayDeque<>();
     for (String part : path.split("/", -1)) {
       if (part.equals("..")) {

@@ -5,7 +5,6 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -22,7 +21,10 @@ public final class LexedFile {
   private final List<Directive> directives;
   private final int[] nextInGroup;
   private final boolean[] codeBefore;
-  private final AtomicReferenceArray<@Nullable Verdict> verdicts;
+
+  /** Threads may race for these, harmlessly: each is immutable. */
+  private final @Nullable Verdict[] verdicts;
+
   private final int codeStretches;
   private final Optional<String> guard;
   private final boolean comparesFileTimes;
@@ -51,7 +53,7 @@ public final class LexedFile {
       int stretches = i < directives.size() ? directives.get(i).codeBefore() : codeStretches;
       codeBefore[i] = stretches > (i == 0 ? 0 : directives.get(i - 1).codeBefore());
     }
-    verdicts = new AtomicReferenceArray<>(directives.size());
+    verdicts = new Verdict[directives.size()];
     int last = directives.size() - 1;
     boolean enclosed =
         last > 0
@@ -66,7 +68,13 @@ public final class LexedFile {
 
   /** X, for {@code #ifndef X}, {@code #if !defined X} or {@code #if !defined(X)}. */
   private static Optional<String> nameTestedBy(Directive directive) {
-    String test = directive.operands().stream().map(Token::text).collect(Collectors.joining(" "));
+    List<Token> operands = directive.operands();
+    if (directive.type() == Directive.Keyword.IFNDEF
+        && operands.size() == 1
+        && operands.get(0).isIdentifier()) {
+      return Optional.of(operands.get(0).text());
+    }
+    String test = operands.stream().map(Token::text).collect(Collectors.joining(" "));
     Matcher name =
         (directive.type() == Directive.Keyword.IFNDEF ? IFNDEF_GUARD : IF_GUARD).matcher(test);
     return directive.type() != Directive.Keyword.IFDEF && name.matches()
@@ -106,11 +114,11 @@ public final class LexedFile {
 
   /** The latest that any unit reached on the condition of this directive. */
   public @Nullable Verdict verdict(int index) {
-    return verdicts.get(index);
+    return verdicts[index];
   }
 
   public void setVerdict(int index, Verdict verdict) {
-    verdicts.set(index, verdict);
+    verdicts[index] = verdict;
   }
 
   /** Whether anything but directives and comments is there. */

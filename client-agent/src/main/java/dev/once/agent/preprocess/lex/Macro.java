@@ -34,6 +34,7 @@ public final class Macro {
   private static final CharMatcher DECIMAL = CharMatcher.anyOf("0123456789 \t()-<").precomputed();
 
   private final String name;
+  private final int hash;
   private final boolean plainName;
   private final boolean decimalNumber;
   private final String definition;
@@ -45,6 +46,7 @@ public final class Macro {
   /** The definition is the raw text from the end of the name to the end of the last token. */
   Macro(String name, String definition, Dialect dialect) {
     this.name = name;
+    hash = name.hashCode();
     plainName = PLAIN.matchesAllOf(name);
     decimalNumber = DECIMAL.matchesAllOf(definition);
     this.definition = definition;
@@ -62,6 +64,16 @@ public final class Macro {
 
   public String name() {
     return name;
+  }
+
+  /** That of its name, which then need not be fetched from memory. */
+  public int hash() {
+    return hash;
+  }
+
+  /** Whether it expands as the other does, since both are spelt alike. */
+  public boolean isSpeltAs(Macro other) {
+    return definition.equals(other.definition) && name.equals(other.name);
   }
 
   /** Whether its name is in ASCII, and so has no other spelling. */

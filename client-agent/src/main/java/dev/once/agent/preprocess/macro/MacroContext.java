@@ -26,6 +26,9 @@ public final class MacroContext {
   /** A condition that looks up more names than this is evaluated each time. */
   private static final int MAX_PREMISES = 32;
 
+  /** Those that are kept for one condition. {@code stddef.h} is included in about as many ways. */
+  private static final int MAX_VERDICTS = 6;
+
   final Dialect dialect;
   private final MacroTable macros;
   private final Builtins builtins;
@@ -48,49 +51,81 @@ public final class MacroContext {
    * Evaluates the condition of one of a file's directives, unless an earlier verdict still holds.
    */
   public boolean isTrue(LexedFile file, int index) {
-    return decide(
-        file, index, () -> Condition.isTrue(file.directives().get(index).operands(), this));
+    Verdict known = findVerdict(file, index);
+    return known != null
+        ? known.isTrue()
+        : reach(file, index, () -> Condition.isTrue(file.directives().get(index).operands(), this));
   }
 
   /**
    * Likewise for any question about the directive that looks up macros only through this context.
    */
   public boolean decide(LexedFile file, int index, BooleanSupplier question) {
-    Verdict known = file.verdict(index);
-    if (known != null && holds(known)) {
-      spend(known.steps());
-      return known.isTrue();
+    Verdict known = findVerdict(file, index);
+    return known != null ? known.isTrue() : reach(file, index, question);
+  }
+
+  private @Nullable Verdict findVerdict(LexedFile file, int index) {
+    for (Verdict known = file.verdict(index); known != null; known = known.earlier()) {
+      if (holds(known)) {
+        spend(known.steps());
+        return known;
+      }
     }
+    return null;
+  }
+
+  private boolean reach(LexedFile file, int index, BooleanSupplier question) {
     long before = steps;
     premises = new ArrayList<>();
     boolean isTrue = question.getAsBoolean();
     if (premises != null) {
-      file.setVerdict(index, new Verdict(isTrue, List.copyOf(premises), steps - before));
+      file.setVerdict(
+          index,
+          new Verdict(isTrue, List.copyOf(premises), steps - before, file.verdict(index))
+              .latest(MAX_VERDICTS));
     }
     premises = null;
     return isTrue;
   }
 
-  @SuppressWarnings("ReferenceEquality") // The very same definition.
   private boolean holds(Verdict verdict) {
-    for (Verdict.Premise premise : verdict.premises()) {
-      Macro macro = macros.get(premise.name());
-      if (macro != premise.macro()
-          || (macro == null && isBuiltin(premise.name()) != premise.builtin())) {
+    List<Verdict.Premise> all = verdict.premises();
+    for (int i = 0; i < all.size(); i++) {
+      if (!holds(all.get(i))) {
         return false;
       }
     }
     return true;
   }
 
+  /** Each unit parses the macros of its command line anew, so spelling counts too. */
+  @SuppressWarnings("ReferenceEquality") // Mostly it is the very same definition.
+  private boolean holds(Verdict.Premise premise) {
+    Macro now = macros.get(premise.name(), premise.hash());
+    Macro then = premise.macro();
+    return now == null || then == null
+        ? now == then && isBuiltin(premise.name()) == premise.builtin()
+        : now == then || now.isSpeltAs(then);
+  }
+
   @Nullable Macro macro(String name) {
-    Macro macro = macros.get(name);
-    if (premises != null && premises.size() < MAX_PREMISES) {
-      premises.add(new Verdict.Premise(name, macro, isBuiltin(name)));
-    } else {
-      premises = null;
+    int hash = name.hashCode();
+    Macro macro = macros.get(name, hash);
+    if (premises != null && !isAmong(premises, name, hash)) {
+      premises.add(new Verdict.Premise(name, hash, macro, isBuiltin(name)));
+      premises = premises.size() > MAX_PREMISES ? null : premises;
     }
     return macro;
+  }
+
+  private static boolean isAmong(List<Verdict.Premise> premises, String name, int hash) {
+    for (int i = 0; i < premises.size(); i++) {
+      if (premises.get(i).hash() == hash && premises.get(i).name().equals(name)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   boolean isBuiltin(String name) {

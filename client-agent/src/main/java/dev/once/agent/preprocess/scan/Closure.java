@@ -42,12 +42,12 @@ public record Closure(
   /** An empty one, to be filled. */
   Closure() {
     this(
+        new ArrayList<>(1024),
+        new ArrayList<>(1024),
         new ArrayList<>(),
         new ArrayList<>(),
         new ArrayList<>(),
-        new ArrayList<>(),
-        new ArrayList<>(),
-        new ArrayList<>(),
+        new ArrayList<>(8192),
         new LinkedHashSet<>(),
         new ArrayList<>(),
         new ArrayList<>(),

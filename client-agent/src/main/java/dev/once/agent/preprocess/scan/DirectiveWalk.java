@@ -37,6 +37,9 @@ final class DirectiveWalk {
   private static final int BYTES_PER_INCLUSION = 200;
   private static final int COMMAND_LINE = -1;
 
+  /** All that a name leads to. Most includes are of a name that was met before. */
+  private record Met(InputFile file, LexedFile content, int number, OnceOnly.State once) {}
+
   private final ScanInput unit;
   private final SourceFiles sources;
   private final Dialect dialect;
@@ -47,7 +50,8 @@ final class DirectiveWalk {
   private final CompilerBuiltins builtins;
   private final MacroContext context;
   private final Deque<OpenFile> open = new ArrayDeque<>();
-  private final Map<FileStatus.Identity, Integer> fileNumbers = new HashMap<>();
+  private final Map<FileStatus.Identity, Integer> fileNumbers = new HashMap<>(1024);
+  private final Map<String, Met> met = new HashMap<>(1024);
 
   /** Counts the code and the directives that have had an effect. */
   private int effects;
@@ -200,8 +204,13 @@ final class DirectiveWalk {
       }
       String text = option.value();
       if (option.has(Effect.DEFINE)) {
+        int equals = text.indexOf('=');
         define(
-            Macro.parse(text.contains("=") ? text.replaceFirst("=", " ") : text + " 1", dialect),
+            Macro.parse(
+                equals < 0
+                    ? text + " 1"
+                    : text.substring(0, equals) + " " + text.substring(equals + 1),
+                dialect),
             COMMAND_LINE,
             0);
       } else if (option.has(Effect.UNDEFINE)) {
@@ -229,26 +238,45 @@ final class DirectiveWalk {
       runDirectives(current(), 0);
       open.pop();
     }
-    passage.ifPresent(pch -> pch.noteIncluded(unit.files().file(found.name())));
+    if (passage.isPresent()) {
+      passage.get().noteIncluded(unit.files().file(found.name()));
+    }
+  }
+
+  private Met meet(String name) {
+    Met known = met.get(name);
+    if (known == null) {
+      InputFile file = unit.files().file(name);
+      LexedFile content = sources.lex(file, dialect);
+      Integer earlier = fileNumbers.putIfAbsent(file.status().identity(), fileNumbers.size());
+      known =
+          new Met(
+              file,
+              content,
+              earlier == null ? fileNumbers.size() - 1 : earlier,
+              onceOnly.stateOf(file, content));
+      met.put(name, known);
+    }
+    return known;
   }
 
   boolean enter(Found found, String spelling, boolean imported) {
-    InputFile file = unit.files().file(found.name());
-    LexedFile content = sources.lex(file, dialect);
+    Met file = meet(found.name());
+    LexedFile content = file.content();
     // Keyed in case a macro hides a once pragma, which takes code to do.
-    boolean likeEarlier = content.hasCode() && onceOnly.wasEntered(file, content);
-    boolean entered = onceOnly.enter(file, content, imported);
+    boolean likeEarlier = content.hasCode() && file.once().wasEntered();
+    boolean entered = file.once().enter(imported);
     Inclusion inclusion =
         new Inclusion(
             found.name(),
-            file,
+            file.file(),
             content,
             !entered
                 ? Outcome.SKIPPED
                 : isEmptiedByGuard(content) ? Outcome.GUARDED : Outcome.ENTERED,
             found.system() || (!open.isEmpty() && current().system),
             open.size(),
-            fileNumbers.computeIfAbsent(file.status().identity(), unused -> fileNumbers.size()),
+            file.number(),
             likeEarlier);
     WorkingMemory.keep(BYTES_PER_INCLUSION, "its includes");
     closure.inclusions().add(inclusion);
@@ -268,7 +296,7 @@ final class DirectiveWalk {
   }
 
   private boolean isEmptiedByGuard(LexedFile content) {
-    return content.guard().filter(context::isDefined).isPresent();
+    return content.guard().isPresent() && context.isDefined(content.guard().get());
   }
 
   void runDirectives(OpenFile file, int first) {
@@ -282,6 +310,9 @@ final class DirectiveWalk {
       Directive directive = directives.get(i);
       file.line = directive.line();
       context.spend(1);
+      if (directive.type() == Directive.Keyword.PRAGMA) {
+        closure.trail().markPragma();
+      }
       if (directive.type().opensGroup()) {
         while (!isTaken(file.content, i)) {
           i = file.content.endOfBranch(i);

@@ -6,6 +6,7 @@ import dev.once.agent.call.files.FileView;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.preprocess.lex.ScanAbandoned;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -51,7 +52,11 @@ final class HeaderFinder {
   private final Closure closure;
   private final String ownOutput;
   private final ScanInput.PchSources pchSources;
-  private final Map<Search, Optional<Found>> searches = new HashMap<>();
+  private final Map<Search, Optional<Found>> searches = new HashMap<>(1024);
+
+  /** For a first component such as "bits", the directories of the search path that lack it. */
+  private final Map<String, BitSet> lacking = new HashMap<>();
+
   private final Map<String, String> realDirectories = new HashMap<>();
   private final Map<FileStatus.Identity, String> firstDirectories = new HashMap<>();
   private final Map<FileStatus.Identity, Integer> directoryNumbers = new HashMap<>();
@@ -112,13 +117,14 @@ final class HeaderFinder {
     if (header.angled()) {
       return search(name, path.firstAngled());
     }
-    return lookIn(
+    Optional<Found> found =
+        lookIn(
             includer.directory(),
             name,
             includerIsSystem,
-            resumesAsIncluder ? includer.resumeAt() : 0)
-        .or(() -> lookBesideIncluders(name))
-        .or(() -> search(name, 0));
+            resumesAsIncluder ? includer.resumeAt() : 0);
+    found = found.isPresent() ? found : lookBesideIncluders(name);
+    return found.isPresent() ? found : search(name, 0);
   }
 
   private Optional<Found> lookBesideIncluders(String name) {
@@ -150,49 +156,83 @@ final class HeaderFinder {
   }
 
   private Optional<Found> search(String name, int start) {
-    return searches.computeIfAbsent(
-        new Search(name, start),
-        unused -> {
-          Optional<Found> found = Optional.empty();
-          for (int i = start; found.isEmpty() && i < path.directories().size(); i++) {
-            SearchPath.Directory directory = path.directories().get(i);
-            found = lookIn(directory.name(), name, directory.system(), i + 1);
-          }
+    Search search = new Search(name, start);
+    Optional<Found> found = searches.get(search);
+    if (found == null) {
+      found = searchAnew(name, start);
+      searches.put(search, found);
+    }
+    return found;
+  }
+
+  private Optional<Found> searchAnew(String name, int start) {
+    String first = firstComponentOf(name);
+    BitSet without = lacking.computeIfAbsent(first, unused -> new BitSet());
+    List<SearchPath.Directory> directories = path.directories();
+    for (int i = without.nextClearBit(start);
+        i < directories.size();
+        i = without.nextClearBit(i + 1)) {
+      SearchPath.Directory directory = directories.get(i);
+      if (lacks(directory.name(), first)) {
+        without.set(i);
+      } else {
+        Optional<Found> found = lookFor(directory.name(), name, directory.system(), i + 1);
+        if (found.isPresent()) {
           return found;
-        });
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  /** Empty if it has no other. */
+  private static String firstComponentOf(String name) {
+    return name.substring(0, Math.max(0, name.indexOf('/')));
+  }
+
+  /** One missing "bits" answers for all of "bits/*", which shortens what a hit must check. */
+  private boolean lacks(String directory, String firstComponent) {
+    closure.spellings().directories().add(directory);
+    return !firstComponent.isEmpty() && !files.typeIn(directory, firstComponent).exists();
   }
 
   private Optional<Found> lookIn(String directory, String name, boolean system, int resumeAt) {
-    closure.spellings().directories().add(directory);
-    String candidate = PathNames.resolve(directory, name);
-    // One missing "bits" answers for all of "bits/*", which shortens what a hit must check.
-    int slash = name.indexOf('/');
-    if (slash > 0 && !files.type(PathNames.resolve(directory, name.substring(0, slash))).exists()) {
-      return Optional.empty();
+    return lacks(directory, firstComponentOf(name))
+        ? Optional.empty()
+        : lookFor(directory, name, system, resumeAt);
+  }
+
+  private Optional<Found> lookFor(String directory, String name, boolean system, int resumeAt) {
+    Optional<String> source =
+        precompiledAllowed ? tryPrecompiled(PathNames.resolve(directory, name)) : Optional.empty();
+    if (source.isPresent()) {
+      return Optional.of(found(source.get(), false, NOT_FROM_SEARCH));
     }
-    String precompiled = candidate + ".gch";
-    // While a PCH is written, the old one of that name is already unusable.
-    if (precompiledAllowed
-        && !PathNames.tidy(files.absolute(precompiled)).equals(ownOutput)
-        && files.type(precompiled).exists()) {
-      closure.precompiled().add(new Closure.Precompiled(precompiled, closure.inclusions().size()));
-      Optional<String> source =
-          files.type(candidate).exists()
-              ? Optional.empty()
-              : pchSources.sourceOf(precompiled, files);
-      if (source.isPresent()) {
-        return Optional.of(found(source.get(), false, NOT_FROM_SEARCH));
-      }
-    }
-    FileStatus status = files.type(candidate);
+    FileStatus status =
+        name.indexOf('/') < 0
+            ? files.typeIn(directory, name)
+            : files.type(PathNames.resolve(directory, name));
     if (!status.exists() || status.isDirectory()) {
       return Optional.empty();
     }
+    String candidate = PathNames.resolve(directory, name);
     if (!status.isFile()) {
       throw new Bypass(Reason.UNSUPPORTED_INPUT, candidate + " is not a readable regular file");
     }
     return Optional.of(
         found(system && shortensNames ? shortestName(candidate) : candidate, system, resumeAt));
+  }
+
+  /** Returns the PCH's source if it stands for a header that is not there. */
+  private Optional<String> tryPrecompiled(String header) {
+    String precompiled = header + ".gch";
+    // While a PCH is written, the old one of that name is already unusable.
+    if (PathNames.tidy(files.absolute(precompiled)).equals(ownOutput)
+        || !files.type(precompiled).exists()) {
+      return Optional.empty();
+    }
+    closure.precompiled().add(new Closure.Precompiled(precompiled, closure.inclusions().size()));
+    return files.type(header).exists() ? Optional.empty() : pchSources.sourceOf(precompiled, files);
   }
 
   private Found found(String name, boolean system, int resumeAt) {

@@ -3,8 +3,8 @@ package dev.once.agent.preprocess.scan;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.files.InputFile;
 import dev.once.agent.preprocess.lex.LexedFile;
-import java.util.HashSet;
-import java.util.Set;
+import java.util.HashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,36 +25,40 @@ final class OnceOnly {
     }
   }
 
+  /** What has become of one file, under any of its names. */
+  static final class State {
+    private boolean entered;
+    private boolean marked;
+
+    boolean wasEntered() {
+      return entered;
+    }
+
+    /** Returns false if the file is kept out. */
+    boolean enter(boolean imported) {
+      boolean keptOut = marked || (imported && entered);
+      marked |= imported;
+      entered = true;
+      return !keptOut;
+    }
+  }
+
   private final boolean byLikeness;
-  private final Set<Object> entered = new HashSet<>();
-  private final Set<Object> marked = new HashSet<>();
+  private final Map<Object, State> states = new HashMap<>(1024);
 
   OnceOnly(boolean byLikeness) {
     this.byLikeness = byLikeness;
   }
 
-  private Object identify(InputFile file, LexedFile content) {
-    return byLikeness
-        ? new Likeness(content.textDigest(), file.status().modifiedSeconds())
-        : file.status().identity();
+  State stateOf(InputFile file, LexedFile content) {
+    return states.computeIfAbsent(
+        byLikeness
+            ? new Likeness(content.textDigest(), file.status().modifiedSeconds())
+            : file.status().identity(),
+        unused -> new State());
   }
 
   void mark(InputFile file, LexedFile content) {
-    marked.add(identify(file, content));
-  }
-
-  boolean wasEntered(InputFile file, LexedFile content) {
-    return entered.contains(identify(file, content));
-  }
-
-  /** Returns false if the file is kept out. */
-  boolean enter(InputFile file, LexedFile content, boolean imported) {
-    Object identity = identify(file, content);
-    boolean keptOut = marked.contains(identity) || (imported && entered.contains(identity));
-    if (imported) {
-      marked.add(identity);
-    }
-    entered.add(identity);
-    return !keptOut;
+    stateOf(file, content).marked = true;
   }
 }

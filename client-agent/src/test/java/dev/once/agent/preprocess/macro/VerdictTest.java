@@ -46,6 +46,17 @@ class VerdictTest {
   }
 
   @Test
+  void servesAUnitThatSpellsItsMacrosAlikeAfterOneThatDoesNot() {
+    LexedFile file = lex("#if A == 2\n#endif\n");
+    assertThat(Macros.context(C, List.of("A 2")).isTrue(file, 0)).isTrue();
+    assertThat(Macros.context(C, List.of("A 3")).isTrue(file, 0)).isFalse();
+    Verdict reached = file.verdict(0);
+    assertThat(Macros.context(C, List.of("A 2")).isTrue(file, 0)).isTrue();
+    assertThat(file.verdict(0)).isSameAs(reached);
+    assertThat(Macros.context(C, List.of("A(x) 2")).isTrue(file, 0)).isFalse();
+  }
+
+  @Test
   void neverStandsForWhatACompilerAnswers() {
     LexedFile file = lex("#if __X__\n#elif defined __X__\n#endif\n");
     List<Boolean> answers = new ArrayList<>();
