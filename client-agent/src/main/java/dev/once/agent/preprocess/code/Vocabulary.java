@@ -2,8 +2,10 @@ package dev.once.agent.preprocess.code;
 
 import dev.once.agent.preprocess.lex.Macro;
 import dev.once.agent.preprocess.lex.Mark;
+import dev.once.agent.preprocess.lex.Segments;
 import dev.once.agent.preprocess.lex.WordSet;
 import dev.once.agent.preprocess.scan.Closure;
+import dev.once.agent.preprocess.scan.Trail;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashSet;
@@ -20,45 +22,59 @@ public final class Vocabulary {
   /** Real units take fewer than twenty. */
   private static final int MAX_PASSES = 200;
 
-  private final WordSet words = new WordSet();
+  // What is known of a definition while they are followed.
+  private static final byte OTHER = 0;
+  private static final byte NUMBER = 1;
+  private static final byte ODD_NAME = 2;
+  private static final byte MET = 3;
+
+  private final WordSet words = new WordSet(8192);
   private final Set<String> joints = new HashSet<>();
   private final List<Macro> met = new ArrayList<>();
 
   /** Of the words that are in the set already, with any of these definitions in force. */
   private void follow(List<Macro> definitions) {
-    List<Macro> unmet = definitions;
+    // The passes read only these, since fetching each macro from memory takes most of the time.
+    Macro[] unmet = definitions.toArray(new Macro[0]);
+    int[] hashes = new int[unmet.length];
+    byte[] kinds = new byte[unmet.length];
+    for (int i = 0; i < unmet.length; i++) {
+      hashes[i] = unmet[i].hash();
+      kinds[i] = !unmet[i].hasPlainName() ? ODD_NAME : unmet[i].isDecimalNumber() ? NUMBER : OTHER;
+    }
     // Pasting is dear to try, so it waits until nothing else is left to find.
     boolean pasting = false;
     for (int pass = 0; ; pass++) {
-      List<Macro> left = new ArrayList<>(unmet.size());
+      int before = met.size();
       // A macro mostly uses earlier ones, so the first pass goes backwards.
-      for (int i = unmet.size() - 1; i >= 0; i--) {
-        Macro macro = unmet.get(i);
-        if (mentions(macro.name())
-            || !macro.hasPlainName()
-            || pass > MAX_PASSES
-            || (pasting && !macro.isDecimalNumber() && canPaste(macro.name()))) {
-          meet(macro);
-        } else {
-          left.add(macro);
+      for (int step = 0; step < unmet.length; step++) {
+        int i = pass % 2 == 0 ? unmet.length - 1 - step : step;
+        if (kinds[i] != MET
+            && (words.contains(hashes[i])
+                || kinds[i] == ODD_NAME
+                || pass > MAX_PASSES
+                || (pasting && kinds[i] != NUMBER && canPaste(unmet[i].name())))) {
+          kinds[i] = MET;
+          meet(unmet[i]);
         }
       }
-      boolean grown = left.size() < unmet.size();
-      if (!grown && pasting) {
+      boolean grown = met.size() > before;
+      if (!grown && (pasting || joints.isEmpty())) {
         return;
       }
       pasting = !grown;
-      unmet = left;
     }
   }
 
   private void meet(Macro macro) {
     met.add(macro);
-    words.add(macro.name().hashCode());
+    words.add(macro.hash());
     for (int word : macro.mentions().words()) {
       words.add(word);
     }
-    joints.addAll(macro.mentions().joints());
+    if (!macro.mentions().joints().isEmpty()) {
+      joints.addAll(macro.mentions().joints());
+    }
   }
 
   /** Of the visits of the closure's trail that {@code wanted} takes, and of some other words. */
@@ -67,24 +83,46 @@ public final class Vocabulary {
       Collection<Macro> predefined,
       IntPredicate wanted,
       Collection<String> others) {
-    Vocabulary vocabulary = new Vocabulary();
-    for (int visit = 0; visit < closure.trail().size(); visit++) {
-      if (wanted.test(visit)) {
-        closure
-            .inclusionAt(visit)
-            .content()
-            .segments()
-            .addWordsTo(vocabulary.words, closure.trail().segment(visit));
-      }
-    }
+    Vocabulary vocabulary = ofCode(closure, wanted);
     others.forEach(word -> vocabulary.words.add(word.hashCode()));
-    List<Macro> definitions = new ArrayList<>(predefined);
+    List<Macro> definitions = new ArrayList<>(predefined.size() + closure.definitions().size());
+    definitions.addAll(predefined);
     for (Closure.Definition definition : closure.definitions()) {
       if (definition.macro() != null) {
         definitions.add(definition.macro());
       }
     }
     vocabulary.follow(definitions);
+    return vocabulary;
+  }
+
+  /** Of some of the visits that this one was made of. No other macros can come into it. */
+  public Vocabulary narrowedTo(Closure closure, IntPredicate wanted) {
+    Vocabulary vocabulary = ofCode(closure, wanted);
+    vocabulary.follow(met);
+    return vocabulary;
+  }
+
+  /** Of the same closure, as if the macros that only wrap harmless pragmas were empty. */
+  public Vocabulary withoutHarmlessPragmas(Closure closure) {
+    Vocabulary vocabulary = ofCode(closure, visit -> true);
+    PragmaWrappers wrappers = new PragmaWrappers(met, vocabulary.words);
+    vocabulary.follow(met.stream().filter(macro -> !wrappers.isHarmless(macro)).toList());
+    return vocabulary;
+  }
+
+  private static Vocabulary ofCode(Closure closure, IntPredicate wanted) {
+    Vocabulary vocabulary = new Vocabulary();
+    Trail trail = closure.trail();
+    for (int visit = 0; visit < trail.size(); ) {
+      int inclusion = trail.inclusion(visit);
+      Segments segments = closure.inclusionAt(visit).content().segments();
+      for (; visit < trail.size() && trail.inclusion(visit) == inclusion; visit++) {
+        if (segments.hasWords(trail.segment(visit)) && wanted.test(visit)) {
+          segments.addWordsTo(vocabulary.words, trail.segment(visit));
+        }
+      }
+    }
     return vocabulary;
   }
 
@@ -118,12 +156,9 @@ public final class Vocabulary {
   }
 
   public boolean canPaste(String name) {
-    for (String joint : joints.contains("") ? List.of("") : joints) {
-      if (name.contains(joint)) {
-        return isSeveralWords(name);
-      }
-    }
-    return false;
+    return !joints.isEmpty()
+        && isSeveralWords(name)
+        && (joints.contains("") || joints.stream().anyMatch(name::contains));
   }
 
   /** {@code __LINE__} and {@code __COUNTER__} supply any digit. */

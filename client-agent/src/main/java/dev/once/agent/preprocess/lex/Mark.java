@@ -17,6 +17,11 @@ public enum Mark {
   /** What could have the assembler put a directive together. */
   COMPUTED_ASSEMBLY;
 
+  /** Whether the pragma of this name, after "GCC" or "clang", leaves macros and includes alone. */
+  public static boolean isHarmlessPragma(String name) {
+    return WordReader.HARMLESS.matcher(name).matches();
+  }
+
   /** Stands among those of the words. */
   public int hash() {
     return name().hashCode() * 31 + '#';

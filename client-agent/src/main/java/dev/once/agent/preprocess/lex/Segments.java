@@ -59,10 +59,17 @@ public final class Segments {
    * them.
    */
   public void addWordsTo(WordSet set, int segment) {
-    int end = fields[FIELDS * segment + WORDS_END];
-    for (int at = segment == 0 ? 0 : fields[FIELDS * (segment - 1) + WORDS_END]; at < end; at++) {
+    for (int at = endOfWords(segment - 1), end = endOfWords(segment); at < end; at++) {
       set.add(words[at]);
     }
+  }
+
+  public boolean hasWords(int segment) {
+    return endOfWords(segment) > endOfWords(segment - 1);
+  }
+
+  private int endOfWords(int segment) {
+    return segment < 0 ? 0 : fields[FIELDS * segment + WORDS_END];
   }
 
   void addAllWordsTo(WordSet set) {

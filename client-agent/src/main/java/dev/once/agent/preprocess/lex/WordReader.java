@@ -9,7 +9,7 @@ import java.util.regex.Pattern;
 final class WordReader {
   private static final String LEAVES_PREPROCESSOR_ALONE =
       "diagnostic|unroll|ivdep|novector|visibility|warning|error|poison|loop|fp|attribute|assume_nonnull";
-  private static final Pattern HARMLESS = Pattern.compile(LEAVES_PREPROCESSOR_ALONE);
+  static final Pattern HARMLESS = Pattern.compile(LEAVES_PREPROCESSOR_ALONE);
   private static final Pattern STEERING =
       Pattern.compile(
           "\\s*+(?:(?:once|push_macro|pop_macro|include_alias)\\b|(?:GCC|clang)\\b(?!\\s+(?:"

@@ -4,9 +4,19 @@ package dev.once.agent.preprocess.lex;
  * A set of words, held as their {@link String#hashCode}s. It may claim a word that was never added.
  */
 public final class WordSet {
-  private int[] slots = new int[16];
-  private int shift = Integer.SIZE - 4;
+  private int[] slots;
+  private int shift;
   private int size;
+
+  public WordSet() {
+    this(4);
+  }
+
+  /** With room for so many words before it has to grow. */
+  public WordSet(int expected) {
+    shift = Integer.numberOfLeadingZeros(4 * expected - 1);
+    slots = new int[1 << -shift];
+  }
 
   static WordSet of(String... words) {
     WordSet set = new WordSet();
