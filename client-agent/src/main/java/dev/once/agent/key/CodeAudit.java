@@ -13,7 +13,6 @@ import dev.once.agent.preprocess.scan.Closure;
 import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -39,16 +38,14 @@ public final class CodeAudit {
     this.unit = unit;
     this.closure = closure;
     this.location = location;
-    words = vocabulary(visit -> true);
-  }
-
-  private Vocabulary vocabulary(IntPredicate visits) {
-    return Vocabulary.of(closure, unit.toolchain().predefinedMacros().values(), visits, List.of());
+    words =
+        Vocabulary.of(
+            closure, unit.toolchain().predefinedMacros().values(), visit -> true, List.of());
   }
 
   private Vocabulary ofFiles(Predicate<String> names) {
     BitSet wanted = closure.indexesOf(inclusion -> names.test(inclusion.name()));
-    return vocabulary(visit -> wanted.get(closure.trail().inclusion(visit)));
+    return words.narrowedTo(closure, visit -> wanted.get(closure.trail().inclusion(visit)));
   }
 
   public Vocabulary words() {
@@ -58,7 +55,7 @@ public final class CodeAudit {
   /** Whether the unit has no hidden input, and nothing that the scan could have missed. */
   public boolean findsNothingHidden() {
     return !unit.invocation().language().isAssembly()
-        && !mayMisleadScan()
+        && !(mayMisleadScan(words) && mayMisleadScan(words.withoutHarmlessPragmas(closure)))
         && !mayUseTime()
         && !words.has(Mark.EMBEDDING)
         && !(words.mayUseAny(List.of("import", "module"))
@@ -85,7 +82,7 @@ public final class CodeAudit {
   }
 
   /** By a pragma that comes from a macro, or a macro whose name has several spellings. */
-  private boolean mayMisleadScan() {
+  private static boolean mayMisleadScan(Vocabulary words) {
     boolean computed =
         words.has(Mark.COMPUTED_PRAGMA) || words.canPaste("_Pragma") || words.canPaste("__pragma");
     return ((computed || words.mentions("_Pragma") || words.mentions("__pragma"))
@@ -98,15 +95,14 @@ public final class CodeAudit {
   }
 
   private boolean hasOptionPragma() {
-    for (int visit = 0; visit < closure.trail().size(); visit++) {
-      List<Token> pragma = closure.pragmaAt(visit);
-      if (pragma.size() > 1
-          && OPTION_PRAGMAS.contains(pragma.get(1).text())
-          && !TextAudit.isGccsOwnHeader(closure.inclusionAt(visit).name())) {
-        return true;
-      }
-    }
-    return false;
+    return closure.trail().pragmas().anyMatch(this::isOptionPragma);
+  }
+
+  private boolean isOptionPragma(int visit) {
+    List<Token> pragma = closure.pragmaAt(visit);
+    return pragma.size() > 1
+        && OPTION_PRAGMAS.contains(pragma.get(1).text())
+        && !TextAudit.isGccsOwnHeader(closure.inclusionAt(visit).name());
   }
 
   /**

@@ -8,7 +8,9 @@ import dev.once.agent.preprocess.lex.Token;
 import dev.once.agent.preprocess.lex.Tokenizer;
 import dev.once.agent.preprocess.macro.Expander;
 import dev.once.agent.preprocess.macro.Macros;
+import dev.once.agent.preprocess.scan.Closure;
 import java.util.List;
+import java.util.function.IntPredicate;
 import java.util.stream.Collectors;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
@@ -116,6 +118,58 @@ class CodeAuditProperties {
   @Property
   void asksTheCompilerOf(@ForAll("doubts") String code) {
     assertThat(Sample.of(code + "\n").audit().findsNothingHidden()).isFalse();
+  }
+
+  private static final String WRAPPED =
+      """
+      #define CAT(a, b) a##b
+      #define JOIN(a, b) CAT(a, b)
+      #define ALL(...) __VA_ARGS__
+      #define WARN1(x) _Pragma(#x)
+      #define WARN(text) WARN1(GCC warning text)
+      #define OLD WARN("old")
+      int once, JOIN(a, 1) = OLD 1;
+      """;
+
+  @Example
+  void asksNothingOfAWrapperThatIsOnlyGivenHarmlessPragmas() {
+    assertThat(Sample.of(WRAPPED).audit().findsNothingHidden()).isTrue();
+  }
+
+  @Provide
+  Arbitrary<String> otherWaysToTheWrapper() {
+    return Arbitraries.of(
+        "int b; WARN1(once)",
+        "int b; JOIN(WARN, 1)(once)",
+        "int b; JOIN(WA, JOIN(RN, 1))(once)",
+        "#define U WARN1\nint b; U(once)",
+        "#define U(x) WARN1(x)\nint b; U(once)",
+        "#define U ALL(WARN1)(once)\nint b; U",
+        "#define U CAT(WARN, 1)(once)\nint b; U",
+        "#define U(x) x##N1(once)\nint b; U(WAR)",
+        "#define U(GCC) WARN1(GCC warning)\nint b; U(once)",
+        "#define U(warning) WARN1(GCC warning)\nint b; U(system_header)",
+        "#define U(x) WARN1(GCC fp ## x)\nint b; U(other)",
+        "#define U WARN1(GCC system_header)\nint b; U",
+        "#undef WARN1\n#define WARN1(x) _Pragma(#x) _Pragma(S)\nint b; OLD");
+  }
+
+  @Property
+  void doubtsAWrapperThatCanBeGivenOthers(@ForAll("otherWaysToTheWrapper") String code) {
+    assertThat(Sample.of(WRAPPED + code + "\n").audit().findsNothingHidden()).isFalse();
+  }
+
+  @Property(tries = 100, seed = "3")
+  void findsInAPartOfTheCodeWhatItFindsThereAlone(
+      @ForAll("expressions") String first, @ForAll("expressions") String second) {
+    String definitions =
+        DEFINITIONS.stream().map(text -> "#define " + text + "\n").collect(Collectors.joining());
+    Sample both = Sample.of(definitions + first + "\n#undef NONE\n" + second + "\n");
+    Closure closure = both.closure();
+    IntPredicate last = visit -> visit >= closure.trail().size() - 2;
+    assertThat(both.audit().words().narrowedTo(closure, last).macros())
+        .containsExactlyInAnyOrderElementsOf(
+            Vocabulary.of(closure, List.of(), last, List.of()).macros());
   }
 
   @Example
