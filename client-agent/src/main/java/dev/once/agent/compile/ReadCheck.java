@@ -134,7 +134,7 @@ final class ReadCheck {
    * ran.
    */
   void requireKeyed(RunResult run, Optional<Depfile> listed, Evidence latest) throws IOException {
-    Set<FileStatus.Identity> keyed = unit.files().filesObserved();
+    Supplier<Set<FileStatus.Identity>> keyed = Suppliers.memoize(unit.files()::filesObserved);
     Set<String> preprocessed =
         Set.copyOf(
             latest.run().flatMap(PreprocessorRun::depfile).map(Depfile::paths).orElse(List.of()));
@@ -142,7 +142,7 @@ final class ReadCheck {
         latest.run().isPresent()
             ? listed.map(Depfile::paths).orElse(List.of())
             : List.<String>of()) {
-      if (!preprocessed.contains(path) && !keyed.contains(statusOf(path).identity())) {
+      if (!preprocessed.contains(path) && !keyed.get().contains(statusOf(path).identity())) {
         throw new IOException("only the compile read " + path);
       }
     }
@@ -151,7 +151,7 @@ final class ReadCheck {
     }
     for (String path : needsTracer() ? readUnderTracer(run) : readByAssembler(run)) {
       FileStatus file = statusOf(path);
-      if (file.exists() && !file.isDirectory() && !keyed.contains(file.identity())) {
+      if (file.exists() && !file.isDirectory() && !keyed.get().contains(file.identity())) {
         throw new IOException("it read " + path + ", which the code does not name");
       }
     }

@@ -12,8 +12,9 @@ import dev.once.agent.preprocess.scan.PreprocessedText;
 import dev.once.agent.preprocess.scan.ScanRule;
 import java.util.ArrayList;
 import java.util.Collection;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 
@@ -24,17 +25,18 @@ record FileInputs(Unit unit, Roots roots) {
     KeyInputs.Builder inputs = KeyInputs.titled(ScanSummary.FILES);
     Hasher order = new Hasher("includes");
     boolean withTwins = hasOneRecordPerFile(unit);
-    Set<String> met = new HashSet<>();
+    Map<String, String> portable = new HashMap<>(1024);
     int[] positions = new int[closure.inclusions().size()];
     int listed = 0;
     for (int index = 0; index < positions.length; index++) {
       Inclusion inclusion = closure.inclusions().get(index);
-      String path = roots.portable(inclusion.name());
+      boolean isFirst = !portable.containsKey(inclusion.name());
+      String path = portable.computeIfAbsent(inclusion.name(), roots::portable);
       ByteString digest = content.apply(inclusion);
       addOutcome(order.add(path).add(digest), inclusion, withTwins);
       positions[index] = listed;
       // Most inclusions only meet a guard, and would bury the others.
-      if (met.add(path) || inclusion.outcome() != Inclusion.Outcome.GUARDED) {
+      if (isFirst || inclusion.outcome() != Inclusion.Outcome.GUARDED) {
         Closure.Site site = closure.sites().get(index);
         inputs.add(
             new KeyInput(
@@ -61,6 +63,9 @@ record FileInputs(Unit unit, Roots roots) {
   }
 
   private static List<String> wordsOf(String path, Inclusion inclusion) {
+    if (inclusion.outcome() != Inclusion.Outcome.SKIPPED && !inclusion.likeEarlier()) {
+      return List.of(path);
+    }
     List<String> words = new ArrayList<>(List.of(path));
     if (inclusion.outcome() == Inclusion.Outcome.SKIPPED) {
       words.add(KeyInput.KEPT_OUT);

@@ -30,6 +30,11 @@ public final class RawText {
 
   /** Unicode for a message or a log, with nothing that a terminal would act on. */
   public static String printable(String raw) {
-    return Printable.of(toUnicode(raw));
+    for (int at = 0; at < raw.length(); at++) {
+      if (raw.charAt(at) < ' ' || raw.charAt(at) > '~') {
+        return Printable.of(toUnicode(raw));
+      }
+    }
+    return raw;
   }
 }

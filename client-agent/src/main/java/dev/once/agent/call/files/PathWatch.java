@@ -6,11 +6,12 @@ import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,8 +21,10 @@ import org.jspecify.annotations.Nullable;
 public final class PathWatch implements AutoCloseable {
   private static final DirectoryEvents EVENTS = new DirectoryEvents();
 
-  /** With the directories that lead to them. */
-  private final Set<String> paths = ConcurrentHashMap.newKeySet(2048);
+  /** The paths in each directory, with those of the directories that lead to them. */
+  private volatile Map<String, List<String>> paths = Map.of();
+
+  private int observed;
 
   private final List<DirectoryEvents.Subscription> subscriptions = new ArrayList<>();
 
@@ -42,20 +45,26 @@ public final class PathWatch implements AutoCloseable {
 
   /** Takes in what the view has observed since. */
   public void extend() {
-    Set<String> directories = new HashSet<>();
-    Set<String> lacking = new HashSet<>();
-    for (Observation observation : files.observations()) {
-      String path = CharMatcher.is('/').trimTrailingFrom(observation.path());
-      if (!observation.status().exists()) {
-        lacking.add(PathNames.parent(path));
-      }
-      for (; path.length() > 1 && paths.add(path); path = PathNames.parent(path)) {
-        directories.add(PathNames.parent(path));
-      }
+    List<Observation> observations = files.observations();
+    if (observations.size() == observed) {
+      return;
     }
+    observed = observations.size();
+    Map<String, List<String>> directories = new HashMap<>(256);
+    Set<String> lacking = new HashSet<>(256);
+    for (Observation observation : observations) {
+      String path = observation.path();
+      path = path.endsWith("/") ? CharMatcher.is('/').trimTrailingFrom(path) : path;
+      String parent = PathNames.parent(path);
+      if (!observation.status().exists()) {
+        lacking.add(parent);
+      }
+      add(directories, parent, path);
+    }
+    paths = directories;
     // What has happened so far is no news to the compiler.
     EVENTS.deliver();
-    for (String directory : directories) {
+    for (String directory : directories.keySet()) {
       if (!known.add(directory)) {
         continue;
       }
@@ -65,6 +74,16 @@ public final class PathWatch implements AutoCloseable {
       if (lacking.contains(directory)
           && (watched.isEmpty() || !RawFiles.showsNewNames(directory))) {
         unwatched.add(Observation.make(directory, Observation.Aspect.VERSION));
+      }
+    }
+  }
+
+  private static void add(Map<String, List<String>> directories, String directory, String path) {
+    for (; path.length() > 1; path = directory, directory = PathNames.parent(path)) {
+      List<String> within = directories.computeIfAbsent(directory, unused -> new ArrayList<>());
+      within.add(path);
+      if (within.size() > 1) {
+        return;
       }
     }
   }
@@ -81,7 +100,9 @@ public final class PathWatch implements AutoCloseable {
     if (path.equals(expected)) {
       return;
     }
-    if (name.isEmpty() || paths.contains(path) || paths.contains(directory + "/" + name)) {
+    String end = "/" + name;
+    if (name.isEmpty()
+        || paths.getOrDefault(directory, List.of()).stream().anyMatch(one -> one.endsWith(end))) {
       changed = path;
     }
   }

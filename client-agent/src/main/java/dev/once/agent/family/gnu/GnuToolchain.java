@@ -39,6 +39,7 @@ final class GnuToolchain implements Toolchain {
   private static final List<String> LOCALE_VARIABLES =
       List.of("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG");
 
+  private static final Pattern UNTRANSLATED = Pattern.compile("\\w+=(C|POSIX|C\\..*|)");
   private static final Pattern DATE = Pattern.compile("\"(\\w{3} [ \\d]\\d \\d{4,})\"\\s*$");
 
   final ToolchainProfile profile;
@@ -186,7 +187,7 @@ final class GnuToolchain implements Toolchain {
   public String translatedNames(Call call, Runner runner) {
     List<String> locale = call.environment().assignments(LOCALE_VARIABLES);
     if (!family.translatesNames()
-        || locale.stream().allMatch(assignment -> assignment.matches("\\w+=(C|POSIX|C\\..*|)"))) {
+        || locale.stream().allMatch(assignment -> UNTRANSLATED.matcher(assignment).matches())) {
       return "";
     }
     String question = String.join(" ", locale);

@@ -4,8 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Ascii;
 import com.google.common.util.concurrent.Uninterruptibles;
-import com.google.protobuf.ByteString;
-import com.google.protobuf.InvalidProtocolBufferException;
 import dev.once.agent.cache.CallCache;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.cache.remote.Reports;
@@ -60,6 +58,7 @@ public final class Recorder {
   private static final int MAX_WAITING = (int) Math.min(5000, Host.HEAP >> 17);
 
   private static final long MAX_SNAPSHOT_BYTES = Host.HEAP / 32;
+  private static final int HEAP_PER_SERIALIZED_BYTE = 3;
   private static final int MAX_UPLOADS = 16;
   private static final int MAX_CAUSES = 12;
   private static final int MAX_TEXT = 400;
@@ -97,8 +96,9 @@ public final class Recorder {
   }
 
   /** Whether a snapshot may wait too. Without it, a miss goes unexplained. */
-  boolean admits(ByteString snapshot) {
-    return snapshotBytes.getAndAdd(snapshot.size()) < MAX_SNAPSHOT_BYTES;
+  boolean admits(UnitSnapshot snapshot) {
+    long bytes = (long) HEAP_PER_SERIALIZED_BYTE * snapshot.getSerializedSize();
+    return snapshotBytes.getAndAdd(bytes) < MAX_SNAPSHOT_BYTES;
   }
 
   private synchronized void write() {
@@ -168,13 +168,7 @@ public final class Recorder {
   }
 
   /** In case a build passes its whole environment on as options. */
-  private static UnitSnapshot withoutSecret(ByteString serialized, List<String> secrets) {
-    UnitSnapshot snapshot;
-    try {
-      snapshot = UnitSnapshot.parseFrom(serialized);
-    } catch (InvalidProtocolBufferException e) {
-      throw new AssertionError("the recording has just serialized it", e);
-    }
+  private static UnitSnapshot withoutSecret(UnitSnapshot snapshot, List<String> secrets) {
     return secrets.stream().allMatch(String::isEmpty)
         ? snapshot
         : snapshot.toBuilder()

@@ -56,8 +56,7 @@ public final class Recording implements AutoCloseable {
   final CountDownLatch closed = new CountDownLatch(1);
   @Nullable CallCache cache;
 
-  /** Serialized, since many may wait. */
-  @Nullable ByteString snapshot;
+  @Nullable UnitSnapshot snapshot;
 
   private final Recorder recorder;
   private final long start = System.nanoTime();
@@ -215,8 +214,7 @@ public final class Recording implements AutoCloseable {
           .setPaths(binding.paths() != Binding.Paths.NONE)
           .setEpoch(binding.epoch())
           .setTerminal(binding.terminal());
-      snapshot =
-          whole.setMillis(record.getStartMillis()).setNotStored(notStored).build().toByteString();
+      snapshot = whole.setMillis(record.getStartMillis()).setNotStored(notStored).build();
     }
     // A listing from a hint gives way to one from a scan.
     boolean listed =

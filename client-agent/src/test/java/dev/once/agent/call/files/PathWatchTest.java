@@ -39,6 +39,21 @@ class PathWatchTest {
   }
 
   @Test
+  void takesInWhatIsObservedLater() throws IOException {
+    Files.createDirectories(top.resolve("a/inc"));
+    FileView files = new FileView(top.toString(), new FileDigests());
+    files.type("a/first.h");
+    try (PathWatch watch = new PathWatch(files)) {
+      files.type("a//inc/later.h");
+      watch.extend();
+      Files.createFile(top.resolve("a/inc/not-later.h"));
+      assertThat(watch.findChange()).isEmpty();
+      Files.delete(Files.createFile(top.resolve("a/inc/later.h")));
+      assertThat(watch.findChange()).isPresent();
+    }
+  }
+
+  @Test
   void ignoresOtherNamesAndOutlastsAnotherWatch() throws IOException {
     try (PathWatch watch = watch()) {
       watch().close();
