@@ -104,9 +104,10 @@ public final class MacroContext {
   private boolean holds(Verdict.Premise premise) {
     Macro now = macros.get(premise.name(), premise.hash());
     Macro then = premise.macro();
-    return now == null || then == null
-        ? now == then && isBuiltin(premise.name()) == premise.builtin()
-        : now == then || now.isSpeltAs(then);
+    if (now == null || then == null) {
+      return now == then && isBuiltin(premise.name()) == premise.builtin();
+    }
+    return now == then || now.isSpeltAs(then);
   }
 
   @Nullable Macro macro(String name) {
