@@ -35,11 +35,7 @@ public final class PathNames {
     }
     return directory.isEmpty() || directory.endsWith("/")
         ? directory.concat(name)
-        : new StringBuilder(directory.length() + 1 + name.length())
-            .append(directory)
-            .append('/')
-            .append(name)
-            .toString();
+        : directory + "/" + name;
   }
 
   /** Everything up to and including the last slash. */
