@@ -34,7 +34,7 @@ public final class PathNames {
       return name;
     }
     return directory.isEmpty() || directory.endsWith("/")
-        ? directory + name
+        ? directory.concat(name)
         : directory + "/" + name;
   }
 
@@ -72,6 +72,9 @@ public final class PathNames {
 
   /** Removes ".", ".." and doubled slashes from an absolute path. Links can make that untrue. */
   public static String tidy(String path) {
+    if (isAbsolute(path) && !path.endsWith("/") && !path.contains("/.") && !path.contains("//")) {
+      return path;
+    }
     Deque<String> parts = new ArrayDeque<>();
     for (String part : path.split("/", -1)) {
       if (part.equals("..")) {
