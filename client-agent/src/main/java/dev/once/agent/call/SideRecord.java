@@ -22,6 +22,8 @@ public enum SideRecord {
   CODE_KEY_GUESS("guess 1", Sharing.ON_DEMAND),
   /** Tells that an audit has found this automatic PCH wrong. */
   RETIRED_PCH("retired pch", Sharing.ON_DEMAND),
+  /** Who is making an automatic PCH, what it saves, or a unit that it does not serve. */
+  PCH_NOTE("pch note 1", Sharing.ON_DEMAND),
   /** The names of a unit's hidden inputs, so that its next hit needs no preprocessor. */
   HIDDEN_INPUTS("hidden inputs 2", Sharing.LOCAL),
   /** The key that a PCH of GCC's was made under. */

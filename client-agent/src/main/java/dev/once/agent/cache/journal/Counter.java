@@ -26,6 +26,8 @@ public enum Counter {
   /** Compiles that printed or failed with an automatic PCH, and were done again without. */
   AUTO_PCH_RETRIES(16),
   AUTO_PCH_MILLIS_SAVED(17),
+  /** On making, fetching, choosing and auditing them, and on compiles that were done again. */
+  AUTO_PCH_MILLIS_SPENT(28),
   /** Calls that a server turned down, as for want of a token. */
   REMOTE_REFUSALS(18),
   LOCAL_DAMAGE(19),

@@ -36,6 +36,12 @@ public final class Setting<T> {
           "exact",
           "When Once precompiles includes that recur: exact does so only with a compiler and options that leave the object the same, all does so even where it may differ, and off never does.",
           mode -> true);
+  public static final Setting<Boolean> AUTO_PCH_EAGER =
+      new Setting<>(
+          "auto_pch_eager",
+          ValueType.SWITCH,
+          "false",
+          "Make a PCH at the third miss with the same headers, whether or not it pays, and have once flush wait for it. This suits a job that fills the cache for others.");
   public static final Setting<List<String>> REMOTE =
       new Setting<>(
           "remote",
