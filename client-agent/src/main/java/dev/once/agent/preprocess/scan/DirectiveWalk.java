@@ -107,11 +107,20 @@ final class DirectiveWalk {
     }
   }
 
-  /** As if the unit began with includes of these names in angle brackets. */
+  /** As if the unit began with includes of these operands, in a file in the working directory. */
   Closure walkAfter(List<String> headers) {
     start();
-    for (String name : headers) {
-      includeLeading("<" + name + ">", 0, () -> includeIfFound(name));
+    Found here = new Found("", "", false, HeaderFinder.NOT_FROM_SEARCH);
+    for (String operand : headers) {
+      HeaderName name =
+          new HeaderName(operand.substring(1, operand.length() - 1), operand.startsWith("<"));
+      includeLeading(
+          operand,
+          0,
+          () ->
+              finder
+                  .find(name, here, false, false)
+                  .ifPresent(found -> include(found, name.text(), false)));
     }
     unit.forcedIncludes().forEach(name -> includeLeading("", 0, () -> includeForced(name)));
     List<Directive> leading = leadingDirectives();

@@ -153,7 +153,8 @@ public final class Scanner {
   }
 
   /**
-   * The scan of a unit that is given these system headers first, unless it raises new questions.
+   * The scan of a unit that is given includes of these operands first, unless it raises new
+   * questions.
    */
   public Optional<Closure> scanAfter(ScanInput unit, List<String> headers) {
     try {
