@@ -2,7 +2,6 @@ package dev.once.agent.compile;
 
 import com.google.common.collect.Lists;
 import com.google.protobuf.ByteString;
-import dev.once.agent.autopch.AutoPchs;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
@@ -16,7 +15,6 @@ import dev.once.agent.key.HiddenInputDigests;
 import dev.once.agent.key.KeySet;
 import dev.once.core.store.Key;
 import dev.once.proto.v1.Role;
-import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 
@@ -155,25 +153,7 @@ final class Examination {
 
   Miss prepareMiss() {
     watch.extend();
-    Optional<AutoPchs.Offer> offer = AutoPchMiss.findOffer(job, plan, evidence);
-    ResultCheck check =
-        new ResultCheck(job, plan, offer.isPresent() ? preprocessed() : evidence, watch, traced);
-    if (offer.isPresent() && job.verifying && plan.isReproducible()) {
-      return new AuditedPchMiss(
-          job, plan, offer.get(), new PlainMiss(job, plan, check, Optional.empty()));
-    }
-    PlainMiss plain = new PlainMiss(job, plan, check, offer);
-    return offer.isPresent() && AutoPchMiss.suits(check.evidence())
-        ? new AutoPchMiss(job, plan, check, offer.get(), plain)
-        : plain;
-  }
-
-  /** A compile with a PCH cannot confirm the scan. */
-  private Evidence preprocessed() {
-    try {
-      return evidence instanceof WordEvidence words ? words.confirm(job) : evidence;
-    } catch (IOException contradicted) {
-      return evidence;
-    }
+    return AutoPchMiss.choose(
+        job, plan, evidence, known -> new ResultCheck(job, plan, known, watch, traced));
   }
 }

@@ -1,6 +1,6 @@
 package dev.once.agent.compile;
 
-import dev.once.agent.autopch.AutoPchs;
+import dev.once.agent.autopch.PchVisit;
 import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.cache.result.OutputWatch;
 import dev.once.agent.call.RunResult;
@@ -15,18 +15,16 @@ final class PlainMiss implements Miss {
   private final Job job;
   private final Plan plan;
   private final ResultCheck check;
-  private final Optional<AutoPchs.Offer> passedOver;
-  private final boolean mayHaveAutoPch;
+  private final Optional<PchVisit> visit;
   private Optional<DeferredCodeKey> codeKey = Optional.empty();
   private Optional<PrimaryOutput.Making> unfinished = Optional.empty();
 
-  /** An automatic PCH may have been offered, and not have served. */
-  PlainMiss(Job job, Plan plan, ResultCheck check, Optional<AutoPchs.Offer> passedOver) {
+  /** The visit is present if the unit may have an automatic PCH, now or later. */
+  PlainMiss(Job job, Plan plan, ResultCheck check, Optional<PchVisit> visit) {
     this.job = job;
     this.plan = plan;
     this.check = check;
-    this.passedOver = passedOver;
-    mayHaveAutoPch = passedOver.isPresent() || plan.wordsForAutoPch(check.evidence()).isPresent();
+    this.visit = visit;
   }
 
   @Override
@@ -40,12 +38,16 @@ final class PlainMiss implements Miss {
     unfinished =
         Optional.of(plan.written().primary().prepare(plan.unit()))
             .filter(making -> !making.options().isEmpty());
-    if (lacksCodeKey() && !job.cache.isReadOnly()) {
-      codeKey = Optional.of(new DeferredCodeKey(job));
-    }
+    beginCodeKey();
     List<String> arguments = new ArrayList<>(given);
     unfinished.ifPresent(making -> arguments.addAll(making.options()));
     return check.run(arguments, unfinished.isPresent() ? given : List.of());
+  }
+
+  void beginCodeKey() {
+    if (codeKey.isEmpty() && lacksCodeKey() && !job.cache.isReadOnly()) {
+      codeKey = Optional.of(new DeferredCodeKey(job));
+    }
   }
 
   /** It could have one, but the preprocessor has not run. */
@@ -55,24 +57,26 @@ final class PlainMiss implements Miss {
 
   @Override
   public Decision check(RunResult run, OutputWatch written) throws IOException {
-    return check.check(run, written, Optional.empty());
+    return check.check(run, written, Optional.empty(), Optional.empty());
   }
 
-  @Override
-  public void finish(RunResult run, Optional<Decision.Store> stored) {
+  void finishCodeKey(RunResult run, Optional<Decision.Store> stored) {
     stored.ifPresent(check::markGuess);
     if (stored.isPresent() && codeKey.isPresent() && lacksCodeKey() && check.suitsCodeKey()) {
       // Debug information has every line's number, which few edits leave alone.
       long worth = plan.unit().invocation().hasDebugInfo() ? 0 : run.millis();
       codeKey.get().alias(stored.get().keys().get(0), stored.get().binding(), worth);
     }
+  }
+
+  @Override
+  public void finish(RunResult run, Optional<Decision.Store> stored) {
+    finishCodeKey(run, stored);
     if (run.succeeded() && unfinished.isPresent()) {
 
       unfinished.get().finish().accept(job.launcher);
       job.launcher.confirmOutput();
     }
-    if (mayHaveAutoPch) {
-      job.shared.autoPchs(job.directory).notePlainCompile(plan.unit(), run.isClean(), passedOver);
-    }
+    visit.ifPresent(one -> AutoPchMiss.notePlain(job, plan, one, run, stored));
   }
 }

@@ -133,7 +133,7 @@ final class Planner {
       Runner runner) {
     AutoPchMode mode = settings.get(Setting.AUTO_PCH);
     DepfileTarget target = outputs.depfileTarget();
-    // With a PCH the depfile comes from the run of -E, and has its target put in afterwards.
+    // With a PCH the depfile comes from the scan or from -E, and has its target put in afterwards.
     boolean autoPch =
         !hasPrefix
             && mode != AutoPchMode.OFF

@@ -8,7 +8,6 @@ import dev.once.agent.call.RunResult;
 import dev.once.agent.call.SideRecord;
 import dev.once.agent.call.files.PathWatch;
 import dev.once.agent.family.Depfile;
-import dev.once.agent.family.PreprocessorRun;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.PathSearch;
@@ -75,13 +74,13 @@ final class ResultCheck {
     return plan.unit().files().findChange().or(watch::findChange);
   }
 
-  /** A compile with an automatic {@code pch} writes no depfile, so the preprocessor's stands in. */
-  Decision check(RunResult run, OutputWatch written, Optional<Key> pch) throws IOException {
+  /** A compile with an automatic {@code pch} writes no depfile, so another stands in. */
+  Decision check(RunResult run, OutputWatch written, Optional<Key> pch, Optional<Depfile> standIn)
+      throws IOException {
     if (!run.succeeded()) {
       return new Decision.Failed(plan.unit().files());
     }
-    Optional<Depfile> listed =
-        pch.isPresent() ? evidence.run().flatMap(PreprocessorRun::depfile) : reads.listOf(run);
+    Optional<Depfile> listed = pch.isPresent() ? standIn : reads.listOf(run);
     OutputPlan outputs = outputs();
     FreshResult result =
         FreshResult.of(
