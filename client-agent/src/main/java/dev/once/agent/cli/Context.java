@@ -100,7 +100,7 @@ public record Context(
         int left = job.countUploads();
         String progress =
             left == 0
-                ? "finishing precompiled headers and reports"
+                ? "finishing keys and reports"
                 : ReportText.plural(left, "upload", "uploads") + " to go";
         terminal.ifPresent(
             launcher -> launcher.print(2, (CLEAR_LINE + "once: " + progress).getBytes(UTF_8)));

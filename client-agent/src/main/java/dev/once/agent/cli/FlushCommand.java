@@ -4,8 +4,7 @@ import picocli.CommandLine.Command;
 
 @Command(
     name = "flush",
-    description =
-        "Wait for uploads and automatic PCHs. If the server is down, warn and still succeed.")
+    description = "Wait for uploads. If the server is down, warn and still succeed.")
 final class FlushCommand extends Subcommand {
   @Override
   public Integer call() throws InterruptedException {

@@ -148,6 +148,13 @@ public final class Recording implements AutoCloseable {
     record.setAutomaticPch(true).setSavedMillis(savedMillis);
   }
 
+  public void spentOnAutomaticPchs(long millis) {
+    // Once it is submitted, the record is another thread's.
+    if (!submitted) {
+      record.setPchSpentMillis(millis);
+    }
+  }
+
   public void bypassed(Bypass bypass) {
     keys = null;
     record
