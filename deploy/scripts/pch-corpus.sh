@@ -8,7 +8,7 @@ once=$(realpath "$1")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 unset "${!ONCE_@}"
-export XDG_CONFIG_HOME=$work XDG_CONFIG_DIRS=$work ONCE_RECACHE=1
+export XDG_CONFIG_HOME=$work XDG_CONFIG_DIRS=$work ONCE_RECACHE=1 ONCE_AUTO_PCH_EAGER=1
 top=/usr/src/googletest
 examples=/usr/share/doc/libboost1.74-doc/examples/libs
 mapfile -t units < <(find $top $examples/{intrusive,sort} -name '*.c[cp]*' -size -12k \

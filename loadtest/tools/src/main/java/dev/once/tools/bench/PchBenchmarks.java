@@ -43,7 +43,8 @@ final class PchBenchmarks {
         () -> {
           work.write("sample.cc", sample + "int edit = " + edits.incrementAndGet() + ";\n");
           return work.time(
-              Map.of("ONCE_AUTO_PCH", modeFor(compiler)), Workspace.prefixed(work.once, command));
+              Map.of("ONCE_AUTO_PCH", modeFor(compiler), "ONCE_AUTO_PCH_EAGER", "1"),
+              Workspace.prefixed(work.once, command));
         };
     for (int i = 0; i < 4; i++) {
       once.run();

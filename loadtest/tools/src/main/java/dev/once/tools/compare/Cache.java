@@ -77,6 +77,8 @@ public final class Cache implements AutoCloseable {
     environment.put("HOME", home.path.toString());
     environment.put("XDG_CONFIG_DIRS", home.path.toString());
     environment.put("ONCE_DIR", home.path.resolve("cache").toString());
+    // These units are too small and too few for a PCH to pay.
+    environment.put("ONCE_AUTO_PCH_EAGER", "1");
     environment.put("ONCE_IDLE_TIMEOUT", "15m");
     for (String variable : call.variables()) {
       int equals = variable.indexOf('=');

@@ -11,7 +11,7 @@ SERVING='' MACHINE=0 MASK=022 KEEP=''
 
 on() {
   env -i PATH="$PATH" PWD="$PWD" ${JAVA_HOME:+"JAVA_HOME=$JAVA_HOME"} HOME="$WORK" \
-    XDG_CONFIG_DIRS="$WORK" ONCE_DIR="$WORK/cache$1" "${@:2}"
+    XDG_CONFIG_DIRS="$WORK" ONCE_DIR="$WORK/cache$1" ONCE_AUTO_PCH_EAGER=1 "${@:2}"
 }
 serve() {
   "$ONCE" server --dir "$WORK/server" --listen 127.0.0.1:0 >"$WORK/said" 2>&1 &
