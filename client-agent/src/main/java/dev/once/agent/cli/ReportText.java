@@ -49,12 +49,15 @@ final class ReportText {
   private Optional<String> pchs() {
     BuildReport.Pchs pchs = report.pchs();
     return Optional.of(
-            "%s had an automatic PCH, which saved about %s; %d had the build's own"
+            "%s had an automatic PCH, for a net %s of about %s (%s saved, %s spent); %d had the build's own"
                 .formatted(
                     plural(pchs.automatic(), "compile", "compiles"),
+                    pchs.netMillis() < 0 ? "loss" : "gain",
+                    Durations.format(Math.abs(pchs.netMillis())),
                     Durations.format(pchs.savedMillis()),
+                    Durations.format(pchs.spentMillis()),
                     pchs.own()))
-        .filter(unused -> pchs.automatic() + pchs.own() > 0);
+        .filter(unused -> pchs.automatic() + pchs.own() + pchs.spentMillis() > 0);
   }
 
   private String when() {

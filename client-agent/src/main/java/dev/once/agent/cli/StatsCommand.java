@@ -84,6 +84,7 @@ final class StatsCommand extends Subcommand {
     for (Counter counter : Counter.values()) {
       fields.put(counter.label(), journal.counters().get(counter));
     }
+    fields.put("auto_pch_millis_net", netOfPchs(journal.counters()));
     Map<String, Long> byLabel = new LinkedHashMap<>();
     reasons.forEach((reason, count) -> byLabel.put(reason.label(), count));
     fields.put("uncacheable", uncacheable);
@@ -97,6 +98,11 @@ final class StatsCommand extends Subcommand {
     fields.put("latest_causes", causes);
     fields.put("advice", BypassAdvice.of(journal).stream().map(BypassAdvice::sentences).toList());
     return fields;
+  }
+
+  private static long netOfPchs(Counters counters) {
+    return counters.get(Counter.AUTO_PCH_MILLIS_SAVED)
+        - counters.get(Counter.AUTO_PCH_MILLIS_SPENT);
   }
 
   private void printTable(Journal journal, Map<Reason, Long> reasons, long uncacheable) {
@@ -118,14 +124,18 @@ final class StatsCommand extends Subcommand {
 
     row("Misses", counters.get(Counter.MISSES), "");
     long pchUses = counters.get(Counter.AUTO_PCH_USES);
-    if (pchUses > 0) {
+    long spent = counters.get(Counter.AUTO_PCH_MILLIS_SPENT);
+    if (pchUses + spent > 0) {
       row(
           "  with an automatic PCH",
           pchUses,
           String.format(
               Locale.ROOT,
-              "about %.1f s saved",
-              counters.get(Counter.AUTO_PCH_MILLIS_SAVED) / 1000.0));
+              "a net %s of about %.1f s (%.1f s saved, %.1f s spent)",
+              netOfPchs(counters) < 0 ? "loss" : "gain",
+              Math.abs(netOfPchs(counters)) / 1000.0,
+              counters.get(Counter.AUTO_PCH_MILLIS_SAVED) / 1000.0,
+              spent / 1000.0));
     }
     rowIfAny("  again without it", counters.get(Counter.AUTO_PCH_RETRIES));
     rowIfAny("  not stored", counters.get(Counter.NOT_STORED));

@@ -55,6 +55,7 @@ public final class SharedRecords {
         .setBytes(whole.getBytes())
         .setAfterPreprocessing(whole.getAfterPreprocessing())
         .setAutomaticPch(whole.getAutomaticPch())
+        .setPchSpentMillis(whole.getPchSpentMillis())
         .setOwnPch(whole.getOwnPch())
         .addAllCauses(whole.getCausesList().stream().map(cause -> of(cause, whole)).toList())
         .setComparedMillis(whole.getComparedMillis())

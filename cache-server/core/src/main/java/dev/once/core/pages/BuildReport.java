@@ -30,8 +30,13 @@ public record BuildReport(
     }
   }
 
-  /** The compiles that had a precompiled header: one that Once made, or the build's own. */
-  public record Pchs(long automatic, long savedMillis, long own) {}
+  /**
+   * The compiles that had a precompiled header: one that Once made, or the build's own.
+   *
+   * @param netMillis what Once's have saved less what they have cost, which may be negative
+   */
+  public record Pchs(
+      long automatic, long savedMillis, long spentMillis, long netMillis, long own) {}
 
   /** One compile. */
   public record Unit(
@@ -68,10 +73,14 @@ public record BuildReport(
       }
     }
     List<CompileRecord> withPch = records.stream().filter(CompileRecord::getAutomaticPch).toList();
+    long saved = withPch.stream().mapToLong(CompileRecord::getSavedMillis).sum();
+    long spent = records.stream().mapToLong(CompileRecord::getPchSpentMillis).sum();
     Pchs pchs =
         new Pchs(
             withPch.size(),
-            withPch.stream().mapToLong(CompileRecord::getSavedMillis).sum(),
+            saved,
+            spent,
+            saved - spent,
             records.stream().filter(CompileRecord::getOwnPch).count());
     return new BuildReport(
         build,

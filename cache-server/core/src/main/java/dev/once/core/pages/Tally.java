@@ -20,7 +20,7 @@ public final class Tally {
         BuildSummary.newBuilder()
             .setStartMillis(record.getStartMillis())
             .setEndMillis(record.getStartMillis() + record.getMillis())
-            .setSavedMillis(record.getSavedMillis());
+            .setSavedMillis(record.getSavedMillis() - record.getPchSpentMillis());
     switch (record.getOutcome()) {
       case OUTCOME_LOCAL_HIT -> one.setLocalHits(1);
       case OUTCOME_REMOTE_HIT -> one.setRemoteHits(1);
@@ -70,6 +70,7 @@ public final class Tally {
   public BuildSummary.Builder summary(int causes) {
     return totals
         .clone()
+        .setSavedMillis(Math.max(0, totals.getSavedMillis()))
         .addAllCosts(
             costs.values().stream()
                 .map(BuildSummary.Cost.Builder::build)

@@ -48,7 +48,7 @@ function buildPage(report, served) {
       ["Hit rate", hitRate(totals), `${count(totals.local_hits)} local, ${count(totals.remote_hits)} from the server`],
       ["Compiling saved", time(totals.saved_millis), "by hits and precompiled headers"],
       ["Misses", count(totals.misses), plural(totals.uncacheable, "uncacheable call") + " besides"],
-      ["Automatic PCHs", plural(pchs.automatic, "use"), `about ${time(pchs.saved_millis)} saved` + (pchs.own ? `; ${count(pchs.own)} had the build's own` : "")],
+      ["Automatic PCHs", plural(pchs.automatic, "use"), `a net ${pchs.net_millis < 0 ? "loss" : "gain"} of about ${time(Math.abs(pchs.net_millis))}` + (pchs.own ? `; ${count(pchs.own)} had the build's own` : "")],
     ),
     section("Timeline", ...timeline(report)),
     pair(
