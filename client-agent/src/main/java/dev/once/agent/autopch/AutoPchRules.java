@@ -12,12 +12,15 @@ import dev.once.agent.preprocess.lex.Mark;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.PreprocessedText;
+import dev.once.agent.preprocess.scan.ScanRule;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 /**
  * When a compile with a PCH cannot be told from a plain one. {@code docs/pch.md} has the evidence.
@@ -50,12 +53,14 @@ public final class AutoPchRules {
       List.of("__builtin_FILE", "__builtin_source_location", "__PRETTY_FUNCTION__");
 
   private static final Pattern LOCAL_PRAGMA =
-      Pattern.compile(
-          "(GCC|clang) (diagnostic (push|pop|ignored.*)|unroll.*|ivdep|loop .*)\\s*|unroll.*|omp (declare )?simd.*");
+      Pattern.compile("(GCC|clang) (unroll.*|ivdep|loop .*)\\s*|unroll.*|omp (declare )?simd.*");
   private static final Pattern OPENING_PRAGMA =
       Pattern.compile("GCC visibility push.*|pack *\\( *push.*");
   private static final Pattern CLOSING_PRAGMA =
       Pattern.compile("GCC visibility pop\\s*|pack *\\( *pop *\\)\\s*");
+
+  private static final Pattern DIAGNOSTIC_PRAGMA =
+      Pattern.compile("(?:GCC|clang) diagnostic (push|pop|ignored).*");
 
   private AutoPchRules() {}
 
@@ -68,6 +73,19 @@ public final class AutoPchRules {
         && unit.unlistedVariables().isEmpty()
         && UNMEASURED.stream().noneMatch(invocation::has)
         && invocation.words().stream().noneMatch(KEEPS_STATE.asMatchPredicate());
+  }
+
+  /** A PCH does not carry the state of these pragmas, which even GCC's own headers have. */
+  static boolean mayChangeOptions(PchRequest miss) {
+    Closure closure = miss.closure();
+    return miss.rules().contains(ScanRule.OPTION_PRAGMAS)
+        && (closure.optionPragmas().changeMacros()
+            || IntStream.range(0, closure.trail().size())
+                .mapToObj(closure::pragmaAt)
+                .anyMatch(
+                    pragma ->
+                        pragma.size() > 1
+                            && (pragma.get(1).is("target") || pragma.get(1).is("optimize"))));
   }
 
   /** Whether the rest of this unit would be compiled the same after a PCH of its first includes. */
@@ -127,8 +145,21 @@ public final class AutoPchRules {
   /** A PCH does not carry every pragma's state, so the code may leave none in force. */
   static boolean leavesNoPragma(PreprocessedText preamble) {
     int open = 0;
+    int pushed = 0;
     for (String pragma : preamble.pragmas().stream().map(PreprocessedText.Pragma::text).toList()) {
-      if (OPENING_PRAGMA.matcher(pragma).matches()) {
+      Matcher diagnostic = DIAGNOSTIC_PRAGMA.matcher(pragma);
+      if (diagnostic.matches()) {
+        // Where "clang diagnostic" does count, no warning is shown from a compile with a PCH.
+        if (pragma.startsWith("GCC")) {
+          if (diagnostic.group(1).equals("push")) {
+            pushed++;
+          } else if (pushed == 0) {
+            return false;
+          } else if (diagnostic.group(1).equals("pop")) {
+            pushed--;
+          }
+        }
+      } else if (OPENING_PRAGMA.matcher(pragma).matches()) {
         open++;
       } else if (CLOSING_PRAGMA.matcher(pragma).matches()) {
         open--;
@@ -136,6 +167,6 @@ public final class AutoPchRules {
         return false;
       }
     }
-    return open == 0;
+    return open == 0 && pushed == 0;
   }
 }

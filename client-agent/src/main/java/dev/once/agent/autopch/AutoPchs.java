@@ -1,20 +1,24 @@
 package dev.once.agent.autopch;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.google.common.collect.Lists;
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.CallCache;
+import dev.once.agent.cache.journal.Journal;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.PathNames;
-import dev.once.agent.os.Scratch;
 import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.core.store.Key;
 import dev.once.core.store.Threads;
 import java.io.IOException;
-import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -25,30 +29,33 @@ import java.util.concurrent.atomic.AtomicInteger;
  * cache directory.
  */
 public final class AutoPchs implements AutoCloseable {
-  /**
-   * A PCH that a compile can use now.
-   *
-   * @param options those that load it
-   * @param share how much of the unit's code it holds, from 0 to 1
-   */
-  public record Offer(Key key, List<String> options, double share) {}
-
   private static final int MAX_FETCHES = 8;
 
-  /**
-   * Whoever waits for the agent, as a CI job does at its end, waits for no PCH that starts later.
-   */
-  private static final Duration FLUSH_TIMEOUT = Duration.ofSeconds(10);
+  /** Each takes another scan of the unit. */
+  private static final int MAX_TRIES = 4;
 
-  private final PchFolder folder;
+  /** A PCH whose redos outnumber its uses by so many goes only to units that are known to suit. */
+  private static final int MAX_REDOS_AHEAD = 3;
+
+  final PchFolder folder;
+  final Journal journal;
+  final Costs costs;
+  final PchSupply supply;
+  final Demand demand = new Demand();
+  final UnitHistory units = new UnitHistory();
+  final ScannedDepfiles depfiles = new ScannedDepfiles();
   private final SourceFiles sources;
-  private final PchSupply supply;
   private final Qualifications qualifications;
-  private final Demand demand;
   private final PchMaker maker;
-  private final UnitHistory units = new UnitHistory();
+  private final Cores cores;
+
+  /** For each PCH that has been looked for, its uses less its redos. */
+  private final Cache<Key, Integer> balances =
+      CacheMemory.PCH_CANDIDATES.newCache((key, balance) -> 200);
+
   private final ExecutorService fetcher = Threads.pool("pch-fetch", 1);
   private final AtomicInteger fetches = new AtomicInteger();
+  private volatile boolean fetchesForEager;
 
   public AutoPchs(CacheDirectory directory, SourceFiles sources, FileDigests digests, Cores cores) {
     folder =
@@ -56,11 +63,12 @@ public final class AutoPchs implements AutoCloseable {
             directory.path().resolve(CacheDirectory.PCH_FOLDER),
             PathNames.resolve(directory.rawPath(), CacheDirectory.PCH_FOLDER));
     this.sources = sources;
+    this.cores = cores;
+    journal = directory.journal();
+    costs = new Costs(journal);
     qualifications = new Qualifications(directory.toolchainFiles());
-    supply = new PchSupply(folder, directory.journal());
-    demand = new Demand(folder::has);
-    maker =
-        new PchMaker(demand, folder, qualifications, sources, digests, directory.journal(), cores);
+    supply = new PchSupply(folder, journal, demand, costs);
+    maker = new PchMaker(folder, supply, qualifications, sources, digests, journal, costs);
   }
 
   /** Whether the unit's result is known to stay the same with a PCH. */
@@ -71,57 +79,113 @@ public final class AutoPchs implements AutoCloseable {
   }
 
   /**
-   * Notes a miss, starts what is now worth starting, and never waits for it. A PCH that another
-   * agent has made needs no trial of the compiler here, since the same programs passed it there.
+   * Finds the miss a PCH, or starts one that is now worth making, and never waits. A PCH that
+   * another agent has made needs no trial of the compiler here, since the same programs passed it
+   * there.
    */
-  public Optional<Offer> offer(PchRequest miss) {
-    Unit unit = miss.unit();
-    if (units.prints(unit)) {
-      return Optional.empty();
-    }
+  public PchVisit visit(PchRequest miss) {
+    Runnable charge = costs.start();
     List<Preamble> choices = Preamble.choices(miss);
+    List<Preamble> allowed = choices.stream().filter(one -> units.allows(miss, one)).toList();
+    List<Preamble> made = allowed.stream().filter(one -> folder.has(one.key())).toList();
+    made.forEach(one -> demand.noteAtHand(one.key()));
     Optional<Preamble> ready =
-        choices.stream()
-            .filter(choice -> folder.has(choice.key()) && suits(miss, choice))
+        made.stream()
+            .limit(MAX_TRIES)
+            .filter(one -> !isLikelyRedone(miss, one) && suits(miss, one))
             .findFirst();
     int atHand = ready.map(Preamble::codeSize).orElse(0);
     List<Preamble> lacked =
-        choices.stream()
-            .filter(choice -> Demand.beats(choice, atHand) && !folder.has(choice.key()))
-            .toList();
-    fetch(demand.note(miss, lacked, choices), miss.cache());
-    maker.wake();
-
-    return ready
-        .filter(choice -> folder.touch(choice.key()))
-        .map(
-            choice ->
-                new Offer(
-                    choice.key(),
-                    unit.family().autoPchForm().optionsToLoad(folder.rawPath(choice.key())),
-                    miss.shareOf(choice)));
+        allowed.stream().filter(one -> one.codeSize() > atHand && !made.contains(one)).toList();
+    fetch(lacked, miss);
+    Optional<PchOrder> order = order(miss, lacked, choices);
+    if (ready.isPresent() || order.isPresent()) {
+      charge.run();
+    }
+    return new PchVisit(
+        this,
+        miss,
+        choices,
+        ready.filter(one -> order.isEmpty() && folder.touch(one.key())),
+        order);
   }
 
-  /** The key of a system prefix says nothing of the project's directives among its includes. */
+  private boolean isLikelyRedone(PchRequest miss, Preamble preamble) {
+    return !units.knows(miss.unit())
+        && (balances.asMap().getOrDefault(preamble.key(), 0) <= -MAX_REDOS_AHEAD
+            || new PchNotes(miss.cache()).isUnfit(preamble.key(), miss.unit()));
+  }
+
+  void noteOutcome(Preamble offered, boolean served) {
+    balances.asMap().merge(offered.key(), served ? 1 : -1, Integer::sum);
+  }
+
+  /** The key of inner includes says nothing of the directives among them. */
   private boolean suits(PchRequest miss, Preamble preamble) {
     Unit unit = miss.unit();
-    return !units.isUnfit(unit, preamble.key())
-        && AutoPchRules.fits(miss, preamble)
-        && (!preamble.ofSystem()
-            || SystemPrefix.canGoFirst(
+    return AutoPchRules.fits(miss, preamble)
+        && (preamble.kind() == Preamble.Kind.LEADING
+            || Reordering.isHarmless(
                 miss.closure(), preamble, unit.forScan(runnerFor(unit.call())), sources));
   }
 
-  private synchronized void fetch(List<Key> keys, CallCache cache) {
-    if (keys.isEmpty() || fetches.get() >= MAX_FETCHES || fetcher.isShutdown()) {
+  private Optional<PchOrder> order(PchRequest miss, List<Preamble> lacked, List<Preamble> choices) {
+    if (miss.cache().isReadOnly() || !maker.isFree()) {
+      return Optional.empty();
+    }
+    List<Preamble> worthy =
+        demand.worthMaking(
+            lacked.stream().filter(one -> !maker.hasRefused(one)).toList(),
+            miss.eager(),
+            !cores.hasIdle(0));
+    int first = 0;
+    while (first < Math.min(worthy.size(), MAX_TRIES) && !suits(miss, worthy.get(first))) {
+      first++;
+    }
+    if (first == Math.min(worthy.size(), MAX_TRIES) || !cores.allowBackgroundWork()) {
+      return Optional.empty();
+    }
+    return Optional.of(
+            new PchOrder(
+                miss,
+                miss.unit().files().observations(),
+                worthy.stream().skip(first).filter(one -> AutoPchRules.fits(miss, one)).toList(),
+                choices,
+                new CompletableFuture<>()))
+        .filter(maker::start);
+  }
+
+  /** Asks the stores once for each. They are asked again before a PCH is made. */
+  private synchronized void fetch(List<Preamble> lacked, PchRequest miss) {
+    if (fetches.get() >= MAX_FETCHES || fetcher.isShutdown()) {
+      return;
+    }
+    List<Key> keys = new ArrayList<>();
+    for (Preamble preamble : lacked) {
+      if (balances.asMap().putIfAbsent(preamble.key(), 0) == null) {
+        keys.add(preamble.key());
+      }
+    }
+    if (keys.isEmpty()) {
       return;
     }
     fetches.incrementAndGet();
+    fetchesForEager = miss.eager();
+    CallCache cache = miss.cache();
     try {
       fetcher.execute(
           () -> {
             try {
-              supply.fetch(keys, cache).ifPresent(demand::forget);
+              for (List<Key> some : Lists.partition(keys, Key.MAX_PER_CALL)) {
+                Optional<Key> found = supply.fetch(some, cache);
+                if (found.isPresent()) {
+                  // The shorter ones were not looked at, and another unit may want them.
+                  balances.invalidateAll(keys.subList(keys.indexOf(found.get()) + 1, keys.size()));
+                  return;
+                }
+              }
+            } catch (IOException e) {
+              journal.note("auto_pch", "a PCH was not unpacked: " + e.getMessage());
             } finally {
               fetches.decrementAndGet();
             }
@@ -136,42 +200,23 @@ public final class AutoPchs implements AutoCloseable {
     return new AgentRunner(folder, call);
   }
 
-  /** For an audit: what the unit gives with the PCH, leaving the caller's outputs alone. */
-  public SideCompile compileAside(Unit unit, Offer offer) throws IOException {
-    try (Scratch scratch = folder.scratch();
-        BackgroundRunner aside = new BackgroundRunner()) {
-      return SideCompile.run(unit, offer.options(), List.of(), scratch, aside);
-    }
-  }
-
-  /** For a PCH that has given this unit another result than its headers give. */
-  public void retire(Offer offer, Unit unit, CallCache cache) throws IOException {
-    supply.retire(offer.key(), unit, cache);
-  }
-
-  /** Learns from a plain compile, so that no unit keeps paying for two. */
-  public void notePlainCompile(Unit unit, boolean silent, Optional<Offer> tried) {
-    units.notePlainCompile(unit, silent, tried.map(Offer::key));
-  }
-
   public boolean isBusy() {
     return fetches.get() > 0 || maker.isBusy();
   }
 
-  /** Waits for the PCHs that are in demand, and gives up those that cannot be started soon. */
+  /** Waits only for what an eager caller has asked for. The rest goes on while the agent lives. */
   public void flush() throws InterruptedException {
-    for (long start = System.nanoTime(); isBusy(); Thread.sleep(10)) {
-      if (System.nanoTime() - start > FLUSH_TIMEOUT.toNanos()) {
-        demand.dropCandidates();
-        maker.hurry();
-      }
+    while (maker.isBusyForEager() || (fetchesForEager && fetches.get() > 0)) {
+      Thread.sleep(10);
     }
   }
 
   public void clear() throws IOException {
     folder.trim(0);
     demand.clear();
+    maker.clear();
     units.clear();
+    balances.invalidateAll();
   }
 
   /** Abandons a build that is under way. */

@@ -6,8 +6,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
- * Counts the compiles that are under way, so that a PCH can wait for a core that the build leaves
- * idle.
+ * Counts the compiles that are under way, so that other work can wait for a core that the build
+ * leaves idle.
  */
 public final class Cores {
   /** Longer than a build takes to start its next compile. */
@@ -44,10 +44,6 @@ public final class Cores {
 
   public int count() {
     return count;
-  }
-
-  boolean hasIdle() {
-    return hasIdle(0);
   }
 
   /** Besides so many that are in use but not taken. */

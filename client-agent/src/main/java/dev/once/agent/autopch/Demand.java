@@ -1,152 +1,102 @@
 package dev.once.agent.autopch;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import dev.once.agent.call.CacheMemory;
-import dev.once.agent.call.files.Observation;
 import dev.once.core.store.Key;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.LinkedHashMap;
+import java.util.Deque;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
-import java.util.function.Predicate;
 
-/** Counts how often each preamble has missed, and picks the one whose PCH would save the most. */
+/**
+ * Decides when a PCH is worth making: once it would have saved the latest misses as much as it
+ * costs. What has missed so often is likely to miss as often again, and if it does not, the loss is
+ * no greater than the one that waiting has already brought.
+ */
 final class Demand {
-  /**
-   * A preamble that has missed this often is likely to miss often enough to repay its PCH. Making
-   * and checking one takes the time of four or five compiles, on a core that was idle.
-   */
-  private static final int MISSES = 3;
+  private static final int MAX_MISSES = 256;
 
-  /** By now that time is a small part of the build's, so it need not wait for an idle core. */
-  private static final int URGENT_MISSES = 100;
+  /** With the miss that asks, an eager caller has a PCH made at the third. */
+  private static final int EAGER_MISSES = 2;
 
   /**
-   * Nor need one that is next to all of its units' code, since it is repaid within a few of them.
+   * A busy build is slowed by the making, and compiles more of its units before the PCH is ready.
    */
-  private static final int URGENT_MISSES_IF_NEARLY_ALL = 8;
+  private static final double MARGIN_IF_BUSY = 2;
 
-  private static final double NEARLY_ALL = 0.98;
+  /** Until a PCH has been measured: the milliseconds that one saves for each byte of code. */
+  private static final double FIRST_RATE = 0.00035;
 
-  /** Each holds on to a unit's scan, of about half a megabyte, and a unit has a few. */
-  private static final long MAX_CANDIDATES = Math.max(8, CacheMemory.PCH_CANDIDATES.bytes() >> 17);
+  /** The same for the cost of making and checking one, in savings, before a unit is compiled. */
+  private static final double FIRST_PRICE = 6;
+
+  /** A miss that a PCH could have served, with the code sizes of its preambles. */
+  private static final class Served {
+    final Map<Key, Integer> sizes = new HashMap<>();
+    long millis;
+
+    /** The size of the longest that has a PCH by now. */
+    int atHand;
+  }
+
+  private final Deque<Served> misses = new ArrayDeque<>();
+  private double rate = FIRST_RATE;
+  private double price = FIRST_PRICE;
+
+  /** The compile took so long with a PCH of that size, which is 0 for none. */
+  synchronized void noteMiss(List<Preamble> choices, int atHand, long millis) {
+    Served miss = new Served();
+    choices.forEach(choice -> miss.sizes.put(choice.key(), choice.codeSize()));
+    miss.millis = millis + estimateSaving(atHand);
+    miss.atHand = atHand;
+    misses.addLast(miss);
+    if (misses.size() > MAX_MISSES) {
+      misses.removeFirst();
+    }
+  }
+
+  /** The misses that this PCH serves now call only for what a longer one would add. */
+  synchronized void noteAtHand(Key pch) {
+    misses.forEach(miss -> miss.atHand = Math.max(miss.atHand, miss.sizes.getOrDefault(pch, 0)));
+  }
+
+  /** Learns from a PCH that has been made. One measurement is rough, so it counts half. */
+  synchronized void noteMeasured(int codeSize, long savingMillis, long costMillis) {
+    rate = (rate + (double) savingMillis / codeSize) / 2;
+    price = (price + costMillis / Math.max(1, rate * codeSize)) / 2;
+  }
+
+  synchronized long estimateSaving(int codeSize) {
+    return Math.round(rate * codeSize);
+  }
 
   /**
-   * A preamble that recurs, with the last unit that had it.
-   *
-   * @param choices all of that unit's, the longest first
+   * Those of a unit's preambles that are worth a PCH, the one that would have gained most first.
    */
-  record Candidate(
-      PchRequest miss, List<Observation> observations, Preamble preamble, List<Preamble> choices) {}
-
-  private static final class History {
-    int misses;
-    boolean refused;
-  }
-
-  private final Predicate<Key> isMade;
-  private final Cache<Key, History> histories =
-      CacheMemory.PCH_DEMAND.newCache((key, history) -> 220);
-  private final Map<Key, Candidate> candidates = new LinkedHashMap<>();
-
-  Demand(Predicate<Key> isMade) {
-    this.isMade = isMade;
-  }
-
-  private History historyOf(Preamble preamble) {
-    return histories.get(preamble.key(), unused -> new History());
-  }
-
-  /** Another PCH must save a good deal more than the one at hand to pay for itself. */
-  static boolean beats(Preamble preamble, int sizeAtHand) {
-    return preamble.codeSize() > sizeAtHand * 3L / 2;
-  }
-
-  /** Counts those of a unit's choices that it lacks, and returns the keys of any that are new. */
-  synchronized List<Key> note(PchRequest miss, List<Preamble> lacked, List<Preamble> choices) {
-    List<Key> fresh = new ArrayList<>();
-    List<Observation> observations =
-        lacked.isEmpty() ? List.of() : miss.unit().files().observations();
+  synchronized List<Preamble> worthMaking(List<Preamble> lacked, boolean eager, boolean busy) {
+    record Worth(Preamble preamble, double gain) {}
+    List<Worth> worthy = new ArrayList<>();
     for (Preamble preamble : lacked) {
-      History history = historyOf(preamble);
-      if (history.misses++ == 0) {
-        fresh.add(preamble.key());
-      }
-      if (history.misses >= MISSES && !history.refused && !miss.cache().isReadOnly()) {
-        candidates.remove(preamble.key());
-        candidates.put(preamble.key(), new Candidate(miss, observations, preamble, choices));
-      }
-    }
-    while (candidates.size() > MAX_CANDIDATES) {
-      candidates.remove(candidates.keySet().iterator().next());
-    }
-    return fresh;
-  }
-
-  synchronized boolean isEmpty() {
-    return candidates.isEmpty();
-  }
-
-  synchronized boolean isUrgent() {
-    return candidates.values().stream().anyMatch(this::isUrgent);
-  }
-
-  private boolean isUrgent(Candidate candidate) {
-    boolean nearlyAll = candidate.miss().shareOf(candidate.preamble()) >= NEARLY_ALL;
-    return historyOf(candidate.preamble()).misses
-        >= (nearlyAll ? URGENT_MISSES_IF_NEARLY_ALL : URGENT_MISSES);
-  }
-
-  /** It comes up again only with another miss. */
-  synchronized Optional<Candidate> takeBest() {
-    candidates.values().removeIf(one -> saving(one) == 0);
-    Optional<Candidate> best =
-        candidates.values().stream().max(Comparator.comparingLong(this::saving));
-    best.ifPresent(one -> candidates.remove(one.preamble().key()));
-    return best;
-  }
-
-  private long saving(Candidate candidate) {
-    Preamble preamble = candidate.preamble();
-    int atHand =
-        candidate.choices().stream()
-            .filter(choice -> choice.codeSize() <= preamble.codeSize() && isMade.test(choice.key()))
-            .mapToInt(Preamble::codeSize)
-            .max()
-            .orElse(0);
-    int misses = historyOf(preamble).misses;
-    return misses >= MISSES && beats(preamble, atHand)
-        ? (long) misses * (preamble.codeSize() - atHand)
-        : 0;
-  }
-
-  /** The units that it serves no longer call for a shorter one. */
-  synchronized void noteMade(Candidate made) {
-    int served = historyOf(made.preamble()).misses;
-    for (Preamble choice : made.choices()) {
-      if (choice.codeSize() <= made.preamble().codeSize()) {
-        historyOf(choice).misses = Math.max(0, historyOf(choice).misses - served);
+      int size = preamble.codeSize();
+      List<Served> wanting =
+          misses.stream()
+              .filter(miss -> miss.sizes.containsKey(preamble.key()))
+              .filter(miss -> size > (eager ? 1.5 : 1) * miss.atHand)
+              .toList();
+      double saved = rate * wanting.stream().mapToLong(miss -> size - miss.atHand).sum();
+      double unitMillis = wanting.stream().mapToLong(miss -> miss.millis).average().orElse(0);
+      // The trial is one more compile of a unit, with the PCH.
+      double cost = price * rate * size + Math.max(0, unitMillis - rate * size);
+      if (eager ? wanting.size() >= EAGER_MISSES : saved >= cost * (busy ? MARGIN_IF_BUSY : 1)) {
+        worthy.add(new Worth(preamble, eager ? saved : saved - cost));
       }
     }
-  }
-
-  synchronized void refuse(Preamble preamble) {
-    historyOf(preamble).refused = true;
-    candidates.remove(preamble.key());
-  }
-
-  synchronized void forget(Key key) {
-    histories.invalidate(key);
-  }
-
-  synchronized void dropCandidates() {
-    candidates.clear();
+    worthy.sort(Comparator.comparingDouble(Worth::gain).reversed());
+    return worthy.stream().map(Worth::preamble).toList();
   }
 
   synchronized void clear() {
-    candidates.clear();
-    histories.invalidateAll();
+    misses.clear();
   }
 }

@@ -36,8 +36,10 @@ final class PchBuild {
 
   /**
    * Throws to say why there can be no such PCH. The options are for the compiles that are compared.
+   *
+   * @return the milliseconds that loading it has saved a compile
    */
-  void run(List<String> comparing, Scratch scratch, BackgroundRunner runner) throws IOException {
+  long run(List<String> comparing, Scratch scratch, BackgroundRunner runner) throws IOException {
     PreambleSource preambleSource =
         new PreambleSource(unit, preamble, observations, scratch, runner);
     PreprocessedText alone = new PreprocessedText(compile(preambleSource, SHOWING_MACROS, "c++"));
@@ -55,28 +57,31 @@ final class PchBuild {
     List<String> options = new ArrayList<>(form.optionsToMake());
     options.addAll(List.of("-c", "-o", scratch.rawPath(RESULT)));
     compile(preambleSource, options, "c++-header");
-    new StateProbe(alone.code())
-        .requireSameWith(
-            form.optionsToLoad(scratch.rawPath(RESULT)), comparing, unit, preambleSource);
+    long saving =
+        new StateProbe(alone.code())
+            .requireSameWith(
+                form.optionsToLoad(scratch.rawPath(RESULT)), comparing, unit, preambleSource);
     // The source itself is not in the PCH, and may well be edited meanwhile.
     if (unit.files().findChangeExcept(unit.invocation().source()).isPresent()) {
       throw new IOException("a header changed meanwhile");
     }
+    return saving;
   }
 
   private void requireSameStart(PreprocessedText whole, PreprocessedText alone) throws IOException {
-    if (preamble.ofSystem()) {
+    if (preamble.kind() != Preamble.Kind.LEADING) {
       if (!withoutBlanks(withoutDefinitions(whole.code()))
-          .startsWith(withoutBlanks(withoutDefinitions(alone.code())))) {
-        throw new IOException("alone, it has other code than in the unit");
+              .startsWith(withoutBlanks(withoutDefinitions(alone.code())))
+          || !Set.copyOf(entries(whole.markers())).containsAll(entries(alone.markers()))) {
+        throw new IOException("alone, it has other code or files than in the unit");
       }
       return;
     }
     String source = unit.invocation().source();
-    String start = whole.code().substring(0, whole.offsetAfter(source, preamble.lastLine()));
+    String start = whole.code().substring(0, whole.offsetAfter(source, preamble.last().line()));
     if (!withoutBlanks(alone.code()).equals(withoutBlanks(start))
         || !entries(alone.markers())
-            .equals(entries(whole.markersThrough(source, preamble.lastLine())))) {
+            .equals(entries(whole.markersThrough(source, preamble.last().line())))) {
       throw new IOException("alone, it has other code, macros or files than in the unit");
     }
   }

@@ -17,8 +17,8 @@ import java.util.Map;
 import java.util.Objects;
 
 /**
- * The automatic PCHs that are unpacked for compilers to load. They are also entries in the store,
- * so deleting one here costs only the unpacking.
+ * The automatic PCHs that are unpacked for compilers to load. Those that a remote has had are also
+ * entries in the store, so deleting one here costs only the unpacking.
  */
 final class PchFolder {
   static final String SUFFIX = ".h.gch";

@@ -1,144 +1,153 @@
 package dev.once.agent.autopch;
 
+import com.github.benmanes.caffeine.cache.Cache;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
-import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.Unit;
 import dev.once.agent.preprocess.scan.ScanInput;
 import dev.once.agent.preprocess.scan.Scanner;
 import dev.once.agent.preprocess.scan.SourceFiles;
+import dev.once.core.store.Key;
 import dev.once.core.store.Threads;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** Makes the PCHs that are in demand, one at a time, on a core that the build leaves idle. */
+/**
+ * Makes PCHs, one at a time. It begins with the miss that makes one worth its cost, even if no core
+ * is idle: by the time that one is, the units that would have used the PCH are compiled.
+ */
 final class PchMaker implements AutoCloseable {
-  /** After a build has ended, a laptop should soon fall quiet. */
-  private static final int MAX_IN_A_ROW = 8;
+  /** If so many of a unit's preambles are refused, the rest are left to a later miss. */
+  private static final int MAX_IN_A_ROW = 3;
 
-  private static final long POLL_MILLIS = 20;
+  /** How long a PCH that another agent is making is left alone. */
+  private static final Duration CLAIM_WAIT = Duration.ofSeconds(3);
 
-  private final Demand demand;
   private final PchFolder folder;
+  private final PchSupply supply;
   private final Qualifications qualifications;
   private final SourceFiles sources;
   private final FileDigests digests;
   private final Journal journal;
-  private final Cores cores;
-  private final BackgroundRunner runner = new BackgroundRunner(this::awaitCore);
-  private final PchSupply supply;
+  private final BackgroundRunner runner;
+  private final Cache<Key, Boolean> refused = CacheMemory.PCH_DEMAND.newCache((key, yes) -> 200);
   private @Nullable Thread worker;
-  private int attemptsLeft;
-  private volatile boolean urgent;
+  private boolean eager;
+  private long idleUntil = System.nanoTime();
   private volatile boolean closed;
 
   PchMaker(
-      Demand demand,
       PchFolder folder,
+      PchSupply supply,
       Qualifications qualifications,
       SourceFiles sources,
       FileDigests digests,
       Journal journal,
-      Cores cores) {
-    this.demand = demand;
+      Costs costs) {
     this.folder = folder;
+    this.supply = supply;
     this.qualifications = qualifications;
     this.sources = sources;
     this.digests = digests;
     this.journal = journal;
-    this.cores = cores;
-    supply = new PchSupply(folder, journal);
+    runner = new BackgroundRunner(costs::add);
   }
 
-  /** Call it after the demand has changed. */
-  synchronized void wake() {
-    attemptsLeft = MAX_IN_A_ROW;
-    if (worker == null && !closed && !demand.isEmpty() && cores.allowBackgroundWork()) {
-      Thread thread = Threads.named("pch").newThread(this::work);
-      worker = Threads.tryStart(thread) ? thread : null;
+  boolean hasRefused(Preamble preamble) {
+    return refused.getIfPresent(preamble.key()) != null;
+  }
+
+  synchronized boolean isFree() {
+    return worker == null && !closed && System.nanoTime() - idleUntil >= 0;
+  }
+
+  /** Returns whether it has begun. */
+  synchronized boolean start(PchOrder order) {
+    if (!isFree()) {
+      return false;
     }
+    Thread thread = Threads.named("pch").newThread(() -> work(order));
+    worker = Threads.tryStart(thread) ? thread : null;
+    eager = order.miss().eager();
+    return worker != null;
   }
 
   synchronized boolean isBusy() {
     return worker != null;
   }
 
-  /** Has it finish what it has begun, whether or not a core is idle. */
-  void hurry() {
-    urgent = true;
+  synchronized boolean isBusyForEager() {
+    return worker != null && eager;
   }
 
-  private void work() {
+  private void work(PchOrder order) {
     try {
-      do {
-        urgent = false;
-        awaitCore();
-        urgent = demand.isUrgent();
-        WorkingMemory.run(() -> demand.takeBest().ifPresent(this::attempt));
-      } while (goesOn());
+      WorkingMemory.run(
+          () -> {
+            int left = MAX_IN_A_ROW;
+            for (Preamble preamble : order.worthy()) {
+              if (!closed && left > 0 && !hasRefused(preamble)) {
+                left = attempt(order, preamble) ? 0 : left - 1;
+              }
+            }
+          });
     } finally {
-      retire();
+      synchronized (this) {
+        worker = null;
+      }
     }
   }
 
-  private synchronized boolean goesOn() {
-    if (closed || attemptsLeft <= 0 || demand.isEmpty()) {
-      demand.dropCandidates();
-      retire();
-    }
-    return Thread.currentThread().equals(worker);
-  }
-
-  private synchronized void retire() {
-    if (Thread.currentThread().equals(worker)) {
-      worker = null;
-    }
-  }
-
-  private void awaitCore() {
-    while (!closed && !urgent && !cores.hasIdle() && !demand.isUrgent()) {
-      LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(POLL_MILLIS));
-    }
-  }
-
-  private void attempt(Demand.Candidate candidate) {
-    PchRequest miss = candidate.miss();
-    Preamble preamble = candidate.preamble();
+  /** Returns false if another of the unit's preambles should be tried. */
+  private boolean attempt(PchOrder order, Preamble preamble) {
+    PchRequest miss = order.miss();
     Unit unit = miss.unit().withFiles(new FileView(miss.unit().call().directory(), digests));
     try {
       if (!miss.inexact() && !qualifies(unit)) {
-        demand.refuse(preamble);
-      } else if (AutoPchRules.fits(miss, preamble)) {
-        if (isSafe(miss, unit, preamble)) {
-          make(candidate, unit);
-        } else if (!preamble.ofSystem() && isUnchanged(candidate)) {
-          // A system prefix may yet suit a unit with other directives around it.
-          demand.refuse(preamble);
-        }
+        return true;
       }
+      if (!isSafe(miss, unit, preamble)) {
+        if (order.isUnchanged()) {
+          refused.put(preamble.key(), true);
+        }
+        return false;
+      }
+      PchSupply.Outcome outcome = supply.make(order, unit, preamble, runner);
+      if (outcome == PchSupply.Outcome.CLAIMED) {
+        synchronized (this) {
+          idleUntil = System.nanoTime() + CLAIM_WAIT.toNanos();
+        }
+      } else if (outcome == PchSupply.Outcome.RETIRED) {
+        refuseFrom(order, preamble);
+        return false;
+      }
+      return true;
     } catch (IOException | Bypass e) {
       // An edit or a passing want of memory may explain it, and then a later miss can try again.
       boolean wantsMemory = e instanceof Bypass bypass && bypass.reason() == Reason.TOO_LARGE;
-      if (!closed && !wantsMemory && isUnchanged(candidate)) {
-        demand.refuse(preamble);
-        journal.record(
-            Counter.AUTO_PCH_REFUSED,
-            String.join(" ", preamble.spellings()) + ": " + e.getMessage());
+      if (closed || wantsMemory || !order.isUnchanged()) {
+        return true;
       }
+      refuseFrom(order, preamble);
+      journal.record(
+          Counter.AUTO_PCH_REFUSED, String.join(" ", preamble.spellings()) + ": " + e.getMessage());
+      return false;
     }
   }
 
-  private static boolean isUnchanged(Demand.Candidate candidate) {
-    return candidate.observations().stream().allMatch(Observation::holds);
+  /** What is wrong with these headers is in the unit's longer preambles too. */
+  private void refuseFrom(PchOrder order, Preamble preamble) {
+    order.choices().stream()
+        .filter(choice -> choice.last().visits() >= preamble.last().visits())
+        .forEach(choice -> refused.put(choice.key(), true));
   }
 
   private boolean qualifies(Unit unit) throws IOException {
@@ -158,27 +167,13 @@ final class PchMaker implements AutoCloseable {
     }
     ScanInput input = unit.forScan(new AgentRunner(folder, unit.call()));
     int count = preamble.includes().size();
-    return preamble.ofSystem()
-        ? SystemPrefix.canGoFirst(miss.closure(), preamble, input, sources)
-        : new Scanner(sources).countSuppressed(input, miss.closure(), count) == count;
+    return preamble.kind() == Preamble.Kind.LEADING
+        ? new Scanner(sources).countSuppressed(input, miss.closure(), count) == count
+        : Reordering.isHarmless(miss.closure(), preamble, input, sources);
   }
 
-  private void make(Demand.Candidate candidate, Unit unit) throws IOException {
-    synchronized (this) {
-      attemptsLeft--;
-    }
-    PchRequest miss = candidate.miss();
-    if (!supply.make(
-        unit,
-        candidate.preamble(),
-        candidate.observations(),
-        miss.cache(),
-        !miss.inexact(),
-        runner)) {
-      demand.refuse(candidate.preamble());
-    } else if (folder.has(candidate.preamble().key())) {
-      demand.noteMade(candidate);
-    }
+  void clear() {
+    refused.invalidateAll();
   }
 
   /** Abandons a build that is under way. */

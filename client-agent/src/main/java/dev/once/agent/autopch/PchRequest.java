@@ -5,23 +5,23 @@ import dev.once.agent.family.Unit;
 import dev.once.agent.key.UnitKeys;
 import dev.once.agent.preprocess.code.Vocabulary;
 import dev.once.agent.preprocess.scan.Closure;
+import dev.once.agent.preprocess.scan.ScanRule;
+import dev.once.agent.preprocess.scan.SearchPath;
+import java.util.Set;
 
 /**
  * What a miss brings along.
  *
- * @param size about the length of the unit's preprocessed code
  * @param inexact whether it accepts a PCH that may change its result
+ * @param eager whether it wants a PCH that may not pay
  */
 public record PchRequest(
     Unit unit,
     Closure closure,
-    int size,
+    SearchPath searchPath,
+    Set<ScanRule> rules,
     Vocabulary words,
     UnitKeys keys,
     CallCache cache,
-    boolean inexact) {
-  /** How much of the unit's code a preamble holds, from 0 to 1. */
-  double shareOf(Preamble preamble) {
-    return (double) preamble.codeSize() / size;
-  }
-}
+    boolean inexact,
+    boolean eager) {}

@@ -7,7 +7,6 @@ import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.cache.result.FreshResult;
 import dev.once.agent.call.Hasher;
 import dev.once.agent.call.SideRecord;
-import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.Scratch;
 import dev.once.core.store.Chunks;
@@ -18,6 +17,7 @@ import dev.once.proto.v1.ChunkId;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.List;
 import java.util.Optional;
@@ -25,84 +25,130 @@ import java.util.concurrent.TimeUnit;
 
 /** Brings automatic PCHs into service, from the store or from a compiler, and takes them out. */
 final class PchSupply {
+  /** What has come of an attempt to make one. */
+  enum Outcome {
+    IN_SERVICE,
+    /** Another agent is making it. */
+    CLAIMED,
+    /** It needs a unit that compiles, to be tried on. */
+    UNTRIED,
+    RETIRED
+  }
+
+  /** A use that saves less does not repay its checks. */
+  private static final long MIN_SAVING_MILLIS = 30;
+
   private final PchFolder folder;
   private final Journal journal;
+  private final Demand demand;
+  private final Costs costs;
 
-  PchSupply(PchFolder folder, Journal journal) {
+  PchSupply(PchFolder folder, Journal journal, Demand demand, Costs costs) {
     this.folder = folder;
     this.journal = journal;
+    this.demand = demand;
+    this.costs = costs;
   }
 
   /** Unpacks the first of these that a store has, and returns its key. */
-  Optional<Key> fetch(List<Key> keys, CallCache cache) {
-    List<Key> wanted = keys.stream().filter(key -> !cache.isRetired(key)).toList();
-    return wanted.isEmpty()
-        ? Optional.empty()
-        : cache.tiers().fetch(wanted, download -> unpack(download, cache)).map(Tiers.Hit::key);
+  Optional<Key> fetch(List<Key> keys, CallCache cache) throws IOException {
+    Runnable charge = costs.start();
+    try (Scratch scratch = folder.scratch()) {
+      Path file = scratch.path("result");
+      Optional<Key> found =
+          cache.tiers().fetch(keys, download -> unpack(download, file)).map(Tiers.Hit::key);
+      if (found.isEmpty() || cache.isRetired(found.get())) {
+        return Optional.empty();
+      }
+      new PchNotes(cache).fetchSaving(found.get());
+      folder.admit(found.get(), file, cache.pchBudget());
+      charge.run();
+      return found;
+    }
   }
 
-  private void unpack(Download download, CallCache cache) throws IOException {
-    try (Scratch scratch = folder.scratch()) {
-      try (OutputStream out = Files.newOutputStream(scratch.path("result"))) {
-        for (ChunkId chunk : Entries.chunks(download.entry())) {
-          out.write(Chunks.unpack(chunk, download.nextChunk()));
-        }
+  private static void unpack(Download download, Path file) throws IOException {
+    try (OutputStream out = Files.newOutputStream(file)) {
+      for (ChunkId chunk : Entries.chunks(download.entry())) {
+        out.write(Chunks.unpack(chunk, download.nextChunk()));
       }
-      folder.admit(download.key(), scratch.path("result"), cache.pchBudget());
     }
   }
 
   /**
-   * Makes a PCH and tries it on the unit. Throws to say why there can be none.
+   * Makes a PCH and tries it on the order's unit. Throws to say why there can be none.
    *
-   * @param observations the unit's
-   * @return false if it has been retired; true if it is in service, or waits for another unit
+   * @param unit whose view must hold just what the preamble reads
    */
-  boolean make(
-      Unit unit,
-      Preamble preamble,
-      List<Observation> observations,
-      CallCache cache,
-      boolean exact,
-      BackgroundRunner runner)
+  Outcome make(PchOrder order, Unit unit, Preamble preamble, BackgroundRunner runner)
       throws IOException {
+    PchRequest miss = order.miss();
+    CallCache cache = miss.cache();
+    PchNotes notes = new PchNotes(cache);
     Key key = preamble.key();
     if (cache.isRetired(key)) {
-      return false;
+      return Outcome.RETIRED;
     }
     // Another agent may have made it since the first look.
-    if (fetch(List.of(key), cache).isPresent() || folder.has(key)) {
-      return true;
+    if (folder.has(key) || fetch(List.of(key), cache).isPresent()) {
+      return Outcome.IN_SERVICE;
     }
+    if (notes.isClaimedByAnother(key, System.currentTimeMillis())) {
+      return Outcome.CLAIMED;
+    }
+    notes.claim(key, System.currentTimeMillis());
+
     // Kept under this name, it need not be made again if the unit cannot serve for the trial.
     Key untried = new Key(new Hasher("untried pch").add(key.bytes()).finish());
     // Debug information is the first thing to differ where results need not be exact.
-    List<String> comparing = exact ? List.of() : List.of("-g0");
+    List<String> comparing = miss.inexact() ? List.of("-g0") : List.of();
     long start = System.nanoTime();
     try (Scratch scratch = folder.scratch()) {
       if (!folder.touch(untried)) {
-        new PchBuild(unit, preamble, observations).run(comparing, scratch, runner);
+        long before = runner.millis();
+        long saving =
+            new PchBuild(unit, preamble, order.observations()).run(comparing, scratch, runner);
+        if (saving < MIN_SAVING_MILLIS && !miss.eager()) {
+          throw new IOException("it saves only " + saving + " ms");
+        }
+        demand.noteMeasured(preamble.codeSize(), saving, runner.millis() - before);
+        notes.keepSaving(key, saving);
         folder.admit(untried, scratch.path(PchBuild.RESULT), cache.pchBudget());
       }
-      List<String> options = unit.family().autoPchForm().optionsToLoad(folder.rawPath(untried));
-      // The quicker one first, so that both are likely to read the source before its next edit.
-      SideCompile precompiled = SideCompile.run(unit, options, comparing, scratch, runner);
-      SideCompile plain = SideCompile.run(unit, List.of(), comparing, scratch, runner);
-      if (!precompiled.canStandFor(plain) && observations.stream().allMatch(Observation::holds)) {
+      SideCompile precompiled =
+          SideCompile.precompiled(
+              miss, preamble, folder.rawPath(untried), comparing, scratch, runner);
+      // The miss's own compile is the plain one, unless it leaves a doubt.
+      Optional<SideCompile> own = order.awaitPlain().filter(precompiled::canStandFor);
+      SideCompile plain =
+          own.isPresent() ? own.get() : SideCompile.plain(unit, comparing, scratch, runner);
+      if (!precompiled.canStandFor(plain) && order.isUnchanged()) {
         Files.deleteIfExists(folder.file(untried));
         retire(key, unit, cache);
-        return false;
+        return Outcome.RETIRED;
       }
-      if (precompiled.canStandFor(plain) && plain.object().isPresent()) {
-        long millis = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start);
-        cache
-            .tiers()
-            .store(List.of(key), FreshResult.ofFile(folder.rawPath(untried), millis)::writeTo);
-        Files.move(folder.file(untried), folder.file(key), StandardCopyOption.ATOMIC_MOVE);
-        journal.counters().increment(Counter.AUTO_PCH_BUILDS);
+      if (!precompiled.canStandFor(plain) || plain.object().isEmpty()) {
+        return Outcome.UNTRIED;
       }
-      return true;
+      Files.move(folder.file(untried), folder.file(key), StandardCopyOption.ATOMIC_MOVE);
+      journal.counters().increment(Counter.AUTO_PCH_BUILDS);
     }
+    if (cache.mayUpload()) {
+      share(key, cache, TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - start));
+    }
+    return Outcome.IN_SERVICE;
+  }
+
+  /** It serves here whether or not that succeeds. */
+  private void share(Key key, CallCache cache, long makingMillis) {
+    Runnable charge = costs.start();
+    try {
+      FreshResult pch = FreshResult.ofFile(folder.rawPath(key), makingMillis);
+      cache.tiers().store(List.of(key), pch::writeTo);
+    } catch (IOException e) {
+      journal.recordLocalError(e);
+    }
+    charge.run();
   }
 
   /** No agent then fetches or makes it again, or uses a result that it has helped to make. */

@@ -23,10 +23,11 @@ import java.util.stream.Collectors;
  * no others. Any option that helped it find the unit's headers could show in the result.
  *
  * <p>So where relative names stay relative, it is put in the source's place in a {@link
- * ShadowTree}. Otherwise it names the headers beside the source by their whole paths.
+ * ShadowTree}, or for inner includes in the working directory's. Otherwise it names the headers
+ * beside the source by their whole paths.
  */
 final class PreambleSource {
-  private static final String NAME = "once-preamble.h";
+  static final String NAME = "once-preamble.h";
 
   private final Unit unit;
   private final Scratch scratch;
@@ -46,10 +47,13 @@ final class PreambleSource {
     this.unit = unit;
     this.scratch = scratch;
     this.runner = runner;
-    String beside = PathNames.directoryPrefix(unit.invocation().source());
+    boolean leading = preamble.kind() == Preamble.Kind.LEADING;
+    String beside = leading ? PathNames.directoryPrefix(unit.invocation().source()) : "";
     AutoPchForm form = unit.family().autoPchForm();
     boolean shadowed =
-        !preamble.ofSystem() && !form.makesNamesAbsolute() && !PathNames.isAbsolute(beside);
+        leading
+            ? !form.makesNamesAbsolute() && !PathNames.isAbsolute(beside)
+            : preamble.spellings().stream().anyMatch(operand -> operand.matches("\"[^/].*"));
     if (shadowed) {
       String start = unit.files().absolute("");
       List<String> paths =
@@ -71,7 +75,9 @@ final class PreambleSource {
         preamble.spellings().stream()
             .map(
                 spelling ->
-                    "#include " + (shadowed ? spelling : spelledInFull(spelling, beside)) + "\n")
+                    "#include "
+                        + (shadowed || !leading ? spelling : spelledInFull(spelling, beside))
+                        + "\n")
             .collect(Collectors.joining());
   }
 

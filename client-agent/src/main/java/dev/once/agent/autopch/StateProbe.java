@@ -66,8 +66,12 @@ final class StateProbe {
     source = text.toString();
   }
 
-  /** Throws unless the PCH, which these options load, leaves what the headers leave. */
-  void requireSameWith(
+  /**
+   * Throws unless the PCH, which these options load, leaves what the headers leave.
+   *
+   * @return by how many milliseconds it was quicker
+   */
+  long requireSameWith(
       List<String> pch, List<String> comparing, Unit unit, PreambleSource preambleSource)
       throws IOException {
     List<String> options = new ArrayList<>(List.of("-S", "-o", "-", "-fno-diagnostics-color"));
@@ -80,6 +84,7 @@ final class StateProbe {
         || !warnings(plain, preambleSource).equals(warnings(precompiled, preambleSource))) {
       throw new IOException("its PCH leaves other macros, pragmas or definitions behind");
     }
+    return Math.max(0, plain.millis() - precompiled.millis());
   }
 
   private RunResult compile(PreambleSource preambleSource, List<String> pch, List<String> options)

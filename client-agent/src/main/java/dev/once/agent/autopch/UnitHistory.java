@@ -10,34 +10,42 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** What each source's last compiles have shown about using a PCH for it. */
 final class UnitHistory {
-
   private static final class Findings {
-    volatile boolean prints;
+    /** The files that its warnings lay in, or empty if it printed what no PCH can repeat. */
+    volatile Optional<Set<String>> warnedIn = Optional.of(Set.of());
+
     final Set<Key> unfit = ConcurrentHashMap.newKeySet();
   }
 
   private final Cache<String, Findings> findings =
-      CacheMemory.PCH_FINDINGS.newCache((source, found) -> 300 + source.length());
+      CacheMemory.PCH_FINDINGS.newCache((source, found) -> 400 + source.length());
 
-  private Findings of(Unit unit) {
-    return findings.get(
-        unit.files().absolute(unit.invocation().source()), unused -> new Findings());
+  private static String nameOf(Unit unit) {
+    return unit.files().absolute(unit.invocation().source());
   }
 
-  /** Such a unit would be compiled twice each time. */
-  boolean prints(Unit unit) {
-    return of(unit).prints;
+  boolean knows(Unit unit) {
+    return findings.getIfPresent(nameOf(unit)) != null;
   }
 
-  /** Whether the unit printed with this PCH, though not without. */
-  boolean isUnfit(Unit unit, Key pch) {
-    return of(unit).unfit.contains(pch);
+  /** False if the unit would be likely to be compiled twice. */
+  boolean allows(PchRequest miss, Preamble preamble) {
+    Findings found = findings.getIfPresent(nameOf(miss.unit()));
+    return found == null
+        || (!found.unfit.contains(preamble.key())
+            && found
+                .warnedIn
+                .filter(files -> files.stream().noneMatch(f -> preamble.holds(miss.closure(), f)))
+                .isPresent());
   }
 
-  void notePlainCompile(Unit unit, boolean clean, Optional<Key> tried) {
-    Findings ofUnit = of(unit);
-    ofUnit.prints = !clean;
-    tried.filter(unused -> clean).ifPresent(ofUnit.unfit::add);
+  void noteWarnings(Unit unit, Optional<Set<String>> warnedIn) {
+    findings.get(nameOf(unit), unused -> new Findings()).warnedIn = warnedIn;
+  }
+
+  /** For a PCH that has not served the unit, although its warnings do not explain that. */
+  void noteUnfit(Unit unit, Key pch) {
+    findings.get(nameOf(unit), unused -> new Findings()).unfit.add(pch);
   }
 
   void clear() {

@@ -2,8 +2,7 @@ package dev.once.agent.compile;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.once.agent.autopch.AutoPchs;
-import dev.once.agent.autopch.SideCompile;
+import dev.once.agent.autopch.PchVisit;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.cache.result.OutputWatch;
@@ -20,17 +19,15 @@ import java.util.Optional;
 final class AuditedPchMiss implements Miss {
   private final Job job;
   private final Plan plan;
-  private final AutoPchs pchs;
-  private final AutoPchs.Offer offer;
+  private final PchVisit visit;
   private final PlainMiss plain;
-  private Optional<SideCompile> precompiled = Optional.empty();
+  private Optional<PchVisit.Audit> audit = Optional.empty();
 
-  AuditedPchMiss(Job job, Plan plan, AutoPchs.Offer offer, PlainMiss plain) {
+  AuditedPchMiss(Job job, Plan plan, PchVisit visit, PlainMiss plain) {
     this.job = job;
     this.plan = plan;
-    this.offer = offer;
+    this.visit = visit;
     this.plain = plain;
-    pchs = job.shared.autoPchs(job.directory);
   }
 
   @Override
@@ -41,9 +38,7 @@ final class AuditedPchMiss implements Miss {
   @Override
   public RunResult run() {
     try {
-      precompiled =
-          Optional.of(
-              job.launcher.progress().whileCompiling(() -> pchs.compileAside(plan.unit(), offer)));
+      audit = Optional.of(job.launcher.progress().whileCompiling(visit::audit));
     } catch (IOException e) {
       recordError(e);
     }
@@ -59,30 +54,29 @@ final class AuditedPchMiss implements Miss {
   public void finish(RunResult run, Optional<Decision.Store> stored) {
     plain.finish(run, stored);
     try {
-      if (precompiled.filter(SideCompile::clean).isPresent()
+      if (audit.filter(PchVisit.Audit::wouldHaveServed).isPresent()
           && run.exitedByItself()
           && plan.unit().files().findChange().isEmpty()) {
-        compare(precompiled.get(), run);
+        compare(audit.get(), run);
       }
     } catch (IOException e) {
       recordError(e);
     }
   }
 
-  private void compare(SideCompile withPch, RunResult run) throws IOException {
+  private void compare(PchVisit.Audit withPch, RunResult run) throws IOException {
     String object = requireNonNull(plan.destinations().get(Role.ROLE_PRIMARY)).path();
-    boolean same = withPch.canStandFor(SideCompile.of(run, plan.unit().files().absolute(object)));
+    boolean same = withPch.confirm(run, plan.unit().files().absolute(object));
     job.journal.counters().increment(Counter.VERIFIED);
     if (!same) {
       String message =
           plan.source()
               + ": the result with the automatic PCH "
-              + offer.key()
+              + visit.offer().orElseThrow()
               + " differs from the compiler's";
       job.journal.record(Counter.VERIFY_MISMATCHES, message);
       job.launcher.warn(
           RawText.printable(message) + "; the compiler's was used, and the PCH is retired");
-      pchs.retire(offer, plan.unit(), job.cache);
     }
   }
 

@@ -8,6 +8,9 @@ public interface AutoPchForm {
   /** Whether a PCH may change this command's result even if the compiler has qualified. */
   boolean changesResultOf(Unit unit);
 
+  /** Whether its warnings are the same with a PCH, but for GCC's chains of includes. */
+  boolean repeatsWarnings(Unit unit);
+
   List<String> optionsToMake();
 
   /** The compile must fail if it rejects the PCH. They come before the unit's own options. */

@@ -44,7 +44,7 @@ record PreambleKeys(
     int inclusion = 1;
     int test = 0;
     for (LeadingInclude include : includes) {
-      Hasher link = new Hasher(include.spelling()).add(chain);
+      Hasher link = new Hasher("include").add(chain);
       for (; inclusion < include.end(); inclusion++) {
         Inclusion one = closure.inclusions().get(inclusion);
         // What the compiler includes unasked comes first, and is in the PCH too.

@@ -16,6 +16,11 @@ final class ClangAutoPchs implements AutoPchForm {
   }
 
   @Override
+  public boolean repeatsWarnings(Unit unit) {
+    return false;
+  }
+
+  @Override
   public List<String> optionsToMake() {
     return ClangPch.WITHOUT_TIMES;
   }

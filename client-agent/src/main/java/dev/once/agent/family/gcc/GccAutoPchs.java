@@ -3,15 +3,17 @@ package dev.once.agent.family.gcc;
 import dev.once.agent.family.AutoPchForm;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.PathNames;
+import dev.once.agent.preprocess.lex.Macro;
 import dev.once.agent.preprocess.scan.Inclusion;
 import java.util.List;
 
 /** Automatic PCHs as GCC makes and loads them. */
 final class GccAutoPchs implements AutoPchForm {
   /**
-   * Making a PCH uses up a few of the numbers that GCC gives to declarations. Code does not depend
-   * on them, but the tracking of variables for a debugger goes through them in the order of a hash
-   * table.
+   * A PCH moves GCC's trees, so its table of {@code typename} types, which is hashed by address, no
+   * longer finds them. Each one that is made again shifts the numbers of all later declarations.
+   * Code does not depend on those, but the tracking of variables for a debugger goes through them
+   * in the order of a hash table.
    */
   @Override
   public boolean changesResultOf(Unit unit) {
@@ -20,6 +22,13 @@ final class GccAutoPchs implements AutoPchForm {
     return unit.invocation().hasDebugInfo()
         && (words.stream().anyMatch(word -> word.startsWith("-fvar-tracking"))
             || (optimises && !words.contains("-fno-var-tracking")));
+  }
+
+  /** Earlier versions shorten a chain of includes by other rules. */
+  @Override
+  public boolean repeatsWarnings(Unit unit) {
+    Macro version = unit.toolchain().predefinedMacros().get("__GNUC__");
+    return version != null && version.definition().strip().matches("1[2-9]|[2-9]\\d");
   }
 
   @Override

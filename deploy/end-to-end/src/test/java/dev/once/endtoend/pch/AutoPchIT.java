@@ -11,6 +11,7 @@ import dev.once.endtoend.harness.Project;
 import dev.once.endtoend.harness.Server;
 import java.io.IOException;
 import java.util.List;
+import java.util.UUID;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeAll;
@@ -27,7 +28,17 @@ class AutoPchIT extends DifferentialTest {
   private static final String HEAVY = "#include \"" + machine.home.resolve("heavy.h") + "\"\n";
 
   private static final String CLANG_TOO = "ONCE_AUTO_PCH=all ";
+
+  /** The optimiser gives this warning, where GCC's front end gives the others. */
+  private static final String UNREPEATABLE = "int f() { int unset; return unset; }";
+
+  private static final String EAGER = "ONCE_AUTO_PCH_EAGER=1";
   private int edits;
+
+  /** Units that are quick to test are too small for a PCH to pay. */
+  private static Project eager(Family family) {
+    return project(family).export(EAGER);
+  }
 
   @BeforeAll
   static void writeHeavyHeader() {
@@ -56,17 +67,17 @@ class AutoPchIT extends DifferentialTest {
   @CsvSource({
     "GCC, $CXX -g -Wall -c src/m.cc -MD",
     "GCC, cd src; $CXX -O1 -c m.cc -MMD -MP -MT x",
-    "GCC, $CXX -include string -c $TOP/src/m.cc",
+    "GCC, $CXX -include cstddef -c $TOP/src/m.cc",
     "GCC, cd src; $CXX -g -O2 -fno-var-tracking -ffile-prefix-map=$TOP=. -c m.cc",
     "GCC, mkdir -p out/deep; cd out/deep; $CXX -g -I. -I../.. -c ../../src/m.cc",
     "GCC, ln -sfn src linked; $CXX -g -c ./linked//m.cc",
     "GCC, $CXX -g -c $TOP/src/m.cc",
     "CLANG, ONCE_AUTO_PCH=all $CXX -O1 -Wall -c src/m.cc -MD",
-    "CLANG, ONCE_AUTO_PCH=all $CXX -O1 -include string -c $TOP/src/m.cc -MMD"
+    "CLANG, ONCE_AUTO_PCH=all $CXX -O1 -include cstddef -c $TOP/src/m.cc -MMD"
   })
   void givesTheSameObjectAndDepfile(Family family, String command) {
     Project p =
-        project(family)
+        eager(family)
             .write(
                 "src/lib.h",
                 "#pragma once\n#include <cstdio>\ninline int id() { return __COUNTER__; }\n");
@@ -93,12 +104,13 @@ class AutoPchIT extends DifferentialTest {
         "CLANG | #pragma once@#define N 1@#pragma push_macro(\"N\")@#undef N | #pragma pop_macro(\"N\")",
         "GCC | #pragma once@#undef linux | int linux;",
         "GCC | #pragma once@#pragma pack(1) | struct S { char c; int i; } s;",
+        "GCC | #pragma once@#pragma GCC diagnostic ignored \"-Wunused-variable\" | void f() { int v; }",
         "GCC | #pragma once@#pragma GCC diagnostic warning \"-Wconversion\" |",
         "CLANG | #pragma once@int f();@namespace n { static int first = f(); }@static int second = f(); |",
         "CLANG | #pragma once@class A { int field = 1; public: int get(); }; |",
       })
   void stopsBeforeAHeaderThatAPchWouldChange(Family family, String header, String body) {
-    Project p = project(family).write("src/lib.h", header.replace('@', '\n') + "\n");
+    Project p = eager(family).write("src/lib.h", header.replace('@', '\n') + "\n");
     String command = CLANG_TOO + "$CXX -Wall -c src/m.cc";
     assertThat(
             usesPchInTheEnd(p, "#include \"lib.h\"\n" + HEAVY, body == null ? "" : body, command))
@@ -108,7 +120,7 @@ class AutoPchIT extends DifferentialTest {
   @Test
   void precompilesWhatComesBeforeSuchAHeader() {
     Project p =
-        project(Family.CLANG)
+        eager(Family.CLANG)
             .write(
                 "src/lib.h",
                 "#pragma once\n#include <map>\nclass A { int field = 1; public: int get(); };\n");
@@ -120,10 +132,10 @@ class AutoPchIT extends DifferentialTest {
 
   @BothCompilers
   void showsThePlainCompilesDiagnosticsAndPaysTwiceOnlyOnce(Family family) {
-    Project p = project(family);
+    Project p = eager(family);
     String command = CLANG_TOO + "$CXX -O1 -Wall -c src/m.cc -MD";
     assertThat(usesPchInTheEnd(p, HEAVY, "", command)).isTrue();
-    edit(p, HEAVY, WARNS, command);
+    edit(p, HEAVY, UNREPEATABLE, command);
     assertThat(p.count("auto_pch_retries")).isOne();
     edit(p, HEAVY, "int *broken = 1.5;", command);
     assertThat(p.count("auto_pch_retries")).isZero();
@@ -141,7 +153,7 @@ class AutoPchIT extends DifferentialTest {
       })
   void letsNoOtherHeaderSeeTheSourcesDirectory(String command) {
     Project p =
-        project(Family.GCC)
+        eager(Family.GCC)
             .write("src/config.h", "#pragma once\ninline const char *name() { return __FILE__; }\n")
             .write(
                 "lib/lib.h",
@@ -159,7 +171,7 @@ class AutoPchIT extends DifferentialTest {
   @Test
   void doesWithoutWhenAnEditAddsAnIdent() {
     Project p =
-        project(Family.GCC).write("src/lib.h", "#pragma once\nint f();\nstatic int early = f();\n");
+        eager(Family.GCC).write("src/lib.h", "#pragma once\nint f();\nstatic int early = f();\n");
     String preamble = HEAVY + "#include \"lib.h\"\n";
     assertThat(usesPchInTheEnd(p, preamble, "", "$CXX -c src/m.cc")).isTrue();
     assertThat(edit(p, preamble, "#ident \"version\"", "$CXX -c src/m.cc")).isFalse();
@@ -169,7 +181,7 @@ class AutoPchIT extends DifferentialTest {
   @DebianCompilers
   void retiresOneThatChangesTheUnitItIsTriedOn() {
     Project p =
-        project(Family.CLANG)
+        eager(Family.CLANG)
             .write(
                 "src/lib.h",
                 "#pragma once\nint first();\n#include <algorithm>\nconstexpr auto less = [](int a, int b) { return a < b; };\n");
@@ -187,7 +199,7 @@ class AutoPchIT extends DifferentialTest {
 
   @Test
   void waitsForAUnitThatCompilesToTryItOn() {
-    Project p = project(Family.GCC);
+    Project p = eager(Family.GCC);
     for (String body : List.of("", "", "not code")) {
       edit(p, HEAVY, body, "$CXX -c src/m.cc");
     }
@@ -201,8 +213,7 @@ class AutoPchIT extends DifferentialTest {
 
   @Test
   void anAuditRetiresAWrongOneForGood() {
-    Project p =
-        project(Family.GCC).write("src/v.h", "#ifndef V\n" + HEAVY + "#define V 1\n#endif\n");
+    Project p = eager(Family.GCC).write("src/v.h", "#ifndef V\n" + HEAVY + "#define V 1\n#endif\n");
     assertThat(usesPchInTheEnd(p, USES_V, "", "$CXX -c src/m.cc")).isTrue();
     edit(p, USES_V, "", "ONCE_VERIFY=1 $CXX -c src/m.cc");
     assertThat(p.count("verified")).isOne();
@@ -222,7 +233,7 @@ class AutoPchIT extends DifferentialTest {
   @Test
   void dropsTheResultsOfOneThatAnotherAgentHasRetired() throws IOException {
     Project p =
-        project(Family.GCC)
+        eager(Family.GCC)
             .write("v.h", "#ifndef V\n" + HEAVY + "#define V 1\n#endif\n")
             .write("wrong.h", "#define V 2\n")
             .write("m.cc", USES_V)
@@ -230,7 +241,7 @@ class AutoPchIT extends DifferentialTest {
     try (Machine first = Machine.warm();
         Machine second = Machine.warm();
         Server server = new Server(first, "")) {
-      String remote = "export ONCE_REMOTE=" + server.grpc + "; ";
+      String remote = "export " + EAGER + " ONCE_REMOTE=" + server.grpc + "; ";
       String edit = "echo \"int v$RANDOM$RANDOM;\" >> m.cc; once g++ -c m.cc; once flush; ";
       first.succeed(
           p.top,
@@ -251,7 +262,7 @@ class AutoPchIT extends DifferentialTest {
   @Test
   void obeysAPragmaOperatorInTheListOfFiles() {
     Project p =
-        project(Family.GCC)
+        eager(Family.GCC)
             .write("src/a.h", "_Pragma(\"once\")\n#include \"b.h\"\n#include \"c.h\"\n");
     List.of("src/b.h", "src/c.h")
         .forEach(name -> p.write(name, "_Pragma(\"once\")\n#include \"a.h\"\n// " + name + "\n"));
@@ -262,7 +273,7 @@ class AutoPchIT extends DifferentialTest {
   @Test
   void keepsApartThoseWhosePathsAMapRewrites() {
     Project p =
-        project(Family.GCC)
+        eager(Family.GCC)
             .write("app/.git/HEAD", "")
             .write("other/.git/HEAD", "")
             .write(
@@ -280,10 +291,9 @@ class AutoPchIT extends DifferentialTest {
 
   @Test
   void obeysTheMode() {
-    assertThat(
-            usesPchInTheEnd(project(Family.GCC), HEAVY, "", "ONCE_AUTO_PCH=off $CXX -c src/m.cc"))
+    assertThat(usesPchInTheEnd(eager(Family.GCC), HEAVY, "", "ONCE_AUTO_PCH=off $CXX -c src/m.cc"))
         .isFalse();
-    Project p = project(Family.CLANG);
+    Project p = eager(Family.CLANG);
     assertThat(usesPchInTheEnd(p, HEAVY, "", "$CXX -c src/m.cc")).isFalse();
     assertThat(usesPchInTheEnd(p, HEAVY, "", "$CXX -g -c src/m.cc")).isFalse();
     for (int i = 0; i < 4; i++) {
@@ -297,15 +307,17 @@ class AutoPchIT extends DifferentialTest {
 
   @BothCompilers
   void aSecondAgentFetchesItRatherThanMakingIt(Family family) throws IOException {
-    Project p = project(family).write("m.cc", HEAVY);
+    Project p = eager(family).write("m.cc", HEAVY);
     String edit =
         "echo \"int v$RANDOM$RANDOM;\" >> m.cc; ONCE_AUTO_PCH=all once %s -c m.cc; once flush; "
             .formatted(family.cxx);
     try (Machine first = Machine.warm();
         Machine second = Machine.warm();
         Server server = new Server(first, "")) {
-      first.succeed(p.top, "export ONCE_REMOTE=" + server.grpc + "; " + edit.repeat(3));
-      second.succeed(p.top, "export ONCE_REMOTE=" + server.grpc + "; " + edit.repeat(2));
+      first.succeed(
+          p.top, "export " + EAGER + " ONCE_REMOTE=" + server.grpc + "; " + edit.repeat(3));
+      second.succeed(
+          p.top, "export " + EAGER + " ONCE_REMOTE=" + server.grpc + "; " + edit.repeat(2));
       assertThat(second.count("auto_pch_uses")).isOne();
       assertThat(second.count("auto_pch_builds")).isZero();
     }
@@ -316,7 +328,7 @@ class AutoPchIT extends DifferentialTest {
   void triesEachCompilerOnceBeforeItGetsOne() {
     try (Machine own = new Machine()) {
       own.succeed("rm \"$ONCE_DIR/toolchains-1\"");
-      Project p = new Project(own, Family.CLANG);
+      Project p = new Project(own, Family.CLANG).export(EAGER);
       assertThat(usesPchInTheEnd(p, HEAVY, "", "$CXX -c src/m.cc")).isFalse();
       p.sh("once agent stop");
       edit(p, HEAVY, "", "$CXX -c src/m.cc");
@@ -328,7 +340,7 @@ class AutoPchIT extends DifferentialTest {
   /** The unit that the PCH is tried on would come out the same, and the later one would not. */
   @Test
   void doesWithoutWhereGccTracksVariables() {
-    Project p = project(Family.GCC);
+    Project p = eager(Family.GCC);
     String preamble = "#include <map>\n" + LIBRARY;
     String command = "$CXX -g -O1 -c src/m.cc";
     assertThat(usesPchInTheEnd(p, preamble, "", command)).isFalse();
@@ -337,7 +349,7 @@ class AutoPchIT extends DifferentialTest {
 
   @Test
   void servesACompilerThatHasSpecs() {
-    Project p = project(Family.GCC).write("my.specs", "*cpp:\n+ -isystem /opt/none\n");
+    Project p = eager(Family.GCC).write("my.specs", "*cpp:\n+ -isystem /opt/none\n");
     assertThat(usesPchInTheEnd(p, HEAVY, "", "$CXX -specs=$TOP/my.specs -c src/m.cc"))
         .as(machine::log)
         .isTrue();
@@ -348,7 +360,7 @@ class AutoPchIT extends DifferentialTest {
 
   /** Three units that share nothing but the system headers at the start of their own. */
   private static Project withSystemPrefix(String command) {
-    Project p = project(Family.GCC);
+    Project p = eager(Family.GCC);
     machine.write("system/heavy.h", machine.succeed("cat heavy.h"));
     machine.write("system/heavy2.h", "");
     machine.write(
@@ -392,8 +404,103 @@ class AutoPchIT extends DifferentialTest {
     }
   }
 
+  /** Units that share a header of the project's, each behind one of its own. */
+  private boolean usesPchBehindOwn(Project p, String directives, String code, String command) {
+    String own = "own" + ++edits + ".h";
+    p.write(
+        "src/" + own,
+        "#pragma once\n%s\n#include \"common.h\"\n#include \"late.h\"\n".formatted(directives));
+    return edit(p, "#include \"" + own + "\"\n", code, command);
+  }
+
+  private Project withCommonHeader(String command) {
+    Project p =
+        eager(Family.GCC)
+            .write(
+                "src/common.h",
+                """
+                #pragma once
+                #include "old.h"
+                #include <twice.h>
+                #pragma GCC diagnostic push
+                #pragma GCC diagnostic ignored "-Wunused-variable"
+                template <class T> void quiet() { T unused; }
+                #pragma GCC diagnostic pop
+                inline const char *name() { return __FILE__; }
+                """
+                    + HEAVY)
+            .write("src/old.h", "#pragma once\n[[deprecated]] int old();\n")
+            .write("src/twice.h", "#ifndef TWICE\n#define TWICE\n#endif\n")
+            .write("src/late.h", "#include \"twice.h\"\nint late;\n");
+    for (int unit = 0; unit < 3; unit++) {
+      assertThat(usesPchBehindOwn(p, "", "", command)).isFalse();
+    }
+    return p;
+  }
+
+  /** The second search for twice.h lists it again, and the first is in the PCH. */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "-g -Isrc -c src/m.cc -MD",
+        "-fdiagnostics-color=always -I$TOP/src -c $TOP/src/m.cc -MMD -MP"
+      })
+  void servesUnitsThatWarnFromAHeaderBehindTheirOwn(String options) {
+    String command = "$CXX -Wall " + options;
+    Project p = withCommonHeader(command);
+
+    String code = "auto where = name();\nint g() { return old(); }\n" + WARNS;
+    assertThat(usesPchBehindOwn(p, "#define OTHER", code, command)).as(machine::log).isTrue();
+    assertThat(p.lastRun().err()).contains("common.h:2", "m.cc:1", "declared here");
+    assertThat(machine.log()).doesNotContain("does not give the depfile");
+    p.hitsAgain();
+
+    // GCC shortens the second chain, since the first has shown where the source includes it.
+    p.write("src/late.h", "inline int late() { return old(); }\n");
+    assertThat(usesPchBehindOwn(p, "", "", command)).isTrue();
+    assertThat(p.lastRun().err()).containsOnlyOnce("m.cc:1");
+
+    assertThat(usesPchBehindOwn(p, "#define name renamed", code, command)).isFalse();
+    assertThat(usesPchBehindOwn(p, "", "template void quiet<int>();", command)).isFalse();
+    assertThat(p.count("auto_pch_retries")).isOne();
+    assertThat(usesPchBehindOwn(p, "", "template void quiet<int>();", command)).isFalse();
+    assertThat(p.count("auto_pch_retries")).isZero();
+  }
+
   @Test
-  void sharesThatWithAnotherCheckout() {
+  void makesNoneForAShortJobAndReportsTheCostOfOneThatWasAskedFor() {
+    Project p = project(Family.GCC).export("ONCE_BUILD_ID=" + UUID.randomUUID());
+    assertThat(usesPchInTheEnd(p, HEAVY, "", "$CXX -c src/m.cc")).isFalse();
+    assertThat(p.count("auto_pch_millis_spent")).isZero();
+
+    p.export(EAGER);
+    edit(p, HEAVY, "", "$CXX -c src/m.cc");
+    assertThat(p.count("auto_pch_builds")).isOne();
+    assertThat(p.count("auto_pch_millis_net"))
+        .isNegative()
+        .isEqualTo(-p.count("auto_pch_millis_spent"));
+    assertThat(edit(p, HEAVY, "", "$CXX -c src/m.cc")).isTrue();
+    assertThat(p.sh("once report")).contains("1 compile had an automatic PCH, for a net loss");
+  }
+
+  @Test
+  void leavesOneToTheAgentThatHasBegunIt() throws IOException {
+    Project p = project(Family.GCC).write("m.cc", HEAVY).write("broken.cc", HEAVY + "not code\n");
+    String edit = "echo \"int v$RANDOM$RANDOM;\" >> m.cc; once g++ -c m.cc; once flush; ";
+    String made = "ls \"$ONCE_DIR/pch-1\" | grep -c gch || true";
+    try (Machine first = Machine.warm();
+        Machine second = Machine.warm();
+        Server server = new Server(first, "")) {
+      String remote = "export " + EAGER + " ONCE_REMOTE=" + server.grpc + "; ";
+      // It waits for a unit that compiles, so the server has no PCH yet.
+      String waiting = edit.repeat(2) + "once g++ -c broken.cc || once flush; ";
+      assertThat(first.succeed(p.top, remote + waiting + made)).endsWith("1\n");
+      assertThat(second.succeed(p.top, remote + edit.repeat(3) + made)).endsWith("0\n");
+    }
+  }
+
+  @Test
+  void sharesOneOfSystemHeadersWithAnotherCheckout() {
     String options = " -O2 -isystem " + machine.home.resolve("system") + " -c src/m.cc";
     Project p = withSystemPrefix("$CXX" + options);
     p.sh(
@@ -409,7 +516,7 @@ class AutoPchIT extends DifferentialTest {
   @Test
   void sharesOneWithDebugInformationAndOwnHeadersUnderPrefixMap() {
     Project p =
-        project(Family.GCC)
+        eager(Family.GCC)
             .export("ONCE_PREFIX_MAP=1")
             .write("a/.git/HEAD", "")
             .write("a/build/CMakeCache.txt", "");
