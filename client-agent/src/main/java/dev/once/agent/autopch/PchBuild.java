@@ -1,15 +1,20 @@
 package dev.once.agent.autopch;
 
 import dev.once.agent.call.RunResult;
+import dev.once.agent.call.Runner;
 import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.AutoPchForm;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.RawText;
 import dev.once.agent.os.Scratch;
+import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.PreprocessedText;
+import dev.once.agent.preprocess.scan.ScanCheck;
+import dev.once.agent.preprocess.scan.ScanInput;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
@@ -21,17 +26,20 @@ final class PchBuild {
   private static final List<String> SHOWING_MACROS = List.of("-E", "-dD");
 
   private final Unit unit;
+  private final Closure closure;
+  private final ScanInput scanned;
   private final Preamble preamble;
   private final List<Observation> observations;
 
   /**
    * @param unit whose view must hold just what the preamble reads
-   * @param observations those of the whole unit
    */
-  PchBuild(Unit unit, Preamble preamble, List<Observation> observations) {
+  PchBuild(PchOrder order, Unit unit, Preamble preamble, Runner asking) {
     this.unit = unit;
+    closure = order.miss().closure();
+    scanned = unit.forScan(asking);
     this.preamble = preamble;
-    this.observations = observations;
+    observations = order.observations();
   }
 
   /**
@@ -50,9 +58,14 @@ final class PchBuild {
     List<String> command = unit.invocation().commandForOtherOutput(Set.of());
     command.addAll(SHOWING_MACROS);
     command.add(unit.invocation().source());
-    requireSameStart(
-        new PreprocessedText(silent(runner.run(unit.call().withArguments(command), scratch))),
-        alone);
+    PreprocessedText whole =
+        new PreprocessedText(silent(runner.run(unit.call().withArguments(command), scratch)));
+    // No compile with the PCH can confirm the scan of its headers.
+    Optional<String> disagreement = ScanCheck.findDisagreement(scanned, closure, whole);
+    if (disagreement.isPresent()) {
+      throw new IOException(disagreement.get());
+    }
+    requireSameStart(whole, alone);
     AutoPchForm form = unit.family().autoPchForm();
     List<String> options = new ArrayList<>(form.optionsToMake());
     options.addAll(List.of("-c", "-o", scratch.rawPath(RESULT)));

@@ -1,5 +1,7 @@
 package dev.once.agent.autopch;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.agent.call.files.Observation;
 import java.time.Duration;
@@ -28,7 +30,7 @@ record PchOrder(
 
   Optional<SideCompile> awaitPlain() {
     try {
-      return Uninterruptibles.getUninterruptibly(plain, PATIENCE);
+      return requireNonNull(Uninterruptibles.getUninterruptibly(plain, PATIENCE));
     } catch (ExecutionException | TimeoutException e) {
       return Optional.empty();
     }

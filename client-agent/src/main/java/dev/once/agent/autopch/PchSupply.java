@@ -107,7 +107,8 @@ final class PchSupply {
       if (!folder.touch(untried)) {
         long before = runner.millis();
         long saving =
-            new PchBuild(unit, preamble, order.observations()).run(comparing, scratch, runner);
+            new PchBuild(order, unit, preamble, new AgentRunner(folder, unit.call()))
+                .run(comparing, scratch, runner);
         if (saving < MIN_SAVING_MILLIS && !miss.eager()) {
           throw new IOException("it saves only " + saving + " ms");
         }

@@ -96,7 +96,7 @@ public final class PchVisit {
     return Optional.empty();
   }
 
-  /** The files in the PCH were confirmed by the compile that it was tried against. */
+  /** The files in the PCH were confirmed when it was made. */
   private boolean agreesWithScan(Path list) throws IOException {
     Closure closure = miss.closure();
     Set<String> listed =

@@ -2,7 +2,6 @@ package dev.once.agent.autopch;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import dev.once.agent.family.Unit;
 import dev.once.agent.preprocess.scan.Closure;
@@ -90,7 +89,7 @@ record Preamble(Key key, List<LeadingInclude> includes, Kind kind, int codeSize)
     double next = MIN_CODE_SIZE;
     double nextInSource = MIN_CODE_SIZE;
     for (List<LeadingInclude> run : runs) {
-      LeadingInclude last = Iterables.getLast(run);
+      LeadingInclude last = run.get(run.size() - 1);
       int size = sizes[last.visits()];
       boolean inSource = closure.sites().get(last.first()).parent() == 0;
       if (size >= next || (inSource && size >= nextInSource)) {
@@ -108,7 +107,7 @@ record Preamble(Key key, List<LeadingInclude> includes, Kind kind, int codeSize)
     Map<Integer, Key> keys = new HashMap<>();
     List<Preamble> preambles = new ArrayList<>();
     for (List<LeadingInclude> run : Lists.reverse(runs)) {
-      LeadingInclude last = Iterables.getLast(run);
+      LeadingInclude last = run.get(run.size() - 1);
       if (!keys.containsKey(last.first())) {
         List<Key> chain = miss.keys().preambles(miss.closure(), run, kind == Kind.SYSTEM);
         IntStream.range(0, run.size()).forEach(i -> keys.put(run.get(i).first(), chain.get(i)));
@@ -120,7 +119,7 @@ record Preamble(Key key, List<LeadingInclude> includes, Kind kind, int codeSize)
   }
 
   LeadingInclude last() {
-    return Iterables.getLast(includes);
+    return includes.get(includes.size() - 1);
   }
 
   /** The index after its last inclusion. */

@@ -149,7 +149,8 @@ final class ScannedDepfiles {
     String operand = directive.operands().get(0).text();
     if (operand.startsWith("<")
         || !name.equals(PathNames.resolve(PathNames.directoryPrefix(parent), site.spelling()))) {
-      return "path";
+      // With -iquote, a search for a quoted name may or may not join the one for angle brackets.
+      return operand.startsWith("<") || miss.searchPath().firstAngled() == 0 ? "path" : UNCLEAR;
     }
     return operand.startsWith("\"") ? "beside" : UNCLEAR;
   }
