@@ -1,15 +1,20 @@
 package dev.once.agent.autopch;
 
 import dev.once.agent.call.RunResult;
+import dev.once.agent.call.Runner;
 import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.AutoPchForm;
 import dev.once.agent.family.Unit;
 import dev.once.agent.os.RawText;
 import dev.once.agent.os.Scratch;
+import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.PreprocessedText;
+import dev.once.agent.preprocess.scan.ScanCheck;
+import dev.once.agent.preprocess.scan.ScanInput;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 
@@ -21,23 +26,28 @@ final class PchBuild {
   private static final List<String> SHOWING_MACROS = List.of("-E", "-dD");
 
   private final Unit unit;
+  private final Closure closure;
+  private final ScanInput scanned;
   private final Preamble preamble;
   private final List<Observation> observations;
 
   /**
    * @param unit whose view must hold just what the preamble reads
-   * @param observations those of the whole unit
    */
-  PchBuild(Unit unit, Preamble preamble, List<Observation> observations) {
+  PchBuild(PchOrder order, Unit unit, Preamble preamble, Runner asking) {
     this.unit = unit;
+    closure = order.miss().closure();
+    scanned = unit.forScan(asking);
     this.preamble = preamble;
-    this.observations = observations;
+    observations = order.observations();
   }
 
   /**
    * Throws to say why there can be no such PCH. The options are for the compiles that are compared.
+   *
+   * @return the milliseconds that loading it has saved a compile
    */
-  void run(List<String> comparing, Scratch scratch, BackgroundRunner runner) throws IOException {
+  long run(List<String> comparing, Scratch scratch, BackgroundRunner runner) throws IOException {
     PreambleSource preambleSource =
         new PreambleSource(unit, preamble, observations, scratch, runner);
     PreprocessedText alone = new PreprocessedText(compile(preambleSource, SHOWING_MACROS, "c++"));
@@ -48,35 +58,43 @@ final class PchBuild {
     List<String> command = unit.invocation().commandForOtherOutput(Set.of());
     command.addAll(SHOWING_MACROS);
     command.add(unit.invocation().source());
-    requireSameStart(
-        new PreprocessedText(silent(runner.run(unit.call().withArguments(command), scratch))),
-        alone);
+    PreprocessedText whole =
+        new PreprocessedText(silent(runner.run(unit.call().withArguments(command), scratch)));
+    // No compile with the PCH can confirm the scan of its headers.
+    Optional<String> disagreement = ScanCheck.findDisagreement(scanned, closure, whole);
+    if (disagreement.isPresent()) {
+      throw new IOException(disagreement.get());
+    }
+    requireSameStart(whole, alone);
     AutoPchForm form = unit.family().autoPchForm();
     List<String> options = new ArrayList<>(form.optionsToMake());
     options.addAll(List.of("-c", "-o", scratch.rawPath(RESULT)));
     compile(preambleSource, options, "c++-header");
-    new StateProbe(alone.code())
-        .requireSameWith(
-            form.optionsToLoad(scratch.rawPath(RESULT)), comparing, unit, preambleSource);
+    long saving =
+        new StateProbe(alone.code())
+            .requireSameWith(
+                form.optionsToLoad(scratch.rawPath(RESULT)), comparing, unit, preambleSource);
     // The source itself is not in the PCH, and may well be edited meanwhile.
     if (unit.files().findChangeExcept(unit.invocation().source()).isPresent()) {
       throw new IOException("a header changed meanwhile");
     }
+    return saving;
   }
 
   private void requireSameStart(PreprocessedText whole, PreprocessedText alone) throws IOException {
-    if (preamble.ofSystem()) {
+    if (preamble.kind() != Preamble.Kind.LEADING) {
       if (!withoutBlanks(withoutDefinitions(whole.code()))
-          .startsWith(withoutBlanks(withoutDefinitions(alone.code())))) {
-        throw new IOException("alone, it has other code than in the unit");
+              .startsWith(withoutBlanks(withoutDefinitions(alone.code())))
+          || !Set.copyOf(entries(whole.markers())).containsAll(entries(alone.markers()))) {
+        throw new IOException("alone, it has other code or files than in the unit");
       }
       return;
     }
     String source = unit.invocation().source();
-    String start = whole.code().substring(0, whole.offsetAfter(source, preamble.lastLine()));
+    String start = whole.code().substring(0, whole.offsetAfter(source, preamble.last().line()));
     if (!withoutBlanks(alone.code()).equals(withoutBlanks(start))
         || !entries(alone.markers())
-            .equals(entries(whole.markersThrough(source, preamble.lastLine())))) {
+            .equals(entries(whole.markersThrough(source, preamble.last().line())))) {
       throw new IOException("alone, it has other code, macros or files than in the unit");
     }
   }
