@@ -1,6 +1,5 @@
 package dev.once.agent.cache;
 
-import java.util.function.UnaryOperator;
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.journal.Journal;
 import dev.once.agent.cache.local.LocalStore;
@@ -19,6 +18,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /**

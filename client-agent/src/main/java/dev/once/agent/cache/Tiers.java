@@ -1,6 +1,5 @@
 package dev.once.agent.cache;
 
-import java.util.function.UnaryOperator;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.remote.TooSlowException;
 import dev.once.agent.os.RawText;
@@ -15,6 +14,7 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** Results in the local store and in the remote behind it, as one call may use them. */
@@ -171,11 +171,12 @@ public final class Tiers {
   }
 
   /**
-   * Makes a local entry available under another key too, as revised. Its upload is counted if it is the result
-   * of a new call.
+   * Makes a local entry available under another key too, as revised. Its upload is counted if it is
+   * the result of a new call.
    */
   public void alias(Key existing, Key alias, UnaryOperator<Download> revision, boolean ofNewCall) {
-    Optional<Key> made = policy.readOnly() ? Optional.empty() : local.alias(existing, alias, revision);
+    Optional<Key> made =
+        policy.readOnly() ? Optional.empty() : local.alias(existing, alias, revision);
     made.ifPresent(this::noteUse);
     if (made.isPresent() && ofNewCall) {
       writable().ifPresent(to -> to.uploads.upload(List.of(made.get())));

@@ -57,7 +57,9 @@ final class ScanCommand extends Subcommand {
 
   private static int printPruned(Context context, List<String> arguments) throws IOException {
     String kept =
-        context.prune(arguments).orElseThrow(() -> new CommandFailure("the unit has no pruned key"));
+        context
+            .prune(arguments)
+            .orElseThrow(() -> new CommandFailure("the unit has no pruned key"));
     context.stdout().write(RawText.bytes(kept));
     return 0;
   }

@@ -21,8 +21,10 @@ record Candidate(
     KeySet own,
     Binding known,
     OutputPlan outputs,
-    boolean preprocessed, Revision revision, Runnable remember) {
- Candidate(KeySet keys, OutputPlan outputs, boolean preprocessed, Runnable remember) {
+    boolean preprocessed,
+    Revision revision,
+    Runnable remember) {
+  Candidate(KeySet keys, OutputPlan outputs, boolean preprocessed, Runnable remember) {
     this(keys, keys, Binding.NONE, outputs, preprocessed, Revision.NONE, remember);
   }
 

@@ -16,7 +16,6 @@ import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.call.launcher.LauncherGoneException;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
-import dev.once.agent.family.HugePages;
 import dev.once.agent.family.Unit;
 import dev.once.agent.insight.headers.ScannedUnit;
 import dev.once.agent.insight.records.Recorder;
@@ -199,7 +198,8 @@ public final class Compiles {
   }
 
   /** The library for the unit's compiler to preload, if it is to have one. */
-  Optional<String> hugePagesFor(Unit unit, Settings settings, CacheDirectory directory, Runner runner) {
+  Optional<String> hugePagesFor(
+      Unit unit, Settings settings, CacheDirectory directory, Runner runner) {
     return settings.get(Setting.HUGE_PAGES) && settings.get(Setting.PREFIX_COMMAND).isEmpty()
         ? stateOf(directory).hugePages.get().libraryFor(unit, runner)
         : Optional.empty();

@@ -1,7 +1,5 @@
 package dev.once.agent.compile;
 
-import java.util.stream.Stream;
-import java.util.function.UnaryOperator;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.agent.autopch.AutoPchs;
 import dev.once.agent.cache.CacheDirectory;
@@ -20,6 +18,8 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeoutException;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 
 /**
  * The code key of a result that was compiled without a run of the preprocessor. It holds only the
@@ -89,7 +89,10 @@ final class DeferredCodeKey {
           .map(
               code ->
                   new Vouched(
-                      scan.keys().withoutInputs(), code.withoutInputs(), evidence.prunedKeys().map(KeySet::withoutInputs), evidence.binding()));
+                      scan.keys().withoutInputs(),
+                      code.withoutInputs(),
+                      evidence.prunedKeys().map(KeySet::withoutInputs),
+                      evidence.binding()));
     }
   }
 

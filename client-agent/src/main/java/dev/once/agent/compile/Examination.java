@@ -1,8 +1,8 @@
 package dev.once.agent.compile;
 
-import dev.once.agent.cache.result.OutputPlan;
 import com.google.common.collect.Lists;
 import com.google.protobuf.ByteString;
+import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
@@ -117,7 +117,8 @@ final class Examination {
   }
 
   Iterable<Candidate> candidates() {
-    return Candidate.inTurn(List.of(this::byOwnKeys, this::byCodeKeys, this::byPrunedKeys, this::byTraces));
+    return Candidate.inTurn(
+        List.of(this::byOwnKeys, this::byCodeKeys, this::byPrunedKeys, this::byTraces));
   }
 
   /** They are new only if there was no scan, or if it has hidden inputs that were not known. */
@@ -129,7 +130,16 @@ final class Examination {
     return plan
         .codeKeys(evidence)
         .filter(unused -> isUnchanged())
-        .map(code -> new Candidate(code, own, plan.binding(evidence), plan.outputs(code), true, Revision.NONE, () -> {}))
+        .map(
+            code ->
+                new Candidate(
+                    code,
+                    own,
+                    plan.binding(evidence),
+                    plan.outputs(code),
+                    true,
+                    Revision.NONE,
+                    () -> {}))
         .stream()
         .toList();
   }
@@ -144,7 +154,10 @@ final class Examination {
             pruned -> {
               OutputPlan outputs = plan.outputs(evidence.codeKeys().orElseThrow());
               return FrontEndCheck.of(job, plan, evidence, outputs, this::isUnchanged)
-                  .map(check -> new Candidate(pruned, own, plan.binding(evidence), outputs, true, check, () -> {}));
+                  .map(
+                      check ->
+                          new Candidate(
+                              pruned, own, plan.binding(evidence), outputs, true, check, () -> {}));
             })
         .stream()
         .toList();

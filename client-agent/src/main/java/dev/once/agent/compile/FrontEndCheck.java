@@ -1,21 +1,22 @@
 package dev.once.agent.compile;
 
+import dev.once.agent.cache.result.OutputPlan;
+import dev.once.agent.cache.result.ReplacedOutput;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.family.PreprocessorRun;
+import dev.once.agent.family.Unit;
+import dev.once.agent.key.Binding;
+import dev.once.agent.key.Places;
+import dev.once.core.store.Chunks;
+import dev.once.core.store.Download;
+import dev.once.proto.v1.ChunkId;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Role;
-import java.util.List;
-import dev.once.agent.family.PreprocessorRun;
-import java.util.Optional;
-import dev.once.agent.cache.result.ReplacedOutput;
-import dev.once.agent.cache.result.OutputPlan;
-import dev.once.agent.family.Unit;
-import dev.once.agent.key.Places;
-import dev.once.agent.call.RunResult;
-import dev.once.agent.key.Binding;
 import java.io.IOException;
-import dev.once.proto.v1.ChunkId;
-import dev.once.core.store.Chunks;
+import java.util.List;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
-import dev.once.core.store.Download;
+
 /**
  * Makes a result under the pruned key this unit's. The compiler's front end must pass the whole
  * unit and print what the result has. Then the stored compile printed nothing after its front end,
@@ -78,7 +79,9 @@ record FrontEndCheck(
   private boolean printedTheSame(Entry stored, byte[] stderr) {
     List<ChunkId> printed =
         stored.getOutputsList().stream()
-            .filter(output -> output.getRole() != Role.ROLE_PRIMARY && output.getRole() != Role.ROLE_DEPFILE)
+            .filter(
+                output ->
+                    output.getRole() != Role.ROLE_PRIMARY && output.getRole() != Role.ROLE_DEPFILE)
             .flatMap(output -> output.getChunksList().stream())
             .toList();
     return stderr.length == 0
@@ -90,6 +93,8 @@ record FrontEndCheck(
 
   @Override
   public Download revise(Download stored) {
-    return depfile.isEmpty() ? stored : new ReplacedOutput(stored, Role.ROLE_DEPFILE, depfile.get());
+    return depfile.isEmpty()
+        ? stored
+        : new ReplacedOutput(stored, Role.ROLE_DEPFILE, depfile.get());
   }
 }

@@ -80,7 +80,7 @@ final class IdleWork {
    */
   synchronized void add(Runnable task, long worthMillis) {
     if (cores.allowBackgroundWork() && (worthMillis > 0 || waiting.size() < FEW)) {
- waiting.add(new Waiting(task, worthMillis));
+      waiting.add(new Waiting(task, worthMillis));
       dispatching = dispatching || spawn(this::dispatch);
     }
   }

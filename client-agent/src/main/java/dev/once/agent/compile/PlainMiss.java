@@ -65,7 +65,9 @@ final class PlainMiss implements Miss {
     if (stored.isPresent() && codeKey.isPresent() && lacksCodeKey() && check.suitsLooserKey()) {
       // Debug information has every line's number, which few edits leave alone.
       long worth = plan.unit().invocation().hasDebugInfo() ? 0 : run.millis();
-      codeKey.get().alias(stored.get().keys().get(0), stored.get().binding(), check.suitsCodeKey(), worth);
+      codeKey
+          .get()
+          .alias(stored.get().keys().get(0), stored.get().binding(), check.suitsCodeKey(), worth);
     }
   }
 

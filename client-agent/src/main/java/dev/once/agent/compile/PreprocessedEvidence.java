@@ -1,6 +1,5 @@
 package dev.once.agent.compile;
 
-import java.util.function.Supplier;
 import com.google.common.base.Suppliers;
 import dev.once.agent.call.Runner;
 import dev.once.agent.family.PreprocessorRun;
@@ -12,15 +11,17 @@ import dev.once.agent.key.KeySet;
 import dev.once.agent.key.Location;
 import dev.once.agent.key.TextAudit;
 import dev.once.agent.preprocess.code.Vocabulary;
-import dev.once.agent.preprocess.scan.SourceFiles;
 import dev.once.proto.v1.HiddenInputs;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** The text that the compiler's {@code -E} gives for a scanned unit, which agrees with the scan. */
 record PreprocessedEvidence(
     Optional<Scan> scan,
     Optional<PreprocessorRun> run,
-    Optional<KeySet> codeKeys, Supplier<Optional<KeySet>> pruning, Optional<KeySet> guesses,
+    Optional<KeySet> codeKeys,
+    Supplier<Optional<KeySet>> pruning,
+    Optional<KeySet> guesses,
     Binding binding,
     HiddenInputs hidden,
     Optional<Vocabulary> forAutoPch,
@@ -41,7 +42,7 @@ record PreprocessedEvidence(
     Optional<KeySet> guesses = words.flatMap(WordEvidence::guesses);
     Optional<Vocabulary> vocabulary = words.map(found -> found.audit().words());
     Optional<KeySet> codeKeys = Optional.empty();
- Supplier<Optional<KeySet>> pruning = Optional::empty;
+    Supplier<Optional<KeySet>> pruning = Optional::empty;
     if (guesses.isPresent()
         && run.isSilent()
         && !audit.enablesWarnings()
@@ -53,10 +54,21 @@ record PreprocessedEvidence(
               scan.closure(),
               audit,
               vocabulary.orElseThrow(),
-              HiddenInputDigests.usesModules(hidden), shared.sources);
+              HiddenInputDigests.usesModules(hidden),
+              shared.sources);
       codeKeys = plan.keys().code(scan.keys(), scan.closure(), run, code);
-      if (codeKeys.isPresent() && plan.keys().allowsPrunedKey() && HiddenInputDigests.areNone(unit, hidden)) {
-        pruning = Suppliers.memoize(() -> plan.keys().pruned(scan.keys(), scan.closure(), code, names -> shared.pruningProbes.findLibraryNames(names, plan, runner)));
+      if (codeKeys.isPresent()
+          && plan.keys().allowsPrunedKey()
+          && HiddenInputDigests.areNone(unit, hidden)) {
+        pruning =
+            Suppliers.memoize(
+                () ->
+                    plan.keys()
+                        .pruned(
+                            scan.keys(),
+                            scan.closure(),
+                            code,
+                            names -> shared.pruningProbes.findLibraryNames(names, plan, runner)));
       }
     }
     // A PCH would freeze the time, and does not carry the state of these pragmas.
@@ -64,7 +76,8 @@ record PreprocessedEvidence(
     return new PreprocessedEvidence(
         Optional.of(scan),
         Optional.of(run),
-        codeKeys, pruning,
+        codeKeys,
+        pruning,
         guesses,
         binding,
         hidden,

@@ -1,30 +1,31 @@
 package dev.once.agent.compile;
 
-import dev.once.agent.preprocess.lex.Escapes;
-import dev.once.agent.family.PreprocessorRun;
-import dev.once.agent.key.PrunedKey;
-import java.util.Map;
-import dev.once.agent.call.Runner;
-import dev.once.agent.family.ToolchainFiles;
-import dev.once.agent.os.Scratch;
-import java.util.List;
-import java.nio.file.Files;
-import com.google.common.base.Splitter;
-import java.util.Optional;
-import dev.once.agent.os.RawText;
-import java.util.ArrayList;
-import com.google.protobuf.ByteString;
-import com.github.benmanes.caffeine.cache.Cache;
-import dev.once.agent.family.Unit;
-import java.util.Set;
-import dev.once.agent.call.RunResult;
-import java.util.HashSet;
-import dev.once.agent.call.Hasher;
-import java.io.IOException;
-import dev.once.agent.call.CacheMemory;
 import static java.nio.charset.StandardCharsets.UTF_8;
-import com.google.common.io.Resources;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableSet;
+import com.google.common.io.Resources;
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.CacheMemory;
+import dev.once.agent.call.Hasher;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.call.Runner;
+import dev.once.agent.family.PreprocessorRun;
+import dev.once.agent.family.ToolchainFiles;
+import dev.once.agent.family.Unit;
+import dev.once.agent.key.PrunedKey;
+import dev.once.agent.os.RawText;
+import dev.once.agent.os.Scratch;
+import dev.once.agent.preprocess.lex.Escapes;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 
 /** What a compiler must be asked before its units are pruned, once for each set of options. */
 final class PruningProbes {
@@ -79,7 +80,8 @@ final class PruningProbes {
       source.append("#if !__has_builtin(__builtin_").append(name).append(")\n\"");
       source.append(name).append("\"\n#endif\n");
     }
-    RunResult run = unit.toolchain().probe(unit.call(), runner, List.of("-E", "-P"), source.toString());
+    RunResult run =
+        unit.toolchain().probe(unit.call(), runner, List.of("-E", "-P"), source.toString());
     return run.succeeded() && run.isComplete()
         ? ImmutableSet.copyOf(Splitter.on('"').split(RawText.of(run.stdout())))
         : Set.of();
@@ -101,7 +103,10 @@ final class PruningProbes {
       List<String> compile = List.of("-c", "-o", scratch.rawPath("trial.o"));
       Set<ByteString> objects = new HashSet<>();
       for (String start : List.of("#define UNUSED 0\n", "#define UNUSED 1\n")) {
-        if (!plan.unit().toolchain().probe(plan.unit().call(), job.launcher, compile, start + source).succeeded()) {
+        if (!plan.unit()
+            .toolchain()
+            .probe(plan.unit().call(), job.launcher, compile, start + source)
+            .succeeded()) {
           return false;
         }
         objects.add(ByteString.copyFrom(Files.readAllBytes(scratch.path("trial.o"))));
@@ -112,6 +117,4 @@ final class PruningProbes {
       return false;
     }
   }
-
-  
 }

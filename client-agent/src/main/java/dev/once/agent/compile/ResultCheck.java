@@ -161,7 +161,7 @@ final class ResultCheck {
   void markGuess(Decision.Store stored) {
     evidence
         .guesses()
-.filter(unused -> suitsLooserKey())
+        .filter(unused -> suitsLooserKey())
         .flatMap(keys -> keys.keyFor(stored.binding()))
         .ifPresent(
             guess ->

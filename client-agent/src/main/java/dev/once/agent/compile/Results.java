@@ -1,8 +1,5 @@
 package dev.once.agent.compile;
 
-import dev.once.proto.v1.Entry;
-import java.util.concurrent.atomic.AtomicReference;
-import dev.once.core.store.Download;
 import static java.util.Objects.requireNonNull;
 
 import com.google.protobuf.ByteString;
@@ -15,12 +12,15 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.key.Binding;
+import dev.once.core.store.Download;
 import dev.once.core.store.Key;
+import dev.once.proto.v1.Entry;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
 
 /** Looks one call's result up, or stores it, and counts the call. Nothing else does either. */
 final class Results {
@@ -58,7 +58,8 @@ final class Results {
     if (found.isEmpty()) {
       return false;
     }
-    Tiers.Hit hit = new Tiers.Hit(found.get().key(), requireNonNull(revised.get()), found.get().remote());
+    Tiers.Hit hit =
+        new Tiers.Hit(found.get().key(), requireNonNull(revised.get()), found.get().remote());
     Optional<Binding> confirmed = revision.confirm(hit.entry());
     if (confirmed.isEmpty()) {
       job.launcher.discardOutputs();
@@ -89,7 +90,7 @@ final class Results {
   }
 
   private void finish(Candidate candidate, Tiers.Hit staged, Binding known) {
- Binding binding = known.and(candidate.keys().bindingOf(staged.key()));
+    Binding binding = known.and(candidate.keys().bindingOf(staged.key()));
     // After a hit under the code key, the next call hits without the preprocessor.
     Optional<Key> own = candidate.own().keyFor(binding).filter(key -> !key.equals(staged.key()));
     if (own.isPresent()) {

@@ -1,10 +1,13 @@
 package dev.once.agent.compile;
 
-import java.util.Optional;
-import dev.once.proto.v1.Entry;
 import dev.once.agent.key.Binding;
 import dev.once.core.store.Download;
-/** What it takes to make a stored result this call's, where the keys alone do not say that it is. */
+import dev.once.proto.v1.Entry;
+import java.util.Optional;
+
+/**
+ * What it takes to make a stored result this call's, where the keys alone do not say that it is.
+ */
 interface Revision {
   Revision NONE = new Revision() {};
 

@@ -7,7 +7,6 @@ import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.call.SideRecord;
 import dev.once.agent.call.files.PathWatch;
-import dev.once.agent.call.settings.Setting;
 import dev.once.agent.family.Modules;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.KeySet;
@@ -141,7 +140,7 @@ final class ScannedInputs implements Inputs {
 
   @Override
   public Miss prepareMiss() {
-    
+
     return requireNonNull(examination).prepareMiss();
   }
 

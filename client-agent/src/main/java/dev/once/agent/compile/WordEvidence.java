@@ -91,8 +91,7 @@ record WordEvidence(Plan plan, Scan scanned, CodeAudit audit, Optional<KeySet> g
     Unit unit = plan.unit();
     try {
       Evidence evidence =
-          PreprocessedEvidence.gather(
-              plan, scanned, Optional.of(this), job.shared, job.launcher);
+          PreprocessedEvidence.gather(plan, scanned, Optional.of(this), job.shared, job.launcher);
       if (!HiddenInputDigests.areNone(unit, evidence.hidden())) {
         throw new ScanFailure(Counter.SCAN_DISAGREEMENTS, "only the compiler found a hidden input");
       }

@@ -1,9 +1,9 @@
 package dev.once.agent.family;
 
-import dev.once.agent.call.RunResult;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Hasher;
+import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
@@ -92,7 +92,9 @@ public interface Toolchain {
   /** Has it check the unit and compile nothing, with the diagnostics that the caller would get. */
   RunResult runFrontEnd(Unit unit, Runner runner);
 
-  /** Runs it on a source of Once's own, with these options beside its usual ones, and no warning. */
+  /**
+   * Runs it on a source of Once's own, with these options beside its usual ones, and no warning.
+   */
   RunResult probe(Call call, Runner runner, List<String> options, String source);
 
   /** Throws {@link Bypass} if a wrapper gave that run other macros or directories. */

@@ -1,6 +1,5 @@
 package dev.once.agent.key;
 
-import dev.once.agent.preprocess.prune.Pruning;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Hasher;
 import dev.once.agent.call.command.Effect;
@@ -12,6 +11,7 @@ import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.FileLayout;
 import dev.once.agent.preprocess.lex.Macro;
 import dev.once.agent.preprocess.lex.Statements;
+import dev.once.agent.preprocess.prune.Pruning;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.PreprocessedText;
@@ -46,7 +46,7 @@ public final class CodeKey {
   private final SourceFiles sources;
   private final Vocabulary words;
   private final boolean showsPositions;
-private final boolean withPositions;
+  private final boolean withPositions;
   private final boolean withMacroLines;
   private final boolean wholeFiles;
   private final boolean pragmasExpand;
@@ -71,7 +71,8 @@ private final boolean withPositions;
     wholeFiles = needsWholeFiles(unit);
     // A compile expands macros in pragmas that -E leaves as they are.
     Set<String> inPragmas = audit.wordsInPragmas();
-    pragmasExpand = !inPragmas.isEmpty()
+    pragmasExpand =
+        !inPragmas.isEmpty()
             && closure.definitions().stream()
                 .anyMatch(definition -> inPragmas.contains(definition.name()));
     words =

@@ -1,28 +1,29 @@
 package dev.once.agent.key;
 
-import com.google.common.primitives.Ints;
-import java.util.List;
-import com.google.common.base.Splitter;
-import dev.once.agent.preprocess.code.Vocabulary;
-import dev.once.agent.os.RawText;
 import com.google.common.base.CharMatcher;
-import dev.once.agent.preprocess.scan.Trail;
-import java.util.HashSet;
-import java.util.Set;
-import dev.once.agent.preprocess.prune.Pruning;
+import com.google.common.base.Splitter;
+import com.google.common.primitives.Ints;
+import com.google.protobuf.ByteString;
+import dev.once.agent.call.Hasher;
 import dev.once.agent.family.Unit;
-import java.util.Map;
-import dev.once.agent.preprocess.lex.Macro;
-import java.util.Optional;
-import dev.once.agent.preprocess.scan.PreprocessedText;
-import dev.once.agent.preprocess.scan.Inclusion;
+import dev.once.agent.os.RawText;
+import dev.once.agent.preprocess.code.Vocabulary;
 import dev.once.agent.preprocess.lex.Directive;
 import dev.once.agent.preprocess.lex.FileLayout;
-import java.util.function.Function;
-import java.util.HashMap;
+import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.prune.Pruning;
 import dev.once.agent.preprocess.scan.Closure;
-import dev.once.agent.call.Hasher;
-import com.google.protobuf.ByteString;
+import dev.once.agent.preprocess.scan.Inclusion;
+import dev.once.agent.preprocess.scan.PreprocessedText;
+import dev.once.agent.preprocess.scan.Trail;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+
 /**
  * The part of the pruned key that stands for a C unit's files: the declarations that are kept, and
  * what {@code -E} forgets but a compile may heed after its front end. The front end itself is asked
@@ -31,7 +32,9 @@ import com.google.protobuf.ByteString;
 public final class PrunedKey {
   private static final Splitter BETWEEN_WORDS =
       Splitter.on(
-              CharMatcher.forPredicate(c -> c < 0x80 && c != '_' && c != '$' && !Character.isLetterOrDigit(c)).precomputed())
+              CharMatcher.forPredicate(
+                      c -> c < 0x80 && c != '_' && c != '$' && !Character.isLetterOrDigit(c))
+                  .precomputed())
           .omitEmptyStrings();
 
   private PrunedKey() {}
@@ -66,7 +69,9 @@ public final class PrunedKey {
             closure,
             unit.toolchain().predefinedMacros().values(),
             // After #line no passage can be found, and the file is keyed whole.
- visit -> trail.inclusion(visit) == 0 || closure.inclusionAt(visit).content().renumbersLines(),
+            visit ->
+                trail.inclusion(visit) == 0
+                    || closure.inclusionAt(visit).content().renumbersLines(),
             addPassages(key, kept, closure));
     for (Closure.Definition definition : closure.definitions()) {
       Macro macro = definition.macro();
@@ -92,7 +97,10 @@ public final class PrunedKey {
       if (directive != null
           && CodeKey.macroOf(directive)
               .filter(name -> CodeKey.matters(name, words))
-              .filter(name -> words.mentions(name) || !inclusion.content().guard().equals(Optional.of(name)))
+              .filter(
+                  name ->
+                      words.mentions(name)
+                          || !inclusion.content().guard().equals(Optional.of(name)))
               .isPresent()) {
         layout.get().appendDefinition(directive, forgotten);
       }
@@ -114,13 +122,15 @@ public final class PrunedKey {
       List<String> all =
           lines.computeIfAbsent(
               passage.file(), unused -> RawText.of(header.file().read()).lines().toList());
-      String written = String.join("\n", all.subList(clamp(passage.firstLine(), all), clamp(passage.endLine(), all))).stripTrailing();
+      String written =
+          String.join(
+                  "\n", all.subList(clamp(passage.firstLine(), all), clamp(passage.endLine(), all)))
+              .stripTrailing();
       key.add(written);
       BETWEEN_WORDS.split(written.replace("\\\n", "")).forEach(words::add);
     }
     return words;
   }
-
 
   private static int clamp(int line, List<String> lines) {
     return Ints.constrainToRange(line - 1, 0, lines.size());

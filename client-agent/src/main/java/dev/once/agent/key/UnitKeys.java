@@ -1,8 +1,5 @@
 package dev.once.agent.key;
 
-import dev.once.agent.preprocess.lex.Macro;
-import dev.once.agent.call.command.Language;
-import dev.once.agent.preprocess.prune.Pruning;
 import com.google.common.base.Suppliers;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Call;
@@ -10,6 +7,7 @@ import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Language;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.family.Outputs;
@@ -18,6 +16,8 @@ import dev.once.agent.family.PreprocessorRun;
 import dev.once.agent.family.Unit;
 import dev.once.agent.family.Variables;
 import dev.once.agent.os.PathNames;
+import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.prune.Pruning;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
 import dev.once.agent.preprocess.scan.LeadingInclude;
@@ -117,7 +117,7 @@ public final class UnitKeys {
         && invocation.stage() == Stage.OBJECT
         && unit.toolchain().predefinedMacros().containsKey("__OPTIMIZE__")
         && hasWideInt()
-&& !unit.toolchain().hidesOptions()
+        && !unit.toolchain().hidesOptions()
         && !invocation.has(Effect.MICROSOFT_RULES)
         && !invocation.has(Effect.LISTS_INCLUDES)
         && allowsCodeKey()
@@ -136,8 +136,9 @@ public final class UnitKeys {
   }
 
   /**
-   * The same for units whose code keys or pruned keys are likely to be, and made without the compiler. No result
-   * is kept under them: they only tell whether the preprocessor is worth running.
+   * The same for units whose code keys or pruned keys are likely to be, and made without the
+   * compiler. No result is kept under them: they only tell whether the preprocessor is worth
+   * running.
    */
   public KeySet guess(KeySet content, Closure closure) {
     boolean whole = CodeKey.needsWholeFiles(unit);
@@ -155,11 +156,11 @@ public final class UnitKeys {
       // Most edits to a header are to declarations that a given unit does not use.
       if (!prunes || closure.trail().inclusion(visit) == 0) {
         code +=
-          closure
-              .inclusionAt(visit)
-              .content()
-              .segments()
-              .checksum(closure.trail().segment(visit), withPositions);
+            closure
+                .inclusionAt(visit)
+                .content()
+                .segments()
+                .checksum(closure.trail().segment(visit), withPositions);
       }
     }
     KeyInputs sums =
@@ -202,7 +203,8 @@ public final class UnitKeys {
    * only with the depfile of this unit, and only if the front end gives this unit its diagnostics.
    * That is asked without a terminal.
    */
-  public Optional<KeySet> pruned(KeySet content, Closure closure, CodeKey code, Pruning.Library library) {
+  public Optional<KeySet> pruned(
+      KeySet content, Closure closure, CodeKey code, Pruning.Library library) {
     return code.prunedDigest(library)
         .map(
             digest ->
@@ -214,7 +216,8 @@ public final class UnitKeys {
                         ofUnit.get(),
                         KeyInputs.titled("pruned code").add("code", digest).build()),
                     mappableNames(closure),
-                    Optional.of(ByteString.EMPTY).filter(unused -> !unit.call().terminal().present())));
+                    Optional.of(ByteString.EMPTY)
+                        .filter(unused -> !unit.call().terminal().present())));
   }
 
   /**

@@ -1,13 +1,14 @@
 package dev.once.agent.cache.result;
 
-import dev.once.proto.v1.Output;
-import java.io.IOException;
-import dev.once.proto.v1.Entry;
-import dev.once.proto.v1.Role;
-import dev.once.core.store.ForwardingDownload;
 import com.google.protobuf.ByteString;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Download;
+import dev.once.core.store.ForwardingDownload;
+import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.Output;
+import dev.once.proto.v1.Role;
+import java.io.IOException;
+
 /** A stored result with other content, of at most one chunk, for one of its outputs. */
 public final class ReplacedOutput extends ForwardingDownload {
   private final byte[] content;

@@ -1,6 +1,5 @@
 package dev.once.agent.family.gnu;
 
-import java.util.stream.Stream;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
@@ -34,6 +33,7 @@ import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A toolchain as {@code -###} and the probes have shown it. */
 final class GnuToolchain implements Toolchain {
@@ -281,7 +281,8 @@ final class GnuToolchain implements Toolchain {
 
   @Override
   public RunResult probe(Call call, Runner runner, List<String> options, String source) {
-    return probe.run(call, runner, Stream.concat(Stream.of("-w"), options.stream()).toList(), source);
+    return probe.run(
+        call, runner, Stream.concat(Stream.of("-w"), options.stream()).toList(), source);
   }
 
   @Override

@@ -2,6 +2,7 @@ package dev.once.agent.preprocess.prune;
 
 import java.util.ArrayList;
 import java.util.List;
+
 /** One declaration or function at the top level of a unit, as a range of its tokens. */
 final class Declaration {
   final int from;

@@ -3,8 +3,9 @@ package dev.once.agent.preprocess.prune;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumSet;
-import java.util.Set;
 import java.util.List;
+import java.util.Set;
+
 /**
  * Cuts a unit into its declarations, and tells each word which of them declare it. It knows only
  * the usual grammar. Whatever it cannot read is not inert, and pins every name in it.
@@ -71,7 +72,7 @@ final class DeclarationReader {
         }
         word.inScope |= i > nestedTo;
       } else if (word.is('{') && tokens.opensConstants(i)) {
- declaration.enumerations.add(i);
+        declaration.enumerations.add(i);
         for (int j = i + 1; j < tokens.partner(i); j = tokens.partner(j) + 1) {
           if (j == i + 1 || tokens.at(j - 1).is(',')) {
             tokens.at(j).declarations.add(declaration);
@@ -80,8 +81,6 @@ final class DeclarationReader {
       }
     }
   }
-
-  
 
   private void pinAll(Declaration declaration) {
     for (int i = declaration.from; i < declaration.body; i++) {
@@ -135,7 +134,7 @@ final class DeclarationReader {
   /** Returns whether they give a type. */
   private boolean readSpecifiers() {
     specifiers.clear();
- mayBeFunction = false;
+    mayBeFunction = false;
     for (boolean typed = false; ; ) {
       Word word = tokens.at(at);
       switch (word.kind) {
@@ -168,7 +167,7 @@ final class DeclarationReader {
   }
 
   private boolean readNamedType(Word word) {
- mayBeFunction = word.kind == Word.Kind.TYPEOF || word.mayNameFunctionType;
+    mayBeFunction = word.kind == Word.Kind.TYPEOF || word.mayNameFunctionType;
     if (word.kind == Word.Kind.TYPEOF) {
       return skipOperand();
     }
@@ -217,7 +216,8 @@ final class DeclarationReader {
         && declare(declaration, name, tokens.at(name + around + 1).is('('), initialised);
   }
 
-  private boolean declare(Declaration declaration, int name, boolean function, boolean initialised) {
+  private boolean declare(
+      Declaration declaration, int name, boolean function, boolean initialised) {
     Word word = tokens.at(name);
     boolean type = specifiers.contains(Word.Kind.TYPEDEF);
     if (word.namesType && !type) {

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+
 /**
  * Finds where a unit first spells each qualified type and each pointer type. GCC numbers such a
  * type when it first meets it, and where one variable is read as two types, it holds the variable
@@ -47,7 +48,7 @@ final class DerivedTypes {
     return switch (word.kind) {
       case QUALIFIER, TYPE, STRUCT, ENUM, TAG -> true;
       case NAME -> word.namesType && !typed;
-      case PUNCTUATOR -> typed && word.is('*') ;
+      case PUNCTUATOR -> typed && word.is('*');
       default -> false;
     };
   }

@@ -1,12 +1,13 @@
 package dev.once.agent.preprocess.prune;
 
-import java.util.LinkedHashMap;
-import java.util.Optional;
 import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.regex.Matcher;
 import java.util.Map;
+import java.util.Optional;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+
 /**
  * The constants of an enumeration whose values are all plain to see. Those that kept code does not
  * name show only in the range of the values, which decides the type.
@@ -68,8 +69,7 @@ record Enumeration(int brace, Map<Word, Long> values) {
   /** What stands between its braces. The range's two constants get names that start so. */
   String printUsed(String prefix) {
     StringBuilder out = new StringBuilder();
-    values.forEach(
-        (name, value) -> out.append(name.used ? name.text + " = " + value + ",\n" : ""));
+    values.forEach((name, value) -> out.append(name.used ? name.text + " = " + value + ",\n" : ""));
     long least = Collections.min(values.values());
     long most = Collections.max(values.values());
     out.append(prefix).append("_least = ").append(least < 0 ? -1 - limitOf(-1 - least) : 0);

@@ -1,25 +1,37 @@
 package dev.once.agent.preprocess.prune;
 
-import java.util.TreeMap;
-import dev.once.agent.preprocess.scan.PreprocessedText;
-import java.util.function.Predicate;
-import java.util.Map;
-import java.util.stream.Stream;
-import java.util.NavigableMap;
-import java.util.stream.Collectors;
-import java.util.List;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import dev.once.agent.preprocess.scan.PreprocessedText;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Finds the declarations from outside the project that share no word with it. They are most of a
  * unit, are always kept, and bear on nothing that is pruned, so they need not be cut into tokens.
  */
 final class ForeignCode {
-  /** Declarations with these are read for their types, and for the symbols that they name in strings. */
+  /**
+   * Declarations with these are read for their types, and for the symbols that they name in
+   * strings.
+   */
   private static final List<String> ALWAYS_READ =
       List.of(
-          "typedef", "asm", "__asm", "__asm__", "alias", "__alias__", "weakref", "__weakref__",
-          "ifunc", "__ifunc__");
+          "typedef",
+          "asm",
+          "__asm",
+          "__asm__",
+          "alias",
+          "__alias__",
+          "weakref",
+          "__weakref__",
+          "ifunc",
+          "__ifunc__");
 
   private static final Map<Integer, String> KEYWORDS =
       Stream.of(Word.Kind.values())

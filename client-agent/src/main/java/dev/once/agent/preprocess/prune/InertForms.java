@@ -1,8 +1,9 @@
 package dev.once.agent.preprocess.prune;
 
 import java.util.ArrayList;
-import java.util.Set;
 import java.util.List;
+import java.util.Set;
+
 /**
  * Tells whether all that is inside an unused declaration stays inside it. The lists say what is
  * known to, so whatever is new is kept.
@@ -11,11 +12,39 @@ record InertForms(Tokens tokens) {
   /** They say something of the name or the type that is declared, and of nothing else. */
   private static final Set<String> ATTRIBUTES =
       Set.of(
-          "access", "aligned", "alloc_align", "alloc_size", "always_inline", "artificial", "cold",
-          "const", "counted_by", "deprecated", "error", "format", "format_arg", "gnu_inline", "hot",
-          "leaf", "malloc", "may_alias", "mode", "no_instrument_function", "noinline", "nonnull",
-          "nonstring", "noreturn", "nothrow", "packed", "pure", "returns_nonnull", "sentinel",
-          "unused", "visibility", "warn_unused_result", "warning");
+          "access",
+          "aligned",
+          "alloc_align",
+          "alloc_size",
+          "always_inline",
+          "artificial",
+          "cold",
+          "const",
+          "counted_by",
+          "deprecated",
+          "error",
+          "format",
+          "format_arg",
+          "gnu_inline",
+          "hot",
+          "leaf",
+          "malloc",
+          "may_alias",
+          "mode",
+          "no_instrument_function",
+          "noinline",
+          "nonnull",
+          "nonstring",
+          "noreturn",
+          "nothrow",
+          "packed",
+          "pure",
+          "returns_nonnull",
+          "sentinel",
+          "unused",
+          "visibility",
+          "warn_unused_result",
+          "warning");
 
   /** In a body, any other could be added to a function of the file's by declaring that again. */
   private static final Set<String> ATTRIBUTES_IN_BODY =

@@ -1,8 +1,9 @@
 package dev.once.agent.preprocess.prune;
 
-import java.util.List;
 import dev.once.agent.preprocess.scan.PreprocessedText;
+import java.util.List;
 import java.util.Map;
+
 /** Writes what is kept of a unit, in the lines that the compiler's {@code -E} gave it. */
 final class KeptText {
   private final PreprocessedText text;

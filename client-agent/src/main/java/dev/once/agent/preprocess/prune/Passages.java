@@ -1,11 +1,12 @@
 package dev.once.agent.preprocess.prune;
 
+import static java.util.Objects.requireNonNullElse;
+
+import com.google.common.primitives.Ints;
 import dev.once.agent.preprocess.scan.PreprocessedText;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
-import static java.util.Objects.requireNonNullElse;
-import com.google.common.primitives.Ints;
 
 /** Finds the lines in which a unit's kept functions and pragmas are written. */
 final class Passages {
@@ -43,7 +44,9 @@ final class Passages {
             new Pruning.Passage(
                 file,
                 firstLine,
-                goesOn ? Math.max(Math.max(firstLine, lastLine) + 1, lineAt(last, next)) : Integer.MAX_VALUE));
+                goesOn
+                    ? Math.max(Math.max(firstLine, lastLine) + 1, lineAt(last, next))
+                    : Integer.MAX_VALUE));
       }
       // What a body includes is all a part of it.
       for (int inner = first + 1; inner <= text.markerAt(tokens.offset(one.to - 1)); inner++) {

@@ -1,20 +1,21 @@
 package dev.once.agent.preprocess.prune;
 
-import java.util.Map;
-import java.util.HashMap;
-import java.util.stream.Collectors;
-import java.util.regex.Pattern;
-import dev.once.agent.preprocess.lex.Dialect;
 import dev.once.agent.call.WorkingMemory;
-import java.util.Set;
-import java.util.List;
+import dev.once.agent.preprocess.lex.Dialect;
 import dev.once.agent.preprocess.lex.Escapes;
-import java.util.stream.Stream;
-import java.util.Deque;
-import java.util.function.Predicate;
 import dev.once.agent.preprocess.scan.PreprocessedText;
 import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
 /** Leaves out of a preprocessed C unit the declarations that its object cannot depend on. */
 public final class Pruning {
   /** Picks out those of some names that the compiler knows as functions of the library. */
@@ -75,14 +76,15 @@ public final class Pruning {
       return Optional.empty();
     }
     InertForms forms = new InertForms(tokens);
-    
+
     for (Declaration one : declarations) {
       boolean ofProject = prunable.test(fileOf(one));
       if (ofProject) {
         one.enumerations.forEach(
             brace -> Enumeration.at(tokens, brace).ifPresent(known -> thinned.put(brace, known)));
       }
-      if (!one.inert || !ofProject
+      if (!one.inert
+          || !ofProject
           || one.symbols.stream().anyMatch(Word::isReserved)
           || !forms.staysInside(one)) {
         keep(one);
@@ -164,7 +166,7 @@ public final class Pruning {
           i = tokens.partner(i);
         } else if (word.kind == Word.Kind.PRAGMA) {
           namesIn(word.text).forEach(this::use);
-        
+
         } else if (word.kind == Word.Kind.ATTRIBUTE || word.kind == Word.Kind.ASM) {
           for (int j = i + 1, end = endOfOperand(i); j < end; j++) {
             useStringsFrom(tokens.at(j).is('(') ? j + 1 : -1);
@@ -188,8 +190,4 @@ public final class Pruning {
       namesIn(joined.toString()).forEach(this::use);
     }
   }
-
-  
-
-  
 }

@@ -1,26 +1,36 @@
 package dev.once.agent.preprocess.prune;
 
-import java.util.function.Predicate;
-import org.jspecify.annotations.Nullable;
 import dev.once.agent.os.RawText;
-import dev.once.agent.preprocess.scan.PreprocessedText;
-import dev.once.agent.preprocess.lex.Tokenizer;
-import java.util.Optional;
-import java.util.Map;
-import java.util.HashMap;
 import dev.once.agent.preprocess.lex.Dialect;
 import dev.once.agent.preprocess.lex.Token;
+import dev.once.agent.preprocess.lex.Tokenizer;
+import dev.once.agent.preprocess.scan.PreprocessedText;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
 /** The tokens of preprocessed C, with their brackets paired. */
 final class Tokens {
   /** The compilers' own names for types. In older standards a program declares the first itself. */
   private static final List<String> BUILT_IN_TYPES =
       List.of(
-          "bool", "__builtin_va_list", "__int128_t", "__uint128_t", "__float128", "__bf16",
-          "_Float16", "_Float32", "_Float64", "_Float128", "_Float32x", "_Float64x");
+          "bool",
+          "__builtin_va_list",
+          "__int128_t",
+          "__uint128_t",
+          "__float128",
+          "__bf16",
+          "_Float16",
+          "_Float32",
+          "_Float64",
+          "_Float128",
+          "_Float32x",
+          "_Float64x");
 
-  
   private static final String OPENING = "([{";
   private static final String CLOSING = ")]}";
 
@@ -33,9 +43,9 @@ final class Tokens {
 
   private final Word edge = new Word(" ", Word.Kind.LITERAL);
   private final Word operator = new Word("..", Word.Kind.PUNCTUATOR);
- private final Word member = new Word("member", Word.Kind.MEMBER);
- private final Word skipped = new Word("..", Word.Kind.FOREIGN);
- private final Word number = new Word("0", Word.Kind.LITERAL);
+  private final Word member = new Word("member", Word.Kind.MEMBER);
+  private final Word skipped = new Word("..", Word.Kind.FOREIGN);
+  private final Word number = new Word("0", Word.Kind.LITERAL);
   private final String code;
   private Word[] words = new Word[4096];
   private int[] starts = new int[words.length];
@@ -72,7 +82,10 @@ final class Tokens {
     Tokenizer tokenizer = new Tokenizer(bytes, 0, dialect);
     for (Token.Kind kind = tokenizer.next(); kind != Token.Kind.END; kind = tokenizer.next()) {
       int start = tokenizer.start();
-      int end = kind != Token.Kind.NEWLINE && kind != Token.Kind.HASH && isBetweenDeclarations() ? foreign.skip(start) : start;
+      int end =
+          kind != Token.Kind.NEWLINE && kind != Token.Kind.HASH && isBetweenDeclarations()
+              ? foreign.skip(start)
+              : start;
       if (end > start) {
         add(skipped, start);
         tokenizer = new Tokenizer(bytes, end, dialect);
@@ -120,7 +133,9 @@ final class Tokens {
     return true;
   }
 
-  /** Or it seems so: a declaration with foreign code in its middle is not understood, and is kept. */
+  /**
+   * Or it seems so: a declaration with foreign code in its middle is not understood, and is kept.
+   */
   private boolean isBetweenDeclarations() {
     Word last = at(size - 1);
     return open < 0
@@ -198,10 +213,10 @@ final class Tokens {
     if (size == words.length) {
       words = Arrays.copyOf(words, 2 * size);
       starts = Arrays.copyOf(starts, 2 * size);
- partners = Arrays.copyOf(partners, 2 * size);
+      partners = Arrays.copyOf(partners, 2 * size);
     }
     words[size] = word;
- partners[size] = size;
+    partners[size] = size;
     starts[size++] = start;
   }
 
@@ -286,7 +301,6 @@ final class Tokens {
   boolean opensMembers(int brace) {
     return at(brace - 1).kind == Word.Kind.TAG || followsTagKeyword(brace);
   }
-
 
   boolean opensConstants(int brace) {
     int next = at(brace - 1).kind == Word.Kind.TAG ? brace - 1 : brace;

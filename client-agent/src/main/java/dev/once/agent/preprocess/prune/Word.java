@@ -3,6 +3,7 @@ package dev.once.agent.preprocess.prune;
 import com.google.common.base.Splitter;
 import java.util.ArrayList;
 import java.util.List;
+
 /** One spelling in one unit, with what the unit has made of it. Words are compared by identity. */
 final class Word {
   /** What a token does in a declaration. */
@@ -17,13 +18,13 @@ final class Word {
     /** A whole line that starts with {@code #}. */
     PRAGMA(""),
     /** Whole declarations of {@link ForeignCode}. */
- FOREIGN(""),
- TYPEDEF("typedef"),
+    FOREIGN(""),
+    TYPEDEF("typedef"),
     EXTERN("extern"),
     STATIC("static"),
     /** Another class of storage, which only a body can have. */
- STORAGE("register auto"),
- INLINE("inline __inline __inline__"),
+    STORAGE("register auto"),
+    INLINE("inline __inline __inline__"),
     NORETURN("_Noreturn"),
     EXTENSION("__extension__"),
     QUALIFIER(
@@ -80,8 +81,8 @@ final class Word {
   Word(String text, Kind kind) {
     this.text = text;
     this.kind = kind;
- symbol = kind == Kind.PUNCTUATOR && text.length() == 1 ? text.charAt(0) : 0;
- }
+    symbol = kind == Kind.PUNCTUATOR && text.length() == 1 ? text.charAt(0) : 0;
+  }
 
   boolean is(char punctuator) {
     return symbol == punctuator;

@@ -1,20 +1,21 @@
 package dev.once.agent.preprocess.prune;
 
-import java.util.Set;
-import java.util.function.UnaryOperator;
-import net.jqwik.api.Provide;
-import net.jqwik.api.Example;
-import net.jqwik.api.Arbitrary;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.collect.Sets;
 import dev.once.agent.os.RawText;
-import net.jqwik.api.ForAll;
-import java.util.Optional;
-import net.jqwik.api.Arbitraries;
+import dev.once.agent.preprocess.lex.Dialect;
 import dev.once.agent.preprocess.scan.PreprocessedText;
 import java.util.List;
-import dev.once.agent.preprocess.lex.Dialect;
-import com.google.common.collect.Sets;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.Example;
+import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
-import static org.assertj.core.api.Assertions.assertThat;
+import net.jqwik.api.Provide;
 
 class PruningProperties {
   private static final String SYSTEM = "# 1 \"/usr/s.h\" 3\ntypedef unsigned long size_t;\n";
@@ -25,10 +26,11 @@ class PruningProperties {
 
   private static Optional<String> prune(String code) {
     return Pruning.of(
-        new PreprocessedText(RawText.bytes(SYSTEM + "# 1 \"m.c\"\n" + code), false),
-        Dialect.of(Set.of("lineComments", "digraphs", "rawStrings")),
-        "m.c"::equals,
-        names -> Sets.intersection(names, Set.of("stpcpy"))).map(Pruning.Kept::text);
+            new PreprocessedText(RawText.bytes(SYSTEM + "# 1 \"m.c\"\n" + code), false),
+            Dialect.of(Set.of("lineComments", "digraphs", "rawStrings")),
+            "m.c"::equals,
+            names -> Sets.intersection(names, Set.of("stpcpy")))
+        .map(Pruning.Kept::text);
   }
 
   private static String kept(String code) {
@@ -133,7 +135,8 @@ class PruningProperties {
 
   @Example
   void keepsWhatAloneUsesSomethingStatic() {
-    assertThat(kept("static int n;\nstatic inline int u(void) { return n; }\n")).contains("u(void)");
+    assertThat(kept("static int n;\nstatic inline int u(void) { return n; }\n"))
+        .contains("u(void)");
   }
 
   @Example
@@ -171,8 +174,13 @@ class PruningProperties {
   @Provide
   Arbitrary<String> unreadable() {
     return Arbitraries.of(
-        "int a<:1:>;", "int caf\\u00e9;", "int f(];", "{", "char *s = R\"(a\n b)\";",
-        "#pragma omp declare simd", "#pragma GCC optimize(\"O0\")");
+        "int a<:1:>;",
+        "int caf\\u00e9;",
+        "int f(];",
+        "{",
+        "char *s = R\"(a\n b)\";",
+        "#pragma omp declare simd",
+        "#pragma GCC optimize(\"O0\")");
   }
 
   @Property
@@ -183,9 +191,38 @@ class PruningProperties {
   @Provide
   Arbitrary<List<String>> soup() {
     return Arbitraries.of(
-            "int", "a", "b", "*", "(a)", "(", ")", "[1]", "[", "]", "[=1]", "{", "}", "{ a }", ";", ",", "=", "1", "-",
-            "struct", "enum", "typedef", "static", "inline", "const", "__attribute__", "typeof",
-            "asm", "_Static_assert", "()", "((a))", "{}")
+            "int",
+            "a",
+            "b",
+            "*",
+            "(a)",
+            "(",
+            ")",
+            "[1]",
+            "[",
+            "]",
+            "[=1]",
+            "{",
+            "}",
+            "{ a }",
+            ";",
+            ",",
+            "=",
+            "1",
+            "-",
+            "struct",
+            "enum",
+            "typedef",
+            "static",
+            "inline",
+            "const",
+            "__attribute__",
+            "typeof",
+            "asm",
+            "_Static_assert",
+            "()",
+            "((a))",
+            "{}")
         .list()
         .ofMaxSize(12);
   }

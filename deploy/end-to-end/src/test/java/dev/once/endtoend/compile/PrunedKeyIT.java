@@ -1,15 +1,16 @@
 package dev.once.endtoend.compile;
 
-import dev.once.endtoend.harness.DifferentialTest;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.api.Test;
-import dev.once.endtoend.harness.Project;
-import dev.once.endtoend.harness.Family;
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.List;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.google.common.base.Strings;
 import dev.once.endtoend.harness.BothCompilers;
-import static org.assertj.core.api.Assertions.assertThat;
+import dev.once.endtoend.harness.DifferentialTest;
+import dev.once.endtoend.harness.Family;
+import dev.once.endtoend.harness.Project;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** In optimised C, edits to unused declarations hit, and those that look alike do not. */
 class PrunedKeyIT extends DifferentialTest {
@@ -23,7 +24,10 @@ class PrunedKeyIT extends DifferentialTest {
   @BothCompilers
   void survivesEditsToUnusedDeclarations(Family family) {
     Project p =
-        project(family).write("h.h", HEADER).write("m.c", SOURCE).write("more.h", "int more(void);\n");
+        project(family)
+            .write("h.h", HEADER)
+            .write("m.c", SOURCE)
+            .write("more.h", "int more(void);\n");
     p.missesAndFiles(COMMAND);
     for (String edit :
         List.of(
@@ -47,7 +51,10 @@ class PrunedKeyIT extends DifferentialTest {
 
   @BothCompilers
   void replaysWarningsThatTheFrontEndGivesAgain(Family family) {
-    Project p = project(family).write("h.h", HEADER).write("m.c", SOURCE + "void h(void) { int unused; }\n");
+    Project p =
+        project(family)
+            .write("h.h", HEADER)
+            .write("m.c", SOURCE + "void h(void) { int unused; }\n");
     p.missesAndFiles(COMMAND);
     p.write("h.h", "long added(void);\n" + HEADER).hits(COMMAND);
     assertThat(p.lastRun().err()).contains("unused");
@@ -73,7 +80,8 @@ class PrunedKeyIT extends DifferentialTest {
       })
   void missesWhereSomethingUnusedShows(
       Family family, String options, String before, String after, String code) {
-    Project p = project(family).write("m.c", "#include \"h.h\"\n" + Strings.nullToEmpty(code) + "\n");
+    Project p =
+        project(family).write("m.c", "#include \"h.h\"\n" + Strings.nullToEmpty(code) + "\n");
     for (String header : List.of(before, after)) {
       p.write("h.h", header.replace('@', '\n') + "\n")
           .missesAndFiles(COMMAND + " " + Strings.nullToEmpty(options));
