@@ -18,6 +18,7 @@ final class Declaration {
   /** Whether it is of a form that puts nothing into the object, and changes nothing else in it. */
   boolean inert;
 
+  boolean ofProject;
   boolean kept;
 
   /** The braces that open the constants of its enumerations, outside any function. */

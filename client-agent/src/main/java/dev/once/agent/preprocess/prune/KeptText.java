@@ -20,11 +20,11 @@ final class KeptText {
 
   /** The enumerations are those to be printed without their unused constants, by their braces. */
   String print(List<Declaration> declarations, Map<Integer, Enumeration> thinned) {
-    DerivedTypes types = new DerivedTypes(tokens);
+    DerivedTypes types = new DerivedTypes(text.code(), tokens);
     for (Declaration one : declarations) {
       for (String type : types.newIn(one)) {
         markSystem(false);
-        out.append("typedef ").append(type).append(newName()).append(";\n");
+        out.append("typedef ").append(type).append(' ').append(newName()).append(";\n");
       }
       if (!one.kept) {
         continue;

@@ -78,13 +78,13 @@ public final class Pruning {
     InertForms forms = new InertForms(tokens);
 
     for (Declaration one : declarations) {
-      boolean ofProject = prunable.test(fileOf(one));
-      if (ofProject) {
+      one.ofProject = prunable.test(fileOf(one));
+      if (one.ofProject) {
         one.enumerations.forEach(
             brace -> Enumeration.at(tokens, brace).ifPresent(known -> thinned.put(brace, known)));
       }
       if (!one.inert
-          || !ofProject
+          || !one.ofProject
           || one.symbols.stream().anyMatch(Word::isReserved)
           || !forms.staysInside(one)) {
         keep(one);
@@ -162,6 +162,7 @@ public final class Pruning {
       for (int i = declaration.from; i < declaration.to; i++) {
         Word word = tokens.at(i);
         use(word);
+        word.inOwnCode |= declaration.ofProject || declaration.body < declaration.to;
         if (word.is('{') && thinned.containsKey(i)) {
           i = tokens.partner(i);
         } else if (word.kind == Word.Kind.PRAGMA) {

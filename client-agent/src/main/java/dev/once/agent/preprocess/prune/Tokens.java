@@ -268,6 +268,12 @@ final class Tokens {
     return partners[index];
   }
 
+  /** Whether the code at this offset has been passed over. */
+  boolean isForeignAt(int offset) {
+    int found = Arrays.binarySearch(starts, 0, size, offset);
+    return at(found < 0 ? -found - 2 : found).kind == Word.Kind.FOREIGN;
+  }
+
   /** Where the token starts in the code. */
   int offset(int index) {
     return index < size ? starts[index] : code.length();

@@ -78,6 +78,9 @@ final class Word {
   /** Whether kept code has it. */
   boolean used;
 
+  /** Whether a kept function, or a kept declaration of the project's, has it. */
+  boolean inOwnCode;
+
   Word(String text, Kind kind) {
     this.text = text;
     this.kind = kind;

@@ -43,6 +43,7 @@ class PruningProperties {
             "\n",
             "#define IDLE 1\n",
             "long added(void);\n",
+            "char *named(const char *, void **);\n",
             "extern int (parenthesised) (int e), (*pointer)(void), table[3];\n",
             "int checked(int, ...) __attribute__((__nothrow__, format(printf, 1, 2)));\n",
             "struct spare { struct used inner; size_t n : 3; };\n",
@@ -89,7 +90,6 @@ class PruningProperties {
         "static inline int u(void) { return !g; }",
         "static inline int u(const struct used *p) { return p->a; }",
         "typedef char size[sizeof((int[]){1, 2})];",
-        "void first(const short *);",
         "static inline void u(void) { char *(stpcpy)(char *, char *); }",
         "static inline void u(void) { int a, f(struct used *); }",
         "typedef int fn(struct used *);\nstatic inline void u(void) { volatile fn f; }",
@@ -118,8 +118,10 @@ class PruningProperties {
   void followsANameInAString() {
     assertThat(
             kept(
-                "static inline int target(void) { return 7; }\n"
-                    + "int f(void) __attribute__((alias(\"tar\" \"\\x67\" \"et\")));\n"))
+                """
+                static inline int target(void) { return 7; }
+                int f(void) __attribute__((alias("tar" "\\x67" "et")));
+                """))
         .contains("return 7");
   }
 
@@ -127,8 +129,14 @@ class PruningProperties {
   void keepsWhatASystemHeaderUses() {
     assertThat(
             kept(
-                "typedef int hook;\ntypedef int idle;\n# 1 \"/usr/t.h\" 3\nint a(char *);\n"
-                    + "static int b(void) { return \"};\"[0] + sizeof(hook); }\nint c(void);\n"))
+                """
+                typedef int hook;
+                typedef int idle;
+                # 1 "/usr/t.h" 3
+                int a(char *);
+                static int b(void) { return "};"[0] + sizeof(hook); }
+                int c(void);
+                """))
         .contains("typedef int hook", "int a(char *)", "int c(void)")
         .doesNotContain("idle");
   }
@@ -144,6 +152,16 @@ class PruningProperties {
     assertThat(kept("struct s *make(void);\nstruct s *again(void);\nvoid g(struct s *p) {}\n"))
         .contains("make")
         .doesNotContain("again");
+  }
+
+  @Example
+  void keepsTheOrderInWhichQualifiedTypesAreFirstSpelt() {
+    String code = "void idle(%s);\nconst union u { short s; unsigned short u; } v;\n";
+    assertThat(kept(code.formatted("const short *, const unsigned short *")))
+        .isNotEqualTo(kept(code.formatted("const unsigned short *, const short *")));
+    String system = "# 1 \"/usr/t.h\" 3\nint far (const short *__p);\n# 1 \"m.c\"\n";
+    assertThat(kept(system + code.formatted("const short *")))
+        .isEqualTo(kept(system + code.formatted("void")));
   }
 
   @Example
