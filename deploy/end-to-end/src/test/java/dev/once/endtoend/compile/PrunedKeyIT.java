@@ -15,8 +15,13 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** In optimised C, edits to unused declarations hit, and those that look alike do not. */
 class PrunedKeyIT extends DifferentialTest {
   private static final String HEADER =
-      "struct used { int a; };\nstruct spare { int a; };\nenum mode { SLOW, FAST };\n"
-          + "int f(struct used *, enum mode);\nint other(int);\n";
+      """
+      struct used { int a; };
+      struct spare { int a; };
+      enum mode { SLOW, FAST };
+      int f(struct used *, enum mode);
+      int other(int);
+      """;
   private static final String SOURCE =
       "#include \"h.h\"\nint g(struct used *u) { return f(u, FAST) + sizeof *u; }\n";
   private static final String COMMAND = "$CC -O2 -Wall -c m.c -MD";
