@@ -157,6 +157,8 @@ class ProjectFileTest {
             "prefix_map=true",
             "prefix_map=false",
             "auto_pch",
+            "huge_pages=true",
+            "huge_pages=false",
             "build_label",
             "disable=true",
             "read_only=true",
