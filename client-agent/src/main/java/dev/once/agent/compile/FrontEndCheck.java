@@ -9,6 +9,7 @@ import dev.once.agent.key.Binding;
 import dev.once.agent.key.Places;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Download;
+import dev.once.core.store.Key;
 import dev.once.proto.v1.ChunkId;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Role;
@@ -89,6 +90,16 @@ record FrontEndCheck(
         : storable(outputs, Role.ROLE_STDERR, stderr)
             .filter(text -> printed.equals(List.of(Chunks.identify(text))))
             .isPresent();
+  }
+
+  /**
+   * So that an edit to a comment needs no second check. The code key covers no diagnostics here.
+   */
+  @Override
+  public Optional<Key> stricterKey(Binding binding) {
+    return binding.terminal()
+        ? Optional.empty()
+        : evidence.codeKeys().orElseThrow().keyFor(binding);
   }
 
   @Override

@@ -97,6 +97,10 @@ final class Results {
       tiers.alias(staged.key(), own.get(), candidate.revision()::revise, true);
       job.cache.progress().noteStored(own.get());
     }
+    candidate
+        .revision()
+        .stricterKey(binding)
+        .ifPresent(key -> tiers.alias(staged.key(), key, candidate.revision()::revise, false));
     Tiers.Hit hit = job.cache.progress().noteHit(staged);
     OutputWatch.noteDelivery(candidate.outputs(), job.call.directory());
     candidate.outputs().primary().noteOrigin(hit.entry(), hit.key());

@@ -2,6 +2,7 @@ package dev.once.agent.compile;
 
 import dev.once.agent.key.Binding;
 import dev.once.core.store.Download;
+import dev.once.core.store.Key;
 import dev.once.proto.v1.Entry;
 import java.util.Optional;
 
@@ -14,6 +15,11 @@ interface Revision {
   /** What else the result is bound to, or empty if it is not this call's after all. */
   default Optional<Binding> confirm(Entry stored) {
     return Optional.of(Binding.NONE);
+  }
+
+  /** A stricter key that a confirmed result with this binding may also go under. */
+  default Optional<Key> stricterKey(Binding binding) {
+    return Optional.empty();
   }
 
   default Download revise(Download stored) {

@@ -55,6 +55,18 @@ class PrunedKeyIT extends DifferentialTest {
   }
 
   @BothCompilers
+  void needsNoSecondCheckAfterAnEditToAComment(Family family) {
+    Project p = project(family).write("h.h", HEADER).write("m.c", SOURCE);
+    p.missesAndFiles(COMMAND);
+    String watched = "strace -f -s 99 -e trace=execve once " + COMMAND + " 2>&1";
+    assertThat(p.sh("echo 'long added(void);' >>h.h && " + watched)).contains("-fsyntax-only");
+    assertThat(p.sh("echo '/* Added. */' >>h.h && " + watched))
+        .contains("-E")
+        .doesNotContain("-fsyntax-only");
+    p.hits(COMMAND);
+  }
+
+  @BothCompilers
   void replaysWarningsThatTheFrontEndGivesAgain(Family family) {
     Project p =
         project(family)
