@@ -164,8 +164,9 @@ class HostLimitsIT {
   void doesNotSucceedWithTextThatASignalHasCutShort() throws InterruptedException {
     machine.write("long.c", "int a;\n".repeat(14_000));
     Process launcher = machine.start("mkfifo unread; exec once gcc -E long.c 1<> unread");
+    // The launcher may block before it has reaped the compiler, or after.
     machine.await(
-        "grep -qs pipe_write /proc/%1$d/wchan && ps -o stat= --ppid %1$d | grep -q Z"
+        "grep -qs pipe_write /proc/%1$d/wchan && ! ps -o stat= --ppid %1$d | grep -qv Z"
             .formatted(launcher.pid()));
     assertEndsAtOnce(launcher);
   }
