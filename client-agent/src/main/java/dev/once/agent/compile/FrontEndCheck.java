@@ -93,7 +93,8 @@ record FrontEndCheck(
   }
 
   /**
-   * So that an edit to a comment needs no second check. The code key covers no diagnostics here.
+   * The code key, so that an edit to a comment needs no second check. A result with diagnostics
+   * gets none.
    */
   @Override
   public Optional<Key> stricterKey(Binding binding) {
