@@ -18,7 +18,6 @@ final class IdleWork {
   static final Duration MAX_LAG = Duration.ofSeconds(2);
 
   private static final long POLL_MILLIS = 20;
-  private static final int FEW = 4;
 
   /** Whoever flushes waits for this share of what the tasks are worth, or for a moment. */
   private static final double FLUSH_SHARE = 0.1;
@@ -74,12 +73,9 @@ final class IdleWork {
     return Threads.tryStart(Threads.named("idle").newThread(work));
   }
 
-  /**
-   * The worth is the time that the task is likely to save. One of no worth is dropped if many are
-   * waiting, so it is done after an edit or two, but not for a whole build.
-   */
+  /** The worth is the time that the task is likely to save. */
   synchronized void add(Runnable task, long worthMillis) {
-    if (cores.allowBackgroundWork() && (worthMillis > 0 || waiting.size() < FEW)) {
+    if (cores.allowBackgroundWork()) {
       waiting.add(new Waiting(task, worthMillis));
       dispatching = dispatching || spawn(this::dispatch);
     }

@@ -64,19 +64,6 @@ class IdleWorkTest {
   }
 
   @Test
-  void tasksOfNoWorthAreDoneOnlyIfTheyAreFew() throws InterruptedException {
-    IdleWork roomy = new IdleWork(cores, 100, clock);
-    cores.take();
-    for (int i = 0; i < 20; i++) {
-      roomy.add(() -> done.add(0L), 0);
-    }
-    roomy.add(() -> done.add(9L), 9);
-    roomy.flush();
-    roomy.close();
-    assertThat(done).containsExactly(9L, 0L, 0L, 0L, 0L);
-  }
-
-  @Test
   void startsNothingOnceItIsClosed() throws InterruptedException {
     work.close();
     work.add(() -> done.add(1L), 1);
