@@ -17,6 +17,17 @@ groups:
         for: 1h
         labels: { severity: info }
         annotations: { summary: "Entries are evicted within a day of their last use. Add disk or nodes." }
+      # One edit of a central header lowers it too, so it must last, and rest on enough compiles.
+      - alert: OnceHitRateFalling
+        expr: |
+          sum(increase(once_compiles_total{builds="trusted",outcome=~".*_hit"}[6h]))
+            / sum(increase(once_compiles_total{builds="trusted",outcome!="uncacheable"}[6h]))
+          < sum(increase(once_compiles_total{builds="trusted",outcome=~".*_hit"}[7d] offset 6h))
+            / sum(increase(once_compiles_total{builds="trusted",outcome!="uncacheable"}[7d] offset 6h)) - 0.25
+          and sum(increase(once_compiles_total{builds="trusted",outcome!="uncacheable"}[6h])) > 500
+        for: 6h
+        labels: { severity: warning }
+        annotations: { summary: "The hit rate of trusted builds is 25 points below the past week's. The dashboard has the causes." }
       - alert: OnceDamage
         expr: increase(once_damage_total[1h]) > 0
         labels: { severity: warning }

@@ -125,9 +125,9 @@ int main(int argc, char **argv) {
     return command((char *[]){"loadtest", "--help", NULL});
   }
   if (argc == 1 || argv[1][0] == '-' ||
-      IS_ONE_OF(argv[1], "agent", "check-headers", "clear", "cluster", "config", "doctor",
-                "explain", "flush", "help", "links", "loadtest", "purge", "report", "run", "scan",
-                "server", "stats", "token", "trim", "trust")) {
+      IS_ONE_OF(argv[1], "agent", "builds", "check-headers", "clear", "cluster", "config", "doctor",
+                "explain", "flush", "headers", "help", "links", "loadtest", "purge", "report",
+                "run", "scan", "server", "stats", "token", "trim", "trust")) {
     return command(argv + 1);
   }
   return compile(argv + 1, false);

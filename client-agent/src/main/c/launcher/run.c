@@ -191,8 +191,10 @@ static void end_orphans(void) {
   }
 }
 
+static unsigned millis_of(struct timeval time) { return time.tv_sec * 1000 + time.tv_usec / 1000; }
+
 // A run that the caller never asked for has only a moment to clean up after a signal.
-static void supervise(const Run *run, int exits, Stream *streams, int *status) {
+static void supervise(const Run *run, int exits, Stream *streams, RunResult *result) {
   for (bool ended = false; !ended;) {
     bool batched = streams[0].batched, hurried = received && !run->visible;
     struct pollfd events[] = {{batched || hurried ? -1 : streams[0].ours, POLLIN, 0},
@@ -202,7 +204,9 @@ static void supervise(const Run *run, int exits, Stream *streams, int *status) {
     if (hurried && ready == 0) kill(running, SIGKILL);
     struct signalfd_siginfo info;
     if (ready > 0 && events[2].revents && read(exits, &info, sizeof info) == sizeof info) {
-      ended = waitpid(running, status, WNOHANG) == running;
+      struct rusage used = {0};
+      ended = wait4(running, &result->status, WNOHANG, &used) == running;
+      result->cpu_millis = millis_of(used.ru_utime) + millis_of(used.ru_stime);
       if (ended) running = 0;
     }
     for (int i = 0; i < 2; i++) {
@@ -240,7 +244,7 @@ bool run_child(const Run *run, RunResult *result) {
     handle_signals(JOB_SIGNALS, pass_on);
     sigaddset(&watching, SIGCHLD);
     release_signals(&watching);
-    supervise(run, exits, streams, &result->status);
+    supervise(run, exits, streams, result);
     handle_signals(JOB_SIGNALS, NULL);
   }
   for (int i = 0; i < 2; i++) close(streams[i].ours);

@@ -29,6 +29,8 @@ typedef struct {
 typedef struct {
   // As from waitpid.
   int status;
+  // The processor time of the child, and of all that it has waited for.
+  unsigned cpu_millis;
   // This process was sent a signal meanwhile, and has passed it on.
   bool interrupted;
   Buffer out;

@@ -57,6 +57,7 @@ static bool send_result(Agent *agent, RunResult *result, Buffer listing, Buffer 
   bool complete = !result->out.failed && !result->err.failed;
   Buffer message = {0};
   put_type(&message, MESSAGE_RESULT);
+  put_number(&message, result->cpu_millis);
   put_number(&message, result->status);
   put_number(&message, complete);
   if (!complete) result->out.size = result->err.size = 0;

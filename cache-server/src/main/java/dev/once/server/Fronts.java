@@ -7,6 +7,7 @@ import dev.once.core.store.RocksStore;
 import dev.once.core.store.Store;
 import dev.once.core.text.Log;
 import dev.once.core.wire.CacheService;
+import dev.once.core.wire.Wire;
 import dev.once.proto.v1.DescribeResponse;
 import dev.once.server.auth.Authenticator;
 import dev.once.server.auth.Caller;
@@ -15,9 +16,10 @@ import dev.once.server.budget.JobScheduler;
 import dev.once.server.budget.RateLimit;
 import dev.once.server.budget.Spools;
 import dev.once.server.budget.Transfers;
+import dev.once.server.dashboard.BuildStore;
 import dev.once.server.dashboard.Dashboard;
 import dev.once.server.dashboard.ReportService;
-import dev.once.server.dashboard.ReportStore;
+import dev.once.server.dashboard.UnitStore;
 import dev.once.server.grpc.AdminService;
 import dev.once.server.grpc.Admission;
 import dev.once.server.grpc.Backend;
@@ -54,7 +56,7 @@ final class Fronts {
   private final RateLimit rateLimit;
   private final Transfers transfers;
   private final Spools spools;
-  private final ReportStore reports;
+  private final BuildStore builds;
 
   Fronts(
       ServerOptions options,
@@ -79,7 +81,7 @@ final class Fronts {
             metrics,
             log);
     transfers = new Transfers(options.cluster.isSet());
-    reports = new ReportStore(backend::listers, backend.store());
+    builds = new BuildStore(backend::listers, backend.store(), metrics.compiles()::count);
     spools = new Spools(requireNonNull(options.directory), options.maxSize / 2, disk::writeProblem);
   }
 
@@ -97,6 +99,7 @@ final class Fronts {
   /** Only here does an upload stay open between steps. The other fronts spool theirs. */
   private Supplier<Store> agentsAndNodes() {
     BiFunction<Caller, Job, Store> forAgents = front("once", "");
+    BiFunction<Caller, Job, Store> ahead = front("once_ahead", "");
     Meter ofNodes = metrics.meter("node");
     Transfers local = new Transfers(false);
     return () -> {
@@ -104,7 +107,8 @@ final class Fronts {
       return Admission.caller().isNode()
           ? local.countUploads(
               ofNodes.count(local.countDownloads(backend.storeForNodes(), job)), job)
-          : transfers.countUploads(forAgents.apply(Admission.caller(), job), job);
+          : transfers.countUploads(
+              (Wire.AHEAD.get() ? ahead : forAgents).apply(Admission.caller(), job), job);
     };
   }
 
@@ -121,7 +125,7 @@ final class Fronts {
     List<BindableService> services = new ArrayList<>(backend.services());
     services.add(new CacheService(agentsAndNodes(), this::describe));
     services.add(new AdminService(authenticator, backend, log));
-    services.add(new ReportService(reports));
+    services.add(new ReportService(new UnitStore(backend.store()), builds));
     services.add(new CapabilitiesService());
     services.add(
         new ActionService(() -> actions.apply(Admission.caller(), Admission.job()), callersBlobs));
@@ -167,7 +171,7 @@ final class Fronts {
             admission.guard(new SccacheRoute(front("sccache", "sccache"), spools)),
             "/gradle/",
             admission.guard(new ValueRoute(front("gradle", "gradle"), spools)));
-    Route dashboard = admission.guard(new Dashboard(reports, backend, authenticator, rateLimit));
+    Route dashboard = admission.guard(new Dashboard(builds, backend, authenticator, rateLimit));
     return exchange -> {
       String path = exchange.path();
       String folder = path.substring(0, path.indexOf('/', 1) + 1);

@@ -62,7 +62,7 @@ public final class Authenticator {
       throw unauthenticated("this server needs a token");
     }
     Token token = inForce(Secrets.hash(secret));
-    boolean mayChoose = token.role() == TokenRole.ADMIN && token.namespace().isEmpty();
+    boolean mayChoose = mayChoose(token);
     if (!mayChoose && !namespace.isEmpty() && !namespace.equals(token.namespace())) {
       throw new StoreException(
           StoreException.Kind.FORBIDDEN,
@@ -76,6 +76,20 @@ public final class Authenticator {
         token.scope(),
         Micros.now(),
         () -> checkUnchanged(token));
+  }
+
+  private static boolean mayChoose(Token token) {
+    return token.role() == TokenRole.ADMIN && token.namespace().isEmpty();
+  }
+
+  /** Whether the caller could have asked for any namespace. */
+  public boolean mayChooseNamespace(Caller caller) {
+    return tokens
+        .map(
+            known ->
+                known.all().stream()
+                    .anyMatch(token -> token.id().equals(caller.id()) && mayChoose(token)))
+        .orElse(true);
   }
 
   private Token inForce(String hash) throws StoreException {

@@ -55,7 +55,9 @@ public record Caller(
   /** Whether it may see the reports of an area. An admin may see those of every scope. */
   public boolean maySee(Area area) {
     return area.namespace().equals(namespace)
-        && (area.scope().isEmpty() || area.scope().equals(scope) || may(TokenRole.ADMIN));
+        && (area.writersScope().isEmpty()
+            || area.writersScope().equals(scope)
+            || may(TokenRole.ADMIN));
   }
 
   /** Whether it is in this namespace, or is an admin of them all. */
@@ -65,6 +67,11 @@ public record Caller(
 
   /** One key space of the store, as far as this caller may use it. */
   public Store view(Store store, String space) {
-    return new GuardedStore(store, this, space);
+    return new GuardedStore(store, this, new Area(space, namespace, scope));
+  }
+
+  /** The same, for writing the reports of its builds. */
+  public Store viewOfBuilds(Store store, String space) {
+    return new GuardedStore(store, this, new Area(space, namespace, scope).forBuilds());
   }
 }

@@ -27,11 +27,11 @@ final class GuardedStore implements Store {
   /** A scope's own entries come first, so that it sees what it has replaced. */
   private final List<Area> readable;
 
-  GuardedStore(Store store, Caller caller, String space) {
+  GuardedStore(Store store, Caller caller, Area own) {
     this.store = store;
     this.caller = caller;
-    own = new Area(space, caller.namespace(), caller.scope());
-    readable = Stream.of(own, new Area(space, caller.namespace(), "")).distinct().toList();
+    this.own = own;
+    readable = Stream.of(own, new Area(own.space(), own.namespace(), "")).distinct().toList();
   }
 
   @Override

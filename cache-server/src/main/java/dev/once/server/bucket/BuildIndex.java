@@ -3,7 +3,7 @@ package dev.once.server.bucket;
 import com.google.common.collect.Lists;
 import dev.once.core.store.Area;
 import dev.once.core.store.Key;
-import dev.once.server.dashboard.ReportStore;
+import dev.once.server.dashboard.BuildStore;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.Stream;
@@ -34,8 +34,8 @@ final class BuildIndex {
   /** Passes over a key that is no summary's. */
   void note(Key key) {
     Area area = key.area();
-    if (area.space().equals(ReportStore.SUMMARIES)) {
-      (area.scope().isEmpty() ? trusted : scoped).add(key.bytes());
+    if (area.space().equals(BuildStore.SUMMARIES)) {
+      (area.writersScope().isEmpty() ? trusted : scoped).add(key.bytes());
     }
   }
 

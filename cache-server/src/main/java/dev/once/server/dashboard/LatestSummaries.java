@@ -45,11 +45,11 @@ final class LatestSummaries {
             node.list(request.toBuilder().setFrom(next).addAllSkippedScopes(skipped).build());
         for (ListResponse.Row row : page.getRowsList()) {
           Area area = new Key(row.getKey()).area();
-          if (visible.test(area) && slots.take(area.scope())) {
+          if (visible.test(area) && slots.take(area.writersScope())) {
             rows.merge(
                 row.getKey(), row, (a, b) -> a.getWrittenMicros() >= b.getWrittenMicros() ? a : b);
-          } else if (!area.scope().isEmpty() && skipped.size() < MAX_SKIPPED_SCOPES) {
-            skipped.add(area.scope());
+          } else if (!area.writersScope().isEmpty() && skipped.size() < MAX_SKIPPED_SCOPES) {
+            skipped.add(area.writersScope());
           }
         }
         next = page.getNext();
@@ -63,7 +63,7 @@ final class LatestSummaries {
   List<ListResponse.Row> rows() {
     Slots slots = new Slots();
     return rows.values().stream()
-        .filter(row -> slots.take(new Key(row.getKey()).area().scope()))
+        .filter(row -> slots.take(new Key(row.getKey()).area().writersScope()))
         .toList();
   }
 

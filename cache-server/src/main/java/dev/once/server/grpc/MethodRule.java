@@ -26,6 +26,7 @@ record MethodRule(Lane lane, int maxMessageSize) {
           new MethodRule(Lane.QUERY, LARGEST_MESSAGE);
       case "ClusterStatus", "Report", "Offer", "Find", "List" ->
           new MethodRule(Lane.QUERY, Wire.MAX_MESSAGE_SIZE);
+      case "ListBuilds", "GetRecords" -> new MethodRule(Lane.PAGES, QUESTION);
       case "Put", "Remove", "PutUnit", "PutBuild" ->
           new MethodRule(Lane.WRITE, Wire.MAX_MESSAGE_SIZE);
       case "Write", "BatchUpdateBlobs", "UpdateActionResult" ->
@@ -45,6 +46,6 @@ record MethodRule(Lane lane, int maxMessageSize) {
 
   /** Whether a call changes nothing, and so can be run again if its answer has to wait. */
   boolean onlyReads() {
-    return lane == Lane.READ || lane == Lane.QUERY;
+    return lane == Lane.READ || lane == Lane.QUERY || lane == Lane.PAGES;
   }
 }

@@ -3,6 +3,7 @@ package dev.once.server.http;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.once.core.store.InvalidContentException;
 import dev.once.server.budget.Job;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -22,6 +23,7 @@ import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Optional;
 import org.apache.commons.io.function.IOConsumer;
 import org.apache.commons.io.function.IOSupplier;
@@ -65,6 +67,17 @@ public final class Exchange {
   /** As it was sent, without the query. */
   public String path() {
     return path;
+  }
+
+  /** The first value of that name in the query. */
+  public Optional<String> parameter(String name) throws InvalidContentException {
+    try {
+      return new QueryStringDecoder(request.uri())
+          .parameters().getOrDefault(name, List.of()).stream().findFirst();
+    } catch (IllegalArgumentException e) {
+      throw new InvalidContentException(
+          "the query has a % that is not followed by two hexadecimal digits");
+    }
   }
 
   /** Empty if there is none. */

@@ -23,6 +23,11 @@ public final class HttpAdmission {
   public interface GuardedRoute {
     Lane laneFor(Exchange exchange);
 
+    /** The one that the request asks for, or empty text. */
+    default String namespaceOf(Exchange exchange) throws IOException {
+      return exchange.header(Wire.NAMESPACE.name());
+    }
+
     /** The first step of the request's job. */
     void serve(Exchange exchange, Caller caller) throws IOException;
   }
@@ -65,7 +70,7 @@ public final class HttpAdmission {
     return exchange -> {
       ExchangeClient client = new ExchangeClient(exchange);
       try {
-        Caller caller = admit(exchange);
+        Caller caller = admit(exchange, route.namespaceOf(exchange));
         Job job =
             scheduler.open(
                 route.laneFor(exchange),
@@ -77,7 +82,7 @@ public final class HttpAdmission {
             Reservation.Use.MESSAGE,
             Math.min(exchange.bodyLength().orElse(Long.MAX_VALUE), RequestBody.MAX_HELD),
             () -> route.serve(exchange, caller));
-      } catch (StoreException e) {
+      } catch (IOException e) {
         client.fail(e);
       }
     };
@@ -107,7 +112,7 @@ public final class HttpAdmission {
     }
   }
 
-  private Caller admit(Exchange exchange) throws StoreException {
+  private Caller admit(Exchange exchange, String namespace) throws StoreException {
     if (needsTls && !exchange.connection.isEncrypted()) {
       throw new StoreException(
           StoreException.Kind.FORBIDDEN,
@@ -120,8 +125,7 @@ public final class HttpAdmission {
           StoreException.Kind.FORBIDDEN,
           "beyond localhost this needs a server with --tokens or --allow-anonymous");
     }
-    return authenticator.admit(
-        exchange.header(HttpHeaderNames.AUTHORIZATION), exchange.header(Wire.NAMESPACE.name()));
+    return authenticator.admit(exchange.header(HttpHeaderNames.AUTHORIZATION), namespace);
   }
 
   private HttpResponseStatus statusFor(IOException failure, Exchange exchange) {

@@ -15,10 +15,12 @@ import io.prometheus.metrics.core.datapoints.Timer;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** Counts and times one front's use of a store. */
 public final class Meter {
   private final CounterDataPoint hits;
+  private final Supplier<CounterDataPoint> sideRecords;
   private final CounterDataPoint misses;
   private final CounterDataPoint stored;
   private final CounterDataPoint notStored;
@@ -29,6 +31,8 @@ public final class Meter {
 
   Meter(Metrics metrics, String front) {
     hits = metrics.requests.labelValues(front, "hit");
+    // Only agents have them.
+    sideRecords = () -> metrics.requests.labelValues(front, "side_record");
     misses = metrics.requests.labelValues(front, "miss");
     stored = metrics.requests.labelValues(front, "stored");
     notStored = metrics.requests.labelValues(front, "not_stored");
@@ -63,7 +67,7 @@ public final class Meter {
       }
       return found;
     }
-    hits.inc();
+    (found.get().entry().getSideRecord() ? sideRecords.get() : hits).inc();
     return Optional.of(
         new ForwardingDownload(found.get()) {
           @Override

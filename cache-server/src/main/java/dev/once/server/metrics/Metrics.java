@@ -25,7 +25,7 @@ import java.util.function.DoubleSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One server's metrics. No label comes from a client, so their number is fixed. */
+/** One server's metrics. Every label is from a fixed list, whatever clients send. */
 public final class Metrics {
   public static final String CONTENT_TYPE = PrometheusTextFormatWriter.CONTENT_TYPE;
 
@@ -69,7 +69,7 @@ public final class Metrics {
         .forEach(kind -> refusals.initLabelValues(label(kind)));
   }
 
-  private Counter counter(String name, String help, String... labels) {
+  Counter counter(String name, String help, String... labels) {
     return Counter.builder()
         .name(name)
         .help(help)
@@ -108,6 +108,10 @@ public final class Metrics {
         "once_writable",
         "1 if the store takes writes.",
         () -> store.writeProblem().isEmpty() ? 1 : 0);
+  }
+
+  public CompileMeter compiles() {
+    return new CompileMeter(this);
   }
 
   public Meter meter(String front) {

@@ -19,7 +19,7 @@ import dev.once.proto.v1.ByteStrings;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Origin;
 import dev.once.proto.v1.PurgeRule;
-import dev.once.server.dashboard.ReportStore;
+import dev.once.server.dashboard.BuildStore;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -375,7 +375,7 @@ class DeletionsTest {
 
   @Test
   void theBuildsOfRelease030AreListedAfterNewOnes() throws IOException {
-    Area summaries = new Area(ReportStore.SUMMARIES, "", "");
+    Area summaries = new Area(BuildStore.SUMMARIES, "", "");
     Key old = key("old").in(summaries);
     Key recent = key("recent").in(summaries);
     Bucket bucket = new TestStorage(objects).bucket;

@@ -85,10 +85,9 @@ public final class PchVisit {
       RunResult run = runner.askIn("", unit.call().program(), command, List.of(), "");
       Optional<String> shown = PchWarnings.asPlain(miss, offered.orElseThrow(), run);
       if (shown.isPresent() && (!confirming || agreesWithScan(scratch.path("list")))) {
-        return Optional.of(
-            new RunResult(run.millis(), 0, true, run.stdout(), RawText.bytes(shown.get())));
+        return Optional.of(run.withStderr(RawText.bytes(shown.get())));
       }
-      charge(run.millis());
+      charge(run.cpuMillis());
     } catch (IOException e) {
       pchs.journal.recordLocalError(e);
     }
@@ -132,7 +131,7 @@ public final class PchVisit {
     Preamble used = offered.orElseThrow();
     pchs.units.noteWarnings(miss.unit(), PchWarnings.findFiles(miss, run));
     pchs.noteOutcome(used, true);
-    pchs.demand.noteMiss(choices, used.codeSize(), run.millis());
+    pchs.demand.noteMiss(choices, used.codeSize(), run.cpuMillis());
     long saved =
         new PchNotes(miss.cache())
             .findSaving(used.key())
@@ -160,7 +159,7 @@ public final class PchVisit {
     }
     List<Preamble> wanted = choices.stream().filter(one -> pchs.units.allows(miss, one)).toList();
     if (!wanted.isEmpty()) {
-      pchs.demand.noteMiss(wanted, 0, run.millis());
+      pchs.demand.noteMiss(wanted, 0, run.cpuMillis());
     }
     try {
       if (order.isPresent() && object.isPresent() && !miss.inexact()) {

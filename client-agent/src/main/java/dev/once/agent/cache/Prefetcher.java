@@ -8,7 +8,9 @@ import dev.once.core.store.Download;
 import dev.once.core.store.Entries;
 import dev.once.core.store.Key;
 import dev.once.core.store.WholeEntry;
+import dev.once.core.wire.Wire;
 import dev.once.proto.v1.Entry;
+import io.grpc.Context;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -110,7 +112,8 @@ final class Prefetcher {
   private void advance() {
     for (Optional<Order> next = take(); next.isPresent(); next = take()) {
       Order order = next.get();
-      if (!Background.offer(workers, () -> carryOut(order))) {
+      if (!Background.offer(
+          workers, Context.ROOT.withValue(Wire.AHEAD, true).wrap(() -> carryOut(order)))) {
         end();
         return;
       }

@@ -12,13 +12,12 @@ import dev.once.agent.os.RawFiles;
 import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 
 /**
  * Names a build before its first compile, alike in every checkout: by the project's top build file,
  * and by the variables that tell one job of it from another. It only leads to a guess.
  */
-final class ProjectName {
+public final class ProjectName {
   private static final List<String> BUILD_FILES =
       List.of("CMakeLists.txt", "meson.build", "configure.ac", "configure", "Makefile");
   private static final List<String> VARIABLES =
@@ -32,31 +31,26 @@ final class ProjectName {
   static Optional<ByteString> around(Settings settings) {
     String root = settings.get(Setting.SOURCE_ROOT);
     String directory = settings.workingDirectory();
-    // A home directory under version control is not a checkout of everything in it.
-    String home = settings.environment().get("HOME").orElse("/");
     if (root.isEmpty() && PathNames.isAbsolute(directory)) {
-      root =
-          Stream.iterate(
-                  directory, path -> !path.equals("/") && !path.equals(home), PathNames::parent)
-              .filter(Checkouts::isRoot)
-              .findFirst()
-              .orElse(directory);
+      root = Checkouts.around(directory, settings.environment()).orElse(directory);
     }
     return of(root, settings.environment());
   }
 
   /** Empty if the root is, or has no such file. */
   static Optional<ByteString> of(String root, Environment environment) {
+    return ofBuildFile(root)
+        .map(file -> new Hasher("job").add(file).add(environment.assignments(VARIABLES)).finish());
+  }
+
+  /** The same for all its jobs. */
+  public static Optional<ByteString> ofBuildFile(String root) {
     for (String name : root.isEmpty() ? List.<String>of() : BUILD_FILES) {
       String path = PathNames.resolve(root, name);
       if (FileStatus.of(path).isFile()) {
         try {
           byte[] text = RawFiles.read(path, MAX_SIZE);
-          return Optional.of(
-              new Hasher("project")
-                  .add(text, 0, text.length)
-                  .add(environment.assignments(VARIABLES))
-                  .finish());
+          return Optional.of(new Hasher("project").add(text, 0, text.length).finish());
         } catch (IOException e) {
           break;
         }

@@ -82,7 +82,7 @@ record StoredSideRecords(
       return;
     }
     try {
-      local.write(List.of(key), store -> Blobs.put(store, key, content.toByteArray()));
+      local.write(List.of(key), store -> Blobs.putSideRecord(store, key, content.toByteArray()));
     } catch (IOException e) {
       // A shared one comes with a result, which meets the same fault and reports it.
       if (!shared) {

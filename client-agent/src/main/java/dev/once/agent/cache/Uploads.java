@@ -351,7 +351,7 @@ final class Uploads implements AutoCloseable {
   private boolean copy(Pending pending, Store server) throws IOException {
     List<Key> keys = Key.allIn(Area.DEFAULT, pending.keys());
     if (pending.content().isPresent()) {
-      Blobs.put(server, keys.get(0), pending.content().get().toByteArray());
+      Blobs.putSideRecord(server, keys.get(0), pending.content().get().toByteArray());
       return true;
     }
     if (pending.note().filter(Note::hasContent).isPresent()) {

@@ -7,6 +7,7 @@ import java.util.List;
  * How a program ended, and what it printed.
  *
  * @param millis how long it ran
+ * @param cpuMillis its processor time, with that of its children
  * @param isComplete false if it printed too much to keep
  * @param listing the depfile that it wrote for Once alone, its trace, or nothing
  * @param assemblerListing such a depfile from its assembler
@@ -14,6 +15,7 @@ import java.util.List;
 @SuppressWarnings("ArrayRecordComponent") // Never compared, and never changed.
 public record RunResult(
     long millis,
+    long cpuMillis,
     int waitStatus,
     boolean isComplete,
     byte[] stdout,
@@ -21,7 +23,7 @@ public record RunResult(
     byte[] listing,
     byte[] assemblerListing) {
   public RunResult(long millis, int waitStatus, boolean isComplete, byte[] stdout, byte[] stderr) {
-    this(millis, waitStatus, isComplete, stdout, stderr, new byte[0], new byte[0]);
+    this(millis, millis, waitStatus, isComplete, stdout, stderr, new byte[0], new byte[0]);
   }
 
   /** Preprocessed text is kept, and so is the code in it. Taking it apart takes more copies. */
@@ -36,6 +38,11 @@ public record RunResult(
   /** Call it before reading so many bytes of what a program has printed. */
   public static void reserveMemory(long bytes) {
     WorkingMemory.claim(KEPT_COPIES * bytes, PASSING_COPIES * bytes, "what the compiler printed");
+  }
+
+  public RunResult withStderr(byte[] other) {
+    return new RunResult(
+        millis, cpuMillis, waitStatus, isComplete, stdout, other, listing, assemblerListing);
   }
 
   /** Whether it succeeded and printed nothing. */

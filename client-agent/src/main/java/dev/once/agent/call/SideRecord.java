@@ -30,8 +30,11 @@ public enum SideRecord {
   HIDDEN_INPUTS("hidden inputs 2", Sharing.LOCAL),
   /** The key that a PCH of GCC's was made under. */
   PCH_ORIGIN("origin 3", Sharing.LOCAL),
-  /** A source's last few snapshots. A Once server keeps its own, under the same key. */
-  SNAPSHOTS("unit 1", Sharing.LOCAL),
+  /**
+   * A source's last few snapshots in each configuration. A Once server keeps its own, under the
+   * same key.
+   */
+  SNAPSHOTS("unit 2", Sharing.LOCAL),
   /** What was hashed into a key, as {@code once explain --inputs} prints it. */
   KEY_INPUTS("key inputs 1", Sharing.LOCAL);
 

@@ -3,7 +3,7 @@ package dev.once.agent.cli;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.call.settings.SettingsLoader;
-import dev.once.agent.insight.records.BuildNames;
+import dev.once.agent.insight.provenance.BuildNames;
 import dev.once.agent.os.RawText;
 import java.io.IOException;
 import java.util.ArrayList;

@@ -7,7 +7,8 @@ import dev.once.agent.insight.records.Recorder;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawFiles;
 import dev.once.agent.os.RawText;
-import dev.once.core.pages.BuildReport;
+import dev.once.core.builds.Causes;
+import dev.once.core.builds.Records;
 import dev.once.core.pages.Pages;
 import dev.once.core.text.Durations;
 import dev.once.core.text.Printable;
@@ -80,8 +81,8 @@ final class ExplainCommand extends Subcommand {
             .println(
                 "    included through " + Printable.of(String.join(" > ", cause.getChainList())));
       }
-      if (!cause.getDetail().isEmpty()) {
-        out().println("    " + Printable.of(cause.getDetail()));
+      if (!Causes.remark(cause).isEmpty()) {
+        out().println("    " + Printable.of(Causes.remark(cause)));
       }
     }
     if (!record.getCommand().isEmpty()) {
@@ -155,7 +156,8 @@ final class ExplainCommand extends Subcommand {
         (record.getAfterPreprocessing() ? " after preprocessing" : "")
             + took
             + ", which saved "
-            + Durations.format(record.getSavedMillis());
+            + Durations.format(record.getSavedMillis())
+            + " of compiling";
     return switch (record.getOutcome()) {
       case OUTCOME_LOCAL_HIT -> "a local hit" + hit;
       case OUTCOME_REMOTE_HIT -> "a hit from the server" + hit;
@@ -175,10 +177,11 @@ final class ExplainCommand extends Subcommand {
             .createObjectNode()
             .put("source", record.getSource())
             .put("output", record.getOutputPath())
-            .put("outcome", BuildReport.outcome(record))
+            .put("outcome", Records.outcome(record))
             .put("build", record.getBuild())
             .put("start_millis", record.getStartMillis())
             .put("millis", record.getMillis())
+            .put("cpu_millis", record.getCpuMillis())
             .put("saved_millis", record.getSavedMillis())
             .put("bytes", record.getBytes())
             .put("key", HexFormat.of().formatHex(record.getKey().toByteArray()));
@@ -197,7 +200,10 @@ final class ExplainCommand extends Subcommand {
                       .addObject()
                       .put("kind", cause.getKind())
                       .put("summary", cause.getSummary())
-                      .put("detail", cause.getDetail())
+                      .put(
+                          "detail",
+                          Records.isMiss(record) ? Causes.remark(cause) : cause.getDetail())
+                      .put("remedy", cause.getRemedy())
                       .putArray("chain")
                   ::add);
     }

@@ -139,14 +139,11 @@ final class LocalChecks {
                           "agent",
                           message,
                           "Builds went on uncached until the next compile started another. If it recurs, give the machine more memory or report it. once stats --zero clears this.")));
-      BypassAdvice.of(directory.journal())
+      Advice.ofCounted(context, directory.journal().counters())
           .forEach(
               advice ->
                   findings.add(
-                      Finding.warning(
-                          "bypasses",
-                          advice.finding(),
-                          advice.reason().remedy() + " once stats --zero clears this.")));
+                      Finding.warning(advice.subject(), advice.finding(), advice.remedy())));
       return Optional.of(directory);
     } catch (IOException e) {
       findings.add(

@@ -32,6 +32,8 @@ public final class OnceCommand {
           StatsCommand.class,
           ExplainCommand.class,
           ReportCommand.class,
+          BuildsCommand.class,
+          HeadersCommand.class,
           CheckHeadersCommand.class,
           FlushCommand.class,
           ConfigCommand.class,

@@ -1,40 +1,32 @@
 package dev.once.agent.cli;
 
-import dev.once.core.pages.BuildReport;
-import dev.once.core.pages.Totals;
+import com.google.common.primitives.Ints;
+import dev.once.core.builds.BuildReport;
+import dev.once.core.builds.Cost;
+import dev.once.core.builds.Totals;
 import dev.once.core.text.Durations;
 import dev.once.core.text.Printable;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
+import java.util.Comparator;
 import java.util.List;
-import java.util.Optional;
-import java.util.StringJoiner;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** A build's report for a terminal, or as Markdown. */
 final class ReportText {
-  private static final int ROWS = 10;
+  static final int ROWS = 10;
+
+  private static final int SLOWEST = 5;
+  private static final int SLICES = 60;
 
   private final BuildReport report;
+  private final Totals totals;
 
   ReportText(BuildReport report) {
     this.report = report;
-  }
-
-  private record Section(String title, List<BuildReport.Cost> costs, boolean timed) {}
-
-  private Stream<Section> sections() {
-    return Stream.of(
-            new Section("Misses, by cause", report.causes(), true),
-            new Section("Costliest headers", report.headers(), true),
-            new Section("Uncacheable calls", report.uncacheable(), false))
-        .filter(section -> !section.costs().isEmpty());
+    totals = report.about().totals();
   }
 
   String totals() {
-    Totals totals = report.totals();
     return "%s (%d local, %d from the server), %s, %d uncacheable: %s hit rate, %s of compiling saved"
         .formatted(
             plural(totals.hits(), "hit", "hits"),
@@ -46,117 +38,110 @@ final class ReportText {
             Durations.format(totals.savedMillis()));
   }
 
-  private Optional<String> pchs() {
+  void writeTo(Document text) {
+    text.title(report.about().label());
+    text.line(BuildText.when(report.about()));
+    text.line(BuildText.provenance(report.about()));
+    text.headline(totals());
+    text.line(
+        totals.misses() == 0
+            ? ""
+            : "The misses took "
+                + Durations.format(totals.missMillis())
+                + " of the compiler's processor time");
+    text.line(pchs());
+    text.line(
+        report.missingRecords() == 0
+            ? ""
+            : "The records of "
+                + plural(report.missingRecords(), "call", "calls")
+                + " are gone, or too many to list; only the totals and the causes count those");
+    if (!text.isMarkdown()) {
+      text.line("Timeline (h for hits, M for misses): " + timeline());
+    }
+    listCosts(text, "Misses, by cause", report.causes());
+    listCosts(text, "Costliest headers", report.headers());
+    text.list(
+        "Slowest misses",
+        List.of("Time"),
+        report.units().stream()
+            .filter(BuildReport.Unit::missed)
+            .sorted(Comparator.comparingLong(unit -> -unit.cpuMillis()))
+            .limit(SLOWEST)
+            .map(
+                unit ->
+                    new Document.Row(
+                        unit.source(),
+                        "",
+                        Durations.format(unit.cpuMillis()),
+                        List.of(Durations.format(unit.cpuMillis()))))
+            .toList());
+    text.list(
+        "Uncacheable calls",
+        List.of("Calls"),
+        Cost.top(report.uncacheable(), ROWS).stream()
+            .map(
+                cost ->
+                    new Document.Row(
+                        cost.summary(),
+                        cost.detail(),
+                        "" + cost.units(),
+                        List.of("" + cost.units())))
+            .toList());
+  }
+
+  static void listCosts(Document text, String title, List<Cost> costs) {
+    text.list(
+        title,
+        List.of("Units", "Time"),
+        Cost.top(costs, ROWS).stream()
+            .map(
+                cost ->
+                    new Document.Row(
+                        cost.summary(),
+                        cost.detail(),
+                        figures(cost),
+                        List.of("" + cost.units(), Durations.format(cost.millis()))))
+            .toList());
+  }
+
+  private String pchs() {
     BuildReport.Pchs pchs = report.pchs();
-    return Optional.of(
-            "%s had an automatic PCH, for a net %s of about %s (%s saved, %s spent); %d had the build's own"
-                .formatted(
-                    plural(pchs.automatic(), "compile", "compiles"),
-                    pchs.netMillis() < 0 ? "loss" : "gain",
-                    Durations.format(Math.abs(pchs.netMillis())),
-                    Durations.format(pchs.savedMillis()),
-                    Durations.format(pchs.spentMillis()),
-                    pchs.own()))
-        .filter(unused -> pchs.automatic() + pchs.own() + pchs.spentMillis() > 0);
+    return pchs.automatic() + pchs.own() + pchs.spentMillis() == 0
+        ? ""
+        : "%s had an automatic PCH, for a net %s of about %s (%s saved, %s spent); %d had the build's own"
+            .formatted(
+                plural(pchs.automatic(), "compile", "compiles"),
+                pchs.netMillis() < 0 ? "loss" : "gain",
+                Durations.format(Math.abs(pchs.netMillis())),
+                Durations.format(pchs.savedMillis()),
+                Durations.format(pchs.spentMillis()),
+                pchs.own());
   }
 
-  private String when() {
-    return "Build %s, from %s, for %s"
-        .formatted(
-            report.build(),
-            Instant.ofEpochMilli(report.totals().startMillis()).truncatedTo(ChronoUnit.SECONDS),
-            Durations.format(report.totals().endMillis() - report.totals().startMillis()));
+  static String line(Cost cost) {
+    return Printable.of(cost.summary()) + ": " + figures(cost);
   }
 
-  static String line(BuildReport.Cost cost) {
-    return Printable.of(cost.summary())
-        + ": "
-        + plural(cost.units(), "unit", "units")
-        + ", "
-        + Durations.format(cost.millis());
+  private static String figures(Cost cost) {
+    return plural(cost.units(), "unit", "units") + ", " + Durations.format(cost.millis());
   }
 
   /**
    * One letter for each slice of the build, by what most of the compiles that started in it were.
    */
   private String timeline() {
-    int slices = 60;
-    int[][] counts = new int[slices][2];
-    long length = report.totals().endMillis() - report.totals().startMillis() + 1;
-    report.units().stream()
-        .filter(unit -> !unit.outcome().equals("uncacheable"))
-        .forEach(
-            unit ->
-                counts[
-                    (int) ((unit.startMillis() - report.totals().startMillis()) * slices / length)][
-                    unit.outcome().equals("miss") ? 1 : 0]++);
+    int[][] counts = new int[SLICES][2];
+    double length = Math.max(1, totals.endMillis() - totals.startMillis() + 1);
+    for (BuildReport.Unit unit : report.units()) {
+      int slice =
+          Ints.constrainToRange(
+              (int) ((unit.startMillis() - totals.startMillis()) / length * SLICES), 0, SLICES - 1);
+      counts[slice][unit.missed() ? 1 : 0] += unit.bypassed() ? 0 : 1;
+    }
     return Stream.of(counts)
         .map(slice -> slice[0] + slice[1] == 0 ? "." : slice[0] > slice[1] ? "h" : "M")
         .collect(Collectors.joining());
-  }
-
-  String plain() {
-    StringJoiner text =
-        new StringJoiner("\n", "", "\n")
-            .add(Printable.of(report.label()))
-            .add(Printable.of(when()))
-            .add(totals());
-    pchs().ifPresent(text::add);
-    text.add("Timeline (h for hits, M for misses): " + timeline());
-    sections()
-        .forEach(
-            section -> {
-              text.add("\n" + section.title());
-              for (BuildReport.Cost cost : section.costs().stream().limit(ROWS).toList()) {
-                text.add(
-                    "  "
-                        + (section.timed()
-                            ? line(cost)
-                            : Printable.of(cost.summary()) + ": " + cost.units()));
-                if (!cost.detail().isEmpty()) {
-                  text.add("    " + Printable.of(cost.detail()));
-                }
-              }
-            });
-    return text.toString();
-  }
-
-  String markdown() {
-    StringJoiner text =
-        new StringJoiner("\n", "", "\n")
-            .add("### Once: " + escape(report.label()))
-            .add("")
-            .add("**" + totals() + ".**")
-            .add("")
-            .add(escape(when()) + ".");
-    pchs().ifPresent(line -> text.add(line + "."));
-    sections()
-        .forEach(
-            section -> {
-              text.add("").add("| " + section.title() + " | Units | Time |").add("|---|--:|--:|");
-              section.costs().stream()
-                  .limit(ROWS)
-                  .forEach(
-                      cost ->
-                          text.add(
-                              "| %s | %d | %s |"
-                                  .formatted(
-                                      escape(
-                                          cost.summary()
-                                              + (cost.detail().isEmpty()
-                                                  ? ""
-                                                  : " (" + cost.detail() + ")")),
-                                      cost.units(),
-                                      section.timed() ? Durations.format(cost.millis()) : "")));
-            });
-    return text.toString();
-  }
-
-  /** Character references stay text in Markdown, in its tables and in its HTML alike. */
-  private static String escape(String text) {
-    return Pattern.compile("[\\\\`*_~\\[\\]<>&|#@!$:]")
-        .matcher(Printable.of(text))
-        .replaceAll(special -> "&#" + (int) special.group().charAt(0) + ";");
   }
 
   static String plural(long count, String one, String many) {

@@ -1,7 +1,8 @@
 package dev.once.agent.cli;
 
-import dev.once.agent.insight.records.BuildNames;
-import dev.once.core.pages.BuildReport;
+import dev.once.agent.insight.provenance.BuildNames;
+import dev.once.core.builds.BuildReport;
+import dev.once.core.builds.Cost;
 import dev.once.proto.v1.CompileRecord;
 import java.io.IOException;
 import java.util.List;
@@ -29,10 +30,10 @@ final class RunCommand extends Subcommand {
       warn("no compile went through once");
       return 0;
     }
-    BuildReport report = BuildReport.of(run, "", records);
+    BuildReport report = BuildReport.of(run, records);
     warn(new ReportText(report).totals());
-    report.causes().stream().limit(3).forEach(cost -> warn("  " + ReportText.line(cost)));
-    BypassAdvice.of(records).forEach(advice -> warn(advice.sentences()));
+    Cost.top(report.causes(), 3).forEach(cost -> warn("  " + ReportText.line(cost)));
+    Advice.of(records, context().settings()).forEach(advice -> warn(advice.sentences()));
     return 0;
   }
 }

@@ -78,8 +78,7 @@ final class StatsCommand extends Subcommand {
     }
   }
 
-  private static Map<String, Object> fields(
-      Journal journal, Map<Reason, Long> reasons, long uncacheable) {
+  private Map<String, Object> fields(Journal journal, Map<Reason, Long> reasons, long uncacheable) {
     Map<String, Object> fields = new LinkedHashMap<>();
     for (Counter counter : Counter.values()) {
       fields.put(counter.label(), journal.counters().get(counter));
@@ -96,7 +95,9 @@ final class StatsCommand extends Subcommand {
             counter ->
                 journal.latest(counter).ifPresent(cause -> causes.put(counter.label(), cause)));
     fields.put("latest_causes", causes);
-    fields.put("advice", BypassAdvice.of(journal).stream().map(BypassAdvice::sentences).toList());
+    fields.put(
+        "advice",
+        Advice.ofCounted(context(), journal.counters()).stream().map(Advice::sentences).toList());
     return fields;
   }
 
@@ -154,7 +155,7 @@ final class StatsCommand extends Subcommand {
             row(label, counters.get(counter), journal.latest(counter).orElse(""));
           }
         });
-    BypassAdvice.of(journal).forEach(advice -> out().println(advice.sentences()));
+    Advice.ofCounted(context(), counters).forEach(advice -> out().println(advice.sentences()));
     String log = PathNames.resolve(context().settings().get(Setting.DIR), CacheDirectory.LOG);
     if (FileStatus.of(log).exists()) {
       out().println("Details are in " + RawText.printable(log));

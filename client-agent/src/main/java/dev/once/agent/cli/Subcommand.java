@@ -1,6 +1,6 @@
 package dev.once.agent.cli;
 
-import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.once.core.pages.Pages;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.concurrent.Callable;
@@ -30,6 +30,6 @@ abstract class Subcommand implements Callable<Integer> {
   }
 
   final void printJson(Object value) throws IOException {
-    out().println(new ObjectMapper().writerWithDefaultPrettyPrinter().writeValueAsString(value));
+    out().println(Pages.JSON.writerWithDefaultPrettyPrinter().writeValueAsString(value));
   }
 }

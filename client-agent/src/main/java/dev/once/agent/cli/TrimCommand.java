@@ -5,7 +5,7 @@ import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.cache.remote.Trim;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
-import dev.once.agent.insight.records.BuildNames;
+import dev.once.agent.insight.provenance.BuildNames;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
 import dev.once.core.remote.DirectoryAddress;
@@ -133,7 +133,7 @@ final class TrimCommand extends Subcommand {
 
   private Set<String> job(Settings settings) {
     Set<String> names = new HashSet<>();
-    BuildNames.named(settings.environment(), settings).ifPresent(build -> names.add(build.id()));
+    BuildNames.pipeline(settings).ifPresent(names::add);
     // A trim by cron needs no cache directory.
     if (unused) {
       names.add(context().cacheDirectory().unnamedJob());

@@ -94,7 +94,7 @@ final class AutoPchMiss implements Miss {
     try {
       if (evidence instanceof WordEvidence words) {
         Evidence confirmed = words.confirm(job);
-        confirmed.run().ifPresent(run -> visit.charge(run.millis()));
+        confirmed.run().ifPresent(run -> visit.charge(run.cpuMillis()));
         return confirmed;
       }
     } catch (IOException contradicted) {
@@ -131,7 +131,7 @@ final class AutoPchMiss implements Miss {
     // The PCH holds the headers as they were at the scan, and the caller may have edited since.
     if (!run.succeeded() || check.findChange().isPresent()) {
       job.journal.counters().increment(Counter.AUTO_PCH_RETRIES);
-      visit.charge(run.millis());
+      visit.charge(run.cpuMillis());
       return new Decision.Redo(plain);
     }
     // Finishing lets the caller go, and its next compile must not be taken for a rival.

@@ -5,6 +5,7 @@ import dev.once.agent.autopch.Cores;
 import dev.once.agent.cache.CacheDirectories;
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.CallCache;
+import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Call;
@@ -30,6 +31,7 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 
 /** Serves calls to compile, and holds what they share. */
 public final class Compiles {
@@ -157,7 +159,11 @@ public final class Compiles {
   }
 
   public void flushRecords() {
-    states.values().forEach(state -> state.recorder.flush());
+    flushRecords(any -> true);
+  }
+
+  public void flushRecords(Predicate<RemoteSettings> wanted) {
+    states.values().forEach(state -> state.recorder.flush(wanted));
   }
 
   /** For {@code once check-headers}, whose calls are in other directories than its launcher. */

@@ -16,6 +16,7 @@ import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.insight.records.Recording;
 import dev.once.agent.key.CallerNames;
+import dev.once.proto.v1.Entry;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
@@ -41,6 +42,9 @@ final class Job {
    * What the compiler gets, whether or not the result is cached. Settings can add to the call's.
    */
   List<String> arguments;
+
+  /** The processor time of the runs that came before any look at the unit itself. */
+  private long probeMillis = Long.MAX_VALUE;
 
   /** Present if those are a relative command. */
   private Optional<OutputPlan> relative = Optional.empty();
@@ -118,6 +122,18 @@ final class Job {
         // The launcher runs the caller's own command.
       }
     }
+  }
+
+  /** From now on, what the compiler is asked is part of what a hit costs. */
+  void beginExamination() {
+    probeMillis = launcher.cpuMillis();
+  }
+
+  /** Behind a prefix the compiler may run on another machine, so only its wall time is known. */
+  long savingOf(Entry hit) {
+    long compile =
+        Integer.toUnsignedLong(hasPrefix() ? hit.getCompileMillis() : hit.getCpuMillis());
+    return Math.max(0, compile - Math.max(0, launcher.cpuMillis() - probeMillis));
   }
 
   FileView newView() {

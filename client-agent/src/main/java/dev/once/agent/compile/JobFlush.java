@@ -6,7 +6,7 @@ import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.Flush;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.settings.Settings;
-import dev.once.agent.insight.records.BuildNames;
+import dev.once.agent.insight.provenance.BuildNames;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

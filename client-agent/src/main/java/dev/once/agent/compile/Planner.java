@@ -90,6 +90,13 @@ final class Planner {
     return obstacle;
   }
 
+  /** Whether {@code prefix_map} is off, and would change the command of the plan. */
+  boolean couldBeRelative(Plan plan) {
+    return !settings.get(Setting.PREFIX_MAP)
+        && !hasPrefix
+        && Obstacles.find(plan.unit(), location, false).isEmpty();
+  }
+
   Unit unit(Runner runner) {
     return unit(call, invocation, runner);
   }

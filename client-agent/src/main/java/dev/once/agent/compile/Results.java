@@ -105,23 +105,22 @@ final class Results {
     OutputWatch.noteDelivery(candidate.outputs(), job.call.directory());
     candidate.outputs().primary().noteOrigin(hit.entry(), hit.key());
     // Counted first, since the launcher exits without another word.
-    count(hit, candidate.preprocessed(), 1);
+    long saved = job.savingOf(hit.entry());
+    count(hit, candidate.preprocessed(), saved, 1);
     job.recording.keyed(candidate.own());
-    job.recording.hit(hit, binding, candidate.preprocessed());
+    job.recording.hit(hit, binding, candidate.preprocessed(), saved);
     job.recording.submit();
     if (!job.launcher.finish(Delivery.statusOf(hit.entry()))) {
-      count(hit, candidate.preprocessed(), -1);
+      count(hit, candidate.preprocessed(), saved, -1);
       throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "an output cannot be put in place");
     }
   }
 
-  private void count(Tiers.Hit hit, boolean preprocessed, int sign) {
+  private void count(Tiers.Hit hit, boolean preprocessed, long saved, int sign) {
     counters.add(Counter.HITS, sign);
     counters.add(Counter.REMOTE_HITS, hit.remote() ? sign : 0);
     counters.add(Counter.PREPROCESSED_HITS, preprocessed ? sign : 0);
-    counters.add(
-        Counter.COMPILE_MILLIS_SAVED,
-        sign * Integer.toUnsignedLong(hit.entry().getCompileMillis()));
+    counters.add(Counter.COMPILE_MILLIS_SAVED, sign * saved);
   }
 
   /** Counts a call that has run its program, and returns the result if it is now in the cache. */
@@ -134,7 +133,7 @@ final class Results {
       return Optional.empty();
     }
     Optional<Tiers.Hit> held = audit.map(HitAudit::hit);
-    job.recording.compiled(held);
+    job.recording.compiled(held, job.hasPrefix() ? run.millis() : run.cpuMillis());
     counters.increment(held.isPresent() ? Counter.HITS : Counter.MISSES);
     counters.add(Counter.REMOTE_HITS, held.filter(Tiers.Hit::remote).isPresent() ? 1 : 0);
     try {

@@ -7,6 +7,7 @@ import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Surveys;
 import dev.once.agent.family.Unit;
+import dev.once.agent.insight.explain.Snapshots;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.Relocation;
 import dev.once.agent.key.ScanSummary;
@@ -88,6 +89,7 @@ final class ScanHints {
     } catch (IllegalArgumentException malformed) {
       return Optional.empty();
     }
+    job.recording.hinted(hint.getSnapshot());
     plan.unit().files().adopt(view.observations(), view.isSettled());
     return Optional.of(
         plan.keys()
@@ -108,6 +110,7 @@ final class ScanHints {
             .setSurvey(Surveys.of(plan.unit().files(), paths))
             .setFiles(summary.files().digest())
             .setRoots(summary.files().roots())
+            .setSnapshot(Snapshots.partial(scan.keys()))
             .setQuotable(summary.quotable())
             .addAllNames(summary.names().stream().map(paths::portable).toList())
             .addAllRootPaths(paths.carries(scan.closure()) ? List.of() : paths.roots().paths())

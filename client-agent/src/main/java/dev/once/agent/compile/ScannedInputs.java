@@ -59,6 +59,7 @@ final class ScannedInputs implements Inputs {
     job.follow(made.unit().call().arguments(), outputs);
     job.prepareLauncher();
     planner.obstacle().ifPresent(job.recording::notRewritten);
+    job.recording.mappableIf(() -> planner.couldBeRelative(made));
     job.recording.planned(outputs, made.location().roots(), false);
     job.cache.progress().meetUnit(made.keys().name());
     return made;
@@ -121,6 +122,7 @@ final class ScannedInputs implements Inputs {
     job.shared
         .hugePagesFor(unit, job.settings, job.directory, job.launcher)
         .ifPresent(library -> job.launcher.preload(unit.call().program(), library));
+    job.beginExamination();
     watch = new PathWatch(unit.files());
     unit.family()
         .modules()

@@ -51,8 +51,8 @@ public record PreprocessorRun(
         .paths();
   }
 
-  public long millis() {
-    return result.millis();
+  public long cpuMillis() {
+    return result.cpuMillis();
   }
 
   public byte[] diagnostics() {

@@ -184,7 +184,7 @@ final class CommandKey {
   KeyInputs ofUnit() {
     KeyInputs.Builder inputs =
         KeyInputs.titled("unit")
-            .add("source", roots.portable(invocation.source()))
+            .add(KeyInput.SOURCE, roots.portable(invocation.source()))
             .addIf(
                 invocation
                     .output()

@@ -13,15 +13,19 @@ import java.util.List;
  */
 public record KeyInput(
     String label, List<String> words, ByteString digest, String spelling, int parent) {
-  // The labels that an explanation knows. Under any other, an input is "another input".
+  // The labels that an explanation knows. Under any other, it can name only the label.
   public static final String COMPILER = "compiler";
   public static final String DRIVER = "driver passes";
   public static final String OPTION = "option";
   public static final String VARIABLE = "variable";
   public static final String DEBUG = "debug information";
   public static final String EPOCH = "epoch";
+  public static final String SOURCE = "source";
   public static final String FILE = "file";
   public static final String HAS_INCLUDE = "__has_include finds";
+  public static final String ROOT = "root";
+  public static final String DIRECTORY = "working directory";
+  public static final String DEBUG_PATHS = "in debug information";
   public static final String PCH = "precompiled header";
   public static final String DATA_FILE = "data file";
   public static final String DATE = "date";

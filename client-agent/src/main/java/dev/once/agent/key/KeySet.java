@@ -44,14 +44,14 @@ public final class KeySet {
           location.mentioned().only(root -> root.binding().equals(binding)).paths();
       if (!paths.isEmpty()) {
         String title = binding.paths().name().toLowerCase(Locale.ROOT);
-        parts.add(new Part(binding, KeyInputs.titled(title).addEach("root", paths).build()));
+        parts.add(new Part(binding, KeyInputs.titled(title).addEach(KeyInput.ROOT, paths).build()));
       }
     }
     parts.add(
         new Part(
             Binding.DIRECTORY,
             KeyInputs.titled("working directory")
-                .add("as named and real", location.directories())
+                .add(KeyInput.DIRECTORY, location.directories())
                 .build()));
     parts.addAll(bound);
     Map<Binding, Key> keys = hash(parts, bindings);

@@ -81,13 +81,13 @@ final class PathsInOutput {
     Hasher matches = new Hasher("prefix maps");
     for (Root root : location.mentioned().byTag()) {
       if (roots) {
-        inputs.add("root", Roots.PLACEHOLDER + root.tag(), root.path());
+        inputs.add(KeyInput.ROOT, Roots.PLACEHOLDER + root.tag(), root.path());
       }
       macroMaps.addMatches(matches, root.path() + "/");
     }
     List<String> debugged = ofDebugInfo(location);
     inputs.add(
-        "in debug information",
+        KeyInput.DEBUG_PATHS,
         Lists.transform(debugged, path -> debugMaps.hides(path) ? "(mapped)" : path));
     debugged.forEach(path -> debugMaps.addMatches(matches, path));
     addMatches(matches, Iterables.concat(names, invocation.values(Effect.COMPILATION_DIRECTORY)));
@@ -95,7 +95,7 @@ final class PathsInOutput {
       inputs.add("what prefix maps leave", matches.finish());
     }
     if (directory) {
-      inputs.add("working directory", location.directoriesShownBy(unit));
+      inputs.add(KeyInput.DIRECTORY, location.directoriesShownBy(unit));
     }
     if (invocation.has(Effect.COVERAGE_NOTES)) {
       inputs.add("shortened in coverage notes", namesakes(names, location.logicalDirectory()));

@@ -67,7 +67,8 @@ public final class GrpcStore implements Store {
   record PendingLookup(IOSupplier<Optional<Download>> answer, Runnable cancel) {}
 
   PendingLookup ask(List<Key> keys) {
-    GetRequest request = GetRequest.newBuilder().addAllKeys(Wire.bytes(keys)).build();
+    GetRequest request =
+        GetRequest.newBuilder().addAllKeys(Wire.bytes(keys)).setAhead(Wire.AHEAD.get()).build();
     BlockingCall<GetRequest, GetResponse> call =
         new BlockingCall<>(channel, CacheGrpc.getGetMethod(), timeout);
     call.ask(request);

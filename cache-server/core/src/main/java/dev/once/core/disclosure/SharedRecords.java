@@ -43,6 +43,16 @@ public final class SharedRecords {
         .build();
   }
 
+  /** For an agent's own report, which must still know whose build it is. */
+  public static CompileRecord withNames(CompileRecord whole) {
+    return of(whole).toBuilder()
+        .setBuild(whole.getBuild())
+        .setBuildLabel(whole.getBuildLabel())
+        .setProvenance(whole.getProvenance())
+        .setBuildType(whole.getBuildType())
+        .build();
+  }
+
   public static CompileRecord of(CompileRecord whole) {
     // The source of a command that was not understood is a guess, and may be a word such as K=v.c.
     boolean doubtful = isBypass(whole) && whole.getSource().contains("=");
@@ -57,6 +67,8 @@ public final class SharedRecords {
         .setAutomaticPch(whole.getAutomaticPch())
         .setPchSpentMillis(whole.getPchSpentMillis())
         .setOwnPch(whole.getOwnPch())
+        .setCpuMillis(whole.getCpuMillis())
+        .addAllHarmless(whole.getHarmlessList().stream().map(cause -> of(cause, whole)).toList())
         .addAllCauses(whole.getCausesList().stream().map(cause -> of(cause, whole)).toList())
         .setComparedMillis(whole.getComparedMillis())
         .setComparedOnServer(whole.getComparedOnServer())
@@ -79,6 +91,8 @@ public final class SharedRecords {
             summary(
                 cause.getKind(), cause.getSummary(), record.getHidesValues() || isBypass(record)))
         .setDetail(detail(cause))
+        // Once's own sentences, which quote nothing.
+        .setRemedy(cause.getRemedy())
         .addAllChain(cause.getChainList())
         .build();
   }

@@ -41,7 +41,9 @@ public final class SharedSnapshots {
 
   /** For whoever may not have its secret, and of whatever came without one. */
   public static UnitPast unmarked(UnitPast past) {
+    // Only the files of units that are not traced are numbered, and those need no marks.
     return UnitPast.newBuilder()
+        .addAllFiles(past.getFilesList())
         .addAllSnapshots(past.getSnapshotsList().stream().map(UNMARKED::of).toList())
         .build();
   }
@@ -63,11 +65,21 @@ public final class SharedSnapshots {
             .setDebug(whole.getDebug())
             .setDependence(whole.getDependence())
             .setTraced(whole.getTraced())
+            .addAllFileNumbers(whole.getFileNumbersList())
+            .setPartial(whole.getPartial())
+            .addAllHeldPaths(whole.getHeldPathsList())
+            .addAllDirectories(whole.getDirectoriesList())
+            .setRelative(whole.getRelative())
+            .setEndMillis(whole.getEndMillis())
+            .addAllFingerprints(whole.getFingerprintsList())
             .setNotStored(whole.getNotStored().isEmpty() ? "" : NOT_SHARED)
             .setEpoch(markOf(whole.getEpoch()))
             .setLoosestKey(markOf(whole.getLoosestKey()))
             .setExpansionSha256(markOf(whole.getExpansionSha256()))
             .setPchSha256(markOf(whole.getPchSha256()));
+    if (whole.hasProvenance()) {
+      shared.setProvenance(whole.getProvenance());
+    }
     for (String option : whole.getOptionsList()) {
       String shown = Values.hideInOption(option);
       shared.addOptions(shown.endsWith(Values.HIDDEN) ? shown + markOf(option) : shown);

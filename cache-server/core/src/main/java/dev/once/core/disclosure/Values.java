@@ -1,5 +1,8 @@
 package dev.once.core.disclosure;
 
+import com.google.common.cache.CacheBuilder;
+import com.google.common.cache.CacheLoader;
+import com.google.common.cache.LoadingCache;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -62,10 +65,20 @@ public final class Values {
 
   private static final Pattern VARIABLE = Pattern.compile(IDENTIFIER + "=");
 
+  /** The same few options are in every snapshot of every unit. */
+  private static final LoadingCache<String, String> REMEMBERED =
+      CacheBuilder.newBuilder().maximumSize(1000).build(CacheLoader.from(Values::hide));
+
+  private static final int MAX_REMEMBERED_LENGTH = 200;
+
   private Values() {}
 
   /** Of one option, with a blank between its words. */
   public static String hideInOption(String option) {
+    return option.length() > MAX_REMEMBERED_LENGTH ? hide(option) : REMEMBERED.getUnchecked(option);
+  }
+
+  private static String hide(String option) {
     int start = endOf(CARRIERS, option);
     String own = option.substring(start);
     return HARMLESS.matcher(own).matches()

@@ -11,6 +11,8 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.Base64;
 import java.util.Map;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /**
  * Makes pages that need nothing else. What users wrote is only ever in the page's JSON, from which
@@ -22,14 +24,31 @@ public final class Pages {
 
   private static final String STYLE = resource("page.css");
   private static final String SCRIPT =
-      resource("parts.js") + resource("build.js") + resource("overview.js") + resource("start.js");
+      Stream.of(
+              "parts",
+              "address",
+              "tables",
+              "charts",
+              "build",
+              "compare",
+              "headers",
+              "server",
+              "overview",
+              "start")
+          .map(name -> resource(name + ".js"))
+          .collect(Collectors.joining());
 
   private Pages() {}
 
-  /** The kind is "build" or "overview". */
-  public static byte[] render(String kind, Object data, boolean served) throws IOException {
+  /**
+   * Makes one of the kinds of page that {@code start.js} lists.
+   *
+   * @param server what only a dashboard has; empty for a file
+   */
+  public static byte[] render(String kind, Object data, Map<String, Object> server)
+      throws IOException {
     String json =
-        JSON.writeValueAsString(Map.of("kind", kind, "served", served, "data", data))
+        JSON.writeValueAsString(Map.of("kind", kind, "server", server, "data", data))
             .replace("<", "\\u003c");
     return resource("page.html")
         .formatted(hash(STYLE), hash(SCRIPT), STYLE, json, SCRIPT)

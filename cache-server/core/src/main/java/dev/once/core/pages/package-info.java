@@ -1,4 +1,4 @@
-/** Makes a build's report of its records, for the agent's commands and for the dashboard. */
+/** Renders reports as pages and as JSON, for the agent's commands and for the dashboard. */
 @NullMarked
 package dev.once.core.pages;
 

@@ -10,6 +10,23 @@ import com.google.protobuf.ByteString;
 public record Area(String space, String namespace, String scope) {
   public static final Area DEFAULT = new Area("", "", "");
 
+  /** Ends the scope of an area of builds. No token's scope can have it. */
+  private static final String BUILDS = "!builds";
+
+  /** Where the same writers keep the reports of their builds, which is a tenant of its own. */
+  public Area forBuilds() {
+    return new Area(space, namespace, writersScope() + BUILDS);
+  }
+
+  public boolean holdsBuilds() {
+    return scope.endsWith(BUILDS);
+  }
+
+  /** That of the tokens that write here. */
+  public String writersScope() {
+    return holdsBuilds() ? scope.substring(0, scope.length() - BUILDS.length()) : scope;
+  }
+
   /** Nothing for the default area, which is all that format 1 had. */
   ByteString suffix() {
     return equals(DEFAULT)

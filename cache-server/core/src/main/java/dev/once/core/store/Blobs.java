@@ -27,11 +27,24 @@ public final class Blobs {
 
   /** Returns the entry that it has stored. */
   public static Entry put(Store store, Key key, byte[] content) throws IOException {
+    return put(store, key, content, false);
+  }
+
+  /** For what an agent shares besides results. */
+  public static Entry putSideRecord(Store store, Key key, byte[] content) throws IOException {
+    return put(store, key, content, true);
+  }
+
+  private static Entry put(Store store, Key key, byte[] content, boolean sideRecord)
+      throws IOException {
     List<byte[]> parts = new ArrayList<>();
     for (int at = 0; at < content.length; at += Chunks.MAX_SIZE) {
       parts.add(Arrays.copyOfRange(content, at, Math.min(content.length, at + Chunks.MAX_SIZE)));
     }
-    Entry entry = entry(parts.stream().map(Chunks::identify).toList());
+    Entry entry =
+        entry(parts.stream().map(Chunks::identify).toList()).toBuilder()
+            .setSideRecord(sideRecord)
+            .build();
     try (Upload upload = store.put(List.of(key), entry)) {
       for (byte[] part : parts) {
         upload.add(Chunks.pack(part));

@@ -2,6 +2,7 @@ package dev.once.core.store;
 
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -51,22 +52,23 @@ final class Evictor {
   }
 
   void evictOlderThan(Duration age) throws IOException {
-    expiredSinceCompaction += evictUnusedFor(age, Long.MAX_VALUE);
+    expiredSinceCompaction += evictUnusedFor(age, ledger.sizes().keySet(), Long.MAX_VALUE);
     if (expiredSinceCompaction > space.estimate() / 4) {
       shrinkTo(space.estimate() - expiredSinceCompaction / 2, Long.MAX_VALUE);
     }
   }
 
-  private long evictUnusedFor(Duration time, long bytes) throws IOException {
+  private long evictUnusedFor(Duration time, Set<Tenant> tenants, long bytes) throws IOException {
     long since =
         time.isZero() ? Ledger.NOW : Micros.now() - TimeUnit.MILLISECONDS.toMicros(time.toMillis());
-    return ledger.evict(ledger.sizes().keySet(), bytes, since);
+    return ledger.evict(tenants, bytes, since);
   }
 
   private void evictTo(long target) throws IOException {
+    long builds = FairShares.fitBuilds(ledger, space.limit());
     long excess = ledger.total() - target;
-    if (evictUnusedFor(protection, excess) < excess) {
-      new FairShares(ledger).fitAll(target);
+    if (evictUnusedFor(protection, ledger.sizes(false).keySet(), excess) < excess) {
+      FairShares.ofResults(ledger).fitAll(Math.max(0, target - builds));
     }
   }
 

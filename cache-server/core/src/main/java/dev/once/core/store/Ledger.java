@@ -2,6 +2,7 @@ package dev.once.core.store;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Maps;
 import com.google.protobuf.ByteString;
 import dev.once.core.store.Database.Change;
 import dev.once.core.store.Database.Row;
@@ -81,6 +82,11 @@ final class Ledger {
 
   Map<Tenant, Long> sizes() {
     return accounts.sizes();
+  }
+
+  /** Of the tenants that hold builds, or else of those that hold results. */
+  Map<Tenant, Long> sizes(boolean ofBuilds) {
+    return Maps.filterKeys(sizes(), tenant -> tenant.holdsBuilds() == ofBuilds);
   }
 
   long size(Tenant tenant) {

@@ -41,7 +41,7 @@ final class Listing {
       }
       Key key = new Key(name);
       if (name.substring(Key.SIZE).startsWith(request.getAreaPrefixBytes())
-          && !skipped.contains(key.area().scope())) {
+          && !skipped.contains(key.area().writersScope())) {
         addRow(key, page);
       }
     }

@@ -45,7 +45,7 @@ public final class Purges {
     return !bySubject.isEmpty()
         && Stream.of(
                 key.digest(),
-                ByteString.copyFromUtf8(key.area().scope()),
+                ByteString.copyFromUtf8(key.area().writersScope()),
                 origin.getWriterBytes(),
                 EVERYTHING)
             .flatMap(subject -> bySubject.getOrDefault(subject, Set.of()).stream())
@@ -56,7 +56,7 @@ public final class Purges {
     return origin.getWrittenMicros() <= rule.getUntilMicros()
         && key.bytes().startsWith(rule.getDigest())
         && (rule.getWritersCount() == 0 || rule.getWritersList().contains(origin.getWriter()))
-        && (rule.getScope().isEmpty() || rule.getScope().equals(key.area().scope()))
+        && (rule.getScope().isEmpty() || rule.getScope().equals(key.area().writersScope()))
         && (rule.getNamespace().isEmpty() || rule.getNamespace().equals(key.area().namespace()));
   }
 

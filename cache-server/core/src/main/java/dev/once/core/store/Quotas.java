@@ -38,7 +38,7 @@ public final class Quotas {
   }
 
   /** A tenant is cut to this share of its quota, so that not every write has to evict. */
-  private static final double KEPT_SHARE = 0.9;
+  static final double KEPT_SHARE = 0.9;
 
   private static final int MAX_REPORTED = 1000;
 
@@ -66,7 +66,7 @@ public final class Quotas {
 
   /** Of the largest tenants. */
   public List<TenantUse> uses() {
-    return ledger.sizes().entrySet().stream()
+    return ledger.sizes(false).entrySet().stream()
         .sorted(Map.Entry.<Tenant, Long>comparingByValue().reversed())
         .limit(MAX_REPORTED)
         .map(
@@ -84,7 +84,7 @@ public final class Quotas {
   public double fullestShare() {
     Map<String, Long> namespaces = new HashMap<>();
     double fullest = 0;
-    for (Map.Entry<Tenant, Long> held : ledger.sizes().entrySet()) {
+    for (Map.Entry<Tenant, Long> held : ledger.sizes(false).entrySet()) {
       Tenant tenant = held.getKey();
       double together = namespaces.merge(tenant.namespace(), held.getValue(), Long::sum);
       fullest = Math.max(fullest, tenant.isScope() ? (double) held.getValue() / quota(tenant) : 0);
@@ -105,7 +105,9 @@ public final class Quotas {
       public Upload put(List<Key> keys, Entry entry) throws IOException {
         Upload upload = super.put(keys, entry);
         Tenant owner = keys.isEmpty() ? Tenant.DEFAULT : Tenant.of(keys.get(0));
-        return quota(owner) < space.limit() ? new Counted(upload, owner) : upload;
+        return quota(owner) < space.limit() || owner.holdsBuilds()
+            ? new Counted(upload, owner)
+            : upload;
       }
     };
   }
@@ -128,7 +130,9 @@ public final class Quotas {
             StoreException.Kind.QUOTA,
             "the result is larger than half of the quota of the %s, which is %s"
                 .formatted(
-                    owner.isScope() ? "scope " + owner.scope() : "namespace " + owner.namespace(),
+                    owner.isScope()
+                        ? "scope " + owner.area().writersScope()
+                        : "namespace " + owner.namespace(),
                     ByteSize.format(quota(owner))));
       }
       super.add(chunk);
@@ -144,6 +148,12 @@ public final class Quotas {
 
   /** The writer does the work, and so cannot get ahead of it. */
   private void enforce(Tenant owner) throws IOException {
+    if (owner.holdsBuilds()) {
+      synchronized (this) {
+        FairShares.fitBuilds(ledger, space.limit());
+      }
+      return;
+    }
     if (!isOverOwnQuota(owner) && !isNamespaceOverQuota(owner)) {
       return;
     }
@@ -153,8 +163,8 @@ public final class Quotas {
         evicted.merge(owner, ledger.evict(Set.of(owner), excess, Ledger.NOW), Long::sum);
       }
       if (isNamespaceOverQuota(owner)) {
-        Map<Tenant, Long> before = ledger.sizes();
-        new FairShares(ledger)
+        Map<Tenant, Long> before = ledger.sizes(false);
+        FairShares.ofResults(ledger)
             .fitNamespace(owner.namespace(), (long) (namespaceQuota(owner) * KEPT_SHARE));
         before.forEach(
             (tenant, size) -> {
@@ -173,7 +183,7 @@ public final class Quotas {
   private boolean isNamespaceOverQuota(Tenant member) {
     long quota = namespaceQuota(member);
     return quota < space.limit()
-        && ledger.sizes().entrySet().stream()
+        && ledger.sizes(false).entrySet().stream()
                 .filter(held -> held.getKey().namespace().equals(member.namespace()))
                 .mapToLong(Map.Entry::getValue)
                 .sum()

@@ -2,7 +2,10 @@ package dev.once.core.store;
 
 import com.google.protobuf.ByteString;
 
-/** A scope, or the trusted part of a namespace. Tenants share no chunk, and are counted apart. */
+/**
+ * A scope, the trusted part of a namespace, or the builds of either. Tenants share no chunk, and
+ * are counted apart.
+ */
 public record Tenant(String namespace, String scope) {
   public static final Tenant DEFAULT = new Tenant("", "");
 
@@ -25,6 +28,10 @@ public record Tenant(String namespace, String scope) {
   }
 
   public boolean isScope() {
-    return !scope.isEmpty();
+    return !area().writersScope().isEmpty();
+  }
+
+  boolean holdsBuilds() {
+    return area().holdsBuilds();
   }
 }

@@ -20,6 +20,7 @@ import dev.once.proto.v1.PutRequest;
 import dev.once.proto.v1.PutResponse;
 import dev.once.proto.v1.RemoveRequest;
 import dev.once.proto.v1.RemoveResponse;
+import io.grpc.Context;
 import io.grpc.stub.StreamObserver;
 import java.io.IOException;
 import java.util.List;
@@ -57,7 +58,8 @@ public final class CacheService extends CacheGrpc.CacheImplBase {
   @Override
   public void get(GetRequest request, StreamObserver<GetResponse> responses) {
     try {
-      Optional<Download> found = stores.get().get(Wire.keys(request.getKeysList()));
+      Optional<Download> found =
+          storeToRead(request.getAhead()).get(Wire.keys(request.getKeysList()));
       if (found.isEmpty()) {
         responses.onCompleted();
         return;
@@ -79,6 +81,16 @@ public final class CacheService extends CacheGrpc.CacheImplBase {
     }
   }
 
+  private Store storeToRead(boolean ahead) {
+    Context reading = Context.current().withValue(Wire.AHEAD, ahead);
+    Context before = reading.attach();
+    try {
+      return stores.get();
+    } finally {
+      reading.detach(before);
+    }
+  }
+
   private static GetResponse.Found headOf(Download download) {
     ByteString key = download.key().bytes();
     return GetResponse.Found.newBuilder()
@@ -90,7 +102,7 @@ public final class CacheService extends CacheGrpc.CacheImplBase {
 
   @Override
   public void getMany(GetManyRequest request, StreamObserver<GetManyResponse> response) {
-    Statuses.answer(response, () -> gather(stores.get(), Wire.keys(request.getKeysList())));
+    Statuses.answer(response, () -> gather(storeToRead(true), Wire.keys(request.getKeysList())));
   }
 
   private static GetManyResponse gather(Store store, List<Key> keys) throws IOException {

@@ -6,6 +6,7 @@ import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Output;
+import io.grpc.Context;
 import io.grpc.Metadata;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -21,6 +22,9 @@ public final class Wire {
   /** Marks a call from another node, and names the one that it is meant for. */
   public static final Metadata.Key<String> NODE =
       Metadata.Key.of("once-node", Metadata.ASCII_STRING_MARSHALLER);
+
+  /** Holds at both ends while entries are fetched ahead. */
+  public static final Context.Key<Boolean> AHEAD = Context.keyWithDefault("ahead", false);
 
   /** A full chunk, and room to spare. */
   public static final int MAX_MESSAGE_SIZE = Chunks.MAX_SIZE + Chunks.MAX_SIZE / 4;

@@ -1,106 +1,122 @@
 
-// The builds, added up in equal periods up to the latest one.
+const MAX_COLUMNS = 40;
+const UNITS = [["minute", 1], ["ten minutes", 10], ["hour", 60], ["six hours", 360], ["day", 1440], ["week", 10080], ["30 days", 43200]];
+
+// The builds, the oldest first: each by itself if they are few, and otherwise in equal periods.
 function periods(builds) {
-  const COLUMNS = 30;
-  const starts = builds.map((build) => build.totals.start_millis);
-  const last = Math.max(...starts);
-  const span = last - Math.min(...starts);
-  const width = [1, 10, 60, 360, 1440, 10080].map((minutes) => minutes * 60e3).find((one) => one * (COLUMNS - 1) >= span) ?? span / (COLUMNS - 1);
-  const first = (Math.floor(last / width) - COLUMNS + 1) * width;
-  const all = Array.from({ length: COLUMNS }, (_, index) => ({ start: first + index * width, local: 0, remote: 0, misses: 0, saved: 0 }));
-  for (const { totals } of builds) {
-    const period = all[Math.max(0, Math.min(COLUMNS - 1, Math.floor((totals.start_millis - first) / width)))];
-    period.local += totals.local_hits;
-    period.remote += totals.remote_hits;
-    period.misses += totals.misses;
-    period.saved += totals.saved_millis;
-  }
-  return all;
+  const startOf = (build) => build.totals.start_millis;
+  const all = [...builds].sort((a, b) => startOf(a) - startOf(b));
+  if (all.length <= MAX_COLUMNS) return { unit: "build", columns: all.map((build) => ({ start: startOf(build), name: nameOf(build) + ", ", builds: [build] })) };
+  const span = startOf(all.at(-1)) - startOf(all[0]);
+  const [unit, minutes] = UNITS.find(([, length]) => length * 60e3 * (MAX_COLUMNS - 1) >= span) ?? [plural(Math.ceil(span / 864e5 / MAX_COLUMNS), "day"), 1440 * Math.ceil(span / 864e5 / MAX_COLUMNS)];
+  const width = minutes * 60e3;
+  const zone = new Date().getTimezoneOffset() * 60e3;
+  const first = Math.floor((startOf(all[0]) - zone) / width) * width + zone;
+  const indexOf = (build) => Math.floor((startOf(build) - first) / width);
+  const columns = Array.from({ length: indexOf(all.at(-1)) + 1 }, (_, index) => ({ start: first + index * width, name: "", builds: [] }));
+  all.forEach((build) => columns[indexOf(build)].builds.push(build));
+  return { unit, columns };
 }
 
+const field = (builds, name) => total(builds, (build) => build.totals[name]);
+const rateOf = (builds) => field(builds, "hits") / Math.max(1, field(builds, "hits") + field(builds, "misses"));
+
 function trends(builds) {
-  const all = periods(builds);
-  const ends = [date(all[0].start), date(all.at(-1).start)];
-  const rates = all.map(({ start, local, remote, misses }) => {
-    const whole = Math.max(1, local + remote + misses);
+  const { unit, columns } = periods(builds);
+  const ends = [date(columns[0].start), date(columns.at(-1).start)];
+  const rates = columns.map(({ start, name, builds: some }) => {
+    const whole = Math.max(1, field(some, "hits") + field(some, "misses"));
+    const label = some.length ? percent(rateOf(some)) : "";
     return {
-      parts: { local_hit: local / whole, remote_hit: remote / whole, miss: misses / whole },
-      title: `${date(start)}: ${plural(local + remote, "hit")}, ${plural(misses, "miss", "misses")}`,
+      parts: { local_hit: field(some, "local_hits") / whole, remote_hit: field(some, "remote_hits") / whole, miss: field(some, "misses") / whole },
+      label,
+      title: `${name}${date(start)}: ${label || "no build"}, ${plural(field(some, "hits"), "hit")}, ${plural(field(some, "misses"), "miss", "misses")}`,
     };
   });
-  const most = Math.max(...all.map((period) => period.saved));
-  const savings = all.map((period) => ({ parts: { local_hit: period.saved }, title: `${date(period.start)}: ${time(period.saved)}` }));
+  const times = columns.map(({ start, name, builds: some }) => ({
+    parts: { local_hit: field(some, "saved_millis"), miss: field(some, "miss_millis") },
+    title: `${name}${date(start)}: ${time(field(some, "saved_millis"))} saved, ${time(field(some, "miss_millis"))} spent`,
+  }));
+  const each = () => quiet(`One column for each ${unit}.`);
   return pair(
-    section("Hit rate", ...chart(rates, 1, ["100%", ...ends]), legend(["local_hit", "remote_hit", "miss"])),
-    section("Compiling saved", ...chart(savings, most, [time(most), ...ends])),
+    section("Hit rate", each(), chart(rates, 1, percent, ends), legend(["local_hit", "remote_hit", "miss"])),
+    section("Compiling", each(), chart(times, Math.max(...times.map((column) => sum(column.parts))), time, ends), element("div", { className: "legend" }, mark("local_hit", "Saved"), mark("miss", "Spent on misses"))),
   );
+}
+
+// Each job's or machine's latest build beside its earlier ones, so that a fall is not lost in the sum.
+function breakdown(title, filter, builds, namesOf) {
+  const ROWS = 8;
+  const CLEAR_FALL = 0.2;
+  const groups = new Map();
+  for (const build of builds) {
+    for (const name of namesOf(build).filter(Boolean)) groups.has(name) ? groups.get(name).push(build) : groups.set(name, [build]);
+  }
+  const rows = [...groups].map(([name, [latest, ...earlier]]) => ({ name, latest, earlier, fall: earlier.length ? rateOf(earlier) - rateOf([latest]) : 0 }));
+  const hasFallen = (row) => row.fall >= CLEAR_FALL;
+  rows.sort((a, b) => (hasFallen(a) || hasFallen(b) ? b.fall - a.fall : 0));
+  const columns = [
+    { title, className: "text", cell: (row) => [link("", { ...filters(), [filter]: row.name }, row.name), hasFallen(row) && element("p", {}, mark("miss", `fell by ${Math.round(100 * row.fall)} points`))] },
+    { title: "Builds", className: "number wide", cell: (row) => count(row.earlier.length + 1) },
+    { title: "Before", className: "number", cell: (row) => (row.earlier.length ? percent(rateOf(row.earlier)) : "-") },
+    { title: "Latest", className: "number", cell: (row) => link(row.latest.address, {}, hitRate(row.latest.totals)) },
+  ];
+  const more = rows.length > ROWS && quiet(`These are ${ROWS} of ${count(rows.length)}: first those that have fallen, and then the most recent.`);
+  return rows.length && section(`Hit rate by ${title.toLowerCase()}`, tableOf(columns, rows.slice(0, ROWS)), more);
+}
+
+function scopeTable(scopes) {
+  const ROWS = 20;
+  const columns = [
+    { title: "Scope", className: "text", cell: (row) => link("", { ...filters(), scope: row.scope || TRUSTED }, scopeName(row.scope)) },
+    { title: "Builds", className: "number", cell: (row) => count(row.builds) },
+    { title: "Hit rate", className: "number", cell: (row) => hitRate(row.totals) },
+    { title: "Misses", className: "number wide", cell: (row) => count(row.totals.misses) },
+    { title: "Saved", className: "number", cell: (row) => time(row.totals.saved_millis) },
+  ];
+  return [tableOf(columns, scopes.slice(0, ROWS)), scopes.length > ROWS && quiet(`These are ${ROWS} of ${count(scopes.length)}. The filter above has the others.`)];
 }
 
 function buildTable(builds) {
-  const agents = (build) => (build.machines.length > 2 ? plural(build.machines.length, "machine") : build.machines.join(", "));
-  const name = (build) => [element("a", { href: build.address }, build.label || build.build), build.scope && quiet("scope " + build.scope)];
+  const origin = (build) => [build.project, build.branch, build.commit.slice(0, 8), build.job].filter(Boolean).join(", ");
+  const name = (build) => [link(build.address, {}, nameOf(build)), build.scope && scopeBadge(build.scope), quiet(origin(build)), narrow(date(build.totals.start_millis))];
   const calls = (build) => sum(byOutcome(build.totals));
   const columns = [
-    { title: "Build", className: "text", key: (build) => build.label, cell: name },
-    { title: "Started", key: (build) => build.totals.start_millis, cell: (build) => date(build.totals.start_millis) },
-    { title: "Agents", className: "text", key: agents, cell: agents },
-    { title: "Calls", className: "number", key: calls, cell: (build) => count(calls(build)) },
+    { title: "Build", className: "text", key: nameOf, cell: name },
+    { title: "Started", className: "wide", key: (build) => build.totals.start_millis, cell: (build) => date(build.totals.start_millis) },
+    { title: "Machines", className: "text wide", key: machinesOf, cell: machinesOf },
+    { title: "Calls", className: "number wide", key: calls, cell: (build) => count(calls(build)) },
     { title: "Hit rate", className: "number", key: (build) => build.totals.hit_rate, cell: (build) => hitRate(build.totals) },
-    { title: "", cell: (build) => outcomeBar(build.totals) },
-    { title: "Saved", className: "number", key: (build) => build.totals.saved_millis, cell: (build) => time(build.totals.saved_millis) },
+    { title: "", className: "wide", cell: (build) => outcomeBar(build.totals) },
+    { title: "Took", className: "number", key: (build) => lengthOf(build.totals), cell: (build) => time(lengthOf(build.totals)) },
+    { title: "Saved", className: "number wide", key: (build) => build.totals.saved_millis, cell: (build) => time(build.totals.saved_millis) },
   ];
-  return browsable(columns, builds, 1, (build, text) => [build.label, build.build, build.scope, ...build.machines].join(" ").toLowerCase().includes(text));
+  return browsable(columns, builds, 1, (build, text) => [build.label, build.build, build.scope, origin(build), ...build.machines].join(" ").toLowerCase().includes(text));
 }
 
-function nodeTable(cluster) {
-  const answers = (node) => node.limit_bytes > 0;
-  const columns = [
-    { title: "Node", className: "text", cell: (node) => [node.url, node.id && quiet([node.id, node.zone].filter(Boolean).join(", "))] },
-    { title: "State", cell: (node) => mark(answers(node) ? "local_hit" : "miss", node.state) },
-    { title: "Repair", cell: (node) => (!answers(node) ? "" : node.repaired ? "done" : node.repair_percent + "%") },
-    { title: "Disk", className: "number", cell: (node) => (answers(node) ? `${size(node.disk_bytes)} of ${size(node.limit_bytes)}` : "") },
-  ];
-  const remark = { none: "A single server.", unreachable: "etcd does not answer; this is the last list of members." }[cluster.etcd];
-  return [tableOf(columns, cluster.nodes), quiet(remark ?? `Each entry is kept on ${plural(cluster.replicas, "node")}.`)];
-}
-
-function limitSections({ quotas, calls_per_second, tokens }) {
-  const ROWS = 20;
-  const quotaColumns = [
-    { title: "Holder", className: "text", cell: (row) => [row.scope ? "scope " + row.scope : "trusted results", row.namespace && quiet("in " + row.namespace)] },
-    { title: "Holds", className: "number", cell: (row) => `${size(row.bytes)} of ${size(row.quota_bytes)}` },
-    { title: "Lost to quota", className: "number", cell: (row) => size(row.evicted_bytes) },
-  ];
-  const tokenColumns = [
-    { title: "Token", className: "text", cell: (row) => row.label },
-    { title: "Calls", className: "number", cell: (row) => count(row.calls) },
-    { title: "Delayed", className: "number", cell: (row) => count(row.delayed) },
-    { title: "Refused", className: "number", cell: (row) => count(row.refused) },
-  ];
-  const largest = (columns, rows) => [tableOf(columns, rows.slice(0, ROWS)), rows.length > ROWS ? quiet(`These are the ${ROWS} largest of ${count(rows.length)}.`) : null];
-  const rate = quiet(`On this node since it started. Each token may make ${plural(calls_per_second, "call")} a second.`);
-  return pair(
-    section("Quotas", ...(quotas.length ? largest(quotaColumns, quotas) : [quiet("Nothing is stored.")])),
-    section("Rate limit", ...(tokens.length ? [...largest(tokenColumns, tokens), rate] : [quiet("This server has no tokens, and so no rate limit.")])),
-  );
-}
-
-function overviewPage({ namespace, totals, builds, causes, cluster, limits }) {
-  const total = (field) => cluster.nodes.reduce((bytes, node) => bytes + node[field], 0);
-  const nodes = section("Nodes", ...nodeTable(cluster));
-  const head = [
-    element("h1", {}, "Once" + (namespace ? ": " + namespace : "")),
-    builds.length ? quiet(`${plural(builds.length, "build")} since ${date(totals.start_millis)}.`) : null,
-    tiles(
-      ["Hit rate", hitRate(totals), `${count(totals.local_hits)} local, ${count(totals.remote_hits)} from the server`],
-      ["Compiling saved", time(totals.saved_millis), "by hits and precompiled headers"],
-      ["Misses", count(totals.misses), plural(totals.uncacheable, "uncacheable call") + " besides"],
-      ["Storage", size(total("disk_bytes")), `of ${size(total("limit_bytes"))} on ${plural(cluster.nodes.length, "node")}`],
-    ),
-  ];
+function overviewPage({ scope, totals, causes, scopes, builds }) {
+  const { cluster, limits, viewer, choices } = page.server;
+  const bytes = (name) => size(total(cluster.nodes, (node) => node[name]));
+  const storage = ["Storage", bytes("disk_bytes"), `of ${bytes("limit_bytes")} on ${plural(cluster.nodes.length, "node")}`];
+  const server = [section("Nodes", ...nodeTable(cluster)), limitSections(limits)];
+  const title = element("h1", {}, "Once" + (viewer.namespace ? ": " + viewer.namespace : ""));
   if (!builds.length) {
-    const advice = `Set ONCE_REMOTE=${cluster.nodes[0].url}, with a token that may write if this server has tokens, and build with "once run -- make CC='once gcc'".`;
-    return [...head, section("No builds yet", quiet(advice)), nodes, limitSections(limits)];
+    return choices.machine.length ? [title, filterBar(true), section("No build matches", quiet("Clear the filters, or widen the range.")), ...server] : [title, section("No builds yet", quiet(firstSteps(page.server))), ...server];
   }
-  return [...head, trends(builds), section("Builds", ...buildTable(builds)), pair(section("Top causes of misses", costs(causes, "Nothing missed.")), nodes), limitSections(limits)];
+  const counted = builds.filter((build) => build.scope === scope);
+  const compiling = counted.filter((build) => build.totals.hits + build.totals.misses);
+  return [
+    title,
+    filterBar(true),
+    quiet(scopeBadge(scope), ` These figures are of ${plural(counted.length, "build")} since ${date(totals.start_millis)}.`, scopes.length > 1 && " Other scopes are counted apart, below."),
+    tiles(...usualTiles(totals), storage),
+    compiling.length && trends(compiling),
+    pair(
+      breakdown("Job", "job", compiling, (build) => [build.job]),
+      breakdown("Machine", "machine", compiling, (build) => build.machines),
+    ),
+    pair(section("Top causes of misses", costs(causes, "Nothing missed.")), scopes.length > 1 && section("Scopes", ...scopeTable(scopes))),
+    section("Builds", ...buildTable(builds)),
+    ...server,
+  ];
 }

@@ -1,9 +1,12 @@
 "use strict";
 
+const page = JSON.parse(document.getElementById("data").textContent);
+const served = "root" in page.server;
+
 // Strings among the children become text nodes, so nothing that users wrote is ever parsed.
 function element(tag, properties, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children.flat().filter((child) => child !== null && child !== ""));
+  made.append(...children.flat(2).filter(Boolean));
   return made;
 }
 
@@ -13,16 +16,24 @@ const count = (number) => number.toLocaleString("en");
 const plural = (number, one, many = one + "s") => `${count(number)} ${number === 1 ? one : many}`;
 const percent = (share) => Math.floor(share * 1000 + 1e-9) / 10 + "%";
 const date = (millis) => new Date(millis).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-const quiet = (text) => element("p", { className: "quiet" }, text);
+const quiet = (...children) => element("p", { className: "quiet" }, children);
+const notice = (...children) => element("p", { className: "notice" }, children);
 const mark = (outcome, text) => element("span", { className: "mark " + outcome }, text);
 const section = (title, ...children) => element("section", {}, element("h2", {}, title), ...children);
 const pair = (...sections) => element("div", { className: "pair" }, sections);
 const hitRate = (totals) => (totals.hits + totals.misses ? percent(totals.hit_rate) : "-");
+const lengthOf = (totals) => totals.end_millis - totals.start_millis;
+const total = (rows, figure) => rows.reduce((all, row) => all + figure(row), 0);
+const sum = (parts) => total(Object.values(parts), (part) => part);
+const nameOf = (build) => build.label || build.build;
+const scopeName = (scope) => (scope ? "scope " + scope : "trusted");
+const scopeBadge = (scope) => element("span", { className: scope ? "badge scoped" : "badge" }, scopeName(scope));
+const machinesOf = (build) => (build.machines.length > 2 ? plural(build.machines.length, "machine") : build.machines.join(", "));
 
 function time(millis) {
   if (millis < 1000) return Math.round(millis) + " ms";
   if (millis < 120e3) return (millis / 1e3).toFixed(1) + " s";
-  return millis < 7200e3 ? Math.round(millis / 60e3) + " min" : (millis / 3600e3).toFixed(1) + " h";
+  return millis < 7200e3 ? (millis / 60e3).toFixed(millis < 600e3 ? 1 : 0) + " min" : (millis / 3600e3).toFixed(1) + " h";
 }
 
 function size(bytes) {
@@ -40,91 +51,28 @@ function tiles(...all) {
   return element("div", { className: "tiles" }, all.map(tile));
 }
 
-// The parts are amounts by outcome, and `whole` is the amount that fills the container.
-function stack(className, parts, whole) {
-  const piece = ([outcome, amount]) => {
-    const made = element("i", { className: outcome });
-    made.style.flexBasis = (100 * amount) / Math.max(whole, 1e-9) + "%";
-    return made;
-  };
-  return element("div", { className }, Object.entries(parts).map(piece));
-}
-
-const sum = (parts) => Object.values(parts).reduce((a, b) => a + b, 0);
-const outcomeBar = (totals) => stack("bar", byOutcome(totals), sum(byOutcome(totals)));
-const legend = (outcomes) => element("div", { className: "legend" }, outcomes.map((outcome) => mark(outcome, OUTCOMES[outcome])));
-
-// Each column is {parts, title}. The labels stand at the top, the left end and the right end.
-function chart(columns, top, [topLabel, from, to]) {
-  const bars = columns.map((column) => Object.assign(stack("", column.parts, top), { title: column.title }));
+function usualTiles(totals) {
   return [
-    element("div", { className: "axis" }, topLabel),
-    element("div", { className: "columns", role: "img", ariaLabel: `${topLabel}, from ${from} to ${to}` }, bars),
-    element("div", { className: "axis" }, element("span", {}, from), element("span", {}, to)),
+    ["Hit rate", hitRate(totals), `${count(totals.local_hits)} local, ${count(totals.remote_hits)} from the server`],
+    ["Compiling saved", time(totals.saved_millis), "of processor time, by hits and precompiled headers"],
+    ["Misses", count(totals.misses), `which took ${time(totals.miss_millis)}; ${plural(totals.uncacheable, "uncacheable call")} besides`],
   ];
 }
 
-// Each column is {title, cell, className}, and has `key` if it can be sorted by.
-function tableOf(columns, rows, heading = (column) => element("th", { className: column.className ?? "" }, column.title)) {
-  const line = (row) => element("tr", {}, columns.map((column) => element("td", { className: column.className ?? "" }, column.cell(row))));
-  return element("table", {}, element("thead", {}, element("tr", {}, columns.map(heading))), element("tbody", {}, rows.map(line)));
-}
-
-// Only a page of the rows is ever in the document, however many there are.
-function browsable(columns, all, firstSort, matches, extraControls = []) {
-  const PAGE = 50;
-  const state = { column: columns[firstSort], descending: true, page: 0, rows: all };
-  const search = element("input", { type: "search", placeholder: "Filter", ariaLabel: "Filter" });
-  const holder = element("div");
-  const position = element("span", { className: "quiet" });
-  const turn = (by) => () => {
-    state.page += by;
-    show();
-  };
-  const previous = element("button", { onclick: turn(-1) }, "Previous");
-  const next = element("button", { onclick: turn(1) }, "Next");
-
-  function heading(column) {
-    const sort = () => {
-      state.descending = state.column === column ? !state.descending : column.className === "number";
-      state.column = column;
-      select();
-      holder.querySelector("[aria-sort] button").focus();
-    };
-    const cell = element("th", { className: column.className ?? "" }, column.key ? element("button", { onclick: sort }, column.title) : column.title);
-    if (column === state.column) cell.setAttribute("aria-sort", state.descending ? "descending" : "ascending");
-    return cell;
-  }
-
-  function show() {
-    const shown = state.rows.slice(state.page * PAGE, (state.page + 1) * PAGE);
-    holder.replaceChildren(tableOf(columns, shown, heading));
-    const first = state.page * PAGE;
-    position.textContent = shown.length ? `${count(first + 1)} to ${count(first + shown.length)} of ${count(state.rows.length)}` : "Nothing matches.";
-    previous.disabled = state.page === 0;
-    next.disabled = first + PAGE >= state.rows.length;
-  }
-
-  function select() {
-    const key = state.column.key;
-    const order = (a, b) => (key(a) < key(b) ? -1 : key(a) > key(b) ? 1 : 0) * (state.descending ? -1 : 1);
-    state.rows = all.filter((row) => matches(row, search.value.toLowerCase())).sort(order);
-    state.page = 0;
-    show();
-  }
-
-  for (const control of [search, ...extraControls]) control.addEventListener("input", select);
-  select();
-  return [element("div", { className: "controls" }, search, extraControls), holder, element("div", { className: "controls" }, previous, next, position)];
-}
-
-function costs(rows, none) {
-  if (!rows.length) return quiet(none);
-  const columns = [
-    { title: "Cause", className: "text", cell: (row) => [row.summary, row.detail && quiet(row.detail)] },
-    { title: "Units", className: "number", cell: (row) => count(row.units) },
-    { title: "Time", className: "number", cell: (row) => time(row.millis) },
-    { title: "", cell: (row) => stack("bar", { miss: row.millis }, rows[0].millis) },
-  ];
-  return [tableOf(columns, rows.slice(0, 10)), rows.length > 10 ? quiet("These are the ten costliest.") : null];
+// Where a build comes from. On a server, each fact leads to the builds that share it.
+function facts(build) {
+  const fact = (title, value, filter) =>
+    value && element("span", {}, element("span", { className: "quiet" }, title + " "), served && filter ? link("", { scope: build.scope, ...filter }, value) : value);
+  const { project, branch, commit, job, machines } = build;
+  return element(
+    "p",
+    { className: "facts" },
+    (served || build.scope) && scopeBadge(build.scope),
+    fact("Project", project, { project }),
+    fact("Branch", branch, { project, branch }),
+    fact("Commit", commit.slice(0, 8), { commit }),
+    fact("Job", job, !job.includes(", ") && { project, job }),
+    fact("Machine", machinesOf(build), machines.length === 1 && { machine: machines[0] }),
+    fact("Mostly", build.build_type),
+  );
 }

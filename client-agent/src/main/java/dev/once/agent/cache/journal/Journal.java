@@ -57,13 +57,6 @@ public final class Journal {
         .reduce((earlier, later) -> later);
   }
 
-  /** What lay behind the bypasses that are counted for this reason, as far as the log goes back. */
-  public List<String> causes(Reason reason) {
-    return details(reason.label(), counters.get(reason)).stream()
-        .map(detail -> detail.replaceFirst(" \\((in )?/.*\\)$", ""))
-        .toList();
-  }
-
   private List<String> details(String label, long count) {
     if (log == null || count == 0) {
       return List.of();

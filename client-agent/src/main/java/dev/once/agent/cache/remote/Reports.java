@@ -12,7 +12,8 @@ import java.io.IOException;
 public interface Reports {
   UnitPast getUnit(Key unit) throws IOException;
 
-  void putUnit(Key unit, UnitPast past) throws IOException;
+  /** Returns false if the version that it replaces is no longer the latest. */
+  boolean putUnit(Key unit, UnitPast past, long replaces) throws IOException;
 
   /** The parts of one share of a build have the same route. */
   void putBuild(Key route, BuildSummary summary, BuildPart part) throws IOException;

@@ -47,12 +47,14 @@ public final class FreshResult {
   private FreshResult(
       Map<Role, Source> sources,
       long compileMillis,
+      long cpuMillis,
       PathSearch search,
       Binding known,
       Predicate<Role> searched)
       throws IOException {
     this.sources = sources;
-    Entry.Builder builder = Entry.newBuilder().setCompileMillis((int) compileMillis);
+    Entry.Builder builder =
+        Entry.newBuilder().setCompileMillis((int) compileMillis).setCpuMillis((int) cpuMillis);
     for (Map.Entry<Role, Source> source : sources.entrySet()) {
       builder.addOutputs(
           describe(
@@ -99,6 +101,7 @@ public final class FreshResult {
         new FreshResult(
             sources,
             run.millis(),
+            run.cpuMillis(),
             search,
             bindingOfText(plan, sources.keySet()),
             // A BMI is keyed on its command. GCC adds a note for people, which has the real
@@ -156,6 +159,7 @@ public final class FreshResult {
   public static FreshResult ofFile(String path, long compileMillis) throws IOException {
     return new FreshResult(
         Map.of(Role.ROLE_PRIMARY, () -> RawFiles.open(path)),
+        compileMillis,
         compileMillis,
         new PathSearch(List.of()),
         Binding.NONE,

@@ -46,6 +46,7 @@ public final class Launcher implements Runner, AutoCloseable {
   private boolean confirmed;
   private int restrictions;
   private int processLimit;
+  private long cpuMillis;
 
   public Launcher(LocalSocket socket) {
     this.socket = socket;
@@ -106,6 +107,11 @@ public final class Launcher implements Runner, AutoCloseable {
   /** The caller's {@code ulimit -u}, if that binds it. */
   public int processLimit() {
     return processLimit;
+  }
+
+  /** The processor time of all that it has run so far. */
+  public long cpuMillis() {
+    return cpuMillis;
   }
 
   @Override
@@ -294,8 +300,11 @@ public final class Launcher implements Runner, AutoCloseable {
           if (!message.is(MessageType.RESULT)) {
             throw new IOException("not a result");
           }
+          long used = Math.max(1, message.number());
+          cpuMillis += used;
           return new RunResult(
               millis,
+              used,
               message.number(),
               message.flag(),
               message.bytes(),

@@ -199,6 +199,37 @@ public final class Setting<T> {
   public static final Setting<String> BUILD_LABEL =
       new Setting<>(
           "build_label", ValueType.TEXT, "", "What reports call the build.", label -> true);
+  public static final Setting<String> PROJECT =
+      new Setting<>(
+          "project",
+          ValueType.TEXT,
+          "",
+          "The project's name in reports, which never explain a miss by another project's compile. Unset, it comes from Git's origin or from the CI service.",
+          name -> true);
+  public static final Setting<String> BUILD_BRANCH =
+      new Setting<>(
+          "build_branch",
+          ValueType.TEXT,
+          "",
+          "The build's branch in reports. Unset, it comes from the CI service or from Git.");
+  public static final Setting<String> BUILD_COMMIT =
+      new Setting<>(
+          "build_commit",
+          ValueType.TEXT,
+          "",
+          "The build's commit in reports. Unset, it comes from the CI service or from Git.");
+  public static final Setting<String> BUILD_JOB =
+      new Setting<>(
+          "build_job",
+          ValueType.TEXT,
+          "",
+          "The job's name in reports, which is the same in every run of it. Unset, it comes from the CI service.");
+  public static final Setting<String> BUILD_MACHINE =
+      new Setting<>(
+          "build_machine",
+          ValueType.TEXT,
+          "",
+          "The machine's name in reports. Unset, it is the CI runner's name or the host's.");
   public static final Setting<Boolean> SHARE_REPORTS =
       new Setting<>(
           "share_reports",

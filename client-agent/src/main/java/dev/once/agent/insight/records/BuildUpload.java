@@ -1,8 +1,8 @@
 package dev.once.agent.insight.records;
 
 import dev.once.agent.cache.remote.Reports;
+import dev.once.core.builds.Tally;
 import dev.once.core.disclosure.SharedRecords;
-import dev.once.core.pages.Tally;
 import dev.once.core.store.Host;
 import dev.once.core.store.Key;
 import dev.once.core.store.RocksStore;
@@ -12,8 +12,6 @@ import dev.once.proto.v1.BuildPart;
 import dev.once.proto.v1.BuildSummary;
 import dev.once.proto.v1.CompileRecord;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Iterator;
@@ -23,7 +21,7 @@ import java.util.concurrent.ThreadLocalRandom;
 final class BuildUpload {
   private static final int MAX_WAITING = (int) Math.min(100_000, Host.HEAP >> 15);
   private static final int PART_SIZE = 512 << 10;
-  private static final int CAUSES = 5;
+  private static final int MAX_CAUSES = 100;
 
   private final Tally tally = new Tally();
   private final BuildSummary identity;
@@ -41,9 +39,7 @@ final class BuildUpload {
     this.server = server;
     identity =
         BuildSummary.newBuilder()
-            .setBuild(first.getBuild())
-            .setLabel(first.getBuildLabel())
-            .setMachine(machine())
+            .setMachine(first.getProvenance().getMachine())
             .setHidesValues(true)
             .setShare(ThreadLocalRandom.current().nextLong())
             .setStartMillis(first.getStartMillis())
@@ -51,21 +47,11 @@ final class BuildUpload {
     route = Key.of(Sha256.of(identity.toByteArray()));
   }
 
-  /** Java's own way would ask the DNS. */
-  private static String machine() {
-    try {
-      return Files.readString(Path.of("/proc/sys/kernel/hostname")).strip();
-    } catch (IOException e) {
-      return "unknown";
-    }
-  }
-
   synchronized void add(CompileRecord record, Reports latest) {
     server = latest;
-    CompileRecord shared = SharedRecords.of(record);
-    tally.add(shared);
+    tally.add(SharedRecords.withNames(record));
     if (!refused && waiting.size() < MAX_WAITING) {
-      waiting.add(shared);
+      waiting.add(SharedRecords.of(record));
     }
   }
 
@@ -98,13 +84,14 @@ final class BuildUpload {
     return part.build();
   }
 
+  /** With as many causes as fit. */
   private synchronized BuildSummary summary() {
-    BuildSummary.Builder summary = tally.summary(CAUSES).mergeFrom(identity).setParts(parts + 1);
-    while (summary.getCostsCount() > 0
-        && summary.build().getSerializedSize() > RocksStore.MAX_LISTED_SIZE) {
-      summary.removeCosts(summary.getCostsCount() - 1);
+    for (int causes = MAX_CAUSES; ; causes = causes * 3 / 4) {
+      BuildSummary summary = tally.summary(causes).mergeFrom(identity).setParts(parts + 1).build();
+      if (causes == 0 || summary.getSerializedSize() <= RocksStore.MAX_LISTED_SIZE) {
+        return summary;
+      }
     }
-    return summary.build();
   }
 
   private synchronized void noteSent(BuildPart part) {

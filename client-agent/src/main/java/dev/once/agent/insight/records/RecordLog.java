@@ -5,7 +5,9 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import com.google.protobuf.InvalidProtocolBufferException;
 import dev.once.core.disclosure.SharedRecords;
 import dev.once.proto.v1.CompileRecord;
+import java.io.EOFException;
 import java.io.IOException;
+import java.io.InputStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -13,9 +15,11 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
@@ -25,6 +29,7 @@ import java.util.stream.Stream;
  */
 final class RecordLog {
   private static final long MAX_FILE_SIZE = 24 << 20;
+  private static final long TAIL_SIZE = 2 << 20;
 
   private final Path file;
   private final Path older;
@@ -55,6 +60,38 @@ final class RecordLog {
         Stream<String> second = lines(file)) {
       return reader.apply(Stream.concat(first, second).flatMap(line -> parse(line).stream()));
     }
+  }
+
+  void forEach(Consumer<CompileRecord> reader) throws IOException {
+    read(
+        records -> {
+          records.forEach(reader);
+          return true;
+        });
+  }
+
+  /** The last few thousand, which are quick to read. */
+  List<CompileRecord> tail() throws IOException {
+    List<CompileRecord> records = new ArrayList<>();
+    long left = TAIL_SIZE;
+    for (Path part : List.of(file, older)) {
+      try (InputStream in = Files.newInputStream(part)) {
+        in.skipNBytes(Math.max(0, Files.size(part) - left));
+        byte[] end = in.readNBytes((int) left);
+        left -= end.length;
+        // The first line is empty, or has been cut.
+        records.addAll(
+            0,
+            new String(end, ISO_8859_1)
+                .lines()
+                .skip(1)
+                .flatMap(line -> parse(line).stream())
+                .toList());
+      } catch (NoSuchFileException | EOFException e) {
+        // The log is young, or another agent is starting a new file.
+      }
+    }
+    return records;
   }
 
   @SuppressWarnings("StreamResourceLeak") // The caller closes it.

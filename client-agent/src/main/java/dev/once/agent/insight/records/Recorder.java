@@ -3,6 +3,7 @@ package dev.once.agent.insight.records;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Ascii;
+import com.google.common.collect.Iterables;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.agent.cache.CallCache;
 import dev.once.agent.cache.remote.RemoteSettings;
@@ -10,8 +11,16 @@ import dev.once.agent.cache.remote.Reports;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
+import dev.once.agent.insight.explain.Missed;
+import dev.once.agent.insight.explain.SnapshotHistory;
+import dev.once.agent.insight.provenance.BuildNames;
+import dev.once.agent.insight.provenance.Provenances;
+import dev.once.agent.key.Root;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawFiles;
+import dev.once.core.builds.BuildSource;
+import dev.once.core.builds.Causes;
+import dev.once.core.builds.Records;
 import dev.once.core.client.Background;
 import dev.once.core.store.Clock;
 import dev.once.core.store.Host;
@@ -31,6 +40,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -47,6 +57,7 @@ public final class Recorder {
 
   private static final Duration WRITE_DELAY = Duration.ofMillis(200);
   private static final Duration UPLOAD_DELAY = Duration.ofSeconds(10);
+  private static final Duration MOMENT = Duration.ofSeconds(2);
   private static final long CLOSE_TIMEOUT_SECONDS = 5;
 
   /**
@@ -60,8 +71,9 @@ public final class Recorder {
   private static final long MAX_SNAPSHOT_BYTES = Host.HEAP / 32;
   private static final int HEAP_PER_SERIALIZED_BYTE = 3;
   private static final int MAX_UPLOADS = 16;
-  private static final int MAX_CAUSES = 12;
+  private static final int MAX_CAUSES = 50;
   private static final int MAX_TEXT = 400;
+  private static final int MAX_CHAIN = 20;
 
   private final RecordLog log;
   private final String path;
@@ -106,6 +118,7 @@ public final class Recorder {
     snapshotBytes.set(0);
     List<Recording> taken = new ArrayList<>();
     List<CompileRecord> records = new ArrayList<>();
+    Provenances provenances = new Provenances();
     long limit = 0;
     try {
       for (int left = waiting.size(); left > 0; left--) {
@@ -115,7 +128,7 @@ public final class Recorder {
             recording.closed, CLOSE_TIMEOUT_SECONDS, TimeUnit.SECONDS)) {
           limit = recording.settings.get(Setting.MAX_SIZE);
           RawFiles.createFilesLike(recording.settings.get(Setting.DIR));
-          records.add(complete(recording));
+          records.add(complete(recording, provenances));
           recording.snapshot = null;
         }
       }
@@ -130,15 +143,20 @@ public final class Recorder {
     }
   }
 
-  private CompileRecord complete(Recording recording) {
+  private CompileRecord complete(Recording recording, Provenances provenances) {
     recording.name();
-    builds.assign(recording);
+    builds.assign(recording.record, recording.call, recording.settings);
+    String sourceRoot = recording.roots.pathOf(Root.SOURCE);
+    recording.record.setProvenance(
+        provenances.of(recording.record.getBuild(), recording.settings, sourceRoot));
     CallCache cache = recording.cache;
     boolean shares =
         cache != null && recording.settings.get(Setting.SHARE_REPORTS) && cache.mayUpload();
     List<String> secrets = RemoteSettings.of(recording.settings).secrets();
     if (cache != null && recording.snapshot != null) {
-      compare(recording, cache, withoutSecret(recording.snapshot, secrets), shares);
+      Provenances.Owner owner =
+          provenances.ownerOf(recording.record.getBuild(), recording.settings, sourceRoot);
+      compare(recording, cache, withoutSecret(recording.snapshot, secrets), owner, shares);
     }
     CompileRecord record = bounded(recording.record, secrets);
     if (cache != null && shares) {
@@ -148,21 +166,35 @@ public final class Recorder {
   }
 
   private void compare(
-      Recording recording, CallCache cache, UnitSnapshot snapshot, boolean shares) {
+      Recording recording,
+      CallCache cache,
+      UnitSnapshot snapshot,
+      Provenances.Owner owner,
+      boolean shares) {
+    CompileRecord.Builder record = recording.record;
     // A check of a source, as by clang-tidy, is not explained by its compiles.
     String name =
-        recording.record.getSource() + (recording.record.getOutputPath().isEmpty() ? "\0" : "");
-    SnapshotHistory history = new SnapshotHistory(cache, name, snapshot);
-    if (recording.record.getOutcome() == CompileRecord.Outcome.OUTCOME_MISS) {
-      history.explain(
-          recording.record, waiting.size() < BEHIND ? cache.reports() : Optional.empty(), shares);
-      if (recording.settings.get(Setting.RECACHE)) {
-        recording
-            .record
-            .clearCauses()
-            .clearComparedMillis()
-            .addCauses(Differences.cause("recache", "recache is set", ""));
-      }
+        owner.family() + "\0" + record.getSource() + (record.getOutputPath().isEmpty() ? "\0" : "");
+    UnitSnapshot owned =
+        snapshot.toBuilder()
+            .setProvenance(
+                record.getProvenance().toBuilder()
+                    .setProject(owner.project())
+                    .clearPipeline()
+                    .clearCommit())
+            .addAllFingerprints(owner.fingerprints())
+            .build();
+    SnapshotHistory history =
+        new SnapshotHistory(cache, name, new Missed(owned, recording.mappable));
+    // Any other hit has inputs that some agent has compiled, and told the server of.
+    if (Records.isMiss(record) || record.getAfterPreprocessing()) {
+      history.explain(record, waiting.size() < BEHIND ? cache.reports() : Optional.empty(), shares);
+    }
+    if (Records.isMiss(record) && recording.settings.get(Setting.RECACHE)) {
+      record
+          .clearCauses()
+          .clearComparedMillis()
+          .addCauses(Causes.of("recache", "recache is set", ""));
     }
     history.remember();
   }
@@ -188,16 +220,19 @@ public final class Recorder {
     if (causes.size() > MAX_CAUSES) {
       int more = causes.size() - MAX_CAUSES + 1;
       causes = new ArrayList<>(causes.subList(0, MAX_CAUSES - 1));
-      causes.add(Differences.cause("more", "and " + more + " more differences", ""));
+      causes.add(Causes.of("more", "and " + more + " more differences", ""));
     }
     record.clearCauses();
     causes.forEach(
         cause ->
             record.addCauses(
                 cause.toBuilder()
+                    .clearChain()
+                    .addAllChain(Iterables.limit(cause.getChainList(), MAX_CHAIN))
                     .setSummary(tidy.apply(cause.getSummary()))
                     .setDetail(tidy.apply(cause.getDetail()))));
-    return record.build();
+    List<Cause> harmless = record.getHarmlessList().stream().limit(MAX_CAUSES).toList();
+    return record.clearHarmless().addAllHarmless(harmless).build();
   }
 
   private void queueUpload(CompileRecord record, Settings settings, Reports server) {
@@ -229,12 +264,9 @@ public final class Recorder {
         .forEach(BuildUpload::send);
   }
 
-  /** Waits until the calls that have ended are in the log, and have been offered to the server. */
-  public void flush() {
-    flush(any -> true);
-  }
-
-  /** The same, but only some servers are waited for. */
+  /**
+   * Waits until the calls that have ended are in the log, and have been offered to these servers.
+   */
   public void flush(Predicate<RemoteSettings> wanted) {
     write();
     upload(wanted);
@@ -247,6 +279,26 @@ public final class Recorder {
 
   public Optional<CompileRecord> latest(Predicate<CompileRecord> wanted) throws IOException {
     return read(records -> records.filter(wanted).reduce((earlier, later) -> later));
+  }
+
+  /** So many of the last calls at most. It waits only a moment for a server that explains them. */
+  public List<CompileRecord> recent(long count) throws IOException {
+    CountDownLatch written = new CountDownLatch(1);
+    WORKER.schedule(
+        Duration.ZERO,
+        () -> {
+          write();
+          written.countDown();
+        });
+    Uninterruptibles.awaitUninterruptibly(written, MOMENT);
+    List<CompileRecord> tail = log.tail();
+    return tail.subList((int) Math.max(0, tail.size() - count), tail.size());
+  }
+
+  /** The builds that its records have, each of which is read in this form. */
+  public BuildSource builds(UnaryOperator<CompileRecord> form) {
+    write();
+    return new LoggedBuilds(log, form);
   }
 
   private <T> T read(Function<Stream<CompileRecord>, T> reader) throws IOException {

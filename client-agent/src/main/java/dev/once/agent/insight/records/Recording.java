@@ -2,6 +2,7 @@ package dev.once.agent.insight.records;
 
 import com.google.common.base.CharMatcher;
 import com.google.protobuf.ByteString;
+import com.google.protobuf.InvalidProtocolBufferException;
 import dev.once.agent.cache.CallCache;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.cache.remote.RemoteSettings;
@@ -13,15 +14,20 @@ import dev.once.agent.call.SideRecords;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.family.Destination;
+import dev.once.agent.insight.explain.FileNames;
+import dev.once.agent.insight.explain.Snapshots;
+import dev.once.agent.insight.provenance.BuildNames;
+import dev.once.agent.insight.provenance.BuildTypes;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeyInput;
 import dev.once.agent.key.KeyInputs;
 import dev.once.agent.key.KeySet;
-import dev.once.agent.key.Root;
 import dev.once.agent.key.Roots;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
+import dev.once.core.builds.Causes;
+import dev.once.core.builds.Records;
 import dev.once.core.disclosure.SharedRecords;
 import dev.once.core.store.Entries;
 import dev.once.core.store.Key;
@@ -34,6 +40,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -66,8 +73,14 @@ public final class Recording implements AutoCloseable {
   private final Recorder recorder;
   private final long start = System.nanoTime();
   private @Nullable OutputPlan outputs;
-  private Roots roots = Roots.NONE;
+  Roots roots = Roots.NONE;
   private boolean traced;
+
+  /** Whether {@code prefix_map} is off, and would change the command. Known only for a miss. */
+  boolean mappable;
+
+  private BooleanSupplier findMappable = () -> false;
+  private ByteString hinted = ByteString.EMPTY;
   private @Nullable KeySet keys;
   private Binding binding = Binding.NONE;
   private String notStored = "";
@@ -107,6 +120,16 @@ public final class Recording implements AutoCloseable {
     record.setCommandKept(RawText.printable(rawCause));
   }
 
+  /** The test is made only after a miss. */
+  public void mappableIf(BooleanSupplier test) {
+    findMappable = test;
+  }
+
+  /** Takes what a hint has of the unit's snapshot. */
+  public void hinted(ByteString partial) {
+    hinted = partial;
+  }
+
   /** The unit's own keys, as far as they are known. */
   public void keyed(KeySet keys) {
     this.keys = keys;
@@ -116,27 +139,30 @@ public final class Recording implements AutoCloseable {
     record.setOwnPch(uses);
   }
 
-  public void hit(Tiers.Hit hit, Binding binding, boolean afterPreprocessing) {
+  public void hit(Tiers.Hit hit, Binding binding, boolean afterPreprocessing, long savedMillis) {
     record
         .setOutcome(
             hit.remote()
                 ? CompileRecord.Outcome.OUTCOME_REMOTE_HIT
                 : CompileRecord.Outcome.OUTCOME_LOCAL_HIT)
         .setAfterPreprocessing(afterPreprocessing)
-        .setSavedMillis(Integer.toUnsignedLong(hit.entry().getCompileMillis()));
+        .setCpuMillis(Integer.toUnsignedLong(hit.entry().getCpuMillis()))
+        .setSavedMillis(savedMillis);
     result(hit.key(), hit.entry(), binding);
   }
 
   /** The compiler ran; for a hit, only to check it. */
-  public void compiled(Optional<Tiers.Hit> audited) {
-    record.setOutcome(
-        audited
-            .map(
-                hit ->
-                    hit.remote()
-                        ? CompileRecord.Outcome.OUTCOME_REMOTE_HIT
-                        : CompileRecord.Outcome.OUTCOME_LOCAL_HIT)
-            .orElse(CompileRecord.Outcome.OUTCOME_MISS));
+  public void compiled(Optional<Tiers.Hit> audited, long cpuMillis) {
+    record
+        .setCpuMillis(cpuMillis)
+        .setOutcome(
+            audited
+                .map(
+                    hit ->
+                        hit.remote()
+                            ? CompileRecord.Outcome.OUTCOME_REMOTE_HIT
+                            : CompileRecord.Outcome.OUTCOME_LOCAL_HIT)
+                .orElse(CompileRecord.Outcome.OUTCOME_MISS));
   }
 
   public void result(Key key, Entry entry, Binding binding) {
@@ -164,14 +190,17 @@ public final class Recording implements AutoCloseable {
     record
         .clearCauses()
         .clearSavedMillis()
+        .clearCpuMillis()
         .clearBytes()
         .clearKey()
         .setOutcome(CompileRecord.Outcome.OUTCOME_UNCACHEABLE)
         .addCauses(
-            Differences.cause(
-                bypass.reason().label(),
-                "the call " + bypass.reason().description(),
-                RawText.printable(bypass.detail())));
+            Causes.of(
+                    bypass.reason().label(),
+                    "the call " + bypass.reason().description(),
+                    RawText.printable(bypass.detail()))
+                .toBuilder()
+                .setRemedy(bypass.reason().remedy()));
   }
 
   /** Call it before the launcher can exit, so that the caller's next command finds the record. */
@@ -192,6 +221,8 @@ public final class Recording implements AutoCloseable {
       }
     } finally {
       keys = null;
+      findMappable = () -> false;
+      hinted = ByteString.EMPTY;
       if (snapshot != null && !(queued && recorder.admits(snapshot))) {
         snapshot = null;
       }
@@ -208,10 +239,7 @@ public final class Recording implements AutoCloseable {
     }
   }
 
-  /**
-   * Keys that were remembered have no inputs, and those from a hint no files. Earlier records have
-   * them.
-   */
+  /** Keys that were remembered have no inputs. Earlier records have them. */
   private void noteInputs(KeySet keys, SideRecords sideRecords) {
     ByteString name = keys.keyFor(binding).orElse(keys.base()).bytes();
     record.setInputs(name);
@@ -219,15 +247,9 @@ public final class Recording implements AutoCloseable {
     if (inputs.isEmpty()) {
       return;
     }
-    UnitSnapshot.Builder whole =
-        listsFiles(inputs) ? Snapshots.of(keys, traced) : UnitSnapshot.newBuilder();
-    if (whole.getFilesCount() > 0) {
-      whole
-          .getDependenceBuilder()
-          .setPaths(binding.paths() != Binding.Paths.NONE)
-          .setEpoch(binding.epoch())
-          .setTerminal(binding.terminal());
-      snapshot = whole.setMillis(record.getStartMillis()).setNotStored(notStored).build();
+    boolean listsFiles = listsFiles(inputs);
+    if (listsFiles || !hinted.isEmpty()) {
+      takeSnapshot(keys, listsFiles);
     }
     // A listing from a hint gives way to one from a scan.
     boolean listed =
@@ -235,8 +257,7 @@ public final class Recording implements AutoCloseable {
             || sideRecords
                 .find(SideRecord.KEY_INPUTS, name)
                 .filter(
-                    known ->
-                        snapshot == null || !known.toStringUtf8().contains(KeyInputs.NOT_LISTED))
+                    known -> !listsFiles || !known.toStringUtf8().contains(KeyInputs.NOT_LISTED))
                 .isPresent();
     if (!listed) {
       String lines = inputs.stream().flatMap(KeyInputs::lines).collect(Collectors.joining("\n"));
@@ -244,6 +265,30 @@ public final class Recording implements AutoCloseable {
           SideRecord.KEY_INPUTS,
           name,
           ByteString.copyFromUtf8(Secrets.hide(lines, RemoteSettings.of(settings).secrets())));
+    }
+  }
+
+  private void takeSnapshot(KeySet keys, boolean listsFiles) {
+    UnitSnapshot.Builder whole = Snapshots.of(keys, binding, traced, pwd.isPresent());
+    try {
+      if (!listsFiles) {
+        UnitSnapshot partial = UnitSnapshot.parseFrom(hinted);
+        whole
+            .setPartial(true)
+            .addAllFiles(partial.getFilesList())
+            .addAllLookups(partial.getLookupsList());
+      }
+      mappable = Records.isMiss(record) && findMappable.getAsBoolean();
+    } catch (InvalidProtocolBufferException | Bypass e) {
+      // The explanation does without.
+    }
+    if (whole.getFilesCount() > 0) {
+      snapshot =
+          whole
+              .setMillis(record.getStartMillis())
+              .setEndMillis(record.getStartMillis() + record.getMillis())
+              .setNotStored(notStored)
+              .build();
     }
   }
 
@@ -284,14 +329,14 @@ public final class Recording implements AutoCloseable {
     // A word that names no file may be an option's value, and the subject goes to the server.
     boolean known =
         outputs != null || FileStatus.of(PathNames.resolve(call.directory(), source)).isFile();
-    String subject =
-        known ? record.getSourcePath() : source.isEmpty() ? record.getOutputPath() : "";
+    String subject = known ? source : source.isEmpty() ? output : "";
     record.setSource(
         subject.isEmpty()
             ? SharedRecords.NO_FILE
-            : roots.all().isEmpty()
-                ? DisplayPaths.shown(subject, RawText.printable(call.directory()), "")
-                : DisplayPaths.shown(subject, root(Root.SOURCE), root(Root.BUILD)));
+            : new FileNames(roots, call.directory()).of(roots.portable(subject)));
+    if (outputs != null) {
+      record.setBuildType(BuildTypes.of(words));
+    }
   }
 
   private static String quoted(String word) {
@@ -309,10 +354,6 @@ public final class Recording implements AutoCloseable {
     return words.contains("-c") && !source.isEmpty()
         ? PathNames.withExtension(PathNames.baseName(source), ".o")
         : "";
-  }
-
-  private String root(char tag) {
-    return RawText.printable(roots.pathOf(tag));
   }
 
   private String absolute(String raw) {

@@ -2,6 +2,7 @@ package dev.once.agent.insight.records;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.once.core.builds.Causes;
 import dev.once.proto.v1.CompileRecord;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -15,7 +16,7 @@ class RecordLogTest {
     CompileRecord own =
         CompileRecord.newBuilder()
             .setBuild("b")
-            .addCauses(Differences.cause("option", "-DK=1 became -DK=2", ""))
+            .addCauses(Causes.of("option", "-DK=1 became -DK=2", ""))
             .build();
     RecordLog log = new RecordLog(directory);
     log.append(List.of(own, own.toBuilder().setComparedOnServer(true).build()), 1 << 30);

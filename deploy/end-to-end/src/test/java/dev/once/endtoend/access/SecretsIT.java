@@ -13,6 +13,7 @@ import dev.once.core.wire.Statuses;
 import dev.once.endtoend.harness.Machine;
 import dev.once.endtoend.harness.Server;
 import dev.once.proto.v1.GetUnitRequest;
+import dev.once.proto.v1.Provenance;
 import dev.once.proto.v1.PutBuildRequest;
 import dev.once.proto.v1.PutUnitRequest;
 import dev.once.proto.v1.ReportAccepted;
@@ -35,7 +36,6 @@ import org.junit.jupiter.api.Test;
 /** The values in a trusted build's commands do not reach other jobs. */
 class SecretsIT {
   private static final String SECRET = "hunter2hunter2";
-  private static final String HITS = "once_requests_total{front=\"once\",outcome=\"hit\"}";
 
   /** Leaves a machine that knows only what the server does. */
   private static final String FORGET =
@@ -173,11 +173,12 @@ class SecretsIT {
               .addSnapshots(
                   UnitSnapshot.newBuilder()
                       .addOptions("-DKEY=" + SECRET)
+                      .setProvenance(Provenance.newBuilder().setProject("app"))
                       .setMillis(1)
                       .setNotStored(SECRET));
       assertThat(
               machine.succeed(
-                      "echo 'int a;' > u.c; once gcc -c u.c; once flush; once explain u.c; once report --json")
+                      "echo 'int a;' > u.c; ONCE_PROJECT=app once gcc -c u.c; once flush; once explain u.c; once report --json")
                   + reports.heard)
           .contains("that the server saw", "-DKEY=(hidden)")
           .doesNotContain(SECRET);
@@ -220,22 +221,22 @@ class SecretsIT {
       String build = "for n in $(seq %d); do once gcc -DKEY='\"%s\"' -c u$n.c; done";
       machine.succeed("export ONCE_TOKEN=$MAIN; " + build.formatted(30, SECRET) + FORGET);
 
-      double before = server.metric(HITS);
+      double before = server.entriesRead();
       machine.succeed("export ONCE_TOKEN=$PULL; " + build.formatted(4, "") + FORGET);
       // Each unit finds the mark of its guess, which no value goes into.
-      assertThat(server.metric(HITS)).isEqualTo(before + 4);
+      assertThat(server.entriesRead()).isEqualTo(before + 4);
 
       machine.succeed("export ONCE_TOKEN=$MAIN; " + build.formatted(1, SECRET));
-      Await.until("the same token has fetched ahead", () -> server.metric(HITS) - before > 30);
+      Await.until("the same token has fetched ahead", () -> server.entriesRead() - before > 30);
       machine.succeed(
           "export ONCE_TOKEN=$MAIN ONCE_SHARE_KEYS=true"
               + FORGET
               + build.formatted(30, SECRET)
               + FORGET);
 
-      double shared = server.metric(HITS);
+      double shared = server.entriesRead();
       machine.succeed("export ONCE_TOKEN=$READER; " + build.formatted(1, ""));
-      Await.until("another token has fetched ahead", () -> server.metric(HITS) - shared > 30);
+      Await.until("another token has fetched ahead", () -> server.entriesRead() - shared > 30);
     }
   }
 

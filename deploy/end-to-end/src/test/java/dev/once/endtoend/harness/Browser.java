@@ -71,6 +71,53 @@ public final class Browser implements AutoCloseable {
         .click();
   }
 
+  /** Picks an option of the menu with this label. */
+  public void choose(String menu, String option) {
+    driver
+        .findElement(By.xpath("//select[@aria-label='%s']/option[.='%s']".formatted(menu, option)))
+        .click();
+  }
+
+  public String chosen(String menu) {
+    return (String)
+        run(
+            "return document.querySelector(`select[aria-label='${arguments[0]}']`).selectedOptions[0].text",
+            menu);
+  }
+
+  public Object run(String script, Object... arguments) {
+    return driver.executeScript(script, arguments);
+  }
+
+  public String back() {
+    driver.navigate().back();
+    return text();
+  }
+
+  /** For a page with an error's status, which the browser logs. */
+  public String openFailing(String url) {
+    driver.get(url);
+    assertThat(driver.manage().logs().get(LogType.BROWSER).getAll())
+        .singleElement()
+        .asString()
+        .contains("status of 4");
+    return text();
+  }
+
+  public void setWidth(int pixels) {
+    driver.executeCdpCommand(
+        "Emulation.setDeviceMetricsOverride",
+        Map.of(
+            "width",
+            pixels,
+            "height",
+            pixels < 500 ? 844 : 1500,
+            "deviceScaleFactor",
+            1,
+            "mobile",
+            false));
+  }
+
   public void setDark(boolean dark) {
     driver.executeCdpCommand(
         "Emulation.setEmulatedMedia",

@@ -7,6 +7,7 @@ import dev.once.tools.process.ServerProcess;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.Objects;
+import java.util.regex.Pattern;
 
 /** A real {@code once server} on free loopback ports, in a machine's home. */
 public final class Server extends ServerProcess {
@@ -34,6 +35,18 @@ public final class Server extends ServerProcess {
   public Endpoint connect(String token) {
     return new Endpoint(
         grpc, new Credentials(token, "", Tls.NONE), Duration.ofMinutes(1), () -> {});
+  }
+
+  /** By agents: results and side records, whether ahead or for a compile. */
+  public double entriesRead() throws IOException {
+    Pattern found =
+        Pattern.compile(
+            "once_requests_total\\{front=\"once(?:_ahead)?\",outcome=\"(?:hit|side_record)\"} (.*)");
+    return found
+        .matcher(metrics())
+        .results()
+        .mapToDouble(line -> Double.parseDouble(line.group(1)))
+        .sum();
   }
 
   @Override

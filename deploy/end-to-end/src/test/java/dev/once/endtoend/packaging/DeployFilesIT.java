@@ -3,6 +3,7 @@ package dev.once.endtoend.packaging;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.once.endtoend.harness.Machine;
 import dev.once.endtoend.harness.Server;
 import dev.once.loadtest.Payloads;
@@ -35,10 +36,25 @@ class DeployFilesIT {
   @RegisterExtension static final Machine machine = new Machine();
 
   @Test
-  void theLocalClusterServesAndItsNodesHaveEveryMetricThatAnAlertUses() throws IOException {
+  void theLocalClusterServesAndItsNodesHaveEveryMetricThatAnAlertOrAPanelUses() throws IOException {
     machine.succeed(
         DEPLOY.resolve("prometheus"),
         "promtool check rules alerts.yaml; promtool test rules alerts-test.yaml");
+    List<String> queries =
+        new ObjectMapper()
+            .readTree(DEPLOY.resolve("grafana/once.json").toFile())
+            .findValuesAsText("expr");
+    List<Map<String, String>> rules =
+        queries.stream()
+            .map(query -> Map.of("record", "panel", "expr", query.replaceAll("\\$__\\w+", "1h")))
+            .toList();
+    machine.write(
+        "panels.yaml",
+        new ObjectMapper()
+            .writeValueAsString(
+                Map.of("groups", List.of(Map.of("name", "panels", "rules", rules)))));
+    assertThat(machine.succeed("promtool check rules --lint=none panels.yaml"))
+        .contains("SUCCESS: 10 rules");
 
     Process script =
         machine.start(
@@ -59,7 +75,9 @@ class DeployFilesIT {
                 new String(page.readAllBytes(), UTF_8)
                     + "once_tokens_current once_tls_current once_tls_expiry_timestamp_seconds")
             .contains(
-                matches("once_\\w+", Files.readString(DEPLOY.resolve("prometheus/alerts.yaml"))));
+                matches(
+                    "once_\\w+",
+                    Files.readString(DEPLOY.resolve("prometheus/alerts.yaml")) + queries));
       }
     } finally {
       script.destroy();

@@ -11,7 +11,6 @@ import org.junit.jupiter.api.Test;
 
 /** A new agent fetches what the last build of the project used, before it is asked for. */
 class FetchAheadIT {
-  private static final String HITS = "once_requests_total{front=\"once\",outcome=\"hit\"}";
   private static final int UNITS = 70;
   private static final String BUILD =
       "for n in $(seq %d %d); do once gcc -c u$n.c -o u$n.o; done; ";
@@ -30,14 +29,14 @@ class FetchAheadIT {
                 .formatted(UNITS));
       }
       first.succeed(BUILD.formatted(1, UNITS) + "once flush");
-      double before = server.metric(HITS);
+      double before = server.entriesRead();
 
       second.succeed(BUILD.formatted(1, 1));
 
       // The list, and its first two batches of 32 keys. The unit itself may fetch its own as well.
-      Await.until("the results have been fetched", () -> server.metric(HITS) - before >= 65);
+      Await.until("the results have been fetched", () -> server.entriesRead() - before >= 65);
       second.succeed("once flush");
-      assertThat(server.metric(HITS) - before).isBetween(65.0, 66.0);
+      assertThat(server.entriesRead() - before).isBetween(65.0, 66.0);
 
       second.succeed(
           "echo 'int edited;' > u9.c; "
@@ -48,16 +47,16 @@ class FetchAheadIT {
       assertThat(second.count("remote_hits")).isEqualTo(UNITS - 1);
 
       // The build stands for one that is still configuring.
-      double beforeEarly = server.metric(HITS);
+      double beforeEarly = server.entriesRead();
       Process build =
           early.start("once run -- sh -c 'until [ -e configured ]; do sleep 0.05; done'");
       Await.until(
-          "the whole list has been fetched", () -> server.metric(HITS) - beforeEarly > UNITS);
+          "the whole list has been fetched", () -> server.entriesRead() - beforeEarly > UNITS);
       early.succeed("touch configured; " + BUILD.formatted(10, 20));
       assertThat(build.waitFor()).isZero();
       assertThat(early.count("remote_hits")).isEqualTo(11);
       // Only the build's own list is read on top.
-      assertThat(server.metric(HITS) - beforeEarly).isLessThanOrEqualTo(UNITS + 2);
+      assertThat(server.entriesRead() - beforeEarly).isLessThanOrEqualTo(UNITS + 2);
       early.succeed("once agent stop; ONCE_REMOTE= once gcc -c u30.c -o u30.o");
       assertThat(early.count("hits")).isEqualTo(12);
     }

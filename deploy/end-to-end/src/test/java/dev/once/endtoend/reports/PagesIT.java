@@ -2,9 +2,9 @@ package dev.once.endtoend.reports;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.once.core.builds.Tally;
 import dev.once.core.client.Credentials;
 import dev.once.core.client.Endpoint;
-import dev.once.core.pages.Tally;
 import dev.once.core.wire.Tls;
 import dev.once.endtoend.harness.Browser;
 import dev.once.endtoend.harness.Machine;

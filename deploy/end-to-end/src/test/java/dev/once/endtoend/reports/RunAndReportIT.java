@@ -43,10 +43,12 @@ class RunAndReportIT {
     assertThat(machine.run("once report --html missing/r.html").status()).isOne();
 
     machine.succeed(
-        "export GITHUB_RUN_ID=7 GITHUB_RUN_ATTEMPT=2; once gcc -c a.c; once gcc -c b.c; ONCE_BUILD_ID=other once gcc -c c.c; once agent stop");
+        "export GITHUB_RUN_ID=7 GITHUB_RUN_ATTEMPT=2; GITHUB_JOB=a once gcc -c a.c; GITHUB_JOB=b once gcc -c b.c; ONCE_BUILD_ID=other once gcc -c c.c; once agent stop");
     assertThat(machine.succeed("once report")).contains("Build other", "1 hit");
     assertThat(machine.succeed("GITHUB_RUN_ID=7 GITHUB_RUN_ATTEMPT=2 once report"))
-        .contains("Build github-7-2", "2 hits");
+        .contains("Build github-7-2,", "2 hits");
+    assertThat(machine.succeed("GITHUB_RUN_ID=7 GITHUB_RUN_ATTEMPT=2 GITHUB_JOB=a once report"))
+        .contains("Build github-7-2-a,", "1 hit ");
   }
 
   @Test

@@ -74,13 +74,17 @@ public class ServerProcess extends Child {
 
   /** The value of the sample with this name and these labels, as {@code /metrics} spells them. */
   public double metric(String sample) throws IOException {
+    return metrics()
+        .lines()
+        .filter(line -> line.startsWith(sample + " "))
+        .mapToDouble(line -> Double.parseDouble(line.substring(sample.length())))
+        .findFirst()
+        .orElseThrow(() -> new IOException("there is no metric " + sample));
+  }
+
+  public String metrics() throws IOException {
     try (InputStream page = URI.create(http + "/metrics").toURL().openStream()) {
-      return new String(page.readAllBytes(), UTF_8)
-          .lines()
-          .filter(line -> line.startsWith(sample + " "))
-          .mapToDouble(line -> Double.parseDouble(line.substring(sample.length())))
-          .findFirst()
-          .orElseThrow(() -> new IOException("there is no metric " + sample));
+      return new String(page.readAllBytes(), UTF_8);
     }
   }
 

@@ -48,11 +48,17 @@ public final class OnceRemote extends Servers implements Remote, Reports {
   }
 
   @Override
-  public void putUnit(Key unit, UnitPast past) throws IOException {
-    report(
-        unit,
-        stub ->
-            stub.putUnit(PutUnitRequest.newBuilder().setKey(unit.bytes()).setPast(past).build()));
+  public boolean putUnit(Key unit, UnitPast past, long replaces) throws IOException {
+    return !report(
+            unit,
+            stub ->
+                stub.putUnit(
+                    PutUnitRequest.newBuilder()
+                        .setKey(unit.bytes())
+                        .setPast(past)
+                        .setReplaces(replaces)
+                        .build()))
+        .getOutdated();
   }
 
   @Override

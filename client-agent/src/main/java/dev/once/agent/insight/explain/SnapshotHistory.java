@@ -1,0 +1,151 @@
+package dev.once.agent.insight.explain;
+
+import com.google.common.base.Suppliers;
+import com.google.common.collect.Iterables;
+import com.google.protobuf.ByteString;
+import dev.once.agent.cache.CallCache;
+import dev.once.agent.cache.remote.Reports;
+import dev.once.agent.call.SideRecord;
+import dev.once.core.builds.Causes;
+import dev.once.core.builds.Records;
+import dev.once.core.disclosure.SharedSnapshots;
+import dev.once.proto.v1.CompileRecord;
+import dev.once.proto.v1.UnitPast;
+import dev.once.proto.v1.UnitSnapshot;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/** Keeps a unit's snapshots, here and on the server, and explains a new one by them. */
+public final class SnapshotHistory {
+  private static final int ATTEMPTS = 4;
+
+  /** A result may still be on its way for so long. */
+  private static final long UPLOAD_MILLIS = 60_000;
+
+  private final CallCache cache;
+  private final ByteString name;
+  private final Missed compile;
+  private final UnitSnapshot now;
+  private final List<UnitSnapshot> local;
+
+  /** The name is the same for all the compiles that this one may be compared with. */
+  public SnapshotHistory(CallCache cache, String name, Missed compile) {
+    this.cache = cache;
+    this.name = ByteString.copyFromUtf8(name);
+    this.compile = compile;
+    now = compile.whole();
+    local =
+        cache
+            .sideRecords()
+            .find(SideRecord.SNAPSHOTS, this.name, UnitPast.parser())
+            .map(Pasts::unpack)
+            .orElse(List.of());
+  }
+
+  public void remember() {
+    // One from a scan says more than one from a hint.
+    if (!now.getPartial()
+        || local.stream()
+            .noneMatch(earlier -> earlier.getLoosestKey().equals(now.getLoosestKey()))) {
+      cache.sideRecords().keep(SideRecord.SNAPSHOTS, name, Pasts.with(now, local).toByteString());
+    }
+  }
+
+  /** Gives a miss its causes, and a hit under a looser key the changes that it has survived. */
+  public void explain(CompileRecord.Builder record, Optional<Reports> server, boolean tellServer) {
+    Optional<UnitPast> shared = server.flatMap(this::fetch);
+    List<Earlier> all = new ArrayList<>();
+    local.forEach(earlier -> all.add(new Earlier(earlier, now, compile, false)));
+    Supplier<UnitSnapshot> marked =
+        Suppliers.memoize(() -> new SharedSnapshots(shared.orElseThrow().getSecret()).of(now));
+    Supplier<UnitSnapshot> unmarked = Suppliers.memoize(() -> SharedSnapshots.UNMARKED.of(now));
+    List<UnitSnapshot> own = shared.map(Pasts::unpack).orElse(List.of());
+    for (UnitSnapshot earlier :
+        Iterables.concat(
+            own, shared.map(past -> Pasts.unpack(past.getTrusted())).orElse(List.of()))) {
+      all.add(
+          new Earlier(
+              earlier,
+              (SharedSnapshots.isComparable(earlier) ? marked : unmarked).get(),
+              compile,
+              true));
+    }
+    Explanation explanation = Explanation.of(all);
+    if (Records.isMiss(record)) {
+      explainMiss(record, explanation);
+    } else {
+      explanation.causes().stream().filter(Causes::isHeader).forEach(record::addHarmless);
+    }
+    if (tellServer && shared.isPresent()) {
+      tell(server.orElseThrow(), shared.get(), Pasts.with(marked.get(), own));
+    }
+  }
+
+  private void explainMiss(CompileRecord.Builder miss, Explanation explanation) {
+    Optional<String> problem = cache.tiers().remoteProblem();
+    Optional<String> slow = cache.tiers().slowDownload();
+    // A result that was too slow to fetch was there, so nothing else has caused the miss.
+    if (slow.isPresent()) {
+      miss.addCauses(Causes.of("server", "the download was slower than compiling", slow.get()));
+      return;
+    }
+    Optional<Earlier> by = explanation.by();
+    by.ifPresent(
+        earlier ->
+            miss.setComparedMillis(earlier.snapshot().getMillis())
+                .setComparedOnServer(earlier.onServer));
+    if (by.isPresent() || problem.isEmpty()) {
+      miss.addAllCauses(explanation.causes());
+    }
+    if (problem.isPresent()) {
+      miss.addCauses(Causes.of("server", "the server was unreachable or refused", problem.get()));
+    } else if (miss.getCausesCount() == 0) {
+      boolean recent =
+          by.filter(
+                  earlier ->
+                      earlier.onServer
+                          && now.getMillis() - earlier.snapshot().getEndMillis() < UPLOAD_MILLIS)
+              .isPresent();
+      miss.addCauses(
+          Causes.of(
+              "evicted",
+              recent
+                  ? "the result had not arrived yet, or was evicted or purged"
+                  : "the result was evicted or purged",
+              "Nothing differs from an earlier compile."));
+    }
+  }
+
+  private Optional<UnitPast> fetch(Reports server) {
+    try {
+      UnitPast past = server.getUnit(SideRecord.SNAPSHOTS.key(name));
+      // Nothing vouches for snapshots that come without a secret.
+      return Optional.of(
+          (past.getSecret().isEmpty() ? SharedSnapshots.unmarked(past) : past)
+              .toBuilder().setTrusted(SharedSnapshots.unmarked(past.getTrusted())).build());
+    } catch (IOException e) {
+      return Optional.empty();
+    }
+  }
+
+  /** The jobs of a matrix all add to one past, so it starts again if another has come first. */
+  private void tell(Reports server, UnitPast read, UnitPast extended) {
+    try {
+      for (int attempt = 1;
+          !server.putUnit(
+                  SideRecord.SNAPSHOTS.key(name),
+                  extended.toBuilder().setSecret(read.getSecret()).build(),
+                  read.getVersion())
+              && attempt < ATTEMPTS;
+          attempt++) {
+        read = fetch(server).orElseThrow(IOException::new);
+        extended = Pasts.with(new SharedSnapshots(read.getSecret()).of(now), Pasts.unpack(read));
+      }
+    } catch (IOException e) {
+      // Another agent's miss will be explained by an older compile.
+    }
+  }
+}
