@@ -3,9 +3,12 @@ package dev.once.agent.autopch;
 import com.google.protobuf.ByteString;
 import dev.once.agent.preprocess.code.Vocabulary;
 import dev.once.agent.preprocess.lex.Directive;
+import dev.once.agent.preprocess.lex.LexedFile;
 import dev.once.agent.preprocess.lex.Macro;
+import dev.once.agent.preprocess.lex.Token;
 import dev.once.agent.preprocess.scan.Closure;
 import dev.once.agent.preprocess.scan.Inclusion;
+import dev.once.agent.preprocess.scan.LeadingInclude;
 import dev.once.agent.preprocess.scan.ScanInput;
 import dev.once.agent.preprocess.scan.Scanner;
 import dev.once.agent.preprocess.scan.SourceFiles;
@@ -58,36 +61,71 @@ final class Reordering {
             .equals(macrosAfter(moved, movedCut, visit -> true))) {
       return false;
     }
-    // A test of a macro that the headers have yet to define can warn, and after their PCH it would
-    // not.
-    if (warnsOfUndefined(unit) && hasCondition(plain, cut, inPch.negate())) {
+    // A condition can warn of what it expands or evaluates, even where its outcome stays the same.
+    if (testsLaterMacro(plain, preamble, inPch, unit)) {
       return false;
     }
 
     Set<String> ofHeaders = macrosAfter(plain, cut, inPch).keySet();
     Vocabulary code =
         Vocabulary.of(
-            moved, unit.compiler().predefinedMacros().values(), visit -> visit < pchEnd, List.of());
+            moved,
+            unit.compiler().predefinedMacros().values(),
+            visit -> visit < pchEnd,
+            wordsOfDirectives(moved, IntStream.range(0, pchEnd)));
     return macrosAfter(plain, cut, inPch.negate()).keySet().stream()
             .noneMatch(name -> ofHeaders.contains(name) || code.mayUse(name))
         && Stream.of("__BASE_FILE__", "__INCLUDE_LEVEL__").noneMatch(code::mayUse);
   }
 
-  private static boolean warnsOfUndefined(ScanInput unit) {
-    return unit.invocation().words().stream()
-        .anyMatch(word -> word.startsWith("-W") && word.contains("undef"));
+  /** Whether a directive of an open file may meet a macro that the headers set only after it. */
+  private static boolean testsLaterMacro(
+      Closure plain, Preamble preamble, IntPredicate inPch, ScanInput unit) {
+    int from = 0;
+    for (LeadingInclude include : preamble.includes()) {
+      Set<String> words =
+          wordsOfDirectives(plain, IntStream.range(from, include.visits()).filter(inPch.negate()));
+      from = include.visits();
+      IntPredicate later = inPch.and(visit -> plain.trail().inclusion(visit) >= include.first());
+      if (!words.isEmpty()
+          && Vocabulary.of(
+                  plain, unit.compiler().predefinedMacros().values(), visit -> false, words)
+              .mayUseAny(macrosAfter(plain, preamble.last().visits(), later).keySet())) {
+        return true;
+      }
+    }
+    return false;
   }
 
-  private static boolean hasCondition(Closure closure, int visits, IntPredicate wanted) {
-    return IntStream.range(0, visits)
-        .filter(wanted)
-        .mapToObj(closure::inclusionAt)
-        .distinct()
-        .flatMap(file -> file.content().directives().stream())
-        .anyMatch(
+  /** What the conditions and computed includes of those visits have the preprocessor expand. */
+  private static Set<String> wordsOfDirectives(Closure closure, IntStream visits) {
+    return visits
+        .boxed()
+        .flatMap(visit -> directivesOf(closure, visit).stream())
+        .filter(
             directive ->
                 directive.type() == Directive.Keyword.IF
-                    || directive.type() == Directive.Keyword.ELIF);
+                    || directive.type() == Directive.Keyword.ELIF
+                    || directive.type().includes())
+        .flatMap(directive -> directive.operands().stream())
+        .filter(token -> token.kind() != Token.Kind.HEADER_NAME)
+        .map(Token::text)
+        .collect(Collectors.toSet());
+  }
+
+  /** One visit stands for all the branches of a conditional. */
+  private static List<Directive> directivesOf(Closure closure, int visit) {
+    Directive first = closure.directiveAt(visit);
+    if (first == null || !first.type().opensGroup()) {
+      return Stream.ofNullable(first).toList();
+    }
+    LexedFile file = closure.inclusionAt(visit).content();
+    return IntStream.iterate(
+            closure.trail().segment(visit),
+            index -> file.directives().get(index).type() != Directive.Keyword.ENDIF,
+            file::endOfBranch)
+        .mapToObj(file.directives()::get)
+        .toList();
   }
 
   private record Visit(String file, ByteString digest, boolean system, int segment) {}

@@ -11,7 +11,8 @@
  * {@code -Wunused-private-field}, it also ends before a project's header that may declare a private
  * field, since the PCH would lose that warning. A PCH puts its headers ahead of the directives that
  * lead to them, so the unit is scanned again in that order, and must take the same branches and end
- * with the same macros.
+ * with the same macros. No condition may meet a macro that the new order sets otherwise, since it
+ * could warn in one order only.
  *
  * <p>Three checks come before a PCH is offered. Alone, the preamble must compile silently and
  * preprocess as it does in the unit, which rules out {@code __BASE_FILE__}. Test code must find the

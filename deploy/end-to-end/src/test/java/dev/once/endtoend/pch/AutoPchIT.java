@@ -467,6 +467,35 @@ class AutoPchIT extends DifferentialTest {
     assertThat(p.count("auto_pch_retries")).isZero();
   }
 
+  /** Each condition has the same outcome in the PCH's order, where it would not warn. */
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        "#if defined(LEVEL) && LEVEL > 9 | #define LEVEL defined(OTHER) | -Wexpansion-to-defined",
+        "#ifdef NEVER@#elif defined(LEVEL) && UNKNOWN | #define LEVEL | -Wundef",
+        "#define ALIAS GIVEN@#if ALIAS > 9 | #undef GIVEN | -Wundef",
+        "#define STEP -1@#if 0 | #if (0x7fffffffffffffff + (STEP + 1)) == 0@#endif | overflow",
+      })
+  void doesWithoutWhereAConditionWarnsInTheUnitsOrder(String shared, String own, String warning) {
+    String command =
+        "$CXX -Wextra -DGIVEN=1 -c src/m.cc" + (warning.equals("-Wundef") ? " -Wundef" : "");
+    Project p =
+        eager(Family.GCC)
+            .write(
+                "src/common.h",
+                "#pragma once\nint common;\n" + shared.replace('@', '\n') + "\n#endif\n" + HEAVY)
+            .write("src/late.h", "");
+    for (int unit = 0; unit < 3; unit++) {
+      usesPchBehindOwn(p, "", "", command);
+    }
+    assertThat(usesPchBehindOwn(p, "#if GIVEN\n#define OTHER\n#endif", "", command))
+        .as(machine::log)
+        .isTrue();
+    usesPchBehindOwn(p, own.replace('@', '\n'), "", command);
+    assertThat(p.lastRun().err()).contains(warning);
+  }
+
   @Test
   void makesNoneForAShortJobAndReportsTheCostOfOneThatWasAskedFor() {
     Project p = project(Family.GCC).export("ONCE_BUILD_ID=" + UUID.randomUUID());
