@@ -50,11 +50,22 @@ final class Campaign {
 
   private Tree.Verdict compareAndCount(Compile compile, Replay replay, Sharing kind)
       throws IOException {
+    if (!kind.isExpectedOf(compiler)) {
+      return compile.compare(replay);
+    }
+    long usesBefore = pchUses(compile, replay, kind);
     Compile.Explained step = compile.compareExplained(replay);
-    if (step.verdict().comparable() && kind.isShownBy(step.cached(), step.explanation(), replay)) {
+    boolean usedPch = pchUses(compile, replay, kind) > usesBefore;
+    if (step.verdict().comparable()
+        && kind.isShownBy(step.cached(), step.explanation(), usedPch, replay)) {
       shared.add(kind);
     }
     return step.verdict();
+  }
+
+  /** Asking takes time, so it is done only where the answer counts. */
+  private static long pchUses(Compile compile, Replay replay, Sharing kind) throws IOException {
+    return kind.isOfPch() ? replay.site.machine(compile.machine()).counts().pchUses() : 0;
   }
 
   /** Stops at the first difference, since later ones would mostly repeat it. */

@@ -1,9 +1,7 @@
 package dev.once.tools.differential;
 
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
@@ -15,13 +13,19 @@ import java.util.stream.Collectors;
 record Changes(Swarm swarm, Project project) {
   private static final Pattern KNOB = Pattern.compile("(ARG|FILE)_\\w+");
 
-  private Entry.Text unit() {
-    return (Entry.Text) Objects.requireNonNull(project.files.get(project.units.get(0)));
-  }
-
   private void edit(String name, UnaryOperator<Passage> how) {
     if (project.files.get(name) instanceof Entry.Text text) {
       project.files.put(name, text.with(how.apply(text.body())));
+    }
+  }
+
+  private void editHead(String name, Set<String> rules, UnaryOperator<Passage> how) {
+    if (project.files.get(name) instanceof Entry.Text text) {
+      List<Passage> head =
+          text.head().stream()
+              .map(part -> rules.contains(part.rule()) ? how.apply(part) : part)
+              .toList();
+      project.files.put(name, text.behind(head));
     }
   }
 
@@ -51,10 +55,7 @@ record Changes(Swarm swarm, Project project) {
   }
 
   void editPreamble() {
-    Entry.Text unit = unit();
-    List<Passage> head = new ArrayList<>(unit.head());
-    head.replaceAll(part -> part.rule().equals("leading") ? part.edited(swarm) : part);
-    project.files.put(project.units.get(0), new Entry.Text(unit.frame(), head, unit.body()));
+    editHead(project.units.get(0), Set.of("leading"), part -> part.edited(swarm));
   }
 
   void editHeader() {
@@ -77,8 +78,74 @@ record Changes(Swarm swarm, Project project) {
     edit(Project.MIXED, body -> swarm.chance(0.7) ? body.varied(swarm) : body.edited(swarm));
   }
 
+  /** Those that may be open when the shared headers are read, the unit first. */
+  private List<String> openFiles() {
+    String unit = project.units.get(0);
+    return List.of(unit, unit.replace(".cc", ".h"), Project.PREFIX);
+  }
+
+  private void addDirective(String name, String rule) {
+    editHead(name, Set.of("before-system"), part -> part.extended(swarm, rule));
+  }
+
+  /** Leaves only the shared headers in common with earlier misses, so that they get the PCH. */
+  void growPrefix() {
+    openFiles().forEach(name -> addDirective(name, "own-macro"));
+  }
+
+  /** Defines a macro that the shared headers read, or sets some other state ahead of them. */
+  void tune() {
+    addDirective(swarm.chance(0.5) ? project.units.get(0) : swarm.pick(openFiles()), "tuning");
+  }
+
   void editPrefix() {
-    edit(Project.PREFIX, body -> body.varied(swarm));
+    if (swarm.chance(0.5)) {
+      tune();
+      return;
+    }
+    Set<String> rules =
+        swarm.chance(0.5)
+            ? Set.of("before-system")
+            : Set.of("prefixed", "own-prefix", "prefix-header");
+    openFiles().forEach(name -> editHead(name, rules, part -> part.varied(swarm)));
+  }
+
+  void complainInUnit() {
+    edit(project.units.get(0), body -> body.extended(swarm, "complaint"));
+  }
+
+  /** Adds code that warns about the shared headers: mostly to the unit, at times to one of them. */
+  void complain() {
+    List<String> noted = headers().stream().filter(name -> name.endsWith("/noted.h")).toList();
+    do {
+      String name =
+          swarm.chance(0.5)
+              ? project.units.get(0)
+              : swarm.pick(swarm.chance(0.85) || noted.isEmpty() ? openFiles() : noted);
+      edit(name, body -> body.extended(swarm, "complaint"));
+    } while (swarm.chance(0.5));
+  }
+
+  void searchAgain() {
+    editHead(project.units.get(0), Set.of("include-twice"), part -> part.edited(swarm));
+  }
+
+  /** Changes which search finds a header: by its spelling, by a file in the way, or by options. */
+  void searchOtherwise() {
+    if (swarm.chance(0.6)) {
+      searchAgain();
+    } else if (swarm.chance(0.7)) {
+      String original = Project.BOTH + "/" + Project.TWICE;
+      String path = swarm.text("twice-directory") + "/" + Project.TWICE;
+      Entry text = project.files.get(original);
+      if (project.files.remove(path) == null && text != null) {
+        project.files.put(
+            path,
+            swarm.chance(0.5) ? text : new Entry.Link("%HERE%/" + original, swarm.chance(0.4)));
+      }
+    } else {
+      vary("twice-search");
+    }
   }
 
   /** Changes what the compiler mostly ignores: comments, spacing, unused macros. */
@@ -205,7 +272,8 @@ record Changes(Swarm swarm, Project project) {
                     !name.startsWith(Project.HOME + "/")
                         && !name.startsWith(Project.BUILD)
                         && !name.startsWith(Project.DEPENDENCY)
-                        && !name.endsWith("late.h")
+                        && !name.startsWith(Project.SYSTEM + "/")
+                        && !name.startsWith(Project.BOTH + "/")
                         && !name.endsWith("/m.h"))
             .toList();
     if (spare.isEmpty()) {

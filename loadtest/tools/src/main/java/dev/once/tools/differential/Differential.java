@@ -52,11 +52,11 @@ public final class Differential extends HistoryCommand {
         failAsVacuous(compiler, "use of a PCH");
       }
       for (Sharing kind : Sharing.values()) {
-        if (compiler.form() == Form.GNU && themes.contains(kind.theme)) {
-          int hits = campaign.shared.count(kind);
-          out().printf("  %d hits %s%n", hits, kind.description);
-          if (hits == 0) {
-            failAsVacuous(compiler, "hit " + kind.description);
+        if (kind.isExpectedOf(compiler) && themes.contains(kind.theme)) {
+          int count = campaign.shared.count(kind);
+          out().printf("  %d %ss %s%n", count, kind.event(), kind.description);
+          if (count == 0) {
+            failAsVacuous(compiler, kind.event() + " " + kind.description);
           }
         }
       }

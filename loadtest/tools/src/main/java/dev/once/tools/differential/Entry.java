@@ -15,6 +15,10 @@ interface Entry {
       return new Text(frame, List.of(), body);
     }
 
+    Text behind(List<Passage> newHead) {
+      return new Text(frame, newHead, body);
+    }
+
     Text with(Passage newBody) {
       return new Text(frame, head, newBody);
     }

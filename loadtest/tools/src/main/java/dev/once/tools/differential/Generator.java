@@ -127,6 +127,10 @@ final class Generator {
         project.command.put("hush", Passage.of(swarm, steps == 0 ? "loud" : "silent", 1, 1));
         checkouts.findDependencyAt(swarm.text("dependency"));
       }
+      if (swarm.has("prefixed") && !swarm.has(Swarm.USUAL) && swarm.chance(0.3)) {
+        // The PCH must then be made in spite of it, or stop short of it.
+        change(swarm.chance(0.3) ? Changes::tune : Changes::complain).run();
+      }
       visited.clear();
       compile();
       if (swarm.has("pch")) {
@@ -151,27 +155,61 @@ final class Generator {
 
   /** Nearly any move retires a PCH, so edits of the unit come first and go along with them. */
   private void editWithPch() {
+    boolean prefixed = swarm.has("prefixed");
+    boolean plain = swarm.has(Swarm.USUAL);
+    boolean apart = prefixed && (plain || swarm.chance(0.85));
     for (int i = 1; i < MISSES_BEFORE_PCH; i++) {
+      if (apart) {
+        change(Changes::growPrefix).run();
+      }
       change(Changes::growUnit).run();
       compile();
     }
     command("flush");
     Project served = project.copy();
     for (int i = 0; i < EDITS_WITH_PCH; i++) {
-      if (swarm.chance(0.7)) {
+      if (plain || swarm.chance(prefixed ? 0.85 : 0.7)) {
         project = served.copy();
       }
-      if (i >= EDITS_WITH_PCH / 2) {
+      if (i >= EDITS_WITH_PCH / 2 && !plain && (!prefixed || swarm.chance(0.4))) {
         swarm.pick(moves).run();
       }
-      if (swarm.has("prefixed")) {
-        change(swarm.chance(0.7) ? Changes::editPrefix : Changes::editHeader).run();
+      if (prefixed) {
+        editAroundSharedHeaders(
+            Sharing.OF_PCHS.get(i % Sharing.OF_PCHS.size()), plain && i < Sharing.OF_PCHS.size());
+      } else {
+        change(swarm.chance(0.7) ? Changes::rewriteUnit : Changes::editUnit).run();
+        compile();
       }
-      change(swarm.chance(0.7) ? Changes::rewriteUnit : Changes::editUnit).run();
-      compile();
       // After a PCH is refused, this miss may have started one of a shorter preamble.
       command("flush");
     }
+  }
+
+  /**
+   * Warnings show the ways to a header and its name, so they go along with the other edits.
+   *
+   * @param mild whether to keep to edits that leave Once no excuse for doing without the PCH
+   */
+  private void editAroundSharedHeaders(Sharing kind, boolean mild) {
+    Changes changes = new Changes(swarm, project);
+    if (!mild && swarm.chance(0.3)) {
+      change(swarm.chance(0.7) ? Changes::rewriteUnit : Changes::editHeader).run();
+    }
+    changes.growUnit();
+    switch (kind) {
+      case PCH_BEHIND -> changes.growPrefix();
+      case PCH_NOTES -> change(mild ? Changes::complainInUnit : Changes::complain).run();
+      default -> change(mild ? Changes::searchAgain : Changes::searchOtherwise).run();
+    }
+    if (!mild && (kind == Sharing.PCH_BEHIND || swarm.chance(0.3))) {
+      changes.editPrefix();
+    }
+    if (!mild && swarm.chance(0.3)) {
+      changes.complain();
+    }
+    compile();
+    mark(kind);
   }
 
   /** One thing at a time, so that a miss for one does not hide a wrong hit for another. */
@@ -220,8 +258,12 @@ final class Generator {
     int known = visited.size();
     compile();
     if (visited.size() > known && kind.theme == theme) {
-      checkouts.operations.add(checkouts.operations.size() - 1, kind);
+      mark(kind);
     }
+  }
+
+  private void mark(Sharing kind) {
+    checkouts.operations.add(checkouts.operations.size() - 1, kind);
   }
 
   private void moveBuild() {

@@ -15,7 +15,7 @@ final class Project {
   static final String KNOBS = HOME + "/knobs.h";
   static final String DIRECTORY_LINK = "lnk";
 
-  /** Has no code of its own, and includes the headers in {@link #SYSTEM}. */
+  /** Includes the shared headers ahead of any code of its own. */
   static final String PREFIX = HOME + "/prefix.h";
 
   /** Names that start with these two lie wherever the build and its dependency are at the time. */
@@ -34,7 +34,12 @@ final class Project {
   /** Has such declarations too, among others that only look unused. */
   static final String MIXED = HOME + "/mixed.h";
 
-  private static final String SYSTEM = "system";
+  static final String SYSTEM = "system";
+
+  /** Several options lead to this directory. */
+  static final String BOTH = "both";
+
+  static final String TWICE = "twice.h";
 
   /** It includes itself so often that the scan is worth keeping as a hint. */
   private static final String CROWD = HOME + "/crowd.h";
@@ -66,11 +71,14 @@ final class Project {
       project.command.put(rule, Passage.of(swarm, rule, 1, 1));
     }
     if (swarm.has("prefixed")) {
-      project.command.put("system-directory", Passage.of(swarm, "system-directory", 1, 1));
+      project.command.put("home", Passage.of(swarm, "own-home", 1, 1));
+      for (String rule : List.of("system-directory", "twice-search", "tracking")) {
+        project.command.put(rule, Passage.of(swarm, rule, 1, 1));
+      }
     }
     project.command.put("search", Passage.of(swarm, "search", 1, 4));
     project.command.put("option", Passage.of(swarm, "option", 0, swarm.pick(List.of(1, 5))));
-    project.command.put("hush", Passage.of(swarm, "hush", 1, 1));
+    project.command.put("hush", Passage.of(swarm, swarm.has("prefixed") ? "noting" : "hush", 1, 1));
     if (swarm.has("declaring")) {
       project.command.put("optimised", Passage.of(swarm, "optimised", 1, 1));
     }
@@ -117,19 +125,14 @@ final class Project {
     units.clear();
     List<Passage> head = new ArrayList<>();
     head.add(Passage.of(swarm, "leading", swarm.has("pch") ? 2 : 1, 3));
+    // Much of the other code rules a PCH out, or warns in a way that none can repeat.
+    boolean onlyShared = swarm.has("prefixed") && (swarm.has(Swarm.USUAL) || swarm.chance(0.6));
+    if (onlyShared) {
+      head.clear();
+    }
     if (swarm.has("prefixed")) {
-      files.put(SYSTEM + "/bulk.h", new Entry.Bulk());
-      files.put(
-          SYSTEM + "/early.h",
-          Entry.Text.of(Operation.Write.BODY, Passage.of(swarm, "early-header", 1, 1)));
-      files.put(
-          SYSTEM + "/late.h",
-          Entry.Text.of(
-              swarm.text("late-header"),
-              Passage.of(swarm, "item", 1, 6, "header", "inner", "tidy")));
-      files.put(
-          PREFIX, Entry.Text.of(Operation.Write.BODY, Passage.of(swarm, "prefix-header", 1, 1)));
-      head.add(0, Passage.of(swarm, "prefixed", 1, 1));
+      writeSharedHeaders(swarm);
+      head.add(0, Passage.of(swarm, "include-twice", 1, 2));
     } else if (swarm.has("pch")) {
       files.put(HOME + "/bulk.h", new Entry.Bulk());
       head.add(swarm.chance(0.9) ? 0 : 1, Passage.of(swarm, "bulk", 1, 1));
@@ -159,17 +162,26 @@ final class Project {
       writeDeclarations(swarm);
       head.add(Passage.of(swarm, "declaring-includes", 1, 1));
     }
-    boolean ownHeader = !onlyDeclarations && swarm.chance(0.5);
+    boolean ownHeader = swarm.has("prefixed") || (!onlyDeclarations && swarm.chance(0.5));
     if (ownHeader) {
-      head.add(
-          swarm.has("prefixed") ? 1 : swarm.random.nextInt(2),
-          Passage.of(swarm, "own-header", 1, 1));
+      head.add(swarm.random.nextInt(2), Passage.of(swarm, "own-header", 1, 1));
+    }
+    if (swarm.has("prefixed")) {
+      head.addAll(0, wayToShared(swarm, "prefixed"));
     }
     String extension = swarm.has("c++") ? ".cc" : ".c";
     for (String unit : List.of("src/m", "app/m")) {
       units.add(unit + extension);
       if (ownHeader) {
-        files.put(unit + ".h", header(swarm, "m.h"));
+        Entry.Text own =
+            onlyShared
+                ? Entry.Text.of(
+                    swarm.text("guard"),
+                    Passage.of(swarm, "offer", 1, 2, "header", "inner", "tidy"))
+                : header(swarm, "m.h");
+        files.put(
+            unit + ".h",
+            swarm.has("prefixed") ? own.behind(wayToShared(swarm, "own-prefix")) : own);
       }
       // A unit must compile silently to get a PCH.
       Passage body =
@@ -192,6 +204,42 @@ final class Project {
   /** The generated source that includes a unit. */
   static String unityOf(String unit) {
     return BUILD + "/gen/unity_" + unit.replace('/', '_');
+  }
+
+  private static List<Passage> wayToShared(Swarm swarm, String rule) {
+    return List.of(Passage.of(swarm, "before-system", 0, 1), Passage.of(swarm, rule, 1, 1));
+  }
+
+  private void writeSharedHeaders(Swarm swarm) {
+    files.put(SYSTEM + "/bulk.h", new Entry.Bulk());
+    files.put(
+        SYSTEM + "/early.h",
+        Entry.Text.of(Operation.Write.BODY, Passage.of(swarm, "early-header", 1, 1)));
+    files.put(
+        SYSTEM + "/late.h",
+        Entry.Text.of(
+            swarm.text("late-header"), Passage.of(swarm, "item", 1, 3, "header", "inner", "tidy")));
+    String noted = swarm.chance(0.4) ? SYSTEM : HOME;
+    writeShared(swarm, noted + "/noted.h", "noted-header", "complaint");
+    writeShared(swarm, noted + "/deep.h", "deep-header", "padding");
+    writeShared(swarm, BOTH + "/" + TWICE, "twice-header", "padding");
+    writeShared(swarm, BOTH + "/beside.h", "beside-header", "padding");
+    files.put(
+        PREFIX,
+        new Entry.Text(
+            swarm.text("guard"),
+            wayToShared(swarm, "prefix-header"),
+            Passage.of(swarm, "complaint", 0, 0)));
+  }
+
+  /** Other code relies on its head. Its body is empty until it is edited. */
+  private void writeShared(Swarm swarm, String name, String head, String body) {
+    files.put(
+        name,
+        new Entry.Text(
+            swarm.text("guard"),
+            List.of(Passage.of(swarm, head, 1, 1)),
+            Passage.of(swarm, body, 0, 0)));
   }
 
   private void writeDeclarations(Swarm swarm) {

@@ -26,6 +26,10 @@ enum Theme {
   DECLARATIONS;
 
   private static final int CYCLE = 6;
+
+  /** In every fifth cycle, this turn has a plain project that is sure to get a PCH from GCC. */
+  private static final int TURN_OF_PLAIN_PCH = 3;
+
   private static final ImmutableMap<Integer, Theme> IN_TURN =
       ImmutableMap.of(2, MOVES, 4, PREFIX_MAP, 5, DECLARATIONS);
 
@@ -57,14 +61,21 @@ enum Theme {
     // These come in turn, so that a short run is sure to have them.
     int turn = Math.floorMod(seed, CYCLE);
     theme = gnu ? IN_TURN.getOrDefault(turn, theme) : theme;
-    theme = theme.suits(compiler) ? theme : ANYTHING;
+    boolean firstCycle = Math.floorMod(seed, 5 * CYCLE) < CYCLE;
+    boolean plainPch = gnu && firstCycle && turn == TURN_OF_PLAIN_PCH;
+    theme = plainPch ? PRECOMPILED : theme.suits(compiler) ? theme : ANYTHING;
     boolean relative = theme == PREFIX_MAP || (gnu && seed % (2 * CYCLE) == 0);
     swarm.tag(compiler.isGcc() ? "gcc" : "clang", true);
     swarm.tag("relative", relative);
     swarm.tag(theme.movesAll() ? "moving" : "in-place", true);
     boolean prunes = theme == DECLARATIONS;
     swarm.tag("declaring", prunes);
-    if (IN_TURN.containsValue(theme) && Math.floorMod(seed, 5 * CYCLE) < CYCLE) {
+    if (plainPch) {
+      List.of(Swarm.USUAL, "pch", "prefixed", "c++", "quiet", "libc")
+          .forEach(tag -> swarm.tag(tag, true));
+      return theme;
+    }
+    if (IN_TURN.containsValue(theme) && firstCycle) {
       // A plain project, which leaves Once no excuse for a miss.
       List.of(Swarm.USUAL, "plain", "c", "quiet", "libc").forEach(tag -> swarm.tag(tag, true));
       swarm.tag("configured", theme.movesAll());
@@ -105,7 +116,7 @@ enum Theme {
                 : "libc",
         true);
     swarm.tag("library", swarm.has("libc") && swarm.chance(0.03));
-    swarm.tag("prefixed", pch && swarm.chance(0.5));
+    swarm.tag("prefixed", pch && swarm.chance(0.65));
     swarm.tag("microsoft", compiler.form() == Form.MICROSOFT);
     swarm.tag("hinted", !pch && swarm.chance(0.03 * indirect));
     return theme;
