@@ -136,7 +136,7 @@ public final class Dashboard implements HttpAdmission.GuardedRoute {
     }
     return parts.group(2).equals("trace")
         ? new Answer("trace", Timeline.of(report))
-        : compare(report, query, source, caller);
+        : compare(report, query, source);
   }
 
   private static String decode(String segment) throws InvalidContentException {
@@ -156,7 +156,7 @@ public final class Dashboard implements HttpAdmission.GuardedRoute {
             + ". It may have been evicted or purged, or be in a scope or a namespace that this token does not see.");
   }
 
-  private static Answer compare(BuildReport report, Query query, BuildSource source, Caller caller)
+  private static Answer compare(BuildReport report, Query query, BuildSource source)
       throws IOException {
     String other = query.text("with");
     List<String> branches =

@@ -142,7 +142,7 @@ public record HeaderRanking(
 
   private static final class Reader {
     final Map<List<String>, Sum> sums = new HashMap<>();
-    private final Map<BuildShare, Long> missesRead = new IdentityHashMap<>();
+    private final IdentityHashMap<BuildShare, Long> missesRead = new IdentityHashMap<>();
     private final Interner<List<String>> chains = Interners.newStrongInterner();
     private int includers;
 

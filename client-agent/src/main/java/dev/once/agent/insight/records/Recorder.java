@@ -290,7 +290,7 @@ public final class Recorder {
           write();
           written.countDown();
         });
-    Uninterruptibles.awaitUninterruptibly(written, MOMENT);
+    var unused = Uninterruptibles.awaitUninterruptibly(written, MOMENT);
     List<CompileRecord> tail = log.tail();
     return tail.subList((int) Math.max(0, tail.size() - count), tail.size());
   }
