@@ -42,8 +42,8 @@ class DashboardIT {
     server = new Server(machine, "--tokens tokens");
     browser = new Browser(machine);
     for (int day = 5; day > 0; day--) {
-      send(main, "nightly-" + day, "nightly", "steady", day * 24 * HOUR - HOUR, 8);
-      send(main, "quick-" + day, "quick", "ailing", day * 24 * HOUR - 2 * HOUR, day == 1 ? 68 : 8);
+      send(main, "nightly-" + day, "nightly", "steady", day * 24L * HOUR - HOUR, 8);
+      send(main, "quick-" + day, "quick", "ailing", day * 24L * HOUR - 2 * HOUR, day == 1 ? 68 : 8);
     }
     send(pull, "nightly-1", "nightly", "steady", HOUR, 100);
     send(team, "of the team", "build", "theirs", HOUR, 0);
