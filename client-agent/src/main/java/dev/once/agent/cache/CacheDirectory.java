@@ -10,6 +10,7 @@ import dev.once.agent.cache.local.UnwrittenEntries;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.SideRecords;
 import dev.once.agent.call.settings.AutoPchMode;
 import dev.once.agent.call.settings.Setting;
@@ -118,7 +119,8 @@ public final class CacheDirectory implements AutoCloseable {
   /** For this process. Once the directory is closed, the name may come to mean another. */
   public Path path() {
     if (closed) {
-      throw new Bypass(Reason.CACHE_UNAVAILABLE, "the cache directory has been closed");
+      throw new Bypass(
+          Reason.CACHE_UNAVAILABLE, "the cache directory has been closed", Remedy.NONE);
     }
     return directory;
   }

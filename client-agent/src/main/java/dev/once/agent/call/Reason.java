@@ -8,62 +8,27 @@ public enum Reason {
   QUERY(65, "asks the compiler about itself", ""),
   NO_OUTPUT(66, "lists dependencies only", ""),
   NO_INPUT(67, "names no source file, or one that is missing", ""),
-  MULTIPLE_INPUTS(68, "names several inputs", "Compile one source in each command."),
-  UNSUPPORTED_INPUT(
-      69,
-      "reads standard input, a device or an unreadable file",
-      "Give the compiler ordinary files to read."),
-  UNSUPPORTED_OUTPUT(
-      70,
-      "writes to a device, a link or a place that cannot be written",
-      "Have the compiler write ordinary files, each named once."),
-  UNSUPPORTED_LANGUAGE(
-      71, "is in a language that is not cached", "Leave once out for that language."),
-  UNKNOWN_COMPILER(
-      72,
-      "is not a compiler that Once knows",
-      "Put once directly in front of the compiler, or name its kind in compiler_family. prefix_command takes a program that must come between."),
-  UNKNOWN_OPTION(
-      73,
-      "has an option that Once does not know",
-      "Describe the option in the setting plain_options, file_options or ignore_options."),
+  MULTIPLE_INPUTS(68, "names several inputs", Remedy.ONE_SOURCE.text),
+  UNSUPPORTED_INPUT(69, "reads standard input, a device or an unreadable file", ""),
+  UNSUPPORTED_OUTPUT(70, "writes to a device, a link or a place that cannot be written", ""),
+  UNSUPPORTED_LANGUAGE(71, "is in a language that is not cached", ""),
+  UNKNOWN_COMPILER(72, "is not a compiler that Once knows", ""),
+  UNKNOWN_OPTION(73, "has an option that Once does not know", ""),
   UNSUPPORTED_OPTION(
-      74, "has an option with effects that cannot be replayed", "Leave the option out."),
-  UNSUPPORTED_ENVIRONMENT(
-      75, "has a variable with effects that cannot be replayed", "Unset the variable."),
-  RESPONSE_FILE(
-      76,
-      "has a response file that is unreadable, ambiguous or too large",
-      "Quote its words more simply, or pass them directly."),
-  MODULES(
-      77,
-      "uses modules in a way that is not cached",
-      "Use named modules, with a mapper file or -fmodule-file=NAME=FILE."),
-  PRECOMPILED_HEADER(
-      78,
-      "has a precompiled header that is stale, chained or unreadable",
-      "Rebuild the precompiled header, or build without it."),
-  TIME(
-      79,
-      "depends on the time, or on a file's time",
-      "Set SOURCE_DATE_EPOCH, or keep the time to one small source file."),
-  ASSEMBLER_INPUT(
-      80,
-      "has the assembler read a file that cannot be keyed",
-      "Write the file's name out, in a unit that is not precompiled."),
-  PROFILE_DATA(
-      81,
-      "needs profile data that was not found",
-      "Make the profile first, or leave -fprofile-use out."),
+      74, "has an option with effects that cannot be replayed", Remedy.LEAVE_OPTION_OUT.text),
+  UNSUPPORTED_ENVIRONMENT(75, "has a variable with effects that cannot be replayed", ""),
+  RESPONSE_FILE(76, "has a response file that is unreadable, ambiguous or too large", ""),
+  MODULES(77, "uses modules in a way that is not cached", ""),
+  PRECOMPILED_HEADER(78, "has a precompiled header that is stale, chained or unreadable", ""),
+  TIME(79, "depends on the time, or on a file's time", Remedy.WITHOUT_TIME.text),
+  ASSEMBLER_INPUT(80, "has the assembler read a file that cannot be keyed", ""),
+  PROFILE_DATA(81, "needs profile data that was not found", Remedy.MAKE_PROFILE.text),
   COMPILE_FAILED(82, "failed to preprocess or compile", ""),
-  TOO_LARGE(83, "is over a size limit", "Split the source."),
+  TOO_LARGE(83, "is over a size limit", ""),
   DISABLED(84, "ran with the cache disabled", ""),
-  BAD_SETTING(85, "ran with a bad setting", "Correct it; once config shows where it comes from."),
-  CACHE_UNAVAILABLE(
-      86,
-      "found the cache directory unusable",
-      "Make it writable and free some space, or set ONCE_DIR to another directory."),
-  INTERNAL_ERROR(87, "met a fault in Once", "Please report it, with that line of once.log.");
+  BAD_SETTING(85, "ran with a bad setting", Remedy.CORRECT_SETTING.text),
+  CACHE_UNAVAILABLE(86, "found the cache directory unusable", Remedy.USABLE_CACHE.text),
+  INTERNAL_ERROR(87, "met a fault in Once", "");
 
   /** Its place in the file of counts. */
   public final int slot;
@@ -85,7 +50,15 @@ public enum Reason {
     return description;
   }
 
-  /** Empty for the calls that every build has, and that no cache could serve. */
+  /** Whether every build has such calls, or the user has asked for them. */
+  public boolean isRoutine() {
+    return switch (this) {
+      case LINK, QUERY, NO_OUTPUT, NO_INPUT, COMPILE_FAILED, DISABLED -> true;
+      default -> false;
+    };
+  }
+
+  /** For a {@link Bypass} that brings none. Empty unless one serves nearly all of them. */
   public String remedy() {
     return remedy;
   }

@@ -140,7 +140,8 @@ public final class WorkingMemory {
       return new Bypass(
           Reason.TOO_LARGE,
           "%s %s the %s of memory that the agent has for calls"
-              .formatted(subject, needs, ByteSize.format(budget)));
+              .formatted(subject, needs, ByteSize.format(budget)),
+          Remedy.MORE_MEMORY);
     }
   }
 }

@@ -6,8 +6,10 @@ import com.google.common.collect.Multiset;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.journal.Counters;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
+import dev.once.agent.os.PathNames;
 import dev.once.core.builds.Causes;
 import dev.once.core.builds.Records;
 import dev.once.core.text.Printable;
@@ -20,6 +22,8 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -27,12 +31,19 @@ import java.util.stream.Stream;
  * Something that keeps compiles from hitting, and what would help.
  *
  * @param subject "bypasses" or "misses"
+ * @param remedy empty for bypasses that no known step would end
  */
 record Advice(String subject, String finding, String remedy) {
-  /** Advice is due when it concerns more than one compile in this many. */
+  /** Advice on bypasses is due when they are more than one compile in this many. */
   private static final int TOLERATED = 10;
 
   private static final int MAX_SHOWN = 3;
+
+  private static final Set<String> ROUTINE =
+      Stream.of(Reason.values())
+          .filter(Reason::isRoutine)
+          .map(Reason::label)
+          .collect(Collectors.toUnmodifiableSet());
 
   /** For the calls since the counts were last set to zero. */
   static List<Advice> ofCounted(Context context, Counters counters) {
@@ -41,66 +52,113 @@ record Advice(String subject, String finding, String remedy) {
     try {
       return calls == 0
           ? List.of()
-          : of(context.recorder().recent(calls + counters.get(Counter.HITS)), context.settings());
+          : of(
+              context.recorder().recent(calls + counters.get(Counter.HITS)),
+              record -> isFollowed(record, context.settings()));
     } catch (IOException | CommandFailure e) {
       // Whoever asks also reports a directory that cannot be used.
       return List.of();
     }
   }
 
-  /** The records are the oldest first. */
-  static List<Advice> of(List<CompileRecord> records, Settings settings) {
-    Map<List<String>, String> latestRemedies = new HashMap<>();
-    records.forEach(record -> latestRemedies.put(unitOf(record), remedyOf(record)));
-    // A unit that has since been compiled without the trouble needs no advice.
-    List<CompileRecord> troubled =
+  /**
+   * For a build that has just ended, whose compiles had settings of their own. The oldest first.
+   */
+  static List<Advice> ofRun(List<CompileRecord> records) {
+    return of(records, record -> false);
+  }
+
+  private static List<Advice> of(List<CompileRecord> records, Predicate<CompileRecord> followed) {
+    List<CompileRecord> compiles =
         records.stream()
             .filter(
                 record ->
-                    !remedyOf(record).isEmpty()
-                        && remedyOf(record).equals(latestRemedies.get(unitOf(record))))
-            .filter(record -> !isFollowed(record, settings))
+                    Records.isHit(record) || Records.isMiss(record) || !troubleOf(record).isEmpty())
             .toList();
-    long compiles =
-        records.stream()
-            .filter(
-                record ->
-                    Records.isHit(record) || Records.isMiss(record) || !remedyOf(record).isEmpty())
-            .count();
+    List<CompileRecord> troubled =
+        stillTroubled(compiles).stream().filter(followed.negate()).toList();
+    boolean manyBypass =
+        troubled.stream().filter(record -> !Records.isMiss(record)).count() * TOLERATED
+            > compiles.size();
     return troubled.stream()
-        .collect(
-            Collectors.groupingBy(
-                record -> List.of(record.getCauses(0).getSummary(), remedyOf(record)),
-                LinkedHashMap::new,
-                Collectors.toList()))
+        .collect(Collectors.groupingBy(Advice::troubleOf, LinkedHashMap::new, Collectors.toList()))
         .values()
         .stream()
+        .filter(alike -> manyBypass || !alike.get(0).getCauses(0).getRemedy().isEmpty())
         .sorted(Comparator.comparingInt(alike -> -alike.size()))
-        .limit(isDue(troubled, compiles) ? MAX_SHOWN : 0)
-        .map(alike -> of(alike, compiles))
+        .limit(manyBypass || troubled.stream().anyMatch(Records::isMiss) ? MAX_SHOWN : 0)
+        .map(alike -> of(alike, compiles.size()))
         .toList();
   }
 
-  private static boolean isDue(List<CompileRecord> troubled, long compiles) {
-    return (long) troubled.size() * TOLERATED > compiles
-        || troubled.stream().anyMatch(Records::isMiss);
+  /** A unit that has since been compiled without the trouble needs no advice. */
+  private static List<CompileRecord> stillTroubled(List<CompileRecord> compiles) {
+    Map<List<String>, List<String>> latest = new HashMap<>();
+    for (CompileRecord record : compiles) {
+      List<String> trouble = troubleOf(record);
+      for (Name name : Name.values()) {
+        latest.put(name.of(record), trouble);
+      }
+    }
+    return compiles.stream()
+        .filter(
+            record ->
+                !troubleOf(record).isEmpty()
+                    && troubleOf(record).equals(latest.get(Name.lastingFor(record).of(record))))
+        .toList();
   }
 
-  private static List<String> unitOf(CompileRecord record) {
-    return List.of(record.getSourcePath(), record.getOutputPath());
+  /** Ways to know a unit again. Following advice may change its source, its output or its place. */
+  private enum Name {
+    SOURCE,
+    OUTPUT,
+    IN_ANY_PLACE;
+
+    static Name lastingFor(CompileRecord troubled) {
+      String remedy = troubled.getCauses(0).getRemedy();
+      if (Records.isMiss(troubled)) {
+        return IN_ANY_PLACE;
+      }
+      // The source of a command that was not understood is a guess.
+      return troubled.getOutputPath().isEmpty()
+              || remedy.equals(Remedy.ORDINARY_OUTPUT.text)
+              || remedy.equals(Remedy.NAME_OUTPUT_ONCE.text)
+          ? SOURCE
+          : OUTPUT;
+    }
+
+    List<String> of(CompileRecord record) {
+      return switch (this) {
+        case SOURCE -> List.of(name(), record.getSourcePath());
+        case OUTPUT -> List.of(name(), record.getOutputPath());
+        case IN_ANY_PLACE ->
+            List.of(
+                name(),
+                record.getSource(),
+                PathNames.baseName(record.getOutputPath()),
+                record.getBuildType());
+      };
+    }
   }
 
-  private static String remedyOf(CompileRecord record) {
+  /** Its summary and its remedy, or nothing if the call is not worth a word. */
+  private static List<String> troubleOf(CompileRecord record) {
     Cause cause = Causes.weightiest(record);
+    boolean unusualBypass =
+        !Records.isHit(record)
+            && !Records.isMiss(record)
+            && record.getCausesCount() > 0
+            && !ROUTINE.contains(cause.getKind());
     // Build systems try options on an empty input, by the hundred.
-    return cause.getDetail().equals("/dev/null") ? "" : cause.getRemedy();
+    return (unusualBypass || !cause.getRemedy().isEmpty()) && !cause.getDetail().equals("/dev/null")
+        ? List.of(cause.getSummary(), cause.getRemedy())
+        : List.of();
   }
 
   private static boolean isFollowed(CompileRecord record, Settings settings) {
-    return (remedyOf(record).startsWith("Set " + Setting.PREFIX_MAP.variable())
-            && settings.get(Setting.PREFIX_MAP))
-        || (record.getCauses(0).getKind().equals(Reason.BAD_SETTING.label())
-            && settings.errors().isEmpty());
+    String remedy = record.getCauses(0).getRemedy();
+    return (remedy.contains(Remedy.PREFIX_MAP.text) && settings.get(Setting.PREFIX_MAP))
+        || (remedy.equals(Remedy.CORRECT_SETTING.text) && settings.errors().isEmpty());
   }
 
   private static Advice of(List<CompileRecord> alike, long compiles) {
@@ -127,6 +185,6 @@ record Advice(String subject, String finding, String remedy) {
   }
 
   String sentences() {
-    return finding + ". " + remedy;
+    return (finding + ". " + remedy).strip();
   }
 }

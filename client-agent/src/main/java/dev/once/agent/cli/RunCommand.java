@@ -33,7 +33,7 @@ final class RunCommand extends Subcommand {
     BuildReport report = BuildReport.of(run, records);
     warn(new ReportText(report).totals());
     Cost.top(report.causes(), 3).forEach(cost -> warn("  " + ReportText.line(cost)));
-    Advice.of(records, context().settings()).forEach(advice -> warn(advice.sentences()));
+    Advice.ofRun(records).forEach(advice -> warn(advice.sentences()));
     return 0;
   }
 }

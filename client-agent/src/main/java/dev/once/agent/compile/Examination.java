@@ -6,6 +6,7 @@ import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.SideRecord;
 import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.PathWatch;
@@ -178,7 +179,10 @@ final class Examination {
       unit.toolchain().requireLikeTheCompile(run, unit, job.launcher);
     }
     if (sharesStreamWithDiagnostics(plan) && !run.isSilent()) {
-      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "text and diagnostics mixed in one stream");
+      throw new Bypass(
+          Reason.UNSUPPORTED_OUTPUT,
+          "text and diagnostics mixed in one stream",
+          Remedy.ORDINARY_OUTPUT);
     }
   }
 

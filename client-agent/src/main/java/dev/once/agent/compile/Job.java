@@ -8,6 +8,7 @@ import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.launcher.Compile;
@@ -149,7 +150,8 @@ final class Job {
     if (hasPrefix()) {
       throw new Bypass(
           Reason.UNSUPPORTED_ENVIRONMENT,
-          "prefix_command, behind which " + toTrace + " cannot be traced");
+          "prefix_command, behind which " + toTrace + " cannot be traced",
+          Remedy.NO_PREFIX);
     }
   }
 }

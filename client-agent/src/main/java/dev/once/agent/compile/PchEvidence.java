@@ -2,6 +2,7 @@ package dev.once.agent.compile;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.family.PreprocessorRun;
@@ -38,7 +39,7 @@ record PchEvidence(
     scan.requireAgreement(unit, run, runner);
     HiddenInputs hidden = audit.hiddenInputs();
     if (HiddenInputDigests.usesModules(hidden)) {
-      throw new Bypass(Reason.MODULES, "beside a precompiled header");
+      throw new Bypass(Reason.MODULES, "beside a precompiled header", Remedy.WITHOUT_PCH);
     }
     // Observed now, so that a change during the compile shows.
     unit.filesOfOptions();

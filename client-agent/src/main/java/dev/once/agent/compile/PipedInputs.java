@@ -3,6 +3,7 @@ package dev.once.agent.compile;
 import com.google.common.collect.Iterables;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
@@ -73,7 +74,7 @@ final class PipedInputs {
       command.addAll(arguments);
       RunResult result = runner.askIn(directory, Trace.TRACER, command, changes, stdin);
       if (result.exitedWith(MET_PIPE)) {
-        throw new Bypass(Reason.UNSUPPORTED_INPUT, "it includes a pipe");
+        throw new Bypass(Reason.UNSUPPORTED_INPUT, "it includes a pipe", Remedy.ORDINARY_INPUT);
       }
       if (!result.exitedWith(CANNOT_TRACE)) {
         return result;
@@ -101,7 +102,8 @@ final class PipedInputs {
   private static FileStatus refuse(String path, FileView files) {
     FileStatus status = FileStatus.of(files.absolute(path));
     if (status.type() == FileStatus.Type.SPECIAL && !path.equals("/dev/null")) {
-      throw new Bypass(Reason.UNSUPPORTED_INPUT, path + " is a pipe or a device");
+      throw new Bypass(
+          Reason.UNSUPPORTED_INPUT, path + " is a pipe or a device", Remedy.ORDINARY_INPUT);
     }
     return status;
   }

@@ -1,11 +1,14 @@
 package dev.once.agent.compile;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.once.agent.autopch.AutoPchRules;
 import dev.once.agent.autopch.AutoPchs;
 import dev.once.agent.autopch.Qualifications;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
@@ -15,6 +18,7 @@ import dev.once.agent.call.settings.AutoPchMode;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.compile.relative.Obstacles;
+import dev.once.agent.compile.relative.Reach;
 import dev.once.agent.compile.relative.RelativeCommand;
 import dev.once.agent.family.DepfileTarget;
 import dev.once.agent.family.Driver;
@@ -27,9 +31,11 @@ import dev.once.agent.key.Roots;
 import dev.once.agent.key.UnitKeys;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
+import dev.once.proto.v1.UnitSnapshot;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Understands a call: its command line, its compiler, its roots and its outputs. */
 final class Planner {
@@ -41,6 +47,7 @@ final class Planner {
   private final Invocation invocation;
   private final Location location;
   private Optional<String> obstacle = Optional.empty();
+  private @Nullable Unit given;
 
   Planner(Call original, Drivers drivers, Settings settings, FileDigests digests) {
     if (original.directory().isEmpty()) {
@@ -56,7 +63,9 @@ final class Planner {
     FileStatus source = files.type(asGiven.source());
     if (source.exists() ? !source.isFile() : !asGiven.has(Effect.SEARCHES_FOR_SOURCE)) {
       throw new Bypass(
-          source.exists() ? Reason.UNSUPPORTED_INPUT : Reason.NO_INPUT, asGiven.source());
+          source.exists() ? Reason.UNSUPPORTED_INPUT : Reason.NO_INPUT,
+          asGiven.source(),
+          source.exists() ? Remedy.ORDINARY_INPUT : Remedy.NONE);
     }
     PipedInputs.refuseNamed(asGiven, files);
     String directory = Location.logicalDirectory(original, files);
@@ -90,11 +99,9 @@ final class Planner {
     return obstacle;
   }
 
-  /** Whether {@code prefix_map} is off, and would change the command of the plan. */
-  boolean couldBeRelative(Plan plan) {
-    return !settings.get(Setting.PREFIX_MAP)
-        && !hasPrefix
-        && Obstacles.find(plan.unit(), location, false).isEmpty();
+  /** How far relative paths would take the unit of the plan. */
+  UnitSnapshot.Reach reach() {
+    return Reach.of(requireNonNull(given), location, hasPrefix);
   }
 
   Unit unit(Runner runner) {
@@ -109,6 +116,7 @@ final class Planner {
 
   Plan plan(AutoPchs pchs, Runner runner) {
     Unit given = unit(runner);
+    this.given = given;
     if (settings.get(Setting.PREFIX_MAP)) {
 
       obstacle = Obstacles.find(given, location, hasPrefix);

@@ -59,7 +59,7 @@ final class ScannedInputs implements Inputs {
     job.follow(made.unit().call().arguments(), outputs);
     job.prepareLauncher();
     planner.obstacle().ifPresent(job.recording::notRewritten);
-    job.recording.mappableIf(() -> planner.couldBeRelative(made));
+    job.recording.reaches(planner::reach);
     job.recording.planned(outputs, made.location().roots(), false);
     job.cache.progress().meetUnit(made.keys().name());
     return made;

@@ -2,6 +2,7 @@ package dev.once.agent.compile;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
@@ -29,13 +30,14 @@ record StoppedPchEvidence(Plan plan, Optional<Scan> scan, CodeAudit code, Runner
       throw new Bypass(Reason.PRECOMPILED_HEADER, malformedMacro.cause());
     }
     if (code.words().has(Mark.EMBEDDING)) {
-      throw new Bypass(Reason.ASSEMBLER_INPUT, "beside a precompiled header");
+      throw new Bypass(Reason.ASSEMBLER_INPUT, "beside a precompiled header", Remedy.WITHOUT_PCH);
     }
     if (code.words().mayUse("import") && unit.invocation().has(Effect.FINDS_MODULES)) {
-      throw new Bypass(Reason.MODULES, "beside a precompiled header");
+      throw new Bypass(Reason.MODULES, "beside a precompiled header", Remedy.WITHOUT_PCH);
     }
     if (code.mayUseOpenMp() && code.words().mayUse("target")) {
-      throw new Bypass(Reason.PRECOMPILED_HEADER, "with an OpenMP target region");
+      throw new Bypass(
+          Reason.PRECOMPILED_HEADER, "with an OpenMP target region", Remedy.WITHOUT_PCH);
     }
     if (code.mayUseTime()) {
       code.requireWarningOfTime();

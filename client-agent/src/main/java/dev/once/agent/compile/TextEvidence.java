@@ -2,6 +2,7 @@ package dev.once.agent.compile;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Stage;
@@ -69,12 +70,15 @@ record TextEvidence(
 
   private static void refuseWhatNeedsScan(Unit unit, String cause) {
     if (!unit.invocation().language().needsPreprocessing()) {
-      throw new Bypass(Reason.UNSUPPORTED_OPTION, cause);
+      throw new Bypass(Reason.UNSUPPORTED_OPTION, cause, Remedy.NONE);
     }
     if (unit.invocation().stage() == Stage.PRECOMPILED_HEADER
         || unit.pchStop().isPresent()
         || unit.identifyPchs(List.of()).isPresent()) {
-      throw new Bypass(Reason.PRECOMPILED_HEADER, "in a unit that cannot be scanned: " + cause);
+      throw new Bypass(
+          Reason.PRECOMPILED_HEADER,
+          "in a unit that cannot be scanned: " + cause,
+          unit.invocation().stage() == Stage.PRECOMPILED_HEADER ? Remedy.NONE : Remedy.WITHOUT_PCH);
     }
   }
 

@@ -2,6 +2,7 @@ package dev.once.agent.family;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Option;
@@ -39,7 +40,9 @@ public record DepfileTarget(Optional<String> rewritten, String keyed) {
     }
     if (targets.stream().anyMatch(target -> target.contains(":") || target.contains("\n"))) {
       throw new Bypass(
-          Reason.UNSUPPORTED_OPTION, "a depfile's target with a colon or a line break");
+          Reason.UNSUPPORTED_OPTION,
+          "a depfile's target with a colon or a line break",
+          Remedy.NONE);
     }
     // The driver does not see such a target or request, and may add a target for the output.
     List<Option> requests = invocation.all(Effect.DEPFILE);

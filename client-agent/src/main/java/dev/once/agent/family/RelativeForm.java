@@ -10,6 +10,10 @@ import java.util.Optional;
  * paths.
  */
 public interface RelativeForm {
+  /** An obstacle that the caller can remove. It counts only if there is no other. */
+  String PCH_OUTSIDE =
+      "the PCH is written outside the working directory, and Clang would name its files from there";
+
   /**
    * What the outputs are to call the working directory.
    *

@@ -3,6 +3,7 @@ package dev.once.agent.family;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
@@ -111,7 +112,9 @@ public record Unit(
     Stage stage = invocation.stage();
     if (use.isPresent() && (stage == Stage.PRECOMPILED_HEADER || stage == Stage.PREPROCESSED)) {
       throw new Bypass(
-          Reason.PRECOMPILED_HEADER, "one that is met while making another, or under -E");
+          Reason.PRECOMPILED_HEADER,
+          "one that is met while making another, or under -E",
+          Remedy.WITHOUT_PCH);
     }
     return use;
   }

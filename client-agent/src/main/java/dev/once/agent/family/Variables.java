@@ -2,6 +2,7 @@ package dev.once.agent.family;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.os.Environment;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -65,14 +66,14 @@ public record Variables(
 
   public void refuseUnsupported(Environment environment) {
     for (String assignment : environment.assignments(unsupported)) {
-      throw new Bypass(Reason.UNSUPPORTED_ENVIRONMENT, assignment);
+      throw new Bypass(Reason.UNSUPPORTED_ENVIRONMENT, assignment, Remedy.UNSET_VARIABLE);
     }
     // Some compilers reject a bad value even if the unit has no use for it.
     if (environment
         .get(EPOCH)
         .filter(value -> !value.matches("\\d{1,12}") || Long.parseLong(value) > LAST_EPOCH)
         .isPresent()) {
-      throw new Bypass(Reason.UNSUPPORTED_ENVIRONMENT, EPOCH + " is not a time");
+      throw new Bypass(Reason.UNSUPPORTED_ENVIRONMENT, EPOCH + " is not a time", Remedy.SET_EPOCH);
     }
   }
 }

@@ -3,6 +3,7 @@ package dev.once.agent.key;
 import com.google.common.base.CharMatcher;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Language;
 import dev.once.agent.os.RawText;
 import dev.once.agent.preprocess.lex.Dialect;
@@ -104,7 +105,10 @@ final class AssemblerInput {
   }
 
   private static Bypass unnamed() {
-    return new Bypass(Reason.ASSEMBLER_INPUT, ".incbin or .include without a plain name");
+    return new Bypass(
+        Reason.ASSEMBLER_INPUT,
+        ".incbin or .include without a plain name",
+        Remedy.NAME_ASSEMBLER_FILE);
   }
 
   /** Joins and decodes the strings that follow the keyword, its qualifiers and a parenthesis. */

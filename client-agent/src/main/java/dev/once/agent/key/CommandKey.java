@@ -3,6 +3,7 @@ package dev.once.agent.key;
 import com.google.common.collect.Lists;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Option;
@@ -141,7 +142,8 @@ final class CommandKey {
   static void addExtraFiles(KeyInputs.Builder inputs, Settings settings, FileView files) {
     for (String path : settings.get(Setting.EXTRA_FILES)) {
       if (!files.type(path).isFile()) {
-        throw new Bypass(Reason.BAD_SETTING, path + " is in extra_files, but is not a file");
+        throw new Bypass(
+            Reason.BAD_SETTING, path + " is in extra_files, but is not a file", Remedy.EXTRA_FILE);
       }
       inputs.addNamed(KeyInput.DATA_FILE, files.file(path).digest(), PathNames.baseName(path));
     }

@@ -3,6 +3,7 @@ package dev.once.agent.key;
 import com.google.common.base.Suppliers;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Language;
 import dev.once.agent.family.PreprocessorRun;
@@ -146,6 +147,13 @@ public final class TextAudit {
         && unit.call().environment().get(Variables.EPOCH).isPresent();
   }
 
+  /** With a plugin, or an option that may name a file, no result that has the time is stored. */
+  private boolean epochWouldHelp() {
+    return unit.toolchain().honoursEpoch()
+        && !unit.invocation().has(Effect.PLUGIN)
+        && !unit.invocation().has(Effect.UNPROBED);
+  }
+
   private Binding time() {
     Language language = unit.invocation().language();
     // Clang expands the built-in macros even in preprocessed input.
@@ -161,7 +169,8 @@ public final class TextAudit {
           : Binding.NONE;
     }
     if (code.contains(PreprocessorRun.CLOCK)) {
-      throw new Bypass(Reason.TIME, "__TIME__");
+      throw new Bypass(
+          Reason.TIME, "__TIME__", epochWouldHelp() ? Remedy.SET_EPOCH : Remedy.WITHOUT_TIME);
     }
     return Binding.NONE;
   }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.family.Destination;
@@ -95,7 +96,10 @@ public final class Delivery {
     if (terminal.sharedWithStdout()
         && roles.contains(Role.ROLE_STDOUT)
         && roles.contains(Role.ROLE_STDERR)) {
-      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "text and diagnostics mixed in one stream");
+      throw new Bypass(
+          Reason.UNSUPPORTED_OUTPUT,
+          "text and diagnostics mixed in one stream",
+          Remedy.ORDINARY_OUTPUT);
     }
   }
 

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.files.Observation;
 import dev.once.agent.family.Destination;
 import dev.once.agent.os.FileStatus;
@@ -45,7 +46,9 @@ public final class OutputWatch implements AutoCloseable {
                 }
                 if (status.exists() && !status.isFile()) {
                   throw new Bypass(
-                      Reason.UNSUPPORTED_OUTPUT, destination.path() + " is not a regular file");
+                      Reason.UNSUPPORTED_OUTPUT,
+                      destination.path() + " is not a regular file",
+                      Remedy.ORDINARY_OUTPUT);
                 }
                 paths.put(role, path);
                 before.put(role, status);

@@ -2,6 +2,7 @@ package dev.once.agent.call.command;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.EnumSet;
@@ -34,7 +35,7 @@ public record Invocation(
           inputs.isEmpty() ? Reason.NO_INPUT : Reason.MULTIPLE_INPUTS, inputs.size() + " inputs");
     }
     if (inputs.get(0).equals("-")) {
-      throw new Bypass(Reason.UNSUPPORTED_INPUT, "standard input");
+      throw new Bypass(Reason.UNSUPPORTED_INPUT, "standard input", Remedy.ORDINARY_INPUT);
     }
     return inputs.get(0);
   }

@@ -3,6 +3,7 @@ package dev.once.agent.call.files;
 import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.files.Observation.Aspect;
 import dev.once.agent.os.Descriptor;
 import dev.once.agent.os.FileStatus;
@@ -128,7 +129,7 @@ public final class FileView {
       return known;
     }
     if (dependsOnReader(absolute)) {
-      throw new Bypass(Reason.UNSUPPORTED_INPUT, absolute);
+      throw new Bypass(Reason.UNSUPPORTED_INPUT, absolute, Remedy.ORDINARY_INPUT);
     }
     Observation observation = known == null ? look(absolute, aspect) : known.as(aspect);
     followed.put(absolute, observation);
@@ -163,7 +164,8 @@ public final class FileView {
     }
     Observation observation = observe(absolute, Aspect.VERSION);
     if (!observation.status().isFile()) {
-      throw new Bypass(Reason.UNSUPPORTED_INPUT, path + " is not a regular file");
+      throw new Bypass(
+          Reason.UNSUPPORTED_INPUT, path + " is not a regular file", Remedy.ORDINARY_INPUT);
     }
     settled &= observation.isSettled();
     FileDigests.Digest digest;

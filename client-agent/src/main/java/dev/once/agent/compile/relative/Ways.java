@@ -9,6 +9,7 @@ import dev.once.agent.key.Root;
 import dev.once.agent.key.RootFinder;
 import dev.once.agent.key.Roots;
 import dev.once.agent.os.PathNames;
+import dev.once.proto.v1.UnitSnapshot;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -21,9 +22,15 @@ final class Ways {
   private final Map<Root, String> ways = new HashMap<>();
   private final boolean buildsApart;
   private final boolean hasOwnDirectory;
+  private final boolean mayLink;
+  private final boolean shown;
   private final String source;
 
   Ways(Unit unit, Location location) {
+    this(unit, location, /* makesLinks= */ true);
+  }
+
+  private Ways(Unit unit, Location location, boolean makesLinks) {
     this.unit = unit;
     this.location = location;
     Roots roots = location.roots();
@@ -36,7 +43,7 @@ final class Ways {
                 && (!PathNames.isWithin(build, roots.pathOf(Root.SOURCE))
                     || !isInBuild(unit.invocation().source())));
     // A report of coverage should name the files as their authors know them.
-    boolean mayLink =
+    mayLink =
         hasOwnDirectory
             && !unit.invocation().has(Effect.COVERAGE_NOTES)
             && !unit.invocation().has(Effect.COVERAGE_MAP);
@@ -44,10 +51,12 @@ final class Ways {
     // Whether it does is known only from the code.
     boolean typesMayShow =
         unit.family().namesTypesByPosition() && unit.invocation().language().isCxx();
-    boolean shown = mapsFallShort || typesMayShow;
+    shown = mapsFallShort || typesMayShow;
     RootLinks links = new RootLinks(build, unit.files());
     source =
-        (mayLink && shown ? links.toSource(roots.pathOf(Root.SOURCE)) : Optional.<String>empty())
+        (mayLink && makesLinks && shown
+                ? links.toSource(roots.pathOf(Root.SOURCE))
+                : Optional.<String>empty())
             .orElse(roots.pathOf(Root.SOURCE));
     for (Root root : roots.all()) {
       if (root.tag() == Root.SOURCE) {
@@ -57,7 +66,7 @@ final class Ways {
       } else if (root.isDependency() && shown) {
         // One beside the checkout is likely to lie the same way from another, unless digits suggest
         // a hash.
-        (mayLink ? links.toDependency(root.path()) : Optional.<String>empty())
+        (mayLink && makesLinks ? links.toDependency(root.path()) : Optional.<String>empty())
             .or(
                 () ->
                     Optional.of(root.path())
@@ -68,6 +77,19 @@ final class Ways {
             .ifPresent(path -> ways.put(root, wayTo(path)));
       }
     }
+  }
+
+  static UnitSnapshot.Reach.Builder foresee(Unit unit, Location location) {
+    Ways ways = new Ways(unit, location, /* makesLinks= */ false);
+    Invocation invocation = unit.invocation();
+    return UnitSnapshot.Reach.newBuilder()
+        .setShowsLayout(ways.shown)
+        .setLinks(ways.mayLink)
+        .setCopies(
+            ways.hasOwnDirectory
+                && (ways.isInBuild(invocation.source())
+                    ? invocation.output().isPresent()
+                    : invocation.forcedIncludes().stream().anyMatch(ways::isInBuild)));
   }
 
   private boolean isInBuild(String path) {

@@ -5,6 +5,7 @@ import com.google.protobuf.ByteString;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Language;
@@ -48,7 +49,8 @@ final class ClangModules implements Modules {
     }
     for (String value : invocation.valuesOf(NAMED_FILE)) {
       if (!value.contains("=")) {
-        throw new Bypass(Reason.MODULES, NAMED_FILE + value + " has no module's name");
+        throw new Bypass(
+            Reason.MODULES, NAMED_FILE + value + " has no module's name", Remedy.NAME_MODULE);
       }
     }
   }

@@ -2,6 +2,7 @@ package dev.once.agent.family.clang;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Option;
@@ -48,12 +49,13 @@ final class ClangPchs implements ExplicitPchs {
       if (beside.isPresent() && (i > 0 || !files.type(beside.get()).isFile())) {
         throw new Bypass(
             Reason.PRECOMPILED_HEADER,
-            beside.get() + " is a directory, or is not for the first -include");
+            beside.get() + " is a directory, or is not for the first -include",
+            Remedy.WITHOUT_PCH);
       }
       beside.ifPresent(found::add);
     }
     if (found.size() > 1) {
-      throw new Bypass(Reason.PRECOMPILED_HEADER, "more than one");
+      throw new Bypass(Reason.PRECOMPILED_HEADER, "more than one", Remedy.WITHOUT_PCH);
     }
     return found.stream().findFirst();
   }

@@ -44,8 +44,7 @@ record ClangRelativeForm(ClangPchs pchs) implements RelativeForm {
             && !RawFiles.realPath(PathNames.parent(output))
                 .filter(path -> PathNames.isWithin(path, unit.call().directory()))
                 .isPresent()
-        ? Optional.of(
-            "the PCH is written outside the working directory, and Clang would name its files from there")
+        ? Optional.of(PCH_OUTSIDE)
         : Optional.empty();
   }
 

@@ -6,6 +6,7 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.InputFile;
@@ -71,7 +72,8 @@ public final class PchFiles {
     for (ClangPch.Input input : pch.start().inputs()) {
       String name = PathNames.resolve(base, input.path());
       if (!files.type(name).isFile() || !input.matches(files.file(name).status())) {
-        throw new Bypass(Reason.PRECOMPILED_HEADER, path + " is older than " + name);
+        throw new Bypass(
+            Reason.PRECOMPILED_HEADER, path + " is older than " + name, Remedy.REBUILD_PCH);
       }
       // Clang reads them again for diagnostics and debug information.
       digest.add(files.file(name).digest());

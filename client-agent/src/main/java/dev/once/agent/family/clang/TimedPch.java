@@ -2,6 +2,7 @@ package dev.once.agent.family.clang;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.files.Observation;
 import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.family.PrimaryOutput;
@@ -32,7 +33,8 @@ record TimedPch(String path, PchTimes stamps) implements PrimaryOutput {
     for (Observation observation : unit.files().observations()) {
       if (observation.status().isFile()) {
         if (!ClangPch.canRecord(observation.status().modifiedSeconds())) {
-          throw new Bypass(Reason.TIME, observation.path() + " has a time outside 1970 to 2038");
+          throw new Bypass(
+              Reason.TIME, observation.path() + " has a time outside 1970 to 2038", Remedy.NONE);
         }
         times.put(observation.status().identity(), observation.status().modifiedSeconds());
       }

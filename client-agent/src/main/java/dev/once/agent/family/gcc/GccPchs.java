@@ -6,6 +6,7 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.InputFile;
@@ -85,7 +86,7 @@ final class GccPchs implements ExplicitPchs {
       for (GccPch variant : variants) {
         Optional<ByteString> origin = origins.find(variant.bytes()).map(PchOrigins.Origin::key);
         if (origin.isEmpty() && variant.hasAssemblerInput()) {
-          throw new Bypass(Reason.ASSEMBLER_INPUT, "in " + candidate.path());
+          throw new Bypass(Reason.ASSEMBLER_INPUT, "in " + candidate.path(), Remedy.WITHOUT_PCH);
         }
         digest.add(origin.orElse(variant.bytes()));
         quotable &= origin.isPresent() && variants.size() == 1;
@@ -107,11 +108,11 @@ final class GccPchs implements ExplicitPchs {
               .map(entry -> path + "/" + RawText.fromUnicode(entry.getFileName().toString()))
               .toList();
       if (variants.size() > MAX_VARIANTS) {
-        throw new Bypass(Reason.TOO_LARGE, path);
+        throw new Bypass(Reason.TOO_LARGE, path, Remedy.WITHOUT_PCH);
       }
       return variants;
     } catch (IOException e) {
-      throw new Bypass(Reason.PRECOMPILED_HEADER, path + ": " + e.getMessage());
+      throw new Bypass(Reason.PRECOMPILED_HEADER, path + ": " + e.getMessage(), Remedy.WITHOUT_PCH);
     }
   }
 

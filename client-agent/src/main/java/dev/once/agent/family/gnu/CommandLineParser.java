@@ -2,6 +2,7 @@ package dev.once.agent.family.gnu;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Language;
@@ -49,7 +50,8 @@ public final class CommandLineParser {
     // One of the sources may be an unknown option's value.
     for (Option option : options) {
       if (inputs.size() > 1 && option.has(Effect.UNDESCRIBED)) {
-        throw new Bypass(Reason.UNKNOWN_OPTION, String.join(" ", option.words()));
+        throw new Bypass(
+            Reason.UNKNOWN_OPTION, String.join(" ", option.words()), Remedy.DESCRIBE_OPTION);
       }
     }
     String source = Invocation.soleSource(inputs);
@@ -67,7 +69,7 @@ public final class CommandLineParser {
     }
     // No -o is keyed, and which of several counts depends on the stage and the other options.
     if (options.stream().filter(option -> option.has(Effect.OUTPUT)).count() > 1) {
-      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "more than one -o");
+      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "more than one -o", Remedy.NAME_OUTPUT_ONCE);
     }
     if ((stage == Stage.PRECOMPILED_HEADER || stage == Stage.MODULE_INTERFACE)
         && (has(Effect.ENDS_OPTIONS) || has(Effect.DISCARDS_OUTPUT))) {

@@ -2,6 +2,7 @@ package dev.once.agent.family.gnu;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Option;
@@ -120,7 +121,10 @@ public final class Destinations {
     if (last.filter(option -> !option.has(Effect.PAST_DRIVER)).isPresent()
         && invocation.all(Effect.DEPFILE_PATH).stream()
             .anyMatch(option -> option.has(Effect.PAST_DRIVER))) {
-      throw new Bypass(Reason.UNSUPPORTED_OPTION, "a depfile named by -Wp and then by -MF");
+      throw new Bypass(
+          Reason.UNSUPPORTED_OPTION,
+          "a depfile named by -Wp and then by -MF",
+          Remedy.NAME_OUTPUT_ONCE);
     }
     String path = last.map(Option::value).orElseGet(() -> beside(".d"));
     add(Role.ROLE_DEPFILE, path, WriteMode.OVERWRITE, invocation.language().needsPreprocessing());
@@ -216,7 +220,7 @@ public final class Destinations {
         || path.endsWith("/")
         || (path.startsWith("/dev/") && !path.startsWith("/dev/shm/"))
         || path.startsWith("/proc/")) {
-      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, path);
+      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, path, Remedy.ORDINARY_OUTPUT);
     }
     return new Destination(path, writeMode, required);
   }

@@ -2,6 +2,7 @@ package dev.once.agent.family.gnu;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import java.util.ArrayList;
@@ -102,7 +103,8 @@ final class DriverCommands {
     if ((writesDepfile && !(complete && invocation.has(Effect.DEPFILE)))
         || Effect.WRITES_BESIDE.stream()
             .anyMatch(effect -> effects.contains(effect) && !invocation.has(effect))) {
-      throw new Bypass(Reason.UNSUPPORTED_OPTION, "the driver adds an output of its own");
+      throw new Bypass(
+          Reason.UNSUPPORTED_OPTION, "the driver adds an output of its own", Remedy.NONE);
     }
     return effects;
   }

@@ -2,6 +2,7 @@ package dev.once.agent.family.gnu;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.OptionHints;
@@ -21,7 +22,8 @@ public final class NamedFiles {
     for (String overlay : invocation.values(Effect.REMAPS_FILES)) {
       if (!files.type(overlay).isFile()
           || RawText.of(files.file(overlay).read()).contains("use-external-name")) {
-        throw new Bypass(Reason.UNSUPPORTED_OPTION, overlay + " may hide the real names of files");
+        throw new Bypass(
+            Reason.UNSUPPORTED_OPTION, overlay + " may hide the real names of files", Remedy.NONE);
       }
     }
     return trustingListedPlugins(invocation, hints, files);

@@ -9,6 +9,7 @@ import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Hasher;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
@@ -131,7 +132,8 @@ final class OptionTrials {
           Reason.UNKNOWN_OPTION,
           invocation.all(Effect.UNDESCRIBED).stream()
               .flatMap(option -> option.words().stream())
-              .collect(Collectors.joining(" ", "", ", which " + obstacle)));
+              .collect(Collectors.joining(" ", "", ", which " + obstacle)),
+          verdict.equals(Verdict.ADDS_OUTPUT.name()) ? Remedy.LEAVE_OPTION_OUT : Remedy.NONE);
     }
     return verdict.equals(Verdict.SWITCHES.name());
   }

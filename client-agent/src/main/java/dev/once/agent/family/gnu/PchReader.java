@@ -2,6 +2,7 @@ package dev.once.agent.family.gnu;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.files.InputFile;
 import dev.once.agent.os.RawFiles;
 import dev.once.core.store.Sha256;
@@ -23,7 +24,8 @@ public interface PchReader<T> {
       }
       return result;
     } catch (IOException e) {
-      throw new Bypass(Reason.PRECOMPILED_HEADER, file.path() + ": " + e.getMessage());
+      throw new Bypass(
+          Reason.PRECOMPILED_HEADER, file.path() + ": " + e.getMessage(), Remedy.WITHOUT_PCH);
     }
   }
 }

@@ -4,11 +4,13 @@ import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Sets;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Language;
+import dev.once.agent.call.files.InputFile;
 import dev.once.agent.family.Depfile;
 import dev.once.agent.family.PreprocessorRun;
 import dev.once.agent.family.Unit;
@@ -147,7 +149,10 @@ record PreprocessorRuns(GnuFamily family, Unit unit, Runner runner) {
       throw new Bypass(Reason.COMPILE_FAILED, result.complaint());
     }
     if (!result.isComplete()) {
-      throw new Bypass(Reason.TOO_LARGE, "the preprocessed text");
+      throw new Bypass(
+          Reason.TOO_LARGE,
+          "the preprocessed text",
+          RunResult.MAX_PRINTED < InputFile.MAX_SIZE ? Remedy.MORE_MEMORY : Remedy.NONE);
     }
     String output = RawText.of(result.stdout());
     int start = output.lastIndexOf(DEPFILE_TARGET + ":");

@@ -5,6 +5,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.RunResult;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
@@ -62,7 +63,11 @@ public final class Recognition {
   }
 
   private boolean isFamiliar(Call call) {
-    return familiarNames.matcher(PathNames.baseName(call.arguments().get(0))).matches();
+    return isFamiliar(call.arguments().get(0));
+  }
+
+  private boolean isFamiliar(String word) {
+    return familiarNames.matcher(PathNames.baseName(word)).matches();
   }
 
   /** A stranger that is not asked to compile is never probed, and so stays a stranger. */
@@ -150,7 +155,12 @@ public final class Recognition {
     }
   }
 
-  private static Bypass unknown(Call call) {
-    return new Bypass(Reason.UNKNOWN_COMPILER, call.arguments().get(0));
+  private Bypass unknown(Call call) {
+    return new Bypass(
+        Reason.UNKNOWN_COMPILER,
+        call.arguments().get(0),
+        call.arguments().stream().skip(1).anyMatch(this::isFamiliar)
+            ? Remedy.COMPILER_NEXT
+            : Remedy.NONE);
   }
 }

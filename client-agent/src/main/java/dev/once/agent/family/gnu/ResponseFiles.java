@@ -2,6 +2,7 @@ package dev.once.agent.family.gnu;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.RawText;
@@ -48,7 +49,9 @@ public final class ResponseFiles {
       totalSize += status.size();
       if (!status.isFile() || ++filesRead > MAX_FILES || totalSize > MAX_TOTAL_SIZE) {
         throw new Bypass(
-            Reason.RESPONSE_FILE, path + (status.isFile() ? " is over a limit" : " is not a file"));
+            Reason.RESPONSE_FILE,
+            path + (status.isFile() ? " is over a limit" : " is not a file"),
+            status.type() == FileStatus.Type.SPECIAL ? Remedy.ORDINARY_INPUT : Remedy.NONE);
       }
       append(splitter.apply(RawText.of(files.file(path).read())));
     }
@@ -103,6 +106,6 @@ public final class ResponseFiles {
   }
 
   private static Bypass ambiguous(String what) {
-    return new Bypass(Reason.RESPONSE_FILE, "compilers differ over " + what);
+    return new Bypass(Reason.RESPONSE_FILE, "compilers differ over " + what, Remedy.PLAIN_WORDS);
   }
 }

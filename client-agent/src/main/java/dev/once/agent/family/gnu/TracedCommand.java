@@ -3,6 +3,7 @@ package dev.once.agent.family.gnu;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Language;
@@ -91,7 +92,7 @@ public final class TracedCommand {
     if (options.stream()
         .anyMatch(
             option -> option.has(Effect.PREPROCESS_STAGE) || option.has(Effect.SYNTAX_STAGE))) {
-      throw new Bypass(Reason.UNSUPPORTED_OPTION, "a stage before the object");
+      throw new Bypass(Reason.UNSUPPORTED_OPTION, "a stage before the object", Remedy.NONE);
     }
     String source = Invocation.soleSource(sources);
     List<Option> all = new ArrayList<>(options);

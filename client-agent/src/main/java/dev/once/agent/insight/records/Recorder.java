@@ -184,8 +184,9 @@ public final class Recorder {
                     .clearCommit())
             .addAllFingerprints(owner.fingerprints())
             .build();
-    SnapshotHistory history =
-        new SnapshotHistory(cache, name, new Missed(owned, recording.mappable));
+    boolean mappable =
+        owned.getReach().getByPrefixMap() && !recording.settings.get(Setting.PREFIX_MAP);
+    SnapshotHistory history = new SnapshotHistory(cache, name, new Missed(owned, mappable));
     // Any other hit has inputs that some agent has compiled, and told the server of.
     if (Records.isMiss(record) || record.getAfterPreprocessing()) {
       history.explain(record, waiting.size() < BEHIND ? cache.reports() : Optional.empty(), shares);

@@ -36,11 +36,12 @@ import dev.once.proto.v1.CompileRecord;
 import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Role;
 import dev.once.proto.v1.UnitSnapshot;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
-import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -76,10 +77,7 @@ public final class Recording implements AutoCloseable {
   Roots roots = Roots.NONE;
   private boolean traced;
 
-  /** Whether {@code prefix_map} is off, and would change the command. Known only for a miss. */
-  boolean mappable;
-
-  private BooleanSupplier findMappable = () -> false;
+  private Supplier<UnitSnapshot.Reach> reach = UnitSnapshot.Reach::getDefaultInstance;
   private ByteString hinted = ByteString.EMPTY;
   private @Nullable KeySet keys;
   private Binding binding = Binding.NONE;
@@ -120,9 +118,9 @@ public final class Recording implements AutoCloseable {
     record.setCommandKept(RawText.printable(rawCause));
   }
 
-  /** The test is made only after a miss. */
-  public void mappableIf(BooleanSupplier test) {
-    findMappable = test;
+  /** It is asked only after a miss. */
+  public void reaches(Supplier<UnitSnapshot.Reach> reach) {
+    this.reach = reach;
   }
 
   /** Takes what a hint has of the unit's snapshot. */
@@ -200,7 +198,7 @@ public final class Recording implements AutoCloseable {
                     "the call " + bypass.reason().description(),
                     RawText.printable(bypass.detail()))
                 .toBuilder()
-                .setRemedy(bypass.reason().remedy()));
+                .setRemedy(bypass.remedy()));
   }
 
   /** Call it before the launcher can exit, so that the caller's next command finds the record. */
@@ -221,7 +219,7 @@ public final class Recording implements AutoCloseable {
       }
     } finally {
       keys = null;
-      findMappable = () -> false;
+      reach = UnitSnapshot.Reach::getDefaultInstance;
       hinted = ByteString.EMPTY;
       if (snapshot != null && !(queued && recorder.admits(snapshot))) {
         snapshot = null;
@@ -278,7 +276,9 @@ public final class Recording implements AutoCloseable {
             .addAllFiles(partial.getFilesList())
             .addAllLookups(partial.getLookupsList());
       }
-      mappable = Records.isMiss(record) && findMappable.getAsBoolean();
+      if (Records.isMiss(record)) {
+        whole.setReach(reach.get());
+      }
     } catch (InvalidProtocolBufferException | Bypass e) {
       // The explanation does without.
     }
@@ -306,10 +306,7 @@ public final class Recording implements AutoCloseable {
   /** Fills in the names, which for a command that was not understood are a guess. */
   void name() {
     List<String> words = call.arguments();
-    String source =
-        outputs != null
-            ? outputs.source()
-            : words.stream().skip(1).filter(SOURCE_NAME.asMatchPredicate()).findFirst().orElse("");
+    String source = outputs != null ? outputs.source() : guessSource();
     String output =
         outputs != null
             ? Optional.ofNullable(outputs.destinations().get(Role.ROLE_PRIMARY))
@@ -343,6 +340,15 @@ public final class Recording implements AutoCloseable {
     return !word.isEmpty() && PLAIN.matchesAllOf(word)
         ? word
         : "'" + word.replace("'", "'\\''") + "'";
+  }
+
+  /** A header is more often an option's value, as of -include. */
+  private String guessSource() {
+    return call.arguments().stream()
+        .skip(1)
+        .filter(SOURCE_NAME.asMatchPredicate())
+        .min(Comparator.comparing(word -> PathNames.extension(word).startsWith(".h")))
+        .orElse("");
   }
 
   private String guessOutput(String source) {

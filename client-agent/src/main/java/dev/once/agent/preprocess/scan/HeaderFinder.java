@@ -2,6 +2,7 @@ package dev.once.agent.preprocess.scan;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
@@ -217,7 +218,10 @@ final class HeaderFinder {
     }
     String candidate = PathNames.resolve(directory, name);
     if (!status.isFile()) {
-      throw new Bypass(Reason.UNSUPPORTED_INPUT, candidate + " is not a readable regular file");
+      throw new Bypass(
+          Reason.UNSUPPORTED_INPUT,
+          candidate + " is not a readable regular file",
+          Remedy.ORDINARY_INPUT);
     }
     return Optional.of(
         found(system && shortensNames ? shortestName(candidate) : candidate, system, resumeAt));

@@ -2,6 +2,7 @@ package dev.once.agent.preprocess.scan;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.preprocess.lex.Directive;
@@ -141,7 +142,11 @@ public final class ScanCheck {
                           && pch.inclusion() < inclusions.size())
               .findFirst()
               .orElseThrow(
-                  () -> new Bypass(Reason.PRECOMPILED_HEADER, loaded.get() + " was not foreseen"))
+                  () ->
+                      new Bypass(
+                          Reason.PRECOMPILED_HEADER,
+                          loaded.get() + " was not foreseen",
+                          Remedy.WITHOUT_PCH))
               .inclusion();
       int depth = inclusions.remove(first).depth();
       while (first < inclusions.size() && inclusions.get(first).depth() > depth) {

@@ -3,6 +3,7 @@ package dev.once.agent.family.clang.cl;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Language;
@@ -106,7 +107,8 @@ final class ClCommandLine {
     }
     if (stage == Stage.PREPROCESSED
         && (!with(Effect.LISTS_INCLUDES).isEmpty() || has("/showFilenames"))) {
-      throw new Bypass(Reason.UNSUPPORTED_OPTION, "names of files among preprocessed text");
+      throw new Bypass(
+          Reason.UNSUPPORTED_OPTION, "names of files among preprocessed text", Remedy.NONE);
     }
     nameOutput(stage, source);
     return new Invocation(
@@ -118,7 +120,9 @@ final class ClCommandLine {
         || !with(Effect.MODULE_STAGE).isEmpty()
         || has("-emit-llvm")) {
       throw new Bypass(
-          Reason.UNSUPPORTED_OPTION, "an output that only Clang's own options ask for");
+          Reason.UNSUPPORTED_OPTION,
+          "an output that only Clang's own options ask for",
+          Remedy.NONE);
     }
     if (!with(Effect.PREPROCESS_STAGE).isEmpty()) {
       return Stage.PREPROCESSED;
@@ -155,7 +159,10 @@ final class ClCommandLine {
         || named.stream()
             .anyMatch(
                 option -> option.name().startsWith("/Fi") ? !toText : stage != Stage.OBJECT)) {
-      throw new Bypass(Reason.UNSUPPORTED_OUTPUT, "an output that is named twice, or not written");
+      throw new Bypass(
+          Reason.UNSUPPORTED_OUTPUT,
+          "an output that is named twice, or not written",
+          named.size() > 1 ? Remedy.NAME_OUTPUT_ONCE : Remedy.NONE);
     }
     if (!toText && stage != Stage.OBJECT) {
       return;

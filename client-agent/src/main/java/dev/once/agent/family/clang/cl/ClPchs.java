@@ -2,6 +2,7 @@ package dev.once.agent.family.clang.cl;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.command.Invocation;
 import dev.once.agent.call.command.Option;
 import dev.once.agent.call.command.Stage;
@@ -65,7 +66,10 @@ final class ClPchs implements ExplicitPchs {
   public List<String> forcedIncludes(Invocation invocation, FileView files) {
     for (String header : invocation.forcedIncludes()) {
       if (files.type(header + ".pch").exists() || files.type(header + ".gch").exists()) {
-        throw new Bypass(Reason.PRECOMPILED_HEADER, "one beside " + header + ", which /FI names");
+        throw new Bypass(
+            Reason.PRECOMPILED_HEADER,
+            "one beside " + header + ", which /FI names",
+            Remedy.WITHOUT_PCH);
       }
     }
     return invocation.forcedIncludes();

@@ -2,6 +2,7 @@ package dev.once.agent.family.clang.cl;
 
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.os.RawText;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
@@ -60,7 +61,9 @@ final class WindowsWords {
     }
     if (quoted || word.isEmpty() || word.indexOf("\0") >= 0) {
       throw new Bypass(
-          Reason.RESPONSE_FILE, "versions of Clang differ over an open quote or an empty word");
+          Reason.RESPONSE_FILE,
+          "versions of Clang differ over an open quote or an empty word",
+          Remedy.PLAIN_WORDS);
     }
     words.add(word.toString());
     return at;
