@@ -28,7 +28,7 @@ for group; do
     check) need_packages clang-format shellcheck ;;
     test)
       need_packages bazel-bootstrap bindfs bsdutils ccache chromium chromium-driver clang clang-19 cmake curl docker-compose etcd-client etcd-server gcc-12-locales gdb git \
-        googletest groff-base iproute2 libboost1.74-dev libclang-rt-14-dev llvm-14 locales meson nginx-light ninja-build \
+        googletest groff-base iproute2 libboost1.74-dev libclang-rt-14-dev lld llvm-14 locales meson mold nginx-light ninja-build \
         openssl procps prometheus python3 qmake6 \
         shellcheck strace systemd util-linux
       need_packages autoconf automake bear clang-tidy clang-tools-14 clangd gobjc gobjc++ gradle mingw-w64-x86-64-dev tinyproxy-bin unzip zip

@@ -64,7 +64,8 @@ static bool needs_agent(char **arguments) {
   for (char **word = arguments; *word && strcmp(*word, "--") != 0; word++) {
     if (IS_ONE_OF(*word, "-h", "--help")) return false;
   }
-  return IS_ONE_OF(arguments[0], "check-headers", "clear", "doctor", "report", "scan") ||
+  return IS_ONE_OF(arguments[0], "builds", "check-headers", "clear", "doctor", "headers", "report",
+                   "scan") ||
          (IS_ONE_OF(arguments[0], "agent") && IS_ONE_OF(arguments[1], "start"));
 }
 

@@ -13,7 +13,8 @@
 #include "search.h"
 #include "signals.h"
 
-enum { MAX_FILES = 16 };
+// LTO writes split debug information for each of its parts. SideFiles.java has a lower limit.
+enum { MAX_FILES = 8192 };
 
 typedef struct {
   char *path;
@@ -50,12 +51,22 @@ static void make_directories(const char *path) {
   free(copy);
 }
 
+// Then nothing tells whether the old file was replaced or written into.
+static bool is_like_draft(const struct stat *old, const File *file) {
+  struct stat draft;
+  return fstat(file->fd, &draft) == 0 && old->st_nlink == 1 && old->st_mode == draft.st_mode &&
+         old->st_uid == draft.st_uid && old->st_gid == draft.st_gid;
+}
+
 static bool begin_file(File *file, WriteMode mode, const char *path) {
-  if (mode == PLACE_REPLACE_WITH_DIRECTORIES) make_directories(path);
+  bool linked = mode >= PLACE_LINKED;
+  if (mode == PLACE_REPLACE_WITH_DIRECTORIES || mode == PLACE_LINKED_WITH_DIRECTORIES)
+    make_directories(path);
   struct stat status;
   file->exists = lstat(path, &status) == 0;
   // Links, devices and read-only files are for the compiler to deal with.
-  if (file->exists ? !S_ISREG(status.st_mode) || access(path, W_OK) != 0 : errno != ENOENT)
+  if (file->exists ? !S_ISREG(status.st_mode) || (!linked && access(path, W_OK) != 0)
+                   : errno != ENOENT)
     return false;
   file->overwrite = file->exists && (mode == PLACE_OVERWRITE ||
                                      (mode == PLACE_REPLACE_UNLESS_EMPTY && status.st_size == 0));
@@ -67,13 +78,25 @@ static bool begin_file(File *file, WriteMode mode, const char *path) {
   file->draft = draft;
   if (!handling) handle_signals(FATAL_SIGNALS, drop_drafts_and_die);
   handling = true;
-  file->fd = open(file->draft, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  return file->fd >= 0;
+  file->fd = open(file->draft, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC,
+                  mode == PLACE_LINKED_PROGRAM ? 0777 : 0666);
+  if (file->fd < 0) return false;
+  failed |= linked && file->exists && !is_like_draft(&status, file);
+  return true;
+}
+
+// Network file systems report a failed write only here.
+static bool close_draft(File *file) {
+  int fd = file->fd;
+  file->fd = -1;
+  return fd < 0 || close(fd) == 0;
 }
 
 void output_begin(WriteMode mode, const char *path) {
   printing = mode >= PLACE_STDOUT ? &printed[mode == PLACE_STDERR] : NULL;
   if (printing || failed) return;
+  if (file_count > 0 && !files[file_count - 1].overwrite)
+    failed = !close_draft(&files[file_count - 1]);
   if (file_count < MAX_FILES && begin_file(&files[file_count], mode, path)) {
     file_count++;
   } else {
@@ -101,9 +124,7 @@ static bool overwrite(const File *file) {
 
 static bool place(File *file) {
   bool copied = !file->overwrite || overwrite(file);
-  // Network file systems report a failed write only here.
-  bool closed = close(file->fd) == 0;
-  file->fd = -1;
+  bool closed = close_draft(file);
   if (file->overwrite || !closed) return copied && closed;
   // Renaming over a file makes ext4 write the new one to disk first.
   if (file->exists) unlink(file->path);
@@ -112,11 +133,11 @@ static bool place(File *file) {
 
 static void drop_drafts(int first) {
   for (int i = first; i < file_count; i++) {
-    close(files[i].fd);
+    close_draft(&files[i]);
     unlink(files[i].draft);
   }
   file_count = 0;
-  for (int i = 0; i < MAX_FILES; i++) files[i].draft = NULL;
+  for (int i = 0; i < MAX_FILES && files[i].draft; i++) files[i].draft = NULL;
 }
 
 bool outputs_commit(void) {

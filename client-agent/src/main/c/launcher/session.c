@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <limits.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -32,6 +33,18 @@ static uint32_t columns(int fd) {
   return ioctl(fd, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
 }
 
+// 0 without make's jobserver, 1 if it is named but out of reach, and 2 if it can be used.
+static uint32_t jobserver(const Agent *agent) {
+  const char *flags = getenv("MAKEFLAGS");
+  const char *named = flags ? strstr(flags, "--jobserver-auth=") : NULL;
+  int in, out;
+  if (!named) return 0;
+  if (sscanf(named, "--jobserver-auth=%d,%d", &in, &out) != 2) return 2;
+  // Where make has closed them, the agent's socket may have taken a number.
+  bool taken = agent->fd == in || agent->fd == out;
+  return !taken && fcntl(in, F_GETFD) >= 0 && fcntl(out, F_GETFD) >= 0 ? 2 : 1;
+}
+
 static bool send_call(Agent *agent, Buffer *call, const char *program, char **argv) {
   char directory[PATH_MAX];
   struct stat out, err;
@@ -50,6 +63,7 @@ static bool send_call(Agent *agent, Buffer *call, const char *program, char **ar
   put_number(call, out.st_dev == err.st_dev && out.st_ino == err.st_ino);
   put_number(call, program ? restrictions() : NO_COMPARISON);
   put_number(call, user_process_limit());
+  put_number(call, jobserver(agent));
   return send_message(agent, call);
 }
 

@@ -27,6 +27,8 @@
 // PipedInputs.java has the same.
 enum { CANNOT_TRACE = 124, MET_PIPE = 125 };
 
+enum { MOLD_MS = 1000 };
+
 static volatile pid_t child;
 
 static void pass_on(int signal, siginfo_t *info, void *context) {
@@ -174,6 +176,10 @@ int main(int argc, char **argv) {
   bool whole = false;
   int status = follow(&records, &whole);
   bool outlived = report >= 0 && tend_survivors(WNOHANG);
+  for (int waited = 0; outlived && has_run_mold && waited < MOLD_MS; waited++) {
+    usleep(1000);
+    outlived = tend_survivors(WNOHANG);
+  }
   if (whole && !guarding && !outlived && !ferror(records.out)) putc('\0', records.out);
   fflush(records.out);
   if (outlived) stay_behind(report, status);

@@ -84,6 +84,8 @@ static char letter_of(const Records *records, const Syscall *call) {
 
 static pid_t latest_process;
 
+bool has_run_mold;
+
 static bool record_process(const Records *records, pid_t process) {
   if (!records->watching || process == latest_process) return true;
   latest_process = process;
@@ -121,12 +123,21 @@ static bool has_callers_input(pid_t process) {
          ours.st_ino == its.st_ino;
 }
 
+// Memory that belongs to no file has the descriptor -1.
+static bool record_loaded(const Records *records, pid_t process, int fd) {
+  char link[32], path[PATH_MAX];
+  snprintf(link, sizeof link, "fd/%d", fd);
+  return !read_link(process, link, path) || fprintf(records->out, "e %s%c", path, '\0') > 0;
+}
+
 bool record_syscall(const Records *records, pid_t process) {
   Syscall call;
   if (!read_syscall(process, &call) || !record_process(records, process)) return false;
   if (call.action == READS_INPUT)
     return !records->watching || !has_callers_input(process) ||
            fprintf(records->out, "r /dev/stdin%c", '\0') > 0;
+  if (call.action == LOADS)
+    return !records->watching || record_loaded(records, process, call.directory);
   if (!call.name || (records->guarding && call.action != OPENS)) return true;
   if (call.action == ASKS_MACHINE)
     return !records->watching || fprintf(records->out, "h %c", '\0') > 0;
@@ -141,6 +152,7 @@ bool record_program(const Records *records, pid_t process) {
   char path[PATH_MAX];
   if (records->guarding) return true;
   latest_process = 0;
-  return record_process(records, process) && read_link(process, "exe", path) &&
-         record(records, 'x', path);
+  if (!record_process(records, process) || !read_link(process, "exe", path)) return false;
+  has_run_mold |= strcmp(strrchr(path, '/'), "/mold") == 0;
+  return record(records, 'x', path);
 }

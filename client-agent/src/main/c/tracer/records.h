@@ -10,7 +10,8 @@
 //   c  a socket was connected; this has no path
 //   h  the machine's name or its processors were asked for; nor has this
 //   t  a temporary file was deleted; its text stands in place of the path
-// A probe's list has none of d, m, k, R, b and h. An empty record ends a complete list.
+//   e  it was loaded as code, which a library that is only linked against is not
+// A probe's list has none of d, m, k, R, b, h and e. An empty record ends a complete list.
 #pragma once
 
 #include <stdbool.h>
@@ -27,6 +28,9 @@ typedef struct {
   // The extensions of the files whose text is wanted, in a row, as in ".ptx.ii".
   const char *temporaries;
 } Records;
+
+// It lets its caller go as soon as the output is written, and ends a moment later.
+extern bool has_run_mold;
 
 // For a process that has stopped at a system call. Returns false if the call cannot be told.
 bool record_syscall(const Records *records, pid_t process);

@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/ptrace.h>
 #include <sys/syscall.h>
@@ -20,17 +21,17 @@ typedef struct {
   unsigned short length;
   Instruction *instructions;
 } Filter;
-enum { LOAD_WORD = 0x20, JUMP_IF_EQUAL = 0x15, RETURN = 0x06, MODE_FILTER = 2 };
+enum { LOAD_WORD = 0x20, JUMP_IF_EQUAL = 0x15, JUMP_IF_ANY = 0x45, RETURN = 0x06, MODE_FILTER = 2 };
 enum { NUMBER_OFFSET = 0, ARCHITECTURE_OFFSET = 4, ARGUMENT_OFFSET = 16, FOREIGN = 0xffff };
 static const uint32_t ALLOW = 0x7fff0000, TRACE = 0x7ff00000;
 enum { SYSCALL_OPENAT2 = 437, SYSCALL_FACCESSAT2 = 439, SYSCALL_FCHMODAT2 = 452 };
 
 #ifdef __x86_64__
 static const uint32_t ARCHITECTURE = 0xc0000000 | EM_X86_64;
-#define ARGUMENTS(r) r.rdi, r.rsi, r.rdx, r.r10
+#define ARGUMENTS(r) r.rdi, r.rsi, r.rdx, r.r10, r.r8
 #else
 static const uint32_t ARCHITECTURE = 0xc0000000 | EM_AARCH64;
-#define ARGUMENTS(r) r.regs[0], r.regs[1], r.regs[2], r.regs[3]
+#define ARGUMENTS(r) r.regs[0], r.regs[1], r.regs[2], r.regs[3], r.regs[4]
 #endif
 
 typedef struct {
@@ -82,6 +83,7 @@ static const Known KNOWN[] = {
     {SYS_sched_getaffinity, ASKS_MACHINE, 2, false},
     {SYS_read, READS_INPUT, 2, false},
     {SYS_copy_file_range, READS_INPUT, 2, false},
+    {SYS_mmap, LOADS, 2, false},
     {SYS_connect, CONNECTS, 1, false}};
 enum { KNOWN_COUNT = sizeof KNOWN / sizeof *KNOWN };
 
@@ -94,10 +96,13 @@ bool stop_at_syscalls(void) {
   unsigned short length = 4;
   for (uint32_t i = 0; i < KNOWN_COUNT; i++) {
     bool only_stdin = KNOWN[i].action == READS_INPUT;
-    code[length++] = (Instruction){JUMP_IF_EQUAL, 0, only_stdin ? 4 : 1, KNOWN[i].number};
-    if (only_stdin) {
-      code[length++] = (Instruction){LOAD_WORD, 0, 0, ARGUMENT_OFFSET};
-      code[length++] = (Instruction){JUMP_IF_EQUAL, 1, 0, 0};
+    bool only_code = KNOWN[i].action == LOADS;
+    code[length++] =
+        (Instruction){JUMP_IF_EQUAL, 0, only_stdin || only_code ? 4 : 1, KNOWN[i].number};
+    if (only_stdin || only_code) {
+      code[length++] = (Instruction){LOAD_WORD, 0, 0, ARGUMENT_OFFSET + (only_code ? 2 * 8 : 0)};
+      code[length++] = only_code ? (Instruction){JUMP_IF_ANY, 1, 0, PROT_EXEC}
+                                 : (Instruction){JUMP_IF_EQUAL, 1, 0, 0};
       code[length++] = (Instruction){RETURN, 0, 0, ALLOW};
     }
     code[length++] = (Instruction){RETURN, 0, 0, TRACE | i};
@@ -124,5 +129,6 @@ bool read_syscall(pid_t process, Syscall *call) {
                     (int)flags,
                     arguments[known->relative],
                     known->relative ? (int)arguments[0] : AT_FDCWD};
+  if (known->action == LOADS) call->directory = (int)arguments[4];
   return true;
 }

@@ -15,14 +15,15 @@ typedef enum {
   DELETES,
   CONNECTS,
   ASKS_MACHINE,
-  READS_INPUT
+  READS_INPUT,
+  LOADS
 } Action;
 
 typedef struct {
   Action action;
   // The address of the path, or of the socket's name.
   unsigned long name;
-  // The descriptor that a relative path starts from.
+  // The descriptor that a relative path starts from, or that is loaded.
   int directory;
   // Those of open.
   int flags;

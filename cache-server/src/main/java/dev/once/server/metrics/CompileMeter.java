@@ -13,6 +13,7 @@ public final class CompileMeter {
 
   private final Counter compiles;
   private final Counter seconds;
+  private final Counter links;
 
   CompileMeter(Metrics metrics) {
     compiles =
@@ -29,6 +30,9 @@ public final class CompileMeter {
             "outcome",
             "cause",
             "builds");
+    links =
+        metrics.counter(
+            "once_links_total", "Reported links that could be cached.", "outcome", "builds");
     // A rate needs a first sample of zero.
     for (String builds : List.of(builds(false), builds(true))) {
       for (Counter counter : List.of(compiles, seconds)) {
@@ -36,6 +40,8 @@ public final class CompileMeter {
         counter.initLabelValues("remote_hit", NO_CAUSE, builds);
         Causes.OF_MISSES.forEach(kind -> counter.initLabelValues("miss", kind, builds));
       }
+      links.initLabelValues("hit", builds);
+      links.initLabelValues("miss", builds);
       Causes.OF_BYPASSES.forEach(kind -> compiles.initLabelValues("uncacheable", kind, builds));
     }
   }
@@ -46,6 +52,10 @@ public final class CompileMeter {
 
   public void count(List<CompileRecord> records, boolean scoped) {
     for (CompileRecord record : records) {
+      if (Records.isLink(record)) {
+        links.labelValues(Records.isHit(record) ? "hit" : "miss", builds(scoped)).inc();
+        continue;
+      }
       String kind = Causes.weightiest(record).getKind();
       boolean missed = Records.isMiss(record);
       String cause =

@@ -6,6 +6,7 @@ import dev.once.agent.key.Root;
 import dev.once.agent.key.Roots;
 import dev.once.agent.os.Environment;
 import dev.once.core.store.Key;
+import dev.once.proto.v1.Entry;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -96,16 +97,27 @@ public final class BuildProgress {
   /** Returns the hit, which counts as remote if it was fetched ahead. */
   public Tiers.Hit noteHit(Tiers.Hit hit) {
     noteWayTo(hit.key());
-    boolean fetched = ahead.filter(to -> to.use(hit.key(), hit.remote(), policy)).isPresent();
+    boolean fetched =
+        ahead
+            .filter(unused -> isWorthGuessing(hit.entry()))
+            .filter(to -> to.use(hit.key(), hit.remote(), policy))
+            .isPresent();
     return fetched ? new Tiers.Hit(hit.key(), hit.entry(), true) : hit;
   }
 
-  public void noteStored(Key key) {
+  /** Nearly every commit changes a program, so the last build's is seldom wanted. */
+  private static boolean isWorthGuessing(Entry entry) {
+    return !entry.getLink() || LocalTier.isSmall(entry);
+  }
+
+  public void noteStored(Key key, Entry entry) {
     noteWayTo(key);
-    ahead.ifPresent(
-        to -> {
-          to.use(key, false, policy);
-          to.saveNowAndThen();
-        });
+    ahead
+        .filter(unused -> isWorthGuessing(entry))
+        .ifPresent(
+            to -> {
+              to.use(key, false, policy);
+              to.saveNowAndThen();
+            });
   }
 }

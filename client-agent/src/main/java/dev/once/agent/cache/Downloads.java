@@ -43,6 +43,8 @@ final class Downloads {
   /** For downloads of several parts. */
   private static final Turns LARGE = new Turns(Remote.PARTS_AHEAD + 1);
 
+  final Speed speed = new Speed();
+
   private final Remote remote;
   private final long timeoutNanos;
   private final Clock clock;
@@ -183,6 +185,7 @@ final class Downloads {
       if (hasTurn) {
         LARGE.giveBack();
       }
+      speed.note(received, waited);
       // One that has just made it, and yet has cost more than it saved, counts too.
       if (waited > timeoutNanos / 3 && waited > TimeUnit.MILLISECONDS.toNanos(compileMillis)) {
         doubt();

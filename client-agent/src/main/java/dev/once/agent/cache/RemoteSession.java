@@ -99,7 +99,13 @@ final class RemoteSession implements AutoCloseable {
     prefetcher = new Prefetcher(downloads, local, workers.fetches());
     uploads =
         new Uploads(
-            remote, local, backlog, Target.of(settings), workers.uploads(), Uploads.MAX_WAITING);
+            remote,
+            local,
+            backlog,
+            Target.of(settings),
+            workers.uploads(),
+            Uploads.MAX_WAITING,
+            downloads.speed);
     retiredPchs =
         Caffeine.newBuilder()
             .maximumSize(1024)

@@ -145,11 +145,22 @@ public final class Tiers {
    * result it throws, but the remote still gets it.
    */
   public void store(List<Key> keys, Writer writer) throws IOException {
+    store(keys, writer, true);
+  }
+
+  /** Whether the remote, if there is one, gives so many bytes within that time. */
+  public boolean fetchesWithin(long bytes, double millis) {
+    return session.map(to -> to.downloads.speed.millisToFetch(bytes) <= millis).orElse(true);
+  }
+
+  /** Without {@code shared}, the result stays on this machine. */
+  public void store(List<Key> keys, Writer writer, boolean shared) throws IOException {
     if (policy.readOnly()) {
       return;
     }
     keys.forEach(this::noteUse);
-    Optional<RemoteSession> lacking = writable().filter(unused -> !keys.get(0).equals(tooSlow));
+    Optional<RemoteSession> lacking =
+        writable().filter(unused -> shared && !keys.get(0).equals(tooSlow));
     try {
       local.write(
           keys,

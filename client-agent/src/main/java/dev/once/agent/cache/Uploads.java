@@ -11,6 +11,7 @@ import dev.once.core.client.Background;
 import dev.once.core.store.Area;
 import dev.once.core.store.Blobs;
 import dev.once.core.store.Download;
+import dev.once.core.store.Entries;
 import dev.once.core.store.Host;
 import dev.once.core.store.Key;
 import dev.once.core.store.Store;
@@ -53,6 +54,7 @@ final class Uploads implements AutoCloseable {
   }
 
   private final Remote remote;
+  private final Speed speed;
   private final LocalTier local;
   private final Backlog.Folder folder;
   private final Executor workers;
@@ -97,7 +99,9 @@ final class Uploads implements AutoCloseable {
       Backlog backlog,
       Target target,
       Executor workers,
-      int maxWaiting) {
+      int maxWaiting,
+      Speed speed) {
+    this.speed = speed;
     this.remote = remote;
     this.local = local;
     this.workers = workers;
@@ -361,7 +365,9 @@ final class Uploads implements AutoCloseable {
     Optional<Download> found = local.store().use(store -> store.get(pending.keys()));
     if (found.isPresent()) {
       try (Download download = found.get()) {
+        long start = System.nanoTime();
         server.copy(download, keys);
+        speed.note(Entries.size(download.entry()), System.nanoTime() - start);
       }
     }
     return found.isPresent();

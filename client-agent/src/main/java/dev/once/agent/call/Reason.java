@@ -4,7 +4,7 @@ import java.util.Locale;
 
 /** Why a call was not cached. Names appear in JSON and slots on disk, so neither ever changes. */
 public enum Reason {
-  LINK(64, "links, or has no -c, -S or -E", ""),
+  LINK(64, "links in a way that is not cached", ""),
   QUERY(65, "asks the compiler about itself", ""),
   NO_OUTPUT(66, "lists dependencies only", ""),
   NO_INPUT(67, "names no source file, or one that is missing", ""),
@@ -63,7 +63,8 @@ public enum Reason {
       86,
       "found the cache directory unusable",
       "Make it writable and free some space, or set ONCE_DIR to another directory."),
-  INTERNAL_ERROR(87, "met a fault in Once", "Please report it, with that line of once.log.");
+  INTERNAL_ERROR(87, "met a fault in Once", "Please report it, with that line of once.log."),
+  CONFIGURE_CHECK(88, "is a configure check whose result would hold a random name", "");
 
   /** Its place in the file of counts. */
   public final int slot;

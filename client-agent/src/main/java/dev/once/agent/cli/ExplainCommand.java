@@ -69,7 +69,7 @@ final class ExplainCommand extends Subcommand {
     if (record.getComparedMillis() != 0) {
       out()
           .println(
-              "Compared with a compile "
+              (record.getLink() ? "Compared with a link " : "Compared with a compile ")
                   + (record.getComparedOnServer() ? "that the server saw " : "")
                   + ago(record.getComparedMillis())
                   + ":");
@@ -157,12 +157,14 @@ final class ExplainCommand extends Subcommand {
             + took
             + ", which saved "
             + Durations.format(record.getSavedMillis())
-            + " of compiling";
+            + (record.getLink() ? " of linking" : " of compiling");
     return switch (record.getOutcome()) {
       case OUTCOME_LOCAL_HIT -> "a local hit" + hit;
       case OUTCOME_REMOTE_HIT -> "a hit from the server" + hit;
       case OUTCOME_MISS ->
-          "a miss, compiled" + took + (record.getAutomaticPch() ? " with an automatic PCH" : "");
+          (record.getLink() ? "a miss, linked" : "a miss, compiled")
+              + took
+              + (record.getAutomaticPch() ? " with an automatic PCH" : "");
       default -> "uncacheable";
     };
   }

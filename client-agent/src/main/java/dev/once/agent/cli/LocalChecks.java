@@ -3,6 +3,8 @@ package dev.once.agent.cli;
 import dev.once.agent.cache.CacheDirectory;
 import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.RunResult;
+import dev.once.agent.call.files.Trace;
 import dev.once.agent.call.settings.ProjectFile;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
@@ -54,7 +56,25 @@ final class LocalChecks {
                     OnceCommand.version(),
                     Runtime.version().feature())));
     checkDirectory().ifPresent(directory -> checkCompilers(compilers, directory));
+    checkTracing();
     return findings;
+  }
+
+  /** The tracer traces itself, which ends at once without arguments. */
+  private void checkTracing() {
+    RunResult run =
+        context
+            .requireResident()
+            .launcher()
+            .askIn(
+                "", Trace.TRACER, List.of(Trace.TRACER, Trace.TRACER, Trace.TRACER), List.of(), "");
+    findings.add(
+        Trace.parse(run.stdout()).isPresent()
+            ? Finding.ok("tracing", "links, wrappers and plugins can be cached")
+            : Finding.warning(
+                "tracing",
+                "it is refused here, so links pass through uncached, and nothing is stored of wrappers and plugins",
+                "Allow ptrace and seccomp in this container or sandbox, and build outside any debugger."));
   }
 
   private void checkSettings() {

@@ -49,6 +49,7 @@ final class ReportText {
             : "The misses took "
                 + Durations.format(totals.missMillis())
                 + " of the compiler's processor time");
+    text.line(links());
     text.line(pchs());
     text.line(
         report.missingRecords() == 0
@@ -61,6 +62,7 @@ final class ReportText {
     }
     listCosts(text, "Misses, by cause", report.causes());
     listCosts(text, "Costliest headers", report.headers());
+    listCosts(text, "Links that missed, by cause", report.links());
     text.list(
         "Slowest misses",
         List.of("Time"),
@@ -105,6 +107,18 @@ final class ReportText {
             .toList());
   }
 
+  /** Empty if there are none. */
+  String links() {
+    return totals.linkHits() + totals.linkMisses() == 0
+        ? ""
+        : "%s hit and saved %s, and %d missed and took %s"
+            .formatted(
+                plural(totals.linkHits(), "link", "links"),
+                Durations.format(totals.linkSavedMillis()),
+                totals.linkMisses(),
+                Durations.format(totals.linkMissMillis()));
+  }
+
   private String pchs() {
     BuildReport.Pchs pchs = report.pchs();
     return pchs.automatic() + pchs.own() + pchs.spentMillis() == 0
@@ -137,7 +151,7 @@ final class ReportText {
       int slice =
           Ints.constrainToRange(
               (int) ((unit.startMillis() - totals.startMillis()) / length * SLICES), 0, SLICES - 1);
-      counts[slice][unit.missed() ? 1 : 0] += unit.bypassed() ? 0 : 1;
+      counts[slice][unit.missed() ? 1 : 0] += unit.bypassed() || unit.isLink() ? 0 : 1;
     }
     return Stream.of(counts)
         .map(slice -> slice[0] + slice[1] == 0 ? "." : slice[0] > slice[1] ? "h" : "M")

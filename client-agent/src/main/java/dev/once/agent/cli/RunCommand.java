@@ -6,6 +6,7 @@ import dev.once.core.builds.Cost;
 import dev.once.proto.v1.CompileRecord;
 import java.io.IOException;
 import java.util.List;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -33,6 +34,7 @@ final class RunCommand extends Subcommand {
     BuildReport report = BuildReport.of(run, records);
     warn(new ReportText(report).totals());
     Cost.top(report.causes(), 3).forEach(cost -> warn("  " + ReportText.line(cost)));
+    Stream.of(new ReportText(report).links()).filter(line -> !line.isEmpty()).forEach(this::warn);
     Advice.of(records, context().settings()).forEach(advice -> warn(advice.sentences()));
     return 0;
   }

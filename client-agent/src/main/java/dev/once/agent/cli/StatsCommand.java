@@ -9,6 +9,7 @@ import dev.once.agent.call.settings.Setting;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
 import dev.once.agent.os.RawText;
+import dev.once.core.text.Durations;
 import java.io.IOException;
 import java.util.EnumMap;
 import java.util.LinkedHashMap;
@@ -140,6 +141,13 @@ final class StatsCommand extends Subcommand {
     }
     rowIfAny("  again without it", counters.get(Counter.AUTO_PCH_RETRIES));
     rowIfAny("  not stored", counters.get(Counter.NOT_STORED));
+    if (counters.get(Counter.LINK_HITS) + counters.get(Counter.LINK_MISSES) > 0) {
+      row(
+          "Link hits",
+          counters.get(Counter.LINK_HITS),
+          Durations.format(counters.get(Counter.LINK_MILLIS_SAVED)) + " of linking saved");
+      row("Link misses", counters.get(Counter.LINK_MISSES), "");
+    }
     row("Uncacheable", uncacheable, "");
     reasons.forEach((reason, count) -> row("  " + reason.label(), count, reason.description()));
     rowIfAny("Results verified", counters.get(Counter.VERIFIED));

@@ -1,6 +1,7 @@
 package dev.once.agent.compile;
 
 import dev.once.agent.cache.result.FreshResult;
+import dev.once.agent.call.Bypass;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.key.Binding;
 import dev.once.agent.key.KeySet;
@@ -15,10 +16,23 @@ sealed interface Decision {
    * @param own the unit's strictest keys
    * @param keys those to store it under, the strictest first
    * @param reproducible whether another run can be expected to give the same bytes
+   * @param shared whether the remote is to get it too
    */
   record Store(
-      FreshResult result, KeySet own, Binding binding, List<Key> keys, boolean reproducible)
-      implements Decision {}
+      FreshResult result,
+      KeySet own,
+      Binding binding,
+      List<Key> keys,
+      boolean reproducible,
+      boolean shared)
+      implements Decision {
+    Store(FreshResult result, KeySet own, Binding binding, List<Key> keys, boolean reproducible) {
+      this(result, own, binding, keys, reproducible, true);
+    }
+  }
+
+  /** The caller has its result, and the call counts as one that has bypassed the cache. */
+  record PassedThrough(Bypass cause) implements Decision {}
 
   /** The caller has its result, but no key covers it for sure. The cause is raw text. */
   record DontStore(String cause) implements Decision {}

@@ -18,6 +18,7 @@ import dev.once.agent.family.front.Emscripten;
 import dev.once.agent.family.front.Intel;
 import dev.once.agent.family.gcc.Gcc;
 import dev.once.agent.family.gnu.GnuDriver;
+import dev.once.agent.family.link.Linking;
 import dev.once.agent.family.tidy.Tidy;
 import java.util.List;
 
@@ -31,12 +32,14 @@ final class Drivers {
           new ClangBackend(),
           new Emscripten(),
           new Intel());
+  private final TracedFamily linking;
   private final List<Driver> all;
 
   /** Those that any driver reads. */
   private final List<String> variables;
 
   Drivers(CacheDirectory directory, FileDigests digests) {
+    linking = new Linking(digests);
     all =
         List.of(
             new ClDriver(directory.toolchainFiles(), digests),
@@ -62,7 +65,12 @@ final class Drivers {
         return new TracedInputs(job, family);
       }
     }
-    return new ScannedInputs(job, variables);
+    // A prefix may run it where no tracer sees it.
+    boolean isLink =
+        job.settings.get(Setting.CACHE_LINKS)
+            && !job.hasPrefix()
+            && linking.takes(job.call, kindIn(job.settings));
+    return isLink ? new TracedInputs(job, linking) : new ScannedInputs(job, variables);
   }
 
   /** Throws {@link Bypass} if the call is not one that can be scanned. */

@@ -35,6 +35,9 @@ final class Job {
   /** Whether the call was picked for an audit, so that it is compiled even if it hits. */
   final boolean verifying;
 
+  /** Whether it is a link, and so is counted apart. */
+  boolean links;
+
   /** Whether that audit has a hit to compare with. */
   boolean holdsHit;
 

@@ -7,7 +7,7 @@ import java.io.IOException;
 import java.util.Optional;
 
 /** One way to run a call that has missed, and to tell whether its result can be stored. */
-sealed interface Miss permits PlainMiss, AutoPchMiss, AuditedPchMiss, TracedMiss {
+sealed interface Miss permits PlainMiss, AutoPchMiss, AuditedPchMiss, TracedMiss, LinkMiss {
   OutputPlan outputs();
 
   RunResult run();

@@ -2,7 +2,10 @@ package dev.once.agent.compile;
 
 import dev.once.agent.cache.result.OutputWatch;
 import dev.once.agent.call.Bypass;
+import dev.once.agent.call.Reason;
 import dev.once.agent.call.RunResult;
+import dev.once.agent.key.Binding;
+import dev.once.agent.key.ConfigureChecks;
 import java.io.IOException;
 import java.util.Optional;
 
@@ -35,10 +38,18 @@ record Pipeline(Job job, Results results) {
   }
 
   /** The program has run and its outputs stand, so it is too late to bypass. */
-  private static Decision check(Miss miss, RunResult run, OutputWatch written) {
+  private Decision check(Miss miss, RunResult run, OutputWatch written) {
     try {
-      return miss.check(run, written);
+      Decision decision = miss.check(run, written);
+      if (decision instanceof Decision.Store store) {
+        ConfigureChecks.refuseIfBound(
+            job.call.directory(), store.binding().paths().compareTo(Binding.Paths.ROOTS) >= 0);
+      }
+      return decision;
     } catch (IOException | Bypass doubt) {
+      if (doubt instanceof Bypass check && check.reason() == Reason.CONFIGURE_CHECK) {
+        return new Decision.PassedThrough(check);
+      }
       return new Decision.DontStore(String.valueOf(doubt.getMessage()));
     }
   }

@@ -9,6 +9,7 @@ import dev.once.agent.call.Reason;
 import dev.once.agent.call.Runner;
 import dev.once.agent.call.command.Effect;
 import dev.once.agent.call.command.Invocation;
+import dev.once.agent.call.command.Stage;
 import dev.once.agent.call.files.FileDigests;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.settings.AutoPchMode;
@@ -21,6 +22,7 @@ import dev.once.agent.family.Driver;
 import dev.once.agent.family.Outputs;
 import dev.once.agent.family.Unit;
 import dev.once.agent.key.CallerNames;
+import dev.once.agent.key.ConfigureChecks;
 import dev.once.agent.key.Location;
 import dev.once.agent.key.RootFinder;
 import dev.once.agent.key.Roots;
@@ -66,6 +68,11 @@ final class Planner {
             PathNames.isFromOwnDirectory(directory) ? original.directory() : directory,
             original.environment(),
             settings);
+    ConfigureChecks.refuseIfBound(
+        original.directory(),
+        asGiven.stage() == Stage.PREPROCESSED
+            || (!settings.get(Setting.PREFIX_MAP)
+                && (asGiven.hasDebugInfo() || asGiven.has(Effect.EMBEDS_PATHS))));
     location = new Location(roots, directory, original.directory());
     List<String> arguments = new ArrayList<>(original.arguments());
 

@@ -95,7 +95,7 @@ final class Results {
     Optional<Key> own = candidate.own().keyFor(binding).filter(key -> !key.equals(staged.key()));
     if (own.isPresent()) {
       tiers.alias(staged.key(), own.get(), candidate.revision()::revise, true);
-      job.cache.progress().noteStored(own.get());
+      job.cache.progress().noteStored(own.get(), staged.entry());
     }
     candidate
         .revision()
@@ -117,6 +117,11 @@ final class Results {
   }
 
   private void count(Tiers.Hit hit, boolean preprocessed, long saved, int sign) {
+    if (job.links) {
+      counters.add(Counter.LINK_HITS, sign);
+      counters.add(Counter.LINK_MILLIS_SAVED, sign * saved);
+      return;
+    }
     counters.add(Counter.HITS, sign);
     counters.add(Counter.REMOTE_HITS, hit.remote() ? sign : 0);
     counters.add(Counter.PREPROCESSED_HITS, preprocessed ? sign : 0);
@@ -132,10 +137,16 @@ final class Results {
       audit.ifPresent(held -> held.compareWithFailure(run, failed.files(), source));
       return Optional.empty();
     }
+    if (decision instanceof Decision.PassedThrough passed) {
+      job.journal.record(passed.cause(), source);
+      job.recording.bypassed(passed.cause());
+      return Optional.empty();
+    }
     Optional<Tiers.Hit> held = audit.map(HitAudit::hit);
     job.recording.compiled(held, job.hasPrefix() ? run.millis() : run.cpuMillis());
-    counters.increment(held.isPresent() ? Counter.HITS : Counter.MISSES);
-    counters.add(Counter.REMOTE_HITS, held.filter(Tiers.Hit::remote).isPresent() ? 1 : 0);
+    held.ifPresentOrElse(
+        hit -> count(hit, false, 0, 1),
+        () -> counters.increment(job.links ? Counter.LINK_MISSES : Counter.MISSES));
     try {
       if (decision instanceof Decision.Store store) {
         store(store, source);
@@ -152,13 +163,17 @@ final class Results {
     job.recording.keyed(store.own());
     job.recording.result(store.keys().get(0), store.result().entry(), store.binding());
     if (audit.isEmpty() || audit.get().replaces(store, source)) {
-      tiers.store(store.keys(), store.result()::writeTo);
-      job.cache.progress().noteStored(store.keys().get(0));
+      tiers.store(store.keys(), store.result()::writeTo, store.shared());
+      job.cache.progress().noteStored(store.keys().get(0), store.result().entry());
     }
   }
 
   private void noteNotStored(String cause, String source) {
-    job.journal.record(Counter.NOT_STORED, source + ": " + cause);
+    if (job.links) {
+      job.journal.note(Counter.NOT_STORED.label(), source + ": " + cause);
+    } else {
+      job.journal.record(Counter.NOT_STORED, source + ": " + cause);
+    }
     job.recording.notStored(cause);
   }
 }

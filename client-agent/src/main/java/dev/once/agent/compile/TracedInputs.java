@@ -27,11 +27,16 @@ final class TracedInputs implements Inputs {
   TracedInputs(Job job, TracedFamily family) {
     this.job = job;
     this.family = family;
+    if (family.links()) {
+      job.links = true;
+      job.recording.links();
+    }
     // Any variable may turn out to be read, and a digest of them all takes little room.
     Environment environment = job.call.environment();
     ByteString variables =
         new Hasher("variables")
             .add(environment.assignments(new TreeSet<>(environment.names())))
+            .add(job.launcher.jobserver())
             .finish();
     request = RecentCompiles.Request.of(job, List.of(RawText.of(variables.toByteArray())));
   }
@@ -62,6 +67,13 @@ final class TracedInputs implements Inputs {
 
   @Override
   public Miss prepareMiss() {
-    return requireNonNull(miss);
+    TracedMiss traced = requireNonNull(miss);
+    return traced
+        .plan()
+        .unit()
+        .habits()
+        .link()
+        .<Miss>map(link -> new LinkMiss(traced, link))
+        .orElse(traced);
   }
 }

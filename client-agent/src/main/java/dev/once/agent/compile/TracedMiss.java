@@ -8,6 +8,7 @@ import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.Trace;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.key.Binding;
+import dev.once.agent.key.ConfigureChecks;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.PathSearch;
 import dev.once.agent.key.Questions;
@@ -37,17 +38,42 @@ record TracedMiss(
         outputs().outputs().adaptations().mergesStreams(job.call.terminal()));
   }
 
+  /**
+   * What a trace has shown.
+   *
+   * @param files the view that has seen the inputs as the run did
+   */
+  record Findings(InputList list, boolean dependsOnPaths, FileView files) {}
+
   @Override
   public Decision check(RunResult run, OutputWatch written) throws IOException {
-    TracedUnit unit = plan.unit();
-    TracedUnit.Habits habits = unit.habits();
-    if (!run.succeeded() && !(habits.reportsFindings() && run.exitedWith(1))) {
+    if (!run.succeeded() && !(plan.unit().habits().reportsFindings() && run.exitedWith(1))) {
       return new Decision.Failed(plan.files());
     }
+    Findings findings = examine(run, written, EarlierRuns.traceOf(run), outputPaths());
+    return conclude(
+        FreshResult.of(
+            outputs(),
+            written,
+            run,
+            Optional.empty(),
+            new PathSearch(plan.location().namesOfRoots())),
+        findings);
+  }
+
+  /** Absolute. */
+  List<String> outputPaths() {
+    return plan.unit().files().values().stream()
+        .map(file -> plan.files().absolute(file.path()))
+        .toList();
+  }
+
+  /** Throws to say why the result must not be stored. The paths are those of its outputs. */
+  Findings examine(RunResult run, OutputWatch written, Trace trace, List<String> paths)
+      throws IOException {
+    TracedUnit unit = plan.unit();
+    TracedUnit.Habits habits = unit.habits();
     FileView files = job.newView();
-    Trace trace = EarlierRuns.traceOf(run);
-    List<String> paths =
-        unit.files().values().stream().map(file -> files.absolute(file.path())).toList();
     TracedRun traced = new TracedRun(trace, paths, job.call.environment(), habits.isInterpreted());
     earlier.requireUnchanged(traced, files);
     traced.requireTimeless(false);
@@ -72,28 +98,27 @@ record TracedMiss(
             || plan.keys().pointsHere(assignments)
             || reach.dependsOnPaths()
             || (habits.reportsFindings() && plan.location().isOrderOpen(run));
+    return new Findings(list, dependsOnPaths, files);
+  }
 
-    FreshResult result =
-        FreshResult.of(
-            outputs(),
-            written,
-            run,
-            Optional.empty(),
-            new PathSearch(plan.location().roots().paths()));
+  /** Keeps the list, unless it throws. */
+  Decision.Store conclude(FreshResult result, Findings findings) throws IOException {
     Binding binding =
-        TracedKeys.rounded(result.binding().and(dependsOnPaths ? Binding.DIRECTORY : Binding.NONE));
+        TracedKeys.rounded(
+            result.binding().and(findings.dependsOnPaths ? Binding.DIRECTORY : Binding.NONE));
     Optional<String> changed = plan.files().findChange();
     if (changed.isPresent()) {
       throw new IOException(changed.get() + " changed during the run");
     }
-    KeySet keys = earlier.add(list, files);
-    remember.accept(keys, files);
+    ConfigureChecks.refuseIfBound(job.call.directory(), binding.paths() != Binding.Paths.NONE);
+    KeySet keys = earlier.add(findings.list, findings.files);
+    remember.accept(keys, findings.files);
     // A compiler's object may hold the name of a temporary file.
     return new Decision.Store(
         result,
         keys,
         binding,
         List.of(keys.keyFor(binding).orElseThrow()),
-        habits.reportsFindings());
+        plan.unit().habits().reportsFindings());
   }
 }

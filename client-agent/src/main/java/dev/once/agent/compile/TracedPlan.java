@@ -12,10 +12,12 @@ import dev.once.agent.family.Adaptations;
 import dev.once.agent.family.Depfile;
 import dev.once.agent.family.DepfileTarget;
 import dev.once.agent.family.Destination;
+import dev.once.agent.family.Link;
 import dev.once.agent.family.Outputs;
 import dev.once.agent.family.PrimaryOutput;
 import dev.once.agent.family.TracedFamily;
 import dev.once.agent.family.TracedUnit;
+import dev.once.agent.key.ConfigureChecks;
 import dev.once.agent.key.Root;
 import dev.once.agent.key.TracedKeys;
 import dev.once.agent.key.TracedLocation;
@@ -65,27 +67,44 @@ record TracedPlan(
     TracedLocation location = TracedLocation.of(call, unit, settings, files);
     if (settings.get(Setting.PREFIX_MAP)) {
       String root = location.roots().pathOf(Root.SOURCE);
-      List<String> maps = root.isEmpty() ? List.of() : family.optionsToMap(root);
-      if (maps.isEmpty()) {
+      List<String> maps = root.isEmpty() ? List.of() : family.optionsToMap(root, unit);
+      if (maps.isEmpty() && !family.links()) {
         job.recording.notRewritten(
             "Once cannot tell what " + unit.name() + " would do with other paths");
-      } else {
+      } else if (!maps.isEmpty()) {
         List<String> arguments = new ArrayList<>(call.arguments());
         arguments.addAll(1, maps);
         call = call.withArguments(arguments);
         job.follow(arguments);
         unit = family.read(call, settings.optionHints(), files);
-        location = TracedLocation.of(call, unit, settings, files).mappingSource();
+        location = TracedLocation.of(call, unit, settings, files);
+        location = family.links() ? location : location.mappingSource();
       }
     }
+    Optional<Link> link = unit.habits().link();
+    // Its objects have the random name then, even if it compiles nothing itself.
+    ConfigureChecks.refuseIfBound(
+        call.directory(),
+        !settings.get(Setting.PREFIX_MAP) && unit.invocation().words().contains("-g"));
     TracedKeys keys =
-        new TracedKeys(call, family, unit, location, settings, files, job.shared.names);
+        new TracedKeys(
+            call,
+            family,
+            unit,
+            location,
+            settings,
+            files,
+            job.shared.names,
+            job.launcher.jobserver());
     return new TracedPlan(
         call,
         unit,
         location,
         keys,
-        new OutputPlan(outputsOf(unit), location.roots(), files.absolute(source)),
+        new OutputPlan(
+            outputsOf(unit),
+            location.roots(),
+            files.absolute(link.map(Link::output).orElse(source))),
         files,
         digested);
   }
@@ -100,11 +119,19 @@ record TracedPlan(
       destinations.put(Role.ROLE_FAILURE, new Destination("", WriteMode.STDERR, false));
       rooted = Set.of(Role.ROLE_STDOUT, Role.ROLE_STDERR, Role.ROLE_DIAGNOSTICS_REPORT);
     }
+    Optional<Link> link = unit.habits().link();
+    if (link.isPresent()) {
+      // A compiler's diagnostics may be wrapped by their length, which a linker's are not.
+      rooted =
+          link.get().sources().isEmpty()
+              ? Set.of(Role.ROLE_LINK_DEPFILE, Role.ROLE_STDERR)
+              : Set.of(Role.ROLE_LINK_DEPFILE, Role.ROLE_DEPFILE);
+    }
     return new Outputs(
         destinations,
         new DepfileTarget(Optional.empty(), ""),
         UNUSED,
-        PrimaryOutput.ORDINARY,
+        link.isPresent() ? link.get() : PrimaryOutput.ORDINARY,
         new Adaptations(Map.of(), rooted, false, true, List.of()));
   }
 }

@@ -27,6 +27,11 @@ public interface PrimaryOutput {
   /** Throws to say why the one that has just been written there must not be stored. */
   default void requireLasting(String path) throws IOException {}
 
+  /** Whether files of split debug information may lie beside it, in any number. */
+  default boolean hasSideFiles() {
+    return false;
+  }
+
   /** It has been made, or put in place, under this key. */
   default void noteOrigin(Entry entry, Key key) {}
 }

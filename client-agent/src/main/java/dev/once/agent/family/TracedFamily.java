@@ -17,14 +17,19 @@ public interface TracedFamily {
   /** The kind is the value of the setting {@code compiler_family}. */
   boolean takes(Call call, String kind);
 
+  /** Whether its calls are links, which are counted apart. */
+  default boolean links() {
+    return false;
+  }
+
   /** Those that it shares with the compilers that it runs. */
   Variables variables();
 
   /**
-   * What {@code prefix_map} puts before its arguments, so that {@code __FILE__} calls that
-   * directory ".". Empty if that would not free the result of the path.
+   * What {@code prefix_map} puts before its arguments, so that {@code __FILE__}, or a link's debug
+   * information, calls that directory ".". Empty if that would not free the result of the path.
    */
-  default List<String> optionsToMap(String directory) {
+  default List<String> optionsToMap(String directory, TracedUnit unit) {
     return List.of();
   }
 

@@ -7,6 +7,7 @@ import dev.once.proto.v1.Role;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /**
  * One call of a {@link TracedFamily}.
@@ -59,6 +60,11 @@ public record TracedUnit(
     /** Whether its result is what it prints, with a status of 0 or 1. */
     default boolean reportsFindings() {
       return false;
+    }
+
+    /** Present if it links. */
+    default Optional<Link> link() {
+      return Optional.empty();
     }
 
     /** The files that it looks for in each directory above a source. */

@@ -1,8 +1,10 @@
 package dev.once.agent.key;
 
 import com.google.common.base.Preconditions;
+import com.google.common.collect.Maps;
 import dev.once.agent.call.Hasher;
 import dev.once.core.store.Key;
+import dev.once.core.store.Links;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -56,6 +58,12 @@ public final class KeySet {
     parts.addAll(bound);
     Map<Binding, Key> keys = hash(parts, bindings);
     return new KeySet(location, parts, keys, keys.values().iterator().next());
+  }
+
+  /** The same, in the form by which a store knows a link's. */
+  KeySet ofLink() {
+    return new KeySet(
+        location, parts, new LinkedHashMap<>(Maps.transformValues(keys, Links::keyOf)), base);
   }
 
   /** Keys that cover more. Without {@code quoted}, results that have diagnostics get none. */

@@ -14,9 +14,12 @@ enum ProgramKind {
 
   /** It reads only the variables that it names, and suits nothing to the machine unasked. */
   TOOL(
-      "(.+-)?(gcc|g\\+\\+|cc|c\\+\\+|cpp|as|ld|lld|objcopy|strip)(-?[\\d.]+)?(-posix|-win32)?"
+      "(.+-)?(gcc|g\\+\\+|cc|c\\+\\+|cpp|as|objcopy|strip)(-?[\\d.]+)?(-posix|-win32)?"
           + "|(clang-offload|llvm|wasm)-.+|llc|opt|nvcc|ptxas|fatbinary|nvlink|icp?x|hipcc(\\.bin)?"
-          + "|opal_wrapper|once(-lookups)?"),
+          + "|opal_wrapper|once(-lookups)?|collect2|lto1|lto-wrapper"),
+
+  /** The same, but the libraries that it reads may be its inputs. */
+  LINKER("(.+-)?(ld(\\.(bfd|gold|lld|mold))?|lld|mold)(-?[\\d.]+)?"),
 
   SHELL("(da|ba)?sh"),
 
@@ -53,6 +56,6 @@ enum ProgramKind {
   }
 
   boolean isOfToolchain() {
-    return this == FRONT_END || this == TOOL;
+    return this == FRONT_END || this == TOOL || this == LINKER;
   }
 }

@@ -64,7 +64,7 @@ public final class Questions {
           && run.isReadAsPlanned(access.path())) {
         others.put(location.portablePath(access.path()), Surveys.TYPE);
       } else {
-        addFile(access);
+        addFile(access, files);
       }
     }
   }
@@ -114,9 +114,11 @@ public final class Questions {
     }
   }
 
-  private void addFile(Trace.Access access) {
+  private void addFile(Trace.Access access, FileView files) {
     String path = access.path();
-    boolean isProgram = access.kind() == Trace.Kind.RUN || isLibrary(path);
+    boolean isLoaded =
+        isLibrary(path) && !run.isOnlyLinked(path, () -> files.realPath(path).orElse(""));
+    boolean isProgram = access.kind() == Trace.Kind.RUN || isLoaded;
     (isProgram ? programs : others)
         .put(location.portablePath(path), Surveys.CONTENT | Surveys.LINK_TARGET);
     if (location.isInCheckout(path)
@@ -126,7 +128,7 @@ public final class Questions {
           Surveys.IDENTITY | Surveys.REAL_PATH,
           Questions::both);
     }
-    if (!run.readersOf(path).isEmpty() && !isLibrary(path)) {
+    if (!run.readersOf(path).isEmpty() && !isLoaded) {
       texts.add(path);
     }
   }

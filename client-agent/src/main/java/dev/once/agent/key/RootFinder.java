@@ -49,8 +49,11 @@ public final class RootFinder {
   public static Roots find(
       Invocation invocation, String directory, Environment environment, Settings settings) {
     RootFinder finder = new RootFinder(directory, environment.get("HOME").orElse("/"));
+    // A check is a project of its own, to which the checkout is a dependency.
+    Optional<String> check = Optional.of(directory).filter(ConfigureChecks::runIn);
     String build =
-        configured(settings, Setting.BUILD_ROOT)
+        check
+            .or(() -> configured(settings, Setting.BUILD_ROOT))
             .or(
                 () ->
                     finder
@@ -59,7 +62,9 @@ public final class RootFinder {
                         .findFirst())
             .orElse(directory);
     String source =
-        configured(settings, Setting.SOURCE_ROOT)
+        check
+            .filter(path -> PathNames.isWithin(finder.absolute(invocation.source()), path))
+            .or(() -> configured(settings, Setting.SOURCE_ROOT))
             .orElseGet(() -> finder.sourceRoot(invocation, build));
     List<Root> roots = new ArrayList<>(List.of(new Root(Root.SOURCE, source)));
     if (!build.equals(source)) {

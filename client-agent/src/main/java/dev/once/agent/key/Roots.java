@@ -121,6 +121,7 @@ public record Roots(List<Root> all) {
       case Root.RELATIVE_SOURCE -> RELATIVE_SOURCE;
       case Root.BUILD -> "<build>";
       case Root.SYSROOT -> "<sysroot>";
+      case '*' -> "<target>";
       default ->
           Root.DEPENDENCIES.indexOf(tag) >= 0
               ? "<dependency>"

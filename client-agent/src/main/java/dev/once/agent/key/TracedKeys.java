@@ -12,6 +12,7 @@ import dev.once.agent.call.command.Option;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.files.NameSearch;
 import dev.once.agent.call.settings.Settings;
+import dev.once.agent.family.Link;
 import dev.once.agent.family.TracedFamily;
 import dev.once.agent.family.TracedUnit;
 import dev.once.agent.family.Variables;
@@ -20,6 +21,7 @@ import dev.once.proto.v1.InputList;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
@@ -35,6 +37,7 @@ public final class TracedKeys {
           CommandKey.PATH_VALUED,
           EnumSet.of(
               Effect.OUTPUT,
+              Effect.LINK_PATH,
               Effect.DEPFILE_PATH,
               Effect.DEPFILE_TARGET,
               Effect.DEBUG_MAP,
@@ -48,6 +51,8 @@ public final class TracedKeys {
   private final KeyInputs command;
   private final KeyInputs source;
   private final String sourcePath;
+  private final int jobserver;
+  private final ByteString sources;
 
   /** The view is the one that the unit was read with. */
   public TracedKeys(
@@ -57,8 +62,10 @@ public final class TracedKeys {
       TracedLocation location,
       Settings settings,
       FileView files,
-      NameSearch search) {
+      NameSearch search,
+      int jobserver) {
     this.call = call;
+    this.jobserver = jobserver;
     this.unit = unit;
     this.location = location;
     answers = new TracedAnswers(call.environment(), location, search);
@@ -73,7 +80,7 @@ public final class TracedKeys {
                 PathNames.baseName(invocation.compiler()))
             .add("source", location.portable(invocation.source()))
             .add(
-                "working directory",
+                "where it runs",
                 Lists.transform(location.location().directories(), location::portable));
     for (Option option : invocation.options()) {
       if (!option.has(Effect.IGNORED)) {
@@ -89,8 +96,24 @@ public final class TracedKeys {
         Lists.transform(call.environment().assignments(names), location::portableAssignment));
     CommandKey.addExtraFiles(inputs, settings, files);
     command = inputs.build();
-    sourcePath = files.absolute(invocation.source());
-    source = KeyInputs.titled("unit").add(file(sourcePath, files)).build();
+    Optional<Link> link = unit.habits().link();
+    sourcePath = files.absolute(link.map(Link::output).orElse(invocation.source()));
+    // A link goes by its output, and all that it reads is in the trace.
+    source =
+        KeyInputs.titled("unit")
+            .add(
+                link.isEmpty()
+                    ? file(sourcePath, files)
+                    : new KeyInput(
+                        KeyInput.FILE,
+                        List.of(location.portablePath(sourcePath)),
+                        ByteString.EMPTY,
+                        "",
+                        0))
+            .build();
+    Hasher compiled = new Hasher("sources").add(source.digest());
+    link.ifPresent(one -> one.sources().forEach(path -> compiled.add(files.digestIfFile(path))));
+    sources = compiled.finish();
   }
 
   /** Who included what is not known, so a file goes by the end of its name. */
@@ -136,7 +159,7 @@ public final class TracedKeys {
    * list.
    */
   public ByteString nameOfLists() {
-    return command.digest().concat(source.digest());
+    return command.digest().concat(sources);
   }
 
   /** Throws {@link Bypass} if the list is malformed, or leads to what cannot be read. */
@@ -162,6 +185,9 @@ public final class TracedKeys {
         .forEach(
             pattern ->
                 inputs.add("paths that match", matches(location.restore(pattern), read), pattern));
+    if (list.getJobserver()) {
+      inputs.add("make's jobserver", Integer.toString(jobserver));
+    }
     boolean findings = unit.habits().reportsFindings();
     Call.Terminal terminal = call.terminal();
     KeyInputs printing =
@@ -175,14 +201,16 @@ public final class TracedKeys {
     List<Binding> bindings =
         new ArrayList<>(
             List.of(Binding.NONE, Binding.DIRECTORY, Binding.DIRECTORY.and(Binding.TERMINAL)));
-    if (findings) {
+    if (findings || unit.habits().link().isPresent()) {
       bindings.add(Binding.ROOTED_TERMINAL);
     }
-    return KeySet.of(
-        location.location(),
-        List.of(command, source, inputs.build()),
-        List.of(new KeySet.Part(Binding.ROOTED_TERMINAL, printing)),
-        bindings);
+    KeySet keys =
+        KeySet.of(
+            location.location(),
+            List.of(command, source, inputs.build()),
+            List.of(new KeySet.Part(Binding.ROOTED_TERMINAL, printing)),
+            bindings);
+    return unit.habits().link().isPresent() ? keys.ofLink() : keys;
   }
 
   /** How far up a file is does not matter, only the order in which they are met. */

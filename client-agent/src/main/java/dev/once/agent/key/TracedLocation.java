@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /**
  * Where a traced call takes place.
@@ -20,9 +21,14 @@ import java.util.regex.Pattern;
  * @param location whose roots are the checkout's and the build's, all of them mentioned
  * @param mapsSource whether {@code __FILE__} calls the source root "."
  * @param words the call's arguments, each up to its first slash
+ * @param target the random name that CMake has given the program of a configure check
  */
 public record TracedLocation(
-    Location location, Optional<String> home, List<String> words, boolean mapsSource) {
+    Location location,
+    Optional<String> home,
+    List<String> words,
+    boolean mapsSource,
+    Optional<String> target) {
   /** Programs quote and escape other characters, each in its own way. */
   private static final Pattern PLAIN = Pattern.compile("/[\\w./-]+");
 
@@ -34,6 +40,8 @@ public record TracedLocation(
 
   /** With a number, it ends a path whose last part is that one of the words. */
   private static final String WORD = Roots.PLACEHOLDER + '#';
+
+  private static final String TARGET = Roots.PLACEHOLDER + '*';
 
   private static final Pattern LAST_WORD = Pattern.compile(WORD + "(\\d{1,9})\\z");
 
@@ -58,11 +66,14 @@ public record TracedLocation(
         new Location(roots, logicalDirectory, call.directory(), roots, List.of()),
         call.environment().nonEmpty("HOME"),
         call.arguments().stream().map(word -> word.split("/", 2)[0]).toList(),
-        false);
+        false,
+        roots.all().isEmpty() || !ConfigureChecks.runIn(call.directory())
+            ? Optional.empty()
+            : ConfigureChecks.targetIn(call.arguments()));
   }
 
   public TracedLocation mappingSource() {
-    return new TracedLocation(location, home, words, true);
+    return new TracedLocation(location, home, words, true, target);
   }
 
   /** A build directory in the checkout keeps its name. */
@@ -94,11 +105,20 @@ public record TracedLocation(
   }
 
   String portable(String text) {
-    return roots().portableText(text);
+    return withoutTarget(roots().portableText(text));
   }
 
   public String portablePath(String path) {
-    return roots().portable(path);
+    return withoutTarget(roots().portable(path));
+  }
+
+  private String withoutTarget(String text) {
+    return target.map(name -> text.replace(name, TARGET)).orElse(text);
+  }
+
+  /** The texts that would be others in another checkout. */
+  public List<String> namesOfRoots() {
+    return Stream.concat(roots().paths().stream(), target.stream()).toList();
   }
 
   /** Throws {@link Bypass} if it names a root that this call lacks. */
@@ -111,7 +131,9 @@ public record TracedLocation(
       return restore(text.substring(0, word.start())) + words.get(Integer.parseInt(word.group(1)));
     }
     return roots()
-        .restore(text.replace(Roots.PLACEHOLDER + HOME, home.orElse("/nonexistent")))
+        .restore(
+            text.replace(Roots.PLACEHOLDER + HOME, home.orElse("/nonexistent"))
+                .replace(TARGET, target.orElse(TARGET)))
         .orElseThrow(() -> new Bypass(Reason.UNSUPPORTED_INPUT, "a path in an unknown root"));
   }
 
@@ -127,10 +149,10 @@ public record TracedLocation(
   }
 
   boolean namesRoot(String text) {
-    return roots().areNamedIn(text);
+    return roots().areNamedIn(text) || target.filter(text::contains).isPresent();
   }
 
-  boolean isInCheckout(String path) {
+  public boolean isInCheckout(String path) {
     return roots().contain(path);
   }
 

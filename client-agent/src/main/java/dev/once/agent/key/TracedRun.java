@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -25,9 +26,12 @@ import java.util.stream.Stream;
 /** The trace of one run, less what the run made itself and what differs between like machines. */
 public final class TracedRun {
   /** As in {@code Programs}, the C library is no part of a compiler. Nor are its data. */
+  private static final Pattern C_LIBRARY =
+      Pattern.compile("(?s).*/(ld-[^/]*|lib(c|m|dl|rt|pthread|util|nss_\\w+))\\.so[^/]*");
+
   private static final Pattern OF_THE_MACHINE =
       Pattern.compile(
-          "(?s)/(proc|sys|dev(?!/shm/))(/.*)?|.*/(ld-[^/]*|lib(c|m|dl|rt|pthread|util|nss_\\w+))\\.so[^/]*"
+          "(?s)/(proc|sys|dev(?!/shm/))(/.*)?"
               + "|/etc/(ld\\.so\\.cache|localtime|passwd|group|nsswitch\\.conf)|/usr/(lib/locale|share/zoneinfo)/.*");
 
   /** What these lead to depends on the process that asks. */
@@ -38,6 +42,7 @@ public final class TracedRun {
   private final Set<String> written = new HashSet<>();
   private final Set<String> deleted = new TreeSet<>();
   private final Set<String> altered = new TreeSet<>();
+  private final Set<String> loaded = new HashSet<>();
   private final Set<String> absolute = new HashSet<>();
   private final SetMultimap<String, ProgramKind> readers = HashMultimap.create();
   private final TracedProcesses processes;
@@ -96,9 +101,15 @@ public final class TracedRun {
     if (access.kind() == Trace.Kind.READ && OF_THE_CALLER.matcher(path).matches()) {
       throw new IOException("it read " + path);
     }
+    if (access.kind() == Trace.Kind.LOADED) {
+      loaded.add(path);
+      return;
+    }
     if (access.kind() == Trace.Kind.TEMPORARY
         || access.kind() == Trace.Kind.ASKED_MACHINE
-        || OF_THE_MACHINE.matcher(path).matches()) {
+        || OF_THE_MACHINE.matcher(path).matches()
+        || (C_LIBRARY.matcher(path).matches()
+            && processes.kindOf(access.program()) != ProgramKind.LINKER)) {
       return;
     }
     String tidy = PathNames.tidy(path);
@@ -187,6 +198,16 @@ public final class TracedRun {
 
   public Stream<String> paths(Trace.Kind kind) {
     return inputs.values().stream().filter(access -> access.kind() == kind).map(Trace.Access::path);
+  }
+
+  /** Whether a file with a library's name was only an input of the linker, and no part of it. */
+  boolean isOnlyLinked(String path, Supplier<String> realPath) {
+    return readers.get(path).equals(Set.of(ProgramKind.LINKER))
+        && (!loaded.contains(realPath.get()) || C_LIBRARY.matcher(path).matches());
+  }
+
+  static boolean isOfMachine(String path) {
+    return OF_THE_MACHINE.matcher(path).matches();
   }
 
   Set<ProgramKind> readersOf(String path) {

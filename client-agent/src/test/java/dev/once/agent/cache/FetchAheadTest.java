@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.once.agent.daemon.Agent;
 import dev.once.agent.key.Root;
 import dev.once.agent.key.Roots;
+import dev.once.proto.v1.Entry;
 import java.time.Duration;
 import java.util.List;
 import java.util.Set;
@@ -18,7 +19,7 @@ class FetchAheadTest extends Agents {
       CallCache cache = agent.call(policy);
       cache.progress().meetUnit(bytes("unit" + unit));
       store(cache, "result" + unit);
-      cache.progress().noteStored(key("result" + unit));
+      cache.progress().noteStored(key("result" + unit), Entry.getDefaultInstance());
     }
     agent.flush();
   }
@@ -94,7 +95,7 @@ class FetchAheadTest extends Agents {
       cache.progress().locate(new Roots(List.of(new Root(Root.SOURCE, checkout))));
       cache.progress().meetUnit(bytes(checkout + unit));
       store(cache, checkout + unit);
-      cache.progress().noteStored(key(checkout + unit));
+      cache.progress().noteStored(key(checkout + unit), Entry.getDefaultInstance());
     }
     agent.session().uploads.await();
     Agent next = agent();

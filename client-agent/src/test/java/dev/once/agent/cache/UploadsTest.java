@@ -164,7 +164,8 @@ class UploadsTest extends Agents {
           throw new RejectedExecutionException();
         };
     try (Uploads uploads =
-        new Uploads(remote, agent.local(), agent.backlog(), Target.of(server("")), none, 3)) {
+        new Uploads(
+            remote, agent.local(), agent.backlog(), Target.of(server("")), none, 3, new Speed())) {
       for (int i = 0; i < 10; i++) {
         store(agent.call(REMOTE_READ_ONLY), "r" + i);
         keys.add(key("r" + i));

@@ -19,6 +19,7 @@ import java.util.stream.Collectors;
  * @param missingRecords the calls that the totals count, but that are not among the units
  * @param causes each miss under its weightiest cause, the costliest first
  * @param headers each miss under every header that had changed
+ * @param links each link that has missed, under its weightiest cause
  */
 public record BuildReport(
     @JsonUnwrapped Build about,
@@ -26,6 +27,7 @@ public record BuildReport(
     Pchs pchs,
     List<Cost> causes,
     List<Cost> headers,
+    List<Cost> links,
     List<Cost> uncacheable,
     List<Unit> units) {
   /**
@@ -55,6 +57,10 @@ public record BuildReport(
       boolean automaticPch) {
     public boolean missed() {
       return outcome.equals("miss");
+    }
+
+    public boolean isLink() {
+      return outcome.startsWith("link");
     }
 
     public boolean bypassed() {
@@ -90,6 +96,7 @@ public record BuildReport(
   private static final class Reader {
     private final Tally all = new Tally();
     private final Costs headers = new Costs();
+    private final Costs links = new Costs();
     private final Costs uncacheable = new Costs();
     private final Map<String, String> details = new HashMap<>();
     private final List<Unit> units = new ArrayList<>();
@@ -108,6 +115,9 @@ public record BuildReport(
         if (bypassed || Causes.isHeader(cause)) {
           (bypassed ? uncacheable : headers).add(cause, Records.cost(record));
         }
+      }
+      if (Records.isLink(record) && Records.isMiss(record)) {
+        links.add(Causes.weightiest(record), Records.cost(record));
       }
       long saved = pchs.savedMillis + (record.getAutomaticPch() ? record.getSavedMillis() : 0);
       long spent = pchs.spentMillis + record.getPchSpentMillis();
@@ -147,10 +157,11 @@ public record BuildReport(
           read.getMisses() == about.totals().misses() ? read : Tally.of(shares).summary(MAX_ROWS);
       return new BuildReport(
           about,
-          Math.max(0, about.totals().compiles() + about.totals().uncacheable() - units.size()),
+          Math.max(0, about.totals().calls() - units.size()),
           pchs,
           Cost.of(counted.getCostsList(), details),
           Cost.of(headers.top(MAX_ROWS), details),
+          Cost.of(links.top(MAX_ROWS), details),
           Cost.of(uncacheable.top(MAX_ROWS), details),
           units);
     }

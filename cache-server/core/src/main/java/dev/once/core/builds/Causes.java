@@ -18,6 +18,7 @@ public final class Causes {
           "file",
           "date",
           "offloading",
+          "link_input",
           "shadow",
           "pragma_once",
           "has_include",
@@ -57,6 +58,7 @@ public final class Causes {
           "bad_setting",
           "cache_unavailable",
           "internal_error",
+          "configure_check",
           "other");
 
   private static final String CHANGED = " changed";

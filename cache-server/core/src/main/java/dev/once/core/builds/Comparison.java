@@ -107,7 +107,7 @@ public record Comparison(
 
   private static Map<String, Source> sourcesOf(BuildReport report, boolean bypassed) {
     return report.units().stream()
-        .filter(unit -> unit.bypassed() == bypassed)
+        .filter(unit -> unit.bypassed() == bypassed && !unit.isLink())
         .collect(
             Collectors.toMap(
                 BuildReport.Unit::source,

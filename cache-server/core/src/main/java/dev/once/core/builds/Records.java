@@ -8,12 +8,20 @@ public final class Records {
   private Records() {}
 
   public static String outcome(CompileRecordOrBuilder record) {
+    if (isLink(record)) {
+      return isHit(record) ? "link_hit" : "link_miss";
+    }
     return switch (record.getOutcome()) {
       case OUTCOME_LOCAL_HIT -> "local_hit";
       case OUTCOME_REMOTE_HIT -> "remote_hit";
       case OUTCOME_MISS -> "miss";
       default -> "uncacheable";
     };
+  }
+
+  /** One that has bypassed the cache is counted as any such call is. */
+  public static boolean isLink(CompileRecordOrBuilder record) {
+    return record.getLink() && (isHit(record) || isMiss(record));
   }
 
   public static boolean isHit(CompileRecordOrBuilder record) {

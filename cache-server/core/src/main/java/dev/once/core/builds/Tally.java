@@ -35,6 +35,15 @@ public final class Tally {
             .setStartMillis(record.getStartMillis())
             .setEndMillis(record.getStartMillis() + record.getMillis())
             .setSavedMillis(record.getSavedMillis() - record.getPchSpentMillis());
+    if (Records.isLink(record)) {
+      one.clearSavedMillis();
+      add(
+          (Records.isHit(record)
+                  ? one.setLinkHits(1).setLinkSavedMillis(record.getSavedMillis())
+                  : one.setLinkMisses(1).setLinkMissMillis(Records.cost(record)))
+              .build());
+      return;
+    }
     switch (record.getOutcome()) {
       case OUTCOME_LOCAL_HIT -> one.setLocalHits(1);
       case OUTCOME_REMOTE_HIT -> one.setRemoteHits(1);
@@ -72,6 +81,10 @@ public final class Tally {
         .setRemoteHits(totals.getRemoteHits() + part.getRemoteHits())
         .setMisses(totals.getMisses() + part.getMisses())
         .setUncacheable(totals.getUncacheable() + part.getUncacheable())
+        .setLinkHits(totals.getLinkHits() + part.getLinkHits())
+        .setLinkMisses(totals.getLinkMisses() + part.getLinkMisses())
+        .setLinkSavedMillis(totals.getLinkSavedMillis() + part.getLinkSavedMillis())
+        .setLinkMissMillis(totals.getLinkMissMillis() + part.getLinkMissMillis())
         .setSavedMillis(totals.getSavedMillis() + part.getSavedMillis());
     long unnamed = part.getMisses();
     for (BuildSummary.Cost cost : part.getCostsList()) {

@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.Locale;
 
 /**
- * How the calls of a build ended.
+ * How the calls of a build ended. Only the figures that are named after links include them.
  *
  * @param hitRate of the calls that could be cached, from 0 to 1
  * @param missMillis the compiler's processor time for the misses
@@ -22,7 +22,11 @@ public record Totals(
     long uncacheable,
     double hitRate,
     long savedMillis,
-    long missMillis) {
+    long missMillis,
+    long linkHits,
+    long linkMisses,
+    long linkSavedMillis,
+    long linkMissMillis) {
   public static Totals of(BuildSummaryOrBuilder sum) {
     long hits = sum.getLocalHits() + sum.getRemoteHits();
     return new Totals(
@@ -35,11 +39,19 @@ public record Totals(
         sum.getUncacheable(),
         (double) hits / Math.max(1, hits + sum.getMisses()),
         sum.getSavedMillis(),
-        sum.getCostsList().stream().mapToLong(BuildSummary.Cost::getMillis).sum());
+        sum.getCostsList().stream().mapToLong(BuildSummary.Cost::getMillis).sum(),
+        sum.getLinkHits(),
+        sum.getLinkMisses(),
+        sum.getLinkSavedMillis(),
+        sum.getLinkMissMillis());
   }
 
   static Totals of(List<BuildShare> shares) {
     return of(Tally.of(shares).summary(0));
+  }
+
+  public long calls() {
+    return compiles() + uncacheable + linkHits + linkMisses;
   }
 
   public long compiles() {

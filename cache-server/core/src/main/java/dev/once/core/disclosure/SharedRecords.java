@@ -15,6 +15,7 @@ public final class SharedRecords {
   private static final Set<String> OF_FILES =
       Set.of(
           "header",
+          "link_input",
           "source",
           "compiler",
           "module",
@@ -67,6 +68,7 @@ public final class SharedRecords {
         .setAutomaticPch(whole.getAutomaticPch())
         .setPchSpentMillis(whole.getPchSpentMillis())
         .setOwnPch(whole.getOwnPch())
+        .setLink(whole.getLink())
         .setCpuMillis(whole.getCpuMillis())
         .addAllHarmless(whole.getHarmlessList().stream().map(cause -> of(cause, whole)).toList())
         .addAllCauses(whole.getCausesList().stream().map(cause -> of(cause, whole)).toList())

@@ -66,6 +66,7 @@ public final class SharedSnapshots {
             .setDependence(whole.getDependence())
             .setTraced(whole.getTraced())
             .addAllFileNumbers(whole.getFileNumbersList())
+            .setLink(whole.getLink())
             .setPartial(whole.getPartial())
             .addAllHeldPaths(whole.getHeldPathsList())
             .addAllDirectories(whole.getDirectoriesList())

@@ -48,9 +48,12 @@ public final class Values {
               "-g(?:gdb|dwarf-?)?\\d?|-g(?:split-dwarf|line-tables-only|z)",
               "-(?:[cSEPw]|M(?:M?D|P)|ansi|pedantic(?:-errors)?|pg|pipe|pthread|nostdinc(?:\\+\\+)?)",
               "--?(?:coverage|quiet)",
+              "-(?:shared|static(?:-lib[a-z+]{1,8})?|(?:no-|static-)?pie|rdynamic|[rs]|l[a-z][\\w+.-]{0,30})",
+              "-fuse-ld=(?:bfd|gold|lld|mold)",
+              "(?!-)[\\w./<>+@~-]+\\.(?:[oac]|cc|cpp|so(?:\\.\\d{1,4}){0,3})",
               "[-/](?:c|nologo|O[12dstx]|Ob\\d|W[0-4X]|M[DT]d?|EH[sac]{1,2}|G[RSy]-?|Z[7i]"
                   + "|std:c(?:\\+\\+)?(?:\\d\\d|latest))",
-              "(?:[-/]I|-iquote|-isystem|-idirafter|-include|-imacros|-isysroot|--sysroot=?|-o|-M[FT]"
+              "(?:[-/]I|-L|-iquote|-isystem|-idirafter|-include|-imacros|-isysroot|--sysroot=?|-o|-M[FT]"
                   + "|/FI|/imsvc) ?"
                   + PATH));
 

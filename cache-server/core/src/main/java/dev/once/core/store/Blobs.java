@@ -64,7 +64,12 @@ public final class Blobs {
 
   /** A download's content, verified as it is read. */
   public static InputStream stream(Download download) {
-    Iterator<ChunkId> remaining = Entries.chunks(download.entry()).iterator();
+    return stream(download, Entries.chunks(download.entry()));
+  }
+
+  /** The same of its next chunks, which are these. */
+  public static InputStream stream(Download download, List<ChunkId> chunks) {
+    Iterator<ChunkId> remaining = chunks.iterator();
     return new InputStream() {
       private InputStream chunk = InputStream.nullInputStream();
 

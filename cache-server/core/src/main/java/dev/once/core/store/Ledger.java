@@ -162,15 +162,31 @@ final class Ledger {
 
   /**
    * Deletes about so many bytes of these tenants' least recently used items, but none that was used
-   * at or after {@code time}. Returns the bytes that it deleted.
+   * at or after {@code time}. Links over their share go first, whenever they were used. Returns the
+   * bytes that it deleted.
    */
   long evict(Set<Tenant> tenants, long bytes, long time) throws IOException {
     Debt debt = new Debt(bytes);
+    if (bytes > 0 && bytes != Long.MAX_VALUE) {
+      saveTouches();
+      debt.bytes -= Links.evict(database, this, tenants, bytes);
+    }
     for (boolean more = !tenants.isEmpty(); more && debt.bytes > 0; ) {
       saveTouches();
       more = evictSome(tenants, debt, time);
     }
     return bytes - debt.bytes;
+  }
+
+  /** Out of their turn. Returns the bytes that it deleted. */
+  synchronized long evictNow(List<Item> items) throws IOException {
+    long before = total;
+    delete(items, List.of());
+    return before - total;
+  }
+
+  Usage usageOf(Item item) throws IOException {
+    return read(item).orElse(Usage.getDefaultInstance());
   }
 
   /** What an eviction has yet to delete. */

@@ -1,7 +1,7 @@
 
 // A column counts the compiles that started in its slice of the build.
 function timeline(report) {
-  const slices = Array.from({ length: 60 }, () => ({ local_hit: 0, remote_hit: 0, miss: 0, uncacheable: 0 }));
+  const slices = Array.from({ length: 60 }, () => Object.fromEntries(Object.keys(OUTCOMES).map((outcome) => [outcome, 0])));
   const width = Math.max(1, lengthOf(report.totals) + 1) / slices.length;
   for (const unit of report.units) {
     slices[Math.max(0, Math.min(slices.length - 1, Math.floor((unit.start_millis - report.totals.start_millis) / width)))][unit.outcome]++;
@@ -13,7 +13,7 @@ function timeline(report) {
 
 function unitTable(units) {
   const outcome = (unit) => OUTCOMES[unit.outcome] + (unit.automatic_pch ? ", PCH" : "");
-  const cost = (unit) => (unit.outcome === "miss" ? unit.cpu_millis : 0);
+  const cost = (unit) => (unit.outcome.endsWith("miss") ? unit.cpu_millis : 0);
   const figure = (amount, format) => (amount ? format(amount) : "");
   const columns = [
     { title: "Source", className: "text", key: (unit) => unit.source, cell: (unit) => [unit.source, narrow(unit.cause)] },
@@ -55,6 +55,7 @@ function buildPage(report) {
       section("Misses, by cause", costs(report.causes, "Nothing missed.")),
       section("Costliest headers", costs(report.headers, missing ? "The records that are left name no changed header." : "No changed header caused a miss.")),
     ),
+    report.links.length && section("Links that missed, by cause", costs(report.links)),
     report.uncacheable.length && section("Uncacheable calls", tableOf(bypasses, report.uncacheable)),
     report.units.length && section("Units", ...unitTable(report.units)),
   ];

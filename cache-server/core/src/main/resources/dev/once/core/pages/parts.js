@@ -10,7 +10,7 @@ function element(tag, properties, ...children) {
   return made;
 }
 
-const OUTCOMES = { local_hit: "Local hit", remote_hit: "Server hit", miss: "Miss", uncacheable: "Uncacheable" };
+const OUTCOMES = { local_hit: "Local hit", remote_hit: "Server hit", miss: "Miss", link_hit: "Link hit", link_miss: "Link miss", uncacheable: "Uncacheable" };
 
 const count = (number) => number.toLocaleString("en");
 const plural = (number, one, many = one + "s") => `${count(number)} ${number === 1 ? one : many}`;
@@ -42,7 +42,7 @@ function size(bytes) {
 }
 
 function byOutcome(totals) {
-  return { local_hit: totals.local_hits, remote_hit: totals.remote_hits, miss: totals.misses, uncacheable: totals.uncacheable };
+  return { local_hit: totals.local_hits, remote_hit: totals.remote_hits, miss: totals.misses, link_hit: totals.link_hits, link_miss: totals.link_misses, uncacheable: totals.uncacheable };
 }
 
 function tiles(...all) {
@@ -52,10 +52,12 @@ function tiles(...all) {
 }
 
 function usualTiles(totals) {
+  const links = totals.link_hits + totals.link_misses;
   return [
     ["Hit rate", hitRate(totals), `${count(totals.local_hits)} local, ${count(totals.remote_hits)} from the server`],
     ["Compiling saved", time(totals.saved_millis), "of processor time, by hits and precompiled headers"],
     ["Misses", count(totals.misses), `which took ${time(totals.miss_millis)}; ${plural(totals.uncacheable, "uncacheable call")} besides`],
+    ...(links ? [["Links", `${count(totals.link_hits)} of ${count(links)} hit`, `which saved ${time(totals.link_saved_millis)}; the others took ${time(totals.link_miss_millis)}`]] : []),
   ];
 }
 

@@ -38,7 +38,11 @@ public enum Counter {
   /** Agents that ended without closing the directory. */
   AGENT_DEATHS(22),
   /** Downloads that were given up, since compiling was quicker. */
-  SLOW_DOWNLOADS(23);
+  SLOW_DOWNLOADS(23),
+  /** No other count includes links, apart from those of uploads and of faults. */
+  LINK_HITS(24),
+  LINK_MISSES(25),
+  LINK_MILLIS_SAVED(26);
 
   final int slot;
 

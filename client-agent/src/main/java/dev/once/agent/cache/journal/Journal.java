@@ -46,6 +46,7 @@ public final class Journal {
     // Every build has these, and they need no explaining.
     if (bypass.reason() != Reason.LINK
         && bypass.reason() != Reason.QUERY
+        && bypass.reason() != Reason.CONFIGURE_CHECK
         && bypass.reason() != Reason.DISABLED) {
       note(bypass.reason().label(), bypass.detail() + " (" + rawSubject + ")");
     }

@@ -9,6 +9,7 @@ import dev.once.agent.call.WorkingMemory;
 import dev.once.agent.call.launcher.Launcher;
 import dev.once.agent.family.Destination;
 import dev.once.agent.family.Stamps;
+import dev.once.core.store.Blobs;
 import dev.once.core.store.Chunks;
 import dev.once.core.store.Download;
 import dev.once.core.store.InvalidContentException;
@@ -17,7 +18,10 @@ import dev.once.proto.v1.Entry;
 import dev.once.proto.v1.Output;
 import dev.once.proto.v1.Role;
 import java.io.ByteArrayOutputStream;
+import java.io.EOFException;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.UTFDataFormatException;
 import java.nio.ByteBuffer;
 import java.util.EnumSet;
 import java.util.List;
@@ -42,6 +46,10 @@ public final class Delivery {
     try {
       for (Output output : download.entry().getOutputsList()) {
         Role role = output.getRole();
+        if (role == Role.ROLE_SIDE_FILES) {
+          stageSideFiles(Blobs.stream(download, output.getChunksList()), plan, launcher);
+          continue;
+        }
         Destination destination = requireNonNull(plan.destinations().get(role));
         launcher.beginOutput(destination.writeMode(), destination.path());
         if (plan.isRewritten(role)) {
@@ -65,6 +73,16 @@ public final class Delivery {
     }
   }
 
+  private static void stageSideFiles(InputStream stored, OutputPlan plan, Launcher launcher)
+      throws IOException {
+    try {
+      SideFiles.stage(
+          stored, requireNonNull(plan.destinations().get(Role.ROLE_PRIMARY)).path(), launcher);
+    } catch (EOFException | UTFDataFormatException e) {
+      throw new InvalidContentException("the entry's split debug information is malformed");
+    }
+  }
+
   /** The status that the call ended with. */
   public static int statusOf(Entry entry) {
     return entry.getOutputsList().stream().anyMatch(output -> output.getRole() == Role.ROLE_FAILURE)
@@ -76,6 +94,9 @@ public final class Delivery {
       throws InvalidContentException {
     Set<Role> roles = EnumSet.noneOf(Role.class);
     entry.getOutputsList().forEach(output -> roles.add(output.getRole()));
+    if (plan.primary().hasSideFiles() && roles.contains(Role.ROLE_PRIMARY)) {
+      roles.remove(Role.ROLE_SIDE_FILES);
+    }
     if (!plan.destinations().keySet().containsAll(roles)
         || plan.destinations().entrySet().stream()
             .anyMatch(wanted -> wanted.getValue().required() && !roles.contains(wanted.getKey()))) {

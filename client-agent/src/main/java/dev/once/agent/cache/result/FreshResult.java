@@ -74,10 +74,38 @@ public final class FreshResult {
       Optional<byte[]> depfile,
       PathSearch search)
       throws IOException {
+    return of(plan, watch, run, depfile, search, new EnumMap<>(Role.class));
+  }
+
+  /** The output is an absolute path, and the suffixes are those of its {@link SideFiles}. */
+  public static FreshResult ofLink(
+      OutputPlan plan,
+      OutputWatch watch,
+      RunResult run,
+      PathSearch search,
+      String output,
+      List<String> suffixes)
+      throws IOException {
+    Map<Role, Source> sources = new EnumMap<>(Role.class);
+    if (!suffixes.isEmpty()) {
+      sources.put(Role.ROLE_SIDE_FILES, () -> SideFiles.open(output, suffixes));
+    }
+    FreshResult result = of(plan, watch, run, Optional.empty(), search, sources);
+    result.entry = result.entry.toBuilder().setLink(true).build();
+    return result;
+  }
+
+  private static FreshResult of(
+      OutputPlan plan,
+      OutputWatch watch,
+      RunResult run,
+      Optional<byte[]> depfile,
+      PathSearch search,
+      Map<Role, Source> sources)
+      throws IOException {
     if (!run.isComplete()) {
       throw new IOException("the compiler printed too much to keep");
     }
-    Map<Role, Source> sources = new EnumMap<>(Role.class);
     for (Map.Entry<Role, String> file : watch.written(depfile.isPresent()).entrySet()) {
       Role role = file.getKey();
       if (role == Role.ROLE_PRIMARY) {

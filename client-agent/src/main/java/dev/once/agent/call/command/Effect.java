@@ -120,6 +120,9 @@ public enum Effect {
   /** The value is the directory that holds the system's headers. */
   SYSROOT,
 
+  /** A link reads or writes at the paths in the value, and has no other use for them. */
+  LINK_PATH,
+
   DEBUG,
   /** Every macro definition goes into the output. */
   DEBUG_MACROS,

@@ -28,6 +28,8 @@ public record Trace(List<Access> all) {
     /** Its mode or its time was set. */
     ALTERED('m'),
     READ_AS_LINK('k'),
+    /** It was mapped as code. The path is the real one. */
+    LOADED('e'),
     CONNECTED('c'),
     ASKED_MACHINE('h'),
     /** The text of a temporary file stands in place of the path. */

@@ -46,6 +46,7 @@ public final class Launcher implements Runner, AutoCloseable {
   private boolean confirmed;
   private int restrictions;
   private int processLimit;
+  private int jobserver;
   private long cpuMillis;
 
   public Launcher(LocalSocket socket) {
@@ -95,6 +96,7 @@ public final class Launcher implements Runner, AutoCloseable {
                       message.flag()));
           restrictions = message.number();
           processLimit = message.number();
+          jobserver = message.number();
           return call;
         });
   }
@@ -107,6 +109,13 @@ public final class Launcher implements Runner, AutoCloseable {
   /** The caller's {@code ulimit -u}, if that binds it. */
   public int processLimit() {
     return processLimit;
+  }
+
+  /**
+   * Whether the caller has make's jobserver, and can reach it. {@code session.c} has the values.
+   */
+  public int jobserver() {
+    return jobserver;
   }
 
   /** The processor time of all that it has run so far. */

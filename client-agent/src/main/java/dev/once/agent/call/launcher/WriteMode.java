@@ -10,8 +10,16 @@ public enum WriteMode {
   OVERWRITE(2),
   /** As {@link #REPLACE}, after making the directories that lead to it. */
   REPLACE_WITH_DIRECTORIES(3),
-  STDOUT(4),
-  STDERR(5);
+  /**
+   * A new file takes the name, if the old one has the same mode and no other name. Linkers differ
+   * over any other, so it is left to them.
+   */
+  LINKED(4),
+  /** Likewise, and it can be run. */
+  LINKED_PROGRAM(5),
+  LINKED_WITH_DIRECTORIES(6),
+  STDOUT(7),
+  STDERR(8);
 
   /** As in {@code outputs.h}. */
   final int code;

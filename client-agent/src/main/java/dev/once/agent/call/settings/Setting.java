@@ -190,6 +190,13 @@ public final class Setting<T> {
           ValueType.WORDS,
           "",
           "A command that is put in front of the compiler when it has to run, such as distcc or icecc. Its results are kept apart from the bare compiler's.");
+  public static final Setting<Boolean> CACHE_LINKS =
+      new Setting<>(
+          "cache_links",
+          ValueType.SWITCH,
+          "true",
+          "Cache the calls of GCC and Clang that link. Without it, they are passed to the compiler.",
+          on -> !on);
   public static final Setting<String> BUILD_ID =
       new Setting<>(
           "build_id",

@@ -77,7 +77,7 @@ public final class Destinations {
         : List.of(option);
   }
 
-  static boolean isDiscarded(String path) {
+  public static boolean isDiscarded(String path) {
     return path.equals(NOWHERE);
   }
 

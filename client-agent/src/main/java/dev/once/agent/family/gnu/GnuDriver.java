@@ -22,7 +22,7 @@ public final class GnuDriver implements Driver {
    * Allows a target before the name and a version after it, as in aarch64-linux-gnu-g++-12. MPI's
    * wrappers follow.
    */
-  private static final Pattern COMPILER_NAME =
+  public static final Pattern COMPILER_NAME =
       Pattern.compile(
           "(.+-)?(gcc|g\\+\\+|cc|c\\+\\+|clang|clang\\+\\+)(-?[0-9][0-9.]*)?(-posix|-win32)?"
               + "|mpi(g?cc|g?xx|cxx|CC|c\\+\\+)(\\.\\w+)?");

@@ -64,7 +64,7 @@ public final class Tidy implements TracedFamily {
    * command serves.
    */
   @Override
-  public List<String> optionsToMap(String directory) {
+  public List<String> optionsToMap(String directory, TracedUnit unit) {
     return List.of(
         "--extra-arg-before=-Xclang",
         "--extra-arg-before=-fmacro-prefix-map=" + directory + "/=./");

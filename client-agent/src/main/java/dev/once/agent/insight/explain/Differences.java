@@ -231,7 +231,10 @@ final class Differences {
     for (int position = 1; position < now.getFilesCount(); position++) {
       File file = now.getFiles(position);
       if (digests.containsKey(file.getPath()) && digests.put(file.getPath(), file.getDigest())) {
-        causes.add(Causes.ofHeader(file.getPath(), chainTo(position)));
+        causes.add(
+            now.getLink()
+                ? Causes.of("link_input", file.getPath() + " changed", "")
+                : Causes.ofHeader(file.getPath(), chainTo(position)));
       }
     }
     if (earlier.getFilesCount() > 0

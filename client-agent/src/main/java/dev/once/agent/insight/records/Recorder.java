@@ -158,6 +158,12 @@ public final class Recorder {
           provenances.ownerOf(recording.record.getBuild(), recording.settings, sourceRoot);
       compare(recording, cache, withoutSecret(recording.snapshot, secrets), owner, shares);
     }
+    if (Records.isMiss(recording.record)
+        && recording.record.getCausesCount() == 0
+        && !recording.notStored.isEmpty()) {
+      recording.record.addCauses(
+          Causes.of("not_stored", "its result is not kept", recording.notStored));
+    }
     CompileRecord record = bounded(recording.record, secrets);
     if (cache != null && shares) {
       cache.reports().ifPresent(server -> queueUpload(record, recording.settings, server));

@@ -83,7 +83,7 @@ public final class Recording implements AutoCloseable {
   private ByteString hinted = ByteString.EMPTY;
   private @Nullable KeySet keys;
   private Binding binding = Binding.NONE;
-  private String notStored = "";
+  String notStored = "";
   private List<String> command = List.of();
   private Optional<String> pwd = Optional.empty();
   private boolean submitted;
@@ -133,6 +133,10 @@ public final class Recording implements AutoCloseable {
   /** The unit's own keys, as far as they are known. */
   public void keyed(KeySet keys) {
     this.keys = keys;
+  }
+
+  public void links() {
+    record.setLink(true);
   }
 
   public void usesOwnPch(boolean uses) {
@@ -269,7 +273,8 @@ public final class Recording implements AutoCloseable {
   }
 
   private void takeSnapshot(KeySet keys, boolean listsFiles) {
-    UnitSnapshot.Builder whole = Snapshots.of(keys, binding, traced, pwd.isPresent());
+    UnitSnapshot.Builder whole =
+        Snapshots.of(keys, binding, traced, pwd.isPresent()).setLink(record.getLink());
     try {
       if (!listsFiles) {
         UnitSnapshot partial = UnitSnapshot.parseFrom(hinted);
@@ -334,7 +339,7 @@ public final class Recording implements AutoCloseable {
         subject.isEmpty()
             ? SharedRecords.NO_FILE
             : new FileNames(roots, call.directory()).of(roots.portable(subject)));
-    if (outputs != null) {
+    if (outputs != null && !record.getLink()) {
       record.setBuildType(BuildTypes.of(words));
     }
   }

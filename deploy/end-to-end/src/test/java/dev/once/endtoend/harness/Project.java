@@ -91,6 +91,21 @@ public final class Project {
     hitsAgain();
   }
 
+  public void linkHits(String command) {
+    expect("link hit", command);
+  }
+
+  public void linkMisses(String command) {
+    expect("link miss", command);
+  }
+
+  /** As {@link #caches}, for a link. */
+  public void cachesLink(String command) {
+    linkMisses(command);
+    lastWritten.forEach(name -> top.resolve(name).toFile().delete());
+    linkHits(command);
+  }
+
   public void hitsAgain() {
     lastWritten.forEach(name -> top.resolve(name).toFile().delete());
     hits(lastCommand);
@@ -104,6 +119,8 @@ public final class Project {
     assertThat(stats.get("scan_disagreements").asInt()).as(machine::log).isZero();
     List<String> outcomes = new ArrayList<>(Collections.nCopies(stats.get("hits").asInt(), "hit"));
     outcomes.addAll(Collections.nCopies(stats.get("misses").asInt(), "miss"));
+    outcomes.addAll(Collections.nCopies(stats.get("link_hits").asInt(), "link hit"));
+    outcomes.addAll(Collections.nCopies(stats.get("link_misses").asInt(), "link miss"));
     stats.get("uncacheable_reasons").fieldNames().forEachRemaining(outcomes::add);
     return String.join(" ", outcomes);
   }
@@ -125,7 +142,7 @@ public final class Project {
         .isEqualTo(outcome);
   }
 
-  /** Returns "hit", "miss", or the reason for a bypass. */
+  /** Returns "hit", "miss", "link hit", "link miss", or the reason for a bypass. */
   public String compare(String command) {
     try {
       Map<String, Saved> original = snapshot();
