@@ -4,7 +4,7 @@ import java.util.Locale;
 
 /** Why a call was not cached. Names appear in JSON and slots on disk, so neither ever changes. */
 public enum Reason {
-  LINK(64, "links, or has no -c, -S or -E", ""),
+  LINK(64, "links in a way that is not cached", ""),
   QUERY(65, "asks the compiler about itself", ""),
   NO_OUTPUT(66, "lists dependencies only", ""),
   NO_INPUT(67, "names no source file, or one that is missing", ""),
@@ -28,7 +28,8 @@ public enum Reason {
   DISABLED(84, "ran with the cache disabled", ""),
   BAD_SETTING(85, "ran with a bad setting", Remedy.CORRECT_SETTING.text),
   CACHE_UNAVAILABLE(86, "found the cache directory unusable", Remedy.USABLE_CACHE.text),
-  INTERNAL_ERROR(87, "met a fault in Once", "");
+  INTERNAL_ERROR(87, "met a fault in Once", ""),
+  CONFIGURE_CHECK(88, "is a configure check whose result would hold a random name", "");
 
   /** Its place in the file of counts. */
   public final int slot;
@@ -53,7 +54,7 @@ public enum Reason {
   /** Whether every build has such calls, or the user has asked for them. */
   public boolean isRoutine() {
     return switch (this) {
-      case LINK, QUERY, NO_OUTPUT, NO_INPUT, COMPILE_FAILED, DISABLED -> true;
+      case LINK, QUERY, NO_OUTPUT, NO_INPUT, COMPILE_FAILED, DISABLED, CONFIGURE_CHECK -> true;
       default -> false;
     };
   }

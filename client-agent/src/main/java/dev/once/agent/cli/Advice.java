@@ -49,11 +49,15 @@ record Advice(String subject, String finding, String remedy) {
   static List<Advice> ofCounted(Context context, Counters counters) {
     long calls =
         counters.get(Counter.MISSES) + Stream.of(Reason.values()).mapToLong(counters::get).sum();
+    long others =
+        Stream.of(Counter.HITS, Counter.LINK_HITS, Counter.LINK_MISSES)
+            .mapToLong(counters::get)
+            .sum();
     try {
       return calls == 0
           ? List.of()
           : of(
-              context.recorder().recent(calls + counters.get(Counter.HITS)),
+              context.recorder().recent(calls + others),
               record -> isFollowed(record, context.settings()));
     } catch (IOException | CommandFailure e) {
       // Whoever asks also reports a directory that cannot be used.
@@ -71,6 +75,7 @@ record Advice(String subject, String finding, String remedy) {
   private static List<Advice> of(List<CompileRecord> records, Predicate<CompileRecord> followed) {
     List<CompileRecord> compiles =
         records.stream()
+            .filter(record -> !Records.isLink(record))
             .filter(
                 record ->
                     Records.isHit(record) || Records.isMiss(record) || !troubleOf(record).isEmpty())
