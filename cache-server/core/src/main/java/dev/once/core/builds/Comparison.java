@@ -78,7 +78,9 @@ public record Comparison(
         baseMillis == 0 ? 0 : (double) (millis - baseMillis) / baseMillis,
         common.size(),
         now.size() - common.size(),
-        before.size() - common.size(),
+        before.keySet().stream()
+            .filter(name -> !now.containsKey(name) && !bypassed.containsKey(name))
+            .count(),
         report.causes(),
         common.stream()
             .filter(

@@ -48,7 +48,6 @@ class CompileIT extends DifferentialTest {
             .write("m.c", "int main(void) { return 0; }\n")
             .write("bad.c", "int x = ;\n");
     p.write("lost.c", "#include \"nowhere.h\"\n").write("o.f", "");
-    p.bypasses("link", "$CC m.c -o program");
     p.bypasses("query", "$CC --version");
 
     p.bypasses("no_output", "$CC -MM m.c");

@@ -27,7 +27,7 @@ class OtherNamesIT extends DifferentialTest {
     p.caches(cxx);
     p.write("v.h", "int v = 2;\n").misses(cxx);
     p.hits("$LAUNCHER ./armx -c m.c");
-    p.bypasses("link", "$LAUNCHER ./armx -shared m.o");
+    p.bypasses("query", "$LAUNCHER ./armx --version");
   }
 
   @Test

@@ -45,6 +45,11 @@ public final class Benchmarks {
         "project", new Entry(one, (work, compiler) -> new ProjectBenchmark(work, compiler).run()));
     all.put("new-agent", new Entry(List.of("gcc"), NewAgentBenchmark::run));
     all.put("rewritten", new Entry(one, HitBenchmarks::rewrittenHeader));
+    all.put("lto", new Entry(one, (work, compiler) -> new LtoBenchmark(work, compiler).run()));
+    all.put(
+        "configure",
+        new Entry(
+            List.of("gcc"), (work, compiler) -> new ConfigureBenchmark(work, compiler).run()));
     all.put("s3", new Entry(one, BucketBenchmark::project));
     all.put("s3-googletest", new Entry(one, BucketBenchmark::googletest));
     all.put("edit", new Entry(both, (work, compiler) -> PchBenchmarks.edit(work, compiler, "-O0")));
