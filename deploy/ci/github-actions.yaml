@@ -23,7 +23,12 @@ jobs:
       - run: echo "ONCE_DIR=$RUNNER_TEMP/once-cache" >> "$GITHUB_ENV"
       # The agent connects and fetches while CMake configures.
       - run: once agent start
-      - run: cmake -B build -DCMAKE_C_COMPILER_LAUNCHER=once -DCMAKE_CXX_COMPILER_LAUNCHER=once
+      - run: cmake -B build
+        env:
+          CMAKE_C_COMPILER_LAUNCHER: once
+          CMAKE_CXX_COMPILER_LAUNCHER: once
+          CMAKE_C_LINKER_LAUNCHER: once
+          CMAKE_CXX_LINKER_LAUNCHER: once
       - run: once run -- cmake --build build --parallel "$(nproc)"
       - if: always()
         run: once report --markdown >> "$GITHUB_STEP_SUMMARY"

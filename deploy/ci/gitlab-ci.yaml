@@ -5,12 +5,16 @@ build:
   variables:
     DOWNLOADS: https://downloads.example.com
     ONCE_REMOTE: grpcs://cache.example.com:7878
+    CMAKE_C_COMPILER_LAUNCHER: once
+    CMAKE_CXX_COMPILER_LAUNCHER: once
+    CMAKE_C_LINKER_LAUNCHER: once
+    CMAKE_CXX_LINKER_LAUNCHER: once
   script:
     - curl -fsSL "$DOWNLOADS/once-0.4.0-linux-$(uname -m)-standalone.tar.gz" | tar -xz -C /usr/local --strip-components=1
     - export ONCE_TOKEN="${ONCE_MAIN_TOKEN:-$ONCE_BRANCH_TOKEN}"
     # The agent connects and fetches while CMake configures.
     - once agent start
-    - cmake -B build -DCMAKE_C_COMPILER_LAUNCHER=once -DCMAKE_CXX_COMPILER_LAUNCHER=once
+    - cmake -B build
     - once run -- cmake --build build --parallel "$(nproc)"
     - once report --html once-report.html
   artifacts:

@@ -13,7 +13,12 @@ jobs:
       - uses: ./.github/actions/once
         with:
           url: https://downloads.example.com/once-0.4.0-linux-x86_64-standalone.tar.gz
-      - run: cmake -B build -DCMAKE_C_COMPILER_LAUNCHER=once -DCMAKE_CXX_COMPILER_LAUNCHER=once
+      - run: cmake -B build
+        env:
+          CMAKE_C_COMPILER_LAUNCHER: once
+          CMAKE_CXX_COMPILER_LAUNCHER: once
+          CMAKE_C_LINKER_LAUNCHER: once
+          CMAKE_CXX_LINKER_LAUNCHER: once
       - run: cmake --build build --parallel "$(nproc)"
       - if: ${{ !cancelled() }}
         uses: ./.github/actions/once

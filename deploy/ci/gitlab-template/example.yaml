@@ -7,6 +7,10 @@ build:
   extends: .once
   variables:
     ONCE_URL: https://downloads.example.com/once-0.4.0-linux-x86_64-standalone.tar.gz
+    CMAKE_C_COMPILER_LAUNCHER: once
+    CMAKE_CXX_COMPILER_LAUNCHER: once
+    CMAKE_C_LINKER_LAUNCHER: once
+    CMAKE_CXX_LINKER_LAUNCHER: once
   script:
-    - cmake -B build -DCMAKE_C_COMPILER_LAUNCHER=once -DCMAKE_CXX_COMPILER_LAUNCHER=once
+    - cmake -B build
     - cmake --build build --parallel "$(nproc)"

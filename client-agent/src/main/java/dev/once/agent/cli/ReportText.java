@@ -6,6 +6,7 @@ import dev.once.core.builds.Cost;
 import dev.once.core.builds.Totals;
 import dev.once.core.text.Durations;
 import dev.once.core.text.Printable;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -109,14 +110,20 @@ final class ReportText {
 
   /** Empty if there are none. */
   String links() {
-    return totals.linkHits() + totals.linkMisses() == 0
-        ? ""
-        : "%s hit and saved %s, and %d missed and took %s"
-            .formatted(
-                plural(totals.linkHits(), "link", "links"),
-                Durations.format(totals.linkSavedMillis()),
-                totals.linkMisses(),
-                Durations.format(totals.linkMissMillis()));
+    List<String> parts = new ArrayList<>();
+    if (totals.linkHits() > 0) {
+      parts.add(
+          plural(totals.linkHits(), "link", "links")
+              + " hit and saved "
+              + Durations.format(totals.linkSavedMillis()));
+    }
+    if (totals.linkMisses() > 0) {
+      parts.add(
+          plural(totals.linkMisses(), "link", "links")
+              + " missed and took "
+              + Durations.format(totals.linkMissMillis()));
+    }
+    return String.join("; ", parts);
   }
 
   private String pchs() {

@@ -228,8 +228,7 @@ class LinkingIT extends DifferentialTest {
         Server server = new Server(host, "")) {
       p.export("ONCE_REMOTE=" + server.grpc + " ONCE_BUILD_ID=linked");
       String build = "once run -- sh -c 'once gcc -c m.c; once gcc m.o f.o -o p' 2>&1; once clear";
-      assertThat(p.sh(build))
-          .contains("1 miss, 0 uncacheable", "0 links hit and saved 0 ms, and 1 missed");
+      assertThat(p.sh(build)).contains("1 miss, 0 uncacheable", "1 link missed and took");
       assertThat(p.sh("rm p; " + build + "; ./p || echo $?"))
           .contains("1 hit (0 local, 1 from the server), 0 misses", "100.0% hit rate", "1 link hit")
           .endsWith("1\n");

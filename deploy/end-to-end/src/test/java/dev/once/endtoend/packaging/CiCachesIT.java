@@ -64,7 +64,9 @@ class CiCachesIT {
         job(service, 2, "echo 'int c;' >> b.c; export INPUT_TRIM=--unused ONCE_TRIM=--unused");
     assertThat(next.out())
         .containsPattern("Deleted [1-9]")
-        .containsPattern("(?im)^ *from the server +1\\b")
+        // CMake's checks hit, and so does a.c.
+        .containsPattern("(?im)^ *from the server +[2-9]\\b")
+        .containsPattern("(?im)^ *misses +1\\b")
         .doesNotContain("once: ", "untrimmed");
     assertThat(next.status()).as(next::out).isZero();
   }

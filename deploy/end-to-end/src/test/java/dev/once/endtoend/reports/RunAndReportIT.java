@@ -19,7 +19,7 @@ class RunAndReportIT {
     machine.succeed(
         "echo '#define V 1' > version.h; for n in a b; do printf '#include \"version.h\"\\nint %s = V;\\n' $n > $n.c; done; echo 'int c;' > c.c");
     assertThat(machine.run("once run -- make -s").err())
-        .contains("0 hits", "3 misses, 0 uncacheable", "0 links hit", "1 missed");
+        .contains("0 hits", "3 misses, 0 uncacheable", "1 link missed");
 
     Machine.Ran second = machine.run("echo '#define V 2' > version.h; once run make -sB");
     assertThat(second.out()).isEmpty();
