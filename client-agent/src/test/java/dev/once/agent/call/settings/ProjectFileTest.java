@@ -160,6 +160,8 @@ class ProjectFileTest {
             "huge_pages=true",
             "huge_pages=false",
             "build_label",
+            "project",
+            "cache_links=false",
             "disable=true",
             "read_only=true",
             "remote_read_only=true",
