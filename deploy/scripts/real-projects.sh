@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Builds real projects bare, cold, warm, and with a new agent through a server. Fails unless the
-# objects are identical, the scan always agrees with the compiler, and every later compile hits.
+# objects and programs are identical, the scan always agrees with the compiler, and every later
+# compile hits.
 # Of the C projects, what the pruned key keeps of each unit must give that unit's object too.
 # PROJECTS and COMPILERS choose among them.
 # shellcheck disable=SC2317 # Functions are called by computed names.
@@ -58,7 +59,7 @@ build_kbuild() { kbuild kernel/ arch/x86/entry/ arch/x86/lib/; }
 prune_kbuild() { build_kbuild; }
 
 quietly() { "$@" >"$work/log" 2>&1 || { tail -30 "$work/log" >&2 && exit 1; }; }
-objects() { find . -name '*.o' -print0 | sort -z | xargs -0 sha256sum; }
+objects() { find . -type f \( -name '*.o' -o -perm -u+x \) -print0 | sort -z | xargs -0 sha256sum; }
 from_configured() {
   cd "$work"
   rm -rf build
