@@ -1,5 +1,10 @@
 package dev.once.agent.insight.explain;
 
+import com.google.common.base.Ascii;
+import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Lists;
+import com.google.common.collect.Multiset;
+import com.google.common.collect.Multisets;
 import dev.once.core.builds.Causes;
 import dev.once.core.disclosure.SharedSnapshots;
 import dev.once.core.disclosure.Values;
@@ -9,6 +14,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** How the compiler, the options and the variables of two compiles differ. */
 final class Configurations {
@@ -16,10 +22,6 @@ final class Configurations {
   private static final Cause PREFIX_MAP_ON =
       Causes.of("option", "prefix_map is on, and was off", "");
 
-  /** A new release of a compiler is a likelier change than another compiler. */
-  private static final int NEW_RELEASE = 2;
-
-  private static final int OTHER_COMPILER = 100;
   private static final Pattern OF_PATHS =
       Pattern.compile("(?s)-(?:I|i[a-z]+|f[a-z]+-prefix-map=).*");
 
@@ -72,27 +74,54 @@ final class Configurations {
             || options.stream().anyMatch(option -> option.endsWith(Values.HIDDEN)));
   }
 
-  /** How much would have to be changed. A value counts for less than a name. */
-  int distance() {
-    int compiler =
-        earlier.getProgramsSha256().equals(now.getProgramsSha256())
-            ? 0
-            : familyOf(earlier).equals(familyOf(now)) ? NEW_RELEASE : OTHER_COMPILER;
-    return compiler
+  /** Whether both look for headers in the same directories of the project. */
+  boolean searchAlike() {
+    return searchOf(optionsBefore).equals(searchOf(options))
+        && earlier.getVariablesList().equals(now.getVariablesList());
+  }
+
+  private static List<String> searchOf(List<String> options) {
+    return options.stream().filter(OF_PATHS.asMatchPredicate()).toList();
+  }
+
+  Object identityOfEarlier() {
+    return List.of(
+        earlier.getProgramsSha256(),
+        earlier.getRelative(),
+        optionsBefore,
+        earlier.getVariablesList());
+  }
+
+  /** How many edits it takes. One edit adds, removes or replaces an option or the compiler. */
+  int changes() {
+    return (earlier.getProgramsSha256().equals(now.getProgramsSha256()) ? 0 : 1)
         + (earlier.getRelative() == now.getRelative() ? 0 : 1)
-        + distance(Arguments.OPTIONS, optionsBefore, options)
-        + distance(Arguments.VARIABLES, earlier.getVariablesList(), now.getVariablesList());
+        + changes(Arguments.OPTIONS, optionsBefore, options)
+        + changes(Arguments.VARIABLES, earlier.getVariablesList(), now.getVariablesList());
   }
 
-  private static int distance(Arguments kind, List<String> before, List<String> after) {
-    List<String> gone = kind.hidden(Arguments.without(before, after));
-    List<String> added = kind.hidden(Arguments.without(after, before));
-    int names = Arguments.without(gone, added).size() + Arguments.without(added, gone).size();
-    return 2 * names + (gone.size() + added.size() - names) / 2;
+  private static int changes(Arguments kind, List<String> before, List<String> after) {
+    return Multisets.union(
+            topics(kind, Arguments.without(before, after)),
+            topics(kind, Arguments.without(after, before)))
+        .size();
   }
 
-  private static String familyOf(UnitSnapshot snapshot) {
-    return snapshot.getCompiler().replaceFirst("(?s) .*", "");
+  /** -O2 can replace -O1, and one value another, but -fPIC does not replace -g. */
+  private static Multiset<String> topics(Arguments kind, List<String> some) {
+    return HashMultiset.create(
+        Lists.transform(
+            kind.hidden(some),
+            one -> one.endsWith(Values.HIDDEN) ? one : Ascii.truncate(one, 2, "")));
+  }
+
+  /** The options that the earlier one lacks. */
+  List<String> news() {
+    return Arguments.OPTIONS.hidden(Arguments.without(options, optionsBefore));
+  }
+
+  String summary() {
+    return causes().stream().map(Cause::getSummary).collect(Collectors.joining(", and "));
   }
 
   List<Cause> causes() {

@@ -15,12 +15,14 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -61,7 +63,7 @@ final class Differences {
     if (causes.isEmpty()) {
       compareTraces();
     }
-    if (move.costsHit()) {
+    if (causes.isEmpty() ? move.costsHit() : move.stillCostsHit()) {
       causes.add(move.toCause(causes.isEmpty()));
     } else if (causes.isEmpty() && (!keysDiffer || !earlier.getNotStored().isEmpty())) {
       compareSurroundings();
@@ -118,15 +120,20 @@ final class Differences {
     if (!valuesLast) {
       causes.addAll(configurations.causes());
     }
-    if (causes.isEmpty() && configurations.areSame()) {
-      findShadows();
-    }
+    // Another configuration may find other system headers, and that is no cause of its own.
+    Predicate<String> telling =
+        configurations.areSame()
+            ? path -> true
+            : path -> configurations.searchAlike() && FileNames.isOfProject(path);
+    findShadows(telling);
     findChangedFiles();
     if (valuesLast) {
       causes.addAll(configurations.causes());
     }
     if (causes.isEmpty()) {
       compareDecisions();
+    } else {
+      findOtherAnswers(telling);
     }
     // A PCH that was made elsewhere holds that path.
     if (causes.isEmpty()
@@ -193,7 +200,7 @@ final class Differences {
         hasParent ? snapshot.getFiles(file.getParent()).getPath() : "", file.getSpelling());
   }
 
-  private void findShadows() {
+  private void findShadows(Predicate<String> telling) {
     Map<List<String>, Set<String>> found =
         earlier.getFilesList().stream()
             .collect(
@@ -211,11 +218,13 @@ final class Differences {
           && !before.contains(file.getPath())
           && named.add(file.getPath())) {
         String old = before.stream().min(Comparator.comparing(stillUsed::contains)).orElseThrow();
-        addAt(
-            position,
-            "shadow",
-            file.getPath() + " is now found in place of " + old,
-            "One of them shadows the other for the name " + file.getSpelling() + ".");
+        if (telling.test(file.getPath()) || telling.test(old)) {
+          addAt(
+              position,
+              "shadow",
+              file.getPath() + " is now found in place of " + old,
+              "One of them shadows the other for the name " + file.getSpelling() + ".");
+        }
       }
     }
   }
@@ -274,6 +283,26 @@ final class Differences {
                 .map(path -> "no longer finds " + path))
         .distinct()
         .forEach(change -> add("has_include", "__has_include " + change, ""));
+  }
+
+  /** Beside other causes, which may add questions or drop some, only the same ones are compared. */
+  private void findOtherAnswers(Predicate<String> telling) {
+    if (earlier.getLookupsCount() != now.getLookupsCount()) {
+      return;
+    }
+    Set<String> changes = new LinkedHashSet<>();
+    for (int at = 0; at < now.getLookupsCount(); at++) {
+      String before = earlier.getLookups(at);
+      String after = now.getLookups(at);
+      if (before.isEmpty() && !earlier.getLookupsList().contains(after) && telling.test(after)) {
+        changes.add("now finds " + after);
+      } else if (after.isEmpty()
+          && !now.getLookupsList().contains(before)
+          && telling.test(before)) {
+        changes.add("no longer finds " + before);
+      }
+    }
+    changes.forEach(change -> add("has_include", "__has_include " + change, ""));
   }
 
   private void compareTheRest() {

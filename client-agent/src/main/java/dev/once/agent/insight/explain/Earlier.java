@@ -3,21 +3,37 @@ package dev.once.agent.insight.explain;
 import com.google.common.base.Suppliers;
 import com.google.common.collect.MapDifference;
 import com.google.common.collect.Maps;
+import dev.once.agent.insight.provenance.Fingerprints;
+import dev.once.agent.insight.provenance.Provenances;
+import dev.once.core.builds.Builds;
 import dev.once.core.disclosure.SharedSnapshots;
-import dev.once.proto.v1.Provenance;
 import dev.once.proto.v1.UnitSnapshot;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
 
 /** An earlier compile of a unit, beside the one that is to be explained. */
 final class Earlier {
+  static final Comparator<Earlier> NEAREST_FIRST =
+      Comparator.comparingInt(Earlier::distance)
+          .thenComparing(one -> !one.hasSameKey())
+          .thenComparing(Earlier::isOfOtherBranch)
+          .thenComparing(one -> !one.isComparable())
+          .thenComparing(one -> one.move.costsHit() && !one.move.keepsBuildDirectory())
+          .thenComparingLong(one -> -one.snapshot().getMillis());
+
+  /** Fewer files than this may well all be edited between two compiles. */
+  private static final int TELLING_FILES = 3;
+
   final Move move;
   final Configurations configurations;
   final boolean onServer;
+  final Optional<Long> commit;
   private final Supplier<Integer> distance = Suppliers.memoize(this::measure);
   private final Supplier<Set<String>> lacking = Suppliers.memoize(this::findLacking);
 
@@ -26,6 +42,7 @@ final class Earlier {
     move = new Move(snapshot, now, compile);
     configurations = new Configurations(move);
     this.onServer = onServer;
+    commit = Fingerprints.commitAmong(snapshot.getFingerprintsList());
   }
 
   UnitSnapshot snapshot() {
@@ -39,12 +56,19 @@ final class Earlier {
   /** Many projects have a src/main.c, so the name of the source is no proof. */
   boolean isOfSameProject() {
     UnitSnapshot now = move.now();
-    if (snapshot().getProvenance().getProject().equals(now.getProvenance().getProject())
+    String project = now.getProvenance().getProject();
+    boolean sameName = snapshot().getProvenance().getProject().equals(project);
+    if ((sameName && !project.startsWith(Provenances.BY_PLACE))
         || !Collections.disjoint(snapshot().getFingerprintsList(), now.getFingerprintsList())
         || (snapshot().getFilesCount() > 0 && snapshot().getFiles(0).equals(now.getFiles(0)))) {
       return true;
     }
     MapDifference<String, Long> headers = Maps.difference(ownHeaders(snapshot()), ownHeaders(now));
+    // A runner builds one project after another at one path.
+    if (sameName) {
+      return !headers.entriesInCommon().isEmpty()
+          || 1 + Math.min(ownHeaders(snapshot()).size(), ownHeaders(now).size()) < TELLING_FILES;
+    }
     return !headers.entriesInCommon().isEmpty()
         && headers.entriesInCommon().size() + headers.entriesDiffering().size()
             >= headers.entriesOnlyOnLeft().size() + headers.entriesOnlyOnRight().size();
@@ -59,20 +83,57 @@ final class Earlier {
     return headers;
   }
 
-  /** Whether it is the same job's, or without jobs, was compiled in the same place. */
-  boolean isPredecessor() {
-    Provenance then = snapshot().getProvenance();
-    Provenance now = move.now().getProvenance();
-    return then.getJob().equals(now.getJob())
-        && (!now.getJob().isEmpty()
-            || (then.getMachine().equals(now.getMachine())
-                && snapshot().getDirectory().equals(move.now().getDirectory())));
+  boolean isOfSameJob() {
+    String job = move.now().getProvenance().getJob();
+    return !job.isEmpty() && job.equals(snapshot().getProvenance().getJob());
   }
 
   boolean isOfOtherJob() {
-    return !isPredecessor()
+    return !isOfSameJob()
         && !snapshot().getProvenance().getJob().isEmpty()
         && !move.now().getProvenance().getJob().isEmpty();
+  }
+
+  /** A runner's directory serves any job, but its cache does not outlast one. */
+  boolean isOfThisDirectory() {
+    return !onServer && snapshot().getDirectory().equals(move.now().getDirectory());
+  }
+
+  /** Equal for compiles of one configuration, as far as can be seen. */
+  Object identity() {
+    return configurations.identityOfEarlier();
+  }
+
+  /** How many edits lead from its configuration to another one, if only in a hidden value. */
+  int changes() {
+    return Math.max(1, configurations.changes());
+  }
+
+  boolean isOfCommitOf(Earlier other) {
+    return commit.isPresent() && commit.equals(other.commit);
+  }
+
+  /**
+   * Whether another job has built it from this commit. A laptop has edits beyond its commit, and is
+   * known by a token that cannot compare.
+   */
+  boolean isSibling() {
+    return onServer
+        && isComparable()
+        && commit.isPresent()
+        && commit.equals(Fingerprints.commitAmong(move.now().getFingerprintsList()));
+  }
+
+  boolean isOfSameBranch() {
+    String branch = move.now().getProvenance().getBranch();
+    return !branch.isEmpty() && branch.equals(snapshot().getProvenance().getBranch());
+  }
+
+  /** Neither this compile's branch, nor the one that it starts from. */
+  boolean isOfOtherBranch() {
+    return !isOfSameBranch()
+        && !Builds.baseBranches(move.now().getProvenance().getBaseBranch())
+            .contains(snapshot().getProvenance().getBranch());
   }
 
   /** Whether it had not ended when the other began, so that its result could not be found. */
@@ -80,9 +141,10 @@ final class Earlier {
     return snapshot().getEndMillis() > move.now().getMillis();
   }
 
-  /** The names of the unit's files that it has not had as they are now. */
-  Set<String> lacking() {
-    return lacking.get();
+  /** Whether it is known to have had one of the unit's files as it is now. */
+  boolean has(String file) {
+    return !lacking.get().contains(file)
+        && !(snapshot().getPartial() && FileNames.isOfMachine(file));
   }
 
   private Set<String> findLacking() {
@@ -103,7 +165,10 @@ final class Earlier {
         + (file.getLikeEarlier() ? 1 : 0);
   }
 
-  /** About how many differences there are outside the configuration. */
+  /**
+   * Two for each difference outside the configuration, and one for a move. A move is surely this
+   * compile's own, while a file may have been changed by the other's branch.
+   */
   int distance() {
     return distance.get();
   }
@@ -118,16 +183,18 @@ final class Earlier {
                         && !snapshot().getOtherInputsList().contains(input))
             .count();
     int seen =
-        lacking().size()
+        lacking.get().size()
             + (int) others
-            + (now.getLookupsList().equals(snapshot().getLookupsList()) || !lacking().isEmpty()
-                ? 0
-                : 1)
-            + (move.costsHit() ? 1 : 0);
+            + (now.getLookupsList().equals(snapshot().getLookupsList()) ? 0 : 1);
     // The difference may be in a system header, which another snapshot can name.
-    return seen == 0 && snapshot().getPartial() && !hasSameKey() && configurations.areSame()
-        ? 2
-        : seen;
+    if (seen == 0
+        && !move.costsHit()
+        && snapshot().getPartial()
+        && !hasSameKey()
+        && configurations.areSame()) {
+      return 4;
+    }
+    return 2 * seen + (move.costsHit() ? 1 : 0);
   }
 
   boolean hasSameKey() {

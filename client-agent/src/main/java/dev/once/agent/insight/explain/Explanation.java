@@ -18,12 +18,6 @@ import java.util.stream.Collectors;
  * @param causes empty if that one's result would have done
  */
 record Explanation(Optional<Earlier> by, List<Cause> causes) {
-  private static final Comparator<Earlier> NEAREST_FIRST =
-      Comparator.comparingInt(Earlier::distance)
-          .thenComparing(one -> !one.hasSameKey())
-          .thenComparing(one -> !one.isComparable())
-          .thenComparingLong(one -> -one.snapshot().getMillis());
-
   /** Compares with the same configuration, and only if there is none, with what it has replaced. */
   static Explanation of(List<Earlier> all) {
     Map<Boolean, List<Earlier>> byRivalry =
@@ -33,18 +27,34 @@ record Explanation(Optional<Earlier> by, List<Cause> causes) {
                 Collectors.partitioningBy(
                     one -> one.overlaps() && one.configurations.areSame() && one.distance() == 0));
     List<Earlier> known = requireNonNull(byRivalry.get(false));
-    List<Earlier> same = known.stream().filter(one -> one.configurations.areSame()).toList();
-    if (!same.isEmpty()) {
-      Earlier nearest = choose(same, known);
-      return by(nearest, nearest.configurations.areSame() ? same : known);
+    if (known.isEmpty()) {
+      return unknown(
+          "the unit",
+          requireNonNull(byRivalry.get(true)).isEmpty()
+              ? ""
+              : "Another job was compiling it at the same time.");
     }
-    return known.isEmpty()
-        ? unknown(
-            "the unit",
-            requireNonNull(byRivalry.get(true)).isEmpty()
-                ? ""
-                : "Another job was compiling it at the same time.")
-        : ofNewConfiguration(known);
+    // Jobs often differ only in a value.
+    List<Earlier> same =
+        known.stream()
+            .filter(one -> one.configurations.areSame())
+            .filter(one -> !one.configurations.hideValues() || !one.isOfOtherJob())
+            .toList();
+    if (same.isEmpty()) {
+      return ofNewConfiguration(known);
+    }
+    Earlier nearest = Collections.min(same, Earlier.NEAREST_FIRST);
+    if (!nearest.configurations.hideValues()) {
+      return by(nearest, same);
+    }
+    return new HiddenValues(same, known)
+        .choose()
+        .map(one -> by(one, one.configurations.areSame() ? same : known))
+        .orElseGet(
+            () ->
+                unknown(
+                    "this configuration",
+                    "One may differ only in a value. Only tokens that write to the same scope can compare values."));
   }
 
   private static Explanation unknown(String what, String detail) {
@@ -53,82 +63,49 @@ record Explanation(Optional<Earlier> by, List<Cause> causes) {
         List.of(Causes.of("first", "no earlier compile of " + what + " is known", detail)));
   }
 
-  /** A compile whose values are hidden may be of another configuration after all. */
-  private static Earlier choose(List<Earlier> same, List<Earlier> all) {
-    Earlier nearest = Collections.min(same, NEAREST_FIRST);
-    if (!nearest.configurations.hideValues()) {
-      return nearest;
-    }
-    Optional<Earlier> certain = same.stream().filter(Earlier::isComparable).min(NEAREST_FIRST);
-    if (certain.isPresent()) {
-      return nearest.distance() == 0 ? certain.get() : nearest;
-    }
-    return all.stream()
-        .filter(one -> one.isComparable() && one.configurations.haveSameNames())
-        .filter(
-            one ->
-                nearest.distance() == 0
-                    ? one.distance() == 0
-                    : one.isPredecessor() && one.distance() < nearest.distance())
-        .min(NEAREST_FIRST)
-        .orElse(nearest);
-  }
-
   private static Explanation ofNewConfiguration(List<Earlier> known) {
-    List<Earlier> own = known.stream().filter(Earlier::isPredecessor).toList();
-    Map<Integer, List<Earlier>> byDistance =
-        (own.isEmpty() ? known : own)
-            .stream().collect(Collectors.groupingBy(one -> one.configurations.distance()));
-    List<Earlier> alike = requireNonNull(byDistance.get(Collections.min(byDistance.keySet())));
-    Earlier nearest = Collections.min(alike, NEAREST_FIRST);
-    String change = summaryOf(nearest);
-    // Otherwise nothing tells which configuration this one has replaced, if any.
-    if (!own.isEmpty()
-        || (!nearest.isOfOtherJob()
-            && alike.stream().allMatch(one -> summaryOf(one).equals(change)))) {
-      return by(nearest, known);
+    Optional<Earlier> replaced = new Predecessors(known).find();
+    if (replaced.isPresent()) {
+      return by(replaced.get(), known);
     }
+    Earlier nearest =
+        Collections.min(
+            known, Comparator.comparingInt(Earlier::changes).thenComparing(Earlier.NEAREST_FIRST));
     String job = nearest.snapshot().getProvenance().getJob();
     return unknown(
         "this configuration",
-        "Beside the nearest" + (job.isEmpty() ? "" : ", of the job " + job) + ", " + change + ".");
+        "Beside the nearest"
+            + (job.isEmpty() ? "" : ", of the job " + job)
+            + ", "
+            + (nearest.configurations.areSame()
+                ? "a value may differ"
+                : nearest.configurations.summary())
+            + ".");
   }
 
-  private static String summaryOf(Earlier earlier) {
-    return earlier.configurations.causes().stream()
-        .map(Cause::getSummary)
-        .collect(Collectors.joining(", and "));
-  }
-
-  /**
-   * The nearest compile may be of another branch, with changes of its own. So if something is new
-   * to all of the others, that alone is named.
-   */
+  /** The nearest compile may be of another branch, whose own edits are left out. */
   private static Explanation by(Earlier nearest, List<Earlier> others) {
     List<Cause> causes = Differences.between(nearest.move);
     String source = nearest.move.now().getFiles(0).getPath();
-    List<Cause> novel =
+    List<Cause> own =
         causes.stream()
             .filter(
                 cause ->
                     switch (cause.getKind()) {
-                      case "header" -> isNew(Causes.headerOf(cause), others);
-                      case "source" -> isNew(source, others);
-                      case "path" ->
-                          others.stream()
-                              .allMatch(
-                                  one -> !one.configurations.areSame() || one.move.costsHit());
+                      case "header" -> !isEditOf(nearest, Causes.headerOf(cause), others);
+                      case "source" -> !isEditOf(nearest, source, others);
                       default -> true;
                     })
             .toList();
-    return new Explanation(Optional.of(nearest), novel.isEmpty() ? causes : novel);
+    return new Explanation(Optional.of(nearest), own.isEmpty() ? causes : own);
   }
 
-  private static boolean isNew(String file, List<Earlier> others) {
-    return others.stream()
-        .allMatch(
-            one ->
-                one.lacking().contains(file)
-                    || (one.snapshot().getPartial() && FileNames.isOfMachine(file)));
+  /** Whether the file was as it is now before that compile, and not so far on this branch. */
+  private static boolean isEditOf(Earlier nearest, String file, List<Earlier> others) {
+    List<Earlier> having = others.stream().filter(one -> one.has(file)).toList();
+    return !nearest.isOfSameBranch()
+        && having.stream().noneMatch(Earlier::isOfSameBranch)
+        && having.stream()
+            .anyMatch(one -> one.snapshot().getMillis() < nearest.snapshot().getMillis());
   }
 }

@@ -1,6 +1,7 @@
 package dev.once.agent.insight.explain;
 
 import dev.once.agent.key.Root;
+import dev.once.agent.os.PathNames;
 import dev.once.core.disclosure.Values;
 import dev.once.proto.v1.Cause;
 import dev.once.proto.v1.UnitSnapshot;
@@ -40,11 +41,14 @@ record Move(UnitSnapshot earlier, UnitSnapshot now, Missed compile) {
     now.getRootsMap()
         .forEach(
             (tag, path) -> {
-              if (path.startsWith("/") && !path.equals(earlier.getRootsOrDefault(tag, path))) {
+              if (path.startsWith("/")
+                  && earlier.containsRoots(tag)
+                  && !earlier.getRootsMap().containsValue(path)) {
                 compile.whole().getOptionsList().stream()
                     .filter(option -> option.contains(path))
                     .map(Values::hideInOption)
                     .filter(option -> option.endsWith(Values.HIDDEN))
+                    .filter(option -> Arguments.OPTIONS.hidden(earlier).contains(option))
                     .forEach(options::add);
               }
             });
@@ -53,6 +57,25 @@ record Move(UnitSnapshot earlier, UnitSnapshot now, Missed compile) {
 
   boolean costsHit() {
     return leavesHeldPath() || !optionsWithPaths().isEmpty();
+  }
+
+  /** Whether it would go on costing hits, whatever else has changed with it. */
+  boolean stillCostsHit() {
+    return (leavesHeldPath() && compile.whole().getHeldPathsCount() > 0)
+        || !optionsWithPaths().isEmpty();
+  }
+
+  /** Whether the working directory has the same name, as seen from the checkout. */
+  boolean keepsBuildDirectory() {
+    return directoryOf(earlier).equals(directoryOf(now));
+  }
+
+  private static String directoryOf(UnitSnapshot snapshot) {
+    String root = snapshot.getRootsOrDefault(SOURCE, "");
+    String directory = snapshot.getDirectory();
+    return directory.startsWith(root)
+        ? directory.substring(root.length())
+        : PathNames.baseName(directory);
   }
 
   /** Whether the way from the working directory to some root differs. */

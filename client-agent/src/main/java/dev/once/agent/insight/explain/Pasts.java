@@ -86,7 +86,7 @@ final class Pasts {
             alike.size() >= MAX_OF_ONE_CONFIGURATION ? alike : older,
             one -> List.of(one.getProgramsSha256(), one.getOptionsList()));
     if (group.size() == 1) {
-      group = List.of(Iterables.getLast(alike));
+      group = List.of(leastTelling(alike));
     }
     List<UnitSnapshot> ofBranch = largest(group, one -> one.getProvenance().getBranch());
     UnitSnapshot dropped =
@@ -99,6 +99,29 @@ final class Pasts {
     kept.remove(kept.lastIndexOf(dropped));
   }
 
+  /**
+   * Of snapshots whose values all differ, as with a path in a macro. An old branch goes on from its
+   * own files, so one of the older half goes first if its job has had those again, or its branch
+   * others.
+   */
+  private static UnitSnapshot leastTelling(List<UnitSnapshot> latestFirst) {
+    List<Function<UnitSnapshot, Object>> aspects =
+        List.of(
+            one -> List.of(one.getFilesList(), one.getLookupsList()),
+            one -> one.getProvenance().getBranch());
+    for (Function<UnitSnapshot, Object> aspect : aspects) {
+      for (int at = latestFirst.size() - 1; at >= latestFirst.size() / 2; at--) {
+        UnitSnapshot old = latestFirst.get(at);
+        if (latestFirst.subList(0, at).stream()
+            .filter(one -> one.getProvenance().getJob().equals(old.getProvenance().getJob()))
+            .anyMatch(one -> aspect.apply(one).equals(aspect.apply(old)))) {
+          return old;
+        }
+      }
+    }
+    return latestFirst.get(latestFirst.size() - 1);
+  }
+
   private static boolean isOfMainBranch(UnitSnapshot snapshot) {
     Provenance from = snapshot.getProvenance();
     return !from.getPullRequest()
@@ -106,7 +129,10 @@ final class Pasts {
   }
 
   private static Object configurationOf(UnitSnapshot snapshot) {
-    return List.of(snapshot.getProgramsSha256(), Arguments.OPTIONS.hidden(snapshot));
+    return List.of(
+        snapshot.getProvenance().getJob(),
+        snapshot.getProgramsSha256(),
+        Arguments.OPTIONS.hidden(snapshot));
   }
 
   /** Of groups of one size, that which has gone longest without a new snapshot. */

@@ -19,6 +19,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /**
@@ -41,6 +42,9 @@ public final class Snapshots {
   /** The labels of the inputs whose words are real paths, or stand for them. */
   private static final Set<String> OF_PATHS =
       Set.of(KeyInput.ROOT, KeyInput.DIRECTORY, KeyInput.DEBUG_PATHS);
+
+  private static final Pattern OF_RELATIVE_COMMANDS =
+      Pattern.compile("-prefix-map=|-compilation-dir=");
 
   private final KeySet keys;
   private final Location location;
@@ -119,7 +123,7 @@ public final class Snapshots {
       case KeyInput.OPTION -> {
         // The caller has not typed a relative command's maps, and they follow from the layout.
         if (!input.spelling().isEmpty()
-            && !(snapshot.getRelative() && input.spelling().contains("-prefix-map="))) {
+            && !(snapshot.getRelative() && OF_RELATIVE_COMMANDS.matcher(input.spelling()).find())) {
           snapshot.addOptions(shown(input.spelling()));
         }
       }

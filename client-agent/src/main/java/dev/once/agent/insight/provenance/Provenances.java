@@ -30,6 +30,9 @@ import java.util.stream.Stream;
  * Finds where calls come from. It remembers what it has read, so one serves only a moment's calls.
  */
 public final class Provenances {
+  /** Starts the name of an owner of which only the machine and the path are known. */
+  public static final String BY_PLACE = "#";
+
   private static final int MAX_LENGTH = 120;
   private static final Supplier<String> HOST_NAME = Suppliers.memoize(Provenances::hostName);
 
@@ -37,7 +40,7 @@ public final class Provenances {
    * Whose a unit is, which may be a dependency's that the build has fetched.
    *
    * @param family the same for a project and its forks, and empty for all those without a name
-   * @param fingerprints digests that other checkouts of the project are likely to have
+   * @param fingerprints see {@link Fingerprints}
    */
   public record Owner(String project, String family, List<Long> fingerprints) {}
 
@@ -118,9 +121,8 @@ public final class Provenances {
         Stream.concat(
                 Stream.of(repository.commit())
                     .filter(commit -> !commit.isEmpty())
-                    .map(commit -> new Hasher(commit).finish()),
-                ProjectName.ofBuildFile(root).stream())
-            .map(digest -> digest.asReadOnlyByteBuffer().getLong())
+                    .map(commit -> Fingerprints.ofCommit(new Hasher(commit).finish())),
+                ProjectName.ofBuildFile(root).stream().map(Fingerprints::ofName))
             .toList();
     return new Owner(
         text(
@@ -131,14 +133,15 @@ public final class Provenances {
                             .map(Repository::nameIn))
                 .orElseGet(
                     () ->
-                        HexFormat.of()
-                            .formatHex(
-                                new Hasher(HOST_NAME.get())
-                                    .add(repository.origin())
-                                    .finish()
-                                    .toByteArray(),
-                                0,
-                                Long.BYTES))),
+                        BY_PLACE
+                            + HexFormat.of()
+                                .formatHex(
+                                    new Hasher(HOST_NAME.get())
+                                        .add(repository.origin())
+                                        .finish()
+                                        .toByteArray(),
+                                    0,
+                                    Long.BYTES))),
         name.map(PathNames::baseName).map(Ascii::toLowerCase).orElse(""),
         fingerprints);
   }

@@ -21,6 +21,7 @@ final class Compile {
         snapshot
             .addFilesBuilder()
             .setPath(file.substring(0, end))
+            .setSpelling(file.substring(file.lastIndexOf('/') + 1, end))
             .setDigest(Long.parseLong(file.substring(end + 1)));
       }
     }
@@ -48,6 +49,36 @@ final class Compile {
 
   Compile project(String name) {
     snapshot.getProvenanceBuilder().setProject(name);
+    return this;
+  }
+
+  Compile commit(long number) {
+    snapshot.addFingerprints(2 * number + 1);
+    return this;
+  }
+
+  Compile in(String buildDirectory) {
+    String path = snapshot.getRootsOrThrow("S") + "/" + buildDirectory;
+    snapshot.putRoots("B", path).setDirectory(path).clearHeldPaths();
+    if (snapshot.getDebug()) {
+      snapshot.addHeldPaths(path);
+    }
+    return this;
+  }
+
+  Compile compiler(String name) {
+    snapshot.setCompiler(name).setProgramsSha256(ByteString.copyFromUtf8(name));
+    return keyed(name);
+  }
+
+  /** What its one __has_include finds, which may be empty. */
+  Compile finding(String path) {
+    snapshot.addLookups(path);
+    return keyed(path);
+  }
+
+  private Compile keyed(String more) {
+    snapshot.setLoosestKey(snapshot.getLoosestKey().concat(ByteString.copyFromUtf8(more)));
     return this;
   }
 

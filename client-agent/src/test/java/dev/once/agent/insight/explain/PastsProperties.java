@@ -63,6 +63,16 @@ class PastsProperties {
   }
 
   @Example
+  void aPathInAValueDoesNotCrowdOutTheFilesOfAnOldBranch() {
+    Compile old = new Compile(0, "-DTOP=/ci/0", "a.h=0").branch("topic");
+    Stream<Compile> others =
+        IntStream.range(1, 100)
+            .mapToObj(n -> new Compile(n, "-DTOP=/ci/" + n, "a.h=" + n).branch("main"));
+
+    assertThat(after(Stream.concat(Stream.of(old), others))).contains(old.snapshot());
+  }
+
+  @Example
   void aSnapshotWithANumberThatStandsForNoFileIsLeftOut() {
     assertThat(
             Pasts.unpack(
