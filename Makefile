@@ -26,7 +26,7 @@ endef
 # Installs conda-forge's packages $2 in deploy/target/$1, unless that exists.
 conda = test -d deploy/target/$1/conda-meta || micromamba create -y -q -p '$(CURDIR)/deploy/target/$1' --override-channels -c conda-forge $2
 
-.PHONY: dist tools demo check check-scripts-and-c test docs test-headers test-differential test-mutations test-options test-projects test-pch test-faults test-toolchains test-cuda test-emscripten test-hip test-newest test-sccache test-storage test-standalone test-arm64 test-upgrade fuzz bench bench-history bench-peers install tarball deb standalone format clean
+.PHONY: dist tools demo check check-scripts-and-c test docs test-headers test-differential test-mutations test-options test-explanations test-projects test-pch test-faults test-toolchains test-cuda test-emscripten test-hip test-newest test-sccache test-storage test-standalone test-arm64 test-upgrade fuzz bench bench-history bench-peers install tarball deb standalone format clean
 
 dist: $(ONCE)
 
@@ -84,6 +84,10 @@ test-mutations: tools
 test-options: tools
 	$(PACKAGES) test compilers
 	$(TOOLS).sweep.Sweep $(ONCE) $(OPTIONS)
+
+test-explanations: tools
+	$(PACKAGES) test
+	$(TOOLS).fleet.Fleets $(ONCE) $(OPTIONS)
 
 test-projects: dist
 	$(PACKAGES) test projects
