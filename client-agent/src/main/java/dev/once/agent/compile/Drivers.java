@@ -33,6 +33,7 @@ final class Drivers {
           new Emscripten(),
           new Intel());
   private final TracedFamily linking;
+  private final Driver cl;
   private final List<Driver> all;
 
   /** Those that any driver reads. */
@@ -40,9 +41,10 @@ final class Drivers {
 
   Drivers(CacheDirectory directory, FileDigests digests) {
     linking = new Linking(digests);
+    cl = new ClDriver(directory.toolchainFiles(), digests);
     all =
         List.of(
-            new ClDriver(directory.toolchainFiles(), digests),
+            cl,
             new GnuDriver(
                 List.of(new Clang(), new Gcc(directory.sideRecords())),
                 directory.toolchainFiles(),
@@ -69,6 +71,7 @@ final class Drivers {
     boolean isLink =
         job.settings.get(Setting.CACHE_LINKS)
             && !job.hasPrefix()
+            && !cl.takes(job.call)
             && linking.takes(job.call, kindIn(job.settings));
     return isLink ? new TracedInputs(job, linking) : new ScannedInputs(job, variables);
   }
