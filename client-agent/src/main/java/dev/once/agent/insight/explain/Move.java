@@ -147,7 +147,7 @@ record Move(UnitSnapshot earlier, UnitSnapshot now, Missed compile) {
 
   /** Whether it would go on costing hits, whatever else has changed with it. */
   boolean stillCostsHit() {
-    return (leavesHeldPath() && compile.whole().getHeldPathsCount() > 0)
+    return (leavesHeldPath(earlier, now) && compile.whole().getHeldPathsCount() > 0)
         || !optionsWithPaths().isEmpty();
   }
 
