@@ -41,11 +41,11 @@ static void drop_drafts_and_die(int number, siginfo_t *info, void *context) {
 }
 
 // A failure shows when the file is opened.
-static void make_directories(const char *path) {
+static void make_directories(const char *path, mode_t mode) {
   char *copy = strdup(path);
   for (char *slash = copy; slash && (slash = strchr(slash + 1, '/'));) {
     *slash = '\0';
-    mkdir(copy, 0777);
+    mkdir(copy, mode);
     *slash = '/';
   }
   free(copy);
@@ -58,10 +58,25 @@ static bool is_like_draft(const struct stat *old, const File *file) {
          old->st_uid == draft.st_uid && old->st_gid == draft.st_gid;
 }
 
+// A default ACL overrides the umask for a new file, but not for a linker that sets the mode later.
+static bool finish_mode(int fd, WriteMode mode, mode_t asked) {
+  if (mode < PLACE_LINKED_THEN_PROGRAM) return true;
+  mode_t mask = umask(0);
+  umask(mask);
+  struct stat draft;
+  if (fstat(fd, &draft) != 0) return false;
+  mode_t given = draft.st_mode & 0777;
+  if (mode != PLACE_LINKED_THEN_PROGRAM) return given == (asked & ~mask);
+  // GNU ld too goes on where a file system has no modes.
+  fchmod(fd, given | (0111 & ~mask));
+  return true;
+}
+
 static bool begin_file(File *file, WriteMode mode, const char *path) {
   bool linked = mode >= PLACE_LINKED;
-  if (mode == PLACE_REPLACE_WITH_DIRECTORIES || mode == PLACE_LINKED_WITH_DIRECTORIES)
-    make_directories(path);
+  if (mode == PLACE_REPLACE_WITH_DIRECTORIES) make_directories(path, 0777);
+  // As LLVM does.
+  if (mode == PLACE_LINKED_WITH_DIRECTORIES) make_directories(path, 0770);
   struct stat status;
   file->exists = lstat(path, &status) == 0;
   // Links, devices and read-only files are for the compiler to deal with.
@@ -78,9 +93,11 @@ static bool begin_file(File *file, WriteMode mode, const char *path) {
   file->draft = draft;
   if (!handling) handle_signals(FATAL_SIGNALS, drop_drafts_and_die);
   handling = true;
-  file->fd = open(file->draft, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC,
-                  mode == PLACE_LINKED_PROGRAM ? 0777 : 0666);
+  mode_t asked =
+      mode == PLACE_LINKED_PROGRAM || mode == PLACE_LINKED_PROGRAM_WITHOUT_ACL ? 0777 : 0666;
+  file->fd = open(file->draft, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, asked);
   if (file->fd < 0) return false;
+  failed |= !finish_mode(file->fd, mode, asked);
   failed |= linked && file->exists && !is_like_draft(&status, file);
   return true;
 }

@@ -33,13 +33,14 @@ static uint32_t columns(int fd) {
   return ioctl(fd, TIOCGWINSZ, &size) == 0 ? size.ws_col : 0;
 }
 
-// 0 without make's jobserver, 1 if it is named but out of reach, and 2 if it can be used.
+// 0 without make's jobserver, 1 if it is named but out of reach, and 2 if it can be used. It is 3
+// for a named pipe, which only newer releases of GCC understand.
 static uint32_t jobserver(const Agent *agent) {
   const char *flags = getenv("MAKEFLAGS");
   const char *named = flags ? strstr(flags, "--jobserver-auth=") : NULL;
   int in, out;
   if (!named) return 0;
-  if (sscanf(named, "--jobserver-auth=%d,%d", &in, &out) != 2) return 2;
+  if (sscanf(named, "--jobserver-auth=%d,%d", &in, &out) != 2) return 3;
   // Where make has closed them, the agent's socket may have taken a number.
   bool taken = agent->fd == in || agent->fd == out;
   return !taken && fcntl(in, F_GETFD) >= 0 && fcntl(out, F_GETFD) >= 0 ? 2 : 1;

@@ -16,6 +16,7 @@ import dev.once.agent.key.PathSearch;
 import dev.once.agent.os.FileStatus;
 import dev.once.core.text.ByteSize;
 import dev.once.proto.v1.InputList;
+import dev.once.proto.v1.Role;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -23,6 +24,9 @@ import java.util.stream.Stream;
 
 /** A traced run that links. */
 record LinkMiss(TracedMiss traced, Link link) implements Miss {
+  private static final List<String> LANGUAGE =
+      List.of("LANG", "LANGUAGE", "LC_ALL", "LC_CTYPE", "LC_MESSAGES", "LOCPATH", "OUTPUT_CHARSET");
+
   @Override
   public OutputPlan outputs() {
     return traced.outputs();
@@ -69,14 +73,17 @@ record LinkMiss(TracedMiss traced, Link link) implements Miss {
             run,
             new PathSearch(plan.location().namesOfRoots()),
             output,
-            suffixes);
+            suffixes,
+            raw.modeRule());
     boolean dependsOnPaths =
         findings.dependsOnPaths()
             || result.binding().paths() != Binding.Paths.NONE
             || new LinkAudit(link, trace, raw.ranLtoWrapper(), plan.location())
                 .dependsOnPaths(output);
+    boolean writesMap = plan.unit().files().containsKey(Role.ROLE_LINK_MAP);
     InputList list =
         findings.list().toBuilder()
+            .addAllVariables(writesMap && raw.translatesMap() ? LANGUAGE : List.of())
             .setJobserver(raw.ranLtoWrapper() && link.followsJobserver())
             .build();
     Decision.Store store =

@@ -110,7 +110,7 @@ record TracedMiss(
     if (changed.isPresent()) {
       throw new IOException(changed.get() + " changed during the run");
     }
-    ConfigureChecks.refuseIfBound(job.call.directory(), binding.paths() != Binding.Paths.NONE);
+    ConfigureChecks.refuseIfBound(plan.location(), binding.paths() != Binding.Paths.NONE);
     KeySet keys = earlier.add(findings.list, findings.files);
     remember.accept(keys, findings.files);
     // A compiler's object may hold the name of a temporary file.

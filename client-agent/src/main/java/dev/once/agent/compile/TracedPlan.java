@@ -22,6 +22,7 @@ import dev.once.agent.key.Root;
 import dev.once.agent.key.TracedKeys;
 import dev.once.agent.key.TracedLocation;
 import dev.once.agent.os.FileStatus;
+import dev.once.agent.os.PathNames;
 import dev.once.proto.v1.Role;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -86,6 +87,11 @@ record TracedPlan(
     ConfigureChecks.refuseIfBound(
         call.directory(),
         !settings.get(Setting.PREFIX_MAP) && unit.invocation().words().contains("-g"));
+    // A map of a directory above leaves the random name too.
+    String parent = PathNames.parent(call.directory());
+    ConfigureChecks.refuseIfBound(
+        call.directory(),
+        link.stream().flatMap(one -> one.mappedPrefixes().stream()).anyMatch(parent::startsWith));
     TracedKeys keys =
         new TracedKeys(
             call,

@@ -16,8 +16,8 @@ import java.util.Optional;
  *     no search would find, as through a script's patterns
  * @param ltoShowsPaths whether an option could put the working directory into code that is made
  *     while linking
- * @param mapsDirectory whether debug information has another name for the working directory, and is
- *     not compressed
+ * @param mappedPrefixes the starts of paths that debug information has other names for. There are
+ *     none unless the link may make some, uncompressed, and the working directory has such a start.
  * @param hasPlugin whether the command names one for the linker
  * @param followsJobserver whether GCC's LTO would warn if make's jobserver were missing
  */
@@ -27,11 +27,22 @@ public record Link(
     List<String> sources,
     boolean matchesPaths,
     boolean ltoShowsPaths,
-    boolean mapsDirectory,
+    List<String> mappedPrefixes,
     boolean hasPlugin,
     boolean followsJobserver)
     implements TracedUnit.Habits, PrimaryOutput {
   private static final String ELF = "\177ELF";
+
+  public boolean mapsDirectory() {
+    return !mappedPrefixes.isEmpty();
+  }
+
+  /** What the maps leave of a directory's name, which then shows in place of the whole. */
+  public List<String> leftByMaps(String directory) {
+    return mappedPrefixes.stream()
+        .map(prefix -> directory.startsWith(prefix) ? directory.substring(prefix.length()) : "=")
+        .toList();
+  }
 
   @Override
   public Optional<Link> link() {

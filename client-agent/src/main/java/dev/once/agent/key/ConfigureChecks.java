@@ -35,6 +35,14 @@ public final class ConfigureChecks {
         .findFirst();
   }
 
+  /** No key has the target's name, so a result that may hold it is of no use even in one place. */
+  public static void refuseIfBound(TracedLocation location, boolean showsPaths) {
+    if (showsPaths && location.target().isPresent()) {
+      throw new Bypass(Reason.CONFIGURE_CHECK, "");
+    }
+    refuseIfBound(location.location().physicalDirectory(), showsPaths);
+  }
+
   /** Throws {@link Bypass} for a check whose result would hold its directory's random name. */
   public static void refuseIfBound(String directory, boolean showsPaths) {
     if (showsPaths && isRandom(directory)) {

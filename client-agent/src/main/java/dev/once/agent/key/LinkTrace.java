@@ -3,6 +3,7 @@ package dev.once.agent.key;
 import dev.once.agent.call.files.Trace;
 import dev.once.agent.os.FileStatus;
 import dev.once.agent.os.PathNames;
+import dev.once.proto.v1.ModeRule;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -16,8 +17,10 @@ import java.util.stream.Collectors;
 public final class LinkTrace {
   private static final Pattern MAKE = Pattern.compile("(?s).*/g?make");
   private static final Pattern GOLD = Pattern.compile("(?s).*ld\\.gold");
+  private static final Pattern LLD = Pattern.compile("(?s).*[/.]lld(-[\\d.]+)?");
   private static final Pattern MOLD = Pattern.compile("(?s).*/mold");
   private static final Pattern LTO_WRAPPER = Pattern.compile("(?s).*/lto-wrapper");
+  private static final Pattern LIBRARY = Pattern.compile("(?s).*\\.(a|so)");
   private static final Pattern OF_SYSTEM =
       Pattern.compile("(?s)/(usr/)?(lib\\w*|share)/.*|.*\\.so[\\d.]*");
 
@@ -25,12 +28,14 @@ public final class LinkTrace {
   private final String output;
   private final Set<String> written = new HashSet<>();
   private final Set<String> programs = new HashSet<>();
+  private final Set<String> linkers;
 
   /** The output is an absolute path. */
   public LinkTrace(Trace trace, String output) {
     all = trace.all();
     this.output = PathNames.tidy(output);
     all.forEach(access -> programs.add(access.program()));
+    linkers = programs.stream().filter(LinkTrace::isLinker).collect(Collectors.toSet());
     trace.of(Trace.Kind.WRITTEN).forEach(path -> written.add(PathNames.tidy(path)));
   }
 
@@ -39,11 +44,50 @@ public final class LinkTrace {
     return programs.stream().anyMatch(LTO_WRAPPER.asMatchPredicate());
   }
 
+  /** GNU's linkers write the headings of a map in the caller's language. */
+  public boolean translatesMap() {
+    return programs(LLD).isEmpty() && programs(MOLD).isEmpty();
+  }
+
+  /** Some releases of mold set the mode through a descriptor, which no trace shows. */
+  public ModeRule modeRule() {
+    if (!programs(MOLD).isEmpty()) {
+      return ModeRule.MODE_RULE_UNKNOWN;
+    }
+    return all.stream().anyMatch(access -> access.kind() == Trace.Kind.ALTERED && isOutput(access))
+        ? ModeRule.MODE_RULE_RUN_ADDED
+        : ModeRule.MODE_RULE_CREATED;
+  }
+
+  /** gold takes the first library that a directory lists, even if that leads nowhere. */
+  static boolean stopsAtBrokenLink(Trace.Access access) {
+    return GOLD.matcher(access.program()).matches() && LIBRARY.matcher(access.path()).matches();
+  }
+
+  private static boolean isLinker(String program) {
+    return ProgramKind.of(program, ProgramKind.SMALLEST_COMPILER) == ProgramKind.LINKER;
+  }
+
+  private boolean isOutput(Trace.Access access) {
+    return PathNames.tidy(access.path()).equals(output);
+  }
+
   private Set<String> programs(Pattern names) {
     return programs.stream().filter(names.asMatchPredicate()).collect(Collectors.toSet());
   }
 
-  public Trace cleaned() {
+  /** Throws if the link may have an input that the result would lack. */
+  public Trace cleaned() throws IOException {
+    // What any other program reads of the C library is taken for a part of that program.
+    if (linkers.isEmpty()) {
+      throw new IOException("its linker is not GNU ld, gold, lld or mold by name");
+    }
+    for (Trace.Access access : all) {
+      if (access.kind() == Trace.Kind.ABSENT
+          && access.path().startsWith(PathNames.OWN_DIRECTORY + "/")) {
+        throw new IOException("it looked for " + access.path());
+      }
+    }
     Set<String> makes = runsOnlyLtoJobs() ? programs(MAKE) : Set.of();
     Set<String> golds = programs(GOLD);
     Set<String> molds = programs(MOLD);
@@ -65,8 +109,33 @@ public final class LinkTrace {
         kept.add(startsMake ? access.as(Trace.Kind.PRESENT) : access);
       }
     }
-    kept.addAll(lookupsOfGold(golds));
+    List<Trace.Access> lookups = lookupsOfGold(golds);
+    if (searchesPastOutput() || lookups.stream().anyMatch(this::isOutput)) {
+      throw new IOException("it looks for an input with the name of its output");
+    }
+    kept.addAll(lookups);
     return new Trace(kept);
+  }
+
+  /** The next link would then find this one's output. A search goes on with a like name. */
+  private boolean searchesPastOutput() {
+    List<String> names = namesLike(PathNames.baseName(output));
+    List<Trace.Access> own =
+        all.stream().filter(access -> linkers.contains(access.program())).toList();
+    for (int at = 1; at < own.size(); at++) {
+      if (own.get(at - 1).kind() == Trace.Kind.ABSENT
+          && isOutput(own.get(at - 1))
+          && !isOutput(own.get(at))
+          && names.contains(PathNames.baseName(own.get(at).path()))) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  /** The name, and that of the other kind of library. */
+  private static List<String> namesLike(String name) {
+    return List.of(name, name.replaceFirst("\\.a$", ".so"), name.replaceFirst("\\.so$", ".a"));
   }
 
   /** GCC has make run the parts side by side, from a makefile that it has just written. */
@@ -83,21 +152,25 @@ public final class LinkTrace {
                         || OF_SYSTEM.matcher(path).matches());
   }
 
-  /** GNU ld makes its output executable afterwards, and lld holds the old one open to delete it. */
+  /**
+   * GNU ld makes its output executable afterwards. lld and mold open the old one just before they
+   * delete it, and any other reading of it makes it an input.
+   */
   private boolean isHabitWithOutput(int at) {
     Trace.Access access = all.get(at);
     if ((access.kind() != Trace.Kind.ALTERED && access.kind() != Trace.Kind.READ)
-        || !PathNames.tidy(access.path()).equals(output)) {
+        || !isOutput(access)) {
       return false;
     }
-    return access.kind() == Trace.Kind.ALTERED
-        ? ProgramKind.of(access.program(), ProgramKind.SMALLEST_COMPILER) == ProgramKind.LINKER
-        : all.subList(at + 1, all.size()).stream()
-            .filter(next -> next.path().equals(access.path()) && next.kind() != Trace.Kind.PRESENT)
+    String program = access.program();
+    if (access.kind() == Trace.Kind.ALTERED) {
+      return linkers.contains(program);
+    }
+    return (LLD.matcher(program).matches() || MOLD.matcher(program).matches())
+        && all.subList(at + 1, all.size()).stream()
+            .filter(next -> next.program().equals(program) && next.kind() != Trace.Kind.PRESENT)
             .limit(1)
-            .anyMatch(
-                next ->
-                    next.kind() == Trace.Kind.DELETED && next.program().equals(access.program()));
+            .anyMatch(next -> next.kind() == Trace.Kind.DELETED && isOutput(next));
   }
 
   /**
@@ -116,8 +189,7 @@ public final class LinkTrace {
       String name = PathNames.baseName(access.path());
       if (access.kind() == Trace.Kind.READ
           && directories.contains(PathNames.tidy(PathNames.parent(access.path())))) {
-        names.addAll(
-            List.of(name, name.replaceFirst("\\.a$", ".so"), name.replaceFirst("\\.so$", ".a")));
+        names.addAll(namesLike(name));
       }
     }
     List<Trace.Access> lookups = new ArrayList<>();

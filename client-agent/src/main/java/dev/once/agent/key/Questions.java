@@ -57,7 +57,9 @@ public final class Questions {
     for (Trace.Access access : run.inputs()) {
       noteSearches(access);
       if (access.kind() == Trace.Kind.ABSENT) {
-        others.put(portableAbsent(Trace.outermostAbsent(access.path())), Surveys.TYPE);
+        others.put(
+            portableAbsent(Trace.outermostAbsent(access.path())),
+            Surveys.TYPE | (LinkTrace.stopsAtBrokenLink(access) ? Surveys.LINK : 0));
       } else if (!files.identity(access.path()).isFile()) {
         addDirectory(access);
       } else if (digested.contains(files.identity(access.path()).identity())

@@ -95,8 +95,13 @@ public final class TracedKeys {
         KeyInput.VARIABLE,
         Lists.transform(call.environment().assignments(names), location::portableAssignment));
     CommandKey.addExtraFiles(inputs, settings, files);
-    command = inputs.build();
     Optional<Link> link = unit.habits().link();
+    if (link.filter(Link::mapsDirectory).isPresent()) {
+      for (String root : location.roots().paths()) {
+        inputs.add("what prefix maps leave of a root", link.get().leftByMaps(root));
+      }
+    }
+    command = inputs.build();
     sourcePath = files.absolute(link.map(Link::output).orElse(invocation.source()));
     // A link goes by its output, and all that it reads is in the trace.
     source =

@@ -51,7 +51,11 @@ public final class Delivery {
           continue;
         }
         Destination destination = requireNonNull(plan.destinations().get(role));
-        launcher.beginOutput(destination.writeMode(), destination.path());
+        launcher.beginOutput(
+            role == Role.ROLE_PRIMARY
+                ? destination.writeMode().following(download.entry().getModeRule())
+                : destination.writeMode(),
+            destination.path());
         if (plan.isRewritten(role)) {
           launcher.appendOutput(plan.deliverable(role, readText(download, output)));
           continue;

@@ -17,6 +17,7 @@ import dev.once.core.store.Store;
 import dev.once.core.store.Upload;
 import dev.once.proto.v1.ChunkId;
 import dev.once.proto.v1.Entry;
+import dev.once.proto.v1.ModeRule;
 import dev.once.proto.v1.Output;
 import dev.once.proto.v1.Role;
 import java.io.ByteArrayInputStream;
@@ -84,14 +85,15 @@ public final class FreshResult {
       RunResult run,
       PathSearch search,
       String output,
-      List<String> suffixes)
+      List<String> suffixes,
+      ModeRule modeRule)
       throws IOException {
     Map<Role, Source> sources = new EnumMap<>(Role.class);
     if (!suffixes.isEmpty()) {
       sources.put(Role.ROLE_SIDE_FILES, () -> SideFiles.open(output, suffixes));
     }
     FreshResult result = of(plan, watch, run, Optional.empty(), search, sources);
-    result.entry = result.entry.toBuilder().setLink(true).build();
+    result.entry = result.entry.toBuilder().setLink(true).setModeRule(modeRule).build();
     return result;
   }
 

@@ -113,12 +113,13 @@ public final class FileView {
       return false;
     }
     Observation link = Observation.make(path, Aspect.LINK);
-    // A file that turns into a link changes its status, which its reader observes.
-    if (link.status().type() != FileStatus.Type.LINK) {
-      return false;
+    boolean isLink = link.status().type() == FileStatus.Type.LINK;
+    // A file that turns into a link changes its status, which its reader observes. A missing name
+    // that turns into a broken link does not.
+    if (isLink || link.status().type() == FileStatus.Type.ABSENT) {
+      unfollowed.putIfAbsent(link.path(), link);
     }
-    unfollowed.putIfAbsent(link.path(), link);
-    return true;
+    return isLink;
   }
 
   private Observation observe(String path, Aspect aspect) {

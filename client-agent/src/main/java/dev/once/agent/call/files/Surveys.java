@@ -23,7 +23,7 @@ public final class Surveys {
   public static final int TYPE = 1;
   public static final int IDENTITY = 2;
   public static final int CONTENT = 4;
-  static final int LINK = 8;
+  public static final int LINK = 8;
   public static final int REAL_PATH = 16;
 
   /** The real path, if the path itself is a link. */

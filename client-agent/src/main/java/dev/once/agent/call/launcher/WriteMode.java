@@ -1,5 +1,7 @@
 package dev.once.agent.call.launcher;
 
+import dev.once.proto.v1.ModeRule;
+
 /** Where an output goes, and what happens to a file that is already there. */
 public enum WriteMode {
   /** A new file takes the name. */
@@ -18,14 +20,30 @@ public enum WriteMode {
   /** Likewise, and it can be run. */
   LINKED_PROGRAM(5),
   LINKED_WITH_DIRECTORIES(6),
-  STDOUT(7),
-  STDERR(8);
+  /** It is made as {@link #LINKED}, and then gets the right to run that the umask allows. */
+  LINKED_THEN_PROGRAM(7),
+  /** These two are left to the linker where a default ACL overrides the umask. */
+  LINKED_WITHOUT_ACL(8),
+  LINKED_PROGRAM_WITHOUT_ACL(9),
+  STDOUT(10),
+  STDERR(11);
 
   /** As in {@code outputs.h}. */
   final int code;
 
   WriteMode(int code) {
     this.code = code;
+  }
+
+  /** For the main output of a link, whose linker only the result tells. */
+  public WriteMode following(ModeRule rule) {
+    if (rule == ModeRule.MODE_RULE_CREATED || (this != LINKED && this != LINKED_PROGRAM)) {
+      return this;
+    }
+    if (this == LINKED) {
+      return LINKED_WITHOUT_ACL;
+    }
+    return rule == ModeRule.MODE_RULE_RUN_ADDED ? LINKED_THEN_PROGRAM : LINKED_PROGRAM_WITHOUT_ACL;
   }
 
   public boolean isFile() {

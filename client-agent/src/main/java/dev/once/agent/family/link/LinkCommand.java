@@ -1,6 +1,5 @@
 package dev.once.agent.family.link;
 
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Sets;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
@@ -40,14 +39,22 @@ final class LinkCommand {
   private static final Pattern RELOCATABLE = Pattern.compile("-[ri]|-Ur|--?relocatable");
   private static final Pattern ASKS =
       Pattern.compile("-[vV]|--?(?:version|help|target-help|verbose.*)");
-  private static final Pattern RANDOM = Pattern.compile("--?build-id=uuid|--?shuffle-sections.*");
+
+  /** GNU ld takes any start of an option's name that no other shares. */
+  private static final Pattern RANDOM = Pattern.compile("--?bu[\\w-]*=uuid|--?shuffle-sections.*");
+
+  /** gold then patches the old output, and records the times of its inputs. */
+  private static final Pattern INCREMENTAL = Pattern.compile("(?s)--?incremental(?:-.*)?");
+
   private static final Pattern MATCHES_PATHS =
-      Pattern.compile("(?s)-[bTc].*|-dT|--?(?:format|(?:default-|mri-)?script|remap-inputs).*|@.*");
+      Pattern.compile("(?s)-[bTc].*|-dT|--?(?:form|(?:default-|mri-)?script|remap-inputs).*");
   private static final Pattern PLUGIN =
       Pattern.compile("(?s)--?(?:plugin|load-pass-plugin)(?:=.*)?");
-  private static final Pattern COMPRESSES =
-      Pattern.compile("(?s)-gz.*|.*compress-debug-sections.*");
+  private static final Pattern COMPRESSES = Pattern.compile("(?s)-gz.*|(?:.*[,=])?--?compr.*");
   private static final Pattern SETS_JOBS = Pattern.compile("-flto=(?:auto|[1-9]\\d*)");
+
+  /** The first word has make's switches. With these, it would not make the parts of GCC's LTO. */
+  private static final Pattern MAKE_PRETENDS = Pattern.compile("(?s)[a-zA-Z]*[nqt][a-zA-Z]*( .*)?");
 
   /** Those that a driver links against unasked. */
   private static final Pattern IMPLIED =
@@ -60,13 +67,18 @@ final class LinkCommand {
   private final List<Option> options = new ArrayList<>();
   private final List<String> inputs = new ArrayList<>();
   private final List<String> sources = new ArrayList<>();
-  private final LinkerArguments linker = new LinkerArguments();
+  private final LinkerArguments linker;
   private final List<String> words;
   private boolean hasAssembly;
 
-  LinkCommand(Call call, OptionHints hints, FileView files) {
+  /**
+   * What is read with {@code files} is keyed by the options that it gives. The linker's response
+   * files are read with the other view, and so stay inputs like any other.
+   */
+  LinkCommand(Call call, OptionHints hints, FileView files, FileView aside) {
     this.call = call;
     this.files = files;
+    linker = new LinkerArguments(aside);
     words = TracedCommand.expand(call.arguments(), files);
     String language = "none";
     for (Deque<String> rest = new ArrayDeque<>(words); !rest.isEmpty(); ) {
@@ -115,6 +127,12 @@ final class LinkCommand {
       throw passThrough(
           "it has no input, asks the linker about itself, or asks for a random result");
     }
+    if (linker.has(INCREMENTAL)) {
+      throw passThrough("it updates its old output");
+    }
+    if (call.environment().get("MAKEFLAGS").filter(MAKE_PRETENDS.asMatchPredicate()).isPresent()) {
+      throw passThrough("make is only pretending to build");
+    }
     if (ThisMachine.isAskedForIn(String.join(" ", words))) {
       options.add(TracedCommand.notingMachine(call));
     }
@@ -124,7 +142,6 @@ final class LinkCommand {
     }
     String output = given.output().orElse("a.out");
     refuseSearchFor(output, given);
-    boolean mapsDirectory = mapsDirectory(given);
     Link link =
         new Link(
             output,
@@ -141,7 +158,7 @@ final class LinkCommand {
                                     Effect.EMBEDS_COMMAND,
                                     Effect.PROFILING,
                                     Effect.SPLIT_DWARF))),
-            mapsDirectory,
+            mappedPrefixes(given),
             given.has(Effect.PLUGIN) || linker.has(PLUGIN),
             !SETS_JOBS
                 .matcher(
@@ -154,7 +171,7 @@ final class LinkCommand {
     Set<Effect> idle =
         sources.isEmpty()
             ? Effect.SHOW_PATHS
-            : mapsDirectory && !hasAssembly ? Set.of(Effect.DEBUG) : Set.of();
+            : link.mapsDirectory() && !hasAssembly ? Set.of(Effect.DEBUG) : Set.of();
     Invocation invocation =
         given.withEachOption(
             option -> option.withEffects(Set.copyOf(Sets.difference(option.effects(), idle))));
@@ -166,7 +183,7 @@ final class LinkCommand {
         call.arguments().get(0),
         words,
         all,
-        Iterables.getFirst(sources, inputs.get(0)),
+        (sources.isEmpty() ? inputs : sources).get(0),
         Language.CXX,
         Stage.OBJECT,
         Set.of(),
@@ -189,18 +206,22 @@ final class LinkCommand {
     }
   }
 
-  private boolean mapsDirectory(Invocation given) {
+  private List<String> mappedPrefixes(Invocation given) {
     String directory =
         call.environment()
             .get("PWD")
             .filter(path -> PathNames.isAbsolute(path) && files.isSameFile(path, call.directory()))
             .orElse(call.directory());
-    return words.stream().noneMatch(COMPRESSES.asMatchPredicate())
-        && given.values(Effect.DEBUG_MAP).stream()
-            .anyMatch(
-                map ->
-                    map.indexOf('=') > 1
-                        && PathNames.isWithin(directory, map.substring(0, map.indexOf('='))));
+    List<String> prefixes =
+        given.values(Effect.DEBUG_MAP).stream().map(map -> map.split("=", 2)[0]).toList();
+    boolean mayMakeSome = given.has(Effect.LTO) || (!sources.isEmpty() && given.has(Effect.DEBUG));
+    return mayMakeSome
+            && words.stream().noneMatch(COMPRESSES.asMatchPredicate())
+            && !linker.has(COMPRESSES)
+            && prefixes.stream()
+                .anyMatch(prefix -> prefix.length() > 1 && PathNames.isWithin(directory, prefix))
+        ? prefixes
+        : List.of();
   }
 
   /** A wrong guess is safe, since a run that writes another file is not stored. */

@@ -2,6 +2,8 @@ package dev.once.agent.family.link;
 
 import com.google.common.collect.Iterables;
 import dev.once.agent.call.command.Option;
+import dev.once.agent.call.files.FileView;
+import dev.once.agent.family.gnu.ResponseFiles;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -19,7 +21,12 @@ final class LinkerArguments {
       Pattern.compile(
           "--?(?:soname|h|[FfRI]|rpath|auxiliary|filter|audit|depaudit|dynamic-linker)");
 
+  private final FileView files;
   private final List<String> words = new ArrayList<>();
+
+  LinkerArguments(FileView files) {
+    this.files = files;
+  }
 
   /** Empty for one of the driver's own. */
   private static List<String> wordsOf(Option option) {
@@ -42,9 +49,16 @@ final class LinkerArguments {
               || OF_PATH.matcher(before).matches()
               || OF_PATH.matcher(word.startsWith("-L") ? "-L" : word.split("=", 2)[0]).matches()
               || (INPUT.matcher(word).matches() && !NAMES_OUTPUT.matcher(before).matches());
-      words.add(word);
+      words.addAll(expand(word));
     }
     return leadsToFiles;
+  }
+
+  /** Without a file of that name, it is a word like any other. */
+  private List<String> expand(String word) {
+    return word.startsWith("@") && files.type(word.substring(1)).exists()
+        ? ResponseFiles.expand(List.of(word), files)
+        : List.of(word);
   }
 
   boolean has(Pattern word) {

@@ -58,6 +58,6 @@ public final class Linking extends TracedGnuFamily {
 
   @Override
   public TracedUnit read(Call call, OptionHints hints, FileView files) {
-    return new LinkCommand(call, hints, files).toUnit();
+    return new LinkCommand(call, hints, files, new FileView(call.directory(), digests)).toUnit();
   }
 }

@@ -37,7 +37,8 @@ class LinkCommandProperties {
             "/",
             new Environment(List.of()),
             new Call.Terminal(false, 0, 0, 0, false));
-    return new LinkCommand(call, OptionHints.NONE, new FileView("/", new FileDigests())).toUnit();
+    FileView files = new FileView("/", new FileDigests());
+    return new LinkCommand(call, OptionHints.NONE, files, files).toUnit();
   }
 
   private static TracedUnit read(String words) {

@@ -81,6 +81,19 @@ class ConfigureChecksIT extends DifferentialTest {
     assertThat(configure(p, system, "once")).isEqualTo(without);
   }
 
+  /** Before 3.25, CMake had one directory for all checks. */
+  @Test
+  void aResultWithTheTargetsNameIsThatCallsOwn() {
+    Project p =
+        project(Family.GCC).write("CMakeFiles/CMakeTmp/a.c", "int main(void) { return 0; }\n");
+    p.sh("cd CMakeFiles/CMakeTmp; gcc -c a.c");
+    for (String name : List.of("aaaaa", "bbbbb")) {
+      String link = "cd CMakeFiles/CMakeTmp; $CC a.o -o cmTC_" + name;
+      p.bypasses("configure_check", link + " -Wl,-Map=a.map");
+      assertThat(p.compare(link)).isEqualTo(name.startsWith("a") ? "link miss" : "link hit");
+    }
+  }
+
   @Test
   void aResultWithTheRandomNameIsThatCallsOwn() {
     Project p = project(Family.GCC);

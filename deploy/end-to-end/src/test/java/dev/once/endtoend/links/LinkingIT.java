@@ -134,6 +134,8 @@ class LinkingIT extends DifferentialTest {
     assertThat(p.lastRun().err()).contains("serial compilation");
     p.cachesLink("make -j2");
     p.linkHits("make -j3 PLUS=+");
+    // GCC's own make then makes nothing, and the error names a temporary file.
+    assertThat(p.outcomeOf("make -n -j3 PLUS=+")).isEqualTo("link");
   }
 
   @Test
@@ -178,6 +180,112 @@ class LinkingIT extends DifferentialTest {
     change(p, setUp + "; mkdir ../moving; cp -a . ../moving/; mv ../moving other");
     p.linkMisses("$CC " + arguments);
     assertThat(p.compare("cd other; $CC " + arguments)).isEqualTo(outcome);
+  }
+
+  /**
+   * The second checkout, or build directory, has another name below the directory that is mapped.
+   */
+  @ParameterizedTest
+  @CsvSource({
+    "$TOP, .git/HEAD, link miss",
+    "$PWD, .git/HEAD, link hit",
+    "$TOP, CMakeCache.txt, link miss"
+  })
+  void whatAPrefixMapLeavesOfARootIsKeyed(String mapped, String marker, String outcome) {
+    Project p = program(Family.GCC).write("a/" + marker, "").write("b/" + marker, "");
+    p.sh("cp m.c f.c a; cp m.c f.c b");
+    String from = marker.startsWith(".git") ? "$PWD" : "$TOP";
+    String link = "$CC -g -DV=1 -fdebug-prefix-map=%s=. %s/m.c %2$s/f.c".formatted(mapped, from);
+    p.linkMisses("cd a; " + link);
+    assertThat(p.compare("cd b; " + link)).isEqualTo(outcome);
+  }
+
+  @Test
+  void aThinArchiveOutsideTheCheckoutStillLeadsIntoIt() {
+    Project p = program(Family.GCC).write("a/.git/HEAD", "");
+    p.sh("cp m.o f.o a; cp -a a b; ar rcsT thin.a $TOP/a/f.o");
+    p.linkMisses("cd a; $CC m.o $TOP/thin.a");
+    p.sh("gcc -DV=2 -c f.c -o a/f.o");
+    p.linkMisses("cd b; $CC m.o $TOP/thin.a");
+  }
+
+  @Test
+  void aScriptAmongTheInputsMayMatchTheCheckoutsName() {
+    Project p =
+        program(Family.GCC)
+            .write("a/.git/HEAD", "")
+            .write("a/s.ld", "SECTIONS { .own : { */a/f.o(.text) } } INSERT AFTER .text;\n");
+    p.sh("cp m.o f.o a; cp -a a b");
+    p.linkMisses("cd a; $CC -fuse-ld=lld m.o $PWD/f.o s.ld");
+    p.linkMisses("cd b; $CC -fuse-ld=lld m.o $PWD/f.o s.ld");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"gold", "lld", "mold"})
+  void anOldOutputThatTheLinkerWouldFindIsAnInput(String linker) {
+    Project p =
+        program(Family.GCC)
+            .write("s.ld", "INPUT(-lf)\n")
+            .export("L='-shared -fuse-ld=" + linker + "'");
+    p.linkMisses("$CC $L m.o s.ld -L. -Llate -o libf.so");
+    p.linkMisses("$CC $L m.o s.ld -L. -Llate -o libf.so");
+    // The old output is there, but this link has no use for it.
+    p.cachesLink("$CC $L -Wl,--whole-archive late/libf.a -Wl,--no-whole-archive -o libf.so");
+  }
+
+  @Test
+  void goldMayAddToItsOldOutput() {
+    Project p = program(Family.CLANG);
+    for (int value : List.of(1, 2)) {
+      p.sh("gcc -DV=" + value + " -c f.c -o all.o");
+      p.linkMisses("$CC -fuse-ld=gold -r all.o m.o -o all.o");
+    }
+    p.bypasses("link", "$CC -fuse-ld=gold -no-pie -Wl,-z,norelro,--incremental m.o f.o");
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      value = {
+        ": | -fuse-ld=gold -Llate -lf | ln -s nowhere late/libf.so | compile_failed",
+        "mkdir early | -L/proc/self/cwd/early -Llate -lf | library 2 early/libf.a | link miss",
+        "cp $(which ld.gold) other; library 1 own/libm.so | --ld-path=$PWD/other -Lown -lm | library 2 own/libm.so -s | link miss",
+        "export LC_ALL=C.UTF-8 | f.o -Wl,-Map=p.map | export LANGUAGE=fr | link miss",
+      })
+  void whatNoTraceShowsIsNoticedToo(String setUp, String arguments, String edit, String outcome) {
+    Project p = program(Family.CLANG);
+    apply(p, setUp);
+    p.linkMisses("$CC m.o " + arguments);
+    apply(p, edit);
+    assertThat(p.compare("$CC m.o " + arguments)).isEqualTo(outcome);
+  }
+
+  @Test
+  void theLinkersResponseFilesAreReadAsItsOptions() {
+    Project p = program(Family.GCC).write("words", "-Map=p.map\n");
+    p.cachesLink("$CC m.o f.o -Wl,@words");
+    p.write("words", "--build-id=uuid\n");
+    assertThat(p.outcomeOf("$CC m.o f.o -Wl,@words")).isEqualTo("link");
+  }
+
+  @ParameterizedTest
+  @CsvSource({"bfd, link hit", "lld, link hit", "mold, unsupported_output"})
+  void aDefaultAclGivesTheModeThatItWouldWithTheLinker(String linker, String outcome) {
+    Project p = program(Family.GCC);
+    String link = "umask 077; $CC -fuse-ld=" + linker + " m.o f.o -o p";
+    p.linkMisses(link);
+    // This is "setfacl -dm u::rwx,g::rwx,o::rx .", which needs a package of its own.
+    p.sh(
+        "rm p; python3 -c \"import os, struct; os.setxattr('.', 'system.posix_acl_default', struct.pack('<I' + 3 * 'HHi', 2, 1, 7, -1, 4, 7, -1, 32, 5, -1))\"");
+    assertThat(p.compare(link)).isEqualTo(outcome);
+  }
+
+  @Test
+  void theDirectoryOfSplitDebugInformationGetsLlvmsMode() {
+    Project p = program(Family.CLANG).export("F='-flto=thin -g -gsplit-dwarf'");
+    String link = "rm -rf p_dwo; $CC $F -fuse-ld=lld m.o f.o -o p; stat -c %a p_dwo";
+    p.sh("$CC $F -DV=1 -c m.c f.c");
+    p.cachesLink(link);
   }
 
   @Test
