@@ -108,8 +108,8 @@ test-toolchains: tools
 	$(PACKAGES) test
 	deploy/scripts/newest-toolchains.sh $(TOOLCHAINS)
 	$(call end-to-end,$(NEWEST_TESTS),-DexcludedGroups=debian -Dtoolchains.path=$(NEWEST_PATH) -Dtoolchains.java=$(NEWEST_JAVA))
-	$(NEWEST) $(TOOLS).sweep.Sweep $(ONCE) --compilers gcc,clang --jobs 2 $(if $(SLICE),--sample 40)
-	$(NEWEST) $(TOOLS).differential.Differential $(ONCE) --compilers gcc,clang --jobs 2 --seed 1 --steps $(if $(SLICE),160,3000)
+	$(NEWEST) $(TOOLS).sweep.Sweep $(ONCE) --compilers gcc,clang --of compiler --jobs 2 $(if $(SLICE),--sample 40)
+	$(NEWEST) $(TOOLS).differential.Differential $(ONCE) --compilers gcc,clang --jobs 2 --seed 1 --steps $(if $(SLICE),180,3000)
 
 # nvcc 12 and Emscripten, from conda-forge.
 test-cuda: dist

@@ -21,7 +21,7 @@ class GeneratedHistoriesIT {
             .setOut(writer)
             .setErr(writer)
             .execute(
-                Machine.ONCE, "--compilers=" + family.cc, "--seed=1", "--steps=72", "--shrink=1");
+                Machine.ONCE, "--compilers=" + family.cc, "--seed=1", "--steps=90", "--shrink=1");
     assertThat(status).as(output::toString).isZero();
     assertThat(output.toString()).contains(" 0 differences");
   }

@@ -28,6 +28,10 @@ public record RelativeOracle(Tree tree, Cache cache, List<String> prefix, Call o
   private static final Pattern PADDED = Pattern.compile("^PWD=(/proc/self/cwd/+\\.) ");
   private static final Pattern SEARCHES_RELATIVE =
       Pattern.compile(" (-I|-iquote|-isystem|-idirafter|--include-directory=) ?[^/ ]");
+
+  /** A configure check is a project of its own, to which the checkout is a dependency. */
+  private static final Pattern CHECK = Pattern.compile(".*/(TryCompile-\\w+|CMakeTmp)");
+
   private static final String TAKES_PATH =
       " '?(-I|-iquote|-isystem|-idirafter|-include|-imacros|-o|-M[FTQ]|--include-directory="
           + "|-f(file|debug|macro)-prefix-map=) ?'?";
@@ -111,13 +115,19 @@ public record RelativeOracle(Tree tree, Cache cache, List<String> prefix, Call o
 
   /** Other options, such as {@code -D} and {@code -B}, may need the path as it is. */
   private boolean namesCheckout(String line) {
+    // A link only gets a prefix map, and keeps its paths.
+    if (Stream.of("-c", "-S", "-E").noneMatch(own.command()::contains)) {
+      return false;
+    }
     // Once then knows the directory by its real path, and the command may use a link.
     if (own.variables().stream().anyMatch(variable -> variable.startsWith("PWD="))) {
       return false;
     }
     return Stream.iterate(
             own.directory().resolve(source).normalize(), path -> path != null, Path::getParent)
-        .filter(path -> Files.isDirectory(path.resolve(".git")))
+        .filter(
+            path ->
+                Files.isDirectory(path.resolve(".git")) || CHECK.matcher(path.toString()).matches())
         .limit(1)
         .map(checkout -> TAKES_PATH + Pattern.quote(checkout.toString()) + "([/=' ]|$)")
         .anyMatch(

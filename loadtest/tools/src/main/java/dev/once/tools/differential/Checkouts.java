@@ -97,6 +97,9 @@ final class Checkouts {
     if (made instanceof Operation.Write write) {
       return new Operation.Write(name, write.frame(), write.fragments());
     }
+    if (made instanceof Operation.Build build) {
+      return new Operation.Build(name, build.compiler(), build.recipe());
+    }
     return made instanceof Operation.Link link
         ? new Operation.Link(name, link.target(), link.hard())
         : new Operation.Bulk(name);
@@ -126,11 +129,11 @@ final class Checkouts {
             if (before instanceof Operation.Link) {
               operations.add(new Operation.Delete(name));
             }
-            (make instanceof Operation.Link ? links : operations).add(make);
+            (make instanceof Operation.Link || name.endsWith(".a") ? links : operations).add(make);
             written.add(name);
           }
         });
-    // A hard link needs its target first.
+    // A hard link needs its target first, and a thin archive its member.
     operations.addAll(links);
     return written;
   }

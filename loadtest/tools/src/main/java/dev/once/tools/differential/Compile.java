@@ -21,6 +21,7 @@ import java.util.stream.Stream;
  *
  * @param machine which of the two caches it uses
  * @param options each a few words that belong together, with {@link #BETWEEN_WORDS} between them
+ * @param source the last word, by which {@code once explain} knows the call: for a link, its output
  * @param keeps whether its outputs stay for later compiles to read
  */
 public record Compile(

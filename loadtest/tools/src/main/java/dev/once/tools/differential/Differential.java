@@ -17,7 +17,7 @@ import picocli.CommandLine.Option;
     mixinStandardHelpOptions = true,
     description =
         "Compile generated histories bare and through Once. Exit with 1 if they differ, or if Once"
-            + " had no hit, none after some kind of move or edit, or used no automatic PCH with GCC.")
+            + " had no hit, none of a link, none after some kind of move or edit, or used no automatic PCH with GCC.")
 public final class Differential extends HistoryCommand {
   @Option(
       names = "--themes",
@@ -43,7 +43,11 @@ public final class Differential extends HistoryCommand {
       Campaign campaign = new Campaign(subject.once(), compiler, subject.seed(), stepsEach, themes);
       Counts counts = subject.inEachJob(campaign::work).stream().reduce(Counts.NONE, Counts::plus);
       summarize(compiler, campaign, counts);
-      if (counts.hits() == 0) {
+      if (counts.linkHits() == 0
+          && themes.stream().anyMatch(theme -> theme.links() && theme.suits(compiler))) {
+        failAsVacuous(compiler, "hit of a link");
+      }
+      if (counts.hits() == 0 && !themes.stream().allMatch(Theme::links)) {
         failAsVacuous(compiler, "hit");
       } else if (compiler.isGcc()
           && compiler.form() == Form.GNU
@@ -69,13 +73,15 @@ public final class Differential extends HistoryCommand {
   private void summarize(Compiler compiler, Campaign campaign, Counts counts) {
     out()
         .printf(
-            "%s: %d steps, %d hits (%d remote), %d misses, %d bypasses, %d failed compiles,"
-                + " %d PCH uses, %d not comparable, %d differences%n",
+            "%s: %d steps, %d hits (%d remote), %d misses, %d link hits, %d link misses,"
+                + " %d bypasses, %d failed compiles, %d PCH uses, %d not comparable, %d differences%n",
             compiler.name(),
             campaign.steps.get(),
             counts.hits(),
             counts.remoteHits(),
             counts.misses(),
+            counts.linkHits(),
+            counts.linkMisses(),
             counts.bypasses(),
             counts.failed(),
             counts.pchUses(),

@@ -50,6 +50,14 @@ interface Entry {
     }
   }
 
+  /** An object or a library, made by one of the functions in {@code recipes.sh}. */
+  record Built(String compiler, String recipe) implements Entry {
+    @Override
+    public Operation at(String name, UnaryOperator<String> placed) {
+      return new Operation.Build(name, placed.apply(compiler), placed.apply(recipe));
+    }
+  }
+
   record Link(String target, boolean hard) implements Entry {
     @Override
     public Operation at(String name, UnaryOperator<String> placed) {

@@ -1,7 +1,6 @@
 package dev.once.tools.differential;
 
 import dev.once.tools.compare.Compiler;
-import dev.once.tools.compare.RelativeOracle;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -9,11 +8,9 @@ import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 /** Makes the history that a seed stands for. */
-final class Generator {
+final class Generator extends Author {
   private static final int STEPS = 12;
   private static final int MOVES_PER_ROUND = 3;
   private static final int EDITS_WITH_PCH = 10;
@@ -23,26 +20,14 @@ final class Generator {
   private static final Set<String> NOT_OPTIONS =
       Set.of("directory", "umask", "driver", "source", "variable", "stage");
 
-  private final Swarm swarm;
   private final Theme theme;
-  private final Compiler compiler;
-  private final Checkouts checkouts;
-  private final List<Project> past = new ArrayList<>();
-  private final List<Runnable> moves = new ArrayList<>();
 
   /** The places and colour options, or the unused declarations, that this round has had. */
   private final Set<String> visited = new HashSet<>();
 
-  private Project project;
-  private int machine;
-  private int steps;
-
-  private Generator(long seed, Compiler compiler) {
-    this.compiler = compiler;
-    swarm = new Swarm(seed);
-    theme = Theme.choose(seed, swarm, compiler);
-    checkouts = new Checkouts(swarm.text("checkout"));
-    project = Project.generate(swarm, compiler);
+  private Generator(Swarm swarm, Theme theme, Compiler compiler) {
+    super(swarm, compiler, () -> Project.generate(swarm, compiler));
+    this.theme = theme;
     chooseMoves();
   }
 
@@ -51,7 +36,13 @@ final class Generator {
   }
 
   static List<Operation> history(long seed, Compiler compiler) {
-    return new Generator(seed, compiler).run();
+    Swarm swarm = new Swarm(seed);
+    Theme theme = Theme.choose(seed, swarm, compiler);
+    return switch (theme) {
+      case LINKS -> new LinkGenerator(swarm, compiler).run();
+      case CHECKS -> new CheckGenerator(swarm, compiler).run();
+      default -> new Generator(swarm, theme, compiler).run();
+    };
   }
 
   /** Most moves are slight, since a cache goes wrong by overlooking a change. */
@@ -97,18 +88,8 @@ final class Generator {
       }
       case MACROS -> offer(1, 3 * most, change(Changes::turnKnob));
       case LAYOUT -> offer(1, 3 * most, change(Changes::rearrange));
-      case PRECOMPILED, ANYTHING, MOVES, PREFIX_MAP, DECLARATIONS -> {}
+      case PRECOMPILED, ANYTHING, MOVES, PREFIX_MAP, DECLARATIONS, LINKS, CHECKS -> {}
     }
-  }
-
-  private void offer(double probability, int weight, Runnable move) {
-    if (swarm.chance(probability)) {
-      moves.addAll(Collections.nCopies(weight, move));
-    }
-  }
-
-  private Runnable change(Consumer<Changes> how) {
-    return () -> how.accept(new Changes(swarm, project));
   }
 
   /** Each round starts with new code. New options are dearer: Once examines the compiler again. */
@@ -262,10 +243,6 @@ final class Generator {
     }
   }
 
-  private void mark(Sharing kind) {
-    checkouts.operations.add(checkouts.operations.size() - 1, kind);
-  }
-
   private void moveBuild() {
     String from = checkouts.locate(Project.BUILD);
     change(Changes::changeDirectory).run();
@@ -293,22 +270,6 @@ final class Generator {
     compile(List.of(swarm.text("make-cmake-pch")), Project.GENERATED_PCH + ".cxx", true);
     past.remove(past.size() - 1);
     project.command.put("use-cmake-pch", Passage.of(swarm, "use-cmake-pch", 1, 1));
-  }
-
-  private void goBack() {
-    project = past.get(Math.max(0, past.size() - 2 - swarm.random.nextInt(4))).copy();
-  }
-
-  private void relocate() {
-    String checkout = swarm.text("checkout");
-    while (checkouts.isAt(checkout)) {
-      checkout = swarm.text("checkout");
-    }
-    if (swarm.chance(0.3)) {
-      checkouts.moveTo(checkout);
-    } else {
-      checkouts.switchTo(checkout, swarm.has("links") && swarm.chance(0.3));
-    }
   }
 
   private void touch() {
@@ -348,22 +309,6 @@ final class Generator {
     project.command.put(use.rule(), use);
   }
 
-  private void changeMachine() {
-    command("flush");
-    machine = 1 - machine;
-    if (swarm.chance(0.5)) {
-      relocate();
-    }
-  }
-
-  private void command(String... words) {
-    checkouts.operations.add(new Operation.Command(machine, List.of(words)));
-  }
-
-  private String only(String rule) {
-    return String.join("", project.part(rule).texts());
-  }
-
   private void compile() {
     checkouts.workIn(only("directory"));
     if (theme.movesAll()) {
@@ -399,33 +344,6 @@ final class Generator {
     List<String> options = new ArrayList<>(stage);
     project.command.forEach(
         (rule, part) -> options.addAll(NOT_OPTIONS.contains(rule) ? List.of() : part.texts()));
-    List<String> variables = new ArrayList<>(project.part("variable").texts());
-    if (swarm.has("remote")) {
-      variables.add("ONCE_REMOTE=" + Script.SERVER);
-    }
-    if (swarm.has("relative")) {
-      variables.add(RelativeOracle.SETTING);
-    }
-    String driver =
-        only("driver").replace("%CC%", swarm.has("c++") ? compiler.cxx() : compiler.cc());
-    checkouts.operations.add(
-        new Compile(
-            machine,
-            checkouts.reach(directory),
-            only("umask"),
-            variables.stream().map(checkouts::place).toList(),
-            checkouts.place(driver),
-            Stream.concat(
-                    Stream.of(compiler.form().start(swarm.has("c++"), source))
-                        .filter(words -> !words.isEmpty()),
-                    options.stream()
-                        .flatMap(String::lines)
-                        .map(text -> compiler.form().spell(List.of(text.split(" ", -1)))))
-                .map(words -> checkouts.place(String.join(Compile.BETWEEN_WORDS, words)))
-                .toList(),
-            checkouts.place(source),
-            keeps));
-    past.add(project.copy());
-    steps++;
+    call(directory, options, source, keeps);
   }
 }

@@ -10,7 +10,7 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Set;
 
-/** The rules in {@code code.grammar}, which explains the notation, and {@code command.grammar}. */
+/** The rules in {@code code.grammar}, which explains the notation, and in the others. */
 final class Grammar {
   /**
    * One alternative of a rule.
@@ -21,7 +21,7 @@ final class Grammar {
   record Production(Set<String> needs, List<String> pieces) {}
 
   static final ImmutableListMultimap<String, Production> RULES =
-      read("code.grammar", "command.grammar");
+      read("code.grammar", "command.grammar", "link.grammar");
 
   private Grammar() {}
 

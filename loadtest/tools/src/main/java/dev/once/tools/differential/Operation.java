@@ -112,6 +112,24 @@ public interface Operation {
     }
   }
 
+  /**
+   * Makes an input of links with the bare tools. A failure shows in the links that need it.
+   *
+   * @param compiler with its options
+   */
+  record Build(String name, String compiler, String recipe) implements Operation {
+    @Override
+    public void apply(Replay replay) throws IOException {
+      vacate(replay.resolve(name));
+      replay.runShell(Script.resource("recipes.sh") + shell());
+    }
+
+    @Override
+    public String shell() {
+      return "build " + path(name) + " " + quote(compiler) + " " + quote(recipe);
+    }
+  }
+
   record Link(String name, String target, boolean hard) implements Operation {
     @Override
     public void apply(Replay replay) throws IOException {

@@ -61,6 +61,16 @@ final class Project {
 
   private Project() {}
 
+  /** For links and checks. It has a checkout's marker, and a way to call the compiler. */
+  static Project bare(Swarm swarm) {
+    Project project = new Project();
+    project.files.put(swarm.text("root-marker"), new Entry.Marker());
+    for (String rule : List.of("umask", "driver")) {
+      project.command.put(rule, Passage.of(swarm, rule, 1, 1));
+    }
+    return project;
+  }
+
   static Project generate(Swarm swarm, Compiler compiler) {
     Project project = new Project();
     project.files.put(DIRECTORY_LINK, new Entry.Link(swarm.text("link-target"), false));

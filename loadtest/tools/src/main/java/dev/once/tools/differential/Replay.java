@@ -1,5 +1,6 @@
 package dev.once.tools.differential;
 
+import dev.once.tools.compare.Call;
 import dev.once.tools.compare.Tree;
 import dev.once.tools.process.Scratch;
 import java.io.IOException;
@@ -38,6 +39,12 @@ public final class Replay implements AutoCloseable {
       expanded.add(expand(word));
     }
     return expanded;
+  }
+
+  /** The variable SALT does for a link what {@link #saltFor} does for a unit. */
+  void runShell(String script) throws IOException {
+    List<String> variables = List.of("TOP=" + tree.top(), "SALT=" + number);
+    site.machine(0).run(new Call(tree.top(), variables, List.of("bash", "-c", script)));
   }
 
   /**

@@ -33,12 +33,18 @@ public final class Script {
     return quote(TOP + "/" + name);
   }
 
+  static String resource(String name) throws IOException {
+    return Resources.toString(Resources.getResource(Script.class, name), UTF_8);
+  }
+
   static void write(Path file, String title, List<Operation> history) throws IOException {
     String steps = history.stream().map(Operation::shell).collect(Collectors.joining("\n"));
     Files.writeString(
         file,
-        Resources.toString(Resources.getResource(Script.class, "prelude.sh"), UTF_8)
-                .replace("%TITLE%", title)
+        resource("prelude.sh").replace("%TITLE%", title)
+            + (history.stream().anyMatch(Operation.Build.class::isInstance)
+                ? resource("recipes.sh")
+                : "")
             + (steps.contains("$SERVER") ? "serve\n" : "")
             + steps
             + "\necho 'No difference.'\n");

@@ -23,7 +23,12 @@ enum Sharing implements Operation {
   UNUSED_HEADER(Theme.DECLARATIONS, "after including or dropping an unused header"),
   PCH_BEHIND(Theme.PRECOMPILED, "after an edit to the directives ahead of the shared headers"),
   PCH_NOTES(Theme.PRECOMPILED, "with a warning whose note lies in a shared header"),
-  PCH_SEARCHES(Theme.PRECOMPILED, "after a change in the searches that find one header");
+  PCH_SEARCHES(Theme.PRECOMPILED, "after a change in the searches that find one header"),
+  LINK_CHECKOUT(Theme.LINKS, "of a link in a new checkout"),
+  LINK_RESTORED(Theme.LINKS, "of a link after a library came and went"),
+  LINK_MACHINE(Theme.LINKS, "of a link through the server"),
+  CHECK_DIRECTORY(Theme.CHECKS, "of a check's link in a new directory"),
+  CHECK_FLIPPED(Theme.CHECKS, "of a check's link after its answer flipped and flipped back");
 
   static final ImmutableList<Sharing> OF_PCHS =
       ImmutableList.of(PCH_BEHIND, PCH_NOTES, PCH_SEARCHES);
@@ -57,7 +62,7 @@ enum Sharing implements Operation {
       return usedPch && (this != PCH_NOTES || SHARED_NOTE.matcher(cached.exit().err()).find());
     }
     return explanation.hit()
-        && explanation.command().isPresent() == (theme == Theme.PREFIX_MAP)
+        && (theme.links() || explanation.command().isPresent() == (theme == Theme.PREFIX_MAP))
         && (this != WARNINGS || cached.exit().err().contains(replay.tree.top().toString()));
   }
 

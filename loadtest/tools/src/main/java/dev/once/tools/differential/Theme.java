@@ -23,7 +23,11 @@ enum Theme {
   /** The same, with {@code prefix_map}. */
   PREFIX_MAP,
   /** An optimised C unit without debug information, and headers of which it uses little. */
-  DECLARATIONS;
+  DECLARATIONS,
+  /** Each linker in turn, while libraries appear, move and change. */
+  LINKS,
+  /** The checks of build systems, each in a new directory, whose answers flip. */
+  CHECKS;
 
   private static final int CYCLE = 6;
 
@@ -33,6 +37,13 @@ enum Theme {
   private static final ImmutableMap<Integer, Theme> IN_TURN =
       ImmutableMap.of(2, MOVES, 4, PREFIX_MAP, 5, DECLARATIONS);
 
+  /** These take two more turns of every other cycle. */
+  private static final ImmutableMap<Integer, Theme> OF_LINKS = ImmutableMap.of(6, LINKS, 7, CHECKS);
+
+  boolean links() {
+    return this == LINKS || this == CHECKS;
+  }
+
   boolean movesAll() {
     return this == MOVES || this == PREFIX_MAP;
   }
@@ -40,7 +51,7 @@ enum Theme {
   /** Only GCC and Clang get automatic PCHs and pruned keys, and take CMake's options. */
   boolean suits(Compiler compiler) {
     return compiler.form() == Form.GNU
-        || !(this == PRECOMPILED || this == DECLARATIONS || movesAll());
+        || !(this == PRECOMPILED || this == DECLARATIONS || movesAll() || links());
   }
 
   /** Picks a theme, and sets the tags that the grammar tests. */
@@ -58,6 +69,11 @@ enum Theme {
                 PRECOMPILED,
                 ANYTHING));
     boolean gnu = compiler.form() == Form.GNU;
+    Theme linking = gnu ? OF_LINKS.get(Math.floorMod(seed, 2 * CYCLE)) : null;
+    if (linking != null) {
+      tagForLinks(swarm, compiler, Math.floorMod(seed, 20 * CYCLE) < 2 * CYCLE, linking);
+      return linking;
+    }
     // These come in turn, so that a short run is sure to have them.
     int turn = Math.floorMod(seed, CYCLE);
     theme = gnu ? IN_TURN.getOrDefault(turn, theme) : theme;
@@ -120,5 +136,20 @@ enum Theme {
     swarm.tag("microsoft", compiler.form() == Form.MICROSOFT);
     swarm.tag("hinted", !pch && swarm.chance(0.03 * indirect));
     return theme;
+  }
+
+  /** A plain history leaves Once no excuse for a miss. */
+  private static void tagForLinks(Swarm swarm, Compiler compiler, boolean plain, Theme theme) {
+    swarm.tag(compiler.isGcc() ? "gcc" : "clang", true);
+    swarm.tag("remote", theme == LINKS && (plain || swarm.chance(0.2)));
+    if (plain) {
+      swarm.tag(Swarm.USUAL, true);
+      return;
+    }
+    swarm.tag("lto", swarm.chance(0.25));
+    swarm.tag("debug", swarm.chance(0.3));
+    swarm.tag("relative", swarm.chance(swarm.has("debug") ? 0.4 : 0.05));
+    swarm.tag("links", swarm.chance(0.4));
+    swarm.tag("rare", swarm.chance(0.2));
   }
 }

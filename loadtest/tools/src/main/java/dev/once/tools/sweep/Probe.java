@@ -141,14 +141,10 @@ final class Probe implements AutoCloseable {
   private Traced trace(String calls, List<String> launcher, List<Spelling> options)
       throws IOException {
     Path log = top.resolve("trace");
-    List<String> strace =
-        new ArrayList<>(
-            List.of("strace", "-fqq", "--seccomp-bpf", "-s4096", "-e" + calls, "-o" + log));
+    List<String> strace = new ArrayList<>(Trace.command(calls, log));
     strace.addAll(launcher);
     Result result = run(strace, options, Scene.FIRST);
-    Trace trace = new Trace(checkout(Scene.FIRST), Files.readAllLines(log, ISO_8859_1));
-    Files.delete(log);
-    return new Traced(result, trace);
+    return new Traced(result, Trace.take(checkout(Scene.FIRST), log));
   }
 
   private Result run(List<String> launcher, List<Spelling> options, Scene scene)
@@ -217,12 +213,17 @@ final class Probe implements AutoCloseable {
     }
     files.put(dependency(scene) + "/dependency.h", DEPENDENCY);
     files.putAll(planted);
+    layOut(checkout, files);
+  }
+
+  /** Writes those that are not as they should be. */
+  static void layOut(Path checkout, Map<String, String> files) throws IOException {
     for (Map.Entry<String, String> file : files.entrySet()) {
       Path path = checkout.resolve(file.getKey());
       if (!Files.isRegularFile(path)
           || !Files.readString(path, ISO_8859_1).equals(file.getValue())) {
         Files.createDirectories(path.getParent());
-        Files.writeString(path, file.getValue());
+        Files.writeString(path, file.getValue(), ISO_8859_1);
       }
     }
   }

@@ -4,6 +4,7 @@ import com.google.common.collect.Lists;
 import dev.once.tools.compare.Cache;
 import dev.once.tools.compare.Compiler;
 import dev.once.tools.compare.Counts;
+import dev.once.tools.compare.Form;
 import dev.once.tools.compare.Subject;
 import java.io.IOException;
 import java.io.PrintWriter;
@@ -26,12 +27,14 @@ import picocli.CommandLine.Spec;
     name = "Sweep",
     mixinStandardHelpOptions = true,
     description =
-        "Compile a probe with each option that the compilers list, bare and through Once. Exit with"
-            + " 1 if they differ, or if Once had no hit, or none after some kind of move.")
+        "Build a probe with each option that the compilers and linkers list, bare and through Once."
+            + " Exit with 1 if they differ, or if Once had no hit, or none after some kind of move.")
 @SuppressWarnings("NullAway.Init") // picocli fills the fields.
 public final class Sweep implements Callable<Integer> {
   /** Enough to fill groups, and few enough that the jobs end together. */
   private static final int BATCH = 300;
+
+  private static final String COMPILER = "compiler";
 
   @Spec private CommandSpec spec;
   @Mixin private Subject subject;
@@ -46,8 +49,16 @@ public final class Sweep implements Callable<Integer> {
   @Option(
       names = "--sample",
       paramLabel = "N",
-      description = "Take only this many of each compiler's, chosen by --seed.")
+      description = "Take only this many of each program's, chosen by --seed.")
   private int sample = Integer.MAX_VALUE;
+
+  @Option(
+      names = "--of",
+      split = ",",
+      paramLabel = "PROGRAM",
+      defaultValue = "compiler,bfd,gold,lld,mold",
+      description = "Whose options to take, through each compiler (default: ${DEFAULT-VALUE}).")
+  private List<String> programs;
 
   public static void main(String[] args) {
     System.exit(Subject.commandLine(new Sweep()).execute(args));
@@ -57,9 +68,18 @@ public final class Sweep implements Callable<Integer> {
   public Integer call() throws IOException {
     subject.require(sample > 0, "--sample must be at least 1");
     subject.requireProgram("strace");
+    List<String> linkers = programs.stream().filter(name -> !name.equals(COMPILER)).toList();
     boolean sound = true;
     for (Compiler compiler : subject.compilers()) {
-      sound &= sweep(compiler);
+      if (programs.contains(COMPILER)) {
+        sound &= sweep(compiler);
+      }
+      if (compiler.form() == Form.GNU && !linkers.isEmpty()) {
+        PrintWriter out = spec.commandLine().getOut();
+        sound &= new LinkerSweep(subject, compiler, only.asPredicate(), sample, out).run(linkers);
+      } else {
+        subject.require(programs.contains(COMPILER), "--of: " + compiler.name() + " has no linker");
+      }
     }
     return sound ? 0 : 1;
   }

@@ -1,5 +1,8 @@
 package dev.once.tools.sweep;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
+import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -13,6 +16,18 @@ import java.util.stream.Stream;
 record Trace(Path checkout, List<String> lines) {
   private static final Pattern FIRST_PATH =
       Pattern.compile("^\\d+ +\\w+\\((?:AT_FDCWD, )?\"([^\"\\\\]+)\"");
+
+  /** The words before a command that have these calls of it logged. */
+  static List<String> command(String calls, Path log) {
+    return List.of("strace", "-fqq", "--seccomp-bpf", "-s4096", "-e" + calls, "-o" + log);
+  }
+
+  /** Reads the log, and deletes it. */
+  static Trace take(Path checkout, Path log) throws IOException {
+    Trace trace = new Trace(checkout, Files.readAllLines(log, ISO_8859_1));
+    Files.delete(log);
+    return trace;
+  }
 
   /** The files of the checkout that were read, or were looked for and could be there. */
   Set<String> files() {

@@ -73,7 +73,8 @@ relative() {
       [[ $* =~ $searches_relative ]] && excused='[<>]'
       diff <(outline own) <(outline once) | grep '^[<>]' | grep -vx "$excused absolute names"
       checkout=$(cd "$directory" && realpath -s "$source")
-      while [[ $checkout && ! -d $checkout/.git ]]; do checkout=${checkout%/*}; done
+      while [[ $checkout && ! -d $checkout/.git && ! $checkout =~ /(TryCompile-[^/]+|CMakeTmp)$ ]]; do checkout=${checkout%/*}; done
+      [[ " $* " =~ \ -[cSE]\  ]] || checkout=''
       [[ ! $checkout || " ${variables[*]}" = *" PWD="* ]] || grep -P \
         " '?(-I|-i(quote|system|dirafter|nclude|macros)|-o|-M[FTQ]|--include-directory=|-f\w+-prefix-map=|(?=\Q$source\E'?$)) ?'?\Q$checkout\E([/=' ]|$)" <<<"$line"
     fi

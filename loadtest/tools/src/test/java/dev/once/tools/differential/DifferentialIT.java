@@ -88,6 +88,7 @@ class DifferentialIT {
         .contains(
             "0 differences",
             "vacuous, with no hit\n",
+            "vacuous, with no hit of a link\n",
             "vacuous, with no hit with prefix_map in a new checkout");
   }
 

@@ -49,6 +49,6 @@ class GeneratorTest {
     assertThat(kinds)
         .containsExactlyInAnyOrder(
             "Write", "Bulk", "Link", "Delete", "Move", "Touch", "Pause", "Command", "Compile",
-            "Sharing");
+            "Sharing", "Build");
   }
 }
