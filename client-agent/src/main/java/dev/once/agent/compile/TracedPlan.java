@@ -4,6 +4,7 @@ import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.Reason;
+import dev.once.agent.call.Remedy;
 import dev.once.agent.call.files.FileView;
 import dev.once.agent.call.launcher.WriteMode;
 import dev.once.agent.call.settings.Setting;
@@ -62,8 +63,9 @@ record TracedPlan(
     job.requireNoPrefix(unit.name());
     String source = unit.invocation().source();
     if (!files.type(source).isFile()) {
-      throw new Bypass(
-          files.type(source).exists() ? Reason.UNSUPPORTED_INPUT : Reason.NO_INPUT, source);
+      throw files.type(source).exists()
+          ? new Bypass(Reason.UNSUPPORTED_INPUT, source, Remedy.ORDINARY_INPUT)
+          : new Bypass(Reason.NO_INPUT, source);
     }
     TracedLocation location = TracedLocation.of(call, unit, settings, files);
     if (settings.get(Setting.PREFIX_MAP)) {
