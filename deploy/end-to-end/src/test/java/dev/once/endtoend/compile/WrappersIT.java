@@ -50,9 +50,9 @@ class WrappersIT extends DifferentialTest {
         .contains("the variable FLAVOUR changed")
         .doesNotContain("spicy");
     p.write("settings", "A=2\n").misses("FLAVOUR=spicy " + COMMAND);
-    assertThat(p.sh("once explain m.c")).contains("/settings changed");
+    assertThat(p.sh("once explain m.c")).contains("the file settings changed");
     p.write("marker", "").misses("FLAVOUR=spicy " + COMMAND);
-    assertThat(p.sh("once explain m.c")).contains("/marker is now used");
+    assertThat(p.sh("once explain m.c")).contains("the file marker is now used");
   }
 
   @Test

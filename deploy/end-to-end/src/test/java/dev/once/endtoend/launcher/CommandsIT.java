@@ -71,7 +71,7 @@ class CommandsIT {
     assertThat(machine.succeed("once stats --zero"))
         .containsPattern("Hits +1  50.0%")
         .containsPattern("Misses +1")
-        .containsPattern("link +1");
+        .containsPattern("Link misses +1");
     machine.succeed("once clear; once gcc -c m.c");
     assertThat(machine.count("hits")).isZero();
     assertThat(machine.count("misses")).isOne();

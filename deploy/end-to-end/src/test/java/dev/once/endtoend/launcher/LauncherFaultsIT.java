@@ -228,7 +228,7 @@ class LauncherFaultsIT {
         """
         import socket, struct, sys
         text = lambda s: struct.pack(">I", len(s)) + s + b"\\0"
-        fields = text(b"") + struct.pack(">I", 1) + text(b"--version") + text(b"/") + bytes(24) + struct.pack(">II", 1 << 20, 1 << 20)
+        fields = text(b"") + struct.pack(">I", 1) + text(b"--version") + text(b"/") + bytes(24) + struct.pack(">III", 1 << 20, 1 << 20, 0)
         agent = socket.socket(socket.AF_UNIX)
         agent.connect("\\0" + sys.argv[1])
         try:

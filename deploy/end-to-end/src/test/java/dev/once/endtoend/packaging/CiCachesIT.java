@@ -27,7 +27,7 @@ class CiCachesIT {
         Resources.toString(Resources.getResource(CiCachesIT.class, "ci-runner.py"), UTF_8));
     machine.write(
         "project/CMakeLists.txt",
-        "cmake_minimum_required(VERSION 3.20)\nproject(p C)\nadd_library(m a.c b.c)\n");
+        "cmake_minimum_required(VERSION 3.20)\nproject(p C)\ninclude(CheckIncludeFile)\ncheck_include_file(stdio.h H)\nadd_library(m a.c b.c)\n");
     machine.write("project/a.c", "int a;\n");
     machine.write("project/b.c", "int b;\n");
     machine.succeed(
@@ -64,8 +64,8 @@ class CiCachesIT {
         job(service, 2, "echo 'int c;' >> b.c; export INPUT_TRIM=--unused ONCE_TRIM=--unused");
     assertThat(next.out())
         .containsPattern("Deleted [1-9]")
-        // CMake's checks hit, and so does a.c.
-        .containsPattern("(?im)^ *from the server +[2-9]\\b")
+        // The check hits, and so does a.c.
+        .containsPattern("(?im)^ *from the server +2\\b")
         .containsPattern("(?im)^ *misses +1\\b")
         .doesNotContain("once: ", "untrimmed");
     assertThat(next.status()).as(next::out).isZero();
