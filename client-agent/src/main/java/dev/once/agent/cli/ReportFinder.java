@@ -39,8 +39,9 @@ final class ReportFinder {
         named.isPresent()
             ? named.get()
             : context.recorder().latest(record -> true).map(CompileRecord::getBuild).orElse("");
+    BuildSource here = ownBuilds();
     Optional<BuildReport> own =
-        ownReport(Builds.find(ownBuilds(), BuildFilter.newBuilder().setBuild(id).build(), ""));
+        reportOf(here, Builds.find(here, BuildFilter.newBuilder().setBuild(id).build(), ""));
     if (own.isPresent() || named.isEmpty()) {
       return own.orElse(BuildReport.of(id, List.of()));
     }
@@ -64,18 +65,20 @@ final class ReportFinder {
 
   /** The server's build may have more shares, and this machine's has the values. */
   Optional<BuildReport> find(BuildFilter filter) throws IOException {
-    List<BuildShare> own = Builds.find(ownBuilds(), filter, "");
+    BuildSource here = ownBuilds();
+    List<BuildShare> own = Builds.find(here, filter, "");
     Optional<BuildReport> shared =
         askServer(
             !own.isEmpty(),
             server -> {
               List<BuildShare> shares = Builds.find(server, filter, server.scope());
-              return shares.isEmpty()
-                      || (!own.isEmpty() && isAsGood(Build.of(own), Build.of(shares)))
+              return !shares.isEmpty()
+                      && !own.isEmpty()
+                      && isAsGood(Build.of(own), Build.of(shares))
                   ? Optional.empty()
-                  : Optional.of(BuildReport.of(server, shares));
+                  : reportOf(server, shares);
             });
-    return shared.isPresent() ? shared : ownReport(own);
+    return shared.isPresent() ? shared : reportOf(here, own);
   }
 
   private static boolean isAsGood(Build own, Build shared) {
@@ -86,15 +89,12 @@ final class ReportFinder {
 
   Optional<BuildReport> findBase(Build build, List<String> branches) throws IOException {
     Optional<BuildReport> shared =
-        askServer(
-            false,
-            server -> {
-              List<BuildShare> shares = Builds.findBase(server, build, branches);
-              return shares.isEmpty()
-                  ? Optional.empty()
-                  : Optional.of(BuildReport.of(server, shares));
-            });
-    return shared.isPresent() ? shared : ownReport(Builds.findBase(ownBuilds(), build, branches));
+        askServer(false, server -> reportOf(server, Builds.findBase(server, build, branches)));
+    if (shared.isPresent()) {
+      return shared;
+    }
+    BuildSource here = ownBuilds();
+    return reportOf(here, Builds.findBase(here, build, branches));
   }
 
   private Optional<BuildReport> askServer(
@@ -110,8 +110,9 @@ final class ReportFinder {
     }
   }
 
-  private Optional<BuildReport> ownReport(List<BuildShare> shares) throws IOException {
-    return shares.isEmpty() ? Optional.empty() : Optional.of(BuildReport.of(ownBuilds(), shares));
+  private static Optional<BuildReport> reportOf(BuildSource source, List<BuildShare> shares)
+      throws IOException {
+    return shares.isEmpty() ? Optional.empty() : Optional.of(BuildReport.of(source, shares));
   }
 
   private BuildSource ownBuilds() {

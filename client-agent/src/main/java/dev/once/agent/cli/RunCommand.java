@@ -6,7 +6,6 @@ import dev.once.core.builds.Cost;
 import dev.once.proto.v1.CompileRecord;
 import java.io.IOException;
 import java.util.List;
-import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Parameters;
 
@@ -32,9 +31,13 @@ final class RunCommand extends Subcommand {
       return 0;
     }
     BuildReport report = BuildReport.of(run, records);
-    warn(new ReportText(report).totals());
+    ReportText text = new ReportText(report);
+    warn(text.totals());
     Cost.top(report.causes(), 3).forEach(cost -> warn("  " + ReportText.line(cost)));
-    Stream.of(new ReportText(report).links()).filter(line -> !line.isEmpty()).forEach(this::warn);
+    String links = text.links();
+    if (!links.isEmpty()) {
+      warn(links);
+    }
     Advice.ofRun(records).forEach(advice -> warn(advice.sentences()));
     return 0;
   }
