@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 
 /** Side records, stored and shared as results are, but never counted. */
 record StoredSideRecords(
@@ -96,6 +97,22 @@ record StoredSideRecords(
       if (kind.sharing != SideRecord.Sharing.ON_DEMAND) {
         progress.noteUsed(key, false);
       }
+    }
+  }
+
+  @Override
+  public void keepLater(SideRecord kind, ByteString name, Supplier<ByteString> content, long size) {
+    Key key = kind.key(name);
+    boolean waits =
+        !policy.readOnly()
+            && size <= Chunks.MAX_SIZE / 2
+            && local.store().isUnmade()
+            && local
+                .store()
+                .unwritten()
+                .add(key, () -> Blobs.whole(key, content.get().toByteArray()), size);
+    if (!waits) {
+      keep(kind, name, content.get());
     }
   }
 

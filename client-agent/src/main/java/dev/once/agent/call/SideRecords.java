@@ -5,6 +5,7 @@ import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.Parser;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /** Keeps {@link SideRecord}s by name. A fault is logged, and the record is then just not there. */
 public interface SideRecords {
@@ -31,4 +32,12 @@ public interface SideRecords {
 
   /** One that is larger than a chunk is not kept. */
   void keep(SideRecord kind, ByteString name, ByteString content);
+
+  /**
+   * Keeps a local one that is seldom read. A new store has it made only then, or once the build has
+   * paused.
+   *
+   * @param content holds on to about {@code size} bytes, and looks at no file
+   */
+  void keepLater(SideRecord kind, ByteString name, Supplier<ByteString> content, long size);
 }

@@ -82,7 +82,7 @@ public record KeyInputs(String title, ByteString digest, String roots, List<KeyI
     }
 
     Builder add(String label, List<String> words) {
-      return add(new KeyInput(label, words, ByteString.EMPTY, "", 0));
+      return add(new KeyInput(label, List.copyOf(words), ByteString.EMPTY, "", 0));
     }
 
     Builder add(String label, String... words) {

@@ -12,6 +12,8 @@ import dev.once.core.store.Chunks;
 import dev.once.core.store.Key;
 import dev.once.proto.v1.HiddenInputs;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class SideRecordsTest extends Agents {
@@ -61,6 +63,43 @@ class SideRecordsTest extends Agents {
     records.keep(SideRecord.KEY_INPUTS, NAME, ByteString.copyFrom(new byte[Chunks.MAX_SIZE + 1]));
 
     assertThat(records.find(SideRecord.HIDDEN_INPUTS, NAME, HiddenInputs.parser())).isEmpty();
+    assertThat(records.find(SideRecord.KEY_INPUTS, NAME)).isEmpty();
+  }
+
+  @Test
+  void oneThatIsKeptLaterIsMadeOnceWhenItIsReadOrTheStoreCatchesUp() throws Exception {
+    Agent agent = agent();
+    agent.local().store().openIfMade(1 << 26);
+    SideRecords records = agent.call().sideRecords();
+    List<String> made = new ArrayList<>();
+    for (String name : List.of("read", "unread", "replaced")) {
+      records.keepLater(
+          SideRecord.KEY_INPUTS,
+          bytes(name),
+          () -> {
+            made.add(name);
+            return bytes(name);
+          },
+          100);
+    }
+    records.keep(SideRecord.KEY_INPUTS, bytes("replaced"), bytes("new"));
+    assertThat(made).isEmpty();
+
+    assertThat(records.find(SideRecord.KEY_INPUTS, bytes("read"))).contains(bytes("read"));
+    assertThat(made).containsExactly("read");
+    agent.local().store().catchUp();
+    assertThat(made).containsExactly("read", "unread");
+    assertThat(records.find(SideRecord.KEY_INPUTS, bytes("unread"))).contains(bytes("unread"));
+    assertThat(records.find(SideRecord.KEY_INPUTS, bytes("replaced"))).contains(bytes("new"));
+  }
+
+  @Test
+  void aReadOnlyCallKeepsNoneLater() throws Exception {
+    Agent agent = agent();
+    agent.local().store().openIfMade(1 << 26);
+    SideRecords records = agent.call(READ_ONLY).sideRecords();
+    records.keepLater(SideRecord.KEY_INPUTS, NAME, () -> bytes("listing"), 100);
+
     assertThat(records.find(SideRecord.KEY_INPUTS, NAME)).isEmpty();
   }
 

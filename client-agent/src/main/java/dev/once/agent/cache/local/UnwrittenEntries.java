@@ -1,5 +1,6 @@
 package dev.once.agent.cache.local;
 
+import com.google.common.base.Suppliers;
 import dev.once.core.store.Host;
 import dev.once.core.store.InvalidContentException;
 import dev.once.core.store.Key;
@@ -10,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 
 /**
  * Entries that wait in memory for the local store, so that no hit waits for that. They can all be
@@ -22,8 +24,19 @@ public final class UnwrittenEntries {
   private static final long MAX_BYTES = Math.min(64 << 20, Host.HEAP / 16);
   private static final int OVERHEAD = 1024;
 
+  /** Each is compared as an object. */
+  private static final class Waiting {
+    final Supplier<WholeEntry> entry;
+    final long bytes;
+
+    Waiting(Supplier<WholeEntry> entry, long size) {
+      this.entry = entry;
+      bytes = size + OVERHEAD;
+    }
+  }
+
   /** By the keys that they will have in the store, the oldest first. */
-  private final Map<Key, WholeEntry> entries = new LinkedHashMap<>();
+  private final Map<Key, Waiting> entries = new LinkedHashMap<>();
 
   /** Held while one is written, so that it cannot land after what has replaced or removed it. */
   private final Object writing = new Object();
@@ -31,20 +44,33 @@ public final class UnwrittenEntries {
   private long bytes;
 
   /** Returns false if there is no room. */
-  public synchronized boolean add(Key key, WholeEntry entry) {
-    if (bytes + entry.size() + OVERHEAD > MAX_BYTES) {
+  public boolean add(Key key, WholeEntry entry) {
+    return add(key, new Waiting(() -> entry, entry.size()));
+  }
+
+  /** The same for one that is made when it is first read or written, from about so many bytes. */
+  public boolean add(Key key, Supplier<WholeEntry> maker, long size) {
+    return add(key, new Waiting(Suppliers.memoize(maker::get), size));
+  }
+
+  private synchronized boolean add(Key key, Waiting entry) {
+    if (bytes + entry.bytes > MAX_BYTES) {
       return false;
     }
     forget(key);
     entries.put(key, entry);
-    bytes += entry.size() + OVERHEAD;
+    bytes += entry.bytes;
     return true;
   }
 
   /** The first of the keys that is here. */
-  public synchronized Optional<Map.Entry<Key, WholeEntry>> find(List<Key> keys) {
+  public Optional<Map.Entry<Key, WholeEntry>> find(List<Key> keys) {
+    return firstOf(keys).map(found -> Map.entry(found.getKey(), found.getValue().entry.get()));
+  }
+
+  private synchronized Optional<Map.Entry<Key, Waiting>> firstOf(List<Key> keys) {
     for (int i = 0; i < keys.size() && !entries.isEmpty(); i++) {
-      WholeEntry entry = entries.get(keys.get(i));
+      Waiting entry = entries.get(keys.get(i));
       if (entry != null) {
         return Optional.of(Map.entry(keys.get(i), entry));
       }
@@ -54,7 +80,7 @@ public final class UnwrittenEntries {
 
   /** Call it before the store's entries under these keys are replaced or removed. */
   public void drop(List<Key> keys) {
-    if (find(keys).isPresent()) {
+    if (firstOf(keys).isPresent()) {
       synchronized (writing) {
         keys.forEach(this::forget);
       }
@@ -66,12 +92,12 @@ public final class UnwrittenEntries {
   }
 
   private synchronized void forget(Key key) {
-    WholeEntry entry = entries.remove(key);
-    bytes -= entry == null ? 0 : entry.size() + OVERHEAD;
+    Waiting entry = entries.remove(key);
+    bytes -= entry == null ? 0 : entry.bytes;
   }
 
-  private synchronized void forget(Key key, WholeEntry entry) {
-    bytes -= entries.remove(key, entry) ? entry.size() + OVERHEAD : 0;
+  private synchronized void forget(Key key, Waiting entry) {
+    bytes -= entries.remove(key, entry) ? entry.bytes : 0;
   }
 
   private synchronized List<Key> keys() {
@@ -90,14 +116,14 @@ public final class UnwrittenEntries {
   void writeTo(LocalStore store) throws IOException {
     for (Key key : keys()) {
       synchronized (writing) {
-        WholeEntry entry = find(List.of(key)).map(Map.Entry::getValue).orElse(null);
+        Waiting entry = firstOf(List.of(key)).map(Map.Entry::getValue).orElse(null);
         if (entry == null) {
           continue;
         }
         try {
           store.use(
               local -> {
-                local.copy(entry.open(), List.of(key));
+                local.copy(entry.entry.get().open(), List.of(key));
                 return true;
               });
         } catch (InvalidContentException damaged) {

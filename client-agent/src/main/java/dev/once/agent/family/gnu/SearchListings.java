@@ -59,14 +59,13 @@ final class SearchListings {
     invocation.all(Effect.SEARCH).forEach(option -> options.add(option.words()));
     ByteString id = options.finish();
     Optional<SearchListing> remembered =
-        Optional.ofNullable(known.getIfPresent(id))
-            .or(() -> toolchainFiles.listing(id))
+        Optional.ofNullable(known.get(id, unused -> toolchainFiles.listing(id).orElse(null)))
             .filter(listing -> shapeOf(listing, files).equals(listing.getShapeList()));
     SearchListing listing = remembered.orElseGet(() -> ask(invocation, call, files, runner));
     if (remembered.isEmpty()) {
       toolchainFiles.write(id, listing);
+      known.put(id, listing);
     }
-    known.put(id, listing);
     return listing;
   }
 

@@ -177,7 +177,7 @@ public final class Toolchains {
     Optional<GnuToolchain> known =
         Optional.ofNullable(loaded.getIfPresent(id))
             .or(() -> toolchainFiles.profile(id).map(profile -> load(id, profile, probe)))
-            .filter(toolchain -> toolchain.observations.stream().allMatch(Observation::holds))
+            .filter(toolchain -> Observation.allHold(toolchain.observations))
             .filter(toolchain -> stillApplies(toolchain.profile, probe, call, files, runner));
     known.ifPresent(
         toolchain -> files.adopt(toolchain.observations, toolchain.profile.getLookupsObserved()));

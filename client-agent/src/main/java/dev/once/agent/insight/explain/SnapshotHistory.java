@@ -27,16 +27,12 @@ public final class SnapshotHistory {
 
   private final CallCache cache;
   private final ByteString name;
-  private final Missed compile;
-  private final UnitSnapshot now;
   private final List<UnitSnapshot> local;
 
-  /** The name is the same for all the compiles that this one may be compared with. */
-  public SnapshotHistory(CallCache cache, String name, Missed compile) {
+  /** The name is the same for all the compiles that may be compared with each other. */
+  public SnapshotHistory(CallCache cache, String name) {
     this.cache = cache;
     this.name = ByteString.copyFromUtf8(name);
-    this.compile = compile;
-    now = compile.whole();
     local =
         cache
             .sideRecords()
@@ -45,7 +41,7 @@ public final class SnapshotHistory {
             .orElse(List.of());
   }
 
-  public void remember() {
+  public void remember(UnitSnapshot now) {
     // One from a scan says more than one from a hint.
     if (!now.getPartial()
         || local.stream()
@@ -54,8 +50,25 @@ public final class SnapshotHistory {
     }
   }
 
+  /** For a hit, whose snapshot a short-lived agent never reads. It is made from so many bytes. */
+  public void rememberLater(Supplier<UnitSnapshot> now, long size) {
+    if (local.isEmpty()) {
+      cache
+          .sideRecords()
+          .keepLater(
+              SideRecord.SNAPSHOTS,
+              name,
+              () -> Pasts.with(now.get(), List.of()).toByteString(),
+              size);
+    } else {
+      remember(now.get());
+    }
+  }
+
   /** Gives a miss its causes, and a hit under a looser key the changes that it has survived. */
-  public void explain(CompileRecord.Builder record, Optional<Reports> server, boolean tellServer) {
+  public void explain(
+      Missed compile, CompileRecord.Builder record, Optional<Reports> server, boolean tellServer) {
+    UnitSnapshot now = compile.whole();
     Optional<UnitPast> shared = server.flatMap(this::fetch);
     List<Earlier> all = new ArrayList<>();
     local.forEach(earlier -> all.add(new Earlier(earlier, now, compile, false)));
@@ -75,16 +88,16 @@ public final class SnapshotHistory {
     }
     Explanation explanation = Explanation.of(all);
     if (Records.isMiss(record)) {
-      explainMiss(record, explanation);
+      explainMiss(now, record, explanation);
     } else {
       explanation.causes().stream().filter(Causes::isHeader).forEach(record::addHarmless);
     }
     if (tellServer && shared.isPresent()) {
-      tell(server.orElseThrow(), shared.get(), Pasts.with(marked.get(), own));
+      tell(server.orElseThrow(), now, shared.get(), Pasts.with(marked.get(), own));
     }
   }
 
-  private void explainMiss(CompileRecord.Builder miss, Explanation explanation) {
+  private void explainMiss(UnitSnapshot now, CompileRecord.Builder miss, Explanation explanation) {
     Optional<String> problem = cache.tiers().remoteProblem();
     Optional<String> slow = cache.tiers().slowDownload();
     // A result that was too slow to fetch was there, so nothing else has caused the miss.
@@ -132,7 +145,7 @@ public final class SnapshotHistory {
   }
 
   /** The jobs of a matrix all add to one past, so it starts again if another has come first. */
-  private void tell(Reports server, UnitPast read, UnitPast extended) {
+  private void tell(Reports server, UnitSnapshot now, UnitPast read, UnitPast extended) {
     try {
       for (int attempt = 1;
           !server.putUnit(

@@ -29,6 +29,7 @@ import dev.once.core.text.Printable;
 import dev.once.core.wire.Secrets;
 import dev.once.proto.v1.Cause;
 import dev.once.proto.v1.CompileRecord;
+import dev.once.proto.v1.Provenance;
 import dev.once.proto.v1.UnitSnapshot;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -69,7 +70,6 @@ public final class Recorder {
   private static final int MAX_WAITING = (int) Math.min(5000, Host.HEAP >> 17);
 
   private static final long MAX_SNAPSHOT_BYTES = Host.HEAP / 32;
-  private static final int HEAP_PER_SERIALIZED_BYTE = 3;
   private static final int MAX_UPLOADS = 16;
   private static final int MAX_CAUSES = 50;
   private static final int MAX_TEXT = 400;
@@ -107,9 +107,8 @@ public final class Recorder {
     return queued;
   }
 
-  /** Whether a snapshot may wait too. Without it, a miss goes unexplained. */
-  boolean admits(UnitSnapshot snapshot) {
-    long bytes = (long) HEAP_PER_SERIALIZED_BYTE * snapshot.getSerializedSize();
+  /** Whether a snapshot of this size may wait too. Without it, a miss goes unexplained. */
+  boolean admits(long bytes) {
     return snapshotBytes.getAndAdd(bytes) < MAX_SNAPSHOT_BYTES;
   }
 
@@ -156,7 +155,12 @@ public final class Recorder {
     if (cache != null && recording.snapshot != null) {
       Provenances.Owner owner =
           provenances.ownerOf(recording.record.getBuild(), recording.settings, sourceRoot);
-      compare(recording, cache, withoutSecret(recording.snapshot, secrets), owner, shares);
+      compare(
+          recording,
+          cache,
+          owned(recording.snapshot, recording.record, owner, secrets),
+          owner.family(),
+          shares);
     }
     if (Records.isMiss(recording.record)
         && recording.record.getCausesCount() == 0
@@ -174,36 +178,55 @@ public final class Recorder {
   private void compare(
       Recording recording,
       CallCache cache,
-      UnitSnapshot snapshot,
-      Provenances.Owner owner,
+      UnitNotes.Snapshot snapshot,
+      String family,
       boolean shares) {
     CompileRecord.Builder record = recording.record;
     // A check of a source, as by clang-tidy, is not explained by its compiles.
-    String name =
-        owner.family() + "\0" + record.getSource() + (record.getOutputPath().isEmpty() ? "\0" : "");
-    UnitSnapshot owned =
-        snapshot.toBuilder()
-            .setProvenance(
-                record.getProvenance().toBuilder()
-                    .setProject(owner.project())
-                    .clearPipeline()
-                    .clearCommit())
-            .addAllFingerprints(owner.fingerprints())
-            .build();
-    boolean mappable =
-        owned.getReach().getByPrefixMap() && !recording.settings.get(Setting.PREFIX_MAP);
-    SnapshotHistory history = new SnapshotHistory(cache, name, new Missed(owned, mappable));
-    // Any other hit has inputs that some agent has compiled, and told the server of.
-    if (Records.isMiss(record) || record.getAfterPreprocessing()) {
-      history.explain(record, waiting.size() < BEHIND ? cache.reports() : Optional.empty(), shares);
+    SnapshotHistory history =
+        new SnapshotHistory(
+            cache,
+            family + "\0" + record.getSource() + (record.getOutputPath().isEmpty() ? "\0" : ""));
+    // It has inputs that some agent has compiled, and told the server of.
+    if (!Records.isMiss(record) && !record.getAfterPreprocessing()) {
+      history.rememberLater(snapshot.maker(), snapshot.size());
+      return;
     }
+    UnitSnapshot now = snapshot.maker().get();
+    boolean mappable =
+        now.getReach().getByPrefixMap() && !recording.settings.get(Setting.PREFIX_MAP);
+    history.explain(
+        new Missed(now, mappable),
+        record,
+        waiting.size() < BEHIND ? cache.reports() : Optional.empty(),
+        shares);
     if (Records.isMiss(record) && recording.settings.get(Setting.RECACHE)) {
       record
           .clearCauses()
           .clearComparedMillis()
           .addCauses(Causes.of("recache", "recache is set", ""));
     }
-    history.remember();
+    history.remember(now);
+  }
+
+  private static UnitNotes.Snapshot owned(
+      UnitNotes.Snapshot snapshot,
+      CompileRecord.Builder record,
+      Provenances.Owner owner,
+      List<String> secrets) {
+    Provenance provenance =
+        record.getProvenance().toBuilder()
+            .setProject(owner.project())
+            .clearPipeline()
+            .clearCommit()
+            .build();
+    return new UnitNotes.Snapshot(
+        () ->
+            withoutSecret(snapshot.maker().get(), secrets).toBuilder()
+                .setProvenance(provenance)
+                .addAllFingerprints(owner.fingerprints())
+                .build(),
+        snapshot.size());
   }
 
   /** In case a build passes its whole environment on as options. */

@@ -2,25 +2,20 @@ package dev.once.agent.insight.records;
 
 import com.google.common.base.CharMatcher;
 import com.google.protobuf.ByteString;
-import com.google.protobuf.InvalidProtocolBufferException;
 import dev.once.agent.cache.CallCache;
 import dev.once.agent.cache.Tiers;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.cache.result.OutputPlan;
 import dev.once.agent.call.Bypass;
 import dev.once.agent.call.Call;
-import dev.once.agent.call.SideRecord;
 import dev.once.agent.call.SideRecords;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.family.Destination;
 import dev.once.agent.insight.explain.FileNames;
-import dev.once.agent.insight.explain.Snapshots;
 import dev.once.agent.insight.provenance.BuildNames;
 import dev.once.agent.insight.provenance.BuildTypes;
 import dev.once.agent.key.Binding;
-import dev.once.agent.key.KeyInput;
-import dev.once.agent.key.KeyInputs;
 import dev.once.agent.key.KeySet;
 import dev.once.agent.key.Roots;
 import dev.once.agent.os.FileStatus;
@@ -69,7 +64,7 @@ public final class Recording implements AutoCloseable {
   final CountDownLatch closed = new CountDownLatch(1);
   @Nullable CallCache cache;
 
-  @Nullable UnitSnapshot snapshot;
+  UnitNotes.@Nullable Snapshot snapshot;
 
   private final Recorder recorder;
   private final long start = System.nanoTime();
@@ -219,13 +214,13 @@ public final class Recording implements AutoCloseable {
     try {
       submit();
       if (submitted && keys != null && cache != null) {
-        noteInputs(keys, cache.sideRecords());
+        noteInputs(new UnitNotes(keys, binding), cache.sideRecords());
       }
     } finally {
       keys = null;
       reach = UnitSnapshot.Reach::getDefaultInstance;
       hinted = ByteString.EMPTY;
-      if (snapshot != null && !(queued && recorder.admits(snapshot))) {
+      if (snapshot != null && !(queued && recorder.admits(snapshot.size()))) {
         snapshot = null;
       }
       closed.countDown();
@@ -241,71 +236,30 @@ public final class Recording implements AutoCloseable {
     }
   }
 
-  /** Keys that were remembered have no inputs. Earlier records have them. */
-  private void noteInputs(KeySet keys, SideRecords sideRecords) {
-    ByteString name = keys.keyFor(binding).orElse(keys.base()).bytes();
-    record.setInputs(name);
-    List<KeyInputs> inputs = keys.inputs(binding);
-    if (inputs.isEmpty()) {
+  private void noteInputs(UnitNotes notes, SideRecords sideRecords) {
+    record.setInputs(notes.name());
+    if (notes.isEmpty()) {
       return;
     }
-    boolean listsFiles = listsFiles(inputs);
-    if (listsFiles || !hinted.isEmpty()) {
-      takeSnapshot(keys, listsFiles);
-    }
-    // A listing from a hint gives way to one from a scan.
-    boolean listed =
-        settings.get(Setting.READ_ONLY)
-            || sideRecords
-                .find(SideRecord.KEY_INPUTS, name)
-                .filter(
-                    known -> !listsFiles || !known.toStringUtf8().contains(KeyInputs.NOT_LISTED))
-                .isPresent();
-    if (!listed) {
-      String lines = inputs.stream().flatMap(KeyInputs::lines).collect(Collectors.joining("\n"));
-      sideRecords.keep(
-          SideRecord.KEY_INPUTS,
-          name,
-          ByteString.copyFromUtf8(Secrets.hide(lines, RemoteSettings.of(settings).secrets())));
-    }
-  }
-
-  private void takeSnapshot(KeySet keys, boolean listsFiles) {
-    UnitSnapshot.Builder whole =
-        Snapshots.of(keys, binding, traced, pwd.isPresent()).setLink(record.getLink());
+    UnitSnapshot.Builder ofCall =
+        UnitSnapshot.newBuilder()
+            .setTraced(traced)
+            .setRelative(pwd.isPresent())
+            .setLink(record.getLink())
+            .setMillis(record.getStartMillis())
+            .setEndMillis(record.getStartMillis() + record.getMillis())
+            .setNotStored(notStored);
     try {
-      if (!listsFiles) {
-        UnitSnapshot partial = UnitSnapshot.parseFrom(hinted);
-        whole
-            .setPartial(true)
-            .addAllFiles(partial.getFilesList())
-            .addAllLookups(partial.getLookupsList());
-      }
       if (Records.isMiss(record)) {
-        whole.setReach(reach.get());
+        ofCall.setReach(reach.get());
       }
-    } catch (InvalidProtocolBufferException | Bypass e) {
+    } catch (Bypass e) {
       // The explanation does without.
     }
-    if (whole.getFilesCount() > 0) {
-      snapshot =
-          whole
-              .setMillis(record.getStartMillis())
-              .setEndMillis(record.getStartMillis() + record.getMillis())
-              .setNotStored(notStored)
-              .build();
+    snapshot = notes.snapshot(ofCall, hinted).orElse(null);
+    if (!settings.get(Setting.READ_ONLY)) {
+      notes.keepListing(sideRecords, RemoteSettings.of(settings).secrets());
     }
-  }
-
-  private static boolean listsFiles(List<KeyInputs> inputs) {
-    for (KeyInputs part : inputs) {
-      for (KeyInput input : part.list()) {
-        if (input.label().equals(KeyInput.FILE)) {
-          return true;
-        }
-      }
-    }
-    return false;
   }
 
   /** Fills in the names, which for a command that was not understood are a guess. */
