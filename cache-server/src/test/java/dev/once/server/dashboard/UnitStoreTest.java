@@ -79,6 +79,18 @@ class UnitStoreTest {
   }
 
   @Test
+  void everyReaderGetsOpenMarksButNotTheOthersBesideThem() throws IOException {
+    UnitSnapshot open = SharedSnapshots.OPEN.of(WHOLE);
+    units.put(MAIN, UNIT, markedFor(MAIN).toBuilder().addSnapshots(open).build(), ANY);
+
+    assertThat(open.toString()).contains("-DK=(hidden)").doesNotContain("1234");
+    assertThat(units.get(caller(TokenRole.READ, ""), UNIT).getSnapshotsList())
+        .containsExactly(NAMES_ONLY, open);
+    assertThat(units.get(PULL, UNIT).getTrusted().getSnapshotsList())
+        .containsExactly(NAMES_ONLY, open);
+  }
+
+  @Test
   void aScopeSeesWhatIsTrustedAfterItHasWrittenItsOwn() throws IOException {
     units.put(PULL, UNIT, markedFor(PULL), ANY);
     units.put(MAIN, UNIT, markedFor(MAIN), ANY);

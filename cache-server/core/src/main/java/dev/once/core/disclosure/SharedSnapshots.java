@@ -20,6 +20,11 @@ public final class SharedSnapshots {
   /** Leaves no marks. */
   public static final SharedSnapshots UNMARKED = new SharedSnapshots(ByteString.EMPTY);
 
+  private static final ByteString KNOWN_SECRET = ByteString.copyFromUtf8("open");
+
+  /** Leaves marks that anyone can compare, for a build that has said that it holds no secret. */
+  public static final SharedSnapshots OPEN = new SharedSnapshots(KNOWN_SECRET);
+
   /** A module is left out, because it is compiled from options. */
   private static final Set<String> PLAIN_INPUTS = Set.of("file", "date");
 
@@ -32,9 +37,11 @@ public final class SharedSnapshots {
   private static final String NOT_SHARED = "The log on that machine says why.";
 
   private final Optional<HashFunction> marks;
+  private final boolean open;
 
   /** The secret may be empty. */
   public SharedSnapshots(ByteString secret) {
+    open = secret.equals(KNOWN_SECRET);
     marks =
         secret.isEmpty() ? Optional.empty() : Optional.of(Hashing.hmacSha256(secret.toByteArray()));
   }
@@ -44,7 +51,10 @@ public final class SharedSnapshots {
     // Only the files of units that are not traced are numbered, and those need no marks.
     return UnitPast.newBuilder()
         .addAllFiles(past.getFilesList())
-        .addAllSnapshots(past.getSnapshotsList().stream().map(UNMARKED::of).toList())
+        .addAllSnapshots(
+            past.getSnapshotsList().stream()
+                .map(one -> one.getOpen() ? one : UNMARKED.of(one))
+                .toList())
         .build();
   }
 
@@ -56,6 +66,7 @@ public final class SharedSnapshots {
   public UnitSnapshot of(UnitSnapshot whole) {
     UnitSnapshot.Builder shared =
         UnitSnapshot.newBuilder()
+            .setOpen(open)
             .setMillis(whole.getMillis())
             .setCompiler(whole.getCompiler())
             .setProgramsSha256(whole.getProgramsSha256())

@@ -249,7 +249,7 @@ public final class Setting<T> {
           "share_keys",
           ValueType.SWITCH,
           "false",
-          "Let machines with other credentials fetch ahead what this build has used. They then get its results without knowing its options, so set it only if no option holds a secret.");
+          "Let machines with other credentials fetch ahead what this build has used, and learn which of its options' values differ from theirs. They then get its results without knowing its options, so set it only if no option holds a secret.");
   public static final Setting<Duration> IDLE_TIMEOUT =
       new Setting<>(
           "idle_timeout",

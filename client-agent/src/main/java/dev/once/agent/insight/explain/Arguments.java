@@ -56,7 +56,7 @@ record Arguments(
             Causes.of(
                 kind,
                 "the value of " + names(suspects, " or ") + " may have changed",
-                "Nothing else is seen to differ. Only tokens that write to the same scope can compare values."));
+                "Nothing else is seen to differ. Without share_keys, only tokens that write to the same scope can compare values."));
   }
 
   List<String> hidden(List<String> some) {

@@ -7,14 +7,18 @@ import dev.once.agent.insight.provenance.Fingerprints;
 import dev.once.agent.insight.provenance.Provenances;
 import dev.once.core.builds.Builds;
 import dev.once.core.disclosure.SharedSnapshots;
+import dev.once.proto.v1.UnitPast;
 import dev.once.proto.v1.UnitSnapshot;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 
 /** An earlier compile of a unit, beside the one that is to be explained. */
@@ -30,19 +34,55 @@ final class Earlier {
   /** Fewer files than this may well all be edited between two compiles. */
   private static final int TELLING_FILES = 3;
 
+  /** Where a snapshot was found. */
+  enum Source {
+    THIS_MACHINE,
+    /** On the server, among those that this compile's token may add to. */
+    OWN_SCOPE,
+    OTHER_SCOPE
+  }
+
   final Move move;
   final Configurations configurations;
   final boolean onServer;
+  private final Source source;
   final Optional<Long> commit;
   private final Supplier<Integer> distance = Suppliers.memoize(this::measure);
   private final Supplier<Set<String>> lacking = Suppliers.memoize(this::findLacking);
 
   /** Both snapshots are whole, or have the same marks, or have none. */
-  Earlier(UnitSnapshot snapshot, UnitSnapshot now, Missed compile, boolean onServer) {
+  Earlier(UnitSnapshot snapshot, UnitSnapshot now, Missed compile, Source source) {
     move = new Move(snapshot, now, compile);
     configurations = new Configurations(move);
-    this.onServer = onServer;
+    this.source = source;
+    onServer = source != Source.THIS_MACHINE;
     commit = Fingerprints.commitAmong(snapshot.getFingerprintsList());
+  }
+
+  /** Sets each snapshot beside the compile, in the form in which the two can be compared. */
+  static List<Earlier> all(Missed compile, List<UnitSnapshot> local, Optional<UnitPast> shared) {
+    UnitSnapshot now = compile.whole();
+    List<Earlier> all = new ArrayList<>();
+    local.forEach(earlier -> all.add(new Earlier(earlier, now, compile, Source.THIS_MACHINE)));
+    if (shared.isEmpty()) {
+      return all;
+    }
+    UnitPast past = shared.get();
+    SharedSnapshots ofScope = new SharedSnapshots(past.getSecret());
+    Map<SharedSnapshots, UnitSnapshot> forms = new HashMap<>();
+    BiConsumer<UnitSnapshot, Source> add =
+        (earlier, source) -> {
+          SharedSnapshots form =
+              earlier.getOpen()
+                  ? SharedSnapshots.OPEN
+                  : SharedSnapshots.isComparable(earlier) ? ofScope : SharedSnapshots.UNMARKED;
+          all.add(
+              new Earlier(earlier, forms.computeIfAbsent(form, it -> it.of(now)), compile, source));
+        };
+    Source own = past.getSecret().isEmpty() ? Source.OTHER_SCOPE : Source.OWN_SCOPE;
+    Pasts.unpack(past).forEach(earlier -> add.accept(earlier, own));
+    Pasts.unpack(past.getTrusted()).forEach(earlier -> add.accept(earlier, Source.OTHER_SCOPE));
+    return all;
   }
 
   UnitSnapshot snapshot() {
@@ -115,13 +155,25 @@ final class Earlier {
 
   /**
    * Whether another job has built it from this commit. A laptop has edits beyond its commit, and is
-   * known by a token that cannot compare.
+   * known by a token that cannot write.
    */
   boolean isSibling() {
-    return onServer
-        && isComparable()
-        && commit.isPresent()
+    return source == Source.OWN_SCOPE && isComparable() && isOfThisCommit();
+  }
+
+  /** Whether CI has built it from the commit on which this checkout's own edits stand. */
+  boolean isOfBase() {
+    return source == Source.OTHER_SCOPE && isOfThisCommit();
+  }
+
+  private boolean isOfThisCommit() {
+    return commit.isPresent()
         && commit.equals(Fingerprints.commitAmong(move.now().getFingerprintsList()));
+  }
+
+  /** Whether it was built beside this compile, and so is unlikely to be what this has replaced. */
+  boolean isNeighbour() {
+    return isSibling() || (!onServer && !isOfThisDirectory());
   }
 
   boolean isOfSameBranch() {

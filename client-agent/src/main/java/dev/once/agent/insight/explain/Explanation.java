@@ -54,7 +54,7 @@ record Explanation(Optional<Earlier> by, List<Cause> causes) {
             () ->
                 unknown(
                     "this configuration",
-                    "One may differ only in a value. Only tokens that write to the same scope can compare values."));
+                    "One may differ only in a value. Without share_keys, only tokens that write to the same scope can compare values."));
   }
 
   private static Explanation unknown(String what, String detail) {

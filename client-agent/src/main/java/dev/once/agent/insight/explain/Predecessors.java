@@ -25,7 +25,7 @@ final class Predecessors {
     }
     List<Earlier> own = possible.stream().filter(Earlier::isOfSameJob).toList();
     if (!own.isEmpty() && !isMatrix()) {
-      return Optional.of(nearest(least(own, one -> 2 * one.changes() + one.distance())));
+      return Optional.of(nearest(least(own, Predecessors::remoteness)));
     }
     List<Earlier> likely =
         preferring(byBuildDirectory(own.isEmpty() ? possible : own), Earlier::isOfThisDirectory);
@@ -38,15 +38,24 @@ final class Predecessors {
     return one.isOfThisDirectory() || (one.isOfSameJob() && one.isOfSameBranch() && !isMatrix());
   }
 
-  /** A configuration that another job has built at this commit has not been replaced. */
+  /**
+   * A configuration that another job has built at this commit has not been replaced, unless a job's
+   * name shows that it has passed from this job to that.
+   */
   List<Earlier> possible() {
     Set<Object> current =
         known.stream()
             .filter(Earlier::isSibling)
             .map(Earlier::identity)
             .collect(Collectors.toSet());
+    boolean matrix = isMatrix();
     return known.stream()
-        .filter(one -> !one.isOfOtherJob() && (!one.onServer || !current.contains(one.identity())))
+        .filter(one -> !one.isOfOtherJob())
+        .filter(
+            one ->
+                !one.onServer
+                    || !current.contains(one.identity())
+                    || (one.isOfSameJob() && !matrix))
         .toList();
   }
 
@@ -76,7 +85,18 @@ final class Predecessors {
             .or(one -> one.configurations.areSame() && nearest.configurations.haveSameNames());
     return clear
         ? Optional.of(nearest(known.stream().filter(fits.and(one -> !one.isOfOtherJob())).toList()))
+            .filter(this::isUnrivalled)
         : Optional.empty();
+  }
+
+  /** An old compile with fewer changed options must not bring its stale files in as causes. */
+  private boolean isUnrivalled(Earlier best) {
+    return best.isOfThisDirectory()
+        || possible().stream().noneMatch(one -> remoteness(one) < remoteness(best));
+  }
+
+  private static int remoteness(Earlier one) {
+    return 2 * one.changes() + one.distance();
   }
 
   /** Whether the job's name stands for several configurations. */
@@ -107,11 +127,13 @@ final class Predecessors {
                             one.isOfCommitOf(other) && !one.identity().equals(other.identity())));
   }
 
-  /** An option that is gone may have been another branch's only. */
+  /** An option that is gone may have been only that of another branch, or of a later commit. */
   private static Earlier nearest(List<Earlier> some) {
     return Collections.min(
         some,
         Comparator.comparingInt(Earlier::distance)
+            .thenComparing(Earlier::isNeighbour)
+            .thenComparing(one -> !one.isOfThisDirectory() && !one.isOfBase())
             .thenComparingInt(one -> one.isOfSameBranch() ? 0 : one.snapshot().getOptionsCount())
             .thenComparing(Earlier.NEAREST_FIRST));
   }

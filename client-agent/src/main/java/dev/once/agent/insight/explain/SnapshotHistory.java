@@ -1,7 +1,5 @@
 package dev.once.agent.insight.explain;
 
-import com.google.common.base.Suppliers;
-import com.google.common.collect.Iterables;
 import com.google.protobuf.ByteString;
 import dev.once.agent.cache.CallCache;
 import dev.once.agent.cache.remote.Reports;
@@ -13,7 +11,6 @@ import dev.once.proto.v1.CompileRecord;
 import dev.once.proto.v1.UnitPast;
 import dev.once.proto.v1.UnitSnapshot;
 import java.io.IOException;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -24,6 +21,15 @@ public final class SnapshotHistory {
 
   /** A result may still be on its way for so long. */
   private static final long UPLOAD_MILLIS = 60_000;
+
+  /** What the server gets of a snapshot. */
+  public enum Telling {
+    NOTHING,
+    /** Only tokens that write to the same scope can compare its values. */
+    TO_SCOPE,
+    /** Every reader can. */
+    OPENLY
+  }
 
   private final CallCache cache;
   private final ByteString name;
@@ -67,33 +73,18 @@ public final class SnapshotHistory {
 
   /** Gives a miss its causes, and a hit under a looser key the changes that it has survived. */
   public void explain(
-      Missed compile, CompileRecord.Builder record, Optional<Reports> server, boolean tellServer) {
+      Missed compile, CompileRecord.Builder record, Optional<Reports> server, Telling telling) {
     UnitSnapshot now = compile.whole();
     Optional<UnitPast> shared = server.flatMap(this::fetch);
-    List<Earlier> all = new ArrayList<>();
-    local.forEach(earlier -> all.add(new Earlier(earlier, now, compile, false)));
-    Supplier<UnitSnapshot> marked =
-        Suppliers.memoize(() -> new SharedSnapshots(shared.orElseThrow().getSecret()).of(now));
-    Supplier<UnitSnapshot> unmarked = Suppliers.memoize(() -> SharedSnapshots.UNMARKED.of(now));
-    List<UnitSnapshot> own = shared.map(Pasts::unpack).orElse(List.of());
-    for (UnitSnapshot earlier :
-        Iterables.concat(
-            own, shared.map(past -> Pasts.unpack(past.getTrusted())).orElse(List.of()))) {
-      all.add(
-          new Earlier(
-              earlier,
-              (SharedSnapshots.isComparable(earlier) ? marked : unmarked).get(),
-              compile,
-              true));
-    }
-    Explanation explanation = Explanation.of(all);
+    Explanation explanation = Explanation.of(Earlier.all(compile, local, shared));
     if (Records.isMiss(record)) {
       explainMiss(now, record, explanation);
     } else {
       explanation.causes().stream().filter(Causes::isHeader).forEach(record::addHarmless);
     }
-    if (tellServer && shared.isPresent()) {
-      tell(server.orElseThrow(), now, shared.get(), Pasts.with(marked.get(), own));
+    if (telling != Telling.NOTHING && shared.isPresent()) {
+      boolean open = telling == Telling.OPENLY && !Snapshots.mayHoldEnvironment(now);
+      tell(server.orElseThrow(), now, open, shared.get());
     }
   }
 
@@ -145,17 +136,19 @@ public final class SnapshotHistory {
   }
 
   /** The jobs of a matrix all add to one past, so it starts again if another has come first. */
-  private void tell(Reports server, UnitSnapshot now, UnitPast read, UnitPast extended) {
+  private void tell(Reports server, UnitSnapshot now, boolean open, UnitPast read) {
     try {
-      for (int attempt = 1;
-          !server.putUnit(
-                  SideRecord.SNAPSHOTS.key(name),
-                  extended.toBuilder().setSecret(read.getSecret()).build(),
-                  read.getVersion())
-              && attempt < ATTEMPTS;
-          attempt++) {
+      for (int attempt = 1; ; attempt++) {
+        SharedSnapshots form = open ? SharedSnapshots.OPEN : new SharedSnapshots(read.getSecret());
+        UnitPast extended =
+            Pasts.with(form.of(now), Pasts.unpack(read)).toBuilder()
+                .setSecret(read.getSecret())
+                .build();
+        if (server.putUnit(SideRecord.SNAPSHOTS.key(name), extended, read.getVersion())
+            || attempt == ATTEMPTS) {
+          return;
+        }
         read = fetch(server).orElseThrow(IOException::new);
-        extended = Pasts.with(new SharedSnapshots(read.getSecret()).of(now), Pasts.unpack(read));
       }
     } catch (IOException e) {
       // Another agent's miss will be explained by an older compile.

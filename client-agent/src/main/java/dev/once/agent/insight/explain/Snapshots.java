@@ -90,6 +90,17 @@ public final class Snapshots {
     return maker.snapshot.setPartial(true).build().toByteString();
   }
 
+  /** Whether a program of the compile may read any variable, such as a CI job's token. */
+  static boolean mayHoldEnvironment(UnitSnapshot snapshot) {
+    return snapshot.getTraced()
+        || snapshot.getOtherInputsList().stream()
+            .anyMatch(
+                input ->
+                    input.getKind().equals(KeyInput.TRACED_VARIABLE)
+                        || input.getKind().equals(KeyInput.TRACED_FILE)
+                        || input.getName().equals(KeyInput.WRAPPER_VARIABLE));
+  }
+
   private UnitSnapshot.Builder make(Binding binding, boolean traced, boolean relative) {
     snapshot
         .setTraced(traced)

@@ -13,6 +13,7 @@ import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
 import dev.once.agent.insight.explain.Missed;
 import dev.once.agent.insight.explain.SnapshotHistory;
+import dev.once.agent.insight.explain.SnapshotHistory.Telling;
 import dev.once.agent.insight.provenance.BuildNames;
 import dev.once.agent.insight.provenance.Provenances;
 import dev.once.agent.key.Root;
@@ -199,7 +200,9 @@ public final class Recorder {
         new Missed(now, mappable),
         record,
         waiting.size() < BEHIND ? cache.reports() : Optional.empty(),
-        shares);
+        !shares
+            ? Telling.NOTHING
+            : recording.settings.get(Setting.SHARE_KEYS) ? Telling.OPENLY : Telling.TO_SCOPE);
     if (Records.isMiss(record) && recording.settings.get(Setting.RECACHE)) {
       record
           .clearCauses()

@@ -16,33 +16,30 @@ class ExplanationTest {
   private static final String UNKNOWN = "no earlier compile of this configuration is known";
 
   private static List<Cause> causes(Compile now, Compile... earlier) {
-    return causes(UnaryOperator.identity(), false, now, earlier);
+    return causes(UnaryOperator.identity(), Earlier.Source.THIS_MACHINE, now, earlier);
   }
 
   private static List<Cause> causes(
-      UnaryOperator<UnitSnapshot> form, boolean onServer, Compile now, Compile... earlier) {
+      UnaryOperator<UnitSnapshot> form, Earlier.Source source, Compile now, Compile... earlier) {
     Missed missed = new Missed(now.snapshot(), true);
     return Explanation.of(
             Stream.of(earlier)
                 .map(
                     one ->
                         new Earlier(
-                            form.apply(one.snapshot()),
-                            form.apply(missed.whole()),
-                            missed,
-                            onServer))
+                            form.apply(one.snapshot()), form.apply(missed.whole()), missed, source))
                 .toList())
         .causes();
   }
 
   private static List<String> byServer(Compile now, Compile... earlier) {
-    return causes(UnaryOperator.identity(), true, now, earlier).stream()
+    return causes(UnaryOperator.identity(), Earlier.Source.OWN_SCOPE, now, earlier).stream()
         .map(Cause::getSummary)
         .toList();
   }
 
   private static List<String> withoutValues(Compile now, Compile... earlier) {
-    return causes(SharedSnapshots.UNMARKED::of, true, now, earlier).stream()
+    return causes(SharedSnapshots.UNMARKED::of, Earlier.Source.OTHER_SCOPE, now, earlier).stream()
         .map(Cause::getSummary)
         .toList();
   }
@@ -114,6 +111,40 @@ class ExplanationTest {
                 "first",
                 "no earlier compile of this configuration is known",
                 "Beside the nearest, of the job release, the option -fPIC was added."));
+  }
+
+  @Test
+  void aLaptopsOptionsAreComparedWithThoseOfTheCommitThatItHasCheckedOut() {
+    assertThat(
+            causes(
+                SharedSnapshots.OPEN::of,
+                Earlier.Source.OTHER_SCOPE,
+                new Compile(3, "-O2 -fwrapv", "").commit(1).branch("main"),
+                new Compile(1, "-O2", "").commit(1).branch("main"),
+                new Compile(2, "-O2 -fPIC", "").commit(2).branch("main")))
+        .extracting(Cause::getSummary)
+        .containsExactly("the option -fwrapv was added");
+  }
+
+  @Test
+  void aJobIsComparedWithItsOwnOptionsEvenIfAnotherHasTakenThemOver() {
+    assertThat(
+            byServer(
+                new Compile(4, "-O2 -DN=3", "a.h=2").job("one").commit(3),
+                new Compile(1, "-O1 -DN=1", "a.h=1").job("one").commit(1),
+                new Compile(2, "-O2 -DN=1", "a.h=2").job("one").commit(2),
+                new Compile(3, "-O2 -DN=1", "a.h=2").job("two").commit(3)))
+        .containsExactly("the value of -DN changed");
+  }
+
+  @Test
+  void aGuessDoesNotBringInTheStaleFilesOfAnOldCompile() {
+    assertThat(
+            byServer(
+                new Compile(3, "-O2 -DN=3", "a.h=2 b.h=2"),
+                new Compile(1, "-O2 -DN=1", "a.h=1 b.h=1"),
+                new Compile(2, "-O1 -DN=2", "a.h=2 b.h=2")))
+        .containsExactly(UNKNOWN);
   }
 
   @Test

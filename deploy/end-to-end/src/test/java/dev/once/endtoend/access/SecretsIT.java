@@ -186,6 +186,39 @@ class SecretsIT {
   }
 
   @Test
+  void withShareKeysEveryReaderLearnsWhichValueDiffers() throws IOException {
+    try (Server server = startServer()) {
+      machine.write("u.c", "int n = N, level = LEVEL;\n");
+      String compile =
+          "export ONCE_TOKEN=$%s; %s once gcc -DN=%s -DLEVEL=1 -c u.c; once explain u.c" + FORGET;
+      machine.succeed(compile.formatted("MAIN", "ONCE_SHARE_KEYS=true", "31415926"));
+
+      for (String token : List.of("READER", "PULL")) {
+        assertThat(machine.succeed(compile.formatted(token, "", "2")))
+            .as("through " + server.grpc)
+            .contains("the value of -DN changed")
+            .doesNotContain("31415926", "LEVEL");
+      }
+    }
+  }
+
+  @Test
+  void shareKeysOpensNothingOfACompileThatMayReadAnyVariable() throws IOException {
+    try (Server server = startServer()) {
+      machine.write("u.c", "int n = N;\n");
+      machine.write("cc", "#!/bin/sh\nexec gcc \"$@\"\n");
+      String compile =
+          "chmod +x cc; export ONCE_TOKEN=$%s; ONCE_SHARE_KEYS=true once ./cc -DN=%s -c u.c; once explain u.c"
+              + FORGET;
+      machine.succeed(compile.formatted("MAIN", "1"));
+
+      assertThat(machine.succeed(compile.formatted("READER", "2")))
+          .as("through " + server.grpc)
+          .contains("the value of -DN may have changed");
+    }
+  }
+
+  @Test
   void anExplanationNamesTheMacroAndNotItsValue() throws IOException {
     try (Server server = startServer()) {
       machine.write("u.c", "const char *key = KEY; int level = LEVEL;\n");

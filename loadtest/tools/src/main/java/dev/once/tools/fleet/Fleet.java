@@ -7,13 +7,14 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 
 /** Plays one schedule against one server, and has each miss judged. */
 record Fleet(
     long seed,
     Machine runner,
     Machine laptop,
-    String server,
+    List<String> remote,
     Map<Role, String> tokens,
     Tally tally,
     Consumer<String> log) {
@@ -27,7 +28,9 @@ record Fleet(
       Checkout.prepare(job);
       List<Said> units =
           machine.build(
-              job, List.of("ONCE_REMOTE=" + server, "ONCE_TOKEN=" + tokens.get(job.role())));
+              job,
+              Stream.concat(remote.stream(), Stream.of("ONCE_TOKEN=" + tokens.get(job.role())))
+                  .toList());
       if (verbose) {
         log.accept("seed " + seed + " " + job + "\n  " + units);
       }

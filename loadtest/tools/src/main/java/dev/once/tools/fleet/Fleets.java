@@ -48,6 +48,12 @@ public final class Fleets implements Callable<Integer> {
       description = "In each fleet, rounded up to whole builds (default: ${DEFAULT-VALUE}).")
   private int compiles;
 
+  @Option(
+      names = "--private-keys",
+      description =
+          "Leave share_keys off, so that the laptop and pull requests cannot compare values.")
+  private boolean privateKeys;
+
   @Option(names = "--verbose", description = "Print every build, and what Once says of it.")
   private boolean verbose;
 
@@ -100,7 +106,7 @@ public final class Fleets implements Callable<Integer> {
                   seed,
                   runner,
                   laptop,
-                  server.grpc,
+                  List.of("ONCE_REMOTE=" + server.grpc, "ONCE_SHARE_KEYS=" + !privateKeys),
                   tokens,
                   tally,
                   text -> out().println(text.replace(top.path + "/", "")))

@@ -68,8 +68,6 @@ final class Machine implements AutoCloseable {
     List<String> variables = new ArrayList<>(job.variables());
     variables.addAll(remote);
     variables.add("ONCE_AUTO_PCH_EAGER=0");
-    // Otherwise only the writer's token would get hints.
-    variables.add("ONCE_SHARE_KEYS=true");
     Cache.Exit exit =
         cache.run(new Call(job.directory(), variables, words).behind(List.of(cache.once)));
     if (exit.status() != 0) {

@@ -31,7 +31,7 @@ final class Tally {
       groups
           .computeIfAbsent(
               unseen
-                  ? "a value changed, under a token that may not see it"
+                  ? "a value changed, under a token of another scope"
                   : job.role() == Job.Role.LAPTOP
                       ? "others on the laptop"
                       : named ? "others in jobs with a name each" : "others in jobs without one",
