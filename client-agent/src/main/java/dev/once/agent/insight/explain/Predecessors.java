@@ -29,8 +29,13 @@ final class Predecessors {
     }
     List<Earlier> likely =
         preferring(byBuildDirectory(own.isEmpty() ? possible : own), Earlier::isOfThisDirectory);
+    List<Earlier> alike =
+        preferring(least(likely, Earlier::changes), one -> one.move.keepsBuildDirectory());
+    // A branch that has gone its own way has not taken over the others' configurations.
     return guess(
-        preferring(least(likely, Earlier::changes), one -> one.move.keepsBuildDirectory()));
+        least(alike, Earlier::distance).stream().allMatch(Earlier::isOfSameBranch)
+            ? preferring(alike, Earlier::isOfSameBranch)
+            : alike);
   }
 
   /** Whether its directory or its job's name shows that it is this configuration's forerunner. */

@@ -148,6 +148,16 @@ class ExplanationTest {
   }
 
   @Test
+  void aBranchWithItsOwnFilesHasChangedItsOwnConfiguration() {
+    Compile own = new Compile(1, "-O1", "a.h=2").branch("topic");
+    Compile now = new Compile(3, "-O2", "a.h=2").branch("topic");
+    assertThat(byServer(now, own, new Compile(2, "-O2 -Wall", "a.h=1").branch("main")))
+        .containsExactly("the option -O1 became -O2");
+    assertThat(byServer(now, own, new Compile(2, "-O2 -Wall", "a.h=2").branch("main")))
+        .containsExactly(UNKNOWN);
+  }
+
+  @Test
   void withoutJobsOnlyAClearPredecessorCounts() {
     Compile[] earlier = {new Compile(1, "-O1", ""), new Compile(2, "-O2", "")};
     assertThat(summaries(new Compile(3, "-O1 -Wall", ""), earlier))
