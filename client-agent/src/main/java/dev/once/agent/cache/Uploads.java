@@ -1,6 +1,7 @@
 package dev.once.agent.cache;
 
 import com.google.protobuf.ByteString;
+import dev.once.agent.cache.PendingUpload.Kind;
 import dev.once.agent.cache.backlog.Backlog;
 import dev.once.agent.cache.backlog.Note;
 import dev.once.agent.cache.backlog.Target;
@@ -8,15 +9,9 @@ import dev.once.agent.cache.journal.Counter;
 import dev.once.agent.cache.remote.Remote;
 import dev.once.agent.os.RawText;
 import dev.once.core.client.Background;
-import dev.once.core.store.Area;
-import dev.once.core.store.Blobs;
-import dev.once.core.store.Download;
-import dev.once.core.store.Entries;
 import dev.once.core.store.Host;
 import dev.once.core.store.Key;
-import dev.once.core.store.Store;
 import dev.once.core.store.StoreException;
-import dev.once.core.text.Printable;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -37,22 +32,6 @@ final class Uploads implements AutoCloseable {
   /** An upload waits as its keys alone. Further results wait only as their notes. */
   static final int MAX_WAITING = (int) Math.min(100_000, Host.HEAP >> 16);
 
-  private enum Kind {
-    RESULT,
-    /** A result whose note was found on disk. */
-    LEFT,
-    /** It is not counted or reported, and may be lost. */
-    SIDE_RECORD
-  }
-
-  /** The content is for what the local store does not have. */
-  private record Pending(
-      Kind kind, List<Key> keys, Optional<Note> note, Optional<ByteString> content) {
-    Pending(Kind kind, List<Key> keys, Optional<Note> note) {
-      this(kind, keys, note, Optional.empty());
-    }
-  }
-
   private final Remote remote;
   private final Speed speed;
   private final LocalTier local;
@@ -60,7 +39,7 @@ final class Uploads implements AutoCloseable {
   private final Executor workers;
   private final int maxWaiting;
   private final WriteAccess access;
-  private final Deque<Pending> waiting = new ArrayDeque<>();
+  private final Deque<PendingUpload> waiting = new ArrayDeque<>();
 
   /** Steps that are under way, and tasks that the workers have yet to start. */
   private int busy;
@@ -85,10 +64,8 @@ final class Uploads implements AutoCloseable {
   /** Whether a caller that may upload has come. Only then are others' notes taken over. */
   private volatile boolean writable;
 
-  /** Uploads that failed for good since the last flush, and why the last did. */
-  private int refused;
-
-  private String refusal = "";
+  /** Those that have failed for good since the last flush. */
+  private Unsent refused = Unsent.NONE;
 
   private volatile boolean joined;
   private volatile boolean closed;
@@ -113,7 +90,7 @@ final class Uploads implements AutoCloseable {
   /** Copies what the local store has under these keys, in the background. */
   void upload(List<Key> keys) {
     joinScope();
-    queue(new Pending(Kind.RESULT, keys, folder.add(keys)));
+    queue(new PendingUpload(Kind.RESULT, keys, folder.add(keys)));
   }
 
   /** For a result that the local store does not take. */
@@ -124,17 +101,18 @@ final class Uploads implements AutoCloseable {
     }
     joinScope();
     Note note = folder.addWhole(keys, store -> writer.write(store, keys));
-    queue(new Pending(Kind.RESULT, keys, Optional.of(note)));
+    queue(new PendingUpload(Kind.RESULT, keys, Optional.of(note)));
   }
 
   /** For what is not counted, and may be lost. */
   void uploadQuietly(Key key) {
-    queue(new Pending(Kind.SIDE_RECORD, List.of(key), Optional.empty()));
+    queue(new PendingUpload(Kind.SIDE_RECORD, List.of(key), Optional.empty()));
   }
 
   /** The same, for what only the remote keeps. */
   void uploadQuietly(Key key, ByteString content) {
-    queue(new Pending(Kind.SIDE_RECORD, List.of(key), Optional.empty(), Optional.of(content)));
+    queue(
+        new PendingUpload(Kind.SIDE_RECORD, List.of(key), Optional.empty(), Optional.of(content)));
   }
 
   private void joinScope() {
@@ -149,7 +127,7 @@ final class Uploads implements AutoCloseable {
     }
   }
 
-  private synchronized void queue(Pending pending) {
+  private synchronized void queue(PendingUpload pending) {
     boolean isResult = pending.kind() != Kind.SIDE_RECORD;
     if (closed || (!isResult && remote.outage().isPresent())) {
       return;
@@ -163,7 +141,7 @@ final class Uploads implements AutoCloseable {
       unqueued++;
       searchDue = true;
     } else if (isResult) {
-      refuse("too many wait, and the disk takes no note of them");
+      refuse(pending, "too many wait, and the disk takes no note of them");
     }
     resume();
   }
@@ -231,7 +209,7 @@ final class Uploads implements AutoCloseable {
       retrying = true;
       return Optional.of(this::retry);
     }
-    Pending next = waiting.poll();
+    PendingUpload next = waiting.poll();
     if (next != null) {
       return Optional.of(() -> send(next));
     }
@@ -283,20 +261,21 @@ final class Uploads implements AutoCloseable {
         unqueued = found.size() < maxWaiting ? 0 : Math.max(1, unqueued - found.size());
       }
       searchDue |= again || kind == Kind.RESULT || found.size() == maxWaiting;
-      Set<Optional<Note>> queued = waiting.stream().map(Pending::note).collect(Collectors.toSet());
+      Set<Optional<Note>> queued =
+          waiting.stream().map(PendingUpload::note).collect(Collectors.toSet());
       for (Note note : found) {
         if (!queued.contains(Optional.of(note))) {
-          waiting.add(new Pending(kind, note.keys(), Optional.of(note)));
+          waiting.add(new PendingUpload(kind, note.keys(), Optional.of(note)));
           results++;
         }
       }
     }
   }
 
-  private void send(Pending pending) {
+  private void send(PendingUpload pending) {
     Runnable end = () -> putOff(pending, "the local store cannot be read");
     try {
-      boolean atHand = isAtHand(pending);
+      boolean atHand = pending.isAtHand(local);
       if (pending.note().filter(Note::isSettled).isPresent()) {
         end = () -> {};
       } else if (atHand) {
@@ -317,16 +296,10 @@ final class Uploads implements AutoCloseable {
     }
   }
 
-  private boolean isAtHand(Pending pending) throws IOException {
-    return pending.content().isPresent()
-        || pending.note().filter(Note::hasContent).isPresent()
-        || !local.store().use(store -> store.present(pending.keys())).isEmpty();
-  }
-
   /** Returns what is then to be done to the queue. */
-  private Runnable transfer(Pending pending) {
+  private Runnable transfer(PendingUpload pending) {
     try {
-      if (remote.write(pending.keys(), server -> copy(pending, server))
+      if (remote.write(pending.keys(), server -> pending.copyTo(server, local, speed))
           && pending.kind() != Kind.SIDE_RECORD) {
         local.journal().counters().increment(Counter.UPLOADS);
       }
@@ -352,27 +325,6 @@ final class Uploads implements AutoCloseable {
     }
   }
 
-  private boolean copy(Pending pending, Store server) throws IOException {
-    List<Key> keys = Key.allIn(Area.DEFAULT, pending.keys());
-    if (pending.content().isPresent()) {
-      Blobs.putSideRecord(server, keys.get(0), pending.content().get().toByteArray());
-      return true;
-    }
-    if (pending.note().filter(Note::hasContent).isPresent()) {
-      pending.note().orElseThrow().copyTo(server, keys);
-      return true;
-    }
-    Optional<Download> found = local.store().use(store -> store.get(pending.keys()));
-    if (found.isPresent()) {
-      try (Download download = found.get()) {
-        long start = System.nanoTime();
-        server.copy(download, keys);
-        speed.note(Entries.size(download.entry()), System.nanoTime() - start);
-      }
-    }
-    return found.isPresent();
-  }
-
   private void noteAccepted() {
     if (access.noteAccepted()) {
       unqueued++;
@@ -381,7 +333,7 @@ final class Uploads implements AutoCloseable {
   }
 
   /** Leaves the note on disk, and with it those of others, which would fare no better. */
-  private void putOff(Pending pending, String cause) {
+  private void putOff(PendingUpload pending, String cause) {
     refuse(pending, cause);
     int before = waiting.size();
     if (pending.kind() == Kind.LEFT) {
@@ -389,23 +341,15 @@ final class Uploads implements AutoCloseable {
     }
     results -= before - waiting.size();
     hasPutOff |= pending.kind() == Kind.RESULT || unqueued > 0;
-    if (unqueued > 0) {
-      refused += unqueued;
-      refusal = cause;
-    }
+    refused = refused.plus(unqueued, cause);
     unqueued = 0;
     searchDue = false;
   }
 
-  private void refuse(Pending pending, String cause) {
+  private void refuse(PendingUpload pending, String cause) {
     if (pending.kind() == Kind.RESULT) {
-      refuse(cause);
+      refused = refused.plus(1, cause);
     }
-  }
-
-  private void refuse(String cause) {
-    refused++;
-    refusal = cause;
   }
 
   synchronized int countUploads() {
@@ -465,22 +409,14 @@ final class Uploads implements AutoCloseable {
     if (left == 0 && outage.isPresent() && writable) {
       left = folder.findLeft(maxWaiting).size();
     }
-    if (left > 0 && outage.isPresent()) {
-      problems.add(notUploaded(left, outage.get()));
+    if (outage.isPresent()) {
+      new Unsent(left, outage.get()).describe().ifPresent(problems::add);
     }
     synchronized (this) {
-      if (refused > 0) {
-        problems.add(notUploaded(refused, refusal));
-      }
-      refused = 0;
+      refused.describe().ifPresent(problems::add);
+      refused = Unsent.NONE;
     }
     return problems;
-  }
-
-  private static String notUploaded(int count, String cause) {
-    return (count == 1 ? "1 result is" : count + " results are")
-        + " not uploaded: "
-        + Printable.of(cause);
   }
 
   @Override
