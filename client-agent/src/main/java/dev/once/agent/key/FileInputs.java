@@ -17,11 +17,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.ToIntFunction;
 
 /** The inputs of a key that stand for a unit's files. */
 record FileInputs(Unit unit, Roots roots) {
   /** From a scan. The content is what stands for each file. */
-  KeyInputs.Builder of(Closure closure, Function<Inclusion, ByteString> content) {
+  KeyInputs.Builder of(
+      Closure closure, Function<Inclusion, ByteString> content, ToIntFunction<Inclusion> tokens) {
     KeyInputs.Builder inputs = KeyInputs.titled(ScanSummary.FILES);
     Hasher order = new Hasher("includes");
     boolean withTwins = hasOneRecordPerFile(unit);
@@ -44,7 +46,8 @@ record FileInputs(Unit unit, Roots roots) {
                 wordsOf(path, inclusion),
                 digest,
                 site.spelling(),
-                positions[site.parent()]));
+                positions[site.parent()],
+                tokens.applyAsInt(inclusion)));
         listed++;
       }
     }

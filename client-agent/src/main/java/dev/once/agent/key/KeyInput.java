@@ -10,9 +10,10 @@ import java.util.List;
  * @param words raw, with portable paths
  * @param spelling what people call it, such as an option as it was typed
  * @param parent for a file, the position among the files of the one that included it
+ * @param tokens for a file whose comments cannot cause a miss, a checksum of the rest; otherwise 0
  */
 public record KeyInput(
-    String label, List<String> words, ByteString digest, String spelling, int parent) {
+    String label, List<String> words, ByteString digest, String spelling, int parent, int tokens) {
   // The labels that an explanation knows. Under any other, it can name only the label.
   public static final String COMPILER = "compiler";
   public static final String DRIVER = "driver passes";
@@ -38,6 +39,10 @@ public record KeyInput(
   // The words that may follow a file's path.
   public static final String KEPT_OUT = "(kept out)";
   public static final String LIKE_EARLIER = "(like an earlier one)";
+
+  KeyInput(String label, List<String> words, ByteString digest, String spelling, int parent) {
+    this(label, words, digest, spelling, parent, 0);
+  }
 
   boolean isHashed() {
     return !words.isEmpty() || !digest.isEmpty();

@@ -74,6 +74,8 @@ public final class UnitKeys {
 
   public ScanSummary summarise(Closure closure) {
     boolean showsText = !allowsCodeKey() || invocation.has(Effect.EMBEDS_CHECKSUMS);
+    boolean keysComments = !allowsCodeKey() || CodeKey.needsWholeFiles(unit);
+    boolean withPositions = Positions.showByOptions(unit);
     Set<String> quotable = new LinkedHashSet<>(closure.lineFiles());
     closure.inclusions().stream()
         .filter(one -> !one.content().digestWithoutIncludePaths().equals(one.file().digest()))
@@ -82,7 +84,9 @@ public final class UnitKeys {
         files
             .of(
                 closure,
-                one -> showsText ? one.file().digest() : one.content().digestWithoutIncludePaths())
+                one -> showsText ? one.file().digest() : one.content().digestWithoutIncludePaths(),
+                one ->
+                    keysComments || one.system() ? 0 : one.content().tokenChecksum(withPositions))
             .build(),
         files.digestOf(quotable),
         mappableNames(closure));
@@ -184,7 +188,7 @@ public final class UnitKeys {
     CodeKey.Digests digests = code.digests();
     KeyInputs inputs =
         files
-            .of(closure, code::contentOf)
+            .of(closure, code::contentOf, any -> 0)
             .add("code", digests.code())
             .add("files with tokens", files.portable(digests.files()))
             // Whether a guarded header is listed or entered again depends on how it was included.

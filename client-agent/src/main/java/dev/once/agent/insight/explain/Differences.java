@@ -22,6 +22,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -38,6 +39,9 @@ final class Differences {
   private final UnitSnapshot earlier;
   private final UnitSnapshot now;
   private final List<Cause> causes = new ArrayList<>();
+
+  /** Edits to comments, which the code key survives. They count only if nothing else does. */
+  private final List<Cause> comments = new ArrayList<>();
 
   private Differences(Move move) {
     this.move = move;
@@ -234,21 +238,30 @@ final class Differences {
     // Two dependencies may have a file of one name.
     SetMultimap<String, Long> digests = HashMultimap.create();
     earlier.getFilesList().forEach(file -> digests.put(file.getPath(), file.getDigest()));
+    Set<Map.Entry<String, Integer>> tokens =
+        earlier.getFilesList().stream()
+            .filter(file -> file.getTokens() != 0 && !move.compile().survived())
+            .map(file -> Map.entry(file.getPath(), file.getTokens()))
+            .collect(Collectors.toSet());
+    Function<File, List<Cause>> listFor =
+        file -> tokens.contains(Map.entry(file.getPath(), file.getTokens())) ? comments : causes;
     if (now.getFilesCount() > 0) {
       digests.removeAll(now.getFiles(0).getPath());
     }
     for (int position = 1; position < now.getFilesCount(); position++) {
       File file = now.getFiles(position);
       if (digests.containsKey(file.getPath()) && digests.put(file.getPath(), file.getDigest())) {
-        causes.add(
-            now.getLink()
-                ? Causes.of("link_input", file.getPath() + " changed", "")
-                : Causes.ofHeader(file.getPath(), chainTo(position)));
+        listFor
+            .apply(file)
+            .add(
+                now.getLink()
+                    ? Causes.of("link_input", file.getPath() + " changed", "")
+                    : Causes.ofHeader(file.getPath(), chainTo(position)));
       }
     }
     if (earlier.getFilesCount() > 0
         && earlier.getFiles(0).getDigest() != now.getFiles(0).getDigest()) {
-      add("source", "the source file changed", "");
+      listFor.apply(now.getFiles(0)).add(Causes.of("source", "the source file changed", ""));
     }
   }
 
@@ -309,7 +322,10 @@ final class Differences {
   }
 
   private void compareTheRest() {
-    if (!SharedSnapshots.isComparable(earlier)) {
+    if (!SharedSnapshots.isComparable(earlier) && !comments.isEmpty()) {
+      causes.addAll(comments);
+      return;
+    } else if (!SharedSnapshots.isComparable(earlier)) {
       nameSuspects();
       return;
     }
@@ -332,6 +348,8 @@ final class Differences {
           "compiler",
           "the compiler reads the options differently",
           "As it does with -march=native on another processor.");
+    } else if (!comments.isEmpty()) {
+      causes.addAll(comments);
     } else {
       add(
           "other",

@@ -20,6 +20,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 
 /** An earlier compile of a unit, beside the one that is to be explained. */
 final class Earlier {
@@ -100,7 +101,8 @@ final class Earlier {
     boolean sameName = snapshot().getProvenance().getProject().equals(project);
     if ((sameName && !project.startsWith(Provenances.BY_PLACE))
         || !Collections.disjoint(snapshot().getFingerprintsList(), now.getFingerprintsList())
-        || (snapshot().getFilesCount() > 0 && snapshot().getFiles(0).equals(now.getFiles(0)))) {
+        || (snapshot().getFilesCount() > 0
+            && snapshot().getFiles(0).getDigest() == now.getFiles(0).getDigest())) {
       return true;
     }
     MapDifference<String, Long> headers = Maps.difference(ownHeaders(snapshot()), ownHeaders(now));
@@ -199,19 +201,27 @@ final class Earlier {
         && !(snapshot().getPartial() && FileNames.isOfMachine(file));
   }
 
+  /** A file whose comments alone differ is not lacking, since the code key survives that. */
   private Set<String> findLacking() {
-    Map<Long, String> files = new HashMap<>();
-    for (UnitSnapshot.File file : move.now().getFilesList()) {
-      if (!snapshot().getPartial() || !FileNames.isOfMachine(file.getPath())) {
-        files.put(versionOf(file), file.getPath());
+    Set<Long> had = new HashSet<>();
+    for (UnitSnapshot.File file : snapshot().getFilesList()) {
+      had.add(versionOf(file, file.getDigest()));
+      if (file.getTokens() != 0 && !move.compile().survived()) {
+        had.add(versionOf(file, file.getTokens()));
       }
     }
-    snapshot().getFilesList().forEach(file -> files.remove(versionOf(file)));
-    return new HashSet<>(files.values());
+    return move.now().getFilesList().stream()
+        .filter(file -> !snapshot().getPartial() || !FileNames.isOfMachine(file.getPath()))
+        .filter(
+            file ->
+                !had.contains(versionOf(file, file.getDigest()))
+                    && !had.contains(versionOf(file, file.getTokens())))
+        .map(UnitSnapshot.File::getPath)
+        .collect(Collectors.toSet());
   }
 
-  private static long versionOf(UnitSnapshot.File file) {
-    return file.getDigest()
+  private static long versionOf(UnitSnapshot.File file, long content) {
+    return content * 0x9e3779b97f4a7c15L
         + 4L * file.getPath().hashCode()
         + (file.getKeptOut() ? 2 : 0)
         + (file.getLikeEarlier() ? 1 : 0);

@@ -9,6 +9,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Collectors;
 
 /**
@@ -18,6 +19,8 @@ import java.util.stream.Collectors;
  * @param causes empty if that one's result would have done
  */
 record Explanation(Optional<Earlier> by, List<Cause> causes) {
+  private static final int MAX_CHANGES = 16;
+
   /** Compares with the same configuration, and only if there is none, with what it has replaced. */
   static Explanation of(List<Earlier> all) {
     Map<Boolean, List<Earlier>> byRivalry =
@@ -64,8 +67,13 @@ record Explanation(Optional<Earlier> by, List<Cause> causes) {
   }
 
   private static Explanation ofNewConfiguration(List<Earlier> known) {
-    Optional<Earlier> replaced = new Predecessors(known).find();
+    Predecessors predecessors = new Predecessors(known);
+    Optional<Earlier> replaced = predecessors.find().or(predecessors::findByOtherUnits);
     if (replaced.isPresent()) {
+      Set<String> changes = replaced.get().move.compile().changes();
+      if (changes.size() < MAX_CHANGES) {
+        changes.add(replaced.get().configurations.summary());
+      }
       return by(replaced.get(), known);
     }
     Earlier nearest =

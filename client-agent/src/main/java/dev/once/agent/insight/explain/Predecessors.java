@@ -38,6 +38,15 @@ final class Predecessors {
             : alike);
   }
 
+  /** A configuration changes in the same way for all its units, and some pasts show more. */
+  Optional<Earlier> findByOtherUnits() {
+    List<Earlier> alike =
+        possible().stream()
+            .filter(one -> one.move.compile().changes().contains(one.configurations.summary()))
+            .toList();
+    return alike.isEmpty() ? Optional.empty() : Optional.of(nearest(alike));
+  }
+
   /** Whether its directory or its job's name shows that it is this configuration's forerunner. */
   boolean isOwn(Earlier one) {
     return one.isOfThisDirectory() || (one.isOfSameJob() && one.isOfSameBranch() && !isMatrix());

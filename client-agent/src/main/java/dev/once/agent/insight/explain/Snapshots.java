@@ -208,6 +208,7 @@ public final class Snapshots {
         .setPath(names.of(input.name()))
         .setDigest(startOf(input.digest()))
         .setParent(input.parent())
+        .setTokens(input.tokens())
         .setSpelling(RawText.printable(input.spelling()))
         .setKeptOut(flags.contains(KeyInput.KEPT_OUT))
         .setLikeEarlier(flags.contains(KeyInput.LIKE_EARLIER));

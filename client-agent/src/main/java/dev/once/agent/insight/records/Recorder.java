@@ -2,12 +2,14 @@ package dev.once.agent.insight.records;
 
 import static java.util.Objects.requireNonNull;
 
+import com.github.benmanes.caffeine.cache.Cache;
 import com.google.common.base.Ascii;
 import com.google.common.collect.Iterables;
 import com.google.common.util.concurrent.Uninterruptibles;
 import dev.once.agent.cache.CallCache;
 import dev.once.agent.cache.remote.RemoteSettings;
 import dev.once.agent.cache.remote.Reports;
+import dev.once.agent.call.CacheMemory;
 import dev.once.agent.call.Call;
 import dev.once.agent.call.settings.Setting;
 import dev.once.agent.call.settings.Settings;
@@ -37,11 +39,13 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
@@ -83,6 +87,10 @@ public final class Recorder {
   private final Queue<Recording> waiting = new LinkedBlockingQueue<>(MAX_WAITING);
   private final Map<Share, BuildUpload> uploads =
       Collections.synchronizedMap(new LinkedHashMap<>());
+
+  /** By build, for {@link Missed#changes}. */
+  private final Cache<String, Set<String>> changes = CacheMemory.newSoftCache(MAX_UPLOADS);
+
   private final AtomicLong snapshotBytes = new AtomicLong();
   private final AtomicBoolean writeScheduled = new AtomicBoolean();
   private final AtomicBoolean uploadScheduled = new AtomicBoolean();
@@ -197,7 +205,11 @@ public final class Recorder {
     boolean mappable =
         now.getReach().getByPrefixMap() && !recording.settings.get(Setting.PREFIX_MAP);
     history.explain(
-        new Missed(now, mappable),
+        new Missed(
+            now,
+            mappable,
+            !Records.isMiss(record),
+            changes.get(record.getBuild(), unused -> new HashSet<>())),
         record,
         waiting.size() < BEHIND ? cache.reports() : Optional.empty(),
         !shares

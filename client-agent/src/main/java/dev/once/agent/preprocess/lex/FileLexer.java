@@ -48,6 +48,7 @@ public final class FileLexer {
   boolean renumbersLines;
 
   int codeStretches;
+  int tokenChecksum;
   boolean comparesFileTimes;
 
   private final byte[] source;
@@ -112,6 +113,9 @@ public final class FileLexer {
 
   private Kind next(boolean headerNameAllowed) {
     Kind kind = tokenizer.next(headerNameAllowed);
+    if (!tokenizer.atLineEnd()) {
+      tokenChecksum = 31 * Integer.rotateLeft(tokenChecksum, 5) + hashOfToken(kind);
+    }
     atNotableWord = kind == Kind.IDENTIFIER && NOTABLE.contains(tokenizer.hash());
     if (atNotableWord) {
       comparesFileTimes |= afterPragmaNamespace && tokenizer.isIdentifier("dependency");
@@ -122,6 +126,17 @@ public final class FileLexer {
     afterPragmaNamespace =
         atNotableWord && (tokenizer.isIdentifier("GCC") || tokenizer.isIdentifier("clang"));
     return kind;
+  }
+
+  private int hashOfToken(Kind kind) {
+    if (kind == Kind.IDENTIFIER || kind == Kind.NUMBER) {
+      return tokenizer.hash();
+    }
+    int hash = 0;
+    for (int at = tokenizer.start(); at < tokenizer.end(); at++) {
+      hash = 31 * hash + source[at];
+    }
+    return hash;
   }
 
   /** A pragma's name is never expanded, and the scanner sees for itself what it does. */

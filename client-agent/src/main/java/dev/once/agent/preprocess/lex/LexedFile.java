@@ -26,6 +26,7 @@ public final class LexedFile {
   private final @Nullable Verdict[] verdicts;
 
   private final int codeStretches;
+  private final int tokenChecksum;
   private final Optional<String> guard;
   private final boolean comparesFileTimes;
   private final ByteString digestWithoutIncludePaths;
@@ -40,6 +41,7 @@ public final class LexedFile {
     this.digestWithoutIncludePaths = digestWithoutIncludePaths;
     directives = List.copyOf(lexer.directives);
     codeStretches = lexer.codeStretches;
+    tokenChecksum = lexer.tokenChecksum;
     comparesFileTimes = lexer.comparesFileTimes;
     this.textDigest = textDigest;
 
@@ -152,6 +154,15 @@ public final class LexedFile {
   /** Of everything after a byte-order mark, which is what GCC compares for {@code #pragma once}. */
   public ByteString textDigest() {
     return textDigest;
+  }
+
+  /** It survives an edit to comments and spacing. It is weak, and serves only to explain a miss. */
+  public int tokenChecksum(boolean withLineNumbers) {
+    int sum = tokenChecksum;
+    for (int segment = 0; withLineNumbers && segment <= directives.size(); segment++) {
+      sum += segments.checksum(segment, true);
+    }
+    return sum;
   }
 
   /** Adds the identifiers and numbers that stand outside macro definitions. */

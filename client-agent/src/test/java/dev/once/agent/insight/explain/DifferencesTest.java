@@ -8,6 +8,7 @@ import dev.once.core.disclosure.SharedSnapshots;
 import dev.once.proto.v1.Cause;
 import dev.once.proto.v1.UnitSnapshot;
 import java.util.List;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.junit.jupiter.api.Test;
 
@@ -25,7 +26,7 @@ class DifferencesTest {
             new Move(
                 form.apply(snapshot(before)),
                 form.apply(snapshot(after)),
-                new Missed(snapshot(after), false)));
+                new Missed(snapshot(after), false, false, Set.of())));
     assertThat(causes).hasSize(1);
     return causes.get(0);
   }

@@ -7,7 +7,9 @@ import dev.once.core.builds.Causes;
 import dev.once.core.disclosure.SharedSnapshots;
 import dev.once.proto.v1.Cause;
 import dev.once.proto.v1.UnitSnapshot;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -15,13 +17,15 @@ import org.junit.jupiter.api.Test;
 class ExplanationTest {
   private static final String UNKNOWN = "no earlier compile of this configuration is known";
 
-  private static List<Cause> causes(Compile now, Compile... earlier) {
+  private final Set<String> changesOfBuild = new HashSet<>();
+
+  private List<Cause> causes(Compile now, Compile... earlier) {
     return causes(UnaryOperator.identity(), Earlier.Source.THIS_MACHINE, now, earlier);
   }
 
-  private static List<Cause> causes(
+  private List<Cause> causes(
       UnaryOperator<UnitSnapshot> form, Earlier.Source source, Compile now, Compile... earlier) {
-    Missed missed = new Missed(now.snapshot(), true);
+    Missed missed = new Missed(now.snapshot(), true, false, new HashSet<>(changesOfBuild));
     return Explanation.of(
             Stream.of(earlier)
                 .map(
@@ -32,19 +36,19 @@ class ExplanationTest {
         .causes();
   }
 
-  private static List<String> byServer(Compile now, Compile... earlier) {
+  private List<String> byServer(Compile now, Compile... earlier) {
     return causes(UnaryOperator.identity(), Earlier.Source.OWN_SCOPE, now, earlier).stream()
         .map(Cause::getSummary)
         .toList();
   }
 
-  private static List<String> withoutValues(Compile now, Compile... earlier) {
+  private List<String> withoutValues(Compile now, Compile... earlier) {
     return causes(SharedSnapshots.UNMARKED::of, Earlier.Source.OTHER_SCOPE, now, earlier).stream()
         .map(Cause::getSummary)
         .toList();
   }
 
-  private static List<String> summaries(Compile now, Compile... earlier) {
+  private List<String> summaries(Compile now, Compile... earlier) {
     return causes(now, earlier).stream().map(Cause::getSummary).toList();
   }
 
@@ -155,6 +159,15 @@ class ExplanationTest {
         .containsExactly("the option -O1 became -O2");
     assertThat(byServer(now, own, new Compile(2, "-O2 -Wall", "a.h=2").branch("main")))
         .containsExactly(UNKNOWN);
+  }
+
+  @Test
+  void whatAnotherUnitOfTheBuildHasFoundSettlesADoubt() {
+    Compile[] earlier = {new Compile(1, "-O1", ""), new Compile(2, "-O2", "")};
+    changesOfBuild.add("the option -O1 became -O3");
+    assertThat(summaries(new Compile(3, "-O3", ""), earlier))
+        .containsExactly("the option -O1 became -O3");
+    assertThat(summaries(new Compile(3, "-Os", ""), earlier)).containsExactly(UNKNOWN);
   }
 
   @Test

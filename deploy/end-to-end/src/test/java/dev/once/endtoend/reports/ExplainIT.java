@@ -125,6 +125,22 @@ class ExplainIT extends DifferentialTest {
   }
 
   @Test
+  void aCommentIsNoCauseBesideARealEdit() {
+    String edits = "echo '/* A note. */' >> inc/a.h; echo '#define V 2' > inc/version.h";
+    assertThat(explain(COMPILE + "; once flush; " + edits + "; " + COMPILE))
+        .startsWith("header\n")
+        .contains("inc/version.h changed")
+        .doesNotContain("inc/a.h changed");
+  }
+
+  @Test
+  void aCommentIsACauseIfItMovesWhatDebugInformationPointsAt() {
+    String compile = COMPILE + " -g; once flush; ";
+    String edits = "sed -i '1i /* A note. */' src/m.c; echo '#define V 2' > inc/version.h";
+    assertThat(explain(compile + edits + "; " + compile + "true")).startsWith("header,source\n");
+  }
+
+  @Test
   void comparesWithTheNearestCompileAndNotTheLatest() {
     assertThat(
             explain(

@@ -44,6 +44,11 @@ record Configuration(Layout layout, SortedMap<Choice, String> choices) {
     return choices.containsKey(choice);
   }
 
+  /** Clang's debug information has a checksum of each file. */
+  boolean keysComments() {
+    return has(Choice.DEBUG) && get(Choice.COMPILER).contains("clang");
+  }
+
   Configuration with(Choice choice, String value) {
     SortedMap<Choice, String> next = new TreeMap<>(choices);
     next.put(choice, value);

@@ -7,7 +7,8 @@ import java.util.Set;
 
 /**
  * One thing that the generator has made differ between two compiles of a unit, and that can cause a
- * miss. So a path is one only if both results hold it, and a header only if the unit reads it.
+ * miss. So a path is one only if both results hold it, a header only if the unit reads it, and a
+ * comment only if the object shows it or nothing else differs.
  *
  * @param names the {@link Claims} that each name it, with the usual one first
  */
@@ -40,7 +41,8 @@ record Difference(Kind kind, List<String> names) {
     addFiles(old.commit().sources(), now.commit().sources(), unit, all);
     addChoices(old.configuration(), now.configuration(), all);
     addPaths(old, now, unit, all);
-    return all;
+    List<Difference> real = all.stream().filter(each -> each.kind() != Kind.COMMENT).toList();
+    return real.isEmpty() || now.configuration().keysComments() ? all : real;
   }
 
   private static void addFiles(Sources old, Sources now, String unit, List<Difference> all) {

@@ -66,7 +66,7 @@ record Fleet(
     }
     Claims claims = Claims.parse(said.cause());
     Verdict verdict = oracle.judge(job, said.unit(), claims);
-    tally.addMiss(job, verdict, claims);
+    tally.addMiss(job, verdict);
     if (verdict.grade() == Grade.FALSE
         || (verdict.grade() != Grade.NAMED && !verdict.change().isEmpty())) {
       log.accept(

@@ -1,6 +1,5 @@
 package dev.once.tools.fleet;
 
-import dev.once.tools.fleet.Difference.Kind;
 import dev.once.tools.fleet.Verdict.Grade;
 import java.util.ArrayList;
 import java.util.List;
@@ -77,10 +76,8 @@ final class Oracle {
     return olds.stream().map(old -> Difference.between(old, job, unit)).toList();
   }
 
-  /** A comment need not be named beside a real change. */
   private static boolean accountsFor(Claims claims, List<Difference> differences) {
-    return differences.stream().anyMatch(claims::name)
-        && differences.stream().allMatch(each -> each.kind() == Kind.COMMENT || claims.name(each));
+    return !differences.isEmpty() && differences.stream().allMatch(claims::name);
   }
 
   /** If another compile differs in only some of these, the rest did not cause the miss. */

@@ -17,12 +17,11 @@ final class Tally {
   private final Multiset<Grade> others = EnumMultiset.create(Grade.class);
   private final Multiset<Kind> kinds = EnumMultiset.create(Kind.class);
   private final Map<String, Multiset<Grade>> groups = new TreeMap<>();
-  private int besideComments;
   private int hits;
   private long hitsFromHints;
   private int fleets;
 
-  synchronized void addMiss(Job job, Verdict verdict, Claims claims) {
+  synchronized void addMiss(Job job, Verdict verdict) {
     if (!verdict.change().isEmpty()) {
       boolean unseen =
           job.role() != Job.Role.TRUSTED
@@ -40,10 +39,6 @@ final class Tally {
     }
     (verdict.change().isEmpty() ? others : changed).add(verdict.grade());
     verdict.change().stream().map(Difference::kind).distinct().forEach(kinds::add);
-    if (verdict.change().stream().anyMatch(each -> each.kind() != Kind.COMMENT)
-        && verdict.change().stream().anyMatch(d -> d.kind() == Kind.COMMENT && claims.name(d))) {
-      besideComments++;
-    }
   }
 
   synchronized void addHit() {
@@ -86,7 +81,6 @@ final class Tally {
         (name, grades) ->
             out.printf("  %s: %d of %d name it%n", name, grades.count(Grade.NAMED), grades.size()));
     out.println("  their changes: " + kinds.toString().toLowerCase(Locale.ROOT));
-    out.printf("  %d name a comment that was edited along with a real change%n", besideComments);
     out.printf(
         "%d misses with no change to name: %d are true, %d do not know, %d are false%n",
         others.size(),
