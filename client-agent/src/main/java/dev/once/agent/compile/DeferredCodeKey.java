@@ -106,6 +106,7 @@ final class DeferredCodeKey {
         vouched.thenAccept(
             found ->
                 found
+                    .filter(unused -> !shared.idleWork.isClosed())
                     .filter(one -> one.content().keyFor(binding).equals(Optional.of(stored)))
                     .stream()
                     .flatMap(one -> one.keysFor(binding, suitsCodeKey))

@@ -125,6 +125,13 @@ final class IdleWork {
     waiting.clear();
   }
 
+  /**
+   * Whether the stores are about to close, so that a task that is under way should keep nothing.
+   */
+  synchronized boolean isClosed() {
+    return closed;
+  }
+
   /** Starts no more. */
   synchronized void close() {
     closed = true;
