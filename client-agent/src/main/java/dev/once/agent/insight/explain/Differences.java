@@ -322,11 +322,11 @@ final class Differences {
   }
 
   private void compareTheRest() {
-    if (!SharedSnapshots.isComparable(earlier) && !comments.isEmpty()) {
+    if (!SharedSnapshots.isComparable(earlier)) {
+      if (comments.isEmpty()) {
+        nameSuspects();
+      }
       causes.addAll(comments);
-      return;
-    } else if (!SharedSnapshots.isComparable(earlier)) {
-      nameSuspects();
       return;
     }
     MapDifference<String, Long> change =

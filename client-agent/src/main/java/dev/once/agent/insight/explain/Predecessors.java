@@ -1,17 +1,21 @@
 package dev.once.agent.insight.explain;
 
+import com.google.common.base.Suppliers;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
 import java.util.stream.Collectors;
 
 /** Finds the configuration that a new one has replaced, among all that a project is built in. */
 final class Predecessors {
   private final List<Earlier> known;
+  private final Supplier<List<Earlier>> possible = Suppliers.memoize(this::findPossible);
+  private final Supplier<Boolean> matrix = Suppliers.memoize(this::findMatrix);
 
   Predecessors(List<Earlier> known) {
     this.known = known;
@@ -57,19 +61,22 @@ final class Predecessors {
    * name shows that it has passed from this job to that.
    */
   List<Earlier> possible() {
+    return possible.get();
+  }
+
+  private List<Earlier> findPossible() {
     Set<Object> current =
         known.stream()
             .filter(Earlier::isSibling)
             .map(Earlier::identity)
             .collect(Collectors.toSet());
-    boolean matrix = isMatrix();
     return known.stream()
         .filter(one -> !one.isOfOtherJob())
         .filter(
             one ->
                 !one.onServer
                     || !current.contains(one.identity())
-                    || (one.isOfSameJob() && !matrix))
+                    || (one.isOfSameJob() && !isMatrix()))
         .toList();
   }
 
@@ -115,6 +122,10 @@ final class Predecessors {
 
   /** Whether the job's name stands for several configurations. */
   private boolean isMatrix() {
+    return matrix.get();
+  }
+
+  private boolean findMatrix() {
     List<Earlier> own = known.stream().filter(Earlier::isOfSameJob).toList();
     return own.stream().anyMatch(Earlier::isSibling) || coexist(own, own);
   }

@@ -117,7 +117,7 @@ final class UnitNotes {
                 .mergeFrom(known)
                 .build();
     // A file's name depends on what is on disk, so it cannot wait.
-    if (listsFiles || has(KeyInput.TRACED_FILE) || has(KeyInput.HAS_INCLUDE)) {
+    if (listsFiles || has(KeyInput.TRACED_FILE)) {
       UnitSnapshot made = maker.get();
       return Optional.of(
           new Snapshot(
